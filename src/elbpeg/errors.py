@@ -1,0 +1,53 @@
+"""Every failure that a user can cause or cure. Each message says what to change."""
+
+
+class ElbpegError(Exception):
+    """Base of all errors that the command line reports in one message, without a traceback."""
+
+
+class InputError(ElbpegError, ValueError):
+    """A file, setting or argument is broken, ambiguous or impossible."""
+
+
+class ModelError(InputError):
+    """A model file is malformed, or its model is outside the class that the solver covers."""
+
+
+class DownloadError(ElbpegError):
+    """A file could not be fetched, or what arrived was not the file."""
+
+
+class EstimationError(ElbpegError):
+    """The search found no parameters at which the model has a solution."""
+
+
+class SolverError(ElbpegError):
+    """The model has no usable solution at these parameters."""
+
+
+class IndeterminateError(SolverError):
+    """More than one root lies inside the unit circle."""
+
+
+class ExplosiveError(SolverError):
+    """No root lies inside the unit circle."""
+
+
+class NoConsistentDurationError(SolverError):
+    """Every duration contradicts the rates that it implies."""
+
+
+class StillBindingError(SolverError):
+    """The bound still binds after the longest duration tried."""
+
+
+class LateBindingError(SolverError):
+    """The bound binds only after impact, where the peg is not defined."""
+
+
+class PoleError(SolverError):
+    """The equations are singular at these parameters."""
+
+
+class InconsistentDurationWarning(UserWarning):
+    """A forced duration was solved although it contradicts the rates that it implies."""

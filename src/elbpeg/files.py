@@ -1,0 +1,195 @@
+"""Text, YAML and JSON in and out. Reads explain their failures; writes are atomic."""
+
+import codecs
+import json
+import math
+import os
+import re
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import yaml
+
+from elbpeg.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike = str | os.PathLike[str]
+
+FORMAT_VERSION = 1
+"""Version of every stored format: configs, model files, results and archives."""
+
+MAX_YAML_BYTES = 1_000_000
+MAX_YAML_NODES = 100_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    """Read a whole file, refusing one of more than `limit` bytes."""
+    try:
+        with open(path, "rb") as handle:
+            raw = handle.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+    if len(raw) > limit:
+        raise InputError(f"{path}: is larger than the limit of {limit / 1e6:g} MB.")
+    return raw
+
+
+def decode(raw: bytes, place: str, legacy: tuple[str, ...] = ("cp1252", "cp932")) -> str:
+    """Decode by the byte-order mark, else as UTF-16 or UTF-8, else by the `legacy` code pages."""
+    encodings = [name for mark, name in _MARKS if raw.startswith(mark)][:1]
+    if not encodings and b"\0" in raw[:200]:
+        encodings = ["utf-16-le" if raw[1:200:2].count(0) > raw[:200:2].count(0) else "utf-16-be"]
+    for encoding in encodings or ("utf-8", *legacy):
+        try:
+            return raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise InputError(f"{place}: is not text in a known encoding. Save it as UTF-8.")
+
+
+class _Loader(yaml.SafeLoader):
+    """Safe YAML in which `1e-4` is a number, `no` and `010` are what they say, keys are unique."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    problem = f"the key '{key.value}' is given twice"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+_TAG = "tag:yaml.org,2002:"
+_Loader.yaml_implicit_resolvers = {
+    first: [(tag, rule) for tag, rule in rules if tag in (_TAG + "null", _TAG + "merge")]
+    for first, rules in yaml.SafeLoader.yaml_implicit_resolvers.items()
+}
+_Loader.add_implicit_resolver(_TAG + "bool", re.compile(r"(?i:true|false)$"), list("tTfF"))
+_Loader.add_implicit_resolver(_TAG + "int", re.compile(r"[-+]?[0-9]+$"), list("-+0123456789"))
+_Loader.add_implicit_resolver(
+    _TAG + "float",
+    re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"),
+    list("-+.0123456789"),
+)
+_Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
+
+
+def parse_yaml(text: str, place: str) -> dict[str, Any]:
+    """Parse a YAML mapping. `place` names the source in messages."""
+    try:
+        # Word processors and PDFs turn a minus and a space into look-alikes.
+        content = yaml.load(text.replace("\u2212", "-").replace("\u00a0", " "), _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(f"{place}{line}: is not valid YAML: {error.problem}.") from None
+    except Exception as error:  # explicit tags reach constructors that raise anything
+        cause = " ".join(str(error).split())[:200]
+        raise InputError(f"{place}: is not valid YAML: {cause}.") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{place}: must hold lines of the form 'name: value'.")
+    pending: list[Any] = [content]
+    for _ in range(MAX_YAML_NODES):  # aliases can make a small file endless
+        if not pending:
+            return content
+        item = pending.pop()
+        if isinstance(item, dict | list):
+            pending.extend(item.values() if isinstance(item, dict) else item)
+    raise InputError(f"{place}: expands to more than the limit of {MAX_YAML_NODES:,} values.")
+
+
+def read_yaml(path: PathLike) -> dict[str, Any]:
+    """Read a YAML mapping from a file in any common encoding."""
+    return parse_yaml(decode(read_bytes(path, MAX_YAML_BYTES), str(path)), str(path))
+
+
+@contextmanager
+def atomic(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` once the block has finished without error."""
+    target = Path(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.part")
+    try:
+        yield scratch
+        os.replace(scratch, target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_csv(path: PathLike, table: "pd.DataFrame") -> None:
+    """Write at full precision. Text that a spreadsheet would run gets a leading apostrophe."""
+
+    def as_text(cell: object) -> object:
+        risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+        return f"'{cell}" if risky else cell
+
+    safe = table.copy()
+    for name in safe.select_dtypes(exclude=["number", "bool"]):
+        safe[name] = safe[name].map(as_text)
+    write_text(path, safe.rename(columns=as_text).to_csv(index=False, lineterminator="\n"))
+
+
+def read_csv(path: PathLike) -> "pd.DataFrame":
+    """Read a table that `write_csv` wrote, to the last digit."""
+    import pandas as pd
+
+    return pd.read_csv(path, float_precision="round_trip", keep_default_na=False, na_values=[""])
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def to_json(content: Mapping[str, Any]) -> str:
+    """Strict JSON with the format version. A number that is not finite becomes null."""
+    stamped = {"format_version": FORMAT_VERSION, **content}
+    return json.dumps(_plain(stamped), indent=2, ensure_ascii=False) + "\n"
+
+
+def write_json(path: PathLike, content: Mapping[str, Any]) -> None:
+    write_text(path, to_json(content))
+
+
+def read_json(path: PathLike) -> dict[str, Any]:
+    """Read a file that `write_json` wrote, in this or an earlier format."""
+    try:
+        content = json.loads(Path(path).read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read as JSON ({error}).") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path}: is not a file that elbpeg wrote.")
+    check_version(content.pop("format_version", FORMAT_VERSION), str(path))
+    return content
+
+
+def check_version(version: object, place: str) -> None:
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{place}: has format_version {version!r}, and this elbpeg reads {FORMAT_VERSION}. "
+            "Upgrade elbpeg."
+        )

@@ -1,0 +1,1 @@
+"""What the Snakemake workflow needs beyond the library: its config, and its jobs' plumbing."""

@@ -1,0 +1,39 @@
+"""The base of all validated settings: unknown keys are refused, in one plain message."""
+
+import difflib
+from collections.abc import Iterable
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from elbpeg.errors import InputError
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or lists them all."""
+    names = list(known)
+    near = difflib.get_close_matches(name, names, n=1)
+    return f"Did you mean '{near[0]}'?" if near else f"Known: {', '.join(names)}."
+
+
+class Schema(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @classmethod
+    def check(cls, content: Any, place: str) -> Self:
+        """Validate `content`, or raise an `InputError` that names `place` and the key."""
+        try:
+            return cls.model_validate(content)
+        except ValidationError as failure:
+            # A misspelt key also leaves the right one missing: name the misspelling.
+            error = min(failure.errors(), key=lambda e: e["type"] != "extra_forbidden")
+        key = ".".join(str(part) for part in error["loc"])
+        if error["type"] == "extra_forbidden":
+            cause = "unknown key"
+        elif error["type"] == "missing":
+            cause = "is required"
+        elif error["type"] == "value_error":
+            cause = error["msg"].removeprefix("Value error, ").rstrip(".")
+        else:
+            cause = f"{error['msg'][0].lower()}{error['msg'][1:]}, not {error['input']!r:.60}"
+        raise InputError(f"{place}: {key}: {cause}." if key else f"{place}: {cause}.")
