@@ -1,0 +1,1 @@
+"""Downloads, readers and gaps. Every route ends in one expectations table."""

@@ -1,0 +1,162 @@
+"""The settings of the data stage. Snakemake loads this at every start: no NumPy or pandas here."""
+
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from elbpeg.data.quarters import label, parse_quarter
+from elbpeg.schema import Schema
+
+Source = Literal["auto", "published", "download"]
+
+MIN_FORECASTERS = 5
+"""With fewer answers than this, the 10th and 90th percentiles are not defined."""
+
+
+def _quarter(value: Any) -> str:
+    return label(parse_quarter(str(value)))
+
+
+def _vintage(value: Any) -> str:
+    if value in ("auto", "first", "survey", "latest"):
+        return value
+    try:
+        return _quarter(value)
+    except ValueError:
+        raise ValueError(
+            f"must be auto, first, survey, latest or a quarter, not {value!r}"
+        ) from None
+
+
+def _percent_or(*words: str) -> BeforeValidator:
+    def check(value: Any) -> Any:
+        if value in words:
+            return value
+        try:
+            if not isinstance(value, bool) and -20 <= float(value) <= 100:
+                return float(value)
+        except (TypeError, ValueError):
+            pass
+        raise ValueError(
+            f"must be {', '.join(words)} or a percent a year from -20 to 100, not {value!r}"
+        )
+
+    return BeforeValidator(check)
+
+
+def _address(value: str) -> str:
+    parts = urlsplit(value)
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        raise ValueError("must be an address that starts with https:// or http://")
+    return value
+
+
+Quarter = Annotated[str, BeforeValidator(_quarter)]
+Address = Annotated[str, AfterValidator(_address)]
+Series = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]{1,64}$")]
+Percent = Annotated[float, Field(ge=-20, le=100)]
+
+
+class Recipe(Schema):
+    """How forecasts become gaps. Rates and growth are in percent a year."""
+
+    survey: Quarter | None = None
+    activity: Literal["consumption", "output"] | None = None
+    anchor: Quarter | None = None
+    vintage: Annotated[str, BeforeValidator(_vintage)] = "auto"
+    trend: Annotated[float | Literal["survey", "potential"], _percent_or("survey", "potential")] = (
+        "survey"
+    )
+    long_run_inflation: Annotated[float | Literal["survey"], _percent_or("survey")] = "survey"
+    floor: Percent | None = None
+
+    @model_validator(mode="after")
+    def _anchor_comes_first(self) -> Self:
+        if self.survey and self.anchor and self.anchor >= self.survey:
+            raise ValueError(f"the anchor {self.anchor} must lie before the survey {self.survey}")
+        return self
+
+    def anchor_for(self, survey: int) -> int:
+        """The quarter in which the gap is zero: by default, two before the survey."""
+        return parse_quarter(self.anchor) if self.anchor else survey - 2
+
+
+class SummarySettings(Schema):
+    """A file of medians and percentiles that are gaps already, and how they were made."""
+
+    file: str
+    forecasters: int = Field(ge=MIN_FORECASTERS, le=100_000)
+    published: bool = False
+    annual_horizon: int | None = Field(None, ge=0)
+    anchor: Quarter | None = None
+    trend: Percent | None = None
+    long_run_inflation: Percent | None = None
+    floor: Percent | None = None
+
+
+class PanelSettings(Schema):
+    """A file of individual answers. `path` is the file, or a folder that holds it alone."""
+
+    path: str
+    address: Address | None = None
+    licensed: bool = True
+    units: Literal["growth", "levels", "gaps"] = "growth"
+    inflation: Literal["annualized", "year_on_year"] = "annualized"
+
+
+class FredSettings(Schema):
+    """The FRED series that describe a country."""
+
+    consumption: Series | None = None
+    output: Series | None = None
+    potential: Series | None = None
+    prices: Series | None = None
+    rate: Series | None = None
+
+
+class DataSettings(Recipe):
+    """One country's `data:` entry. Microdata (`spf` or `panel`) come before the summary."""
+
+    summary: SummarySettings | None = None
+    spf: str | None = None
+    panel: PanelSettings | None = None
+    fred: FredSettings = FredSettings()
+
+    @model_validator(mode="after")
+    def _has_a_source(self) -> Self:
+        if not (self.summary or self.spf or self.panel):
+            raise ValueError("needs a summary, a panel or an spf folder")
+        if self.spf and self.panel:
+            raise ValueError("takes a panel or an spf folder, not both")
+        if (self.spf or self.panel) and not self.survey:
+            raise ValueError("needs the round of its microdata, like 'survey: 2009Q1'")
+        if self.trend == "potential" and not self.fred.potential:
+            raise ValueError("'trend: potential' needs a series under fred.potential")
+        if self.panel and self.vintage != "auto":
+            raise ValueError("vintage applies to the SPF only")
+        return self
+
+
+class DownloadSettings(Schema):
+    """Where files come from, and how long to try. Times are in seconds."""
+
+    philadelphia_fed: Address = (
+        "https://www.philadelphiafed.org/-/media/FRBP/Assets/Surveys-And-Data/"
+    )
+    fred_api: Address = "https://api.stlouisfed.org/fred"
+    fred_csv: Address = "https://fred.stlouisfed.org/graph/fredgraph.csv"
+    timeout: float = Field(30, gt=0, le=3600)
+    deadline: float = Field(300, gt=0, le=86_400)
+    attempts: int = Field(4, ge=1, le=20)
+    backoff: float = Field(1, ge=0, le=3600)
+    max_wait: float = Field(120, ge=0, le=3600)
+    refresh: bool = False
+
+
+class ShareSettings(Schema):
+    """The consumption share: `consumption / (consumption + government)` in `year`."""
+
+    consumption: Series = "PCEC"
+    government: Series = "GCE"
+    year: int = Field(2008, ge=1900, le=2200)

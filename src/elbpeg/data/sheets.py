@@ -1,0 +1,115 @@
+"""The cells of a CSV, TSV or xlsx file, within limits on its size."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from elbpeg.errors import InputError
+from elbpeg.files import decode
+
+Row = tuple[int, list[Any]]
+"""A row's number in its file, and its cells."""
+
+MAX_FILE_BYTES = 30_000_000
+MAX_UNPACKED_BYTES = 60_000_000
+MAX_CELLS = 5_000_000
+
+
+def grids(raw: bytes, place: str, sheet: str | None = None) -> Iterator[tuple[str, Iterator[Row]]]:
+    """Every way to read the file as rows, with its place: one a sheet, or one a separator.
+
+    The content decides the format, whatever the file is called.
+    """
+    if raw.startswith(b"PK"):
+        yield from _worksheets(raw, place, sheet)
+        return
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{place}: is an old or encrypted workbook. Save it as xlsx or CSV.")
+    text = decode(raw, place, ("cp932", "cp1252"))
+    if re.search("[\ue000-\uf8ff]", text):  # what cp932 makes of some Western characters
+        text = decode(raw, place)
+    if not text.strip():
+        raise InputError(f"{place}: is empty.")
+    if re.match(r"\s*<(!doctype|html|head|body|\?xml)", text, re.IGNORECASE):
+        raise InputError(f"{place}: is a web page, not a table.")
+    for separator in ",;\t|":
+        if text.count(separator) + text.count("\n") > MAX_CELLS:
+            raise _too_many_cells(place)
+        yield place, _lines(text, separator, place)
+
+
+def _lines(text: str, separator: str, place: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            yield start, cells
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{place}, row {start}: is not valid CSV ({error}).") from None
+
+
+def _worksheets(raw: bytes, place: str, sheet: str | None) -> Iterator[tuple[str, Iterator[Row]]]:
+    from openpyxl.reader.excel import ExcelReader
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+                limit = f"{MAX_UNPACKED_BYTES / 1e6:g} MB"
+                raise InputError(f"{place}: unpacks to more than the limit of {limit}.")
+        reader = ExcelReader(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
+        # Some Philadelphia Fed workbooks pad the hour of their creation date with a space,
+        # which openpyxl cannot parse. Nothing here needs the document's properties.
+        reader.read_properties = lambda: None
+        with warnings.catch_warnings(action="ignore"):
+            reader.read()
+    except InputError:
+        raise
+    except Exception as error:  # a damaged part can raise anything
+        raise _damaged(place, error) from None
+    pages = [page for page in reader.wb.worksheets if page.sheet_state == "visible"]
+    named = [page for page in pages if sheet and page.title.strip().lower() == sheet.lower()]
+    for page in named or pages:
+        where = f"{place}, sheet {page.title}" if len(pages) > 1 else place
+        yield where, _cells(page, where)
+
+
+def _cells(page: Any, place: str) -> Iterator[Row]:
+    page.reset_dimensions()  # some writers record a wrong size
+    rows, number, count = page.iter_rows(), 0, 0
+    while True:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # about headers, footers and styles
+                cells = [_shown(cell) for cell in next(rows)]
+        except StopIteration:
+            return
+        except Exception as error:
+            raise _damaged(place, error) from None
+        number += 1
+        count += len(cells) + 1
+        if count > MAX_CELLS:
+            raise _too_many_cells(place)
+        yield number, cells
+
+
+def _shown(cell: Any) -> Any:
+    """A cell as the user sees it: 0.015 shown as 1.5% is 1.5."""
+    value = cell.value
+    if value is None:
+        return ""
+    if type(value) in (int, float) and "%" in (form := cell.number_format or ""):
+        return 100 * value if "%" in re.sub(r'"[^"]*"|\\.', "", form) else value
+    return value
+
+
+def _damaged(place: str, error: Exception) -> InputError:
+    cause = " ".join(str(error).split())[:120] or type(error).__name__
+    return InputError(f"{place}: is not a complete xlsx workbook ({cause}).")
+
+
+def _too_many_cells(place: str) -> InputError:
+    return InputError(f"{place}: has more than the limit of {MAX_CELLS:,} cells.")

@@ -1,0 +1,160 @@
+"""One round of forecasts in gap units: its table, where it came from, and its bootstrap."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.data.answers import PANEL_COLUMNS, Answers, Key, hazen
+from elbpeg.data.dispersion import Dispersion
+from elbpeg.data.expectations import COLUMNS
+from elbpeg.data.quarters import label
+from elbpeg.errors import InputError
+from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """What the gaps are measured from, in percent a year. None where it is not known."""
+
+    anchor: str | None = None
+    anchor_level: float | None = None
+    trend: float | str | None = None
+    long_run_inflation: float | None = None
+    floor: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A round's expectations table, with the answers behind it where there is a panel.
+
+    `annual` maps each row that describes a whole year to the first and last horizon of that year.
+    `rows_used` holds a digest of what was taken from each raw file.
+    """
+
+    table: pd.DataFrame
+    source: str
+    forecasters: int
+    notes: tuple[str, ...] = ()
+    annual: Mapping[Key, tuple[int, int]] = field(default_factory=dict)
+    baseline: Baseline = Baseline()
+    rows_used: Mapping[str, str] = field(default_factory=dict)
+    answers: Answers | None = field(default=None, repr=False)
+
+    @classmethod
+    def from_answers(cls, answers: Answers, quarter: int, source: str, **details: Any) -> Self:
+        """Summarise the answers given in `quarter`."""
+        rows = [(name, horizon, label(quarter + horizon)) for name, horizon in answers.keys]
+        table = pd.DataFrame(rows, columns=list(COLUMNS[:3])).assign(**_percentiles(answers))
+        return cls(table, source, len(answers.ids), answers=answers, **details)
+
+    @property
+    def approximate(self) -> bool:
+        """Whether draws are simulated from the percentiles, for want of individual answers."""
+        return self.answers is None
+
+    @property
+    def hump(self) -> dict[str, Any] | None:
+        """The hump in the individual answers: counts, and the regression of one gap on the last."""
+        return None if self.answers is None else self.answers.hump()
+
+    def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """One bootstrap draw of the medians, by row of the table; NaN where nobody answered."""
+        if self.answers is not None:
+            return self.answers.resample(rng)
+        return hazen(self._dispersion.sample(self.forecasters, rng), 0.5)
+
+    def simulate(self, centre: np.ndarray, rng: np.random.Generator) -> "Survey":
+        """A synthetic panel of this size and dispersion, whose population medians are `centre`."""
+        centre = np.asarray(centre, float)
+        if centre.shape != (len(self.table),) or not np.isfinite(centre).all():
+            raise InputError(f"centre: needs {len(self.table)} finite values, one a row.")
+        values = self._dispersion.sample(self.forecasters, rng, centre)
+        if self.answers is not None:
+            values[np.isnan(self.answers.values)] = np.nan
+        ids = tuple(f"synthetic-{index + 1}" for index in range(self.forecasters))
+        answers = Answers(ids, _keys(self.table), values)
+        table = self.table.assign(**_percentiles(answers))
+        return Survey(
+            table, "synthetic panel", self.forecasters, annual=self.annual, answers=answers
+        )
+
+    def as_summary(self) -> "Survey":
+        """The same table without its answers, so that draws are approximate."""
+        if self.answers is None:
+            return self
+        return replace(self, source=f"summary of {self.source}", answers=None)
+
+    def save(self, folder: PathLike) -> None:
+        """Write expectations.csv, panel.csv and survey.json."""
+        folder, answers = Path(folder), self.answers
+        panel = answers.to_frame() if answers else pd.DataFrame(columns=list(PANEL_COLUMNS))
+        write_csv(folder / "expectations.csv", self.table)
+        write_csv(folder / "panel.csv", panel)
+        about = {
+            "source": self.source,
+            "approximate": self.approximate,
+            "forecasters": self.forecasters,
+            "notes": self.notes,
+            "hump": self.hump,
+            "annual": [[*key, *span] for key, span in self.annual.items()],
+            "blended": answers.blended if answers else (),
+            "baseline": asdict(self.baseline),
+            "rows_used": self.rows_used,
+        }
+        write_json(folder / "survey.json", about)
+
+    @classmethod
+    def load(cls, folder: PathLike) -> Self:
+        """Read what `save` wrote."""
+        folder = Path(folder)
+        about = read_json(folder / "survey.json")
+        try:
+            table = read_csv(folder / "expectations.csv")
+            table["quarter"] = table["quarter"].astype(object).fillna("").astype(str)
+            answers = None
+            if not about["approximate"]:
+                panel = pd.read_csv(
+                    folder / "panel.csv",
+                    dtype={"forecaster": str},
+                    keep_default_na=False,
+                    float_precision="round_trip",
+                )
+                answers = Answers.from_frame(panel, _keys(table), tuple(about["blended"]))
+            return cls(
+                table,
+                about["source"],
+                about["forecasters"],
+                tuple(about["notes"]),
+                {(name, horizon): (first, last) for name, horizon, first, last in about["annual"]},
+                Baseline(**about["baseline"]),
+                about["rows_used"],
+                answers,
+            )
+        except (OSError, KeyError, TypeError, ValueError) as error:
+            raise InputError(
+                f"{folder}: does not hold a saved survey ({error}). Delete it and build again."
+            ) from None
+
+    @cached_property
+    def _dispersion(self) -> Dispersion:
+        return Dispersion.fit(self.table)
+
+
+def year_of(survey: int, horizon: int) -> tuple[int, int]:
+    """The first and last horizon of the calendar year in which `horizon` lies."""
+    first = horizon - (survey + horizon) % 4
+    return first, first + 3
+
+
+def _keys(table: pd.DataFrame) -> tuple[Key, ...]:
+    return tuple(zip(table["variable"], table["horizon"].tolist(), strict=True))
+
+
+def _percentiles(answers: Answers) -> dict[str, np.ndarray]:
+    shares = {"median": 0.5, "p10": 0.1, "p90": 0.9}
+    return {name: answers.percentile(share) for name, share in shares.items()}
