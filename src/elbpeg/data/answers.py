@@ -92,7 +92,7 @@ class Answers:
 
 
 def hazen(values: np.ndarray, share: float) -> np.ndarray:
-    """Column percentiles that skip NaN, as NumPy's `nanquantile` gives, at a fraction of its cost."""
+    """Column percentiles that skip NaN, as `nanquantile` gives, at a fraction of its cost."""
     ordered = np.sort(values, axis=0)  # NaN sorts last
     count = np.count_nonzero(~np.isnan(values), axis=0)
     position = np.clip(count * share - 0.5, 0, np.maximum(count - 1, 0))

@@ -103,6 +103,7 @@ class PanelSettings(Schema):
     licensed: bool = True
     units: Literal["growth", "levels", "gaps"] = "growth"
     inflation: Literal["annualized", "year_on_year"] = "annualized"
+    last_horizon: int | None = Field(None, ge=0)
 
 
 class FredSettings(Schema):
@@ -122,6 +123,7 @@ class DataSettings(Recipe):
     spf: str | None = None
     panel: PanelSettings | None = None
     fred: FredSettings = FredSettings()
+    other_variables: tuple[str, ...] = ()
 
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:

@@ -1,6 +1,6 @@
 """A survey from a summary file, whose gaps are given and cannot follow a change of recipe."""
 
-from elbpeg.data.expectations import read_expectations
+from elbpeg.data.expectations import VARIABLES, read_expectations
 from elbpeg.data.quarters import label, parse_quarter
 from elbpeg.data.settings import Recipe, SummarySettings
 from elbpeg.data.survey import Baseline, Survey, year_of
@@ -8,10 +8,10 @@ from elbpeg.errors import InputError
 
 
 def read_summary(
-    summary: SummarySettings, recipe: Recipe, variables: tuple[str, ...] | None = None
+    summary: SummarySettings, recipe: Recipe, other_variables: tuple[str, ...] = ()
 ) -> Survey:
     """Read the summary, or refuse if `recipe` asks for gaps that it does not hold."""
-    table = read_expectations(summary.file, variables)
+    table = read_expectations(summary.file, (*VARIABLES, *other_variables))
     incomplete = table[table[["p10", "p90"]].isna().any(axis=1)]
     if len(incomplete):
         name, horizon = incomplete.iloc[0][["variable", "horizon"]]
@@ -45,6 +45,10 @@ def read_summary(
                 f"'{key}: {asked}'. That takes individual answers (source=download fetches the "
                 "SPF's; source=published ignores them), or set it back."
             )
+
+    if recipe.activity:
+        unused = set(activities) - {recipe.activity}
+        table = table[~table["variable"].isin(unused)].reset_index(drop=True)
 
     annual = {}
     if (horizon := summary.annual_horizon) is not None:

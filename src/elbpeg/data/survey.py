@@ -1,5 +1,6 @@
 """One round of forecasts in gap units: its table, where it came from, and its bootstrap."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -149,6 +150,11 @@ def year_of(survey: int, horizon: int) -> tuple[int, int]:
     """The first and last horizon of the calendar year in which `horizon` lies."""
     first = horizon - (survey + horizon) % 4
     return first, first + 3
+
+
+def digest(values: object) -> str:
+    """A short hash of plain numbers and text, for `rows_used`."""
+    return hashlib.sha256(repr(values).encode()).hexdigest()[:16]
 
 
 def _keys(table: pd.DataFrame) -> tuple[Key, ...]:

@@ -1,0 +1,137 @@
+"""Which raw files a country needs, where they lie, and where they come from. No pandas here."""
+
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Literal
+from urllib.parse import urlsplit
+
+from elbpeg.data.quarters import parse_quarter
+from elbpeg.data.revisions import choose_vintage
+from elbpeg.data.settings import DataSettings, DownloadSettings, PanelSettings, ShareSettings
+
+FRED_FOLDER = Path("data_raw/fred")
+SUFFIXES = (".xlsx", ".csv", ".tsv", ".txt")
+
+SPF_NAMES = {"consumption": ("RCONSUM", "RCON"), "output": ("RGDP", "ROUTPUT")}
+"""An activity variable's name in the survey, and in the real-time data set."""
+MEDIANS = "medianLevel"
+
+_SURVEY = "survey-of-professional-forecasters"
+
+
+@dataclass(frozen=True)
+class RawFile:
+    """A raw file, whether or not it is there yet. `name` is its variable or its FRED series."""
+
+    path: Path
+    kind: Literal["summary", "individual", "medians", "vintages", "fred", "panel"]
+    name: str = ""
+    address: str | None = None
+    shareable: bool = False
+    licensed: bool = False
+
+    @property
+    def public_address(self) -> str | None:
+        """The address to show or record: without a password, or a licence holder's token."""
+        if self.address is None:
+            return None
+        parts = urlsplit(self.address)
+        query = parts.query if self.kind == "fred" else ""
+        return parts._replace(netloc=parts.netloc.rpartition("@")[2], query=query).geturl()
+
+
+def raw_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    """Every raw file of a country, with its address and whether it may be passed on."""
+    files = [*gap_files(data, downloads), *realized_files(data, downloads)]
+    if data.summary:
+        files.insert(0, RawFile(Path(data.summary.file), "summary", shareable=True))
+    return list(dict.fromkeys(files))
+
+
+def gap_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    """The microdata, and the FRED series that turn them into gaps."""
+    series = [data.fred.potential] if data.trend == "potential" else []
+    if data.spf:
+        files = _spf_files(data, Path(data.spf), downloads.philadelphia_fed.rstrip("/"))
+        if data.vintage == "latest":
+            series.append(getattr(data.fred, data.activity or "consumption"))
+    elif data.panel and (files := _panel_files(data.panel)):
+        if data.panel.units == "growth":
+            series += _activity_series(data)
+    else:
+        return []
+    return files + [fred_file(name, downloads) for name in series if name]
+
+
+def realized_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    """The FRED series that show what happened."""
+    series = [*_activity_series(data), data.fred.prices, data.fred.rate]
+    if data.trend == "potential":
+        series.append(data.fred.potential)
+    return [fred_file(name, downloads) for name in series if name]
+
+
+def share_files(share: ShareSettings, downloads: DownloadSettings) -> list[RawFile]:
+    return [fred_file(name, downloads) for name in (share.consumption, share.government)]
+
+
+def fred_file(series: str, downloads: DownloadSettings) -> RawFile:
+    address = f"{downloads.fred_csv}?id={series}"
+    return RawFile(locate(FRED_FOLDER, series, ".csv"), "fred", series, address)
+
+
+def microdata(data: DataSettings) -> list[Path]:
+    """The files that lie where the country's microdata belong."""
+    place = data.spf or (data.panel.path if data.panel else None)
+    return contents(Path(place)) if place else []
+
+
+def contents(place: Path) -> list[Path]:
+    """`place` if it is a file, else the files in it, without notes and hidden or lock files."""
+    if not place.is_dir():
+        return [place] if place.is_file() else []
+    files = (path for path in sorted(place.iterdir()) if path.is_file())
+    ignored = (".", "~$", "readme", "thumbs.db", "desktop.ini")
+    return [path for path in files if not path.name.lower().startswith(ignored)]
+
+
+def locate(folder: Path, stem: str, suffix: str = ".xlsx") -> Path:
+    """The file called `stem` in any case and table format; else where it would be saved."""
+    present = {path.name.lower(): path for path in contents(folder)}
+    names = (f"{stem}{ending}".lower() for ending in (suffix, *SUFFIXES))
+    return next((present[name] for name in names if name in present), folder / f"{stem}{suffix}")
+
+
+def _activity_series(data: DataSettings) -> list[str | None]:
+    names = [data.activity] if data.activity else list(SPF_NAMES)
+    return [getattr(data.fred, name) for name in names]
+
+
+def _spf_files(data: DataSettings, folder: Path, base: str) -> list[RawFile]:
+    variable, real_time = SPF_NAMES[data.activity or "consumption"]
+    wanted: list[tuple[Literal["individual", "medians", "vintages"], str, str, str]] = [
+        ("individual", name, f"Individual_{name}", f"{_SURVEY}/data-files/files")
+        for name in (variable, "CPI", "TBILL", "CPI10")
+    ]
+    wanted.append(("medians", variable, MEDIANS, f"{_SURVEY}/historical-data"))
+    survey = parse_quarter(data.survey)
+    needed = choose_vintage(data, survey) not in (None, data.anchor_for(survey) + 1)
+    if needed or data.activity != "output":
+        wanted.append(("vintages", real_time, f"{real_time}QvQd", "real-time-data/data-files/xlsx"))
+    return [
+        RawFile(locate(folder, stem), kind, name, f"{base}/{remote}/{stem}.xlsx")
+        for kind, name, stem, remote in wanted
+    ]
+
+
+def _panel_files(panel: PanelSettings) -> list[RawFile]:
+    place = Path(panel.path)
+    paths = contents(place)
+    if not paths and panel.address:
+        suffix = PurePosixPath(urlsplit(panel.address).path).suffix.lower()
+        name = f"panel{suffix if suffix in SUFFIXES else '.csv'}"
+        paths = [place if place.suffix.lower() in SUFFIXES else place / name]
+    return [
+        RawFile(path, "panel", "", panel.address, not panel.licensed, panel.licensed)
+        for path in paths
+    ]

@@ -1,0 +1,1 @@
+"""Equations in, matrices out; and what a model implies at given parameters."""

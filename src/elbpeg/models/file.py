@@ -1,0 +1,156 @@
+"""The layout of a model file."""
+
+import re
+from math import inf, nextafter
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from elbpeg.errors import InputError, ModelError
+from elbpeg.files import FORMAT_VERSION, MAX_YAML_BYTES, PathLike, decode, parse_yaml, read_bytes
+from elbpeg.schema import Schema
+
+SHIPPED = Path(__file__).parent / "shipped"
+
+_INTERVAL = re.compile(r"([\[(])\s*([^,\s]+)\s*,\s*([^,\s]+)\s*([\])])")
+
+
+def _as_text(value: object) -> object:
+    return str(value) if type(value) in (int, float) else value
+
+
+Expression = Annotated[str, BeforeValidator(_as_text), Field(max_length=5000)]
+Expressions = Annotated[dict[str, Expression], Field(max_length=200)]
+
+
+class Parameter(Schema):
+    """Estimated within `bounds` if it has them. `value` serves wherever none is given."""
+
+    bounds: tuple[float, float] | None = None
+    value: float | None = None
+    scale: Literal["linear", "log"] = "linear"
+    valid: str = "(-inf, inf)"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_forms(cls, given: Any) -> Any:
+        if isinstance(given, list):
+            return {"bounds": given}
+        return {"value": given} if type(given) in (int, float) else given
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.bounds is None and self.value is None:
+            raise ValueError("needs bounds, a value, or both")
+        if self.bounds and not self.bounds[0] < self.bounds[1]:
+            raise ValueError("the lower bound must be below the upper one")
+        if self.bounds and self.scale == "log" and self.bounds[0] <= 0:
+            raise ValueError("a log scale needs positive bounds")
+        low, high = self.limits()
+        for number in (*(self.bounds or ()), self.value):
+            if number is not None and not low <= number <= high:
+                raise ValueError(f"{number} is outside the valid range {self.valid}")
+        return self
+
+    def limits(self) -> tuple[float, float]:
+        """The smallest and the largest valid number."""
+
+
+        match = _INTERVAL.fullmatch(self.valid.strip())
+        if not match:
+            raise ValueError("valid must be a quoted interval such as '[0, 1)'")
+        low, high = float(match[2]), float(match[3])
+        return (
+            nextafter(low, inf) if match[1] == "(" else low,
+            nextafter(high, -inf) if match[4] == ")" else high,
+        )
+
+
+class Shock(Schema):
+    name: str
+    persistence: Expression
+    size: Parameter = Parameter(value=0.0)
+
+
+class ShockPair(Schema):
+    baseline: Shock
+    scenario: Shock
+
+
+class Policy(Schema):
+    rate: str
+    rule: Expression
+    bound: Expression
+
+
+class Nonlinear(Schema):
+    levels: Expressions = {}
+    residuals: Expressions = {}
+    positive: Expressions = {}
+
+
+class Diagram(Schema):
+    demand: str
+    supply: str
+    price: str
+    quantity: str
+
+
+class ModelFile(Schema):
+    format_version: int = FORMAT_VERSION
+    name: str = "model"
+    variables: list[str] = Field(min_length=2, max_length=100)
+    parameters: dict[str, Parameter] = Field(max_length=100)
+    derived: Expressions = {}
+    shocks: ShockPair
+    equations: Expressions
+    policy: Policy
+    observables: Expressions = {}
+    multipliers: Expressions
+    nonlinear: Nonlinear = Nonlinear()
+    diagram: Diagram | None = None
+
+    @field_validator("format_version")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        if version != FORMAT_VERSION:
+            raise ValueError(f"this elbpeg reads version {FORMAT_VERSION}; upgrade it")
+        return version
+
+    @field_validator("equations", mode="before")
+    @classmethod
+    def _numbered(cls, given: Any) -> Any:
+        return {str(i): text for i, text in enumerate(given, 1)} if type(given) is list else given
+
+    @field_validator("multipliers")
+    @classmethod
+    def _has_output(cls, given: dict[str, str]) -> dict[str, str]:
+        if "output" not in given:
+            raise ValueError("needs an entry 'output', such as 'output: y / s_g'")
+        if given.keys() & {"duration", "exit"}:
+            raise ValueError("'duration' and 'exit' cannot name a multiplier")
+        return given
+
+    @property
+    def all_parameters(self) -> dict[str, Parameter]:
+        """The declared parameters, then each shock's size under the shock's name."""
+        pair = (self.shocks.baseline, self.shocks.scenario)
+        return self.parameters | {shock.name: shock.size for shock in pair}
+
+
+def locate(model: PathLike) -> Path:
+    """The file of a shipped model, or else the path as given."""
+    shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
+    path = shipped.get(str(model), Path(model))
+    if not path.is_file():
+        raise ModelError(f"{model}: is neither a file nor a shipped model ({', '.join(shipped)}).")
+    return path
+
+
+def read_model_file(path: Path) -> ModelFile:
+    try:
+        text = decode(read_bytes(path, MAX_YAML_BYTES), str(path))
+        return ModelFile.check(parse_yaml(text, str(path)), str(path))
+    except InputError as error:
+        raise ModelError(str(error)) from None

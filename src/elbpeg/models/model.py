@@ -1,0 +1,152 @@
+"""A model: a batch of parameter vectors in, a batch of matrices out."""
+
+from collections.abc import Mapping
+from functools import cache
+from numbers import Real
+from pathlib import Path
+
+import numpy as np
+
+from elbpeg.errors import InputError
+from elbpeg.files import PathLike, check_version, read_yaml
+from elbpeg.models.file import SHIPPED, ModelFile, locate, read_model_file
+from elbpeg.models.structure import derive
+from elbpeg.models.tape import assemble, evaluate
+from elbpeg.schema import suggest
+from elbpeg.solver.batch import System
+from elbpeg.solver.lanes import Floats, pack, unpack
+
+ParameterSource = Mapping[str, float] | PathLike
+
+
+class Model:
+    """A linear model with one lagged variable and a lower bound. Get one from `load_model`.
+
+    `name`, `variables`, `parameters` and `observables` are public; the rest serves the package.
+    """
+
+    def __init__(self, file: ModelFile, place: str) -> None:
+        self.file = file
+        self.structure = structure = derive(file, place)
+        self.declared = file.all_parameters
+        self.name = file.name
+        self.variables = tuple(file.variables)
+        self.parameters = tuple(self.declared)
+        self.observables = tuple(file.observables)
+        self.baseline, self.scenario = self.parameters[-2:]
+        self._limits = {name: item.limits() for name, item in self.declared.items()}
+        groups = (structure.table, [structure.shocks], list(structure.multipliers.values()))
+        nodes = [[node for row in group for node in row] for group in groups]
+        self._ends = np.cumsum([len(group) for group in nodes]).tolist()
+        self._tape = assemble(structure.graph, [*nodes[0], *nodes[1], *nodes[2]], len(self.declared))
+        self._places = np.arange(len(self.declared))
+
+    def __repr__(self) -> str:
+        lines = [f"Model '{self.name}'", *(f"  {text}" for text in self.file.equations.values())]
+        policy = self.file.policy
+        lines.append(f"  {policy.rate} = max({policy.rule}, {policy.bound})")
+        return "\n".join([*lines, f"Parameters: {', '.join(self.parameters)}"])
+
+    def number(self, name: str, value: object, place: str) -> float:
+        """`value` as a valid value of the parameter `name`."""
+        if name not in self._limits:
+            raise InputError(
+                f"{place}: '{name}' is not a parameter of the model '{self.name}'. "
+                + suggest(str(name), self.parameters)
+            )
+        if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+            raise InputError(f"{place}: {name} must be a number such as 0.5, not {value!r:.40}.")
+        low, high = self._limits[name]
+        if not low <= value <= high:  # type: ignore[operator]
+            valid = self.declared[name].valid
+            raise InputError(f"{place}: {name} must lie in {valid}, not at {value!s:.40}.")
+        return float(value)  # type: ignore[arg-type]
+
+    def complete(self, source: ParameterSource) -> dict[str, float]:
+        """Every parameter's value, checked, from a mapping or a parameter file."""
+        if hasattr(source, "keys"):
+            given, place = dict(source), "parameters"  # type: ignore[arg-type]
+        else:
+            given, place = read_yaml(source), str(source)
+        if "format_version" in given:
+            check_version(given.pop("format_version"), place)
+        values = {name: self.number(name, value, place) for name, value in given.items()}
+        complete = {name: values.get(name, item.value) for name, item in self.declared.items()}
+        missing = [name for name, value in complete.items() if value is None]
+        if missing:
+            raise InputError(f"{place}: no value for {', '.join(missing)}.")
+        return complete  # type: ignore[return-value]
+
+    def matrices(self, batch: Floats) -> tuple[System, Floats]:
+        """The systems at `batch` (members, parameters), and the multipliers' weights.
+
+        The weights (members, multipliers, rows + 2) apply to the rows of a path.
+        """
+        tape, (first, second, _) = self._tape, self._ends
+        out = evaluate(tape.scalars, tape.memory(), self._places, pack(batch), tape.addresses)
+        shape = (len(out), len(self.structure.table), -1, out.shape[-1])
+        equations = np.ascontiguousarray(out[:, :first]).reshape(shape)
+        system = System(equations, np.ascontiguousarray(out[:, first:second]), len(batch))
+        weights = unpack(out[:, second:], len(batch))
+        return system, weights.reshape(len(batch), -1, len(self.structure.rows))
+
+    def checked_matrices(self, values: Mapping[str, float]) -> tuple[System, Floats]:
+        """`matrices` for one complete set of values, refusing those that make no model."""
+        system, weights = self.matrices(np.array([list(values.values())]))
+        p_b, p_s, bound = system.shocks[0, :3, 0].tolist()
+        for role, persistence in (("baseline", p_b), ("scenario", p_s)):
+            if not 0 <= persistence < 1:
+                raise InputError(f"The {role} shock's persistence is {persistence}, not in [0, 1).")
+        if not bound < 0:
+            raise InputError(f"The bound is {bound}: it must be below the steady state, 0.")
+        for table, names in (
+            (system.equations[0, :, :, 0], self.structure.equations),
+            (weights[0], self.structure.multipliers),
+        ):
+            if not np.isfinite(table).all():
+                name = list(names)[np.isfinite(table).all(axis=1).argmin()]
+                raise InputError(f"A coefficient of '{name}' is not finite at these parameters.")
+        return system, weights[0]
+
+    def along(self, nodes: list[int], batch: Floats, paths: Floats) -> Floats:
+        """Series (members, nodes, quarters - 1) along paths (members, rows + 2, quarters)."""
+        members, variables, quarters = paths.shape
+        tape = assemble(
+            self.structure.graph,
+            nodes,
+            len(self.parameters),
+            variables=variables,
+            quarters=quarters + 1,
+            horizon=quarters - 1,
+        )
+        padded = np.pad(paths, ((0, 0), (0, 0), (1, 0))).reshape(members, -1)
+        out = evaluate(
+            np.concatenate([tape.scalars, tape.series]),
+            tape.memory(),
+            np.concatenate([self._places, tape.path + np.arange(padded.shape[1])]),
+            pack(np.hstack([batch, padded])),
+            (tape.addresses[:, None] + np.arange(quarters - 1)).ravel(),
+        )
+        return unpack(out, members).reshape(members, len(nodes), quarters - 1)
+
+
+ModelSource = Model | PathLike
+
+
+def load_model(model: ModelSource = "habits") -> Model:
+    """Load a shipped model by name ('habits', 'capital', 'indexation') or a model file by path."""
+    if isinstance(model, Model):
+        return model
+    if isinstance(model, str) and model in _shipped_names():
+        return _shipped(model)
+    return Model(read_model_file(locate(Path(model))), str(model))
+
+
+@cache
+def _shipped_names() -> frozenset[str]:
+    return frozenset(path.stem for path in SHIPPED.glob("*.yaml"))
+
+
+@cache
+def _shipped(name: str) -> Model:
+    return Model(read_model_file(locate(name)), name)

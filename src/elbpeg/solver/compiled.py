@@ -1,0 +1,74 @@
+"""Compiling kernels with Numba: once for each version of their code, whoever asks first."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from filelock import FileLock
+
+# Kernels allocate nothing and so count no references; division by zero gives inf or nan.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """A function that only other kernels call."""
+    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+
+
+def _sources(function: Any) -> set[str]:
+    files = {function.__code__.co_filename}
+    for name in function.__code__.co_names:
+        called = function.__globals__.get(name)
+        if hasattr(called, "py_func"):
+            files |= _sources(called.py_func)
+    return files
+
+
+def _cache_folder(function: Callable[..., Any]) -> Path:
+    """Named after all the code that `function` calls: Numba itself watches only its own file."""
+    here = Path(__file__)
+    files = _sources(function) | {str(here), str(here.with_name("lanes.py"))}
+    digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in sorted(files)))
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for root in (chosen or here.parent / "__pycache__", Path(user, "elbpeg")):
+        folder = Path(root, f"{function.__name__}-{digest.hexdigest()[:16]}")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            continue
+        if os.access(folder, os.W_OK):
+            return folder
+    return Path(tempfile.mkdtemp(prefix="elbpeg-"))
+
+
+def entry(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel that Python calls, always with arguments of the same types.
+
+    The first call loads it from the cache, or compiles it there while other processes wait.
+    """
+    ready: list[Any] = []
+
+    def call(*arguments: Any) -> Any:
+        if not ready:
+            folder = _cache_folder(function)
+            with FileLock(folder / "lock"):
+                if not any(folder.glob("*/*.nbc")):
+                    print(f"Compiling {function.__name__}, once ...", file=sys.stderr)
+                settings: Any = numba.config
+                previous, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
+                try:
+                    dispatcher: Any = numba.njit(function, cache=True, nogil=True, **_OPTIONS)
+                finally:
+                    settings.CACHE_DIR = previous
+                dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+                dispatcher.disable_compile()
+            ready.append(dispatcher)
+        return ready[0](*arguments)
+
+    return call

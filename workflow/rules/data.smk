@@ -1,0 +1,123 @@
+"""From raw files to each country's expectations. elbpeg.data.receipts explains the receipts."""
+
+from elbpeg.data.receipts import Order
+
+SUMMARY_ONLY = SETTINGS.source == "published"
+RECEIPT = "data_processed/{country}/raw_{purpose}.json"
+SHARE_RECEIPT = "data_processed/raw_share.json"
+
+
+def raw_order(purpose, country=None):
+    # An Order is not a plain value, so Snakemake does not track it: only its ticket starts a job.
+    settings = SETTINGS.countries[country].data if country else SETTINGS.consumption_share
+    return Order(purpose, settings, SETTINGS.downloads, fetch=SETTINGS.source == "download")
+
+
+def raw_ticket(wildcards):
+    return raw_order(wildcards.purpose, wildcards.country).ticket(RECEIPT.format(**wildcards))
+
+
+def raw_receipt(purpose):
+    return [] if SUMMARY_ONLY else RECEIPT.format(country="{country}", purpose=purpose)
+
+
+def data_settings(wildcards):
+    return SETTINGS.countries[wildcards.country].data.model_dump_json()
+
+
+def summary_file(wildcards):
+    summary = SETTINGS.countries[wildcards.country].data.summary
+    return summary.file if summary else []
+
+
+# Both run where the workflow was started: a cluster's nodes often have no network.
+localrules:
+    collect_raw_files,
+    collect_share_files,
+
+
+rule collect_raw_files:
+    output:
+        receipt=RECEIPT,
+    log:
+        "logs/{country}/collect_{purpose}.log",
+    wildcard_constraints:
+        purpose="gaps|realized",
+    conda:
+        CONDA
+    params:
+        order=lambda wildcards: raw_order(wildcards.purpose, wildcards.country),
+        ticket=raw_ticket,
+        code=script_hash("collect_raw_files.py"),
+    script:
+        "../scripts/collect_raw_files.py"
+
+
+rule collect_share_files:
+    output:
+        receipt=SHARE_RECEIPT,
+    log:
+        "logs/collect_share.log",
+    conda:
+        CONDA
+    params:
+        order=raw_order("share"),
+        ticket=lambda wildcards: raw_order("share").ticket(SHARE_RECEIPT),
+        code=script_hash("collect_raw_files.py"),
+    script:
+        "../scripts/collect_raw_files.py"
+
+
+rule compute_gaps:
+    input:
+        summary=summary_file,
+        receipt=raw_receipt("gaps"),
+    output:
+        expectations="data_processed/{country}/expectations.csv",
+        panel="data_processed/{country}/panel.csv",
+        survey="data_processed/{country}/survey.json",
+    log:
+        "logs/{country}/compute_gaps.log",
+    conda:
+        CONDA
+    params:
+        data=data_settings,
+        summary_only=SUMMARY_ONLY,
+        code=script_hash("compute_gaps.py"),
+    script:
+        "../scripts/compute_gaps.py"
+
+
+rule compute_realized:
+    input:
+        **rules.compute_gaps.output,
+        receipt=raw_receipt("realized"),
+    output:
+        realized="data_processed/{country}/realized.csv",
+    log:
+        "logs/{country}/compute_realized.log",
+    conda:
+        CONDA
+    params:
+        data=data_settings,
+        summary_only=SUMMARY_ONLY,
+        code=script_hash("compute_realized.py"),
+    script:
+        "../scripts/compute_realized.py"
+
+
+rule compute_consumption_share:
+    input:
+        receipt=[] if SUMMARY_ONLY else SHARE_RECEIPT,
+    output:
+        share="data_processed/consumption_share.json",
+    log:
+        "logs/compute_consumption_share.log",
+    conda:
+        CONDA
+    params:
+        share=SETTINGS.consumption_share.model_dump_json(),
+        summary_only=SUMMARY_ONLY,
+        code=script_hash("compute_consumption_share.py"),
+    script:
+        "../scripts/compute_consumption_share.py"
