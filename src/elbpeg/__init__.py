@@ -1,0 +1,47 @@
+"""Fiscal multipliers at the interest-rate lower bound, fitted to professional forecasts.
+
+The names below and the errors in `elbpeg.errors` are the public interface. They load on first use,
+so that the command line and the workflow start at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from elbpeg.data.spf import gaps as gaps
+    from elbpeg.estimation.estimate import Estimate as Estimate
+    from elbpeg.estimation.estimate import estimate as estimate
+    from elbpeg.models.dynare import to_dynare as to_dynare
+    from elbpeg.models.model import Model as Model
+    from elbpeg.models.model import load_model as load_model
+    from elbpeg.models.multipliers import Multipliers as Multipliers
+    from elbpeg.models.multipliers import multipliers as multipliers
+    from elbpeg.models.solution import Solution as Solution
+    from elbpeg.models.solution import solve as solve
+    from elbpeg.pipeline.run import run as run
+
+_HOMES = {
+    "gaps": "data.spf",
+    "Estimate": "estimation.estimate",
+    "estimate": "estimation.estimate",
+    "to_dynare": "models.dynare",
+    "Model": "models.model",
+    "load_model": "models.model",
+    "Multipliers": "models.multipliers",
+    "multipliers": "models.multipliers",
+    "Solution": "models.solution",
+    "solve": "models.solution",
+    "run": "pipeline.run",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'elbpeg' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"elbpeg.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

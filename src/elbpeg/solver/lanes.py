@@ -201,7 +201,9 @@ def _array(context: Any, builder: Any, kind: Any, data: Any, shape: list[Any]) -
     for length in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], length))
     pointer = builder.bitcast(data, array.data.type)
-    context.populate_array(array, pointer, shape, strides, strides[-1], meminfo=None)
+    context.populate_array(
+        array, data=pointer, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
+    )
     return array._getvalue()
 
 
