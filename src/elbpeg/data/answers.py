@@ -32,16 +32,15 @@ class Answers:
 
     def percentile(self, share: float) -> np.ndarray:
         """Each key's percentile by Hazen's rule."""
-        return self._reported(hazen(self.values, share))
+        return self._reported(np.nanquantile(self.values, share, axis=0, method="hazen"))
 
     def resample(self, rng: np.random.Generator) -> np.ndarray:
         """The medians of as many forecasters, drawn whole and with replacement."""
-        chosen = rng.integers(len(self.ids), size=len(self.ids))
-        medians = hazen(self.values[chosen], 0.5)
+        drawn = medians(self._whole.take(rng.integers(len(self.ids), size=len(self.ids)), axis=0))
         if self.long_run is not None:
-            moved = hazen(self.long_run[chosen, None], 0.5)[0] - self._long_run_median
-            medians[self._variables == "inflation"] -= moved
-        return self._reported(medians)
+            drawn, moved = drawn[:-1], drawn[-1] - self._long_run_median
+            drawn[self._is_inflation] -= moved
+        return self._reported(drawn)
 
     def hump(self) -> dict[str, Any] | None:
         """Who expects next quarter's activity gap to be below this one's, and their regression."""
@@ -57,9 +56,7 @@ class Answers:
 
     def to_frame(self) -> pd.DataFrame:
         """One row an answer. A long-run answer has horizon 0."""
-        keys, values = list(self.keys), self.values
-        if self.long_run is not None:
-            keys, values = [*keys, (LONG_RUN, 0)], np.column_stack([values, self.long_run])
+        keys, values = (*self.keys, (LONG_RUN, 0)), self._whole
         rows, columns = np.nonzero(~np.isnan(values))
         names, horizons = (np.array(part)[columns] for part in zip(*keys, strict=True))
         parts = (np.array(self.ids)[rows], names, horizons, values[rows, columns])
@@ -80,25 +77,33 @@ class Answers:
     def _reported(self, levels: np.ndarray) -> np.ndarray:
         for column in self.blended:
             levels[column] = (levels[column] + levels[column - 1]) / 2
-        return np.where(self._variables == "rate", np.maximum(levels, 0), levels)
+        return np.maximum(levels, self._lowest)
 
     @cached_property
-    def _variables(self) -> np.ndarray:
-        return np.array([name for name, _ in self.keys])
+    def _whole(self) -> np.ndarray:
+        """`values`, with any long-run answers as a last column."""
+        if self.long_run is None:
+            return self.values
+        return np.column_stack([self.values, self.long_run])
+
+    @cached_property
+    def _lowest(self) -> np.ndarray:
+        return np.array([0 if name == "rate" else -np.inf for name, _ in self.keys])
+
+    @cached_property
+    def _is_inflation(self) -> np.ndarray:
+        return np.array([name == "inflation" for name, _ in self.keys])
 
     @cached_property
     def _long_run_median(self) -> float:
-        return float(hazen(np.reshape(self.long_run, (-1, 1)), 0.5)[0])
+        return float(medians(self._whole)[-1])
 
 
-def hazen(values: np.ndarray, share: float) -> np.ndarray:
-    """Column percentiles that skip NaN, as `nanquantile` gives, at a fraction of its cost."""
+def medians(values: np.ndarray) -> np.ndarray:
+    """Column medians that skip NaN, as `nanmedian` gives, at a fraction of its cost."""
     ordered = np.sort(values, axis=0)  # NaN sorts last
-    count = np.count_nonzero(~np.isnan(values), axis=0)
-    position = np.clip(count * share - 0.5, 0, np.maximum(count - 1, 0))
-    below, columns = position.astype(int), np.arange(values.shape[1])
-    low, high = ordered[below, columns], ordered[np.ceil(position).astype(int), columns]
-    return low + (position - below) * (high - low)
+    count, columns = len(values) - np.isnan(ordered).sum(axis=0), np.arange(values.shape[1])
+    return (ordered[(count - 1) // 2, columns] + ordered[count // 2, columns]) / 2
 
 
 def _regression(x: np.ndarray, y: np.ndarray) -> dict[str, float | None]:

@@ -57,4 +57,4 @@ class Dispersion:
             centre = np.where(self.is_rate & (medians <= 0), np.minimum(centre, 0), medians)
         shocks = rng.standard_normal((forecasters, centre.size)) @ self.mixing
         answers = centre + shocks * np.where(shocks < 0, self.below, self.above)
-        return np.where(self.is_rate, np.maximum(answers, 0), answers)
+        return np.maximum(answers, 0, out=answers, where=self.is_rate)

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from elbpeg.data.answers import PANEL_COLUMNS, Answers, Key, hazen
+from elbpeg.data.answers import PANEL_COLUMNS, Answers, Key, medians
 from elbpeg.data.dispersion import Dispersion
 from elbpeg.data.expectations import COLUMNS
 from elbpeg.data.quarters import label
@@ -67,7 +67,7 @@ class Survey:
         """One bootstrap draw of the medians, by row of the table; NaN where nobody answered."""
         if self.answers is not None:
             return self.answers.resample(rng)
-        return hazen(self._dispersion.sample(self.forecasters, rng), 0.5)
+        return medians(self._dispersion.sample(self.forecasters, rng))
 
     def simulate(self, centre: np.ndarray, rng: np.random.Generator) -> "Survey":
         """A synthetic panel of this size and dispersion, whose population medians are `centre`."""
