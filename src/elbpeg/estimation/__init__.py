@@ -1,0 +1,1 @@
+"""Fitting a model to forecasts: objective, search, bootstrap, profiles and diagnostics."""

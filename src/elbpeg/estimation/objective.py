@@ -1,0 +1,71 @@
+"""The objective itself, term by term: Q = G'WG + 1000 E + 1000 [the duration is not consistent].
+
+Every reported number comes from here, through the public solver, whatever the search minimised.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from elbpeg.estimation.problem import Problem
+from elbpeg.models.multipliers import impact
+from elbpeg.solver.batch import Status, decision_rules, expected_paths
+from elbpeg.solver.lanes import Floats
+
+_CHUNK = 512
+
+
+class Scores(NamedTuple):
+    """One row a parameter vector. Without a solution the objective is inf and the rest nan."""
+
+    objective: Floats
+    distance: Floats
+    euler_penalty: Floats
+    duration_penalty: Floats
+    consistent: NDArray[np.bool_]
+    multiplier: Floats  # of output, at the problem's duration and exit
+    fitted: Floats  # (members, forecasts)
+
+
+def observables(problem: Problem, batch: Floats, paths: Floats) -> dict[str, Floats]:
+    """Each observable (members, quarters - 1), in the forecasts' units."""
+    nodes = problem.model.structure.observables
+    series = problem.model.along(list(nodes.values()), batch, paths)
+    return {name: series[:, i] * problem.scales.get(name, 1.0) for i, name in enumerate(nodes)}
+
+
+def score(problem: Problem, batch: Floats, targets: Floats) -> Scores:
+    """Score parameter vectors against medians (members, forecasts), or one set for all."""
+    targets = np.broadcast_to(targets, (len(batch), len(problem.keys)))
+    with np.errstate(all="ignore"):
+        parts = [
+            _score(problem, batch[i : i + _CHUNK], targets[i : i + _CHUNK])
+            for i in range(0, len(batch), _CHUNK)
+        ]
+    return Scores(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+
+
+def _score(problem: Problem, batch: Floats, targets: Floats) -> Scores:
+    model, objective, duration = problem.model, problem.objective, problem.duration
+    system, weights = model.matrices(batch)
+    found = expected_paths(system, problem.exit, problem.horizon + 1, duration, forced=True)
+    series = observables(problem, batch, found.paths)
+    fitted = np.full(targets.shape, np.nan)
+    for i, ((name, _), (first, last)) in enumerate(zip(problem.keys, problem.spans, strict=True)):
+        if name in series:
+            fitted[:, i] = sum(series[name][:, first : last + 1].T) / (last + 1 - first)
+    used = problem.weights > 0
+    distance = sum((problem.weights * (fitted - targets) ** 2).T[used])
+    penalty = np.zeros(len(batch))
+    if problem.errors:
+        errors = model.along(list(problem.errors.values()), batch, found.paths)
+        squares = errors[..., : problem.error_quarters].reshape(len(batch), -1) ** 2
+        penalty = objective.euler_weight * sum(squares.T)  # in order, whatever the batch's size
+    consistent = found.status == Status.SOLVED
+    broken = objective.duration_weight * ~consistent
+    total = distance + penalty + broken
+    rules = decision_rules(system, problem.exit, duration).rules[:, -1:]
+    multiplier = impact(rules, weights)[:, 0, list(model.file.multipliers).index("output")]
+    total = np.where(np.isfinite(total), total, np.inf)
+    return Scores(total, distance, penalty, broken, consistent, multiplier, fitted)
