@@ -8,12 +8,12 @@ from typing import NamedTuple
 from elbpeg.errors import ModelError
 
 NAME = r"[^\W\d]\w*"
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 FUNCTIONS = ("exp", "log", "sqrt")
 MAX_DEPTH = 50
 
 _TOKEN = re.compile(
-    rf"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    rf"|(?P<name>{NAME})|(?P<sign>\*\*|[-+*/^()])|(?P<other>\S))"
+    rf"\s*(?:(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<sign>\*\*|[-+*/^()])|(?P<other>\S))"
 )
 
 
