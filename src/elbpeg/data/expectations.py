@@ -70,7 +70,7 @@ def variable_of(table: Table, row: Row, known: dict[str, str]) -> str:
     written = table.text(row, "variable")
     if (name := known.get(plain_name(written))) is None:
         hint = suggest(plain_name(written), dict.fromkeys(known.values()))
-        raise InputError(f"{table.place}, row {row[0]}: unknown variable '{written:.40}'. {hint}")
+        raise InputError(f"{table.place}, row {row[0]}: unknown variable {written[:40]!r}. {hint}")
     return name
 
 

@@ -70,4 +70,4 @@ def _magnitude(digits: str, cell: object, marks: Callable[[], set[str]]) -> floa
         return float(digits.replace(",", "."))
     if match := _GROUPED.fullmatch(digits):
         return float(digits.replace(match[1], "").replace(",", "."))
-    raise ValueError(f"'{cell!s:.40}' is not a number")
+    raise ValueError(f"{str(cell)[:40]!r} is not a number")

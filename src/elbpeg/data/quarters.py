@@ -49,7 +49,7 @@ def parse_quarter(value: object, order: Order | None = None) -> int:
             return 4 * year + first // 3
     found = {month // 3 for month in _months(value, order)}
     if not found:
-        raise ValueError(f"'{value!s:.40}' is not a quarter; write it like 2009Q1")
+        raise ValueError(f"{str(value)[:40]!r} is not a quarter; write it like 2009Q1")
     if len(found) > 1:
         raise ValueError(f"'{value}' could be day first or month first; write it like 2009Q1")
     return found.pop()

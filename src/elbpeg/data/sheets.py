@@ -29,9 +29,7 @@ def grids(raw: bytes, place: str, sheet: str | None = None) -> Iterator[tuple[st
         return
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{place}: is an old or encrypted workbook. Save it as xlsx or CSV.")
-    text = decode(raw, place, ("cp932", "cp1252"))
-    if re.search("[\ue000-\uf8ff]", text):  # what cp932 makes of some Western characters
-        text = decode(raw, place)
+    text = _text(raw, place)
     if not text.strip():
         raise InputError(f"{place}: is empty.")
     if re.match(r"\s*<(!doctype|html|head|body|\?xml)", text, re.IGNORECASE):
@@ -40,6 +38,20 @@ def grids(raw: bytes, place: str, sheet: str | None = None) -> Iterator[tuple[st
         if text.count(separator) + text.count("\n") > MAX_CELLS:
             raise _too_many_cells(place)
         yield place, _lines(text, separator, place)
+
+
+def _text(raw: bytes, place: str) -> str:
+    # A code page would take UTF-8 with a stray byte too, and spell one name in two ways.
+    trial = "" if raw.isascii() or b"\0" in raw else raw.decode("utf-8", "surrogateescape")
+    if stray := re.search("[\udc80-\udcff]", trial):
+        sound = trial.encode("utf-8", "ignore")
+        if len(sound.decode()) - len(sound.decode("ascii", "ignore")) > len(raw) - len(sound):
+            row = trial.count("\n", 0, stray.start()) + 1
+            raise InputError(f"{place}, row {row}: is not UTF-8 like the rest. Retype its text.")
+    text = decode(raw, place, ("cp932", "cp1252"))
+    if re.search("[\ue000-\uf8ff]", text):  # what cp932 makes of some Western characters
+        return decode(raw, place)
+    return text
 
 
 def _lines(text: str, separator: str, place: str) -> Iterator[Row]:

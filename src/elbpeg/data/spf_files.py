@@ -58,7 +58,7 @@ def median(path: Path, variable: str, survey: int, column: str = "") -> float:
         raise table.error(rows[1], f"the survey {label(survey)} is given twice")
     value = table.number(rows[0], f"{variable}{column}".lower())
     if math.isnan(value):
-        raise table.error(rows[0], f"{variable}{column} was not asked in {label(survey)}")
+        raise table.error(rows[0], f"{variable}{column} has no median for {label(survey)}")
     return value
 
 

@@ -119,12 +119,9 @@ class Survey:
             table["quarter"] = table["quarter"].astype(object).fillna("").astype(str)
             answers = None
             if not about["approximate"]:
-                panel = pd.read_csv(
-                    folder / "panel.csv",
-                    dtype={"forecaster": str},
-                    keep_default_na=False,
-                    float_precision="round_trip",
-                )
+                # As text first: a forecaster may be called 007 or NA.
+                panel = pd.read_csv(folder / "panel.csv", dtype=object, keep_default_na=False)
+                panel = panel.astype({"horizon": int, "value": float})
                 answers = Answers.from_frame(panel, _keys(table), tuple(about["blended"]))
             return cls(
                 table,

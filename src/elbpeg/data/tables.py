@@ -132,6 +132,8 @@ def _table(place: str, header: Row, names: list[str], rows: Iterator[Row]) -> Ta
             continue
         if cells == header[1] or _is_remark(filled, after_gap):
             continue
+        if not table.rows and _is_units(cells[min(table.columns.values()) :]):
+            continue
         after_gap = False
         if any(str(cell).strip() for cell in cells[width:]):
             raise table.error(
@@ -142,9 +144,15 @@ def _table(place: str, header: Row, names: list[str], rows: Iterator[Row]) -> Ta
     return table
 
 
+def _is_units(cells: list[Any]) -> bool:
+    """A second header line, such as `,,(%)`. It holds no digit, so no value is lost with it."""
+    texts = [tidy(str(cell)) for cell in cells] or [""]
+    return texts[0][:1] in ("", "(", "[") and not re.search(r"\d", "".join(texts))
+
+
 def _is_remark(filled: list[Any], after_gap: bool) -> bool:
     """A comment, a source line, or a sentence that stands apart from the table."""
-    first = filled[0].strip() if isinstance(filled[0], str) else ""
+    first = tidy(filled[0]) if isinstance(filled[0], str) else ""
     if len(filled) == 1:
         return bool(_REMARK.match(first)) or (after_gap and " " in first)
     return first.startswith("# ") or bool(re.match(r"(?i)(sources?|notes?):", first))
