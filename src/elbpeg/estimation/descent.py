@@ -19,7 +19,7 @@ from elbpeg.solver.lanes import (
 )
 
 _DIFFERENCE = 1e-7
-_TRIES = 2
+_TRIES, _CORRECTIONS = 2, 2
 _PATIENCE = 4
 DAMPING, MERIT, STALLS, ITERATIONS = range(4)
 
@@ -79,7 +79,7 @@ def _linearize(layout: Layout, pressure: Pressure, room: Room, linear: Linear) -
 
 @kernel
 def _iterate(layout: Layout, pressure: Pressure, room: Room, tolerance: float) -> None:
-    """One Jacobian, and the best of a few dampings, each with a second-order correction."""
+    """One Jacobian, and the best of a few dampings, each with second-order corrections."""
     point, state, jacobian = lanes(room.point), lanes(room.state), lanes(room.jacobian)
     here, there = lanes(room.residuals)[0], lanes(room.residuals)[1]
     size = len(point)
@@ -90,8 +90,8 @@ def _iterate(layout: Layout, pressure: Pressure, room: Room, tolerance: float) -
         best[j] = point[j]
     lowest, damping, chosen = state[MERIT], state[DAMPING], state[DAMPING]
     for _ in range(_TRIES):
-        for corrected in range(2):
-            if corrected:  # aim again, allowing for the curvature that the first trial met
+        for corrected in range(1 + _CORRECTIONS):
+            if corrected:  # aim again, allowing for the curvature that the last trial met
                 for j in range(size):
                     moved = trial[j] - point[j]
                     for i in range(len(there)):

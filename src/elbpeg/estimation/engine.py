@@ -1,12 +1,37 @@
 """Lays a problem out for the compiled descent."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from elbpeg.estimation.descent import Descents, Room, descend
+from elbpeg.estimation.box import STRETCH
+from elbpeg.estimation.descent import DAMPING, Descents, Room, descend
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.residuals import HINGES, Layout, Pressure
 from elbpeg.models.tape import assemble
-from elbpeg.solver.lanes import WIDTH, Floats, allocate
+from elbpeg.solver.lanes import WIDTH, Floats, Ints, allocate
+
+
+class Cases(NamedTuple):
+    """Variants of one problem that are searched together."""
+
+    medians: Floats  # (cases, forecasts)
+    held: Floats  # (cases, parameters): values of those that are not free
+    goals: Floats  # (cases,): the required output multiplier; all nan for none
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        medians: Floats | None = None,
+        held: Floats | None = None,
+        goals: Floats | float = np.nan,
+    ) -> "Cases":
+        """Whatever is not given is the problem's own."""
+        medians = np.atleast_2d(problem.medians if medians is None else medians)
+        held = np.atleast_2d(problem.box.held if held is None else held)
+        zeros = np.zeros((max(len(medians), len(held), np.size(goals)), 1))
+        return cls(zeros + medians, zeros + held, zeros[:, 0] + goals)
 
 
 class Engine:
@@ -41,6 +66,7 @@ class Engine:
             series=tape.series,
             sources=np.column_stack([box.columns, coordinates, box.logarithmic[coordinates]]),
             spans=np.column_stack([box.offset[coordinates], box.slope[coordinates]]),
+            stretch=STRETCH,
             table=at[0].reshape(table.shape),
             shocks=at[1],
             multiplier=at[2],
@@ -70,28 +96,22 @@ class Engine:
 
     def descend(
         self,
-        cases: tuple[Floats, Floats, Floats],
+        cases: Cases,
+        case: Ints,
         points: Floats,
-        damping: Floats,
+        damping: Floats | float,
         pressure: Pressure,
         iterations: int,
         tolerance: float,
     ) -> tuple[Floats, Floats]:
-        """Descend from points (cases, starts, free); return them with their states (..., 4).
-
-        `cases` holds each case's medians, held parameters and required multiplier.
-        """
-        targets, held, goals = cases
-        count, starts, free = points.shape
-        states = np.zeros((count, starts, 4))
-        states[..., 0] = damping
-        work = Descents(
-            np.repeat(np.arange(count), starts),
-            np.array(points, order="C").reshape(count * starts, free),
-            states.reshape(-1, 4),
-            np.ascontiguousarray(np.column_stack([targets[:, self.used], np.nan_to_num(goals)])),
-            np.array(held, order="C"),
+        """Descend from points (starts, free), each on its `case`; return them and their states."""
+        states = np.zeros((len(case), 4))
+        states[:, DAMPING] = damping
+        targets = np.column_stack([cases.medians[:, self.used], np.nan_to_num(cases.goals)])
+        case, points, targets, held = (
+            np.array(array, order="C") for array in (case, points, targets, cases.held)
         )
-        if count * starts:
+        if len(case):
+            work = Descents(case, points, states, targets, held)
             descend(self.layout, pressure, self.room, work, iterations, tolerance)
-        return work.points.reshape(points.shape), states
+        return points, states

@@ -7,64 +7,13 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.errors import InputError
+from elbpeg.estimation.box import Box
 from elbpeg.estimation.settings import Objective
 from elbpeg.models.model import Model
 from elbpeg.schema import suggest
 from elbpeg.solver.lanes import Floats
 
 Spans = Mapping[tuple[str, int], tuple[int, int]]
-
-
-class Box:
-    """Maps points of the unit box, one coordinate a free parameter, to parameter vectors."""
-
-    def __init__(self, model: Model, objective: Objective, place: str) -> None:
-        hold = {k: model.number(k, v, f"{place}: hold") for k, v in objective.hold.items()}
-        bounds = {name: item.bounds for name, item in model.declared.items() if item.bounds}
-        for name, pair in objective.bounds.items():
-            low, high = (model.number(name, value, f"{place}: bounds") for value in pair)
-            if low >= high or (model.declared[name].scale == "log" and low <= 0):
-                raise InputError(
-                    f"{place}: bounds: {name} needs a lower bound below the upper one, "
-                    "and above zero on a log scale."
-                )
-            bounds[name] = low, high
-        for name, other in objective.tie.items():
-            for given in (name, other):
-                if given not in model.declared:
-                    hint = suggest(given, model.parameters)
-                    raise InputError(f"{place}: tie: '{given}' is not a parameter. {hint}")
-            if name in hold or other in objective.tie:
-                raise InputError(f"{place}: tie: {name} is held, or {other} is itself tied.")
-        self.names, self.tie = model.parameters, objective.tie
-        self.free = [name for name in self.names if name in bounds.keys() - {*hold, *self.tie}]
-        self.bounds = {name: bounds[name] for name in self.free}
-        values = {name: hold.get(name, item.value or 0.0) for name, item in model.declared.items()}
-        self.held = np.array([values[self.tie.get(name, name)] for name in self.names])
-        self.logarithmic = np.array([model.declared[k].scale == "log" for k in self.free], bool)
-        self.low, self.high = np.array(list(self.bounds.values())).reshape(-1, 2).T
-        self.offset = self._scaled(self.low)
-        self.slope = self._scaled(self.high) - self.offset
-        leaders = [(i, self.tie.get(name, name)) for i, name in enumerate(self.names)]
-        pairs = [(i, self.free.index(name)) for i, name in leaders if name in self.free]
-        self.columns, self.coordinates = np.array(pairs, np.int64).reshape(-1, 2).T
-
-    def _scaled(self, values: Floats) -> Floats:
-        return np.where(self.logarithmic, np.log(np.maximum(values, 1e-300)), values)
-
-    def parameters(self, points: Floats, held: Floats | None = None) -> Floats:
-        """(members, parameters) at points (members, free). The box's faces are hit exactly."""
-        values = self.offset + self.slope * points
-        values[:, self.logarithmic] = np.exp(values[:, self.logarithmic])
-        values = np.where(points <= 0, self.low, np.where(points >= 1, self.high, values))
-        batch = np.array(np.broadcast_to(self.held if held is None else held, (len(points), len(self.names))))
-        batch[:, self.columns] = np.clip(values, self.low, self.high)[:, self.coordinates]
-        return batch
-
-    def points(self, batch: Floats) -> Floats:
-        """The points of the box nearest to parameter vectors."""
-        values = batch[:, [self.names.index(name) for name in self.free]]
-        return np.clip((self._scaled(values) - self.offset) / self.slope, 0, 1)
 
 
 class Problem:

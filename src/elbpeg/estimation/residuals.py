@@ -23,6 +23,7 @@ class Layout(NamedTuple):
     series: Ints
     sources: Ints  # (estimated, 3): parameter, coordinate, 1 on a log scale
     spans: Floats  # (estimated, 2): offset and slope of the coordinate
+    stretch: float  # see `Box`
     table: Ints  # addresses of the coefficients
     shocks: Ints
     multiplier: Ints  # addresses of the output multiplier's weights
@@ -54,8 +55,10 @@ class Pressure(NamedTuple):
 def _solve(layout: Layout, point: Lanes) -> tuple[Shocks, Lanes, Lanes]:
     memory, equations = lanes(layout.memory), lanes(layout.equations)
     for i in range(len(layout.sources)):
-        value = layout.spans[i, 0] + layout.spans[i, 1] * point[layout.sources[i, 1]]
-        memory[layout.sources[i, 0]] = exp(value) if layout.sources[i, 2] else value
+        u, offset, slope = point[layout.sources[i, 1]], layout.spans[i, 0], layout.spans[i, 1]
+        logarithmic = layout.sources[i, 2]
+        value = exp(offset + slope * u if logarithmic else layout.stretch * (1.0 - 2.0 * u))
+        memory[layout.sources[i, 0]] = value if logarithmic else offset + slope / (1.0 + value)
     run(layout.scalars, memory)
     for i in range(equations.shape[0]):
         for j in range(equations.shape[1]):
