@@ -35,6 +35,7 @@ def exp(x: Lanes) -> Lanes:
 
 @kernel
 def log(x: Lanes) -> Lanes:
+    """Accurate to rounding from 1e-307 to 1e307; -inf at zero, and nan elsewhere."""
     k = binary_exponent(x * math.sqrt(2))
     mantissa = x * power_of_two(-k)
     ratio = (mantissa - 1.0) / (mantissa + 1.0)
@@ -43,7 +44,7 @@ def log(x: Lanes) -> Lanes:
     for coefficient in _ATANH_SERIES:
         total = total * square + coefficient
     value = k * _LOG2_HIGH + (ratio * total + k * _LOG2_LOW)
-    return where((x > 0.0) & (x < 1e307), value, where(abs(x) <= 0.0, -math.inf, math.nan))
+    return where((x >= 1e-307) & (x <= 1e307), value, where(abs(x) <= 0.0, -math.inf, math.nan))
 
 
 @kernel

@@ -2,48 +2,27 @@
 
 import math
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from elbpeg.solver.compiled import entry, kernel
-from elbpeg.solver.lanes import (
-    Floats,
-    Ints,
-    Lanes,
-    allocate,
-    anywhere,
-    lanes,
-    spread,
-    table_at,
-    unpack,
-    where,
-)
+from elbpeg.solver.lanes import Floats, Ints, Lanes, allocate, anywhere, lanes, spread, unpack
 from elbpeg.solver.recursion import (
     CHECKED_QUARTERS,
-    POLE_TOLERANCE,
     Shocks,
     build_rules,
-    excess,
     hold_saddle_path,
-    simulate,
     stationary_rule,
-    step_back,
 )
+from elbpeg.solver.search import STATUS, search
+from elbpeg.solver.search import Status as Status
 
 Exit = Literal["peg", "taylor"]
 EXITS: tuple[Exit, Exit] = ("peg", "taylor")
 
-
-class Status(IntEnum):
-    SOLVED = 0
-    INCONSISTENT = 1  # a forced duration: solved, but it contradicts its own rates
-    NOT_DETERMINATE = 2
-    POLE = 3
-    BINDS_LATE = 4
-    STILL_BINDING = 5
-    NO_DURATION = 6
+_SHORT_SPELL = 16
+"""Most spells are no longer, so rules for more quarters are built only when a search needs them."""
 
 
 @dataclass(frozen=True)
@@ -78,9 +57,6 @@ class Paths(NamedTuple):
     consistent: Floats  # (batch, durations tried): 1 where a spell from impact is consistent
 
 
-_STATUS, _DURATION, _START = range(3)
-
-
 @kernel
 def _prepare(
     equations: Lanes, values: Lanes, peg: bool, regimes: Lanes, rules: Lanes, pivots: Lanes
@@ -92,89 +68,6 @@ def _prepare(
     return shocks, q
 
 
-@kernel
-def _record(
-    chosen: Lanes, status: Lanes, duration: int, start: int, path: Lanes, out: Lanes, facts: Lanes
-) -> None:
-    if anywhere(chosen):
-        facts[_STATUS] = where(chosen, status, facts[_STATUS])
-        facts[_DURATION] = where(chosen, duration, facts[_DURATION])
-        facts[_START] = where(chosen, start, facts[_START])
-        for i in range(out.shape[0]):
-            for t in range(out.shape[1]):
-                out[i, t] = where(chosen, path[i, t + 1], out[i, t])
-
-
-@kernel
-def _search(
-    shocks: Shocks,
-    q: Lanes,
-    options: tuple[bool, bool, bool],
-    work: tuple[Lanes, ...],
-    out: Lanes,
-    facts: Lanes,
-    consistent: Lanes,
-) -> None:
-    """Try durations from the shortest up, and keep each lane's first consistent one."""
-    peg, forced, exhaustive = options
-    plain, rules, pivots, delayed, memory = work
-    n, longest, bound = plain.shape[1] - 4, len(rules) - 1, shocks.bound
-    regular = abs(q) < 1.0
-    waiting = regular
-    facts[_STATUS] = where(regular, Status.NO_DURATION.value, Status.NOT_DETERMINATE.value)
-    solved, latest, tried = spread(Status.SOLVED.value), spread(0.0), 0
-    for duration in range(longest + 1):
-        regular &= abs(pivots[duration]) > POLE_TOLERANCE
-        facts[_STATUS] = where(waiting & ~regular, Status.POLE.value, facts[_STATUS])
-        waiting &= regular
-        if forced and duration < longest:
-            continue
-        quarters = max(duration + CHECKED_QUARTERS, out.shape[1])
-        path = table_at(memory, 0, len(out), quarters + 1)
-        simulate(rules[: duration + 1], n, shocks, peg, path)
-        binds = excess(path, n, bound, True, 0, duration) <= 0.0
-        lifts = excess(path, n, bound, False, duration, duration + CHECKED_QUARTERS) <= 0.0
-        fits = regular & binds & lifts
-        consistent[duration] = where(fits, 1.0, 0.0)
-        status = where(fits, solved, Status.INCONSISTENT.value)
-        _record(waiting if forced else waiting & fits, status, duration, 0, path, out, facts)
-        waiting &= ~fits
-        if forced:
-            break
-        if duration == 0:  # a spell may start late where the free path is fine on impact
-            for t in range(1, CHECKED_QUARTERS):
-                latest = where((path[n, 1] >= bound) & (path[n, t + 1] < bound), t, latest)
-        if duration == longest:
-            status = where(binds, Status.STILL_BINDING.value, facts[_STATUS])
-            if peg:
-                status = where(latest > 0.0, Status.BINDS_LATE.value, status)
-            facts[_STATUS] = where(waiting, status, facts[_STATUS])
-
-        start = 1
-        while not peg and duration > 0 and anywhere(waiting & (latest >= start)):
-            end = start + duration
-            if start == 1:
-                for left in range(tried, duration + 1):
-                    for i in range(rules.shape[1]):
-                        for cause in range(4):
-                            delayed[left, i, cause] = rules[left, i, cause]
-                tried = duration + 1
-            step_back(plain, delayed[end - 1], delayed[end], shocks, spread(1.0), spread(0.0))
-            quarters = max(end + CHECKED_QUARTERS, out.shape[1])
-            path = table_at(memory, 0, len(out), quarters + 1)
-            simulate(delayed[: end + 1], n, shocks, peg, path)
-            fits = waiting & (latest >= start) & (excess(path, n, bound, False, 0, start) <= 0.0)
-            fits &= excess(path, n, bound, True, start, end) <= 0.0
-            if duration == longest:
-                facts[_STATUS] = where(fits, Status.STILL_BINDING.value, facts[_STATUS])
-            fits &= excess(path, n, bound, False, end, end + CHECKED_QUARTERS) <= 0.0
-            _record(fits, solved, duration, start, path, out, facts)
-            waiting &= ~fits
-            start += 1
-        if not (exhaustive or anywhere(waiting)):
-            break
-
-
 @entry
 def path_solver(
     equations: Floats,
@@ -183,15 +76,21 @@ def path_solver(
     work: tuple[Floats, ...],
     out: Floats,
     facts: Floats,
-    consistent: Floats,
 ) -> None:
-    regimes, rules, pivots = lanes(work[0]), lanes(work[1]), lanes(work[2])
-    arrays = (regimes[0], rules, pivots, lanes(work[3]), lanes(work[4]))
+    peg, forced, exhaustive = options
+    regimes, pivots, longest = lanes(work[0]), lanes(work[2]), len(work[1]) - 1
     for b in range(len(equations)):
-        shocks, q = _prepare(
-            lanes(equations)[b], lanes(values)[b], options[0], regimes, rules, pivots
-        )
-        _search(shocks, q, options, arrays, lanes(out)[b], lanes(facts)[b], lanes(consistent)[b])
+        path, found = lanes(out)[b], lanes(facts)[b]
+        for i in range(path.shape[0]):
+            for t in range(path.shape[1]):
+                path[i, t] = spread(math.nan)
+        for tried in (longest if forced or exhaustive else min(_SHORT_SPELL, longest), longest):
+            rules = lanes(work[1])[: tried + 1]
+            shocks, q = _prepare(lanes(equations)[b], lanes(values)[b], peg, regimes, rules, pivots)
+            arrays = (regimes[0], rules, pivots, lanes(work[3]), lanes(work[4]))
+            search(shocks, q, options, arrays, path, found)
+            if tried == longest or not anywhere(found[STATUS] >= Status.BINDS_LATE.value):
+                break
 
 
 @entry
@@ -234,16 +133,15 @@ def expected_paths(
     """
     blocks, rows = len(system.equations), system.rows
     work = (
-        allocate(2, rows, system.n + 4),
-        allocate(longest + 1, rows, 4),
-        allocate(longest + 1),
+        allocate(2, rows, system.n + 4, filled=False),
+        allocate(longest + 1, rows, 4, filled=False),
+        allocate(longest + 1, filled=False),
         allocate(longest + CHECKED_QUARTERS + 1, rows, 4, filled=False),
-        allocate((rows + 2) * (1 + max(longest + 2 * CHECKED_QUARTERS, quarters)), filled=False),
+        allocate((rows + 2) * (1 + max(longest + CHECKED_QUARTERS, quarters)), filled=False),
     )
-    out, facts = allocate(blocks, rows + 2, quarters), allocate(blocks, 3)
-    consistent = allocate(blocks, longest + 1)
-    out.fill(np.nan)
-    options = (exit == "peg", forced, exhaustive)
-    path_solver(system.equations, system.shocks, options, work, out, facts, consistent)
-    status, duration, start = unpack(facts, system.size).astype(np.int64).T
-    return Paths(unpack(out, system.size), status, duration, start, unpack(consistent, system.size))
+    out, facts = allocate(blocks, rows + 2, quarters, filled=False), allocate(blocks, longest + 4)
+    options = (exit == "peg", bool(forced), bool(exhaustive))
+    path_solver(system.equations, system.shocks, options, work, out, facts)
+    found = unpack(facts, system.size)
+    spell = found[:, :3].astype(np.int64)
+    return Paths(unpack(out, system.size), spell[:, 0], spell[:, 1], spell[:, 2], found[:, 3:])

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import pickle
 import sys
 import tempfile
 from collections.abc import Callable
@@ -12,12 +13,13 @@ import numba
 from filelock import FileLock
 
 # Kernels allocate nothing and so count no references; division by zero gives inf or nan.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A function that only other kernels call."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    return numba.njit(function, **_OPTIONS, **_INTERNAL)
 
 
 def _sources(function: Any) -> set[str]:
@@ -47,6 +49,20 @@ def _cache_folder(function: Callable[..., Any]) -> Path:
     return Path(tempfile.mkdtemp(prefix="elbpeg-"))
 
 
+def _load(function: Callable[..., Any], arguments: tuple[Any, ...], folder: Path) -> Any:
+    if not any(folder.glob("*/*.nbc")):
+        print(f"Compiling {function.__name__}, once ...", file=sys.stderr)
+    settings: Any = numba.config
+    previous, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
+    try:
+        dispatcher: Any = numba.njit(function, cache=True, nogil=True, **_OPTIONS)
+    finally:
+        settings.CACHE_DIR = previous
+    dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+    dispatcher.disable_compile()
+    return dispatcher
+
+
 def entry(function: Callable[..., Any]) -> Callable[..., Any]:
     """A kernel that Python calls, always with arguments of the same types.
 
@@ -58,17 +74,12 @@ def entry(function: Callable[..., Any]) -> Callable[..., Any]:
         if not ready:
             folder = _cache_folder(function)
             with FileLock(folder / "lock"):
-                if not any(folder.glob("*/*.nbc")):
-                    print(f"Compiling {function.__name__}, once ...", file=sys.stderr)
-                settings: Any = numba.config
-                previous, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
                 try:
-                    dispatcher: Any = numba.njit(function, cache=True, nogil=True, **_OPTIONS)
-                finally:
-                    settings.CACHE_DIR = previous
-                dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
-                dispatcher.disable_compile()
-            ready.append(dispatcher)
+                    ready.append(_load(function, arguments, folder))
+                except (EOFError, pickle.UnpicklingError):  # cut short by a crash or a full disk
+                    for file in folder.glob("*/*.nb[ci]"):
+                        file.unlink()
+                    ready.append(_load(function, arguments, folder))
         return ready[0](*arguments)
 
     return call

@@ -5,6 +5,7 @@ gives a mask, and `where` takes the place of `if`. No operation mixes lanes, so 
 depends on what else is in the batch.
 """
 
+import ctypes
 import math
 import operator
 from collections.abc import Callable
@@ -12,9 +13,9 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 WIDTH = 16
@@ -29,21 +30,27 @@ _INTS = ir.VectorType(ir.IntType(64), WIDTH)
 _BITS = ir.VectorType(ir.IntType(1), WIDTH)
 _ALIGNMENT = 64
 
+# Callers leave out the first argument, the typing context, which type checkers cannot know.
+intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
+
 
 def allocate(*shape: int, filled: bool = True) -> Floats:
     """An array (*shape, WIDTH) that starts on a cache line; zeros if `filled`."""
     size = math.prod(shape) * WIDTH
     raw = (np.zeros if filled else np.empty)(size + _ALIGNMENT // 8)
-    skip = -raw.__array_interface__["data"][0] % _ALIGNMENT // 8
+    skip = -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % _ALIGNMENT // 8
     return raw[skip : skip + size].reshape(*shape, WIDTH)
 
 
 def pack(batch: Floats) -> Floats:
     """(batch, ...) to (blocks, ..., WIDTH). Copies of the last member fill the last block."""
     blocks = -(-len(batch) // WIDTH)
-    members = np.minimum(np.arange(blocks * WIDTH), len(batch) - 1).reshape(blocks, WIDTH)
-    packed = allocate(blocks, *batch.shape[1:])
-    packed[...] = batch[members].transpose(0, *range(2, batch.ndim + 1), 1)
+    packed = allocate(blocks, *batch.shape[1:], filled=False)
+    if len(batch) == 1:
+        packed[...] = batch[..., None]
+    else:
+        members = np.minimum(np.arange(blocks * WIDTH), len(batch) - 1).reshape(blocks, WIDTH)
+        packed[...] = batch[members].transpose(0, *range(2, batch.ndim + 1), 1)
     return packed
 
 
