@@ -1,9 +1,9 @@
 """A server on loopback that stands in for the Philadelphia Fed, FRED and a licence holder's host.
 
-    with Loopback() as server:
-        server.mirror(real_data)
-        server.script("GDPC1", status(429, retry_after=1))  # once, then the file
-        ...  # use server.downloads as the config's `downloads`
+with Loopback() as server:
+    server.mirror(real_data)
+    server.script("GDPC1", status(429, retry_after=1))  # once, then the file
+    ...  # use server.downloads as the config's `downloads`
 """
 
 import csv
@@ -160,7 +160,9 @@ class Loopback(ThreadingHTTPServer):
             return reply(_xml(f'<observations units="lin">{"".join(items)}</observations>'))
         # The refusal repeats the key, as a proxy's might.
         cause = f"The value {key} for variable api_key is not registered."
-        message = quoteattr(f"Bad Request.  {'The series does not exist.' if key == KEY else cause}")
+        message = quoteattr(
+            f"Bad Request.  {'The series does not exist.' if key == KEY else cause}"
+        )
         return reply(_xml(f'<error code="400" message={message}/>'), 400)
 
 

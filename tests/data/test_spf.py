@@ -109,7 +109,7 @@ def test_every_round_gives_output_gaps_or_names_the_file_that_it_needs(spf, name
     ],
 )
 def test_an_anchor_from_another_base_year_is_refused(spf, settings):
-    with pytest.raises(InputError, match="the base year changed in 20(09|13)Q3"):
+    with pytest.raises(InputError, match=r"the base year changed in 20(09|13)Q3"):
         gaps(spf, **settings)
 
 
@@ -175,7 +175,7 @@ def test_a_vintage_file_in_other_units_than_the_survey_is_refused(made_up):
 def test_a_forecaster_who_answers_twice_is_named(made_up):
     with open(made_up / "individual_CPI10.CSV", "a") as file:
         file.write("2009,3,4,2.5\n")
-    with pytest.raises(InputError, match="CPI10.CSV, row 7: forecaster 4 answers twice"):
+    with pytest.raises(InputError, match=r"CPI10\.CSV, row 7: forecaster 4 answers twice"):
         gaps(made_up, "2009Q3", trend=0)
 
 

@@ -1,4 +1,6 @@
-"""From raw files to each country's expectations. elbpeg.data.receipts explains the receipts."""
+# From raw files to each country's expectations. elbpeg.data.receipts explains the receipts.
+
+from functools import cache
 
 from elbpeg.data.receipts import Order
 
@@ -13,8 +15,11 @@ def raw_order(purpose, country=None):
     return Order(purpose, settings, SETTINGS.downloads, fetch=SETTINGS.source == "download")
 
 
-def raw_ticket(wildcards):
-    return raw_order(wildcards.purpose, wildcards.country).ticket(RECEIPT.format(**wildcards))
+# Once a run: Snakemake asks again after it has deleted the receipt, and records the first answer.
+@cache
+def raw_ticket(purpose, country=None):
+    receipt = RECEIPT.format(country=country, purpose=purpose) if country else SHARE_RECEIPT
+    return raw_order(purpose, country).ticket(receipt)
 
 
 def raw_receipt(purpose):
@@ -47,7 +52,7 @@ rule collect_raw_files:
         CONDA
     params:
         order=lambda wildcards: raw_order(wildcards.purpose, wildcards.country),
-        ticket=raw_ticket,
+        ticket=lambda wildcards: raw_ticket(wildcards.purpose, wildcards.country),
         code=script_hash("collect_raw_files.py"),
     script:
         "../scripts/collect_raw_files.py"
@@ -62,7 +67,7 @@ rule collect_share_files:
         CONDA
     params:
         order=raw_order("share"),
-        ticket=lambda wildcards: raw_order("share").ticket(SHARE_RECEIPT),
+        ticket=lambda wildcards: raw_ticket("share"),
         code=script_hash("collect_raw_files.py"),
     script:
         "../scripts/collect_raw_files.py"

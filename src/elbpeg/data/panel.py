@@ -58,7 +58,7 @@ def panel_survey(
         "synthetic panel" if synthetic else "licensed panel" if panel.licensed else "user panel",
         notes=tuple(notes),
         baseline=baseline,
-        rows_used={name: digest(block.tolist()) for name, block in blocks.items()},
+        rows_used={name: digest(block[answered].tolist()) for name, block in blocks.items()},
     )
 
 

@@ -5,13 +5,13 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from elbpeg.errors import InputError
 from elbpeg.files import decode
 
-Row = tuple[int, list[Any]]
+Row = tuple[int, Sequence[Any]]
 """A row's number in its file, and its cells."""
 
 MAX_FILE_BYTES = 30_000_000

@@ -1,5 +1,7 @@
 """A survey from a summary file, whose gaps are given and cannot follow a change of recipe."""
 
+from collections.abc import Sequence
+
 from elbpeg.data.expectations import VARIABLES, read_expectations
 from elbpeg.data.quarters import label, parse_quarter
 from elbpeg.data.settings import Recipe, SummarySettings
@@ -27,7 +29,7 @@ def read_summary(
         anchor = anchor or label(start - 2)
 
     activities = [name for name in ("consumption", "output") if name in set(table["variable"])]
-    held = {
+    held: dict[str, Sequence[object]] = {
         "survey": [dated],
         "activity": activities,
         "anchor": [anchor],

@@ -139,12 +139,12 @@ def _table(place: str, header: Row, names: list[str], rows: Iterator[Row]) -> Ta
             raise table.error(
                 row, "has more cells than the header; quote any cell that holds the separator"
             )
-        cells.extend([""] * (width - len(cells)))
-        table.rows.append(row)
+        # As tuples, which the garbage collector stops scanning: time stays linear in the rows.
+        table.rows.append((row[0], (*cells, *[""] * (width - len(cells)))))
     return table
 
 
-def _is_units(cells: list[Any]) -> bool:
+def _is_units(cells: Sequence[Any]) -> bool:
     """A second header line, such as `,,(%)`. It holds no digit, so no value is lost with it."""
     texts = [tidy(str(cell)) for cell in cells] or [""]
     return texts[0][:1] in ("", "(", "[") and not re.search(r"\d", "".join(texts))
