@@ -15,6 +15,12 @@ MAX_DEPTH = 50
 _TOKEN = re.compile(
     rf"\s*(?:(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<sign>\*\*|[-+*/^()])|(?P<other>\S))"
 )
+_ADVICE = {
+    ",": "; write decimals with a point",
+    **dict.fromkeys("–—", "; type a minus as -"),
+    **dict.fromkeys("×·", "; type a product as *"),
+    **dict.fromkeys("[]{}", "; use round brackets"),
+}
 
 
 class Node(NamedTuple):
@@ -94,7 +100,8 @@ def tokens(text: str) -> Iterator[tuple[str, str]]:
     for match in _TOKEN.finditer(text.rstrip()):
         kind = str(match.lastgroup)
         if kind == "other":
-            raise ModelError(f"the character {match[kind]!r} has no meaning here")
+            advice = _ADVICE.get(match[kind], "")
+            raise ModelError(f"the character {match[kind]!r} has no meaning here{advice}")
         yield kind, "^" if match[kind] == "**" else match[kind]
 
 
@@ -156,6 +163,8 @@ class _Parser:
                 raise ModelError(f"the number {text:.20} is too large")
             return self.graph.number(float(text))
         if not self.take("("):
+            if text in FUNCTIONS:
+                raise self.unexpected(f"'(' after {text}")
             return self.resolve(text, 0)
         if text in FUNCTIONS:
             return self.graph.apply(text, self.bracketed(depth))

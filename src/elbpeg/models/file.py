@@ -1,5 +1,6 @@
 """The layout of a model file."""
 
+import os
 import re
 from math import inf, nextafter
 from pathlib import Path
@@ -9,11 +10,14 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from elbpeg.errors import InputError, ModelError
 from elbpeg.files import FORMAT_VERSION, MAX_YAML_BYTES, PathLike, decode, parse_yaml, read_bytes
+from elbpeg.models.expressions import NAME, NUMBER
 from elbpeg.schema import Schema
 
 SHIPPED = Path(__file__).parent / "shipped"
 
-_INTERVAL = re.compile(r"([\[(])\s*([^,\s]+)\s*,\s*([^,\s]+)\s*([\])])")
+_END = rf"\s*([-+]?(?:{NUMBER}|inf))\s*"
+_INTERVAL = re.compile(rf"([\[(]){_END},{_END}([\])])")
+_INTERVAL_ADVICE = 'valid must be an interval in quotes, such as "[0, 1)" or "(0, inf)"'
 
 
 def _as_text(value: object) -> object:
@@ -21,14 +25,27 @@ def _as_text(value: object) -> object:
 
 
 Expression = Annotated[str, BeforeValidator(_as_text), Field(max_length=5000)]
-Expressions = Annotated[dict[str, Expression], Field(max_length=200)]
+Label = Annotated[str, BeforeValidator(_as_text)]
+Expressions = Annotated[dict[Label, Expression], Field(max_length=200)]
+Number = Annotated[float, Field(strict=True)]
+
+
+class _Section(Schema):
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty_entries(cls, given: Any) -> Any:
+        """A key with nothing after it, as when its lines are commented out, counts as absent."""
+        if not isinstance(given, dict):
+            raise ValueError(f"must be a mapping with the keys {', '.join(cls.model_fields)}")
+        known = cls.model_fields
+        return {key: item for key, item in given.items() if item is not None or key not in known}
 
 
 class Parameter(Schema):
     """Estimated within `bounds` if it has them. `value` serves wherever none is given."""
 
-    bounds: tuple[float, float] | None = None
-    value: float | None = None
+    bounds: tuple[Number, Number] | None = None
+    value: Number | None = None
     scale: Literal["linear", "log"] = "linear"
     valid: str = "(-inf, inf)"
 
@@ -37,7 +54,16 @@ class Parameter(Schema):
     def _short_forms(cls, given: Any) -> Any:
         if isinstance(given, list):
             return {"bounds": given}
-        return {"value": given} if type(given) in (int, float) else given
+        if type(given) in (int, float):
+            return {"value": given}
+        if not isinstance(given, dict):
+            raise ValueError(
+                f"must be a number, [lower, upper] or a mapping, not {given!r:.40}; "
+                "a formula belongs under 'derived'"
+            )
+        if "valid" in given and not _INTERVAL.fullmatch(str(given["valid"]).strip()):
+            raise ValueError(_INTERVAL_ADVICE)
+        return given
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -45,6 +71,8 @@ class Parameter(Schema):
             raise ValueError("needs bounds, a value, or both")
         if self.bounds and not self.bounds[0] < self.bounds[1]:
             raise ValueError("the lower bound must be below the upper one")
+        if self.bounds and self.bounds[1] - self.bounds[0] == inf:
+            raise ValueError("the bounds are too far apart")
         if self.bounds and self.scale == "log" and self.bounds[0] <= 0:
             raise ValueError("a log scale needs positive bounds")
         low, high = self.limits()
@@ -55,11 +83,9 @@ class Parameter(Schema):
 
     def limits(self) -> tuple[float, float]:
         """The smallest and the largest valid number."""
-
-
         match = _INTERVAL.fullmatch(self.valid.strip())
         if not match:
-            raise ValueError("valid must be a quoted interval such as '[0, 1)'")
+            raise ValueError(_INTERVAL_ADVICE)
         low, high = float(match[2]), float(match[3])
         return (
             nextafter(low, inf) if match[1] == "(" else low,
@@ -67,46 +93,52 @@ class Parameter(Schema):
         )
 
 
-class Shock(Schema):
+class Shock(_Section):
     name: str
     persistence: Expression
     size: Parameter = Parameter(value=0.0)
 
 
-class ShockPair(Schema):
+class ShockPair(_Section):
     baseline: Shock
     scenario: Shock
 
 
-class Policy(Schema):
+class Policy(_Section):
     rate: str
     rule: Expression
     bound: Expression
 
 
-class Nonlinear(Schema):
-    levels: Expressions = {}
-    residuals: Expressions = {}
-    positive: Expressions = {}
+class Nonlinear(_Section):
+    levels: Expressions = Field(default={})
+    residuals: Expressions = Field(default={})
+    positive: Expressions = Field(default={})
 
 
-class Diagram(Schema):
-    demand: str
-    supply: str
+class Diagram(_Section):
+    demand: Label
+    supply: Label
     price: str
     quantity: str
 
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        if self.demand == self.supply or self.price == self.quantity:
+            raise ValueError("needs two different equations and two different variables")
+        return self
 
-class ModelFile(Schema):
+
+class ModelFile(_Section):
     format_version: int = FORMAT_VERSION
-    name: str = "model"
+    name: Label = "model"
     variables: list[str] = Field(min_length=2, max_length=100)
     parameters: dict[str, Parameter] = Field(max_length=100)
-    derived: Expressions = {}
+    derived: Expressions = Field(default={})
     shocks: ShockPair
     equations: Expressions
     policy: Policy
-    observables: Expressions = {}
+    observables: Expressions = Field(default={})
     multipliers: Expressions
     nonlinear: Nonlinear = Nonlinear()
     diagram: Diagram | None = None
@@ -128,8 +160,12 @@ class ModelFile(Schema):
     def _has_output(cls, given: dict[str, str]) -> dict[str, str]:
         if "output" not in given:
             raise ValueError("needs an entry 'output', such as 'output: y / s_g'")
-        if given.keys() & {"duration", "exit"}:
-            raise ValueError("'duration' and 'exit' cannot name a multiplier")
+        for name in given:
+            if name in ("duration", "exit") or not re.fullmatch(NAME, name):
+                raise ValueError(
+                    f"{name!r} cannot name a multiplier; use letters, digits and _, "
+                    "and neither 'duration' nor 'exit'"
+                )
         return given
 
     @property
@@ -143,7 +179,7 @@ def locate(model: PathLike) -> Path:
     """The file of a shipped model, or else the path as given."""
     shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
     path = shipped.get(str(model), Path(model))
-    if not path.is_file():
+    if not os.path.isfile(path):
         raise ModelError(f"{model}: is neither a file nor a shipped model ({', '.join(shipped)}).")
     return path
 
@@ -153,4 +189,4 @@ def read_model_file(path: Path) -> ModelFile:
         text = decode(read_bytes(path, MAX_YAML_BYTES), str(path))
         return ModelFile.check(parse_yaml(text, str(path)), str(path))
     except InputError as error:
-        raise ModelError(str(error)) from None
+        raise ModelError(str(error).replace("\n", " ")) from None

@@ -1,9 +1,11 @@
 """A model: a batch of parameter vectors in, a batch of matrices out."""
 
+import math
+import os
 from collections.abc import Mapping
 from functools import cache
 from numbers import Real
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from elbpeg.models.file import SHIPPED, ModelFile, locate, read_model_file
 from elbpeg.models.structure import derive
 from elbpeg.models.tape import assemble, evaluate
 from elbpeg.schema import suggest
+from elbpeg.solver.analysis import check_regular
 from elbpeg.solver.batch import System
 from elbpeg.solver.lanes import Floats, pack, unpack
 
@@ -38,7 +41,8 @@ class Model:
         groups = (structure.table, [structure.shocks], list(structure.multipliers.values()))
         nodes = [[node for row in group for node in row] for group in groups]
         self._ends = np.cumsum([len(group) for group in nodes]).tolist()
-        self._tape = assemble(structure.graph, [*nodes[0], *nodes[1], *nodes[2]], len(self.declared))
+        results = [node for group in nodes for node in group]
+        self._tape = assemble(structure.graph, results, len(self.declared))
         self._places = np.arange(len(self.declared))
 
     def __repr__(self) -> str:
@@ -51,23 +55,32 @@ class Model:
         """`value` as a valid value of the parameter `name`."""
         if name not in self._limits:
             raise InputError(
-                f"{place}: '{name}' is not a parameter of the model '{self.name}'. "
+                f"{place}: {name!r:.60} is not a parameter of the model {self.name!r:.60}. "
                 + suggest(str(name), self.parameters)
             )
         if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
             raise InputError(f"{place}: {name} must be a number such as 0.5, not {value!r:.40}.")
+        try:
+            number = float(value)  # type: ignore[arg-type]
+        except OverflowError:
+            number = math.inf
         low, high = self._limits[name]
-        if not low <= value <= high:  # type: ignore[operator]
+        if not math.isfinite(number):
+            raise InputError(f"{place}: {name} must be a finite number, not {number}.")
+        if not low <= number <= high:
             valid = self.declared[name].valid
             raise InputError(f"{place}: {name} must lie in {valid}, not at {value!s:.40}.")
-        return float(value)  # type: ignore[arg-type]
+        return number
 
     def complete(self, source: ParameterSource) -> dict[str, float]:
         """Every parameter's value, checked, from a mapping or a parameter file."""
-        if hasattr(source, "keys"):
-            given, place = dict(source), "parameters"  # type: ignore[arg-type]
-        else:
+        given: dict[str, Any]
+        if isinstance(source, str | os.PathLike):
             given, place = read_yaml(source), str(source)
+        elif hasattr(source, "keys"):  # a pandas Series too
+            given, place = dict(source), "parameters"
+        else:
+            raise InputError(f"parameters must be a mapping or a file's path, not {source!r:.40}.")
         if "format_version" in given:
             check_version(given.pop("format_version"), place)
         values = {name: self.number(name, value, place) for name, value in given.items()}
@@ -105,7 +118,11 @@ class Model:
         ):
             if not np.isfinite(table).all():
                 name = list(names)[np.isfinite(table).all(axis=1).argmin()]
-                raise InputError(f"A coefficient of '{name}' is not finite at these parameters.")
+                raise InputError(
+                    f"A coefficient of '{name}', or of a definition that it uses, is not finite "
+                    "at these parameters. Look for a division by zero or a negative base."
+                )
+        check_regular(system)
         return system, weights[0]
 
     def along(self, nodes: list[int], batch: Floats, paths: Floats) -> Floats:
@@ -139,7 +156,9 @@ def load_model(model: ModelSource = "habits") -> Model:
         return model
     if isinstance(model, str) and model in _shipped_names():
         return _shipped(model)
-    return Model(read_model_file(locate(Path(model))), str(model))
+    if not isinstance(model, str | os.PathLike):
+        raise InputError(f"model must be a name, a file's path or a Model, not {model!r:.40}.")
+    return Model(read_model_file(locate(model)), str(model))
 
 
 @cache

@@ -39,7 +39,7 @@ class Multipliers:
     stability: analysis.Stability
     poles: dict[str, tuple[int, ...]]
 
-    def replace(self, **changes: float) -> "Multipliers":
+    def replace(self, /, **changes: float) -> "Multipliers":
         """Compute again with some parameters changed, as in `result.replace(eta=1)`."""
         longest = int(self.table["duration"].max())
         return multipliers(self.parameters | changes, model=self.model, max_duration=longest)
@@ -49,9 +49,10 @@ class Multipliers:
         if name not in self.model.file.multipliers:
             raise InputError(f"'{name}' is not one of {', '.join(self.model.file.multipliers)}.")
         wide = self.table.pivot(index="duration", columns="exit", values=name)
+        wide = wide.rename(columns={"peg": "Peg", "taylor": "Taylor exit"})
         ax = wide.plot(ax=ax, style=["o-", "s--"], markersize=4)
         if self.limit is not None:
-            ax.axhline(self.limit[name], color="0.4", linestyle=":", label="limit")
+            ax.axhline(self.limit[name], color="0.4", linestyle=":", label="Limit")
         ax.set(xlabel="Quarters at the bound", ylabel=f"Impact multiplier: {name}")
         ax.locator_params(axis="x", integer=True)
         ax.legend()
@@ -60,8 +61,10 @@ class Multipliers:
     def describe_stability(self) -> str:
         found = self.stability
         if found.q_star is None:
-            return f"q = {found.q:.6f}. The smallest starred roots are complex: no q*, p^D or limit."
-        limit = f" The output multiplier's limit is {self.limit['output']:.6f}." if self.limit else ""
+            return f"q = {found.q:.6f}. The smallest starred roots are complex: no q* or limit."
+        limit = ""
+        if self.limit:
+            limit = f" The output multiplier's limit is {self.limit['output']:.6f}."
         return (
             f"q = {found.q:.6f}, q* = {found.q_star:.6f}, p^D = {found.p_d:.6f}, "
             f"p_s = {found.p_s:.6f}: a {found.kind}.{limit}"

@@ -69,10 +69,9 @@ class Solution:
 
     def _table(self, values: Floats, index: str, first: int) -> pd.DataFrame:
         model = self.model
-        table = pd.DataFrame(values, columns=model.structure.rows)
-        table = table[[*model.variables, "shadow", model.baseline, model.scenario]]
-        table.insert(0, index, np.arange(len(table)) + first)
-        return table
+        rows = dict(zip(model.structure.rows, values.T, strict=True))
+        names = [*model.variables, "shadow", model.baseline, model.scenario]
+        return pd.DataFrame({index: np.arange(len(values)) + first} | {n: rows[n] for n in names})
 
     @cached_property
     def path(self) -> pd.DataFrame:
@@ -125,7 +124,7 @@ class Solution:
         quantity = float(calm._path[axes[1], 0])
         return analysis.demand_and_supply(system, pair, axes, quantity, endless=endless)
 
-    def replace(self, **changes: float) -> "Solution":
+    def replace(self, /, **changes: float) -> "Solution":
         """Solve again with some parameters changed, as in `solution.replace(h=0.5)`."""
         return solve(self.parameters | changes, model=self.model, exit=self.exit, **self._options)
 
@@ -134,15 +133,17 @@ class Solution:
     ) -> "Axes":
         """Draw one variable, or all; dashed, if asked, as it would be without the bound."""
         names = list(self.model.variables) if variable is None else [variable]
-        if not set(names) <= set(self.path):
+        if not set(names) <= set(self.path.columns[1:]):
             raise InputError(f"'{variable}' is not one of {', '.join(self.path.columns[1:])}.")
         ax = self.path.plot(x="n", y=names, ax=ax, xlabel="Quarters after the shock")
         if unconstrained:
             for name, line in zip(names, ax.lines[-len(names) :], strict=True):
                 label = f"{name} without the bound"
                 ax.plot(self.unconstrained[name], "--", color=line.get_color(), label=label)
-        end = self.start + self.duration
-        ax.axvspan(self.start - 0.5, end - 0.5, color="0.92", zorder=0, label="At the bound")
+        end = min(self.start + self.duration, len(self.path))
+        if end > self.start:
+            ax.axvspan(self.start - 0.5, end - 0.5, color="0.92", zorder=0, label="At the bound")
+        ax.locator_params(axis="x", integer=True)
         ax.set_ylabel("Percent deviation")
         ax.legend()
         return ax

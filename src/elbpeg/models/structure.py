@@ -43,6 +43,7 @@ class _Reader:
         self.shocks = [file.shocks.baseline.name, file.shocks.scenario.name]
         self.variables = [*file.variables, *self.shocks]
         self.names: dict[str, int] = {}
+        self.formulas = {"derived": file.derived, "nonlinear.levels": file.nonlinear.levels}
         for key, op, names in (
             ("variables and shocks", "variable", self.variables),
             ("parameters", "parameter", list(file.parameters)),
@@ -56,8 +57,9 @@ class _Reader:
         try:
             yield
         except ModelError as error:
-            quoted = f" ({' '.join(text.split()):.200})" if text else ""
-            raise ModelError(f"{self.place}: {key}{quoted}: {str(error).rstrip('.')}.") from None
+            where = " ".join((f"{key:.100} ({text.strip():.200})" if text else key).split())
+            stop = "" if str(error).endswith((".", "?")) else "."
+            raise ModelError(f"{self.place}: {where}: {error}{stop}") from None
 
     def declare(self, name: str, node: int) -> None:
         if not re.fullmatch(NAME, name) or name in _RESERVED:
@@ -71,7 +73,10 @@ class _Reader:
 
     def resolve(self, name: str, shift: int) -> int:
         if name not in self.names:
-            raise ModelError(f"unknown name '{name}'. {suggest(name, self.names)}")
+            for key, formulas in self.formulas.items():
+                if name in formulas:
+                    raise ModelError(f"'{name}' is used before its line under '{key}' defines it")
+            raise ModelError(f"unknown name '{name}'. {suggest(name, [*self.names, *FUNCTIONS])}")
         node = self.names[name]
         if shift == 0:
             return node
@@ -158,8 +163,8 @@ class _Dynamics:
                 if list(left.values()) == [reader.graph.one]:
                     explicit[name] = next(iter(left))
         with reader.at("policy.rule", file.policy.rule):
-            self.rule = self.read(file.policy.rule)
-            if (self.rate, 0) in self.rule:
+            self.rule = self.read(file.policy.rule.rpartition("=")[2])
+            if "=" in file.policy.rule or (self.rate, 0) in self.rule:
                 raise ModelError("give only the right-hand side, without the rate itself")
         self.core = [name for name in file.variables if name != self.rate]
         with reader.at("equations"):
@@ -187,6 +192,7 @@ class _Dynamics:
         return self.without_expected_shocks(form)
 
     def without_expected_shocks(self, form: Form) -> Form:
+        form = dict(form)
         for shock, persistence in zip(self.reader.shocks, self.persistence, strict=True):
             if (shock, 1) in form:
                 today = self.reader.scaled({(shock, 0): form.pop((shock, 1))}, "*", persistence)
@@ -215,8 +221,9 @@ class _Dynamics:
         if any(shift > 0 or (leads and name == self.rate) for name, shift in today):
             return
         tomorrow = {(name, shift + 1): node for (name, shift), node in today.items()}
+        tomorrow = self.without_expected_shocks(tomorrow)
         for user in users:
-            for shift, value in enumerate((today, self.without_expected_shocks(tomorrow))):
+            for shift, value in enumerate((today, tomorrow)):
                 if (variable, shift) in user:
                     part = reader.scaled(value, "*", user.pop((variable, shift)))
                     user.update(reader.combined(user, "+", part))

@@ -21,6 +21,20 @@ def shocks_of(system: System) -> Shocks:
     return Shocks(*system.shocks[0, :, 0].tolist())
 
 
+def check_regular(system: System) -> None:
+    """Refuse a singular A0 or A0*: after rounding, elimination would pick one of many solutions."""
+    n = system.n
+    plain, starred = today = np.zeros((2, n + 1, n + 1))
+    plain[:] = system.equations[0, : n + 1, n : 2 * n + 1, 0]
+    starred[:n] = plain[:n]
+    plain[n, n] -= 1.0
+    starred[n, n] = 1.0
+    today /= np.abs(today).max(axis=2, keepdims=True) + 1e-300
+    sizes = np.linalg.svd(today, compute_uv=False)
+    if min(sizes[:, -1].tolist()) < 1e-14:
+        raise errors.PoleError(_SINGULAR)
+
+
 def roots(regime: Floats) -> NDArray[np.complex128]:
     """The finite roots of q = varrho + q D (I - qA)^-1 B, by rising modulus."""
     from scipy.linalg import eigvals
@@ -70,8 +84,8 @@ def failure(system: System, status: int, exit: Exit, longest: int) -> errors.Sol
             "Raise the maximum duration, or make the shock smaller or less persistent."
         )
     return errors.NoConsistentDurationError(
-        f"No duration from 0 to {longest} is consistent under the {exit} exit. Try the other exit "
-        "or a smaller shock, or force a duration to see where it fails."
+        f"No duration from 0 to {longest} is consistent under the {exit} exit. Try the other exit, "
+        "a smaller shock or a higher maximum duration, or force a duration to see where it fails."
     )
 
 
@@ -119,20 +133,29 @@ class Stability:
 
 
 def stability(system: System) -> Stability:
-    rules = checked_rules(system, "taylor", 0)
-    q, p_s = float(rules.q[0]), shocks_of(system).p_s
+    q, p_s = float(checked_rules(system, "taylor", 0).q[0]), shocks_of(system).p_s
+    rules = decision_rules(system, "taylor", 2)
     starred = np.append(roots(rules.regimes[0, 1]), [np.inf, np.inf])
+    lag = rules.rules[0, 1:, : system.n, LAG]
+    if np.allclose(*lag, rtol=1e-13, atol=0):
+        # Nothing looks back to x: the recursion rests at x's own root, whether smallest or not.
+        others = np.delete(starred, np.abs(starred - lag[0, 0]).argmin())
+        return Stability(q, float(lag[0, 0]), float(abs(others[0])), p_s)
     if starred[0].imag != 0 or np.isinf(starred[0]):
         return Stability(q, None, None, p_s)
     return Stability(q, float(starred[0].real), float(abs(starred[1])), p_s)
 
 
 def endless_rule(system: System) -> Floats | None:
-    """The rule (rows, 4) of a spell that never ends; None without a real q* or at p_s = p^D."""
+    """The rule (rows, 4) of a spell that never ends.
+
+    None without a real q*, where q* is a root in which x takes no part, and at p_s = p^D.
+    """
     found = stability(system)
     if found.q_star is None or abs(found.p_s - (found.p_d or 0)) < POLE_TOLERANCE:
         return None
-    return decision_rules(system, "taylor", 0, q_star=found.q_star).rules[0, 0]
+    rule = decision_rules(system, "taylor", 0, q_star=found.q_star).rules[0, 0]
+    return rule if abs(rule[0, LAG] - found.q_star) < 1e-8 else None
 
 
 class Lines(NamedTuple):

@@ -1,0 +1,76 @@
+"""Exported models, run in Dynare, against the Taylor exit."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import elbpeg
+from elbpeg.errors import InputError
+
+DYNARE = Path(os.environ.get("ELBPEG_DYNARE", "/usr/lib/dynare/matlab"))
+LATE_ENTRY = Path(__file__).parents[1] / "reference" / "occbin" / "late_entry.yaml"
+LONG = "a_very_long_name_" * 5
+
+AWKWARD = f"""
+name: "Modèle @{{x}} */ it's\\nodd"
+variables: [需要, 物価, end, π, pi, shadow_]
+parameters: {{β: 0.99, beta: 0.7, if: 0.01, M_: 1.5, é: 0.8, e: 0.6, {LONG}1: 2, {LONG}2: 0.1}}
+derived: {{steady: -2**-2 * --4e0 * exp(log(sqrt(1.)))}}
+shocks:
+  baseline: {{name: var, persistence: é, size: -6}}
+  scenario: {{name: e_baseline, persistence: 1 - e, size: 1}}
+equations:
+  - 需要 = 需要(1) - (end - 物価(+1) - var) / {LONG}1 + e_baseline - e_baseline(+1);
+  - 物価 = β * beta * 物価(+1) + (1 - beta) * 物価(-1)
+      + if * 需要(0)
+  - π = 4e0 * 物価
+  - pi = -π * -.5
+  - shadow_ = end - pi
+policy: {{rate: end, rule: M_ * 物価 + {LONG}2 * 需要, bound: steady}}
+multipliers: {{output: 需要}}
+"""
+
+
+@pytest.fixture
+def compare(tmp_path):
+    if not (shutil.which("octave-cli") and (DYNARE / "dynare.m").is_file()):
+        reason = f"needs octave-cli, and Dynare in {DYNARE} or where ELBPEG_DYNARE points"
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+    def run(parameters, **options):
+        (tmp_path / "exported.mod").write_text(elbpeg.to_dynare(parameters, **options), "ascii")
+        command = ["octave-cli", "--norc", "--path", DYNARE, "--eval", "dynare exported"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+        assert (tmp_path / "exported.csv").is_file(), done.stdout + done.stderr
+        theirs = pd.read_csv(tmp_path / "exported.csv")
+        ours = elbpeg.solve(parameters, exit="taylor", **options)
+        assert ours.duration > 0
+        assert list(theirs) == list(ours.path)
+        assert_allclose(ours.path, theirs, rtol=0, atol=1e-8)
+
+    return run
+
+
+@pytest.mark.parametrize("model", ["habits", "capital", "indexation"])
+def test_shipped_models(compare, examples, model):
+    compare(examples / f"{model}.yaml", model=model)
+
+
+@pytest.mark.parametrize("horizon", [1, 250])
+def test_a_late_spell_at_any_horizon(compare, horizon):
+    compare(LATE_ENTRY, horizon=horizon)
+
+
+def test_reserved_long_and_non_ascii_names(compare, tmp_path):
+    (tmp_path / "awkward.yaml").write_text(AWKWARD, "utf-8")
+    compare({}, model=tmp_path / "awkward.yaml")
+
+
+def test_parameters_are_checked_before_the_export(values):
+    with pytest.raises(InputError, match="beta must lie in"):
+        elbpeg.to_dynare(values | {"beta": 2})

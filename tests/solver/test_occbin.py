@@ -1,0 +1,27 @@
+"""The Taylor exit against paths saved from Dynare's OccBin."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import elbpeg
+from elbpeg.errors import LateBindingError
+
+SAVED = Path(__file__).parents[1] / "reference" / "occbin"
+CASES = "late_entry long_spell never_binds no_habit textbook textbook_with_spending".split()
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_saved_paths(case):
+    expected = pd.read_csv(SAVED / f"{case}.csv")
+    solution = elbpeg.solve(SAVED / f"{case}.yaml", exit="taylor", horizon=len(expected))
+    assert_allclose(solution.path[expected.columns], expected, rtol=0, atol=1e-9)
+    spell = expected.index[(expected["r"] - solution.bound).abs() < 1e-9]
+    assert list(spell) == list(range(solution.start, solution.start + solution.duration))
+
+
+def test_the_peg_is_not_defined_for_a_late_spell():
+    with pytest.raises(LateBindingError, match="only after impact.*Use the Taylor exit"):
+        elbpeg.solve(SAVED / "late_entry.yaml")
