@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from elbpeg.data.expectations import data_duration, read_expectations
+from elbpeg.data.expectations import check_expectations, data_duration, read_expectations
 from elbpeg.errors import InputError
 
 PUBLISHED = Path(__file__).parents[2] / "data_raw" / "published"
@@ -34,6 +34,56 @@ def test_a_bad_row_is_named(tmp_path, row, cause):
     (path := tmp_path / "mine.csv").write_text(HEADER + row)
     with pytest.raises(InputError, match=rf"mine\.csv, row 3: .*{cause}"):
         read_expectations(path)
+    cause = cause.replace("row 2", "row 0")
+    with pytest.raises(InputError, match=f"^expectations, row 1: .*{cause}"):
+        check_expectations(pd.read_csv(path))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda table: table,
+        lambda table: table.iloc[::-1, ::-1].rename(columns=str.upper),
+        lambda table: table.set_index(["variable", "horizon"]),
+        lambda table: table.set_index("quarter", drop=False).convert_dtypes(),
+        lambda table: table.astype({"variable": "category", "horizon": float, "median": str}),
+        lambda table: table.assign(quarter=pd.PeriodIndex(table["quarter"], freq="Q")),
+        lambda table: table.drop(columns="horizon"),
+        lambda table: table.assign(quarter=pd.PeriodIndex(table["quarter"], freq="Q").end_time),
+        lambda table: table.reindex(range(-1, 20)),
+    ],
+)
+def test_a_dataframe_gives_what_its_file_gives_and_is_left_as_it_was(change):
+    path = PUBLISHED / "expectations_us.csv"
+    given = change(pd.read_csv(path))
+    before = given.copy()
+    pd.testing.assert_frame_equal(check_expectations(given), read_expectations(path))
+    pd.testing.assert_frame_equal(given, before)
+
+
+def test_a_dataframe_needs_no_quarters_or_percentiles_and_may_name_a_models_variables():
+    given = pd.DataFrame({"variable": "Investment", "horizon": [1, 0], "median": [-1.234, -5]})
+    table = check_expectations(given, ["investment"])
+    assert table.iloc[:, :4].to_numpy().tolist() == [
+        ["investment", 0, "", -5],
+        ["investment", 1, "", -1.234],
+    ]
+    assert table[["p10", "p90"]].isna().all(axis=None)
+    pd.testing.assert_frame_equal(check_expectations(table, ["investment"]), table)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda table: table.drop(columns="median"), "the header has no column 'median'"),
+        (lambda table: table.drop(columns=["horizon", "quarter"]), "no column 'horizon'"),
+        (lambda table: table.assign(Median=0), "the column 'median' is given twice"),
+        (lambda table: table.iloc[:0], "has no rows"),
+    ],
+)
+def test_a_dataframe_of_the_wrong_shape_is_refused(change, cause):
+    with pytest.raises(InputError, match=f"^expectations: .*{cause}"):
+        check_expectations(change(pd.read_csv(PUBLISHED / "expectations_us.csv")))
 
 
 def test_quarters_alone_give_the_horizons_and_a_model_names_its_own_variables(tmp_path):

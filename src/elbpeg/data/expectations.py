@@ -8,7 +8,7 @@ import pandas as pd
 
 from elbpeg.data.quarters import label
 from elbpeg.data.sheets import Row
-from elbpeg.data.tables import Table, plain_name, read_table
+from elbpeg.data.tables import Table, frame_table, plain_name, read_table
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 from elbpeg.schema import suggest
@@ -18,6 +18,7 @@ VARIABLES = ("consumption", "output", "inflation", "rate")
 MAX_HORIZON = 200
 MAX_GAP = 100.0
 
+_REQUIRED = ("variable", "median")
 _ALIASES = {"p50": "median", "p_10": "p10", "p_90": "p90", "date": "quarter"}
 
 
@@ -27,8 +28,16 @@ def read_expectations(path: PathLike, variables: Iterable[str] | None = None) ->
     Either of `horizon` and `quarter` is enough; an absent quarter is "". Absent percentiles are
     NaN.
     """
+    return _checked(read_table(path, _REQUIRED, aliases=_ALIASES), variables)
+
+
+def check_expectations(table: pd.DataFrame, variables: Iterable[str] | None = None) -> pd.DataFrame:
+    """`read_expectations` for a DataFrame. Messages count its rows from 0, as `iloc` does."""
+    return _checked(frame_table(table, _REQUIRED, "expectations", aliases=_ALIASES), variables)
+
+
+def _checked(table: Table, variables: Iterable[str] | None) -> pd.DataFrame:
     known = {plain_name(name): name for name in (VARIABLES if variables is None else variables)}
-    table = read_table(path, ("variable", "median"), aliases=_ALIASES)
     records: dict[tuple[str, int], tuple[Row, tuple[object, ...]]] = {}
     for row, (horizon, quarter) in zip(table.rows, _timing(table), strict=True):
         name = variable_of(table, row, known)

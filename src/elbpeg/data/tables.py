@@ -6,13 +6,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from elbpeg.data.numbers import marks_used, parse_number
 from elbpeg.data.quarters import date_order, parse_month, parse_quarter, tidy
 from elbpeg.data.sheets import MAX_FILE_BYTES, Row, grids
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, read_bytes
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_TITLE_ROWS = 100
 
@@ -36,7 +39,8 @@ class Table:
     rows: list[Row]
 
     def error(self, row: Row, cause: str) -> InputError:
-        return InputError(f"{self.place}, row {row[0]}: {cause}.")
+        where = f", row {row[0]}" if row[0] >= 0 else ""  # a DataFrame's header is not a row
+        return InputError(f"{self.place}{where}: {cause}.")
 
     def require(self, *columns: str) -> None:
         for column in columns:
@@ -117,11 +121,38 @@ def read_table(
     return filled[0]
 
 
-def _table(place: str, header: Row, names: list[str], rows: Iterator[Row]) -> Table:
+def frame_table(
+    frame: "pd.DataFrame",
+    required: Sequence[str],
+    place: str,
+    *,
+    aliases: Mapping[str, str] | None = None,
+) -> Table:
+    """A DataFrame as a table, with its rows counted from 0. A named index counts as columns."""
+    if named := [name for name in frame.index.names if name and name not in frame.columns]:
+        frame = frame.reset_index(named)
+    names = [(aliases or {}).get(name, name) for name in map(plain_name, frame.columns)]
+    table = _headed(place, (-1, list(frame.columns)), names)
+    table.require(*required)
+    for number, values in enumerate(frame.astype(object).where(frame.notna(), "").to_numpy()):
+        cells = tuple(cell if isinstance(cell, int | float) else str(cell) for cell in values)
+        if any(str(cell).strip() for cell in cells):
+            table.rows.append((number, cells))
+    if not table.rows:
+        raise InputError(f"{place}: has no rows under its header.")
+    return table
+
+
+def _headed(place: str, header: Row, names: list[str]) -> Table:
     table = Table(place, header, {}, [])
     for index, name in enumerate(names):
         if name and table.columns.setdefault(name, index) != index:
             raise table.error(header, f"the column '{name}' is given twice")
+    return table
+
+
+def _table(place: str, header: Row, names: list[str], rows: Iterator[Row]) -> Table:
+    table = _headed(place, header, names)
     width = max(table.columns.values()) + 1
     after_gap = False
     for row in rows:
