@@ -25,21 +25,40 @@ seeded = settings(
 
 HABITS = (SHIPPED / "habits.yaml").read_text()
 PIECES = re.findall(r"\w+|\s+|.", HABITS)
-WORDS = st.sampled_from(sorted(set(PIECES)) + "1e308 (-1) (+1) &a *a ! << ? | ~ β ² ' \0".split())
+STRAY = ["1e308", "(-1)", "(+1)", "&a", "*a", "!", "<<", "?", "|", "~", "β", "²", "'", "\x00"]
+WORDS = st.sampled_from(sorted(set(PIECES)) + STRAY)
 ANYTHING = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8) | WORDS,
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(WORDS, inner, max_size=3),
     max_leaves=4,
 )
 NUMBERS = st.recursive(
-    st.sampled_from("0 1 2 0.5 1e-200 1e200 h beta phi_xi s_g r_low".split()),
+    st.sampled_from(
+        ["0", "1", "2", "0.5", "1e-200", "1e200", "h", "beta", "phi_xi", "s_g", "r_low"]
+    ),
     lambda inner: (
         st.builds("({} {} {})".format, inner, st.sampled_from("+-*/^"), inner)
         | st.builds("{}({})".format, st.sampled_from(["exp", "log", "sqrt", "-"]), inner)
     ),
     max_leaves=3,
 )
-TERMS = st.sampled_from("c c(-1) c(+1) lambda lambda(+1) pi pi(+1) y y(+1) r xi g g(+1)".split())
+TERMS = st.sampled_from(
+    [
+        "c",
+        "c(-1)",
+        "c(+1)",
+        "lambda",
+        "lambda(+1)",
+        "pi",
+        "pi(+1)",
+        "y",
+        "y(+1)",
+        "r",
+        "xi",
+        "g",
+        "g(+1)",
+    ]
+)
 SUMS = st.lists(st.builds("{} * {}".format, NUMBERS, TERMS), min_size=1, max_size=3).map(" + ".join)
 
 

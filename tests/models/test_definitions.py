@@ -13,13 +13,18 @@ pytestmark = pytest.mark.filterwarnings("ignore::elbpeg.errors.InconsistentDurat
 def random_model(rng):
     """Definitions that use lags, leads, shocks, the rate and each other, in any order."""
     names = ["x", "a", "b", "c", "d", "e"]
-    terms = [*names, *(f"{name}(+1)" for name in names), "x(-1)", "u", "v", "u(+1)", "v(+1)", "r"]
+    leads = [f"{name}(+1)" for name in names]
+    terms = [*names, *leads, "x(-1)", "u", "v", "u(+1)", "v(+1)", "r"]
 
     def total(allowed):
         chosen = rng.choice(allowed, size=rng.integers(2, 6), replace=False)
         return " + ".join(f"{rng.uniform(-0.3, 0.3):.3f} * {term}" for term in chosen)
 
-    sides = {name: total([term for term in terms if term != name]) for name in names[1:]}
+    def side(name):
+        looks_ahead = rng.random() < 0.4
+        return total([t for t in terms if t != name and (looks_ahead or t not in leads)])
+
+    sides = {name: side(name) for name in names[1:]}
     sides["a"] += " - 0.5 * r"
     sides["x"] = f"0.6 * x(-1) + {total(names[1:])}"
     return names, {str(name): sides[name] for name in rng.permutation(names)}, total(terms[:-1])
@@ -31,7 +36,7 @@ def test_definitions_give_the_path_of_the_same_equations_written_implicitly(tmp_
     for _ in range(30):
         names, sides, rule = random_model(rng)
         paths, sizes = [], []
-        for form in ("{} = {}", "0 = -{} + {}"):
+        for form in ("{0} = {1}", "{0}(+1) = {0}(+1) - {0} + {1}"):
             content = {
                 "variables": [*names, "r"],
                 "parameters": {},

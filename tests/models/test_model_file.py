@@ -159,7 +159,7 @@ def test_a_file_that_shares_a_shipped_name_is_reached_by_its_path(tmp_path, monk
 
 
 def test_series_along_a_path(values):
-    """Leads, lags and shared terms of the non-linear residuals, against the formulas written out."""
+    """Leads, lags and shared terms of the non-linear residuals, against the plain formulas."""
     solution, p = elbpeg.solve(values | {"g": 0}), values
     model, path = solution.model, solution.path
     Lam, Pi, C = (np.exp(path[name] / 100) for name in ("lambda", "pi", "c"))

@@ -2,12 +2,12 @@
 
 import pickle
 
+import dense
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 
-import dense
 import elbpeg
 from elbpeg.errors import InputError
 
@@ -92,7 +92,7 @@ def test_plotting_multipliers(ax):
     result = elbpeg.multipliers({}, model="capital")
     assert result.plot("investment", ax=ax) is ax
     for exit, label in (("peg", "Peg"), ("taylor", "Taylor exit")):
-        assert_array_equal(curves(ax)[label], result.table.query("exit == @exit")["investment"])
+        assert_array_equal(curves(ax)[label], result.table.set_index("exit")["investment"][exit])
     assert curves(ax)["Limit"][0] == result.limit["investment"]
     with pytest.raises(InputError, match="'z' is not one of output"):
         result.plot("z", ax=ax)

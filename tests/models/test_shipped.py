@@ -68,14 +68,15 @@ def test_capital_is_the_first_order_form_of_its_primitives(exit):
 
 def test_the_capital_residuals_are_those_of_its_primitives():
     solution = elbpeg.solve({"psi": 2.5}, model="capital")
-    model, path = solution.model, solution.path.drop(columns="n") / 100
-    batch = np.array([list(solution.parameters.values())])
+    model, path, p = solution.model, solution.path.drop(columns="n"), solution.parameters
     paths = path[model.structure.rows].to_numpy().T[None]
-    arbitrage, phillips = model.along(list(model.structure.residuals.values()), batch, paths)[0, 1:]
-    expected = capital_conditions(solution.parameters, path)
-    assert_allclose(phillips, expected[-1], atol=1e-15)
-    # The file writes the investment rate in terms of q: the two differ at the second order.
-    assert_allclose(arbitrage, -expected[1], atol=0.05 * np.abs(expected[1]).max())
+    ours = model.along(list(model.structure.residuals.values()), np.array([[*p.values()]]), paths)
+    # The file takes the investment rate from q in levels, and r as a difference of net rates.
+    rate = 1 + (1 - np.exp(-path.tobin / 100)) / p["psi"]
+    path["i"] = path.k.shift(1, fill_value=0) + 100 * np.log(rate)
+    path["r"] = 100 * np.log(1 + p["beta"] * path.r / 100)
+    euler, arbitrage, *_, phillips = capital_conditions(p, path)
+    assert_allclose(ours[0], [-euler, -arbitrage, phillips], rtol=0, atol=1e-14)
 
 
 @pytest.mark.parametrize("exit", EXITS)

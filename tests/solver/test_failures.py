@@ -1,10 +1,10 @@
 """Each failure has its own error, and following its advice cures it."""
 
+import dense
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-import dense
 import elbpeg
 from elbpeg import errors
 
@@ -29,7 +29,7 @@ def test_explosive(textbook, h):
 
 
 def test_still_binding(textbook):
-    with pytest.raises(errors.StillBindingError, match="after 3 quarters.*Raise the maximum"):
+    with pytest.raises(errors.StillBindingError, match=r"after 3 quarters.*Raise the maximum"):
         elbpeg.solve(textbook, exit="taylor", max_duration=3)
     assert elbpeg.solve(textbook, exit="taylor", max_duration=4).duration == 4
 
@@ -38,7 +38,7 @@ def test_no_consistent_duration(textbook):
     values = textbook | {"kappa": 0.05, "h": 0.3, "p_b": 0.9, "xi": -4}
     matrices, w = dense.habits(values), np.array([values["xi"], 0])
     assert not any(dense.is_consistent(matrices, "peg", L, w) for L in range(21))
-    with pytest.raises(errors.NoConsistentDurationError, match="0 to 20.*Try the other exit"):
+    with pytest.raises(errors.NoConsistentDurationError, match=r"0 to 20.*Try the other exit"):
         elbpeg.solve(values, max_duration=20)
     assert elbpeg.solve(values, exit="taylor").consistent
 
@@ -57,13 +57,14 @@ def test_a_pole(implied):
     with pytest.raises(errors.PoleError, match=advice):
         elbpeg.solve(values | {"p_s": pole}, duration=6)
     below, above = (
-        elbpeg.multipliers(values | {"p_s": pole + step}).table["output"][5] for step in (-1e-7, 1e-7)
+        elbpeg.multipliers(values | {"p_s": pole + step}).table["output"][5]
+        for step in (-1e-7, 1e-7)
     )
     assert below > 10 and above < -10
 
 
 def test_a_path_that_overflows_is_not_returned(textbook):
-    with pytest.raises(errors.PoleError, match="overflows.*shorter spell"):
+    with pytest.raises(errors.PoleError, match=r"overflows.*shorter spell"):
         elbpeg.solve(textbook, duration=10_000)
 
 

@@ -2,13 +2,13 @@
 
 from fractions import Fraction
 
+import dense
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
 from reference.random_models import columns, draw_determinate, load
 
-import dense
 import elbpeg
 
 pytestmark = pytest.mark.filterwarnings("ignore::elbpeg.errors.InconsistentDurationWarning")
@@ -87,7 +87,9 @@ def test_the_saddle_in_exact_arithmetic(textbook):
     # F comes from the dense solve: a rounded F is simply that of a slightly different exit.
     drift = solve(np.eye(2, dtype=int) - m.p_s * A - np.outer(B, m.D) / (1 - m.rho / m.p_s), C)
     x_bar = m.D @ drift / (1 - m.rho / m.p_s)
-    states, _ = dense.markov_states(dense.habits(textbook | SADDLE)._replace(bound=0), [True], [0, 1])
+    states, _ = dense.markov_states(
+        dense.habits(textbook | SADDLE)._replace(bound=0), [True], [0, 1]
+    )
     M = np.array([Fraction(value) for value in states[0, :2]])
     F = (drift - M) * m.p_s / x_bar
     ours = peg_output(textbook | SADDLE, 120)

@@ -10,7 +10,14 @@ import elbpeg
 from elbpeg.errors import LateBindingError
 
 SAVED = Path(__file__).parents[1] / "reference" / "occbin"
-CASES = "late_entry long_spell never_binds no_habit textbook textbook_with_spending".split()
+CASES = [
+    "late_entry",
+    "long_spell",
+    "never_binds",
+    "no_habit",
+    "textbook",
+    "textbook_with_spending",
+]
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -23,5 +30,5 @@ def test_saved_paths(case):
 
 
 def test_the_peg_is_not_defined_for_a_late_spell():
-    with pytest.raises(LateBindingError, match="only after impact.*Use the Taylor exit"):
+    with pytest.raises(LateBindingError, match=r"only after impact.*Use the Taylor exit"):
         elbpeg.solve(SAVED / "late_entry.yaml")

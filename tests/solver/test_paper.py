@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+import dense
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
-import dense
 import elbpeg
 
 PLOTTED = pd.read_csv(Path(__file__).parents[2] / "data_raw/published/model_values.csv")
@@ -31,7 +31,8 @@ def test_no_plotted_value_is_missing():
 
 
 @pytest.mark.parametrize(
-    ("country", "figure", "series"), PLOTTED[["country", "figure", "series"]].drop_duplicates().values
+    ("country", "figure", "series"),
+    PLOTTED[["country", "figure", "series"]].drop_duplicates().values,
 )
 def test_plotted_values(implied, country, figure, series):
     rows = PLOTTED.query("country == @country and figure == @figure and series == @series")

@@ -2,12 +2,12 @@
 
 from collections import Counter
 
+import dense
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from reference.random_models import columns, draw, draw_determinate, load, stable_roots
 
-import dense
 import elbpeg
 from elbpeg import errors
 

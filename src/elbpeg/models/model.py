@@ -15,7 +15,6 @@ from elbpeg.models.file import SHIPPED, ModelFile, locate, read_model_file
 from elbpeg.models.structure import derive
 from elbpeg.models.tape import assemble, evaluate
 from elbpeg.schema import suggest
-from elbpeg.solver.analysis import check_regular
 from elbpeg.solver.batch import System
 from elbpeg.solver.lanes import Floats, pack, unpack
 
@@ -122,7 +121,6 @@ class Model:
                     f"A coefficient of '{name}', or of a definition that it uses, is not finite "
                     "at these parameters. Look for a division by zero or a negative base."
                 )
-        check_regular(system)
         return system, weights[0]
 
     def along(self, nodes: list[int], batch: Floats, paths: Floats) -> Floats:

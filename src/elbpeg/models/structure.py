@@ -154,14 +154,15 @@ class _Dynamics:
                     raise ModelError("needs exactly one '='")
                 left, right = (self.read(side) for side in text.rstrip().rstrip(";").split("="))
                 form = self.equations[name] = reader.combined(left, "-", right)
+                if list(left.values()) == [reader.graph.one]:
+                    explicit[name] = next(iter(left))
                 backward = {(self.lagged, 0), (self.lagged, -1), (self.rate, 0)} <= form.keys()
-                if backward and all(shift < 1 for _, shift in form):
+                defines_another = name in explicit and explicit[name][0] != self.lagged
+                if backward and not defines_another and all(shift < 1 for _, shift in form):
                     raise ModelError(
                         f"the rate '{self.rate}' is in the backward equation, "
                         "which must be the same at the bound and off it"
                     )
-                if list(left.values()) == [reader.graph.one]:
-                    explicit[name] = next(iter(left))
         with reader.at("policy.rule", file.policy.rule):
             self.rule = self.read(file.policy.rule.rpartition("=")[2])
             if "=" in file.policy.rule or (self.rate, 0) in self.rule:

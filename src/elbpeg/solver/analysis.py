@@ -21,27 +21,11 @@ def shocks_of(system: System) -> Shocks:
     return Shocks(*system.shocks[0, :, 0].tolist())
 
 
-def check_regular(system: System) -> None:
-    """Refuse a singular A0 or A0*: after rounding, elimination would pick one of many solutions."""
-    n = system.n
-    plain, starred = today = np.zeros((2, n + 1, n + 1))
-    plain[:] = system.equations[0, : n + 1, n : 2 * n + 1, 0]
-    starred[:n] = plain[:n]
-    plain[n, n] -= 1.0
-    starred[n, n] = 1.0
-    today /= np.abs(today).max(axis=2, keepdims=True) + 1e-300
-    sizes = np.linalg.svd(today, compute_uv=False)
-    if min(sizes[:, -1].tolist()) < 1e-14:
-        raise errors.PoleError(_SINGULAR)
-
-
 def roots(regime: Floats) -> NDArray[np.complex128]:
     """The finite roots of q = varrho + q D (I - qA)^-1 B, by rising modulus."""
     from scipy.linalg import eigvals
 
     n = regime.shape[1] - 4
-    if not np.isfinite(regime).all():
-        raise errors.PoleError(_SINGULAR)
     today, tomorrow = np.zeros((2, n + 1, n + 1))
     today[:n, :n], today[:n, n], today[n, 0] = np.eye(n), -regime[:n, n + LAG], 1.0
     tomorrow[:n, :n], tomorrow[n, n] = regime[:n, :n], 1.0
@@ -52,8 +36,11 @@ def roots(regime: Floats) -> NDArray[np.complex128]:
 
 def failure(system: System, status: int, exit: Exit, longest: int) -> errors.SolverError:
     """The named error for the first member of `system`."""
+    rules = decision_rules(system, exit, longest)
+    if rules.pivots[0, 0] == 0 or not np.isfinite(rules.regimes).all():
+        return errors.PoleError(_SINGULAR)
     if status == Status.NOT_DETERMINATE:
-        moduli = np.abs(roots(decision_rules(system, exit, 0).regimes[0, 0]))
+        moduli = np.abs(roots(rules.regimes[0, 0]))
         listed = ", ".join(f"{modulus:.6g}" for modulus in moduli)
         if (moduli < 1 + 1e-9).sum() > 1:
             return errors.IndeterminateError(
@@ -65,9 +52,6 @@ def failure(system: System, status: int, exit: Exit, longest: int) -> errors.Sol
             f"back (moduli {listed}). Lower that variable's own persistence."
         )
     if status == Status.POLE:
-        rules = decision_rules(system, exit, longest)
-        if not np.isfinite(rules.regimes).all():
-            return errors.PoleError(_SINGULAR)
         duration = np.argmin(np.abs(rules.pivots[0]) > POLE_TOLERANCE)
         return errors.PoleError(
             f"The equations are singular at duration {duration} under the {exit} exit: these "
@@ -94,7 +78,7 @@ def checked_rules(system: System, exit: Exit, longest: int) -> Rules:
     rules = decision_rules(system, exit, longest)
     if np.isnan(rules.q[0]):
         raise failure(system, Status.NOT_DETERMINATE, exit, longest)
-    if not (np.abs(rules.pivots[0]) > POLE_TOLERANCE).all():
+    if not ((np.abs(rules.pivots) > POLE_TOLERANCE).all() and np.isfinite(rules.regimes).all()):
         raise failure(system, Status.POLE, exit, longest)
     return rules
 
@@ -137,7 +121,7 @@ def stability(system: System) -> Stability:
     rules = decision_rules(system, "taylor", 2)
     starred = np.append(roots(rules.regimes[0, 1]), [np.inf, np.inf])
     lag = rules.rules[0, 1:, : system.n, LAG]
-    if np.allclose(*lag, rtol=1e-13, atol=0):
+    if np.allclose(lag[0], lag[1], rtol=1e-13, atol=0):
         # Nothing looks back to x: the recursion rests at x's own root, whether smallest or not.
         others = np.delete(starred, np.abs(starred - lag[0, 0]).argmin())
         return Stability(q, float(lag[0, 0]), float(abs(others[0])), p_s)
@@ -198,10 +182,10 @@ def demand_and_supply(
         wedged[:, dropped, -1] = 1.0
         response = impact(replace(system, equations=wedged))
         assert response is not None
-        with np.errstate(divide="ignore", invalid="ignore"):
+        with np.errstate(all="ignore"):
             slopes.append(response[1, SCENARIO] / response[0, SCENARIO])
     constant = np.zeros(2) if endless else rule[:, POLICY]
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):
         price = constant[0] + rule[0, BASELINE] * (quantity - constant[1]) / rule[1, BASELINE]
     values = np.array([*slopes, price, quantity, *rule[:, SCENARIO] * shocks_of(system).scenario])
     return Lines(*values.tolist()) if np.isfinite(values).all() else None

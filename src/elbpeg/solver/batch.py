@@ -6,8 +6,21 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from elbpeg.solver.algebra import eliminate
 from elbpeg.solver.compiled import entry, kernel
-from elbpeg.solver.lanes import Floats, Ints, Lanes, allocate, anywhere, lanes, spread, unpack
+from elbpeg.solver.lanes import (
+    Floats,
+    Ints,
+    Lanes,
+    allocate,
+    anywhere,
+    lanes,
+    larger,
+    scratch,
+    spread,
+    unpack,
+    where,
+)
 from elbpeg.solver.recursion import (
     CHECKED_QUARTERS,
     Shocks,
@@ -20,6 +33,9 @@ from elbpeg.solver.search import Status as Status
 
 Exit = Literal["peg", "taylor"]
 EXITS: tuple[Exit, Exit] = ("peg", "taylor")
+
+_SINGULAR = 1e-13
+"""A pivot counts as zero below this share of its equation's largest coefficient."""
 
 _SHORT_SPELL = 16
 """Most spells are no longer, so rules for more quarters are built only when a search needs them."""
@@ -45,7 +61,7 @@ class System:
 class Rules(NamedTuple):
     regimes: Floats  # (batch, 2, rows, n + 4): plain, starred
     rules: Floats  # (batch, L + 1, rows, 4)
-    pivots: Floats  # (batch, L + 1)
+    pivots: Floats  # (batch, L + 1), zero at a pole; the first is zero if A0 or A0* is singular
     q: Floats  # (batch,), nan where not determinate
 
 
@@ -58,11 +74,32 @@ class Paths(NamedTuple):
 
 
 @kernel
+def _invertible(equations: Lanes, n: int, at_bound: bool) -> Lanes:
+    """Whether A0, or A0*, is regular. If not, rounding can pick one of many solutions."""
+    size = n if at_bound else n + 1
+    table = scratch((size, size))
+    for i in range(size):
+        scale = spread(0.0)
+        for j in range(size):
+            table[i, j] = equations[i, n + j] - (1.0 if i == j == n else 0.0)
+            scale = larger(scale, abs(table[i, j]))
+        for j in range(size):
+            table[i, j] /= scale
+    eliminate(table, size, size)
+    regular = abs(table[0, 0]) > _SINGULAR
+    for i in range(1, size):
+        regular &= abs(table[i, i]) > _SINGULAR
+    return regular
+
+
+@kernel
 def _prepare(
     equations: Lanes, values: Lanes, peg: bool, regimes: Lanes, rules: Lanes, pivots: Lanes
 ) -> tuple[Shocks, Lanes]:
     shocks = Shocks(values[0], values[1], values[2], values[3], values[4])
     q = build_rules(equations, shocks, peg, regimes, rules, pivots)
+    n = regimes.shape[2] - 4
+    pivots[0] = where(_invertible(equations, n, False) & _invertible(equations, n, True), 1.0, 0.0)
     if peg:
         hold_saddle_path(regimes[1], shocks.p_s, rules, pivots)
     return shocks, q
