@@ -1,0 +1,166 @@
+"""The solver against Dynare's OccBin, and its time and memory against the spell's duration.
+
+Run `python benchmarks/solver_speed.py`. Times are processor time, the least of several repeats.
+"""
+
+import os
+import shutil
+import subprocess
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import elbpeg
+from elbpeg.models.file import SHIPPED
+from elbpeg.models.solution import MAX_DURATION
+from elbpeg.solver.batch import Paths, Status, expected_paths
+from elbpeg.solver.lanes import Floats
+
+TEXTBOOK = Path(__file__).parents[1] / "tests" / "reference" / "occbin" / "textbook.yaml"
+DYNARE = Path(os.environ.get("ELBPEG_DYNARE", "/usr/lib/dynare/matlab"))
+VARIED = ("sigma", "eta", "kappa", "h", "phi_pi", "phi_y", "p_b", "xi")
+COMPARED = ("c", "lambda", "pi", "r")
+QUARTERS, BATCH, SINGLES = 40, 1024, 40
+
+# Progress bars and second derivatives are switched off, so that OccBin does only the work timed.
+OCTAVE = """
+dynare exported
+options_.order = 1; options_.noprint = true; options_.occbin.simul.waitbar = false;
+options_.occbin.simul.piecewise_only = true;
+members = dlmread('members.csv');
+[~, places] = ismember({{{parameters}}}, M_.param_names);
+[~, wanted] = ismember({{{variables}}}, M_.endo_names);
+least = inf(rows(members), 2); paths = [];
+for repeat = 1:5
+  for k = 1:rows(members)
+    M_.params(places) = members(k, 1:end-1);
+    options_.occbin.simul.SHOCKS(1, 1) = members(k, end);
+    for again = 1:2
+      started = cputime;
+      [~, out] = occbin.solver(M_, oo_, options_);
+      least(k, again) = min(least(k, again), cputime - started);
+    end
+    if repeat == 1, paths = [paths; out.piecewise(:, wanted)]; end
+  end
+end
+dlmwrite('paths.csv', paths, 'precision', '%.17g');
+dlmwrite('seconds.csv', mean(least), 'precision', '%.17g');
+"""
+
+
+def least_time(work: Callable[[], object], repeats: int = 25) -> float:
+    times = []
+    for _ in range(repeats):
+        started = time.process_time()
+        work()
+        times.append(time.process_time() - started)
+    return min(times)
+
+
+def solve_batch(
+    model: elbpeg.Model, batch: Floats, quarters: int = QUARTERS, longest: int = MAX_DURATION
+) -> Paths:
+    return expected_paths(model.matrices(batch)[0], "taylor", quarters, longest)
+
+
+def run_dynare(members: list[dict[str, float]]) -> tuple[Floats, Floats]:
+    """OccBin's paths, and its seconds a path at new parameters and at unchanged ones."""
+    script = OCTAVE.format(
+        parameters=", ".join(f"'p_{name}'" for name in VARIED[:-1]),
+        variables=", ".join(f"'v_{name}'" for name in COMPARED),
+    )
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "exported.mod").write_text(elbpeg.to_dynare(members[0], horizon=QUARTERS))
+        (folder / "timed.m").write_text(script)
+        np.savetxt(folder / "members.csv", [[m[name] for name in VARIED] for m in members])
+        done = subprocess.run(
+            ["octave-cli", "--norc", "--path", str(DYNARE), "timed.m"],
+            cwd=folder,
+            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+            capture_output=True,
+            text=True,
+        )
+        if not (folder / "seconds.csv").is_file():
+            raise RuntimeError(f"Dynare failed:\n{done.stdout}{done.stderr}")
+        paths, seconds = (
+            np.loadtxt(folder / f, delimiter=",") for f in ("paths.csv", "seconds.csv")
+        )
+    return paths.reshape(len(members), QUARTERS, -1), seconds
+
+
+def against_dynare() -> None:
+    shipped = elbpeg.load_model()
+    with tempfile.TemporaryDirectory() as folder:
+        copy = elbpeg.load_model(shutil.copy(SHIPPED / "habits.yaml", folder))
+    base, rng = shipped.complete(TEXTBOOK), np.random.default_rng(0)
+    members = [
+        base | {name: base[name] * rng.uniform(0.9, 1.1) for name in VARIED} for _ in range(BATCH)
+    ]
+    batch, few = np.array([list(member.values()) for member in members]), members[:SINGLES]
+
+    def solve_each() -> list[elbpeg.Solution]:
+        return [elbpeg.solve(member, exit="taylor", horizon=QUARTERS) for member in few]
+
+    found = solve_batch(shipped, batch)
+    np.testing.assert_array_equal(found.status, Status.SOLVED)
+    np.testing.assert_array_equal(solve_batch(copy, batch).paths, found.paths)
+    ours = np.array([solution.path[list(COMPARED)] for solution in solve_each()])
+    rows = [shipped.structure.rows.index(name) for name in COMPARED]
+    np.testing.assert_array_equal(found.paths[:SINGLES, rows].transpose(0, 2, 1), ours)
+    seconds = {
+        f"In a batch of {BATCH:,}": least_time(partial(solve_batch, shipped, batch)) / BATCH,
+        "The same, from a user's copy of the model file": (
+            least_time(partial(solve_batch, copy, batch)) / BATCH
+        ),
+        "One `elbpeg.solve` call": least_time(solve_each) / SINGLES,
+        "The same, with its pandas table": (
+            least_time(lambda: [solution.path for solution in solve_each()]) / SINGLES
+        ),
+    }
+    occbin = None
+    note = f"Dynare was skipped: it needs octave-cli, and Dynare in {DYNARE} or in ELBPEG_DYNARE."
+    if shutil.which("octave-cli") and (DYNARE / "dynare.m").is_file():
+        theirs, (occbin, unchanged) = run_dynare(few)
+        np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-8)
+        seconds["Dynare's OccBin on Octave"] = occbin
+        seconds["OccBin again at the same parameters, reusing its matrices"] = unchanged
+        note = f"The {SINGLES} paths that both solved agree to {np.abs(ours - theirs).max():.0e}."
+    print(f"| A Taylor-exit path of {QUARTERS} quarters at new parameters | µs | Speed-up |")
+    print("|---|--:|--:|")
+    for work, each in seconds.items():
+        print(f"| {work} | {each * 1e6:,.1f} | {f'{occbin / each:,.1f}' if occbin else '-'} |")
+    print(f"\nDurations from {found.duration.min()} to {found.duration.max()}. {note}")
+
+
+def against_duration() -> None:
+    """A very persistent shock, sized for each duration; the search starts from zero every time."""
+    model = elbpeg.load_model()
+    values = model.complete(TEXTBOOK) | {"kappa": 1e-6, "phi_y": 0.5, "p_b": 0.99, "h": 0.3}
+    grid = np.array([list((values | {"xi": -xi}).values()) for xi in np.geomspace(1, 100, 2000)])
+    found = solve_batch(model, grid, 1, 500)
+    print(f"| Duration, found by search | µs a path | Peak MB, batch of {BATCH:,} |")
+    print("|--:|--:|--:|")
+    for duration in (25, 50, 100, 200, 400):
+        batch = np.tile(grid[(found.duration == duration) & (found.start == 0)][0], (BATCH, 1))
+        work = partial(solve_batch, model, batch, duration + 1, duration)
+        tracemalloc.start()
+        np.testing.assert_array_equal(work().duration, duration)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        print(f"| {duration} | {least_time(work, 7) / BATCH * 1e6:.1f} | {peak / 1e6:.1f} |")
+
+
+def main() -> None:
+    against_dynare()
+    print()
+    against_duration()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,37 @@
+"""The tutorial's code runs, and what its text says about the results is true."""
+
+import re
+from pathlib import Path
+
+import matplotlib
+import matplotlib.pyplot as plt
+
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def run_blocks(page):
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL):
+        exec(compile(block, page, "exec"), names)
+    return names
+
+
+def test_the_tutorial(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("Agg")
+    names = run_blocks("tutorial.md")
+    plt.close(names["figure"])
+    assert plt.imread("multipliers.png").std() > 0
+    assert 0 < names["peg"].duration < names["deeper"].duration
+    result, lasting = names["result"], names["lasting"]
+    assert (result.stability.kind, lasting.stability.kind) == ("sink", "saddle")
+    assert lasting.limit["output"] < 1 < result.limit["output"]
+
+
+def test_the_example_on_the_model_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = re.search(r"```yaml\n(.*?)```", (DOCS / "own-model.md").read_text("utf-8"), re.DOTALL)
+    Path("mine.yaml").write_text(text[1])
+    names = run_blocks("own-model.md")
+    assert names["solution"].duration > 0
+    assert (names["late"].start, names["late"].duration) == (4, 2)
