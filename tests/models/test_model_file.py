@@ -145,6 +145,35 @@ def test_other_ways_to_write_the_same_model(edited, values, texts):
     assert_allclose(ours.table["output"], expected.table["output"], atol=1e-11)
 
 
+def test_numbers_in_quotes(edited):
+    model = edited(PHI_Y, 'phi_y: ["0", "5"]', "phi_xi: {bounds: [0, 5]}", "phi_xi: '-1e-2'")
+    assert (model.declared["phi_y"].bounds, model.declared["phi_xi"].value) == ((0, 5), -0.01)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "word"), [("cp1252", "Modèle"), ("cp1251", "Модель"), ("cp932", "習慣")]
+)
+def test_a_code_page_is_guessed_for_comments_but_not_for_names(tmp_path, encoding, word):
+    text, path = (SHIPPED / "habits.yaml").read_text(), tmp_path / "mine.yaml"
+    path.write_text(text.replace("name: habits", f"name: habits # {word}"), encoding)
+    assert elbpeg.load_model(path).file == elbpeg.load_model().file
+    named = text.replace("name: habits", f"name: {word}")
+    path.write_text(named, encoding)
+    with pytest.raises(ModelError, match=r"mine\.yaml, line 5: .*Save the file as UTF-8"):
+        elbpeg.load_model(path)
+    path.write_text(named, "utf-16")
+    assert elbpeg.load_model(path).name == word
+
+
+def test_a_further_lead_through_a_variable_of_its_own(edited, values):
+    more = "\n  a: z = r\n  b: next_r = z(+1)\n  c: w = pi(+1)\n  d: later_pi = w(+1)"
+    model = edited("[c,", "[z, next_r, w, later_pi, c,", RESOURCES, RESOURCES + more)
+    for exit in ("peg", "taylor"):
+        path = elbpeg.solve(values, model=model, exit=exit).path
+        assert_allclose(path["next_r"][:-1], path["r"][1:], atol=1e-11)
+        assert_allclose(path["later_pi"][:-2], path["pi"][2:], atol=1e-11)
+
+
 def test_a_model_without_a_lagged_variable(edited, values):
     model = edited("h * c(-1) + (1 - h)/sigma", "1/sigma")
     expected = elbpeg.solve(values | {"h": 0}).path

@@ -17,12 +17,18 @@ def test_a_file_as_an_editor_saves_it(examples, values, tmp_path, encoding):
     assert MODEL.complete(tmp_path / "p.yaml") == values
 
 
+def test_numbers_in_quotes(values, tmp_path):
+    (tmp_path / "p.yaml").write_text("".join(f'{k}: "{v}"\n' for k, v in values.items()))
+    assert MODEL.complete(tmp_path / "p.yaml") == values
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         ("h: 0.7", "h: 0,7", "h must be a number such as 0.5, not '0,7'"),
         ("h: 0.7", "h: true", "h must be a number"),
-        ("h: 0.7", "h:", "h must be a number"),
+        ("h: 0.7", "h:", "h is empty"),
+        ("h: 0.7", "h: 'nan'", "h must be a number"),
         ("h: 0.7", "h: 1e999", "h must be a finite number"),
         ("h: 0.7", f"h: 1{'0' * 400}", "h must be a finite number"),
         ("h: 0.7", "h: 0.7\nh: 0.5", "the key 'h' is given twice"),

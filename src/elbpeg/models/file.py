@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from math import inf, nextafter
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -24,10 +25,16 @@ def _as_text(value: object) -> object:
     return str(value) if type(value) in (int, float) else value
 
 
+def unquoted(value: object) -> object:
+    """A number in quotes as that number; anything else unchanged."""
+    quoted = isinstance(value, str) and re.fullmatch(rf"\s*[-+]?{NUMBER}\s*", value)
+    return float(quoted[0]) if quoted else value
+
+
 Expression = Annotated[str, BeforeValidator(_as_text), Field(max_length=5000)]
 Label = Annotated[str, BeforeValidator(_as_text)]
 Expressions = Annotated[dict[Label, Expression], Field(max_length=200)]
-Number = Annotated[float, Field(strict=True)]
+Number = Annotated[float, Field(strict=True), BeforeValidator(unquoted)]
 
 
 class _Section(Schema):
@@ -54,7 +61,7 @@ class Parameter(Schema):
     def _short_forms(cls, given: Any) -> Any:
         if isinstance(given, list):
             return {"bounds": given}
-        if type(given) in (int, float):
+        if type(unquoted(given)) in (int, float):
             return {"value": given}
         if not isinstance(given, dict):
             raise ValueError(
@@ -184,9 +191,23 @@ def locate(model: PathLike) -> Path:
     return path
 
 
+def _decode(raw: bytes, place: str) -> str:
+    """A legacy code page is a guess: good enough for comments, but it could garble a name."""
+    with suppress(InputError):
+        return decode(raw, place, legacy=())
+    text = decode(raw, place)
+    for number, line in enumerate(text.splitlines(), 1):
+        if not re.sub(r"(^|\s)#.*|\u00a0", "", line).isascii():
+            raise InputError(
+                f"{place}, line {number}: has a character outside ASCII, and the file is not "
+                "UTF-8, so it could be misread. Save the file as UTF-8."
+            )
+    return text
+
+
 def read_model_file(path: Path) -> ModelFile:
     try:
-        text = decode(read_bytes(path, MAX_YAML_BYTES), str(path))
+        text = _decode(read_bytes(path, MAX_YAML_BYTES), str(path))
         return ModelFile.check(parse_yaml(text, str(path)), str(path))
     except InputError as error:
         raise ModelError(str(error).replace("\n", " ")) from None

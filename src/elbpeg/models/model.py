@@ -11,7 +11,7 @@ import numpy as np
 
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, check_version, read_yaml
-from elbpeg.models.file import SHIPPED, ModelFile, locate, read_model_file
+from elbpeg.models.file import SHIPPED, ModelFile, locate, read_model_file, unquoted
 from elbpeg.models.structure import derive
 from elbpeg.models.tape import assemble, evaluate
 from elbpeg.schema import suggest
@@ -57,6 +57,8 @@ class Model:
                 f"{place}: {name!r:.60} is not a parameter of the model {self.name!r:.60}. "
                 + suggest(str(name), self.parameters)
             )
+        if value is None:
+            raise InputError(f"{place}: {name} is empty. Give it a number, or leave it out.")
         if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
             raise InputError(f"{place}: {name} must be a number such as 0.5, not {value!r:.40}.")
         try:
@@ -75,7 +77,8 @@ class Model:
         """Every parameter's value, checked, from a mapping or a parameter file."""
         given: dict[str, Any]
         if isinstance(source, str | os.PathLike):
-            given, place = read_yaml(source), str(source)
+            given = {name: unquoted(value) for name, value in read_yaml(source).items()}
+            place = str(source)
         elif hasattr(source, "keys"):  # a pandas Series too
             given, place = dict(source), "parameters"
         else:
