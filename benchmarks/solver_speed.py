@@ -26,6 +26,7 @@ DYNARE = Path(os.environ.get("ELBPEG_DYNARE", "/usr/lib/dynare/matlab"))
 VARIED = ("sigma", "eta", "kappa", "h", "phi_pi", "phi_y", "p_b", "xi")
 COMPARED = ("c", "lambda", "pi", "r")
 QUARTERS, BATCH, SINGLES = 40, 1024, 40
+DURATIONS = (25, 50, 100, 200, 400)
 
 # Progress bars and second derivatives are switched off, so that OccBin does only the work timed.
 OCTAVE = """
@@ -139,21 +140,31 @@ def against_dynare() -> None:
 
 
 def against_duration() -> None:
-    """A very persistent shock, sized for each duration; the search starts from zero every time."""
+    """A very persistent shock, sized for each duration; the search starts from zero every time.
+
+    A late spell costs more: each duration is tried at every start, of which there are up to 200.
+    """
     model = elbpeg.load_model()
-    values = model.complete(TEXTBOOK) | {"kappa": 1e-6, "phi_y": 0.5, "p_b": 0.99, "h": 0.3}
-    grid = np.array([list((values | {"xi": -xi}).values()) for xi in np.geomspace(1, 100, 2000)])
-    found = solve_batch(model, grid, 1, 500)
-    print(f"| Duration, found by search | µs a path | Peak MB, batch of {BATCH:,} |")
-    print("|--:|--:|--:|")
-    for duration in (25, 50, 100, 200, 400):
-        batch = np.tile(grid[(found.duration == duration) & (found.start == 0)][0], (BATCH, 1))
-        work = partial(solve_batch, model, batch, duration + 1, duration)
-        tracemalloc.start()
-        np.testing.assert_array_equal(work().duration, duration)
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        print(f"| {duration} | {least_time(work, 7) / BATCH * 1e6:.1f} | {peak / 1e6:.1f} |")
+    values = model.complete(TEXTBOOK) | {"kappa": 1e-6, "phi_y": 0.5, "p_b": 0.99}
+    print(
+        f"| Duration, found by search | First quarter | µs a path | Peak MB, batch of {BATCH:,} |"
+    )
+    print("|--:|--:|--:|--:|")
+    for h, late, durations in ((0.0, False, DURATIONS), (0.97, True, DURATIONS[:3])):
+        members = (values | {"h": h, "xi": -xi} for xi in np.geomspace(1, 100, 4000))
+        grid = np.array([list(member.values()) for member in members])
+        found = solve_batch(model, grid, 1, 500)
+        for duration in durations:
+            member = np.flatnonzero((found.duration == duration) & ((found.start > 0) == late))[0]
+            work = partial(
+                solve_batch, model, np.tile(grid[member], (BATCH, 1)), QUARTERS, duration
+            )
+            tracemalloc.start()
+            np.testing.assert_array_equal(work().duration, duration)
+            peak = tracemalloc.get_traced_memory()[1] / 1e6
+            tracemalloc.stop()
+            each = least_time(work, 5) / BATCH * 1e6
+            print(f"| {duration} | {found.start[member]} | {each:.1f} | {peak:.1f} |")
 
 
 def main() -> None:
