@@ -191,6 +191,7 @@ ROWS = [["variable", "horizon", "median"], ["output", 0, 1]]
         (HEADER + 'output,0,"1,234"\n', "row 2: .* could mark decimals or thousands"),
         ("variable,quarter,median\noutput,02/07/2009,1\n", "row 2: .* day first or month first"),
         (f"Société Générale\n{HEADER}".encode() + b"\xe9", "row 3: is not UTF-8 like the rest"),
+        (HEADER + "out\0put,0,1\n", "row 2: holds a NUL byte"),
         (b"\xd0\xcf\x11\xe0" + bytes(50), "old or encrypted workbook"),
         (workbook({"A": ROWS})[:900], "not a complete xlsx workbook"),
         (workbook({"A": ROWS, "B": ROWS}), "sheet A: sheet B holds such a table too"),
@@ -225,8 +226,10 @@ def test_too_many_cells_are_refused(save, monkeypatch):
     with pytest.raises(InputError, match="limit of 5,000,000 cells"):
         read_expectations(save(HEADER + "," * sheets.MAX_CELLS))
     monkeypatch.setattr(sheets, "MAX_CELLS", 100)
-    with pytest.raises(InputError, match="limit of 100 cells"):
-        read_expectations(save(workbook({"A": ROWS + ROWS[1:] * 50})))
+    with pytest.raises(InputError, match="limit of 100 cells"):  # most of them not stored
+        read_expectations(save(workbook({"A": [*ROWS, [None] * 100 + [1]]})))
+    with pytest.raises(InputError, match="limit of 100 cells"):  # before any row is read
+        next(sheets.grids(workbook({"A": ROWS + ROWS[1:] * 50}), "book"))
 
 
 @pytest.mark.parametrize("form", ["clean", "utf-16", "decimal commas", "xlsx"])

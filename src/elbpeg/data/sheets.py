@@ -41,6 +41,9 @@ def grids(raw: bytes, place: str, sheet: str | None = None) -> Iterator[tuple[st
 
 
 def _text(raw: bytes, place: str) -> str:
+    if 0 < raw.count(0) < len(raw) / 20:  # in UTF-16, every digit and separator has one
+        row = raw.count(b"\n", 0, raw.index(0)) + 1
+        raise InputError(f"{place}, row {row}: holds a NUL byte. Save it again as CSV or xlsx.")
     # A code page would take UTF-8 with a stray byte too, and spell one name in two ways.
     trial = "" if raw.isascii() or b"\0" in raw else raw.decode("utf-8", "surrogateescape")
     if stray := re.search("[\udc80-\udcff]", trial):
@@ -69,10 +72,7 @@ def _worksheets(raw: bytes, place: str, sheet: str | None) -> Iterator[tuple[str
     from openpyxl.reader.excel import ExcelReader
 
     try:
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-                limit = f"{MAX_UNPACKED_BYTES / 1e6:g} MB"
-                raise InputError(f"{place}: unpacks to more than the limit of {limit}.")
+        _check_size(raw, place)
         reader = ExcelReader(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
         # Some Philadelphia Fed workbooks pad the hour of their creation date with a space,
         # which openpyxl cannot parse. Nothing here needs the document's properties.
@@ -88,6 +88,17 @@ def _worksheets(raw: bytes, place: str, sheet: str | None) -> Iterator[tuple[str
     for page in named or pages:
         where = f"{place}, sheet {page.title}" if len(pages) > 1 else place
         yield where, _cells(page, where)
+
+
+def _check_size(raw: bytes, place: str) -> None:
+    """Refuse a workbook before openpyxl reads it, which takes a second for 100,000 cells."""
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+            limit = f"{MAX_UNPACKED_BYTES / 1e6:g} MB"
+            raise InputError(f"{place}: unpacks to more than the limit of {limit}.")
+        sheets = (archive.read(name) for name in archive.namelist() if "/worksheets/" in name)
+        if any(sum(map(xml.count, (b"<c ", b"<c>", b"<c/"))) > MAX_CELLS for xml in sheets):
+            raise _too_many_cells(place)
 
 
 def _cells(page: Any, place: str) -> Iterator[Row]:
