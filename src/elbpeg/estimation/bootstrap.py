@@ -13,7 +13,6 @@ from elbpeg.solver.lanes import Floats
 Draw = Callable[[np.random.Generator], Floats]
 """Gives one draw of the medians."""
 
-PILOTS = 40
 _PILOT_STARTS = 24
 _CHUNK = 125
 
@@ -54,13 +53,14 @@ def _regions(points: Floats, count: int) -> list[Floats]:
 
 
 def refit(
-    search: Search, cases: Cases, rngs: list[np.random.Generator], pool: Floats, starts: int
+    search: Search, cases: Cases, rngs: list[np.random.Generator], pool: Floats, starts: int,
+    extra: Floats | None = None,
 ) -> Finalists:
     """The best fit of each case. Half the starts are scattered; half come from all over `pool`."""
     regions = _regions(search.problem.box.points(pool), (starts + 1) // 2)
     chosen = [search.screen(cases, np.tile(points, (len(rngs), 1, 1)), 1) for points in regions]
     chosen.append(search.scatter(cases, rngs, starts - len(regions)))
-    return search.run(cases, np.hstack(chosen), RACE).best
+    return search.run(cases, np.hstack(chosen if extra is None else [*chosen, extra]), RACE).best
 
 
 def status(found: Finalists) -> np.ndarray:

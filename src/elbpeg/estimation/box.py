@@ -3,10 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elbpeg.errors import InputError
 from elbpeg.estimation.settings import Objective
 from elbpeg.models.model import Model
-from elbpeg.schema import suggest
 from elbpeg.solver.lanes import Floats
 
 STRETCH = 3.5
@@ -22,23 +20,10 @@ class Box:
     """
 
     def __init__(self, model: Model, objective: Objective, place: str) -> None:
-        hold = {k: model.number(k, v, f"{place}: hold") for k, v in objective.hold.items()}
+        objective.check_parameters(model.declared, place)
+        hold = objective.hold
         bounds = {name: item.bounds for name, item in model.declared.items() if item.bounds}
-        for name, pair in objective.bounds.items():
-            low, high = (model.number(name, value, f"{place}: bounds") for value in pair)
-            if low >= high or (model.declared[name].scale == "log" and low <= 0):
-                raise InputError(
-                    f"{place}: bounds: {name} needs a lower bound below the upper one, "
-                    "and above zero on a log scale."
-                )
-            bounds[name] = low, high
-        for name, other in objective.tie.items():
-            for given in (name, other):
-                if given not in model.declared:
-                    hint = suggest(given, model.parameters)
-                    raise InputError(f"{place}: tie: '{given}' is not a parameter. {hint}")
-            if name in hold or other in objective.tie:
-                raise InputError(f"{place}: tie: {name} is held, or {other} is itself tied.")
+        bounds |= objective.bounds
         self.names, self.tie = model.parameters, objective.tie
         self.free = [name for name in self.names if name in bounds.keys() - {*hold, *self.tie}]
         self.bounds = {name: bounds[name] for name in self.free}
@@ -57,10 +42,17 @@ class Box:
     def parameters(self, points: Floats, held: Floats | None = None) -> Floats:
         """(members, parameters) at points (members, free). The box's faces are hit exactly."""
         curve = 1 / (1 + np.exp(STRETCH * (1 - 2 * points)))
-        values = self.offset + self.slope * np.where(self.logarithmic, points, curve)
+        scaled = self.offset + self.slope * np.where(self.logarithmic, points, curve)
+        return self._vectors(scaled, points, self.held if held is None else held)
+
+    def at_positions(self, positions: Floats, held: Floats) -> Floats:
+        """The inverse of `positions`."""
+        return self._vectors(self._ends[0] + positions * np.diff(self._ends, axis=0), positions, held)
+
+    def _vectors(self, values: Floats, unit: Floats, held: Floats) -> Floats:
         values[:, self.logarithmic] = np.exp(values[:, self.logarithmic])
-        values = np.where(points <= 0, self.low, np.where(points >= 1, self.high, values))
-        batch = np.zeros((len(points), 1)) + (self.held if held is None else held)
+        values = np.where(unit <= 0, self.low, np.where(unit >= 1, self.high, values))
+        batch = np.zeros((len(unit), 1)) + held
         batch[:, self.columns] = np.clip(values, self.low, self.high)[:, self.coordinates]
         return batch
 

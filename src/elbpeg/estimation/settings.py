@@ -1,13 +1,18 @@
 """The estimator's settings. Snakemake loads this at every start: no NumPy or pandas here."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from elbpeg.schema import Schema
+from elbpeg.errors import InputError
+from elbpeg.models.file import Parameter
+from elbpeg.schema import Schema, suggest
+
+SEED = 2009
+STARTS = 256
 
 Duration = Annotated[int, Field(ge=1, le=400)]
-Share = Annotated[float, Field(gt=0, lt=1)]
 
 
 class Objective(Schema):
@@ -41,3 +46,30 @@ class Objective(Schema):
             "must be identity, inverse_variance, or for each variable a weight or a list of "
             f"weights by horizon, none negative; not {given!r:.60}"
         )
+
+    def check_parameters(self, declared: Mapping[str, Parameter], place: str) -> None:
+        """Refuse names that the model lacks, and values that it does not allow."""
+        ties = [(name, ()) for pair in self.tie.items() for name in pair]
+        held = [(name, (value,)) for name, value in self.hold.items()]
+        for key, entries in (("hold", held), ("bounds", self.bounds.items()), ("tie", ties)):
+            for name, values in entries:
+                if name not in declared:
+                    hint = suggest(name, declared)
+                    raise InputError(f"{place}: {key}: '{name}' is not a parameter. {hint}")
+                low, high = declared[name].limits()
+                if not all(low <= value <= high for value in values):
+                    raise InputError(f"{place}: {key}: {name} must lie in {declared[name].valid}.")
+        for name, (low, high) in self.bounds.items():
+            if low >= high or (declared[name].scale == "log" and low <= 0):
+                raise InputError(
+                    f"{place}: bounds: {name} needs a lower bound below the upper one, "
+                    "and above zero on a log scale."
+                )
+        for name, other in self.tie.items():
+            if name in self.hold or other in self.tie:
+                raise InputError(f"{place}: tie: {name} is held, or {other} is itself tied.")
+
+
+class SearchSettings(Schema):
+    seed: int = Field(SEED, ge=0)
+    starts: int = Field(STARTS, ge=1, le=100_000)

@@ -1,6 +1,7 @@
 """The frame around every workflow script."""
 
 import sys
+import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,9 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from elbpeg.errors import ElbpegError
+from elbpeg.files import write_json
+
+_ERROR = "Error: "
 
 
 class Job(Protocol):
@@ -27,15 +31,51 @@ def note(job: Job, message: str) -> None:
         print(message, file=log)
 
 
+def progress(job: Job, total: int, unit: str) -> Any:
+    """A counter that stays silent in a short job. Jobs share the terminal, so it prints lines."""
+    from tqdm import tqdm
+
+    place = "/".join(job.wildcards)
+    line = f"{place}: {{n:,}} of {{total:,}} {unit}, {{remaining}} to go\n"
+    return tqdm(total=total, bar_format=line, delay=10, mininterval=10, miniters=1)
+
+
+def as_range(shard: str) -> range:
+    first, last = map(int, shard.split("-"))
+    return range(first, last + 1)
+
+
 @contextmanager
 def logged(job: Job) -> Iterator[None]:
-    """End the job with one message where the user can cure the failure; log any other."""
-    Path(job.log[0]).write_text("", encoding="utf-8")
+    """End the job with one message where the user can cure the failure; log any other.
+
+    What a finished job cost is kept beside its log, for the archive's statement of run time.
+    """
+    log = Path(job.log[0])
+    log.write_text("", encoding="utf-8")
     try:
         yield
     except ElbpegError as error:
-        note(job, f"Error: {error}")
+        note(job, f"{_ERROR}{error}")
         raise SystemExit(1) from None
     except Exception:
-        Path(job.log[0]).write_text(traceback.format_exc(), encoding="utf-8")
+        log.write_text(traceback.format_exc(), encoding="utf-8")
         raise
+    usage = {"output": job.output[0], "seconds": time.process_time(), "peak_mb": _peak_mb()}
+    write_json(log.with_suffix(".json"), usage)
+
+
+def _peak_mb() -> float | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def errors_since(started: float) -> str:
+    """The messages of the jobs that failed in this run, each once, to end Snakemake's output."""
+    logs = (path for path in sorted(Path("logs").rglob("*.log")) if path.stat().st_mtime >= started)
+    lines = (line for log in logs for line in log.read_text(encoding="utf-8").splitlines())
+    return "\n".join(dict.fromkeys(line for line in lines if line.startswith(_ERROR)))

@@ -1,0 +1,10 @@
+# conda env create -f envs/environment.yaml. Conda supplies Python; the hashed lock supplies the rest.
+name: elbpeg
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - --require-hashes -r requirements.txt

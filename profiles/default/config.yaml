@@ -1,0 +1,4 @@
+# Snakemake loads this by itself.
+cores: all
+rerun-incomplete: true
+quiet: [rules, host, reason]

@@ -1,0 +1,69 @@
+"""How often bands and confidence sets hold the truth, in surveys simulated from known parameters.
+
+Each survey goes through the whole procedure, which is told nothing about the truth.
+"""
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.estimation.bands import percentile_band
+from elbpeg.estimation.bootstrap import bootstrap, optima_pool
+from elbpeg.estimation.confidence import cut_off, recentred_rises, rises
+from elbpeg.estimation.estimate import global_search, survey_problem
+from elbpeg.estimation.objective import score
+from elbpeg.estimation.saved import Saved
+from elbpeg.estimation.search import Search
+from elbpeg.estimation.streams import Purpose, streams
+
+_PILOTS = 10
+
+
+def simulate_survey(
+    saved: Saved, index: int, *, draws: int, starts: int, level: float, test: bool
+) -> pd.DataFrame:
+    """One row for each interval of survey `index`, whose truth is the saved estimate.
+
+    `test` adds the multiplier's confidence set.
+    """
+    like, place, truth = saved.problem, saved.problem.place, saved.pool[0]
+    true = score(like, truth[None], like.medians)
+    (rng,) = streams(saved.seed, Purpose.COVERAGE, [index])
+    survey = saved.survey.simulate(np.where(np.isnan(true.fitted[0]), like.medians, true.fitted[0]), rng)
+    seed, multiplier = int(rng.integers(2**62)), true.multiplier[0]
+    objective = like.objective.model_copy(update={"duration": like.duration})
+    search = Search(survey_problem(survey, like.model, objective, seed, place))
+    found = global_search(search, rng, saved.record["diagnostics"]["starts"])
+    pool = optima_pool(search, survey.draw, found, seed, _PILOTS)
+    table = bootstrap(search, survey.draw, pool, range(draws), seed=seed, starts=starts)
+    good = table[table["status"] == "ok"]
+
+    truths = dict(zip(like.box.names, truth, strict=True)) | {"output_multiplier": multiplier}
+    rows = []
+    for name in ("output_multiplier", *like.box.free):
+        low, high = percentile_band(good[name].to_numpy(), level)
+        covered, failed = low <= truths[name] <= high, draws - len(good)
+        rows.append((index, name, "band", truths[name], covered, high - low, failed))
+    if test:
+        medians = search.problem.medians
+        rngs = streams(seed, Purpose.CUT_OFF, range(draws))
+        drawn = recentred_rises(search, survey.draw, medians, pool, rngs, starts)
+        rise = rises(search, medians[None], multiplier, [rng], pool, 5 * starts)[0]
+        covered, failed = rise <= cut_off(drawn, level), np.isnan(drawn).sum()
+        rows.append((index, "output_multiplier", "confidence set", multiplier, covered, np.nan, failed))
+    columns = ("survey", "quantity", "interval", "truth", "covered", "width", "failed_draws")
+    names = {key: saved.record[key] for key in ("country", "specification")}
+    return pd.DataFrame(rows, columns=list(columns)).assign(**names)
+
+
+def coverage_table(surveys: pd.DataFrame, level: float) -> pd.DataFrame:
+    """The share of surveys in which each interval holds the truth, with its standard error."""
+    keys = ["country", "specification", "quantity", "interval", "source"]
+    table = surveys.groupby(keys, sort=False, as_index=False).agg(
+        truth=("truth", "first"),
+        surveys=("covered", "size"),
+        coverage=("covered", "mean"),
+        median_width=("width", "median"),
+        failed_draws=("failed_draws", "sum"),
+    )
+    error = np.sqrt(table["coverage"] * (1 - table["coverage"]) / table["surveys"])
+    return table.assign(standard_error=error, nominal=level)

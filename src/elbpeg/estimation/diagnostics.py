@@ -1,0 +1,130 @@
+"""How far one estimate can be trusted."""
+
+from collections.abc import Container
+from typing import Any
+
+import numpy as np
+
+from elbpeg.estimation.engine import Cases
+from elbpeg.estimation.identification import flat_directions, nearest_pole
+from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.search import THOROUGH, Finalists, Search
+from elbpeg.models.solution import as_ranges
+from elbpeg.solver.batch import expected_paths
+from elbpeg.solver.lanes import Floats
+
+SAME_OPTIMUM = 0.005
+"""A start reached the best value if its Q is within this share of it."""
+
+NUDGE = 0.05
+"""By how many percentage points each median is moved, to see the multiplier respond."""
+
+NEAR_POLE = 0.01
+ON_THE_BOX = 1e-6
+_LARGE_ERROR = 0.01
+
+
+def diagnose(search: Search, found: Finalists, starts: int) -> dict[str, Any]:
+    """Diagnostics of the first of `found`, with `warnings` that put them into words."""
+    problem, values, scores = search.problem, found.parameters[0], found.scores
+    positions = dict(zip(problem.box.free, problem.box.positions(values[None])[0], strict=True))
+    reached = scores.objective <= scores.objective[0] * (1 + SAME_OPTIMUM) + 1e-12
+    longest = max(40, 2 * problem.duration)
+    system = problem.model.matrices(values[None])[0]
+    consistent = expected_paths(system, problem.exit, 1, longest, exhaustive=True).consistent[0]
+    facts = {
+        "on_the_box": {
+            name: "lower" if position < 0.5 else "upper"
+            for name, position in positions.items()
+            if min(position, 1 - position) < ON_THE_BOX
+        },
+        **flat_directions(problem, values, scores.objective[0]),
+        "sensitivity": _sensitivity(search, values, scores.multiplier[0]) if starts else [],
+        "starts": starts,
+        "starts_at_best": min(int(reached.sum()), starts),
+        "multipliers_at_best": [f(scores.multiplier[reached]) for f in (np.min, np.max)],
+        "nearest_pole": nearest_pole(problem, values),
+        **_nonlinear(problem, values),
+        "consistent_durations": np.flatnonzero(consistent).tolist(),
+        "longest_duration_tried": longest,
+    }
+    return {"warnings": _warnings(problem, facts), **facts}
+
+
+def parameter_status(name: str, free: Container[str], diagnostics: dict[str, Any]) -> str:
+    if name not in free:
+        return "held"
+    if name in diagnostics["not_identified"]:
+        return "not identified"
+    return "on the box" if name in diagnostics["on_the_box"] else "estimated"
+
+
+def _sensitivity(search: Search, values: Floats, multiplier: float) -> list[dict[str, Any]]:
+    """The multiplier's change when one median moves and the fit follows from the estimate."""
+    problem = search.problem
+    used = np.flatnonzero(problem.weights)
+    nudges = NUDGE * np.eye(len(problem.keys))[used]
+    cases = Cases.of(problem, problem.medians + np.vstack([nudges, -nudges]))
+    starts = np.tile(problem.box.points(values[None]), (2 * len(used), 1, 1))
+    changes = search.run(cases, starts, THOROUGH).best.scores.multiplier.reshape(2, -1) - multiplier
+    return [
+        dict(zip(("variable", "horizon", "up", "down"), (*problem.keys[used[i]], *changes[:, i]), strict=True))
+        for i in np.argsort(-np.abs(changes).max(axis=0), kind="stable")
+    ]
+
+
+def _nonlinear(problem: Problem, values: Floats) -> dict[str, Any]:
+    model, batch = problem.model, values[None]
+    quarters = problem.error_quarters + 1
+    system = model.matrices(batch)[0]
+    paths = expected_paths(system, problem.exit, quarters, problem.duration, forced=True).paths
+
+    def along(nodes: dict[str, int]) -> dict[str, Floats]:
+        series = model.along(list(nodes.values()), batch, paths)[0] if nodes else ()
+        return dict(zip(nodes, series, strict=True))
+
+    return {
+        "largest_errors": {
+            name: {"error": np.abs(series).max(), "quarter": np.abs(series).argmax()}
+            for name, series in along(model.structure.residuals).items()
+        },
+        "negative_quarters": {
+            name: np.flatnonzero(series <= 0).tolist()
+            for name, series in along(model.structure.positive).items()
+        },
+    }
+
+
+def _warnings(problem: Problem, facts: dict[str, Any]) -> list[str]:
+    said = []
+    if problem.duration not in facts["consistent_durations"]:
+        said.append(f"The duration {problem.duration} is not consistent at these parameters.")
+    if facts["on_the_box"]:
+        said.append(f"On the edge of the search box: {', '.join(facts['on_the_box'])}.")
+    if facts["not_identified"]:
+        said.append(f"The forecasts do not identify {', '.join(facts['not_identified'])}.")
+    if facts["starts_at_best"] < min(3, facts["starts"]):
+        said.append(
+            f"Only {facts['starts_at_best']} of {facts['starts']} starts reached the best value: "
+            "a better fit may exist. Raise the number of starts."
+        )
+    low, high = facts["multipliers_at_best"]
+    if high - low > 0.01:
+        said.append(
+            f"Fits within {SAME_OPTIMUM:.1%} of the best have multipliers from {low:.2f} to {high:.2f}."
+        )
+    if (pole := facts["nearest_pole"]) and pole["distance"] < NEAR_POLE:
+        said.append(f"The multiplier has a pole nearby, at {pole['parameter']} = {pole['at']:.4g}.")
+    if not problem.errors:
+        reason = "its weight is zero" if facts["largest_errors"] else "the model has no residuals"
+        said.append(f"The penalty on non-linear errors is off: {reason}.")
+    for name, largest in facts["largest_errors"].items():
+        if not largest["error"] < _LARGE_ERROR:
+            said.append(f"The non-linear error '{name}' reaches {largest['error']:.2g}.")
+    for name, quarters in facts["negative_quarters"].items():
+        if quarters:
+            said.append(f"In levels, {name} is negative at n = {as_ranges(quarters)}.")
+    if others := [other for other in facts["consistent_durations"] if other != problem.duration]:
+        longest = facts["longest_duration_tried"]
+        said.append(f"Other durations up to {longest} are consistent too: {as_ranges(others)}.")
+    return said

@@ -1,0 +1,184 @@
+"""Fit a model to one round of forecasts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.data.expectations import VARIABLES, check_expectations, data_duration, read_expectations
+from elbpeg.data.survey import Survey
+from elbpeg.errors import EstimationError, InputError
+from elbpeg.estimation.bootstrap import draw_variances
+from elbpeg.estimation.diagnostics import diagnose, parameter_status
+from elbpeg.estimation.engine import Cases
+from elbpeg.estimation.objective import score
+from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.search import THOROUGH, Finalists, Search
+from elbpeg.estimation.settings import SEED, STARTS, Objective, SearchSettings
+from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.files import PathLike, to_json
+from elbpeg.models.model import Model, ModelSource, load_model
+from elbpeg.models.multipliers import Multipliers, multipliers
+from elbpeg.models.solution import Solution, solve
+from elbpeg.solver.batch import Exit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Estimate:
+    """The best fit found: objective = distance + euler_penalty + duration_penalty.
+
+    `fit` is the expectations table with each row's `weight` and `fitted` value. `diagnostics`
+    starts with `warnings`, which say in words how far the estimate can be trusted.
+    """
+
+    model: Model
+    source: str
+    exit: Exit
+    duration: int
+    objective: float
+    distance: float
+    euler_penalty: float
+    duration_penalty: float
+    output_multiplier: float
+    parameters: dict[str, float]
+    bounds: dict[str, tuple[float, float]]  # of the parameters that were estimated
+    fit: pd.DataFrame
+    diagnostics: dict[str, Any]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row a parameter, with its value and whether the forecasts pin it down."""
+        rows = [
+            (name, value, parameter_status(name, self.bounds, self.diagnostics))
+            for name, value in self.parameters.items()
+        ]
+        return pd.DataFrame(rows, columns=["parameter", "value", "status"])
+
+    def solve(self, *, horizon: int = 40) -> Solution:
+        """The expected path at the estimate."""
+        options: dict[str, Any] = {"exit": self.exit, "duration": self.duration, "horizon": horizon}
+        return solve(self.parameters, model=self.model, **options)
+
+    def multipliers(self, *, max_duration: int = 20) -> Multipliers:
+        """The multipliers at the estimate, by duration and exit."""
+        return multipliers(self.parameters, model=self.model, max_duration=max_duration)
+
+    def plot(self, variable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the forecasts of one variable, by default the first, against the model."""
+        name = variable or self.fit["variable"].iloc[0]
+        rows = self.fit[self.fit["variable"] == name]
+        if rows.empty:
+            raise InputError(f"'{name}' is not one of {', '.join(self.fit['variable'].unique())}.")
+        ax = rows.plot(x="horizon", y=["median", "fitted"], style=["o", "-"], ax=ax)
+        ax.fill_between(rows["horizon"], rows["p10"], rows["p90"], color="0.9", label="p10 to p90")
+        ax.set(xlabel="Quarters after the survey", ylabel=name)
+        ax.legend()
+        return ax
+
+    def to_json(self, **more: Any) -> str:
+        """Everything above, after the entries in `more`."""
+        tables = {"model": self.model.name, "fit": self.fit.to_dict("records")}
+        return to_json(more | vars(self) | tables)
+
+    def __repr__(self) -> str:
+        head = (
+            f"Model '{self.model.name}' on {self.source}, duration {self.duration}, {self.exit} exit.\n"
+            f"Q = {self.objective:.6g} (distance {self.distance:.6g}, non-linear errors "
+            f"{self.euler_penalty:.3g}, duration {self.duration_penalty:g}). "
+            f"Output multiplier {self.output_multiplier:.4f}."
+        )
+        body = self.table.to_string(index=False, float_format="{:.5g}".format)
+        return "\n".join([head, body, *self.diagnostics["warnings"]])
+
+
+def global_search(search: Search, rng: np.random.Generator, starts: int) -> Finalists:
+    """Search from scattered starts alone. With nothing free, score the held values."""
+    problem = search.problem
+    if problem.box.free:
+        cases = Cases.of(problem)
+        found = search.run(cases, search.scatter(cases, [rng], starts), THOROUGH)
+    else:
+        batch = problem.box.held[None]
+        found = Finalists(np.zeros(1, np.int64), batch, score(problem, batch, problem.medians))
+    if not np.isfinite(found.scores.objective[0]):
+        raise EstimationError(
+            f"{problem.place}: the model has no finite, determinate solution of duration "
+            f"{problem.duration} at any parameters tried. Check the held values and the bounds."
+        )
+    return found
+
+
+def fit(search: Search, source: str, seed: int, starts: int) -> tuple[Estimate, Finalists]:
+    """The estimate, and the other optima that its search found."""
+    problem = search.problem
+    found = global_search(search, streams(seed, Purpose.ESTIMATE, [0])[0], starts)
+    scores = found.scores
+    result = Estimate(
+        model=problem.model,
+        source=source,
+        exit=problem.exit,
+        duration=problem.duration,
+        objective=float(scores.objective[0]),
+        distance=float(scores.distance[0]),
+        euler_penalty=float(scores.euler_penalty[0]),
+        duration_penalty=float(scores.duration_penalty[0]),
+        output_multiplier=float(scores.multiplier[0]),
+        parameters=dict(zip(problem.box.names, found.parameters[0].tolist(), strict=True)),
+        bounds=problem.box.bounds,
+        fit=problem.table.assign(weight=problem.weights, fitted=scores.fitted[0]),
+        diagnostics=diagnose(search, found, starts if problem.box.free else 0),
+    )
+    return result, found
+
+
+def survey_problem(
+    survey: Survey, model: Model, objective: Objective, seed: int, place: str
+) -> Problem:
+    duration = data_duration(survey.table, objective.duration, place)
+    inverse = objective.weights == "inverse_variance"
+    variances = draw_variances(survey.draw, seed) if inverse else None
+    return Problem(
+        model, survey.table, duration, objective, annual=survey.annual, variances=variances, place=place
+    )
+
+
+def estimate(
+    expectations: PathLike | pd.DataFrame | Survey,
+    *,
+    duration: int | None = None,
+    hold: Mapping[str, float] | None = None,
+    model: ModelSource = "habits",
+    exit: Exit = "peg",
+    weights: str | Mapping[str, float | list[float]] = "identity",
+    seed: int = SEED,
+    starts: int = STARTS,
+) -> Estimate:
+    """Minimise the penalized distance to the median forecasts, from scattered starts.
+
+    `expectations` is a table in gap units, its file, or the result of `gaps`. `duration` defaults
+    to the number of leading zero rate forecasts. Parameters in `hold` keep their value. `weights`
+    gives each variable a weight, or a list of them by horizon; "inverse_variance" needs the result
+    of `gaps`.
+    """
+    model = load_model(model)
+    held = {name: model.number(name, value, "hold") for name, value in dict(hold or {}).items()}
+    given = {"duration": duration, "hold": held, "exit": exit, "weights": weights}
+    objective = Objective.check(given, "estimate")
+    settings = SearchSettings.check({"seed": seed, "starts": starts}, "estimate")
+    if isinstance(expectations, Survey):
+        survey = expectations
+    elif weights == "inverse_variance":
+        raise InputError("estimate: inverse_variance weights need the individual answers, from `gaps`.")
+    else:
+        variables = dict.fromkeys((*VARIABLES, *model.observables))
+        if isinstance(expectations, pd.DataFrame):
+            survey = Survey(check_expectations(expectations, variables), "the given table", 0)
+        else:
+            survey = Survey(read_expectations(expectations, variables), str(expectations), 0)
+    problem = survey_problem(survey, model, objective, settings.seed, survey.source)
+    return fit(Search(problem), survey.source, settings.seed, settings.starts)[0]

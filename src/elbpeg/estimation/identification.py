@@ -1,0 +1,81 @@
+"""What the forecasts say about the parameters near an estimate, and how near a pole it is."""
+
+from typing import Any
+
+import numpy as np
+
+from elbpeg.estimation.box import Box
+from elbpeg.estimation.objective import score
+from elbpeg.estimation.problem import Problem
+from elbpeg.solver.batch import decision_rules
+from elbpeg.solver.lanes import Floats
+
+SAME_FIT = 0.01
+"""A change in the distance below this share of Q counts as no change."""
+
+FREE_PLAY = 1 / 3
+"""A parameter that can cross this share of its range at the same fit is not identified."""
+
+
+def _moved(box: Box, values: Floats, coordinates: Floats, shifts: Floats) -> Floats:
+    """Copies of `values`, each with one free parameter moved by a share of its range."""
+    positions = np.repeat(box.positions(values[None]), len(shifts), axis=0)
+    positions[np.arange(len(shifts)), coordinates] += shifts
+    moved = box.at_positions(positions, values)
+    own = np.zeros(moved.shape, bool)
+    own[:, box.columns] = box.coordinates == coordinates[:, None]
+    return np.where(own, moved, values)
+
+
+def flat_directions(problem: Problem, values: Floats, objective: float) -> dict[str, Any]:
+    """Directions along which the fitted forecasts stay the same, to first order.
+
+    Each parameter is measured in shares of its range. A direction is flat if a move of one whole
+    range changes the distance by less than SAME_FIT of Q. A parameter's `play` is how far it can
+    move for that change, when the others adjust but stay within about their own ranges.
+    """
+    box, size = problem.box, len(problem.box.free)
+    steps = np.where(box.positions(values[None])[0] > 0.5, -1e-7, 1e-7)
+    batch = np.vstack([values, _moved(box, values, np.arange(size), steps)])
+    fitted = score(problem, batch, problem.medians).fitted
+    jacobian = np.nan_to_num((fitted[1:] - fitted[0]) / steps[:, None]) * np.sqrt(problem.weights)
+    directions, singular, _ = np.linalg.svd(jacobian)
+    costs = np.pad(singular, (0, size - len(singular))) ** 2 / max(SAME_FIT * objective, 1e-10)
+    play = np.sqrt(directions**2 @ (1 / (1 + costs)))
+    flat = []
+    for direction in directions.T[costs < 1][::-1]:
+        signed = direction * np.sign(direction[np.abs(direction).argmax()])
+        flat.append({k: round(x, 3) for k, x in zip(box.free, signed, strict=True) if abs(x) > 0.05})
+    return {
+        "flat_directions": flat,
+        "play": dict(zip(box.free, play, strict=True)),
+        "not_identified": [k for k, x in zip(box.free, play, strict=True) if x > FREE_PLAY],
+    }
+
+
+def nearest_pole(problem: Problem, values: Floats) -> dict[str, Any] | None:
+    """The smallest move of one parameter, held or not, that makes the equations singular.
+
+    `distance` is a share of that parameter's range. None if no single parameter gets there.
+    """
+    box = problem.changed(hold={}).box
+    offsets = np.append(0, np.geomspace(1e-6, 1, 150))
+    shifts = np.tile(np.concatenate([offsets, -offsets]), len(box.free))
+    if not len(shifts):
+        return None
+    coordinates = np.repeat(np.arange(len(box.free)), 2 * len(offsets))
+    batch = _moved(box, values, coordinates, shifts)
+    with np.errstate(all="ignore"):
+        parts = np.array_split(batch, -(-len(batch) // 256))
+        found = (decision_rules(problem.model.matrices(x)[0], problem.exit, problem.duration) for x in parts)
+        determinant = np.concatenate([rules.pivots.prod(axis=1) + 0 * rules.q for rules in found])
+        crossed = (determinant[:-1] * determinant[1:] < 0) & (shifts[1:] != 0)
+    if not crossed.any():
+        return None
+    before = np.flatnonzero(crossed)
+    share = determinant[before] / (determinant[before] - determinant[before + 1])
+    poles = batch[before] + share[:, None] * (batch[before + 1] - batch[before])
+    distances = np.abs(box.positions(poles) - box.positions(values[None])).max(axis=1)
+    best = distances.argmin()
+    name = box.free[coordinates[before[best]]]
+    return {"parameter": name, "at": poles[best, box.names.index(name)], "distance": distances[best]}

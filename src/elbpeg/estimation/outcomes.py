@@ -1,0 +1,100 @@
+"""What follows from one estimate and its draws: bands, multipliers, stability, AD and AS."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.errors import InconsistentDurationWarning, PoleError
+from elbpeg.estimation.bands import Bands, percentile_band
+from elbpeg.estimation.estimate import global_search
+from elbpeg.estimation.saved import Saved
+from elbpeg.estimation.search import Search
+from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.files import PathLike, read_csv, write_json
+from elbpeg.models.multipliers import multipliers
+from elbpeg.models.solution import solve
+
+PATH_QUARTERS = 40
+SCENARIO_SIZE = 5.0
+"""The AD/AS diagrams shift by a scenario shock of this size, in percent, as in the paper."""
+
+
+def save_outcomes(
+    folder: PathLike,
+    saved: Saved,
+    shards: Sequence[PathLike],
+    *,
+    draws: int,
+    level: float,
+    longest: int,
+    without_hump: dict[str, list[int]] | None,
+) -> dict[str, Any]:
+    """Write draws.csv, parameters.csv, paths.csv, multipliers.csv and the returned outcomes.json."""
+    folder, problem = Path(folder), saved.problem
+    names, longest = list(problem.box.names), max(longest, problem.duration)
+    table = pd.DataFrame(columns=["draw", "status", "objective", "output_multiplier", *names])
+    if shards:
+        table = pd.concat(map(read_csv, shards), ignore_index=True)[:draws]
+    good = table[table["status"] == "ok"]
+    bands = Bands(problem, saved.pool[0], good[names].to_numpy(float), level)
+    kind = "approximate" if saved.survey.approximate else "forecaster bootstrap"
+    label = f"{100 * level:g}%, {kind}" if len(good) else ""
+    paths = bands.paths(max(PATH_QUARTERS, problem.horizon))
+
+    saved.write(folder / "draws.csv", table)
+    saved.write(folder / "parameters.csv", bands.parameters(saved.record).assign(band=label))
+    saved.write(folder / "paths.csv", paths.assign(band=label))
+    saved.write(folder / "multipliers.csv", bands.multipliers(longest).assign(band=label))
+    drawn = good["output_multiplier"].to_numpy(float)
+    outcomes = {
+        "source": saved.survey.source,
+        "band": label,
+        "draws": len(table),
+        "failed_draws": table["status"][table["status"] != "ok"].value_counts().to_dict(),
+        "output_multiplier_band": percentile_band(drawn, level),
+        "output_multiplier_extremes": percentile_band(drawn, 1),
+        "draws_above_one": np.mean(drawn > 1) if len(drawn) else None,
+        **_long_spells(saved, longest),
+        "diagram": _diagram(saved),
+        "without_hump": _refitted(saved, without_hump) if without_hump else None,
+    }
+    write_json(folder / "outcomes.json", outcomes)
+    return outcomes
+
+
+def _long_spells(saved: Saved, longest: int) -> dict[str, Any]:
+    found = multipliers(saved.record["parameters"], model=saved.problem.model, max_duration=longest)
+    stability = asdict(found.stability) | {"kind": found.stability.kind}
+    return {"stability": stability, "limit": found.limit, "poles": found.poles}
+
+
+def _diagram(saved: Saved) -> dict[str, Any] | None:
+    problem, diagram = saved.problem, saved.problem.model.file.diagram
+    if diagram is None:
+        return None
+    with warnings.catch_warnings():  # the estimate's diagnostics have said so
+        warnings.simplefilter("ignore", InconsistentDurationWarning)
+        options: dict[str, Any] = {"exit": problem.exit, "duration": problem.duration}
+        solution = solve(saved.record["parameters"], model=problem.model, **options)
+    found = {"price": diagram.price, "quantity": diagram.quantity, "size": SCENARIO_SIZE}
+    found["scenario"] = problem.model.scenario
+    for spell in ("short", "endless"):
+        try:
+            lines = solution.ad_as(endless=spell == "endless", scenario=SCENARIO_SIZE)
+        except PoleError:
+            lines = None
+        found[spell] = lines and lines._asdict()
+    return found
+
+
+def _refitted(saved: Saved, horizons: dict[str, list[int]]) -> dict[str, float]:
+    """The same specification, estimated on fewer horizons."""
+    search = Search(saved.problem.changed(horizons=saved.problem.objective.horizons | horizons))
+    (rng,) = streams(saved.seed, Purpose.ESTIMATE, [0])
+    scores = global_search(search, rng, saved.record["diagnostics"]["starts"]).scores
+    return {"objective": scores.objective[0], "output_multiplier": scores.multiplier[0]}

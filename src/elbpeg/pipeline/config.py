@@ -1,0 +1,114 @@
+"""Reads the config, lays overrides over it, and checks all that can be checked before a job runs."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from elbpeg.errors import InputError
+from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml
+from elbpeg.models.file import locate, read_model_file
+from elbpeg.pipeline.settings import Settings
+from elbpeg.schema import suggest
+
+CONFIG = Path("config/config.yaml")
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`changes` laid over `base`, mapping by mapping."""
+    result = dict(base)
+    for key, value in changes.items():
+        if isinstance(value, Mapping):
+            below = result.get(key)
+            value = merged(below if isinstance(below, Mapping) else {}, value)
+        result[key] = None if value == "null" else value  # --config passes nested values as text
+    return result
+
+
+def load_settings(path: PathLike = CONFIG, overrides: Mapping[str, Any] | None = None) -> Settings:
+    content = merged(read_yaml(path), overrides or {})
+    place = f"{path} with --config or --configfile" if overrides else str(path)
+    check_version(content.get("format_version", FORMAT_VERSION), place)
+    known = {key: _drop_nulls(content, key) for key in ("countries", "specifications")}
+    if isinstance(entries := content.get("specifications"), dict):
+        content["specifications"] = {name: _extended(entries, [name], place) for name in entries}
+    settings = Settings.check(content, place)
+    _check_references(settings, known["countries"], place)
+    _check_models(settings, place)
+    return settings
+
+
+def _drop_nulls(content: dict[str, Any], key: str) -> list[str]:
+    """Remove the entries under `key` that are null, and return all their names."""
+    entries = content.get(key)
+    if not isinstance(entries, dict):
+        return []
+    content[key] = {name: entry for name, entry in entries.items() if entry is not None}
+    return list(entries)
+
+
+def _extended(entries: dict[str, Any], chain: list[str], place: str) -> Any:
+    """The last entry of `chain`, laid over the one that it extends."""
+    entry = entries[chain[-1]]
+    if not isinstance(entry, dict):
+        return entry
+    entry = dict(entry)
+    if (parent := entry.pop("extends", None)) is not None:
+        where = f"{place}: specifications.{chain[-1]}.extends"
+        _check_name(str(parent), map(str, entries), where)
+        if parent in chain:
+            raise InputError(f"{where}: '{parent}' ends up extending itself.")
+        if isinstance(base := _extended(entries, [*chain, parent], place), dict):
+            entry = merged({key: value for key, value in base.items() if key != "label"}, entry)
+    for key in ("hold", "tie", "bounds", "horizons"):
+        _drop_nulls(entry, key)
+    return entry
+
+
+def _check_name(name: str | None, known: Iterable[str], where: str) -> None:
+    names = list(known)
+    if name is not None and name not in names:
+        raise InputError(f"{where}: '{name}' is not known. {suggest(name, names)}")
+
+
+def _check_references(settings: Settings, countries: list[str], place: str) -> None:
+    entries = settings.specifications
+    estimated = [name for name, entry in entries.items() if not entry.published]
+    _check_name(settings.profiles.specification, estimated, f"{place}: profiles.specification")
+    for name in settings.coverage.specifications:
+        _check_name(name, estimated, f"{place}: coverage.specifications")
+    for name, entry in entries.items():
+        for country in entry.countries or ():
+            _check_name(country, countries, f"{place}: specifications.{name}.countries")
+    for name, country in settings.countries.items():
+        where = f"{place}: countries.{name}"
+        if not settings.specifications_of(name):
+            raise InputError(f"{where}: no specification applies to this country.")
+        files = {"data.summary.file": country.data.summary and country.data.summary.file}
+        if paper := country.paper:
+            _check_name(paper.without_hump, estimated, f"{where}.paper.without_hump")
+            files["paper.parameters"] = paper.parameters
+        for key, path in files.items():
+            if path is not None and not os.path.isfile(path):
+                raise InputError(f"{where}.{key}: there is no file {path}.")
+
+
+def _check_models(settings: Settings, place: str) -> None:
+    models = {}
+    for name, entry in settings.specifications.items():
+        where = f"{place}: specifications.{name}"
+        if entry.model not in models:
+            try:
+                models[entry.model] = read_model_file(locate(entry.model)).all_parameters
+            except InputError as error:
+                raise InputError(f"{where}.model: {error}") from None
+        declared = models[entry.model]
+        entry.check_parameters(declared, where)
+        _check_name(entry.share_from_fred, entry.hold, f"{where}.share_from_fred, among hold")
+        free = {key for key, item in declared.items() if item.bounds} | entry.bounds.keys()
+        free -= {*entry.hold, *entry.tie}
+        if not free and settings.draws(name):
+            raise InputError(f"{where}: holds every parameter, so it needs 'draws: 0'.")
+        if name == settings.profiles.specification:
+            where = f"{place}: profiles.parameter, among those that {name} estimates"
+            _check_name(settings.profiles.parameter, sorted(free), where)

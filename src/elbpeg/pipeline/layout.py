@@ -1,0 +1,94 @@
+"""Which files a build consists of."""
+
+from dataclasses import dataclass
+
+from elbpeg.data.catalog import realized_files
+from elbpeg.pipeline.settings import Settings
+
+SURVEY_FILES = ("expectations.csv", "panel.csv", "survey.json")
+OUTCOME_FILES = ("draws.csv", "parameters.csv", "paths.csv", "multipliers.csv", "outcomes.json")
+TABLE_FILES = ("summary.csv", "scorecard.csv", "parameters.csv", "parameters.tex")
+OVERALL_FILES = ("summary.csv", "scorecard.csv", "specifications.pdf", "specifications.png")
+
+
+def shards(count: int, size: int) -> list[str]:
+    """Ranges of whole shards, so that a higher count keeps every shard already computed."""
+    return [f"{first}-{first + size - 1}" for first in range(0, count, size)]
+
+
+@dataclass(frozen=True)
+class Layout:
+    settings: Settings
+
+    def fits(self, country: str, names: list[str] | None = None) -> list[str]:
+        """What each specification leaves behind."""
+        return [
+            f"results/{country}/{name}/{file}"
+            for name in (self.settings.specifications_of(country) if names is None else names)
+            for file in ("estimates.json", *OUTCOME_FILES)
+        ]
+
+    def profiles(self, country: str) -> list[str]:
+        if not self.settings.profiled(country):
+            return []
+        files = ["multiplier_profile.csv", "rises.csv", "confidence_set.json"]
+        files += ["parameter_profile.csv"] if self.settings.profiles.parameter else []
+        return [f"results/{country}/{file}" for file in files]
+
+    def scans(self, country: str) -> list[str]:
+        return [f"results/{country}/{name}/duration_scan.csv" for name in self.settings.scanned(country)]
+
+    def drawn(self, country: str) -> list[str]:
+        """The specifications that get the paper's figures."""
+        names = self.settings.specifications_of(country)
+        return [name for name in names if self.settings.specifications[name].figures]
+
+    def featured(self, country: str) -> list[str]:
+        """The specifications in the figure of long spells."""
+        names, chosen = self.settings.specifications_of(country), self.drawn(country)
+        return [name for name in names if name in (*chosen, self.settings.profiled(country))] or names
+
+    def figures(self, country: str) -> list[str]:
+        """Each figure's path without its suffix."""
+        settings, entry = self.settings, self.settings.countries[country]
+        kinds = list(entry.paper.figures) if entry.paper and entry.paper.figures else None
+        found = [
+            f"{name}/{kind}"
+            for name in self.drawn(country)
+            for kind in kinds or ("fit", "multipliers", "endless")
+        ]
+        found += ["long_spells", *(["profile"] if settings.profiled(country) else [])]
+        series = realized_files(entry.data, settings.downloads)
+        if settings.source != "published" and any(
+            settings.source == "download" or file.path.is_file() for file in series
+        ):
+            found.append("realized")
+        return [f"results/{country}/{name}" for name in found]
+
+    def data(self, country: str) -> list[str]:
+        return [f"data_processed/{country}/{file}" for file in (*SURVEY_FILES, "realized.csv")]
+
+    def numbers(self, country: str) -> list[str]:
+        """All that the country's tables are made from."""
+        survey = f"data_processed/{country}/survey.json"
+        return [survey, *self.fits(country), *self.profiles(country), *self.scans(country)]
+
+    def country(self, country: str) -> list[str]:
+        tables = [f"results/{country}/{file}" for file in TABLE_FILES]
+        images = [f"{stem}.{suffix}" for stem in self.figures(country) for suffix in ("pdf", "png")]
+        return [*self.numbers(country), *tables, *images]
+
+    def everything(self) -> list[str]:
+        """All that comes before the report."""
+        files = [file for country in self.settings.countries for file in self.country(country)]
+        return files + [f"results/{file}" for file in OVERALL_FILES]
+
+    def coverage(self) -> list[str]:
+        study = self.settings.coverage
+        return [
+            f"results/coverage/{country}/{name}/{shard}.csv"
+            for country in self.settings.countries
+            for name in self.settings.specifications_of(country)
+            if name in study.specifications
+            for shard in shards(study.surveys, study.shard)
+        ]

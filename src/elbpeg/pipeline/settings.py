@@ -1,0 +1,164 @@
+"""The layout of config/config.yaml. Snakemake loads this at every start: no NumPy or pandas here."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings, Source
+from elbpeg.estimation.settings import Duration, Objective, SearchSettings
+from elbpeg.schema import Schema
+
+_TARGETS = ("all", "archive", "coverage", "data")
+_MAX_GRID = 1000
+
+
+def _name(value: str) -> str:
+    if not re.fullmatch(r"[a-z][a-z0-9_-]{0,39}", value) or value in _TARGETS:
+        raise ValueError(
+            "a name becomes a folder, so it takes up to 40 lower-case letters, digits, _ and -, "
+            f"starts with a letter, and is none of {', '.join(_TARGETS)}; put other text in 'label'"
+        )
+    return value
+
+
+Name = Annotated[str, AfterValidator(_name)]
+Text = Annotated[str, Field(min_length=1, max_length=200)]
+Count = Annotated[int, Field(ge=1, le=1_000_000)]
+Draws = Annotated[int, Field(ge=0, le=1_000_000)]
+
+
+class Specification(Objective):
+    label: Text | None = None
+    countries: list[str] | None = None
+    published: bool = False
+    share_from_fred: str | None = None
+    draws: Draws | None = None
+    figures: bool = True
+
+    @property
+    def objective(self) -> Objective:
+        return Objective(**{name: getattr(self, name) for name in Objective.model_fields})
+
+
+class Paper(Schema):
+    """What the paper reports for a country. Each claim is a row of the scorecard."""
+
+    parameters: str | None = None
+    figures: dict[Literal["fit", "multipliers", "endless"], int] = {}
+    crowding: Literal["in", "out"] | None = None
+    stability: Literal["sink", "saddle"] | None = None
+    switch_duration: Duration | None = None
+    without_hump: str | None = None
+    best_duration: Duration | None = None
+
+
+class Country(Schema):
+    label: Text | None = None
+    duration: Duration | None = None
+    duration_scan: tuple[Duration, Duration] | None = None
+    data: DataSettings
+    paper: Paper | None = None
+
+    @model_validator(mode="after")
+    def _scan_rises(self) -> Self:
+        if self.duration_scan and self.duration_scan[0] >= self.duration_scan[1]:
+            raise ValueError("duration_scan must be [shortest, longest]")
+        return self
+
+
+class Bootstrap(Schema):
+    draws: Draws = 1000
+    starts: int = Field(20, ge=2, le=2000)
+    pilots: int = Field(40, ge=1, le=1000)
+    shard: Count = 500
+    level: float = Field(0.9, gt=0, lt=1)
+
+
+class Grid(Schema):
+    low: float = -1
+    high: float = 3
+    step: float = Field(0.1, gt=0)
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if not 1 <= (self.high - self.low) / self.step <= _MAX_GRID:
+            raise ValueError(f"needs from 1 to {_MAX_GRID} steps between low and high")
+        return self
+
+    def points(self) -> list[float]:
+        steps = int((self.high - self.low) / self.step + 1e-9)
+        return [round(self.low + i * self.step, 12) for i in range(steps + 1)]
+
+
+class Profiles(Schema):
+    specification: str | None = "unrestricted"
+    parameter: str | None = "eta"
+    points: int = Field(15, ge=2, le=_MAX_GRID)
+    multiplier: Grid = Grid()
+    starts: int = Field(48, ge=1, le=10_000)
+    draws: int = Field(300, ge=10, le=1_000_000)
+
+
+class Coverage(Schema):
+    specifications: list[str] = ["baseline", "unrestricted"]
+    surveys: Count = 200
+    draws: int = Field(99, ge=10, le=100_000)
+    shard: Count = 25
+
+
+class Archive(Schema):
+    include_raw: bool = False
+
+
+class Settings(SearchSettings):
+    format_version: Literal[1] = 1
+    source: Source = "auto"
+    max_duration: int = Field(200, ge=10, le=400)
+    specifications: dict[Name, Specification] = Field(min_length=1)
+    countries: dict[Name, Country] = Field(min_length=1)
+    bootstrap: Bootstrap = Bootstrap()
+    profiles: Profiles = Profiles()
+    coverage: Coverage = Coverage()
+    archive: Archive = Archive()
+    consumption_share: ShareSettings = ShareSettings()
+    downloads: DownloadSettings = DownloadSettings()
+
+    def specifications_of(self, country: str) -> list[str]:
+        paper = self.countries[country].paper
+        return [
+            name
+            for name, entry in self.specifications.items()
+            if (entry.countries is None or country in entry.countries)
+            and (not entry.published or (paper and paper.parameters))
+        ]
+
+    def objective(self, country: str, name: str) -> Objective:
+        entry = self.specifications[name].objective
+        duration = entry.duration or self.countries[country].duration
+        return entry.model_copy(update={"duration": duration})
+
+    def draws(self, name: str) -> int:
+        entry = self.specifications[name]
+        if entry.published:
+            return 0
+        return self.bootstrap.draws if entry.draws is None else entry.draws
+
+    def profiled(self, country: str) -> str | None:
+        name = self.profiles.specification
+        return name if name in self.specifications_of(country) else None
+
+    def scanned(self, country: str) -> list[str]:
+        """The specifications that are estimated again at each duration: those that set none."""
+        if not self.countries[country].duration_scan:
+            return []
+        entries = {name: self.specifications[name] for name in self.specifications_of(country)}
+        return [name for name, entry in entries.items() if not (entry.published or entry.duration)]
+
+    def without_hump(self, country: str, name: str) -> dict[str, list[int]] | None:
+        """The horizons that are left when specification `name` gives up the hump."""
+        paper, entry = self.countries[country].paper, self.specifications[name]
+        if not paper or not paper.without_hump or entry.published:
+            return None
+        horizons = self.specifications[paper.without_hump].horizons
+        return None if entry.horizons | horizons == entry.horizons else horizons

@@ -1,0 +1,48 @@
+"""Small builds of the real workflow in a temporary folder."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+from elbpeg.files import read_yaml
+from elbpeg.pipeline.config import merged
+
+ROOT = Path(__file__).parents[1]
+
+SMALL = {
+    "starts": 48,
+    "max_duration": 30,
+    "specifications": dict.fromkeys(["conventional", "no_habit", "taylor_exit", "consistent_units"])
+    | {"no_hump": {"draws": 0}, "unrestricted": {"draws": 0}, "published": {"figures": False}},
+    "countries": {"japan": {"duration_scan": [8, 10]}},
+    "bootstrap": {"draws": 24, "starts": 4, "pilots": 2, "shard": 12},
+    "profiles": {"points": 3, "multiplier": {"low": 0, "high": 2, "step": 0.5}, "starts": 8, "draws": 10},
+    "coverage": {"surveys": 2, "draws": 10, "shard": 2},
+}
+
+
+def make_project(folder, **changes):
+    """A working folder with the published data and a small config, with `changes` laid over it."""
+    shutil.copytree(ROOT / "data_raw" / "published", folder / "data_raw" / "published")
+    (folder / "config").mkdir()
+    config = merged(merged(read_yaml(ROOT / "config" / "config.yaml"), SMALL), changes)
+    (folder / "config" / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+    return folder
+
+
+def configure(folder, **changes):
+    path = folder / "config" / "config.yaml"
+    path.write_text(yaml.safe_dump(merged(read_yaml(path), changes), sort_keys=False))
+
+
+def command(*arguments, cores=2, snakefile=ROOT / "Snakefile"):
+    options = ["--snakefile", str(snakefile), "--cores", str(cores)]
+    return [sys.executable, "-m", "snakemake", *options, *arguments]
+
+
+def snakemake(folder, *arguments, env=None, **options):
+    line = command(*arguments, **options)
+    return subprocess.run(line, cwd=folder, env=env, capture_output=True, text=True)

@@ -1,0 +1,153 @@
+# Estimates, bootstrap draws and profiles.
+
+PROFILED = SETTINGS.profiles.specification
+
+
+def estimate_inputs(wildcards):
+    entry = specification_of(wildcards)
+    return {
+        "published": SETTINGS.countries[wildcards.country].paper.parameters if entry.published else [],
+        "share": rules.compute_consumption_share.output.share if entry.share_from_fred else [],
+    }
+
+
+def published_estimates(wildcards):
+    names = SETTINGS.specifications_of(wildcards.country)
+    return [
+        f"results/{wildcards.country}/{name}/estimates.json"
+        for name in names
+        if SETTINGS.specifications[name].published
+    ]
+
+
+rule estimate_parameters:
+    input:
+        unpack(estimate_inputs),
+        **rules.compute_gaps.output,
+    output:
+        estimates=FIT + "/estimates.json",
+        optima=FIT + "/optima.csv",
+    log:
+        "logs/{country}/{specification}/estimate.log",
+    conda:
+        CONDA
+    priority: 2
+    resources:
+        mem_mb=1000,
+        runtime=30,
+    params:
+        objective=lambda w: SETTINGS.objective(w.country, w.specification).model_dump_json(),
+        share_from_fred=lambda w: specification_of(w).share_from_fred,
+        seed=SETTINGS.seed,
+        starts=SETTINGS.starts,
+        pilots=SETTINGS.bootstrap.pilots,
+        code=lambda w: script_hash("estimate_parameters.py", locate(specification_of(w).model)),
+    script:
+        "../scripts/estimate_parameters.py"
+
+
+rule draw_bootstrap:
+    input:
+        **saved_estimate(),
+    output:
+        draws=FIT + "/shards/{shard}.csv",
+    log:
+        "logs/{country}/{specification}/bootstrap_{shard}.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=1000,
+        runtime=10 + SETTINGS.bootstrap.shard * SETTINGS.bootstrap.starts // 20_000,
+    params:
+        starts=SETTINGS.bootstrap.starts,
+        code=script_hash("draw_bootstrap.py"),
+    script:
+        "../scripts/draw_bootstrap.py"
+
+
+rule profile_parameter:
+    input:
+        **saved_estimate(PROFILED),
+    output:
+        profile="results/{country}/parameter_profile.csv",
+    log:
+        "logs/{country}/profile_parameter.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=1000,
+        runtime=60,
+    params:
+        parameter=SETTINGS.profiles.parameter,
+        points=SETTINGS.profiles.points,
+        starts=SETTINGS.profiles.starts,
+        code=script_hash("profile_parameter.py"),
+    script:
+        "../scripts/profile_parameter.py"
+
+
+rule profile_multiplier:
+    input:
+        **saved_estimate(PROFILED),
+        published=published_estimates,
+    output:
+        profile="results/{country}/multiplier_profile.csv",
+    log:
+        "logs/{country}/profile_multiplier.log",
+    conda:
+        CONDA
+    priority: 1
+    resources:
+        mem_mb=1000,
+        runtime=60,
+    params:
+        grid=SETTINGS.profiles.multiplier.points(),
+        starts=SETTINGS.profiles.starts,
+        code=script_hash("profile_multiplier.py"),
+    script:
+        "../scripts/profile_multiplier.py"
+
+
+rule find_confidence_set:
+    input:
+        **saved_estimate(PROFILED),
+        profile=rules.profile_multiplier.output.profile,
+        published=published_estimates,
+    output:
+        rises="results/{country}/rises.csv",
+        confidence="results/{country}/confidence_set.json",
+    log:
+        "logs/{country}/find_confidence_set.log",
+    conda:
+        CONDA
+    priority: 1
+    resources:
+        mem_mb=1000,
+        runtime=10 + SETTINGS.profiles.draws * SETTINGS.bootstrap.starts // 5000,
+    params:
+        draws=SETTINGS.profiles.draws,
+        starts=SETTINGS.bootstrap.starts,
+        level=SETTINGS.bootstrap.level,
+        code=script_hash("find_confidence_set.py"),
+    script:
+        "../scripts/find_confidence_set.py"
+
+
+rule scan_durations:
+    input:
+        **saved_estimate(),
+    output:
+        scan=FIT + "/duration_scan.csv",
+    log:
+        "logs/{country}/{specification}/scan_durations.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=1000,
+        runtime=60,
+    params:
+        durations=lambda w: list(SETTINGS.countries[w.country].duration_scan),
+        starts=SETTINGS.profiles.starts,
+        code=script_hash("scan_durations.py"),
+    script:
+        "../scripts/scan_durations.py"

@@ -1,0 +1,29 @@
+# From an estimate and its draws to bands, paths and multipliers.
+
+
+def bootstrap_shards(wildcards):
+    ranges = shards(SETTINGS.draws(wildcards.specification), SETTINGS.bootstrap.shard)
+    return expand(rules.draw_bootstrap.output.draws, shard=ranges, **wildcards)
+
+
+rule compute_multipliers:
+    input:
+        **saved_estimate(),
+        shards=bootstrap_shards,
+    output:
+        **{Path(file).stem: f"{FIT}/{file}" for file in OUTCOME_FILES},
+    log:
+        "logs/{country}/{specification}/compute_multipliers.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=lambda w: max(1000, SETTINGS.draws(w.specification) // 10),
+        runtime=30,
+    params:
+        draws=lambda w: SETTINGS.draws(w.specification),
+        level=SETTINGS.bootstrap.level,
+        longest=SETTINGS.max_duration,
+        without_hump=lambda w: SETTINGS.without_hump(w.country, w.specification),
+        code=script_hash("compute_multipliers.py"),
+    script:
+        "../scripts/compute_multipliers.py"

@@ -1,0 +1,12 @@
+import pandas as pd
+
+from elbpeg.estimation.coverage import coverage_table
+from elbpeg.files import read_csv, write_csv
+from elbpeg.pipeline.job import Job, logged
+
+snakemake: Job
+
+with logged(snakemake):
+    surveys = pd.concat(map(read_csv, snakemake.input), ignore_index=True)
+    wanted = surveys[surveys["survey"] < snakemake.params.surveys]
+    write_csv(snakemake.output.table, coverage_table(wanted, snakemake.params.level))
