@@ -2,7 +2,7 @@
 
 from elbpeg.models.file import locate
 from elbpeg.pipeline.code import PACKAGE
-from elbpeg.pipeline.layout import OUTCOME_FILES, OVERALL_FILES, SURVEY_FILES, TABLE_FILES, shards
+from elbpeg.pipeline.layout import OUTCOME_FILES, SURVEY_FILES, shards
 
 FIT = "results/{country}/{specification}"
 
@@ -20,14 +20,6 @@ def saved_estimate(specification="{specification}"):
         "optima": f"{folder}/optima.csv",
         **{Path(file).stem: f"data_processed/{{country}}/{file}" for file in SURVEY_FILES},
     }
-
-
-def country_label(wildcards):
-    return SETTINGS.countries[wildcards.country].label or wildcards.country
-
-
-def country_labels():
-    return {name: entry.label or name for name, entry in SETTINGS.countries.items()}
 
 
 def specification_of(wildcards):

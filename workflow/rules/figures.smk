@@ -1,0 +1,81 @@
+# Each figure depends on its own module in elbpeg.reporting.figures, and on no other figure's.
+
+
+def figure_hash(script, figure):
+    return script_hash(script, PACKAGE / "reporting" / "figures" / f"{figure}.py")
+
+
+def figure_inputs(wildcards):
+    country = wildcards.country
+    if wildcards.figure == "profile":
+        return LAYOUT.profiles(country) + LAYOUT.scans(country, [PROFILED])
+    if wildcards.figure == "realized":
+        return LAYOUT.data(country)
+    return LAYOUT.fits(country, LAYOUT.featured(country))
+
+
+def figure_country(wildcards):
+    names = {"long_spells": LAYOUT.featured(wildcards.country), "profile": [PROFILED]}
+    return LAYOUT.description(wildcards.country, names.get(wildcards.figure, []))
+
+
+localrules:
+    draw_paper_figure,
+    draw_country_figure,
+    draw_overview,
+
+
+rule draw_paper_figure:
+    input:
+        lambda w: LAYOUT.fits(w.country, [w.specification]),
+    output:
+        pdf=FIT + "/{figure}.pdf",
+        png=FIT + "/{figure}.png",
+    log:
+        "logs/{country}/{specification}/draw_{figure}.log",
+    wildcard_constraints:
+        figure="fit|multipliers|endless",
+    conda:
+        CONDA
+    params:
+        label=lambda w: LAYOUT.description(w.country)["label"],
+        code=lambda w: figure_hash("draw_paper_figure.py", w.figure),
+    script:
+        "../scripts/draw_paper_figure.py"
+
+
+rule draw_country_figure:
+    input:
+        figure_inputs,
+    output:
+        pdf="results/{country}/{figure}.pdf",
+        png="results/{country}/{figure}.png",
+    log:
+        "logs/{country}/draw_{figure}.log",
+    wildcard_constraints:
+        figure="long_spells|profile|realized",
+    conda:
+        CONDA
+    params:
+        country=figure_country,
+        options=lambda w: [SETTINGS.profiles.parameter] if w.figure == "profile" else [],
+        code=lambda w: figure_hash("draw_country_figure.py", w.figure),
+    script:
+        "../scripts/draw_country_figure.py"
+
+
+rule draw_overview:
+    input:
+        [LAYOUT.numbers(country) for country in SETTINGS.countries],
+    output:
+        pdf="results/specifications.pdf",
+        png="results/specifications.png",
+    log:
+        "logs/draw_overview.log",
+    conda:
+        CONDA
+    params:
+        countries=[LAYOUT.description(country) for country in SETTINGS.countries],
+        code=script_hash("draw_overview.py"),
+    script:
+        "../scripts/draw_overview.py"

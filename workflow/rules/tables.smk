@@ -1,0 +1,67 @@
+# Tables for each country and for all, and the report.
+
+
+def paper_claims(wildcards):
+    paper = SETTINGS.countries[wildcards.country].paper
+    return paper.model_dump(exclude={"parameters", "figures"}) if paper else {}
+
+
+localrules:
+    write_tables,
+    join_tables,
+    write_report,
+
+
+rule write_tables:
+    input:
+        lambda w: LAYOUT.numbers(w.country),
+    output:
+        summary="results/{country}/summary.csv",
+        scorecard="results/{country}/scorecard.csv",
+        parameters="results/{country}/parameters.csv",
+        latex="results/{country}/parameters.tex",
+    log:
+        "logs/{country}/write_tables.log",
+    conda:
+        CONDA
+    params:
+        country=lambda w: LAYOUT.description(w.country),
+        paper=paper_claims,
+        code=script_hash("write_tables.py"),
+    script:
+        "../scripts/write_tables.py"
+
+
+rule join_tables:
+    input:
+        summary=expand(rules.write_tables.output.summary, country=SETTINGS.countries),
+        scorecard=expand(rules.write_tables.output.scorecard, country=SETTINGS.countries),
+    output:
+        summary="results/summary.csv",
+        scorecard="results/scorecard.csv",
+    log:
+        "logs/join_tables.log",
+    conda:
+        CONDA
+    params:
+        code=script_hash("join_tables.py"),
+    script:
+        "../scripts/join_tables.py"
+
+
+rule write_report:
+    input:
+        LAYOUT.everything(),
+    output:
+        report="results/report.html",
+    log:
+        "logs/write_report.log",
+    conda:
+        CONDA
+    params:
+        countries=[LAYOUT.description(country) for country in SETTINGS.countries],
+        figures={country: LAYOUT.figures(country) for country in SETTINGS.countries},
+        labels={name: entry.label or "" for name, entry in SETTINGS.specifications.items()},
+        code=script_hash("write_report.py", PACKAGE / "reporting" / "templates" / "report.html"),
+    script:
+        "../scripts/write_report.py"

@@ -40,6 +40,7 @@ def diagnose(search: Search, found: Finalists, starts: int) -> dict[str, Any]:
         },
         **flat_directions(problem, values, scores.objective[0]),
         "sensitivity": _sensitivity(search, values, scores.multiplier[0]) if starts else [],
+        "nudge": NUDGE,
         "starts": starts,
         "starts_at_best": min(int(reached.sum()), starts),
         "multipliers_at_best": [f(scores.multiplier[reached]) for f in (np.min, np.max)],

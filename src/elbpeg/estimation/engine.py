@@ -33,6 +33,9 @@ class Cases(NamedTuple):
         zeros = np.zeros((max(len(medians), len(held), np.size(goals)), 1))
         return cls(zeros + medians, zeros + held, zeros[:, 0] + goals)
 
+    def take(self, rows: Ints) -> "Cases":
+        return Cases(*(field[rows] for field in self))
+
 
 class Engine:
     """`checked` is how many quarters after the exit the hinges watch, at least."""

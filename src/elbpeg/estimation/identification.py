@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 
 from elbpeg.estimation.box import Box
+from elbpeg.estimation.engine import Cases
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.search import THOROUGH, Search
 from elbpeg.solver.batch import decision_rules
 from elbpeg.solver.lanes import Floats
 
@@ -31,8 +33,8 @@ def flat_directions(problem: Problem, values: Floats, objective: float) -> dict[
     """Directions along which the fitted forecasts stay the same, to first order.
 
     Each parameter is measured in shares of its range. A direction is flat if a move of one whole
-    range changes the distance by less than SAME_FIT of Q. A parameter's `play` is how far it can
-    move for that change, when the others adjust but stay within about their own ranges.
+    range changes the distance by less than SAME_FIT of Q. First order can mislead, as at a double
+    root, so a parameter counts as not identified only if fits as good are found far from it.
     """
     box, size = problem.box, len(problem.box.free)
     steps = np.where(box.positions(values[None])[0] > 0.5, -1e-7, 1e-7)
@@ -46,11 +48,29 @@ def flat_directions(problem: Problem, values: Floats, objective: float) -> dict[
     for direction in directions.T[costs < 1][::-1]:
         signed = direction * np.sign(direction[np.abs(direction).argmax()])
         flat.append({k: round(x, 3) for k, x in zip(box.free, signed, strict=True) if abs(x) > 0.05})
-    return {
-        "flat_directions": flat,
-        "play": dict(zip(box.free, play, strict=True)),
-        "not_identified": [k for k, x in zip(box.free, play, strict=True) if x > FREE_PLAY],
-    }
+    suspects = np.flatnonzero(play > FREE_PLAY / 3)
+    ranges = {box.free[j]: _same_fit(problem, values, objective, j) for j in suspects}
+    return {"flat_directions": flat, "not_identified": {k: x for k, x in ranges.items() if x}}
+
+
+def _same_fit(problem: Problem, values: Floats, objective: float, j: int) -> list[float] | None:
+    """Two values of free parameter `j`, FREE_PLAY apart, that fit as well when the rest adjust."""
+    box, name = problem.box, problem.box.free[j]
+    shifts = np.linspace(-FREE_PLAY, FREE_PLAY, 9)
+    held = _moved(box, values, np.full(len(shifts), j), shifts)
+    fixed = problem.changed(hold=problem.objective.hold | {name: values[box.names.index(name)]})
+    if fixed.box.free:
+        search, cases = Search(fixed), Cases.of(fixed, held=held)
+        best = search.run(cases, fixed.box.points(held)[:, None], THOROUGH).best
+        inner = np.arange(len(shifts)) - np.sign(shifts).astype(int)
+        again = search.run(cases, fixed.box.points(best.parameters)[inner, None], THOROUGH)
+        found = best.join(again).best.scores.objective
+    else:
+        found = score(fixed, held, fixed.medians).objective
+    same = held[found <= objective * (1 + SAME_FIT) + 1e-10]
+    if not len(same) or np.ptp(box.positions(same)[:, j]) < FREE_PLAY - 1e-9:
+        return None
+    return same[[0, -1], box.names.index(name)].tolist()
 
 
 def nearest_pole(problem: Problem, values: Floats) -> dict[str, Any] | None:

@@ -23,6 +23,9 @@ PATH_QUARTERS = 40
 SCENARIO_SIZE = 5.0
 """The AD/AS diagrams shift by a scenario shock of this size, in percent, as in the paper."""
 
+_LONG = (200, 400)
+"""Durations at which the Taylor exit's distance from the limit shows whether it converges."""
+
 
 def save_outcomes(
     folder: PathLike,
@@ -68,9 +71,14 @@ def save_outcomes(
 
 
 def _long_spells(saved: Saved, longest: int) -> dict[str, Any]:
-    found = multipliers(saved.record["parameters"], model=saved.problem.model, max_duration=longest)
-    stability = asdict(found.stability) | {"kind": found.stability.kind}
-    return {"stability": stability, "limit": found.limit, "poles": found.poles}
+    found = multipliers(saved.record["parameters"], model=saved.problem.model, max_duration=_LONG[-1])
+    taylor = found.table[found.table["exit"] == "taylor"].set_index("duration")["output"]
+    return {
+        "stability": asdict(found.stability) | {"kind": found.stability.kind},
+        "limit": found.limit,
+        "poles": {exit: [at for at in poles if at <= longest] for exit, poles in found.poles.items()},
+        "taylor_gaps": found.limit and {at: abs(taylor[at] - found.limit["output"]) for at in _LONG},
+    }
 
 
 def _diagram(saved: Saved) -> dict[str, Any] | None:

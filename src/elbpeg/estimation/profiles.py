@@ -1,5 +1,7 @@
 """Profiles: the best objective at each value of a parameter, of the multiplier or of the duration."""
 
+from functools import reduce
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,7 @@ from elbpeg.errors import InputError
 from elbpeg.estimation.bootstrap import status
 from elbpeg.estimation.engine import Cases
 from elbpeg.estimation.problem import Problem
-from elbpeg.estimation.search import THOROUGH, Finalists, Search
+from elbpeg.estimation.search import DIRECT, THOROUGH, Finalists, Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.solver.lanes import Floats
 
@@ -17,14 +19,20 @@ _SWEEPS = 6
 def trace(search: Search, cases: Cases, pool: Floats, seed: int, starts: int) -> Finalists:
     """The best fit of each case along a grid. Neighbours swap optima until none improves."""
     box, count = search.problem.box, len(cases.goals)
-    warm = search.screen(cases, np.tile(box.points(pool), (count, 1, 1)), max(starts // 4, 1))
-    scattered = search.scatter(cases, streams(seed, Purpose.PROFILE, range(count)), starts)
-    best = search.run(cases, np.hstack([warm, scattered]), THOROUGH).best
+    plans = (THOROUGH,) if np.isnan(cases.goals).all() else (THOROUGH, *DIRECT)
+    rngs, share = streams(seed, Purpose.PROFILE, range(count)), -(-starts // len(plans))
+    warm = search.screen(cases, np.tile(box.points(pool), (count, 1, 1)), share // 4 + 1)
+    found = (search.run(cases, np.hstack([warm, search.scatter(cases, rngs, share)]), p) for p in plans)
+    best = reduce(Finalists.join, found).best
     neighbours = np.clip(np.arange(count)[:, None] + [-4, -2, -1, 0, 1, 2, 4], 0, count - 1)
+    rows = np.arange(count)
     for _ in range(_SWEEPS):
-        before = best.scores.objective
-        best = best.join(search.run(cases, box.points(best.parameters)[neighbours], THOROUGH)).best
-        if not (best.scores.objective < before * (1 - 1e-4)).any():
+        before, points = best.scores.objective, box.points(best.parameters)[neighbours[rows]]
+        for plan in plans:
+            again = search.run(cases.take(rows), points, plan)
+            best = best.join(again._replace(case=rows[again.case])).best
+        rows = np.flatnonzero((best.scores.objective < before * (1 - 1e-3))[neighbours].any(axis=1))
+        if not len(rows):
             break
     return best
 

@@ -20,15 +20,15 @@ from elbpeg.solver.recursion import CHECKED_QUARTERS
 SCREENED = 6
 """Points tried for each scattered start."""
 
-GOAL_TOLERANCE = 1e-4
+GOAL_TOLERANCE = 1e-6
 """How closely a required multiplier must be met: absolute, or relative beyond 1."""
 
 _SKETCH_QUARTERS = 2
 _RACING = Pressure(hinge=10.0, margin=0.0, goal=10.0, through_poles=True)
 _POLISHING = Pressure(hinge=300.0, margin=1e-5, goal=1e3, through_poles=True)
 _FORCING = (
-    Pressure(hinge=3e3, margin=1e-5, goal=1e3, through_poles=False),
-    Pressure(hinge=3e4, margin=1e-4, goal=1e4, through_poles=False),
+    Pressure(hinge=3e3, margin=1e-5, goal=1e4, through_poles=False),
+    Pressure(hinge=3e4, margin=1e-4, goal=1e5, through_poles=False),
     Pressure(hinge=3e4, margin=1e-2, goal=1e5, through_poles=False),
 )
 
@@ -45,10 +45,21 @@ class Plan(NamedTuple):
     rounds: tuple[Round, ...]
     polish: Round
     tolerance: float
+    racing: Pressure = _RACING
+    polishing: Pressure = _POLISHING
 
 
 THOROUGH = Plan((Round(1, 50), Round(1, 250, 2.0)), Round(1, 400, 1.3), 1e-7)
 """Every promising start runs to its end."""
+
+DIRECT = tuple(
+    THOROUGH._replace(
+        racing=_RACING._replace(goal=goal, through_poles=False),
+        polishing=_POLISHING._replace(goal=max(goal, 1e3), through_poles=False),
+    )
+    for goal in (30.0, 1e4)
+)
+"""For a required multiplier far from the best fits, where small pivots would hide its miss."""
 
 RACE = Plan(
     (Round(1, 6), Round(0.4, 10), Round(0.2, 24, 1.5), Round(0.1, 60, 1.1)),
@@ -122,14 +133,14 @@ class Search:
         # Where no consistent fit costs less than the penalty, paying it may be the minimum.
         costly = np.flatnonzero(found.best.scores.objective > self.problem.objective.duration_weight)
         if len(costly):
-            loose = self._run(Cases(*(x[costly] for x in cases)), starts[costly], plan, hinged=False)
+            loose = self._run(cases.take(costly), starts[costly], plan, hinged=False)
             found = found.join(loose._replace(case=costly[loose.case]))
         return found
 
     def _run(self, cases: Cases, starts: Floats, plan: Plan, hinged: bool) -> Finalists:
         points, shape = starts.copy(), starts.shape[:2]
         merit, damping, moving = np.zeros(shape), np.full(shape, 10.0), np.ones(shape, bool)
-        racing = self._fitted(_RACING, cases, hinged)
+        racing = self._fitted(plan.racing, cases, hinged)
         for heat in plan.rounds:
             chosen = _leaders(merit, moving, heat)
             points[chosen], states = self.sketch.descend(
@@ -141,7 +152,7 @@ class Search:
         chosen = _leaders(merit, np.ones(shape, bool), plan.polish)
         case, finalists = chosen[0], points[chosen]
         found = None
-        for engine, pressure in ((self.exact, _POLISHING), *((None, p) for p in _FORCING)):
+        for engine, pressure in ((self.exact, plan.polishing), *((None, p) for p in _FORCING)):
             pressure = self._fitted(pressure, cases, hinged)
             finalists, _ = (engine or self.strict).descend(
                 cases, case, finalists, 1e-2, pressure, plan.polish.iterations, plan.tolerance

@@ -1,6 +1,7 @@
 """Which files a build consists of."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from elbpeg.data.catalog import realized_files
 from elbpeg.pipeline.settings import Settings
@@ -20,6 +21,17 @@ def shards(count: int, size: int) -> list[str]:
 class Layout:
     settings: Settings
 
+    def description(self, country: str, names: list[str] | None = None) -> dict[str, Any]:
+        """What tables and figures need to know to find a country's results, or those of `names`."""
+        names = self.settings.specifications_of(country) if names is None else names
+        return {
+            "name": country,
+            "label": self.settings.countries[country].label or country,
+            "specifications": names,
+            "profiled": self.settings.profiled(country) in names,
+            "scanned": [name for name in self.settings.scanned(country) if name in names],
+        }
+
     def fits(self, country: str, names: list[str] | None = None) -> list[str]:
         """What each specification leaves behind."""
         return [
@@ -35,8 +47,9 @@ class Layout:
         files += ["parameter_profile.csv"] if self.settings.profiles.parameter else []
         return [f"results/{country}/{file}" for file in files]
 
-    def scans(self, country: str) -> list[str]:
-        return [f"results/{country}/{name}/duration_scan.csv" for name in self.settings.scanned(country)]
+    def scans(self, country: str, names: list[str] | None = None) -> list[str]:
+        scanned = self.description(country, names)["scanned"]
+        return [f"results/{country}/{name}/duration_scan.csv" for name in scanned]
 
     def drawn(self, country: str) -> list[str]:
         """The specifications that get the paper's figures."""

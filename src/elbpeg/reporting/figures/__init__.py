@@ -1,0 +1,1 @@
+"""One module a figure. Each has a `draw` that returns it."""

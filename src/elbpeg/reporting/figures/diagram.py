@@ -1,0 +1,61 @@
+"""AD and AS lines, beside a close-up in which the scenario's shift can be seen."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from elbpeg.reporting.figures.style import BLUE, ORANGE
+
+_NAMES = {"pi": "Inflation", "c": "Consumption", "y": "Output"}
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def draw_diagram(whole: Axes, close: Axes, diagram: dict[str, Any] | None, spell: str) -> None:
+    lines = diagram and diagram[spell]
+    if not diagram or not lines:
+        cause = "the lines do not exist at these parameters" if diagram else "the model names none"
+        whole.text(0, 0.5, f"No AD and AS: {cause}.", transform=whole.transAxes).set_in_layout(False)
+        whole.set_axis_off()
+        close.set_axis_off()
+        return
+    price, quantity = (_NAMES.get(diagram[key], diagram[key]) for key in ("price", "quantity"))
+    slopes = {"AD": lines["ad_slope"], "AS": lines["as_slope"]}
+    crossing = np.array([lines["price"], lines["quantity"]])
+    shift = np.array([lines["price_shift"], lines["quantity_shift"]])
+    scenario = f"{diagram['scenario']} = {diagram['size']:g}%"
+
+    reach = max(abs(crossing[0]) / 2, 3 * abs(shift[0]), 0.05)
+    _lines(whole, slopes, crossing, shift, reach, scenario)
+    whole.set(xlabel=f"{price}, %", ylabel=f"{quantity}, %")
+    whole.legend()
+
+    size = np.abs(shift).max()
+    if size < 1e-14:
+        close.text(0.5, 0.5, f"{scenario} shifts nothing.", ha="center", transform=close.transAxes)
+        close.set_axis_off()
+        return
+    power = int(np.floor(np.log10(size))) if size < 0.1 else 0
+    moved, unit = shift / 10.0**power, f"10{str(power).translate(_SUPERSCRIPT)} " * bool(power)
+    _lines(close, slopes, np.zeros(2), moved, 1.7 * np.abs(moved).max(), scenario)
+    arrow = {"arrowstyle": "-|>", "color": "k", "shrinkA": 3, "shrinkB": 3, "linewidth": 0.8}
+    close.annotate("", tuple(moved), (0, 0), arrowprops=arrow)
+    close.set_title("The crossing, magnified")
+    close.set_xlabel(f"Change in {price.lower()}, {unit}points")
+    close.set_ylabel(f"Change in {quantity.lower()}, {unit}points")
+
+
+def _lines(
+    ax: Axes, slopes: dict[str, float], at: np.ndarray, shift: np.ndarray, reach: float, scenario: str
+) -> None:
+    steps = np.array([-reach, reach])
+    for (name, slope), color, style in zip(slopes.items(), (BLUE, ORANGE), ("-", "--"), strict=True):
+        label = f"{name}, slope {slope:.3g}".replace("-", "−")
+        ax.plot(at[0] + steps, at[1] + slope * steps, style, color=color, label=label)
+        offset = shift[1] - slope * shift[0]
+        if abs(offset) > 1e-6 * np.abs(shift).max():
+            moved = ":" if name == "AS" else "-."
+            heights = at[1] + offset + slope * steps
+            ax.plot(at[0] + steps, heights, moved, color="k", lw=1.2, label=f"{name} at {scenario}")
+    ax.plot(*(at + shift), "s", color="k", markerfacecolor="w", markersize=5)
+    ax.plot(*at, "o", color="k")

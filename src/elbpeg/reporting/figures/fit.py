@@ -1,0 +1,54 @@
+"""The model against the forecasts, under its AD and AS lines: the paper's figures 1 and 4."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from elbpeg.reporting.figures import style
+from elbpeg.reporting.figures.diagram import draw_diagram
+from elbpeg.reporting.results import Fit
+
+
+def draw(fit: Fit, label: str) -> Figure:
+    paths, forecasts = fit.table("paths"), fit.forecasts
+    wanted = dict.fromkeys([*forecasts["variable"], "rate"])
+    names = [name for name in wanted if name in set(paths["variable"])]
+    rows = -(-len(names) // 3)
+    figure = style.new_figure(f"{label}, {fit.name}: expectations and the model", 3.6 + 2.2 * rows)
+    top, bottom, key = figure.subfigures(3, height_ratios=[2.6, 2.2 * rows, 0.4])  # type: ignore[misc]
+    whole, close = top.subplots(1, 2)
+    style.panel_title(whole, 0, "AD and AS in a one-quarter spell")
+    draw_diagram(whole, close, fit.outcomes["diagram"], "short")
+
+    last = max(forecasts["horizon"].max() + 1, fit.estimate["duration"] + 2)
+    axes = [bottom.add_subplot(rows, min(len(names), 3), i + 1) for i in range(len(names))]
+    for index, (ax, name) in enumerate(zip(axes, names, strict=True), 1):
+        style.panel_title(ax, index, style.TITLES.get(name, name))
+        path = paths[(paths["variable"] == name) & (paths["horizon"] <= last)]
+        _panel(ax, forecasts[forecasts["variable"] == name], path, fit.outcomes["band"])
+    style.legend_row(key.subplots(), axes, 4 if fit.forecasts["weight"].all() else 3)
+    spell = f"Duration {fit.estimate['duration']}, {fit.estimate['exit']} exit."
+    style.footer(figure, [spell, *style.provenance(fit), _units(fit)])
+    return figure
+
+
+def _panel(ax: Axes, rows: pd.DataFrame, path: pd.DataFrame, band: str) -> None:
+    style.forecasts(ax, rows)
+    if rows.empty:
+        ax.text(0.05, 0.95, "No forecasts", transform=ax.transAxes, va="top", color=style.GREY)
+    if len(unused := rows[rows["weight"] == 0]):
+        options = {"color": "k", "markerfacecolor": "w", "zorder": 5, "label": "Not a target"}
+        ax.plot(unused["horizon"], unused["median"], "o", **options)
+    ax.plot(path["horizon"], path["path"], color=style.BLUE, label="Model")
+    if band:
+        options = {"color": style.BAND, "linewidth": 0, "label": f"Band ({band})"}
+        ax.fill_between(path["horizon"], path["low"], path["high"], **options)
+    ax.set_xlabel("Quarters after the survey")
+
+
+def _units(fit: Fit) -> str:
+    if "rate" not in set(fit.forecasts["variable"]):
+        return "The model's rate is in % a quarter."
+    if fit.estimate["settings"]["consistent_units"]:
+        return "Rates are in % a year. A yearly forecast is matched to the model's yearly average."
+    return "As in the paper, forecast rates are in % a year and the model's in % a quarter."

@@ -1,0 +1,66 @@
+"""The best objective at each multiplier, with the cut-off and the paper's value; and other profiles."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from elbpeg.files import read_csv
+from elbpeg.reporting import words
+from elbpeg.reporting.figures import style
+from elbpeg.reporting.results import Country
+
+
+def draw(country: Country, parameter: str | None) -> Figure:
+    found = country.confidence
+    assert found is not None
+    others = {}
+    if parameter:
+        others[parameter] = read_csv(country.folder / "parameter_profile.csv")
+    if found["specification"] in country.scanned:
+        others["duration"] = read_csv(country.folder / found["specification"] / "duration_scan.csv")
+    title = f"{country.label}, {found['specification']}: how well each multiplier fits"
+    figure = style.new_figure(title, 5.9 if others else 3.9)
+    heights = [6, 1, 4] if others else [6, 1]
+    grid = figure.add_gridspec(len(heights), max(len(others), 1), height_ratios=heights)
+    main = figure.add_subplot(grid[0, :])
+    _multiplier(main, read_csv(country.folder / "multiplier_profile.csv"), found)
+    style.legend_row(figure.add_subplot(grid[1, :]), [main], 3)
+    for index, (name, table) in enumerate(others.items()):
+        ax = figure.add_subplot(grid[2, index])
+        style.panel_title(ax, index + 1, f"Best fit at each {name}")
+        ax.plot(table["at"], table["objective"], "o-", color=style.BLUE, markersize=3)
+        ax.set(xlabel=name, ylabel="Objective Q")
+        if name == "duration":
+            ax.locator_params(axis="x", integer=True)
+        elif table["at"].min() > 0 and np.ptp(np.diff(table["at"])) > 1e-6 * np.ptp(table["at"]):
+            ax.set_xscale("log")
+            ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            ax.minorticks_off()
+    source = f"Forecasts: {found['source']}."
+    style.footer(figure, [words.set_verdict(found), *words.set_caveats(found), source])
+    return figure
+
+
+def _multiplier(ax: Axes, profile: pd.DataFrame, found: dict[str, Any]) -> None:
+    best, cut_off = found["objective"], found["cut_off"]
+    room = max(best if cut_off is None else cut_off, 1e-9)
+    top = best + 2 * room
+    style.panel_title(ax, 0, "Best fit at each output multiplier")
+    ax.plot(profile["at"], profile["objective"], "o-", color=style.BLUE, ms=3, label="Profile")
+    if len(above := profile["at"][~(profile["objective"] <= top)]):
+        label = "Off the scale, or no fit"
+        ax.plot(above, np.full(len(above), top), "^", color=style.BLUE, clip_on=False, label=label)
+    if cut_off is not None:
+        ax.axhline(best + cut_off, color=style.ORANGE, linestyle="--", label="Cut-off")
+    for low, high in found["intervals"]:
+        ax.axvspan(low, high, color=style.SPREAD, zorder=0, label=words.set_label(found).capitalize())
+    if found["published"] is not None:
+        label = f"The paper's value, {words.number(found['published'])}"
+        ax.axvline(found["published"], color="k", linestyle=":", linewidth=1.2, label=label)
+    label = f"Our estimate, {words.number(found['estimate'])}"
+    ax.plot(found["estimate"], best, "D", color="k", markerfacecolor="w", ms=6, label=label)
+    ax.set(xlabel="Output multiplier", ylabel="Objective Q", ylim=(best - room / 4, top))

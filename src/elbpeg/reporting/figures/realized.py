@@ -1,0 +1,29 @@
+"""What was forecast, against what happened."""
+
+from matplotlib.figure import Figure
+
+from elbpeg.files import read_csv
+from elbpeg.reporting.figures import style
+from elbpeg.reporting.results import Country
+
+
+def draw(country: Country) -> Figure:
+    forecasts = read_csv(country.data_folder / "expectations.csv")
+    outcomes = read_csv(country.data_folder / "realized.csv")
+    names = [name for name in style.TITLES if name in set(forecasts["variable"])] or ["output"]
+    figure = style.new_figure(f"{country.label}: what was forecast, and what happened", 3.1)
+    grid = figure.add_gridspec(2, len(names), height_ratios=[10, 1])
+    axes = [figure.add_subplot(grid[0, index]) for index in range(len(names))]
+    for index, (ax, name) in enumerate(zip(axes, names, strict=True)):
+        style.panel_title(ax, index, style.TITLES[name])
+        style.forecasts(ax, forecasts[forecasts["variable"] == name])
+        if len(rows := outcomes[outcomes["variable"] == name]):
+            options = {"color": style.ORANGE, "markerfacecolor": "w", "label": "Outcome"}
+            ax.plot(rows["horizon"], rows["realized"], "s--", **options)
+        else:
+            ax.text(0.05, 0.95, "No outcome", transform=ax.transAxes, va="top", color=style.GREY)
+        ax.set_xlabel("Quarters after the survey")
+    style.legend_row(figure.add_subplot(grid[1, :]), axes, 3)
+    measure = "Outcomes: FRED, as since revised, measured from the same anchor and trend."
+    style.footer(figure, [f"Forecasts: {country.survey['source']}.", measure])
+    return figure

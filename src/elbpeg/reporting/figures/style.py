@@ -1,0 +1,91 @@
+"""What all figures share. Every distinction is carried by line style or marker, not by colour."""
+
+import textwrap
+from collections.abc import Iterable
+from string import ascii_lowercase
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from elbpeg.files import PathLike, atomic
+from elbpeg.reporting.results import Fit
+
+BLUE, ORANGE, GREY = "#12436d", "#c8560a", "0.45"
+BAND, SPREAD = "#a9c3dc", "0.92"
+WIDTH = 7.0
+
+EXITS: dict[str, dict[str, Any]] = {
+    "peg": {"color": BLUE, "linestyle": "-", "label": "Peg"},
+    "taylor": {"color": ORANGE, "linestyle": "--", "label": "Taylor exit"},
+}
+TITLES = {
+    "consumption": "Consumption gap, %",
+    "output": "Output gap, %",
+    "inflation": "Inflation gap, % a quarter",
+    "rate": "Rate above the bound",
+}
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 5),
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.5,
+    "lines.markersize": 4,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # a user's label stays text
+}
+
+
+def new_figure(title: str, height: float) -> Figure:
+    mpl.rcParams.update(_SETTINGS)
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    figure.suptitle(textwrap.fill(title, 80), x=0.01, ha="left", fontsize=10, fontweight="bold")
+    return figure
+
+
+def panel_title(ax: Axes, index: int, title: str) -> None:
+    ax.set_title(f"({ascii_lowercase[index % 26]}) {title}")
+
+
+def footer(figure: Figure, sentences: Iterable[str]) -> None:
+    text = textwrap.fill(" ".join(filter(None, sentences)), 128)
+    figure.supxlabel(text, x=0.01, ha="left", fontsize=7, color="0.25")
+
+
+def provenance(fit: Fit) -> list[str]:
+    """Where a specification's numbers come from."""
+    failed = f"{fit.failed_draws} of {fit.outcomes['draws']} draws failed." * bool(fit.failed_draws)
+    return [f"Forecasts: {fit.estimate['source']}.", *fit.estimate["notes"], failed]
+
+
+def legend_row(ax: Axes, sources: Iterable[Axes], columns: int) -> None:
+    """Give `ax` over to one legend for all of `sources`."""
+    pairs = (zip(*source.get_legend_handles_labels(), strict=True) for source in sources)
+    entries = {label: handle for pair in pairs for handle, label in pair}
+    ax.legend(entries.values(), entries.keys(), loc="center", ncols=columns).set_in_layout(False)
+    ax.set_axis_off()
+
+
+def forecasts(ax: Axes, rows: Any) -> None:
+    """The spread of the forecasts, behind their medians."""
+    low, high = (rows[name].astype(float) for name in ("p10", "p90"))
+    label = "Forecasters' 10th to 90th percentile"
+    ax.fill_between(rows["horizon"], low, high, color=SPREAD, linewidth=0, label=label, zorder=0)
+    ax.plot(rows["horizon"], rows["median"], "o", color="k", label="Median forecast", zorder=4)
+    ax.locator_params(axis="x", integer=True, nbins=7)
+
+
+def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
+    """The same figure gives the same bytes."""
+    with atomic(png) as scratch:
+        figure.savefig(scratch, format="png", dpi=200)
+    figure.set_layout_engine("none")
+    with atomic(pdf) as scratch:
+        figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})

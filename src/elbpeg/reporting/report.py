@@ -1,0 +1,42 @@
+"""One HTML page with every result, which needs no other file and no network."""
+
+from base64 import b64encode
+from importlib.metadata import version
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from elbpeg.files import read_csv
+from elbpeg.reporting import words
+from elbpeg.reporting.results import Country
+
+TEMPLATE = Path(__file__).parent / "templates" / "report.html"
+
+CAPTIONS = {
+    "fit": "Expectations and the model, with AD and AS",
+    "multipliers": "Impact multipliers under both exits",
+    "endless": "AD and AS in an endless spell",
+    "long_spells": "The multiplier in long spells, with its limit and poles",
+    "profile": "How well each multiplier fits, with the cut-off",
+    "realized": "What was forecast, and what happened",
+    "specifications": "Every specification's multiplier with its band",
+}
+
+
+def report(countries: list[Country], figures: dict[str, list[str]], labels: dict[str, str]) -> str:
+    """`figures` lists each country's figures without their suffix; `labels` describe specifications."""
+    loader = FileSystemLoader(TEMPLATE.parent)
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
+    environment.trim_blocks = environment.lstrip_blocks = True
+    environment.filters["short"] = lambda value: f"{value:.4g}".replace("-", "−")
+    return environment.get_template(TEMPLATE.name).render(
+        countries=countries,
+        figures=figures,
+        labels=labels,
+        overview=countries[0].root / "results" / "specifications",
+        scorecard=lambda country: read_csv(country.folder / "scorecard.csv"),
+        image=lambda stem: b64encode(Path(f"{stem}.png").read_bytes()).decode(),
+        caption=lambda stem: CAPTIONS[Path(stem).name],
+        words=words,
+        version=version("elbpeg"),
+    )

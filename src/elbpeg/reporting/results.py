@@ -1,0 +1,79 @@
+"""The stored results, read back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from elbpeg.files import read_csv, read_json
+
+ACTIVITY = ("consumption", "output")
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One specification in one country."""
+
+    folder: Path
+
+    @property
+    def name(self) -> str:
+        return self.folder.name
+
+    @cached_property
+    def estimate(self) -> dict[str, Any]:
+        return read_json(self.folder / "estimates.json")
+
+    @cached_property
+    def outcomes(self) -> dict[str, Any]:
+        return read_json(self.folder / "outcomes.json")
+
+    @cached_property
+    def forecasts(self) -> pd.DataFrame:
+        return pd.DataFrame(self.estimate["fit"])
+
+    @property
+    def multiplier(self) -> float:
+        return self.estimate["output_multiplier"]
+
+    @property
+    def failed_draws(self) -> int:
+        return sum(self.outcomes["failed_draws"].values())
+
+    def table(self, name: str) -> pd.DataFrame:
+        return read_csv(self.folder / f"{name}.csv")
+
+
+@dataclass(frozen=True)
+class Country:
+    """A country's results under `root`. `profiled` and `scanned` say which exist."""
+
+    name: str
+    label: str
+    specifications: list[str]
+    profiled: bool = False
+    scanned: Sequence[str] = ()
+    root: Path = Path()
+
+    @property
+    def folder(self) -> Path:
+        return self.root / "results" / self.name
+
+    @property
+    def data_folder(self) -> Path:
+        return self.root / "data_processed" / self.name
+
+    @cached_property
+    def fits(self) -> list[Fit]:
+        return [Fit(self.folder / name) for name in self.specifications]
+
+    @cached_property
+    def survey(self) -> dict[str, Any]:
+        return read_json(self.data_folder / "survey.json")
+
+    @cached_property
+    def confidence(self) -> dict[str, Any] | None:
+        return read_json(self.folder / "confidence_set.json") if self.profiled else None

@@ -1,0 +1,151 @@
+"""The paper's claims, checked against each specification."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.reporting.results import ACTIVITY, Country, Fit
+from elbpeg.reporting.words import band, number
+
+NEAR_ONE = 0.1
+TROUGH_QUARTERS = 2
+"""A hump is matched if the model's trough is this close to the forecasts'."""
+
+_NO_CROWDING = 1e-9
+_REVERSAL = "the smallest starred roots are complex, so there is no p^D and no limit"
+_VERDICTS = {True: "holds", False: "does not hold", None: "not defined"}
+
+
+class Finding(NamedTuple):
+    holds: bool | None
+    number: float | None
+    evidence: str
+
+
+def scorecard(country: Country, paper: dict[str, Any]) -> pd.DataFrame:
+    """One row a claim and specification. `paper` is the country's entry of that name."""
+    rows = []
+    for claim, statement, check in _claims(country, paper):
+        for fit in country.fits:
+            holds, value, evidence = check(fit)
+            verdict = _VERDICTS[None if holds is None else bool(holds)]
+            source = fit.estimate["source"]
+            rows.append((country.name, fit.name, claim, statement, verdict, value, evidence, source))
+    names = "country specification claim statement verdict number evidence source"
+    return pd.DataFrame(rows, columns=names.split())
+
+
+def _claims(
+    country: Country, paper: dict[str, Any]
+) -> Iterator[tuple[str, str, Callable[[Fit], Finding]]]:
+    yield "hump", "The hump in the forecasts is matched", _hump
+    side = {"in": 1, "out": -1}.get(paper.get("crowding") or "", 0)
+    if side:
+        statement = f"Spending crowds private demand {paper['crowding']}"
+        yield "crowding", statement, partial(_crowding, side)
+    if kind := paper.get("stability"):
+        sink = kind == "sink"
+        statement = f"p_s is {'below' if sink else 'above'} p^D: a {kind}"
+        yield "stability", statement, partial(_stability, kind)
+        statement = f"Taylor-exit multipliers {'converge' if sink else 'diverge'}"
+        yield "taylor_exit", statement, partial(_taylor, sink)
+    if duration := paper.get("switch_duration"):
+        statement = f"Crowding in turns into crowding out at duration {duration}"
+        yield "switch", statement, partial(_switch, duration)
+    if name := paper.get("without_hump"):
+        yield "flip", "Without the hump, the sign of crowding flips", partial(_flip, name, side)
+    if duration := paper.get("best_duration"):
+        check = partial(_best_duration, duration, country.scanned)
+        yield "best_duration", f"Duration {duration} fits best", check
+    yield "near_one", f"The multiplier is within {NEAR_ONE} of 1", _near_one
+
+
+def _side(multiplier: Any) -> Any:
+    """1 for crowding in, -1 for crowding out, 0 for neither."""
+    return np.sign(multiplier - 1) * (np.abs(multiplier - 1) > _NO_CROWDING)
+
+
+def _precisely(multiplier: float) -> str:
+    """With the digits that show on which side of 1 it lies."""
+    if not _side(multiplier):
+        return "exactly 1"
+    return number(multiplier, max(4, 1 - int(np.floor(np.log10(abs(multiplier - 1))))))
+
+
+def _hump(fit: Fit) -> Finding:
+    rows = fit.forecasts.dropna(subset="fitted")
+    name = next((name for name in ACTIVITY if name in set(rows["variable"])), None)
+    if name is None:
+        return Finding(None, None, "there is no forecast of consumption or output")
+    data, model = rows[rows["variable"] == name][["median", "fitted"]].to_numpy().argmin(axis=0)
+    if data == 0:
+        return Finding(None, model, "the forecasts have no hump")
+    matched = model > 0 and abs(model - data) <= TROUGH_QUARTERS
+    return Finding(matched, model, f"trough in quarter {model}; forecast: {data}")
+
+
+def _crowding(side: int, fit: Fit) -> Finding:
+    share = fit.outcomes["draws_above_one"]
+    drawn = "" if share is None else f"; above 1 in {share:.0%} of draws"
+    evidence = f"multiplier {_precisely(fit.multiplier)}{drawn}"
+    return Finding(_side(fit.multiplier) == side, fit.multiplier, evidence)
+
+
+def _stability(kind: str, fit: Fit) -> Finding:
+    found = fit.outcomes["stability"]
+    if found["kind"] == "reversal":
+        return Finding(None, None, _REVERSAL)
+    threshold = np.inf if found["p_d"] is None else found["p_d"]
+    evidence = f"p_s = {found['p_s']:.4f}, p^D = {threshold:.4f}"
+    return Finding(found["kind"] == kind, found["p_s"] - threshold, evidence)
+
+
+def _taylor(converges: bool, fit: Fit) -> Finding:
+    """Judged from the multipliers themselves, not from the theorem that predicts them."""
+    if not fit.outcomes["taylor_gaps"]:
+        return Finding(None, None, _REVERSAL)
+    (short, before), (long, after) = fit.outcomes["taylor_gaps"].items()
+    before, after = (np.inf if gap is None else gap for gap in (before, after))
+    evidence = f"distance from the limit: {before:.2g} at duration {short}, {after:.2g} at {long}"
+    return Finding((after < max(before, _NO_CROWDING)) == converges, after, evidence)
+
+
+def _switch(duration: int, fit: Fit) -> Finding:
+    table = fit.table("multipliers")
+    sides = _side(table[table["exit"] == "peg"]["output"].to_numpy())
+    turns = np.flatnonzero((sides[:-1] > 0) & (sides[1:] < 0)) + 2
+    if not len(turns):
+        return Finding(False, None, f"no such turn up to duration {len(sides)}")
+    return Finding(turns[0] == duration, turns[0], f"turns at duration {turns[0]}")
+
+
+def _flip(name: str, claimed: int, fit: Fit) -> Finding:
+    if fit.name == name and claimed:
+        evidence = f"multiplier {_precisely(fit.multiplier)} without the hump"
+        return Finding(_side(fit.multiplier) == -claimed, fit.multiplier, evidence)
+    if not (found := fit.outcomes["without_hump"]):
+        return Finding(None, None, "not estimated again without the hump")
+    other = found["output_multiplier"]
+    evidence = f"multiplier {_precisely(fit.multiplier)} with the hump, {_precisely(other)} without"
+    return Finding(_side(other) * _side(fit.multiplier) < 0, other, evidence)
+
+
+def _best_duration(duration: int, scanned: Sequence[str], fit: Fit) -> Finding:
+    scan = fit.table("duration_scan").dropna(subset="objective") if fit.name in scanned else None
+    if scan is None or duration not in set(scan["at"]):
+        return Finding(None, None, f"not estimated at {duration} and other durations")
+    values = scan.set_index("at")["objective"]
+    best = values.idxmin()
+    evidence = f"best at {best} (Q = {values[best]:.4f})"
+    if best != duration:
+        evidence += f"; at {duration}, Q = {values[duration]:.4f}"
+    return Finding(values[duration] <= values[best] * (1 + 1e-6), best, evidence)
+
+
+def _near_one(fit: Fit) -> Finding:
+    drawn = f"; band {band(fit)} ({fit.outcomes['band']})" if band(fit) else ""
+    evidence = f"multiplier {number(fit.multiplier)}{drawn}"
+    return Finding(abs(fit.multiplier - 1) <= NEAR_ONE, fit.multiplier, evidence)

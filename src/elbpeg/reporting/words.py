@@ -1,0 +1,107 @@
+"""Results in plain words."""
+
+from typing import Any
+
+from elbpeg.reporting.results import Country, Fit
+
+PINNED_DOWN = 0.5
+"""A confidence set that spans more than this does not pin the multiplier down."""
+
+FAIRNESS = (
+    "The authors' weights, bounds and search are unknown to us, so a higher objective at their "
+    "parameters is no fault of theirs."
+)
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """A multiplier, with a typographic minus."""
+    if value is None or value != value:
+        return "not finite"
+    return (f"{value:z.{digits}f}" if abs(value) < 1e5 else f"{value:.2e}").replace("-", "−")
+
+
+def band(fit: Fit) -> str:
+    low, high = fit.outcomes["output_multiplier_band"]
+    return f"{number(low)} to {number(high)}" if fit.outcomes["band"] else ""
+
+
+def set_label(found: dict[str, Any]) -> str:
+    kind = "approximate " if found["approximate"] else ""
+    return f"{kind}{100 * found['level']:g}% confidence set"
+
+
+def set_intervals(found: dict[str, Any]) -> str:
+    """Such as '−1.00 (end of the grid) to 0.40, and 0.90 to 1.00'."""
+
+    def end(value: float) -> str:
+        return number(value, 2) + (" (end of the grid)" if value in found["grid"] else "")
+
+    return ", and ".join(f"{end(low)} to {end(high)}" for low, high in found["intervals"]) or "empty"
+
+
+def pinned_down(found: dict[str, Any]) -> bool:
+    ends = [end for interval in found["intervals"] for end in interval]
+    open_ended = found["reaches_lower_end"] or found["reaches_upper_end"]
+    return bool(ends) and not open_ended and max(ends) - min(ends) <= PINNED_DOWN
+
+
+def set_verdict(found: dict[str, Any]) -> str:
+    lead = "narrow the multiplier down" if pinned_down(found) else "do not pin the multiplier down"
+    count = len(found["intervals"])
+    pieces = f"{count} intervals: " if count > 1 else ""
+    said = (
+        f"The forecasts {lead}: under {found['specification']}, its {set_label(found)} is "
+        f"{pieces}{set_intervals(found)}."
+    )
+    if found["published"] is not None:
+        at, ceiling = found["objective_at_published"], found["cut_off"]
+        inside = at is not None and (ceiling is None or at <= found["objective"] + ceiling)
+        where = "inside" if inside else "outside"
+        said += f" The paper's value, {number(found['published'])}, lies {where} it."
+    return said
+
+
+def set_caveats(found: dict[str, Any]) -> list[str]:
+    said = []
+    if found["failed_draws"]:
+        said.append(
+            f"{found['failed_draws']} of the cut-off's {found['draws']} draws failed; each counts "
+            "as an infinite rise, which widens the set."
+        )
+    if found["not_attained"]:
+        values = ", ".join(number(value, 2) for value in found["not_attained"])
+        said.append(f"The search found no fit with a multiplier of {values}.")
+    if found["lowest_profile_objective"] < found["objective"] * (1 - 1e-3):
+        said.append("The profile found a better fit than the estimate: raise `starts`.")
+    return said
+
+
+def outcome(country: Country, fit: Fit) -> str:
+    """One specification's result, for a reader who sees nothing else."""
+    said = [f"The output multiplier is {number(fit.multiplier)}"]
+    said[0] += f" (band {band(fit)}; {fit.outcomes['band']})." if band(fit) else "."
+    said += fit.estimate["notes"]
+    if not fit.estimate["estimated"]:
+        said.append(FAIRNESS)
+    elif held := fit.estimate["settings"]["hold"]:
+        said.append(f"It rests on holding {', '.join(f'{k} = {v:.4g}' for k, v in held.items())}.")
+    if fit.estimate["duration_penalty"]:
+        said.append("The duration is not consistent at these parameters.")
+    if fit.failed_draws:
+        said.append(f"{fit.failed_draws} of {fit.outcomes['draws']} draws failed and are in no band.")
+    if country.confidence:
+        said.append(set_verdict(country.confidence))
+    return " ".join(said)
+
+
+def hump(found: dict[str, Any]) -> str:
+    said = (
+        f"{found['worse']} of {found['forecasters']} forecasters ({found['share']:.0%}) expect next "
+        f"quarter's {found['variable']} gap to be worse than this one's."
+    )
+    if found["slope"] is not None:
+        said += (
+            f" Regressed on this quarter's, it has slope {number(found['slope'], 2)} (standard error "
+            f"{found['standard_error']:.2f}) and intercept {number(found['intercept'], 2)}."
+        )
+    return said

@@ -1,0 +1,16 @@
+from elbpeg.files import write_text
+from elbpeg.pipeline.job import Job, logged, note
+from elbpeg.reporting.report import report
+from elbpeg.reporting.results import Country
+from elbpeg.reporting.words import set_verdict
+
+snakemake: Job
+
+with logged(snakemake):
+    params = snakemake.params
+    countries = [Country(**country) for country in params.countries]
+    write_text(snakemake.output.report, report(countries, params.figures, params.labels))
+    for country in countries:
+        verdict = f" {set_verdict(country.confidence)}" if country.confidence else ""
+        note(snakemake, f"{country.label}, from the {country.survey['source']}.{verdict}")
+    note(snakemake, f"Open {snakemake.output.report}.")
