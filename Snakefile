@@ -46,6 +46,7 @@ include: "workflow/rules/archive.smk"
 rule all:
     default_target: True
     input:
+        COMPILED,
         LAYOUT.everything(),
         "results/report.html",
 
@@ -62,6 +63,7 @@ for name in SETTINGS.countries:
         name:
             name
         input:
+            COMPILED,
             LAYOUT.country(name),
 
 

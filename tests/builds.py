@@ -19,7 +19,12 @@ SMALL = {
     | {"no_hump": {"draws": 0}, "unrestricted": {"draws": 0}, "published": {"figures": False}},
     "countries": {"japan": {"duration_scan": [8, 10]}},
     "bootstrap": {"draws": 24, "starts": 4, "pilots": 2, "shard": 12},
-    "profiles": {"points": 3, "multiplier": {"low": 0, "high": 2, "step": 0.5}, "starts": 8, "draws": 10},
+    "profiles": {
+        "points": 3,
+        "multiplier": {"low": 0, "high": 2, "step": 0.5},
+        "starts": 8,
+        "draws": 10,
+    },
     "coverage": {"surveys": 2, "draws": 10, "shard": 2},
 }
 

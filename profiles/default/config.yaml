@@ -1,4 +1,5 @@
 # Snakemake loads this by itself.
 cores: all
+scheduler: greedy
 rerun-incomplete: true
 quiet: [rules, host, reason]

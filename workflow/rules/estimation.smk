@@ -1,6 +1,7 @@
 # Estimates, bootstrap draws and profiles.
 
 PROFILED = SETTINGS.profiles.specification
+COMPILED = expand("logs/compiled_{part}.txt", part=["solver", "search"])
 
 
 def estimate_inputs(wildcards):
@@ -18,6 +19,24 @@ def published_estimates(wildcards):
         for name in names
         if SETTINGS.specifications[name].published
     ]
+
+
+# Nothing waits for this rule: any job compiles what it lacks. But here two cores share the work.
+rule compile_kernels:
+    output:
+        touch("logs/compiled_{part}.txt"),
+    log:
+        "logs/compile_{part}.log",
+    conda:
+        CONDA
+    priority: 3
+    resources:
+        mem_mb=1000,
+        runtime=30,
+    params:
+        code=script_hash("compile_kernels.py"),
+    script:
+        "../scripts/compile_kernels.py"
 
 
 rule estimate_parameters:

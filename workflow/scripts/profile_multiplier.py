@@ -11,5 +11,7 @@ with logged(snakemake):
     saved, params = Saved.load(snakemake.input.estimates, snakemake.input.survey), snakemake.params
     records = [saved.record, *map(read_json, snakemake.input.published)]
     grid = np.union1d(params.grid, [record["output_multiplier"] for record in records])
-    table = multiplier_profile(saved.search, grid, saved.pool, seed=saved.seed, starts=params.starts)
+    table = multiplier_profile(
+        saved.search, grid, saved.pool, seed=saved.seed, starts=params.starts
+    )
     saved.write(snakemake.output.profile, table)

@@ -65,7 +65,9 @@ class Bands:
 
         def compute(batch: Floats) -> Floats:
             system = problem.model.matrices(batch)[0]
-            found = expected_paths(system, problem.exit, quarters + 1, problem.duration, forced=True)
+            found = expected_paths(
+                system, problem.exit, quarters + 1, problem.duration, forced=True
+            )
             return np.hstack(list(observables(problem, batch, found.paths).values()))
 
         index = pd.MultiIndex.from_product([names, range(quarters)], names=["variable", "horizon"])

@@ -27,7 +27,9 @@ def distinct(found: Finalists, most: int) -> Floats:
     """Up to `most` local optima of each case, told apart by their objective."""
     values, case = found.scores.objective, found.case
     first = np.diff(case, prepend=-1) > 0
-    kept = found.take(np.flatnonzero((first | (values > np.roll(values, 1) * 1.001)) & (values < np.inf)))
+    kept = found.take(
+        np.flatnonzero((first | (values > np.roll(values, 1) * 1.001)) & (values < np.inf))
+    )
     rank = np.arange(len(kept.case)) - np.searchsorted(kept.case, kept.case)
     return kept.parameters[rank < most]
 
@@ -53,14 +55,13 @@ def _regions(points: Floats, count: int) -> list[Floats]:
 
 
 def refit(
-    search: Search, cases: Cases, rngs: list[np.random.Generator], pool: Floats, starts: int,
-    extra: Floats | None = None,
+    search: Search, cases: Cases, rngs: list[np.random.Generator], pool: Floats, starts: int
 ) -> Finalists:
     """The best fit of each case. Half the starts are scattered; half come from all over `pool`."""
     regions = _regions(search.problem.box.points(pool), (starts + 1) // 2)
     chosen = [search.screen(cases, np.tile(points, (len(rngs), 1, 1)), 1) for points in regions]
     chosen.append(search.scatter(cases, rngs, starts - len(regions)))
-    return search.run(cases, np.hstack(chosen if extra is None else [*chosen, extra]), RACE).best
+    return search.run(cases, np.hstack(chosen), RACE).best
 
 
 def status(found: Finalists) -> np.ndarray:

@@ -47,7 +47,9 @@ class Box:
 
     def at_positions(self, positions: Floats, held: Floats) -> Floats:
         """The inverse of `positions`."""
-        return self._vectors(self._ends[0] + positions * np.diff(self._ends, axis=0), positions, held)
+        return self._vectors(
+            self._ends[0] + positions * np.diff(self._ends, axis=0), positions, held
+        )
 
     def _vectors(self, values: Floats, unit: Floats, held: Floats) -> Floats:
         values[:, self.logarithmic] = np.exp(values[:, self.logarithmic])
@@ -63,7 +65,9 @@ class Box:
     def points(self, batch: Floats) -> Floats:
         """The points of the box nearest to parameter vectors."""
         curve = (self._scaled(batch) - self.offset) / self.slope
-        points = np.where(self.logarithmic, curve, 0.5 + (_log(curve) - _log(1 - curve)) / STRETCH / 2)
+        points = np.where(
+            self.logarithmic, curve, 0.5 + (_log(curve) - _log(1 - curve)) / STRETCH / 2
+        )
         return np.clip(points, 0, 1)
 
     def positions(self, batch: Floats) -> Floats:

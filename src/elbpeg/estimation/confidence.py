@@ -14,10 +14,9 @@ from elbpeg.estimation.bootstrap import Draw, refit
 from elbpeg.estimation.engine import Cases
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.saved import Saved
-from elbpeg.estimation.search import Search
+from elbpeg.estimation.search import STIFF, Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.solver.lanes import Floats
-
 
 _CHUNK = 100
 
@@ -41,6 +40,8 @@ def find_confidence_set(
         progress(len(rngs))
     drawn, best = np.concatenate(parts), saved.record["objective"]
     ceiling = best + cut_off(drawn, level)
+    error = 2 * np.sqrt(level * (1 - level) / draws)
+    extremes = [cut_off(drawn, share) for share in np.clip([level - error, level + error], 0, 1)]
     at_published = profile["objective"][profile["at"] == published]
     found = {
         "specification": saved.record["specification"],
@@ -51,6 +52,8 @@ def find_confidence_set(
         "objective": best,
         "cut_off": ceiling - best,
         **confidence_set(profile, ceiling),
+        "cut_off_range": extremes,
+        "intervals_at_that_range": [confidence_set(profile, best + x)["intervals"] for x in extremes],
         "published": published,
         "objective_at_published": at_published.min(),
         "lowest_profile_objective": profile["objective"].min(),
@@ -71,9 +74,11 @@ def rises(
     """By how much requiring `multiplier` raises each case's Q; nan where a search fails."""
     problem = search.problem
     free = refit(search, Cases.of(problem, medians), rngs, pool, starts)
-    own = problem.box.points(np.vstack([pool[:1], free.parameters]))
-    extra = np.stack([np.broadcast_to(own[0], own[1:].shape), own[1:]], axis=1)
-    bound = refit(search, Cases.of(problem, medians, goals=multiplier), rngs, pool, starts, extra)
+    cases = Cases.of(problem, medians, goals=multiplier)
+    bound = refit(search, cases, rngs, pool, starts)
+    # The race lets a start drift off the multiplier; these two are held to it throughout.
+    for start in (np.repeat(pool[:1], len(medians), axis=0), free.parameters):
+        bound = bound.join(search.run(cases, problem.box.points(start)[:, None], STIFF)).best
     with np.errstate(invalid="ignore"):
         rise = np.maximum(bound.scores.objective - free.scores.objective, 0)
     return np.where(bound.scores.consistent & np.isfinite(rise), rise, np.nan)

@@ -28,7 +28,9 @@ def simulate_survey(
     like, place, truth = saved.problem, saved.problem.place, saved.pool[0]
     true = score(like, truth[None], like.medians)
     (rng,) = streams(saved.seed, Purpose.COVERAGE, [index])
-    survey = saved.survey.simulate(np.where(np.isnan(true.fitted[0]), like.medians, true.fitted[0]), rng)
+    survey = saved.survey.simulate(
+        np.where(np.isnan(true.fitted[0]), like.medians, true.fitted[0]), rng
+    )
     seed, multiplier = int(rng.integers(2**62)), true.multiplier[0]
     objective = like.objective.model_copy(update={"duration": like.duration})
     search = Search(survey_problem(survey, like.model, objective, seed, place))
@@ -49,7 +51,9 @@ def simulate_survey(
         drawn = recentred_rises(search, survey.draw, medians, pool, rngs, starts)
         rise = rises(search, medians[None], multiplier, [rng], pool, 5 * starts)[0]
         covered, failed = rise <= cut_off(drawn, level), np.isnan(drawn).sum()
-        rows.append((index, "output_multiplier", "confidence set", multiplier, covered, np.nan, failed))
+        rows.append(
+            (index, "output_multiplier", "confidence set", multiplier, covered, np.nan, failed)
+        )
     columns = ("survey", "quantity", "interval", "truth", "covered", "width", "failed_draws")
     names = {key: saved.record[key] for key in ("country", "specification")}
     return pd.DataFrame(rows, columns=list(columns)).assign(**names)

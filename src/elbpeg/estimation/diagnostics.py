@@ -69,7 +69,13 @@ def _sensitivity(search: Search, values: Floats, multiplier: float) -> list[dict
     starts = np.tile(problem.box.points(values[None]), (2 * len(used), 1, 1))
     changes = search.run(cases, starts, THOROUGH).best.scores.multiplier.reshape(2, -1) - multiplier
     return [
-        dict(zip(("variable", "horizon", "up", "down"), (*problem.keys[used[i]], *changes[:, i]), strict=True))
+        dict(
+            zip(
+                ("variable", "horizon", "up", "down"),
+                (*problem.keys[used[i]], *changes[:, i]),
+                strict=True,
+            )
+        )
         for i in np.argsort(-np.abs(changes).max(axis=0), kind="stable")
     ]
 

@@ -143,7 +143,13 @@ def survey_problem(
     inverse = objective.weights == "inverse_variance"
     variances = draw_variances(survey.draw, seed) if inverse else None
     return Problem(
-        model, survey.table, duration, objective, annual=survey.annual, variances=variances, place=place
+        model,
+        survey.table,
+        duration,
+        objective,
+        annual=survey.annual,
+        variances=variances,
+        place=place,
     )
 
 
@@ -173,7 +179,9 @@ def estimate(
     if isinstance(expectations, Survey):
         survey = expectations
     elif weights == "inverse_variance":
-        raise InputError("estimate: inverse_variance weights need the individual answers, from `gaps`.")
+        raise InputError(
+            "estimate: inverse_variance weights need the individual answers, from `gaps`."
+        )
     else:
         variables = dict.fromkeys((*VARIABLES, *model.observables))
         if isinstance(expectations, pd.DataFrame):

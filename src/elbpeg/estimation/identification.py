@@ -47,7 +47,9 @@ def flat_directions(problem: Problem, values: Floats, objective: float) -> dict[
     flat = []
     for direction in directions.T[costs < 1][::-1]:
         signed = direction * np.sign(direction[np.abs(direction).argmax()])
-        flat.append({k: round(x, 3) for k, x in zip(box.free, signed, strict=True) if abs(x) > 0.05})
+        flat.append(
+            {k: round(x, 3) for k, x in zip(box.free, signed, strict=True) if abs(x) > 0.05}
+        )
     suspects = np.flatnonzero(play > FREE_PLAY / 3)
     ranges = {box.free[j]: _same_fit(problem, values, objective, j) for j in suspects}
     return {"flat_directions": flat, "not_identified": {k: x for k, x in ranges.items() if x}}
@@ -87,7 +89,10 @@ def nearest_pole(problem: Problem, values: Floats) -> dict[str, Any] | None:
     batch = _moved(box, values, coordinates, shifts)
     with np.errstate(all="ignore"):
         parts = np.array_split(batch, -(-len(batch) // 256))
-        found = (decision_rules(problem.model.matrices(x)[0], problem.exit, problem.duration) for x in parts)
+        found = (
+            decision_rules(problem.model.matrices(x)[0], problem.exit, problem.duration)
+            for x in parts
+        )
         determinant = np.concatenate([rules.pivots.prod(axis=1) + 0 * rules.q for rules in found])
         crossed = (determinant[:-1] * determinant[1:] < 0) & (shifts[1:] != 0)
     if not crossed.any():
@@ -98,4 +103,8 @@ def nearest_pole(problem: Problem, values: Floats) -> dict[str, Any] | None:
     distances = np.abs(box.positions(poles) - box.positions(values[None])).max(axis=1)
     best = distances.argmin()
     name = box.free[coordinates[before[best]]]
-    return {"parameter": name, "at": poles[best, box.names.index(name)], "distance": distances[best]}
+    return {
+        "parameter": name,
+        "at": poles[best, box.names.index(name)],
+        "distance": distances[best],
+    }

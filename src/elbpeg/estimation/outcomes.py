@@ -71,13 +71,18 @@ def save_outcomes(
 
 
 def _long_spells(saved: Saved, longest: int) -> dict[str, Any]:
-    found = multipliers(saved.record["parameters"], model=saved.problem.model, max_duration=_LONG[-1])
+    found = multipliers(
+        saved.record["parameters"], model=saved.problem.model, max_duration=_LONG[-1]
+    )
     taylor = found.table[found.table["exit"] == "taylor"].set_index("duration")["output"]
     return {
         "stability": asdict(found.stability) | {"kind": found.stability.kind},
         "limit": found.limit,
-        "poles": {exit: [at for at in poles if at <= longest] for exit, poles in found.poles.items()},
-        "taylor_gaps": found.limit and {at: abs(taylor[at] - found.limit["output"]) for at in _LONG},
+        "poles": {
+            exit: [at for at in poles if at <= longest] for exit, poles in found.poles.items()
+        },
+        "taylor_gaps": found.limit
+        and {at: abs(taylor[at] - found.limit["output"]) for at in _LONG},
     }
 
 

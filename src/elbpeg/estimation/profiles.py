@@ -1,4 +1,4 @@
-"""Profiles: the best objective at each value of a parameter, of the multiplier or of the duration."""
+"""Profiles: the best objective at each value of a parameter, the multiplier or the duration."""
 
 from functools import reduce
 
@@ -9,32 +9,65 @@ from elbpeg.errors import InputError
 from elbpeg.estimation.bootstrap import status
 from elbpeg.estimation.engine import Cases
 from elbpeg.estimation.problem import Problem
-from elbpeg.estimation.search import DIRECT, THOROUGH, Finalists, Search
+from elbpeg.estimation.search import DIRECT, STIFF, THOROUGH, Finalists, Plan, Search
 from elbpeg.estimation.streams import Purpose, streams
-from elbpeg.solver.lanes import Floats
+from elbpeg.solver.lanes import Floats, Ints
 
-_SWEEPS = 6
+_SWEEPS = 12
+_JUMP = 1.1
+"""A point whose Q is this many times a neighbour's may be a local optimum: it gets more starts."""
 
 
 def trace(search: Search, cases: Cases, pool: Floats, seed: int, starts: int) -> Finalists:
-    """The best fit of each case along a grid. Neighbours swap optima until none improves."""
-    box, count = search.problem.box, len(cases.goals)
-    plans = (THOROUGH,) if np.isnan(cases.goals).all() else (THOROUGH, *DIRECT)
-    rngs, share = streams(seed, Purpose.PROFILE, range(count)), -(-starts // len(plans))
-    warm = search.screen(cases, np.tile(box.points(pool), (count, 1, 1)), share // 4 + 1)
-    found = (search.run(cases, np.hstack([warm, search.scatter(cases, rngs, share)]), p) for p in plans)
-    best = reduce(Finalists.join, found).best
-    neighbours = np.clip(np.arange(count)[:, None] + [-4, -2, -1, 0, 1, 2, 4], 0, count - 1)
-    rows = np.arange(count)
+    """The best fit of each case along a grid."""
+    count = len(cases.goals)
+    plans = [THOROUGH] if np.isnan(cases.goals).all() else [THOROUGH, DIRECT, STIFF]
+    rngs, rows = streams(seed, Purpose.PROFILE, range(count)), np.arange(count)
+    known = np.tile(search.problem.box.points(pool), (count, 1, 1))
+    warm = search.screen(cases, known, starts // 8 + 1)
+    found = [
+        search.run(cases, np.hstack([warm, search.scatter(cases, rngs, starts // 2 + 1)]), plan)
+        for plan in plans[:2]
+    ]
+    best = _swept(search, cases, reduce(Finalists.join, found).best, rows, plans[:2])
+
+    values = np.pad(best.scores.objective, 1, mode="edge")
+    rows = np.flatnonzero(values[1:-1] > _JUMP * np.minimum(values[:-2], values[2:]))
+    if not len(rows):
+        return best
+    for plan in plans[-2:]:
+        more = search.scatter(cases.take(rows), [rngs[row] for row in rows], 4 * starts)
+        best = _improved(search, cases, best, rows, more, plan)
+    return _swept(
+        search, cases, best, np.flatnonzero(np.isin(_around(count), rows).any(axis=1)), plans
+    )
+
+
+def _around(count: int) -> Ints:
+    return np.clip(np.arange(count)[:, None] + np.arange(-2, 3), 0, count - 1)
+
+
+def _swept(
+    search: Search, cases: Cases, best: Finalists, rows: Ints, plans: list[Plan]
+) -> Finalists:
+    """Start `rows` from their neighbours' optima, and go on around each that improves."""
+    around = _around(len(cases.goals))
     for _ in range(_SWEEPS):
-        before, points = best.scores.objective, box.points(best.parameters)[neighbours[rows]]
+        before = best.scores.objective
+        points = search.problem.box.points(best.parameters)[around[rows]]
         for plan in plans:
-            again = search.run(cases.take(rows), points, plan)
-            best = best.join(again._replace(case=rows[again.case])).best
-        rows = np.flatnonzero((best.scores.objective < before * (1 - 1e-3))[neighbours].any(axis=1))
+            best = _improved(search, cases, best, rows, points, plan)
+        rows = np.flatnonzero((best.scores.objective < before * (1 - 1e-3))[around].any(axis=1))
         if not len(rows):
             break
     return best
+
+
+def _improved(
+    search: Search, cases: Cases, best: Finalists, rows: Ints, starts: Floats, plan: Plan
+) -> Finalists:
+    found = search.run(cases.take(rows), starts, plan)
+    return best.join(found._replace(case=rows[found.case])).best
 
 
 def _table(problem: Problem, grid: Floats, found: Finalists) -> pd.DataFrame:

@@ -53,7 +53,9 @@ def held_inputs(
     if published:
         values = load_model(objective.model).complete(published)
         hold = {name: value for name, value in values.items() if name not in objective.tie} | hold
-        notes.append("The parameters are an input inferred from the paper's figures, not an estimate.")
+        notes.append(
+            "The parameters are an input inferred from the paper's figures, not an estimate."
+        )
     if share:
         name, found = share[0], read_json(share[1])
         if found["value"] is None:

@@ -13,15 +13,12 @@ from elbpeg.estimation.descent import DAMPING, ITERATIONS, MERIT
 from elbpeg.estimation.engine import Cases, Engine
 from elbpeg.estimation.objective import Scores, score
 from elbpeg.estimation.problem import Problem
-from elbpeg.estimation.residuals import Pressure
+from elbpeg.estimation.residuals import GOAL_TOLERANCE, Pressure
 from elbpeg.solver.lanes import Floats, Ints
 from elbpeg.solver.recursion import CHECKED_QUARTERS
 
 SCREENED = 6
 """Points tried for each scattered start."""
-
-GOAL_TOLERANCE = 1e-6
-"""How closely a required multiplier must be met: absolute, or relative beyond 1."""
 
 _SKETCH_QUARTERS = 2
 _RACING = Pressure(hinge=10.0, margin=0.0, goal=10.0, through_poles=True)
@@ -52,14 +49,17 @@ class Plan(NamedTuple):
 THOROUGH = Plan((Round(1, 50), Round(1, 250, 2.0)), Round(1, 400, 1.3), 1e-7)
 """Every promising start runs to its end."""
 
-DIRECT = tuple(
-    THOROUGH._replace(
-        racing=_RACING._replace(goal=goal, through_poles=False),
-        polishing=_POLISHING._replace(goal=max(goal, 1e3), through_poles=False),
+DIRECT, STIFF = (
+    Plan(
+        (Round(1, 30), Round(0.5, 120, 2.0)),
+        Round(0.25, 150, 1.3),
+        1e-6,
+        _RACING._replace(goal=goal, through_poles=False),
+        _POLISHING._replace(goal=max(goal, 1e3), through_poles=False),
     )
     for goal in (30.0, 1e4)
 )
-"""For a required multiplier far from the best fits, where small pivots would hide its miss."""
+"""For a required multiplier whose miss small pivots would hide, and for one very close to 1."""
 
 RACE = Plan(
     (Round(1, 6), Round(0.4, 10), Round(0.2, 24, 1.5), Round(0.1, 60, 1.1)),
@@ -131,8 +131,10 @@ class Search:
         """Minimise each case's Q from its starts (cases, starts, free)."""
         found = self._run(cases, starts, plan, hinged=True)
         # Where no consistent fit costs less than the penalty, paying it may be the minimum.
-        costly = np.flatnonzero(found.best.scores.objective > self.problem.objective.duration_weight)
-        if len(costly):
+        costly = np.flatnonzero(
+            found.best.scores.objective > self.problem.objective.duration_weight
+        )
+        if len(costly) and np.isnan(cases.goals).all():
             loose = self._run(cases.take(costly), starts[costly], plan, hinged=False)
             found = found.join(loose._replace(case=costly[loose.case]))
         return found
@@ -144,7 +146,13 @@ class Search:
         for heat in plan.rounds:
             chosen = _leaders(merit, moving, heat)
             points[chosen], states = self.sketch.descend(
-                cases, chosen[0], points[chosen], damping[chosen], racing, heat.iterations, plan.tolerance
+                cases,
+                chosen[0],
+                points[chosen],
+                damping[chosen],
+                racing,
+                heat.iterations,
+                plan.tolerance,
             )
             merit[chosen], damping[chosen] = states[:, MERIT], states[:, DAMPING]
             moving[chosen] = states[:, ITERATIONS] == heat.iterations
@@ -159,7 +167,7 @@ class Search:
             )
             batch = self.problem.box.parameters(finalists, cases.held[case])
             scores, goals = score(self.problem, batch, cases.medians[case]), cases.goals[case]
-            missed = np.abs(scores.multiplier - goals) > GOAL_TOLERANCE * np.fmax(np.abs(goals), 1)
+            missed = np.abs(scores.multiplier - goals) > GOAL_TOLERANCE
             smooth = scores.distance + scores.euler_penalty
             scores = scores._replace(objective=np.where(missed, np.inf, scores.objective))
             latest = Finalists(case, batch, scores)

@@ -1,5 +1,6 @@
 """The frame around every workflow script."""
 
+import gc
 import sys
 import time
 import traceback
@@ -63,6 +64,7 @@ def logged(job: Job) -> Iterator[None]:
         raise
     usage = {"output": job.output[0], "seconds": time.process_time(), "peak_mb": _peak_mb()}
     write_json(log.with_suffix(".json"), usage)
+    gc.freeze()  # or Python spends a fifth of a second on collecting what it is about to drop
 
 
 def _peak_mb() -> float | None:

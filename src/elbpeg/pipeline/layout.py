@@ -59,7 +59,9 @@ class Layout:
     def featured(self, country: str) -> list[str]:
         """The specifications in the figure of long spells."""
         names, chosen = self.settings.specifications_of(country), self.drawn(country)
-        return [name for name in names if name in (*chosen, self.settings.profiled(country))] or names
+        return [
+            name for name in names if name in (*chosen, self.settings.profiled(country))
+        ] or names
 
     def figures(self, country: str) -> list[str]:
         """Each figure's path without its suffix."""

@@ -78,7 +78,9 @@ def _table(country: Country, fits: list[Fit], continued: bool) -> str:
         ["Draws (failed)", *(f"{fit.outcomes['draws']} ({fit.failed_draws})" for fit in fits)],
     ]
     notes = [f"Forecasts: {country.survey['source']}."]
-    notes += dict.fromkeys(f"Bands: {fit.outcomes['band']}." for fit in fits if fit.outcomes["band"])
+    notes += dict.fromkeys(
+        f"Bands: {fit.outcomes['band']}." for fit in fits if fit.outcomes["band"]
+    )
     notes += [f"{fit.name}: {note}" for fit in fits for note in fit.estimate["notes"]]
 
     def lines(cells: list[list[str]]) -> list[str]:

@@ -33,7 +33,9 @@ def scorecard(country: Country, paper: dict[str, Any]) -> pd.DataFrame:
             holds, value, evidence = check(fit)
             verdict = _VERDICTS[None if holds is None else bool(holds)]
             source = fit.estimate["source"]
-            rows.append((country.name, fit.name, claim, statement, verdict, value, evidence, source))
+            rows.append(
+                (country.name, fit.name, claim, statement, verdict, value, evidence, source)
+            )
     names = "country specification claim statement verdict number evidence source"
     return pd.DataFrame(rows, columns=names.split())
 

@@ -27,7 +27,10 @@ def _row(country: Country, fit: Fit) -> dict[str, object]:
         "band": outcomes["band"],
         "confidence_set": own_set,
         "outcome": words.outcome(country, fit),
-        **{key: estimate[key] for key in ("source", "estimated", "model", "exit", "duration", *terms)},
+        **{
+            key: estimate[key]
+            for key in ("source", "estimated", "model", "exit", "duration", *terms)
+        },
         "draws": outcomes["draws"],
         "failed_draws": fit.failed_draws,
         "not_identified": " ".join(table["parameter"][table["status"] == "not identified"]),

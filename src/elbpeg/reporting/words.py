@@ -36,7 +36,9 @@ def set_intervals(found: dict[str, Any]) -> str:
     def end(value: float) -> str:
         return number(value, 2) + (" (end of the grid)" if value in found["grid"] else "")
 
-    return ", and ".join(f"{end(low)} to {end(high)}" for low, high in found["intervals"]) or "empty"
+    return (
+        ", and ".join(f"{end(low)} to {end(high)}" for low, high in found["intervals"]) or "empty"
+    )
 
 
 def pinned_down(found: dict[str, Any]) -> bool:
@@ -61,6 +63,10 @@ def set_verdict(found: dict[str, Any]) -> str:
     return said
 
 
+def _length(intervals: list[list[float]]) -> float:
+    return sum(high - low for low, high in intervals)
+
+
 def set_caveats(found: dict[str, Any]) -> list[str]:
     said = []
     if found["failed_draws"]:
@@ -68,6 +74,12 @@ def set_caveats(found: dict[str, Any]) -> list[str]:
             f"{found['failed_draws']} of the cut-off's {found['draws']} draws failed; each counts "
             "as an infinite rise, which widens the set."
         )
+    for side, intervals in zip(("low", "high"), found["intervals_at_that_range"], strict=True):
+        if abs(_length(intervals) - _length(found["intervals"])) > PINNED_DOWN / 2:
+            said.append(
+                f"The set is sensitive to the cut-off: at the {side} end of its simulation error, "
+                f"it is {set_intervals(found | {'intervals': intervals})}."
+            )
     if found["not_attained"]:
         values = ", ".join(number(value, 2) for value in found["not_attained"])
         said.append(f"The search found no fit with a multiplier of {values}.")
@@ -88,9 +100,11 @@ def outcome(country: Country, fit: Fit) -> str:
     if fit.estimate["duration_penalty"]:
         said.append("The duration is not consistent at these parameters.")
     if fit.failed_draws:
-        said.append(f"{fit.failed_draws} of {fit.outcomes['draws']} draws failed and are in no band.")
+        said.append(
+            f"{fit.failed_draws} of {fit.outcomes['draws']} draws failed and are in no band."
+        )
     if country.confidence:
-        said.append(set_verdict(country.confidence))
+        said += [set_verdict(country.confidence), *set_caveats(country.confidence)]
     return " ".join(said)
 
 

@@ -6,6 +6,7 @@ import pickle
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +59,13 @@ def _load(function: Callable[..., Any], arguments: tuple[Any, ...], folder: Path
         dispatcher: Any = numba.njit(function, cache=True, nogil=True, **_OPTIONS)
     finally:
         settings.CACHE_DIR = previous
-    dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+    signature = tuple(numba.typeof(argument) for argument in arguments)
+    # `compile` would read the cache too, but only after half a second of setting up the compiler.
+    # This short cut is not Numba's public interface, so any trouble in it leaves the long way.
+    with suppress(AttributeError, TypeError):
+        if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
+            dispatcher.add_overload(cached)
+    dispatcher.compile(signature)
     dispatcher.disable_compile()
     return dispatcher
 

@@ -15,7 +15,9 @@ def draw_diagram(whole: Axes, close: Axes, diagram: dict[str, Any] | None, spell
     lines = diagram and diagram[spell]
     if not diagram or not lines:
         cause = "the lines do not exist at these parameters" if diagram else "the model names none"
-        whole.text(0, 0.5, f"No AD and AS: {cause}.", transform=whole.transAxes).set_in_layout(False)
+        whole.text(0, 0.5, f"No AD and AS: {cause}.", transform=whole.transAxes).set_in_layout(
+            False
+        )
         whole.set_axis_off()
         close.set_axis_off()
         return
@@ -26,7 +28,7 @@ def draw_diagram(whole: Axes, close: Axes, diagram: dict[str, Any] | None, spell
     scenario = f"{diagram['scenario']} = {diagram['size']:g}%"
 
     reach = max(abs(crossing[0]) / 2, 3 * abs(shift[0]), 0.05)
-    _lines(whole, slopes, crossing, shift, reach, scenario)
+    _lines(whole, slopes, crossing, shift, np.array([-reach, reach]), scenario)
     whole.set(xlabel=f"{price}, %", ylabel=f"{quantity}, %")
     whole.legend()
 
@@ -37,7 +39,8 @@ def draw_diagram(whole: Axes, close: Axes, diagram: dict[str, Any] | None, spell
         return
     power = int(np.floor(np.log10(size))) if size < 0.1 else 0
     moved, unit = shift / 10.0**power, f"10{str(power).translate(_SUPERSCRIPT)} " * bool(power)
-    _lines(close, slopes, np.zeros(2), moved, 1.7 * np.abs(moved).max(), scenario)
+    span = moved[0] / 2 + 0.8 * (abs(moved[0]) or abs(moved[1])) * np.array([-1, 1])
+    _lines(close, slopes, np.zeros(2), moved, span, scenario)
     arrow = {"arrowstyle": "-|>", "color": "k", "shrinkA": 3, "shrinkB": 3, "linewidth": 0.8}
     close.annotate("", tuple(moved), (0, 0), arrowprops=arrow)
     close.set_title("The crossing, magnified")
@@ -46,10 +49,16 @@ def draw_diagram(whole: Axes, close: Axes, diagram: dict[str, Any] | None, spell
 
 
 def _lines(
-    ax: Axes, slopes: dict[str, float], at: np.ndarray, shift: np.ndarray, reach: float, scenario: str
+    ax: Axes,
+    slopes: dict[str, float],
+    at: np.ndarray,
+    shift: np.ndarray,
+    steps: np.ndarray,
+    scenario: str,
 ) -> None:
-    steps = np.array([-reach, reach])
-    for (name, slope), color, style in zip(slopes.items(), (BLUE, ORANGE), ("-", "--"), strict=True):
+    for (name, slope), color, style in zip(
+        slopes.items(), (BLUE, ORANGE), ("-", "--"), strict=True
+    ):
         label = f"{name}, slope {slope:.3g}".replace("-", "−")
         ax.plot(at[0] + steps, at[1] + slope * steps, style, color=color, label=label)
         offset = shift[1] - slope * shift[0]
@@ -57,5 +66,5 @@ def _lines(
             moved = ":" if name == "AS" else "-."
             heights = at[1] + offset + slope * steps
             ax.plot(at[0] + steps, heights, moved, color="k", lw=1.2, label=f"{name} at {scenario}")
-    ax.plot(*(at + shift), "s", color="k", markerfacecolor="w", markersize=5)
-    ax.plot(*at, "o", color="k")
+    ax.plot(*(at + shift), "s", color="k", markerfacecolor="w", markersize=6)
+    ax.plot(*at, "o", color="k", markersize=3.5)

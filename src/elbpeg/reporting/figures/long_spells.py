@@ -13,7 +13,9 @@ _FARTHEST = 1e6
 
 def draw(country: Country) -> Figure:
     fits = country.fits
-    figure = style.new_figure(f"{country.label}: the multiplier in long spells", 1.3 + 1.9 * len(fits))
+    figure = style.new_figure(
+        f"{country.label}: the multiplier in long spells", 1.3 + 1.9 * len(fits)
+    )
     *axes, key = figure.subplots(len(fits) + 1, height_ratios=[8] * len(fits) + [1])
     for index, (ax, fit) in enumerate(zip(axes, fits, strict=True)):
         style.panel_title(ax, index, f"{fit.name}: {_stability(fit)}")
@@ -21,7 +23,7 @@ def draw(country: Country) -> Figure:
     axes[-1].set_xlabel("Quarters at the bound")
     style.legend_row(key, axes, 6)
     scales = "The vertical scale is logarithmic in the distance from 1. Lines break at a pole."
-    notes = (f"{fit.name}: {note}" for fit in fits for note in fit.estimate["notes"])
+    notes = (f"({fit.name}) {note}" for fit in fits for note in fit.estimate["notes"])
     style.footer(figure, [scales, f"Forecasts: {fits[0].estimate['source']}.", *notes])
     return figure
 
@@ -50,9 +52,13 @@ def _panel(ax: Axes, fit: Fit) -> None:
                 label=f"Pole ({exit})",
             )
     if limit := fit.outcomes["limit"]:
-        ax.axhline(limit["output"], color="k", linestyle=":", linewidth=1.1, label="Limit", zorder=3)
-    ax.axvline(fit.estimate["duration"], color="0.85", linewidth=4, zorder=0, label="Data's duration")
-    ticks = [tick for tick in (1, 2, 5, 10, 20, 50, 100, 200, 400) if tick <= table["duration"].max()]
+        ax.axhline(
+            limit["output"], color="k", linestyle=":", linewidth=1.1, label="Limit", zorder=3
+        )
+    ax.axvline(fit.estimate["duration"], color="0.85", linewidth=4, zorder=0, label="Duration")
+    ticks = [
+        tick for tick in (1, 2, 5, 10, 20, 50, 100, 200, 400) if tick <= table["duration"].max()
+    ]
     ax.set(xscale="log", ylabel="Output multiplier")
     ax.set_xticks(ticks, list(map(str, ticks)))
     ax.minorticks_off()

@@ -57,7 +57,9 @@ def _multiplier(ax: Axes, profile: pd.DataFrame, found: dict[str, Any]) -> None:
     if cut_off is not None:
         ax.axhline(best + cut_off, color=style.ORANGE, linestyle="--", label="Cut-off")
     for low, high in found["intervals"]:
-        ax.axvspan(low, high, color=style.SPREAD, zorder=0, label=words.set_label(found).capitalize())
+        ax.axvspan(
+            low, high, color=style.SPREAD, zorder=0, label=words.set_label(found).capitalize()
+        )
     if found["published"] is not None:
         label = f"The paper's value, {words.number(found['published'])}"
         ax.axvline(found["published"], color="k", linestyle=":", linewidth=1.2, label=label)

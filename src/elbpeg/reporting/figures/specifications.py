@@ -44,7 +44,9 @@ def draw(countries: list[Country]) -> Figure:
                 for interval in found["intervals"]:
                     _bar(ax, place, interval, found["grid"], "#e9a26f", 5, "Confidence set")
         bands = dict.fromkeys(filter(None, (fit.outcomes["band"] for fit in country.fits)))
-        notes.append(f"{country.label}: {'; bands '.join([country.survey['source'], *bands])}.")
+        notes.append(
+            f"{country.label}: {'; bands and sets '.join([country.survey['source'], *bands])}."
+        )
     ax.axvline(1, color="0.8", linewidth=0.8, zorder=0)
     ax.set_yticks(range(len(names)), names)
     for place in headings:
@@ -61,7 +63,9 @@ def draw(countries: list[Country]) -> Figure:
 
 def _limits(countries: list[Country]) -> list[float]:
     fits = [fit for country in countries for fit in country.fits]
-    ends = [end for fit in fits for end in fit.outcomes["output_multiplier_band"] if end is not None]
+    ends = [
+        end for fit in fits for end in fit.outcomes["output_multiplier_band"] if end is not None
+    ]
     shown = [0.9, 1.1, *np.clip(ends, *_WIDEST), *(fit.multiplier for fit in fits)]
     for found in filter(None, (country.confidence for country in countries)):
         shown += [end for interval in found["intervals"] for end in interval]
