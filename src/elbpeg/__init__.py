@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from elbpeg.models.solution import Solution as Solution
     from elbpeg.models.solution import solve as solve
     from elbpeg.pipeline.run import run as run
+    from elbpeg.replication.verify import verify as verify
+
+__version__ = "0.1.0"
 
 _HOMES = {
     "gaps": "data.spf",
@@ -32,6 +35,7 @@ _HOMES = {
     "Solution": "models.solution",
     "solve": "models.solution",
     "run": "pipeline.run",
+    "verify": "replication.verify",
 }
 __all__ = sorted(_HOMES)
 

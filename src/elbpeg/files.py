@@ -96,7 +96,8 @@ def parse_yaml(text: str, place: str) -> dict[str, Any]:
         content = yaml.load(text.replace("\u2212", "-").replace("\u00a0", " "), _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{place}{line}: is not valid YAML: {error.problem}.") from None
+        advice = " Indent with spaces, not tabs." if "'\\t'" in str(error.problem) else ""
+        raise InputError(f"{place}{line}: is not valid YAML: {error.problem}.{advice}") from None
     except Exception as error:  # explicit tags reach constructors that raise anything
         cause = " ".join(str(error).split())[:200]
         raise InputError(f"{place}: is not valid YAML: {cause}.") from None
@@ -152,7 +153,10 @@ def read_csv(path: PathLike) -> "pd.DataFrame":
     """Read a table that `write_csv` wrote, to the last digit."""
     import pandas as pd
 
-    return pd.read_csv(path, float_precision="round_trip", keep_default_na=False, na_values=[""])
+    # Before 3.1, pandas is exact only when asked; since then, asking is deprecated.
+    old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exact: dict[str, Any] = {"float_precision": "round_trip"} if old else {}
+    return pd.read_csv(path, keep_default_na=False, na_values=[""], **exact)
 
 
 def _plain(value: Any) -> Any:

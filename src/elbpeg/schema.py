@@ -12,7 +12,8 @@ from elbpeg.errors import InputError
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or lists them all."""
     names = list(known)
-    near = difflib.get_close_matches(name, names, n=1)
+    near = [known for known in names if known.casefold() == name.casefold()]
+    near += difflib.get_close_matches(name, names, n=1)
     return f"Did you mean '{near[0]}'?" if near else f"Known: {', '.join(names)}."
 
 

@@ -1,0 +1,26 @@
+# The replication package.
+
+
+localrules:
+    pack_archive,
+
+
+rule pack_archive:
+    input:
+        archived_files,
+    output:
+        archive="results/archive/elbpeg-replication.zip",
+    log:
+        "logs/pack_archive.log",
+    conda:
+        CONDA
+    params:
+        settings=lambda w: SETTINGS.model_dump_json(),
+    script:
+        "../scripts/pack_archive.py"
+
+
+rule archive:
+    input:
+        COMPILED,
+        rules.pack_archive.output,

@@ -1,10 +1,12 @@
-# What several stages share.
+# The functions that the rules use.
 
+from functools import cache
+
+from elbpeg.data.receipts import Order
 from elbpeg.models.file import locate
 from elbpeg.pipeline.code import PACKAGE
-from elbpeg.pipeline.layout import OUTCOME_FILES, SURVEY_FILES, shards
-
-FIT = "results/{country}/{specification}"
+from elbpeg.pipeline.layout import OUTCOME_FILES, SURVEY_FILES
+from elbpeg.replication.contents import Contents
 
 
 def script_hash(script, *more):
@@ -26,3 +28,93 @@ def specification_of(wildcards):
     if wildcards.specification not in SETTINGS.specifications_of(wildcards.country):
         raise ValueError(f"{wildcards.specification} does not apply to {wildcards.country}")
     return SETTINGS.specifications[wildcards.specification]
+
+
+# For data.smk
+
+
+def raw_order(purpose, country=None):
+    # An Order is not a plain value, so Snakemake does not track it: only its ticket starts a job.
+    settings = SETTINGS.countries[country].data if country else SETTINGS.consumption_share
+    return Order(purpose, settings, SETTINGS.downloads, fetch=SETTINGS.source == "download")
+
+
+# Once a run: Snakemake asks again after it has deleted the receipt, and records the first answer.
+@cache
+def raw_ticket(purpose, country=None):
+    receipt = RECEIPT.format(country=country, purpose=purpose) if country else SHARE_RECEIPT
+    return raw_order(purpose, country).ticket(receipt)
+
+
+def raw_receipt(purpose):
+    return [] if SUMMARY_ONLY else RECEIPT.format(country="{country}", purpose=purpose)
+
+
+def data_settings(wildcards):
+    return SETTINGS.countries[wildcards.country].data.model_dump_json()
+
+
+def summary_file(wildcards):
+    summary = SETTINGS.countries[wildcards.country].data.summary
+    return summary.file if summary else []
+
+
+# For estimation.smk
+
+
+def estimate_inputs(wildcards):
+    entry = specification_of(wildcards)
+    return {
+        "published": (
+            SETTINGS.countries[wildcards.country].paper.parameters if entry.published else []
+        ),
+        "share": rules.compute_consumption_share.output.share if entry.share_from_fred else [],
+    }
+
+
+def published_estimates(wildcards):
+    names = SETTINGS.specifications_of(wildcards.country)
+    return [
+        f"results/{wildcards.country}/{name}/estimates.json"
+        for name in names
+        if SETTINGS.specifications[name].published
+    ]
+
+
+# For figures.smk
+
+
+def figure_hash(script, figure):
+    return script_hash(script, PACKAGE / "reporting" / "figures" / f"{figure}.py")
+
+
+def figure_inputs(wildcards):
+    country = wildcards.country
+    if wildcards.figure == "profile":
+        return LAYOUT.profiles(country) + LAYOUT.scans(country, [PROFILED])
+    if wildcards.figure == "realized":
+        return LAYOUT.data(country)
+    return LAYOUT.fits(country, LAYOUT.featured(country))
+
+
+def figure_country(wildcards):
+    names = {"long_spells": LAYOUT.featured(wildcards.country), "profile": [PROFILED]}
+    return LAYOUT.description(wildcards.country, names.get(wildcards.figure, []))
+
+
+# For tables.smk
+
+
+def paper_claims(wildcards):
+    paper = SETTINGS.countries[wildcards.country].paper
+    return paper.model_dump(exclude={"parameters", "figures"}) if paper else {}
+
+
+# For archive.smk
+
+
+def archived_files(wildcards):
+    contents = Contents.of(SETTINGS)
+    return sorted(
+        {*map(str, contents.files.values()), *(str(x.path) for x in contents.raw.values())}
+    )

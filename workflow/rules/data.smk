@@ -1,38 +1,8 @@
 # From raw files to each country's expectations. elbpeg.data.receipts explains the receipts.
 
-from functools import cache
-
-from elbpeg.data.receipts import Order
-
 SUMMARY_ONLY = SETTINGS.source == "published"
 RECEIPT = "data_processed/{country}/raw_{purpose}.json"
 SHARE_RECEIPT = "data_processed/raw_share.json"
-
-
-def raw_order(purpose, country=None):
-    # An Order is not a plain value, so Snakemake does not track it: only its ticket starts a job.
-    settings = SETTINGS.countries[country].data if country else SETTINGS.consumption_share
-    return Order(purpose, settings, SETTINGS.downloads, fetch=SETTINGS.source == "download")
-
-
-# Once a run: Snakemake asks again after it has deleted the receipt, and records the first answer.
-@cache
-def raw_ticket(purpose, country=None):
-    receipt = RECEIPT.format(country=country, purpose=purpose) if country else SHARE_RECEIPT
-    return raw_order(purpose, country).ticket(receipt)
-
-
-def raw_receipt(purpose):
-    return [] if SUMMARY_ONLY else RECEIPT.format(country="{country}", purpose=purpose)
-
-
-def data_settings(wildcards):
-    return SETTINGS.countries[wildcards.country].data.model_dump_json()
-
-
-def summary_file(wildcards):
-    summary = SETTINGS.countries[wildcards.country].data.summary
-    return summary.file if summary else []
 
 
 # Both run where the workflow was started: a cluster's nodes often have no network.

@@ -4,32 +4,15 @@ PROFILED = SETTINGS.profiles.specification
 COMPILED = expand("logs/compiled_{part}.txt", part=["solver", "search"])
 
 
-def estimate_inputs(wildcards):
-    entry = specification_of(wildcards)
-    return {
-        "published": SETTINGS.countries[wildcards.country].paper.parameters if entry.published else [],
-        "share": rules.compute_consumption_share.output.share if entry.share_from_fred else [],
-    }
-
-
-def published_estimates(wildcards):
-    names = SETTINGS.specifications_of(wildcards.country)
-    return [
-        f"results/{wildcards.country}/{name}/estimates.json"
-        for name in names
-        if SETTINGS.specifications[name].published
-    ]
-
-
 # Nothing waits for this rule: any job compiles what it lacks. But here two cores share the work.
 rule compile_kernels:
     output:
         touch("logs/compiled_{part}.txt"),
     log:
         "logs/compile_{part}.log",
+    priority: 3
     conda:
         CONDA
-    priority: 3
     resources:
         mem_mb=1000,
         runtime=30,
@@ -44,13 +27,13 @@ rule estimate_parameters:
         unpack(estimate_inputs),
         **rules.compute_gaps.output,
     output:
-        estimates=FIT + "/estimates.json",
-        optima=FIT + "/optima.csv",
+        estimates="results/{country}/{specification}/estimates.json",
+        optima="results/{country}/{specification}/optima.csv",
     log:
         "logs/{country}/{specification}/estimate.log",
+    priority: 2
     conda:
         CONDA
-    priority: 2
     resources:
         mem_mb=1000,
         runtime=30,
@@ -69,7 +52,7 @@ rule draw_bootstrap:
     input:
         **saved_estimate(),
     output:
-        draws=FIT + "/shards/{shard}.csv",
+        draws="results/{country}/{specification}/shards/{shard}.csv",
     log:
         "logs/{country}/{specification}/bootstrap_{shard}.log",
     conda:
@@ -113,9 +96,9 @@ rule profile_multiplier:
         profile="results/{country}/multiplier_profile.csv",
     log:
         "logs/{country}/profile_multiplier.log",
+    priority: 1
     conda:
         CONDA
-    priority: 1
     resources:
         mem_mb=1000,
         runtime=60,
@@ -137,9 +120,9 @@ rule find_confidence_set:
         confidence="results/{country}/confidence_set.json",
     log:
         "logs/{country}/find_confidence_set.log",
+    priority: 1
     conda:
         CONDA
-    priority: 1
     resources:
         mem_mb=1000,
         runtime=10 + SETTINGS.profiles.draws * SETTINGS.bootstrap.starts // 5000,
@@ -156,7 +139,7 @@ rule scan_durations:
     input:
         **saved_estimate(),
     output:
-        scan=FIT + "/duration_scan.csv",
+        scan="results/{country}/{specification}/duration_scan.csv",
     log:
         "logs/{country}/{specification}/scan_durations.log",
     conda:

@@ -1,24 +1,6 @@
 # Each figure depends on its own module in elbpeg.reporting.figures, and on no other figure's.
 
 
-def figure_hash(script, figure):
-    return script_hash(script, PACKAGE / "reporting" / "figures" / f"{figure}.py")
-
-
-def figure_inputs(wildcards):
-    country = wildcards.country
-    if wildcards.figure == "profile":
-        return LAYOUT.profiles(country) + LAYOUT.scans(country, [PROFILED])
-    if wildcards.figure == "realized":
-        return LAYOUT.data(country)
-    return LAYOUT.fits(country, LAYOUT.featured(country))
-
-
-def figure_country(wildcards):
-    names = {"long_spells": LAYOUT.featured(wildcards.country), "profile": [PROFILED]}
-    return LAYOUT.description(wildcards.country, names.get(wildcards.figure, []))
-
-
 localrules:
     draw_paper_figure,
     draw_country_figure,
@@ -29,8 +11,8 @@ rule draw_paper_figure:
     input:
         lambda w: LAYOUT.fits(w.country, [w.specification]),
     output:
-        pdf=FIT + "/{figure}.pdf",
-        png=FIT + "/{figure}.png",
+        pdf="results/{country}/{specification}/{figure}.pdf",
+        png="results/{country}/{specification}/{figure}.png",
     log:
         "logs/{country}/{specification}/draw_{figure}.log",
     wildcard_constraints:

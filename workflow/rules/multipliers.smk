@@ -1,17 +1,15 @@
 # From an estimate and its draws to bands, paths and multipliers.
 
 
-def bootstrap_shards(wildcards):
-    ranges = shards(SETTINGS.draws(wildcards.specification), SETTINGS.bootstrap.shard)
-    return expand(rules.draw_bootstrap.output.draws, shard=ranges, **wildcards)
-
-
 rule compute_multipliers:
     input:
         **saved_estimate(),
-        shards=bootstrap_shards,
+        shards=lambda w: LAYOUT.shards(w.country, [w.specification]),
     output:
-        **{Path(file).stem: f"{FIT}/{file}" for file in OUTCOME_FILES},
+        **{
+            Path(file).stem: f"results/{{country}}/{{specification}}/{file}"
+            for file in OUTCOME_FILES
+        },
     log:
         "logs/{country}/{specification}/compute_multipliers.log",
     conda:

@@ -1,11 +1,6 @@
 # Tables for each country and for all, and the report.
 
 
-def paper_claims(wildcards):
-    paper = SETTINGS.countries[wildcards.country].paper
-    return paper.model_dump(exclude={"parameters", "figures"}) if paper else {}
-
-
 localrules:
     write_tables,
     join_tables,

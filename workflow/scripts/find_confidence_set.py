@@ -8,7 +8,7 @@ snakemake: Job
 with logged(snakemake):
     inputs, params = snakemake.input, snakemake.params
     saved = Saved.load(inputs.estimates, inputs.survey)
-    with progress(snakemake, params.draws, "draws") as bar:
+    with progress(snakemake, 2 * params.draws, "draws") as bar:
         found, rises = find_confidence_set(
             saved,
             read_csv(inputs.profile),

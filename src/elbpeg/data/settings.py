@@ -88,7 +88,7 @@ class SummarySettings(Schema):
     file: str
     forecasters: int = Field(ge=MIN_FORECASTERS, le=100_000)
     published: bool = False
-    annual_horizon: int | None = Field(None, ge=0)
+    annual_horizon: int | None = Field(default=None, ge=0)
     anchor: Quarter | None = None
     trend: Percent | None = None
     long_run_inflation: Percent | None = None
@@ -103,7 +103,7 @@ class PanelSettings(Schema):
     licensed: bool = True
     units: Literal["growth", "levels", "gaps"] = "growth"
     inflation: Literal["annualized", "year_on_year"] = "annualized"
-    last_horizon: int | None = Field(None, ge=0)
+    last_horizon: int | None = Field(default=None, ge=0)
 
 
 class FredSettings(Schema):
@@ -148,11 +148,11 @@ class DownloadSettings(Schema):
     )
     fred_api: Address = "https://api.stlouisfed.org/fred"
     fred_csv: Address = "https://fred.stlouisfed.org/graph/fredgraph.csv"
-    timeout: float = Field(30, gt=0, le=3600)
-    deadline: float = Field(300, gt=0, le=86_400)
-    attempts: int = Field(4, ge=1, le=20)
-    backoff: float = Field(1, ge=0, le=3600)
-    max_wait: float = Field(120, ge=0, le=3600)
+    timeout: float = Field(default=30, gt=0, le=3600)
+    deadline: float = Field(default=300, gt=0, le=86_400)
+    attempts: int = Field(default=4, ge=1, le=20)
+    backoff: float = Field(default=1, ge=0, le=3600)
+    max_wait: float = Field(default=120, ge=0, le=3600)
     refresh: bool = False
 
 
@@ -161,4 +161,4 @@ class ShareSettings(Schema):
 
     consumption: Series = "PCEC"
     government: Series = "GCE"
-    year: int = Field(2008, ge=1900, le=2200)
+    year: int = Field(default=2008, ge=1900, le=2200)

@@ -1,7 +1,8 @@
 """A confidence set for the multiplier: the values at which Q rises by less than a cut-off.
 
-The cut-off is a quantile of that rise in a world where the estimate is the truth: each bootstrap
-draw is recentred on the fitted forecasts, and fitted with and without the true multiplier.
+The cut-off is a quantile of that rise in a world where the multiplier is known: each bootstrap draw
+is recentred on one fit, and fitted with and without that fit's multiplier. The quantile depends on
+which fit is taken as true, so the larger of two is used: at the estimate, and at its best rival.
 """
 
 from collections.abc import Callable
@@ -13,10 +14,14 @@ import pandas as pd
 from elbpeg.estimation.bootstrap import Draw, refit
 from elbpeg.estimation.engine import Cases
 from elbpeg.estimation.objective import score
+from elbpeg.estimation.profiles import trace
 from elbpeg.estimation.saved import Saved
 from elbpeg.estimation.search import STIFF, Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.solver.lanes import Floats
+
+RIVAL = 0.5
+"""The rival is the better fit of the two whose multipliers are this far from the estimate's."""
 
 _CHUNK = 100
 
@@ -32,17 +37,12 @@ def find_confidence_set(
     progress: Callable[[int], object] = int,
 ) -> tuple[dict[str, Any], pd.DataFrame]:
     """The set with all that describes it, and each draw's rise. `published` lies on the grid."""
-    parts = []
-    for first in range(0, draws, _CHUNK):
-        rngs = streams(saved.seed, Purpose.CUT_OFF, range(draws)[first : first + _CHUNK])
-        options = (saved.survey.draw, saved.problem.medians, saved.pool, rngs, starts)
-        parts.append(recentred_rises(saved.search, *options))
-        progress(len(rngs))
-    drawn, best = np.concatenate(parts), saved.record["objective"]
-    ceiling = best + cut_off(drawn, level)
+    options: dict[str, Any] = {"seed": saved.seed, "draws": draws, "starts": starts}
+    drawn = draw_rises(saved.search, saved.survey.draw, saved.pool, progress=progress, **options)
+    best, highest = saved.record["objective"], cut_off(drawn, level)
     error = 2 * np.sqrt(level * (1 - level) / draws)
-    extremes = [cut_off(drawn, share) for share in np.clip([level - error, level + error], 0, 1)]
-    at_published = profile["objective"][profile["at"] == published]
+    lowest = min(cut_off(drawn, max(level - error, 0)), cut_off(drawn, level, pick=min))
+    extremes = [lowest, cut_off(drawn, min(level + error, 1))]
     found = {
         "specification": saved.record["specification"],
         "source": saved.survey.source,
@@ -50,17 +50,48 @@ def find_confidence_set(
         "level": level,
         "estimate": saved.record["output_multiplier"],
         "objective": best,
-        "cut_off": ceiling - best,
-        **confidence_set(profile, ceiling),
+        "cut_off": highest,
+        **confidence_set(profile, best + highest),
         "cut_off_range": extremes,
-        "intervals_at_that_range": [confidence_set(profile, best + x)["intervals"] for x in extremes],
+        "intervals_at_that_range": [
+            confidence_set(profile, best + x)["intervals"] for x in extremes
+        ],
         "published": published,
-        "objective_at_published": at_published.min(),
+        "objective_at_published": profile["objective"][profile["at"] == published].min(),
         "lowest_profile_objective": profile["objective"].min(),
-        "draws": draws,
-        "failed_draws": np.isnan(drawn).sum(),
+        "draws": len(drawn),
+        "failed_draws": drawn["rise"].isna().sum(),
     }
-    return found, pd.DataFrame({"draw": range(draws), "rise": drawn})
+    return found, drawn
+
+
+def draw_rises(
+    search: Search,
+    draw: Draw,
+    pool: Floats,
+    *,
+    seed: int,
+    draws: int,
+    starts: int,
+    progress: Callable[[int], object] = int,
+) -> pd.DataFrame:
+    """One row for each true multiplier and draw. The estimate is pool[0]."""
+    problem, tables = search.problem, []
+    own = score(problem, pool[:1], problem.medians).multiplier[0]
+    cases = Cases.of(problem, goals=own + np.array([-RIVAL, RIVAL]))
+    rivals = trace(search, cases, pool, seed, 2 * starts)
+    values = np.where(rivals.scores.consistent, rivals.scores.objective, np.inf)
+    truths = [pool[0], *([rivals.parameters[values.argmin()]] if values.min() < np.inf else [])]
+    for truth in truths:
+        true, known = score(problem, truth[None], problem.medians), np.vstack([truth, pool])
+        for first in range(0, draws, _CHUNK):
+            chunk = range(draws)[first : first + _CHUNK]
+            rngs = streams(seed, Purpose.CUT_OFF, chunk)
+            medians = np.array([draw(rng) for rng in rngs]) - problem.medians + true.fitted
+            rise = rises(search, medians, true.multiplier[0], rngs, known, starts)
+            tables.append(pd.DataFrame({"truth": true.multiplier[0], "draw": chunk, "rise": rise}))
+            progress(len(chunk))
+    return pd.concat(tables, ignore_index=True)
 
 
 def rises(
@@ -84,23 +115,10 @@ def rises(
     return np.where(bound.scores.consistent & np.isfinite(rise), rise, np.nan)
 
 
-def recentred_rises(
-    search: Search,
-    draw: Draw,
-    centre: Floats,
-    pool: Floats,
-    rngs: list[np.random.Generator],
-    starts: int,
-) -> Floats:
-    """One rise for each of `rngs`. The estimate is pool[0]; `centre` holds the draws' medians."""
-    truth = score(search.problem, pool[:1], centre)
-    medians = np.array([draw(rng) for rng in rngs]) - centre + truth.fitted
-    return rises(search, medians, truth.multiplier[0], rngs, pool, starts)
-
-
-def cut_off(drawn: Floats, level: float) -> float:
+def cut_off(drawn: pd.DataFrame, level: float, pick: Callable[..., float] = max) -> float:
     """A failed draw counts as an infinite rise, which can only widen the set."""
-    return float(np.quantile(np.nan_to_num(drawn, nan=np.inf), level, method="higher"))
+    worlds = drawn["rise"].fillna(np.inf).groupby(drawn["truth"])
+    return pick(float(np.quantile(rise, level, method="higher")) for _, rise in worlds)
 
 
 def confidence_set(profile: pd.DataFrame, ceiling: float) -> dict[str, Any]:

@@ -8,9 +8,11 @@ import pandas as pd
 
 from elbpeg.estimation.bands import percentile_band
 from elbpeg.estimation.bootstrap import bootstrap, optima_pool
-from elbpeg.estimation.confidence import cut_off, recentred_rises, rises
+from elbpeg.estimation.confidence import cut_off, draw_rises
+from elbpeg.estimation.engine import Cases
 from elbpeg.estimation.estimate import global_search, survey_problem
 from elbpeg.estimation.objective import score
+from elbpeg.estimation.profiles import trace
 from elbpeg.estimation.saved import Saved
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
@@ -46,11 +48,10 @@ def simulate_survey(
         covered, failed = low <= truths[name] <= high, draws - len(good)
         rows.append((index, name, "band", truths[name], covered, high - low, failed))
     if test:
-        medians = search.problem.medians
-        rngs = streams(seed, Purpose.CUT_OFF, range(draws))
-        drawn = recentred_rises(search, survey.draw, medians, pool, rngs, starts)
-        rise = rises(search, medians[None], multiplier, [rng], pool, 5 * starts)[0]
-        covered, failed = rise <= cut_off(drawn, level), np.isnan(drawn).sum()
+        drawn = draw_rises(search, survey.draw, pool, seed=seed, draws=draws, starts=starts)
+        bound = trace(search, Cases.of(search.problem, goals=multiplier), pool, seed, 5 * starts)
+        rise = bound.scores.objective[0] - found.scores.objective[0]
+        covered, failed = rise <= cut_off(drawn, level), drawn["rise"].isna().sum()
         rows.append(
             (index, "output_multiplier", "confidence set", multiplier, covered, np.nan, failed)
         )

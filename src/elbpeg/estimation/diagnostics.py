@@ -118,7 +118,8 @@ def _warnings(problem: Problem, facts: dict[str, Any]) -> list[str]:
     low, high = facts["multipliers_at_best"]
     if high - low > 0.01:
         said.append(
-            f"Fits within {SAME_OPTIMUM:.1%} of the best have multipliers from {low:.2f} to {high:.2f}."
+            f"Fits within {SAME_OPTIMUM:.1%} of the best have multipliers "
+            f"from {low:.2f} to {high:.2f}."
         )
     if (pole := facts["nearest_pole"]) and pole["distance"] < NEAR_POLE:
         said.append(f"The multiplier has a pole nearby, at {pole['parameter']} = {pole['at']:.4g}.")

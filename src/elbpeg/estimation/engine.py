@@ -111,10 +111,8 @@ class Engine:
         states = np.zeros((len(case), 4))
         states[:, DAMPING] = damping
         targets = np.column_stack([cases.medians[:, self.used], np.nan_to_num(cases.goals)])
-        case, points, targets, held = (
-            np.array(array, order="C") for array in (case, points, targets, cases.held)
-        )
+        points = points.copy()
         if len(case):
-            work = Descents(case, points, states, targets, held)
+            work = Descents(case.copy(), points, states, targets.copy(), cases.held.copy())
             descend(self.layout, pressure, self.room, work, iterations, tolerance)
         return points, states

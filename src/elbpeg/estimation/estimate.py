@@ -87,7 +87,8 @@ class Estimate:
 
     def __repr__(self) -> str:
         head = (
-            f"Model '{self.model.name}' on {self.source}, duration {self.duration}, {self.exit} exit.\n"
+            f"Model '{self.model.name}' on {self.source}, "
+            f"duration {self.duration}, {self.exit} exit.\n"
             f"Q = {self.objective:.6g} (distance {self.distance:.6g}, non-linear errors "
             f"{self.euler_penalty:.3g}, duration {self.duration_penalty:g}). "
             f"Output multiplier {self.output_multiplier:.4f}."

@@ -10,7 +10,7 @@ from elbpeg.estimation.objective import score
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import THOROUGH, Search
 from elbpeg.solver.batch import decision_rules
-from elbpeg.solver.lanes import Floats
+from elbpeg.solver.lanes import Floats, Ints
 
 SAME_FIT = 0.01
 """A change in the distance below this share of Q counts as no change."""
@@ -19,7 +19,7 @@ FREE_PLAY = 1 / 3
 """A parameter that can cross this share of its range at the same fit is not identified."""
 
 
-def _moved(box: Box, values: Floats, coordinates: Floats, shifts: Floats) -> Floats:
+def _moved(box: Box, values: Floats, coordinates: Ints, shifts: Floats) -> Floats:
     """Copies of `values`, each with one free parameter moved by a share of its range."""
     positions = np.repeat(box.positions(values[None]), len(shifts), axis=0)
     positions[np.arange(len(shifts)), coordinates] += shifts
@@ -50,7 +50,7 @@ def flat_directions(problem: Problem, values: Floats, objective: float) -> dict[
         flat.append(
             {k: round(x, 3) for k, x in zip(box.free, signed, strict=True) if abs(x) > 0.05}
         )
-    suspects = np.flatnonzero(play > FREE_PLAY / 3)
+    suspects = np.flatnonzero(play > FREE_PLAY / 3).tolist()
     ranges = {box.free[j]: _same_fit(problem, values, objective, j) for j in suspects}
     return {"flat_directions": flat, "not_identified": {k: x for k, x in ranges.items() if x}}
 

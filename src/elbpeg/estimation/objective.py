@@ -46,6 +46,11 @@ def score(problem: Problem, batch: Floats, targets: Floats) -> Scores:
     return Scores(*(np.concatenate(field) for field in zip(*parts, strict=True)))
 
 
+def _row_sums(table: Floats) -> Floats:
+    """From left to right, so that the rounding is the same in a batch of any size."""
+    return np.cumsum(table, axis=1)[:, -1]
+
+
 def _score(problem: Problem, batch: Floats, targets: Floats) -> Scores:
     model, objective, duration = problem.model, problem.objective, problem.duration
     system, weights = model.matrices(batch)
@@ -54,14 +59,14 @@ def _score(problem: Problem, batch: Floats, targets: Floats) -> Scores:
     fitted = np.full(targets.shape, np.nan)
     for i, ((name, _), (first, last)) in enumerate(zip(problem.keys, problem.spans, strict=True)):
         if name in series:
-            fitted[:, i] = sum(series[name][:, first : last + 1].T) / (last + 1 - first)
+            fitted[:, i] = _row_sums(series[name][:, first : last + 1]) / (last + 1 - first)
     used = problem.weights > 0
-    distance = sum((problem.weights * (fitted - targets) ** 2).T[used])
-    penalty = np.zeros(len(batch))
+    distance = _row_sums((problem.weights * (fitted - targets) ** 2)[:, used])
+    penalty: Floats = np.zeros(len(batch))
     if problem.errors:
         errors = model.along(list(problem.errors.values()), batch, found.paths)
         squares = errors[..., : problem.error_quarters].reshape(len(batch), -1) ** 2
-        penalty = objective.euler_weight * sum(squares.T)  # in order, whatever the batch's size
+        penalty = objective.euler_weight * _row_sums(squares)
     consistent = found.status == Status.SOLVED
     broken = objective.duration_weight * ~consistent
     total = distance + penalty + broken

@@ -37,7 +37,7 @@ def save_outcomes(
     longest: int,
     without_hump: dict[str, list[int]] | None,
 ) -> dict[str, Any]:
-    """Write draws.csv, parameters.csv, paths.csv, multipliers.csv and the returned outcomes.json."""
+    """Write draws.csv, parameters.csv, paths.csv, multipliers.csv and outcomes.json."""
     folder, problem = Path(folder), saved.problem
     names, longest = list(problem.box.names), max(longest, problem.duration)
     table = pd.DataFrame(columns=["draw", "status", "objective", "output_multiplier", *names])

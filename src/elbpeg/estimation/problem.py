@@ -85,7 +85,7 @@ class Problem:
             weights = 1 / np.maximum(self.variances, objective.deviation_floor**2)
         for name in self.variables:
             rows = np.flatnonzero(self.table["variable"] == name)
-            if np.ndim(given.get(name)) and np.size(given[name]) != len(rows):
+            if isinstance(given.get(name), list) and np.size(given[name]) != len(rows):
                 raise InputError(f"{self.place}: weights: {name} needs {len(rows)}, one a horizon.")
             weights[rows] *= given.get(name, 1.0)
             wanted = objective.horizons.get(name, range(len(rows)))

@@ -26,8 +26,8 @@ def trace(search: Search, cases: Cases, pool: Floats, seed: int, starts: int) ->
     known = np.tile(search.problem.box.points(pool), (count, 1, 1))
     warm = search.screen(cases, known, starts // 8 + 1)
     found = [
-        search.run(cases, np.hstack([warm, search.scatter(cases, rngs, starts // 2 + 1)]), plan)
-        for plan in plans[:2]
+        search.run(cases, np.hstack([warm, search.scatter(cases, rngs, number)]), plan)
+        for plan, number in zip(plans, (starts, starts // 2 + 1), strict=False)
     ]
     best = _swept(search, cases, reduce(Finalists.join, found).best, rows, plans[:2])
 
@@ -44,7 +44,7 @@ def trace(search: Search, cases: Cases, pool: Floats, seed: int, starts: int) ->
 
 
 def _around(count: int) -> Ints:
-    return np.clip(np.arange(count)[:, None] + np.arange(-2, 3), 0, count - 1)
+    return np.clip(np.arange(count)[:, None] + [-4, -2, -1, 0, 1, 2, 4], 0, count - 1)
 
 
 def _swept(
@@ -57,7 +57,7 @@ def _swept(
         points = search.problem.box.points(best.parameters)[around[rows]]
         for plan in plans:
             best = _improved(search, cases, best, rows, points, plan)
-        rows = np.flatnonzero((best.scores.objective < before * (1 - 1e-3))[around].any(axis=1))
+        rows = np.flatnonzero((best.scores.objective < before * (1 - 3e-4))[around].any(axis=1))
         if not len(rows):
             break
     return best
@@ -109,7 +109,8 @@ def duration_scan(
     """Q with each duration in place of the data's. Optima pass up the durations, and back down."""
     searches = [Search(problem.changed(duration=duration)) for duration in durations]
     cases, box = Cases.of(problem), problem.box
-    warm, best = box.points(pool)[None], []
+    warm = box.points(pool)[None]
+    best: list[Finalists] = []
     for search, rng in zip(searches, streams(seed, Purpose.PROFILE, durations), strict=True):
         chosen = [search.scatter(cases, [rng], starts), search.screen(cases, warm, starts // 4 + 1)]
         chosen += [box.points(found.parameters)[None] for found in best[-3:]]

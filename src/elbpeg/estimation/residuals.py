@@ -10,13 +10,10 @@ from typing import NamedTuple
 from elbpeg.models.tape import run
 from elbpeg.solver.algebra import exp
 from elbpeg.solver.compiled import kernel
-from elbpeg.solver.lanes import Floats, Ints, Lanes, lanes, larger, smaller, spread, table_at
+from elbpeg.solver.lanes import Floats, Ints, Lanes, lanes, larger, spread, table_at
 from elbpeg.solver.recursion import SCENARIO, Shocks, build_rules, excess, simulate
 
 HINGES = 4
-
-GOAL_TOLERANCE = 1e-4
-"""A required multiplier counts as met within this: the precision to which it is reported."""
 
 
 class Layout(NamedTuple):
@@ -98,7 +95,6 @@ def evaluate(layout: Layout, pressure: Pressure, point: Lanes, targets: Lanes, o
         miss = memory[layout.multiplier[-1]] - targets[len(targets) - 1]
         for i in range(rules.shape[1]):
             miss += memory[layout.multiplier[i]] * rules[end, i, SCENARIO]
-        miss -= larger(smaller(miss, 0.99 * GOAL_TOLERANCE), -0.99 * GOAL_TOLERANCE)
         if pressure.through_poles:
             for left in range(1, end + 1):
                 miss *= pivots[left]

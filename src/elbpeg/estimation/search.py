@@ -13,12 +13,15 @@ from elbpeg.estimation.descent import DAMPING, ITERATIONS, MERIT
 from elbpeg.estimation.engine import Cases, Engine
 from elbpeg.estimation.objective import Scores, score
 from elbpeg.estimation.problem import Problem
-from elbpeg.estimation.residuals import GOAL_TOLERANCE, Pressure
+from elbpeg.estimation.residuals import Pressure
 from elbpeg.solver.lanes import Floats, Ints
 from elbpeg.solver.recursion import CHECKED_QUARTERS
 
 SCREENED = 6
 """Points tried for each scattered start."""
+
+GOAL_TOLERANCE = 1e-4
+"""A required multiplier counts as met within this: the precision to which it is reported."""
 
 _SKETCH_QUARTERS = 2
 _RACING = Pressure(hinge=10.0, margin=0.0, goal=10.0, through_poles=True)
@@ -79,14 +82,14 @@ class Finalists(NamedTuple):
     scores: Scores
 
     def take(self, rows: Ints) -> "Finalists":
-        return Finalists(
-            self.case[rows], self.parameters[rows], Scores(*(field[rows] for field in self.scores))
-        )
+        scores = Scores._make(field[rows] for field in self.scores)
+        return Finalists(self.case[rows], self.parameters[rows], scores)
 
     def join(self, other: "Finalists") -> "Finalists":
-        scores = Scores(*map(np.concatenate, zip(self.scores, other.scores, strict=True)))
-        case, parameters = map(np.concatenate, zip(self[:2], other[:2], strict=True))
-        return Finalists(case, parameters, scores).take(np.lexsort((scores.objective, case)))
+        scores = Scores._make(map(np.concatenate, zip(self.scores, other.scores, strict=True)))
+        case = np.concatenate([self.case, other.case])
+        both = Finalists(case, np.vstack([self.parameters, other.parameters]), scores)
+        return both.take(np.lexsort((scores.objective, case)))
 
     @property
     def best(self) -> "Finalists":

@@ -27,10 +27,10 @@ class Objective(Schema):
     horizons: dict[str, list[Annotated[int, Field(ge=0)]]] = {}
     consistent_units: bool = False
     weights: Literal["identity", "inverse_variance"] | dict[str, float | list[float]] = "identity"
-    deviation_floor: float = Field(0.02, gt=0)
-    euler_weight: float = Field(1000, ge=0)
-    duration_weight: float = Field(1000, ge=0)
-    euler_quarters: int = Field(20, ge=0, le=200)
+    deviation_floor: float = Field(default=0.02, gt=0)
+    euler_weight: float = Field(default=1000, ge=0)
+    duration_weight: float = Field(default=1000, ge=0)
+    euler_quarters: int = Field(default=20, ge=0, le=200)
 
     @field_validator("weights", mode="wrap")
     @classmethod
@@ -71,5 +71,5 @@ class Objective(Schema):
 
 
 class SearchSettings(Schema):
-    seed: int = Field(SEED, ge=0)
-    starts: int = Field(STARTS, ge=1, le=100_000)
+    seed: int = Field(default=SEED, ge=0)
+    starts: int = Field(default=STARTS, ge=1, le=100_000)

@@ -1,4 +1,4 @@
-"""Reads the config, lays overrides over it, and checks all that can be checked before a job runs."""
+"""Reads the config, lays overrides over it, and checks it before any job runs."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -78,8 +78,8 @@ def _check_references(settings: Settings, countries: list[str], place: str) -> N
     for name in settings.coverage.specifications:
         _check_name(name, estimated, f"{place}: coverage.specifications")
     for name, entry in entries.items():
-        for country in entry.countries or ():
-            _check_name(country, countries, f"{place}: specifications.{name}.countries")
+        for listed in entry.countries or ():
+            _check_name(listed, countries, f"{place}: specifications.{name}.countries")
     for name, country in settings.countries.items():
         where = f"{place}: countries.{name}"
         if not settings.specifications_of(name):

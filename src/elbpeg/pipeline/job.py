@@ -1,6 +1,8 @@
 """The frame around every workflow script."""
 
 import gc
+import platform
+import re
 import sys
 import time
 import traceback
@@ -63,8 +65,14 @@ def logged(job: Job) -> Iterator[None]:
         log.write_text(traceback.format_exc(), encoding="utf-8")
         raise
     usage = {"output": job.output[0], "seconds": time.process_time(), "peak_mb": _peak_mb()}
-    write_json(log.with_suffix(".json"), usage)
+    write_json(log.with_suffix(".json"), usage | {"machine": machine()})
     gc.freeze()  # or Python spends a fifth of a second on collecting what it is about to drop
+
+
+def machine() -> str:
+    processors = Path("/proc/cpuinfo")
+    named = processors.exists() and re.search(r"model name\s*: (.*)", processors.read_text())
+    return f"{platform.system()}, {named[1] if named else platform.machine()}"
 
 
 def _peak_mb() -> float | None:

@@ -40,6 +40,13 @@ class Layout:
             for file in ("estimates.json", *OUTCOME_FILES)
         ]
 
+    def shards(self, country: str, names: list[str] | None = None) -> list[str]:
+        return [
+            f"results/{country}/{name}/shards/{shard}.csv"
+            for name in self.description(country, names)["specifications"]
+            for shard in shards(self.settings.draws(name), self.settings.bootstrap.shard)
+        ]
+
     def profiles(self, country: str) -> list[str]:
         if not self.settings.profiled(country):
             return []

@@ -1,4 +1,4 @@
-"""The layout of config/config.yaml. Snakemake loads this at every start: no NumPy or pandas here."""
+"""The layout of the config. Snakemake loads this at every start: no NumPy or pandas here."""
 
 import re
 from typing import Annotated, Literal, Self
@@ -69,16 +69,16 @@ class Country(Schema):
 
 class Bootstrap(Schema):
     draws: Draws = 1000
-    starts: int = Field(20, ge=2, le=2000)
-    pilots: int = Field(40, ge=1, le=1000)
+    starts: int = Field(default=20, ge=2, le=2000)
+    pilots: int = Field(default=40, ge=1, le=1000)
     shard: Count = 500
-    level: float = Field(0.9, gt=0, lt=1)
+    level: float = Field(default=0.9, gt=0, lt=1)
 
 
 class Grid(Schema):
     low: float = -1
     high: float = 3
-    step: float = Field(0.1, gt=0)
+    step: float = Field(default=0.1, gt=0)
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -94,16 +94,16 @@ class Grid(Schema):
 class Profiles(Schema):
     specification: str | None = "unrestricted"
     parameter: str | None = "eta"
-    points: int = Field(15, ge=2, le=_MAX_GRID)
+    points: int = Field(default=15, ge=2, le=_MAX_GRID)
     multiplier: Grid = Grid()
-    starts: int = Field(48, ge=1, le=10_000)
-    draws: int = Field(300, ge=10, le=1_000_000)
+    starts: int = Field(default=48, ge=1, le=10_000)
+    draws: int = Field(default=300, ge=10, le=1_000_000)
 
 
 class Coverage(Schema):
     specifications: list[str] = ["baseline", "unrestricted"]
     surveys: Count = 200
-    draws: int = Field(99, ge=10, le=100_000)
+    draws: int = Field(default=99, ge=10, le=100_000)
     shard: Count = 25
 
 
@@ -114,7 +114,7 @@ class Archive(Schema):
 class Settings(SearchSettings):
     format_version: Literal[1] = 1
     source: Source = "auto"
-    max_duration: int = Field(200, ge=10, le=400)
+    max_duration: int = Field(default=200, ge=10, le=400)
     specifications: dict[Name, Specification] = Field(min_length=1)
     countries: dict[Name, Country] = Field(min_length=1)
     bootstrap: Bootstrap = Bootstrap()

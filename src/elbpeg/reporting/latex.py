@@ -52,10 +52,10 @@ def _value(value: float) -> str:
     return re.sub(r"e\+?(-?)0*(\d+)", r"{\\cdot}10^{\1\2}", f"{value:.4g}")
 
 
-def _band(low: float | None, high: float | None, digits: str = "") -> str:
-    if low is None or high is None or pd.isna(low):
+def _band(band: list[float], digits: str = "") -> str:
+    if pd.isna(band).any():
         return ""
-    ends = (format(end, digits) if digits else _value(end) for end in (low, high))
+    ends = (format(end, digits) if digits else _value(end) for end in band)
     return rf"{{\scriptsize $[{', '.join(ends)}]$}}"
 
 
@@ -68,11 +68,11 @@ def _table(country: Country, fits: list[Fit], continued: bool) -> str:
             row = table.loc[name] if name in table.index else None
             mark = "" if row is None else _MARKS.get(row["status"], r"^{\circ}")
             values.append("" if row is None else f"${_value(row['value'])}{mark}$")
-            bands.append("" if row is None else _band(row["low"], row["high"]))
+            bands.append("" if row is None else _band([row["low"], row["high"]]))
         rows += [values, bands] if any(bands) else [values]
     totals = [
         ["Output multiplier", *(f"${fit.multiplier:.4f}$" for fit in fits)],
-        ["", *(_band(*fit.outcomes["output_multiplier_band"], ".4f") for fit in fits)],
+        ["", *(_band(fit.outcomes["output_multiplier_band"], ".4f") for fit in fits)],
         ["Objective $Q$", *(f"${_value(fit.estimate['objective'])}$" for fit in fits)],
         ["Duration", *(str(fit.estimate["duration"]) for fit in fits)],
         ["Draws (failed)", *(f"{fit.outcomes['draws']} ({fit.failed_draws})" for fit in fits)],

@@ -24,7 +24,7 @@ CAPTIONS = {
 
 
 def report(countries: list[Country], figures: dict[str, list[str]], labels: dict[str, str]) -> str:
-    """`figures` lists each country's figures without their suffix; `labels` describe specifications."""
+    """`figures` has each country's, without their suffix. `labels` describe specifications."""
     loader = FileSystemLoader(TEMPLATE.parent)
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     environment.trim_blocks = environment.lstrip_blocks = True

@@ -74,11 +74,12 @@ def set_caveats(found: dict[str, Any]) -> list[str]:
             f"{found['failed_draws']} of the cut-off's {found['draws']} draws failed; each counts "
             "as an infinite rise, which widens the set."
         )
-    for side, intervals in zip(("low", "high"), found["intervals_at_that_range"], strict=True):
+    others = zip(("lower", "higher"), found["intervals_at_that_range"], strict=True)
+    for side, intervals in others:
         if abs(_length(intervals) - _length(found["intervals"])) > PINNED_DOWN / 2:
             said.append(
-                f"The set is sensitive to the cut-off: at the {side} end of its simulation error, "
-                f"it is {set_intervals(found | {'intervals': intervals})}."
+                f"The set is sensitive to its cut-off: a {side} one that the bootstrap also "
+                f"supports gives {set_intervals(found | {'intervals': intervals})}."
             )
     if found["not_attained"]:
         values = ", ".join(number(value, 2) for value in found["not_attained"])
@@ -101,7 +102,7 @@ def outcome(country: Country, fit: Fit) -> str:
         said.append("The duration is not consistent at these parameters.")
     if fit.failed_draws:
         said.append(
-            f"{fit.failed_draws} of {fit.outcomes['draws']} draws failed and are in no band."
+            f"{fit.failed_draws} of {fit.outcomes['draws']} draws failed; the band omits them."
         )
     if country.confidence:
         said += [set_verdict(country.confidence), *set_caveats(country.confidence)]
@@ -110,12 +111,13 @@ def outcome(country: Country, fit: Fit) -> str:
 
 def hump(found: dict[str, Any]) -> str:
     said = (
-        f"{found['worse']} of {found['forecasters']} forecasters ({found['share']:.0%}) expect next "
-        f"quarter's {found['variable']} gap to be worse than this one's."
+        f"{found['worse']} of {found['forecasters']} forecasters ({found['share']:.0%}) expect "
+        f"next quarter's {found['variable']} gap to be worse than this one's."
     )
     if found["slope"] is not None:
         said += (
-            f" Regressed on this quarter's, it has slope {number(found['slope'], 2)} (standard error "
-            f"{found['standard_error']:.2f}) and intercept {number(found['intercept'], 2)}."
+            f" Regressed on this quarter's, it has slope {number(found['slope'], 2)} "
+            f"(standard error {found['standard_error']:.2f}) "
+            f"and intercept {number(found['intercept'], 2)}."
         )
     return said

@@ -37,12 +37,13 @@ def _panel(ax: Axes, rows: pd.DataFrame, path: pd.DataFrame, band: str) -> None:
     if rows.empty:
         ax.text(0.05, 0.95, "No forecasts", transform=ax.transAxes, va="top", color=style.GREY)
     if len(unused := rows[rows["weight"] == 0]):
-        options = {"color": "k", "markerfacecolor": "w", "zorder": 5, "label": "Not a target"}
-        ax.plot(unused["horizon"], unused["median"], "o", **options)
+        ax.plot(unused["horizon"], unused["median"], "ko", mfc="w", zorder=5, label="Not a target")
     ax.plot(path["horizon"], path["path"], color=style.BLUE, label="Model")
     if band:
-        options = {"color": style.BAND, "linewidth": 0, "label": f"Band ({band})"}
-        ax.fill_between(path["horizon"], path["low"], path["high"], **options)
+        label = f"Band ({band})"
+        ax.fill_between(
+            path["horizon"], path["low"], path["high"], color=style.BAND, lw=0, label=label
+        )
     ax.set_xlabel("Quarters after the survey")
 
 

@@ -28,8 +28,8 @@ def draw(fit: Fit, label: str) -> Figure:
 def _panel(ax: Axes, table: pd.DataFrame, name: str, band: str) -> None:
     for exit, rows in table.groupby("exit"):
         line, ends = style.EXITS[exit], rows[[f"{name}_low", f"{name}_high"]].to_numpy()
-        marker = {"marker": "o"} if exit == "peg" else {"marker": "s", "markerfacecolor": "w"}
-        ax.plot(rows["duration"], rows[name], **line, **marker, zorder=3)
+        marker, face = ("o", line["color"]) if exit == "peg" else ("s", "w")
+        ax.plot(rows["duration"], rows[name], **line, marker=marker, mfc=face, zorder=3)
         if band and exit == "peg":
             label = f"Its band ({band})"
             ax.fill_between(rows["duration"], *ends.T, color=style.BAND, linewidth=0, label=label)

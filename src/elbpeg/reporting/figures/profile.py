@@ -1,4 +1,4 @@
-"""The best objective at each multiplier, with the cut-off and the paper's value; and other profiles."""
+"""The best objective at each multiplier, with the cut-off and the paper's value."""
 
 from typing import Any
 
@@ -56,6 +56,9 @@ def _multiplier(ax: Axes, profile: pd.DataFrame, found: dict[str, Any]) -> None:
         ax.plot(above, np.full(len(above), top), "^", color=style.BLUE, clip_on=False, label=label)
     if cut_off is not None:
         ax.axhline(best + cut_off, color=style.ORANGE, linestyle="--", label="Cut-off")
+    ends = [end for end in found["cut_off_range"] if end is not None]
+    for end in ends:
+        ax.axhline(best + end, color=style.ORANGE, linestyle=":", linewidth=0.8, label="Its range")
     for low, high in found["intervals"]:
         ax.axvspan(
             low, high, color=style.SPREAD, zorder=0, label=words.set_label(found).capitalize()

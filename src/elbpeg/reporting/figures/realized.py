@@ -18,8 +18,14 @@ def draw(country: Country) -> Figure:
         style.panel_title(ax, index, style.TITLES[name])
         style.forecasts(ax, forecasts[forecasts["variable"] == name])
         if len(rows := outcomes[outcomes["variable"] == name]):
-            options = {"color": style.ORANGE, "markerfacecolor": "w", "label": "Outcome"}
-            ax.plot(rows["horizon"], rows["realized"], "s--", **options)
+            ax.plot(
+                rows["horizon"],
+                rows["realized"],
+                "s--",
+                color=style.ORANGE,
+                mfc="w",
+                label="Outcome",
+            )
         else:
             ax.text(0.05, 0.95, "No outcome", transform=ax.transAxes, va="top", color=style.GREY)
         ax.set_xlabel("Quarters after the survey")

@@ -75,7 +75,8 @@ def _limits(countries: list[Country]) -> list[float]:
 def _bar(
     ax: Axes, row: int, ends: list[float], limits: list[float], color: str, width: float, label: str
 ) -> None:
-    low, high = np.clip([limits[i] if end is None else end for i, end in enumerate(ends)], *limits)
+    finite = [limits[i] if end is None else end for i, end in enumerate(ends)]
+    low, high = np.clip(finite, limits[0], limits[1])
     ax.plot([low, high], [row, row], color=color, lw=width, solid_capstyle="butt", label=label)
     for end, limit, marker in zip((low, high), limits, "<>", strict=True):
         if end == limit and (width > 2 or end not in ends):

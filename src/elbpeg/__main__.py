@@ -1,0 +1,3 @@
+from elbpeg.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,158 @@
+"""The command line. Results go to standard output, and all else to standard error.
+
+Each command imports what it needs when it runs, so that `--help` answers at once.
+"""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import elbpeg
+from elbpeg.errors import ElbpegError, InputError
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def _print_table(table: Any) -> None:
+    sys.stdout.write(table.to_csv(index=False, lineterminator="\n"))
+
+
+def _solve(unconstrained: bool = False, **options: Any) -> None:
+    solution = elbpeg.solve(**options)
+    table = solution.path
+    if unconstrained:
+        table = table.merge(solution.unconstrained, on="n", suffixes=("", "_unconstrained"))
+    _say(solution.describe_spell())
+    _print_table(table)
+
+
+def _multipliers(**options: Any) -> None:
+    result = elbpeg.multipliers(**options)
+    _say(result.describe_stability())
+    _print_table(result.table)
+
+
+def _gaps(**options: Any) -> None:
+    survey = elbpeg.gaps(**options)
+    _say(" ".join([f"From the {survey.source}: {survey.forecasters} forecasters.", *survey.notes]))
+    _print_table(survey.table)
+
+
+def _estimate(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
+    if len(dict(hold)) < len(hold):
+        raise InputError("--hold: a parameter is held twice.")
+    result = elbpeg.estimate(hold=dict(hold), **options)
+    for sentence in result.diagnostics["warnings"]:
+        _say(sentence)
+    sys.stdout.write(result.to_json())
+
+
+def _dynare(**options: Any) -> None:
+    sys.stdout.write(elbpeg.to_dynare(**options))
+
+
+def _verify(**options: Any) -> int:
+    result = elbpeg.verify(**options)
+    print(result)
+    return 0 if result.passed else 1
+
+
+def _assignment(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name.strip(), float(value.replace("−", "-"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not of the form eta=1e-4") from None
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="elbpeg", description=elbpeg.__doc__.splitlines()[0])
+    parser.add_argument("--version", action="version", version=f"elbpeg {elbpeg.__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, action: Any, summary: str, model: bool = True) -> Callable[..., object]:
+        # An option that is not given is not passed on, so each default lives in the library.
+        sub = commands.add_parser(
+            name, help=summary, description=summary, argument_default=argparse.SUPPRESS
+        )
+        sub.set_defaults(action=action)
+        if model:
+            sub.add_argument("--model", help="habits (default), capital, indexation or a file")
+        return sub.add_argument
+
+    parameters: dict[str, Any] = {"metavar": "PARAMS.yaml", "help": "lines like 'beta: 0.99'"}
+    exit: dict[str, Any] = {"choices": ("peg", "taylor"), "help": "from the bound (default: peg)"}
+    horizon: dict[str, Any] = {"type": int, "metavar": "H", "help": "quarters (default: 40)"}
+
+    add = command("solve", _solve, "The expected path after the shocks, as CSV.")
+    add("parameters", **parameters)
+    add("--exit", **exit)
+    add("--duration", type=int, metavar="L", help="force it (default: the shortest consistent)")
+    add("--max-duration", type=int, metavar="L", help="the longest to try (default: 100)")
+    add("--horizon", **horizon)
+    add("--unconstrained", action="store_true", help="add the path without the bound")
+
+    add = command("multipliers", _multipliers, "Impact multipliers by duration and exit, as CSV.")
+    add("parameters", **parameters)
+    add("--max-duration", type=int, metavar="L", help="the longest spell (default: 20)")
+
+    add = command("gaps", _gaps, "One SPF round's expected gaps, as CSV.", model=False)
+    add("--spf", required=True, metavar="DIR", help="the folder of SPF files")
+    add("--survey", metavar="QUARTER", help="the round (default: 2009Q1)")
+    add("--activity", choices=("consumption", "output"), help="default: consumption")
+    add("--anchor", metavar="QUARTER", help="where the gap is zero (default: two quarters back)")
+    add("--vintage", help="of the anchor: auto (default), first, survey, latest or a quarter")
+    add("--trend", help="survey (default), potential, or percent a year")
+    add("--long-run-inflation", metavar="RATE", help="survey (default), or percent a year")
+    add("--floor", type=float, help="the rate up to which the bound binds (default: 0.5)")
+    add("--fred", metavar="DIR", help="the folder of FRED files (default: fred, beside --spf)")
+
+    add = command("estimate", _estimate, "Fit a model to an expectations table; gives JSON.")
+    add("expectations", metavar="EXPECTATIONS.csv", help="a table like that of 'gaps'")
+    add("--duration", type=int, metavar="L", help="default: the leading zero rate forecasts")
+    add("--hold", type=_assignment, action="append", metavar="NAME=VALUE", help="may be repeated")
+    add("--exit", **exit)
+    add("--seed", type=int, help="of the scattered starts (default: 2009)")
+    add("--starts", type=int, help="default: 256")
+
+    add = command("dynare", _dynare, "A Dynare .mod file with the OccBin constraint.")
+    add("parameters", **parameters)
+    add("--horizon", **horizon)
+
+    command("run", None, "Run the workflow in this folder; takes Snakemake's arguments.", False)
+
+    add = command("verify", _verify, "Rebuild an unpacked archive, and compare its results.", False)
+    add("folder", nargs="?", help="default: the current one")
+    add("--cores", type=int, help="default: all")
+    add("--download", action="store_true", help="fetch the SPF and FRED files that it leaves out")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        if given[:1] == ["run"]:
+            return elbpeg.run(*given[1:])
+        options = vars(_parser().parse_args(given))
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: _say(f"Warning: {message}")
+            status = options.pop("action")(**options)
+        sys.stdout.flush()
+        return status or 0
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ElbpegError, OSError) as error:
+        _say(f"Error: {error}")
+        return 1
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,107 @@
+"""Compares rebuilt results with the reference, number by number."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.files import read_csv, read_json
+from elbpeg.replication.tolerances import Beyond, rule_for
+
+COUNTS = ("identical", "within_tolerance", "excused", "failed")
+_TEXTS = ("source", "verdict")
+_RARE = 0.05
+
+Numbers = dict[str, np.ndarray]
+
+
+def compare(reference: Path, rebuilt: Path) -> pd.DataFrame:
+    """One row a quantity: how many of its numbers are in each of COUNTS, and a failure's detail."""
+    files = [path.relative_to(reference) for path in sorted(reference.rglob("*")) if path.is_file()]
+    moved = [file.parent for file in files if _unidentified_moved(reference / file, rebuilt / file)]
+    rows: list[dict[str, Any]] = []
+    for file in files:
+        if not (rebuilt / file).is_file():
+            rows.append({"file": file.as_posix(), "failed": 1, "detail": "was not rebuilt"})
+        elif file.suffix in (".csv", ".json"):
+            # A table of several specifications shares the excuse of any of them.
+            excuse = any(folder.is_relative_to(file.parent) for folder in moved)
+            rows += _compared(
+                file.as_posix(), _numbers(reference / file), _numbers(rebuilt / file), excuse
+            )
+    table = pd.DataFrame(rows, columns=["file", "quantity", *COUNTS, "detail"])
+    table[list(COUNTS)] = table[list(COUNTS)].astype(float).fillna(0).astype(int)
+    return table.fillna("")
+
+
+def _unidentified_moved(reference: Path, rebuilt: Path) -> bool:
+    if reference.name != "parameters.csv" or not rebuilt.is_file():
+        return False
+    old, new = read_csv(reference), read_csv(rebuilt)
+    if len(old) != len(new):
+        return False
+    moved = ~np.isclose(old["value"], new["value"], rtol=1e-6, atol=0)
+    return bool((moved & (old["status"] == "not identified")).any())
+
+
+def _numbers(path: Path) -> Numbers:
+    if path.suffix == ".csv":
+        table = read_csv(path)
+        names = [*table.select_dtypes("number"), *table.columns.intersection(_TEXTS)]
+        return {name: table[name].to_numpy() for name in names}
+    found = defaultdict(list)
+
+    def collect(name: str, value: Any) -> None:
+        if isinstance(value, dict):
+            for key, item in value.items():
+                collect(f"{name}.{key}".lstrip("."), item)
+        elif isinstance(value, list):
+            for item in value:
+                collect(name, item)
+        elif not isinstance(value, str) or name in _TEXTS:
+            found[name].append(np.nan if value is None else value)
+
+    collect("", read_json(path))
+    return {name: np.array(v, object if name in _TEXTS else float) for name, v in found.items()}
+
+
+def _width(numbers: Numbers, name: str) -> Any:
+    if name.endswith("_band"):
+        return np.ptp(numbers[name])
+    stem = name.removesuffix("low").removesuffix("high")
+    return numbers.get(stem + "high", 0) - numbers.get(stem + "low", 0)
+
+
+def _compared(file: str, old: Numbers, new: Numbers, excuse: bool) -> Iterator[dict[str, Any]]:
+    for name in dict.fromkeys([*old, *new]):
+        rule = rule_for(file, name)
+        before, after = old.get(name, np.empty(0)), new.get(name, np.empty(0))
+        if len(before) != len(after):
+            same = near = np.zeros(max(len(before), len(after)), bool)
+            detail = f"has {len(after)} values, and the reference {len(before)}"
+        else:
+            same = near = (before == after) | (pd.isna(before) & pd.isna(after))
+            if name not in _TEXTS:
+                with np.errstate(invalid="ignore"):
+                    allowed = rule.absolute + rule.relative * np.abs(before)
+                    if rule.of_width:
+                        allowed = allowed + rule.of_width * np.abs(_width(old, name))
+                    near = same | (np.isfinite(before) & (np.abs(after - before) <= allowed))
+            at = near.argmin() if len(near) else None
+            detail = (
+                "" if near.all() else f"entry {at} is {after[at]}, and the reference's {before[at]}"
+            )
+        beyond = int((~near).sum())
+        excused = {
+            Beyond.FAILS: False,
+            Beyond.FAILS_IF_COMMON: beyond <= _RARE * len(near),
+            Beyond.FAILS_IF_IDENTIFIED: excuse,
+            Beyond.COUNTED: True,
+        }[rule.beyond]
+        counts = (same.sum(), near.sum() - same.sum(), beyond * excused, beyond * (not excused))
+        yield {"file": file, "quantity": name, "detail": detail} | dict(
+            zip(COUNTS, counts, strict=True)
+        )

@@ -1,0 +1,115 @@
+"""What an archive holds, and which raw files it must leave out. No NumPy or pandas here."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import urlsplit
+
+from elbpeg.data.catalog import RawFile, raw_files, share_files
+from elbpeg.data.manifest import file_hash
+from elbpeg.models.file import SHIPPED, locate
+from elbpeg.pipeline.code import PACKAGE
+from elbpeg.pipeline.layout import Layout
+from elbpeg.pipeline.run import PROJECT, files_under
+from elbpeg.pipeline.settings import Settings
+
+_CODE = (
+    *("CITATION.cff", "LICENSE", "Makefile", "Snakefile", "pyproject.toml"),
+    *("data_raw/published", "docs", "envs", "examples", "profiles", "workflow"),
+)
+
+
+@dataclass
+class Contents:
+    """`files` maps a name in the archive to its file here. `raw` has the data, packed or not.
+
+    `config` is the one in force, with no secret and with every path inside the archive.
+    """
+
+    config: dict[str, Any]
+    files: dict[str, Path] = field(default_factory=dict)
+    raw: dict[str, RawFile] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        self = cls(settings.model_dump(mode="json"))
+        self.files = {file: PROJECT / file for name in _CODE for file in files_under(PROJECT, name)}
+        for file in files_under(PACKAGE, "."):
+            if not file.startswith("project/"):
+                self.files[f"src/elbpeg/{file}"] = PACKAGE / file
+        self._add_data(settings)
+        for name, entry in self.config["specifications"].items():
+            if locate(entry["model"]).parent != SHIPPED:
+                path = Path(entry["model"])
+                self.files[self._move(entry, "model", name)] = path
+        layout = Layout(settings)
+        results = [*layout.everything(), "results/report.html"]
+        for country in settings.countries:
+            results.append(f"data_processed/{country}/expectations.csv")
+            if f"results/{country}/realized" in layout.figures(country):
+                results.append(f"data_processed/{country}/realized.csv")
+        self.files |= {f"reference/{file}": Path(file) for file in results}
+        self._drop_secrets(settings)
+        return self
+
+    def _add_data(self, settings: Settings) -> None:
+        for name, country in settings.countries.items():
+            entry, data = self.config["countries"][name], country.data
+            places = {}
+            for holder, key in (
+                (entry["data"], "spf"),
+                (entry["data"]["panel"], "path"),
+                (entry["data"]["summary"], "file"),
+                (entry["paper"], "parameters"),
+            ):
+                if holder and holder[key]:
+                    before = Path(holder[key])
+                    places[before] = self._move(holder, key, f"{name}/{key}")
+            files = raw_files(data, settings.downloads)
+            files += share_files(settings.consumption_share, settings.downloads) * any(
+                entry.share_from_fred for entry in settings.specifications.values()
+            )
+            for file in files:
+                if file.path.is_file() and (
+                    settings.source != "published" or file.kind == "summary"
+                ):
+                    inside = Path(places.get(file.path.parent, file.path.parent), file.path.name)
+                    self.raw[places.get(file.path, inside.as_posix())] = file
+            if country.paper and country.paper.parameters:
+                path = Path(country.paper.parameters)
+                self.files[places[path]] = path
+        for name, file in self.raw.items():
+            if file.shareable or (settings.archive.include_raw and not file.licensed):
+                self.files[name] = file.path
+
+    @staticmethod
+    def _move(holder: dict[str, Any], key: str, folder: str) -> str:
+        """Point a setting that leads out of the working folder into the archive."""
+        path = Path(holder[key])
+        if path.is_absolute() or ".." in path.parts:
+            path = Path("data_raw/external", folder, path.resolve().name)
+        holder[key] = path.as_posix()
+        return holder[key]
+
+    def _drop_secrets(self, settings: Settings) -> None:
+        if self.config["source"] == "download":
+            self.config["source"] = "auto"
+        downloads = self.config["downloads"]
+        downloads["refresh"] = False
+        for key in ("philadelphia_fed", "fred_api", "fred_csv"):
+            parts = urlsplit(downloads[key])
+            downloads[key] = parts._replace(
+                netloc=parts.netloc.rpartition("@")[2], query=""
+            ).geturl()
+        for entry in self.config["countries"].values():
+            if entry["data"]["panel"]:
+                entry["data"]["panel"]["address"] = None
+        # By content, so that a copy of a licensed file in another folder stays out too.
+        listed = (
+            raw_files(entry.data, settings.downloads) for entry in settings.countries.values()
+        )
+        licensed = {file_hash(file.path) for files in listed for file in files if file.licensed}
+        if licensed := licensed - {None}:
+            self.files = {
+                k: path for k, path in self.files.items() if file_hash(path) not in licensed
+            }

@@ -1,0 +1,57 @@
+"""Writes the archive. The same files give the same bytes."""
+
+import hashlib
+import os
+import zipfile
+from pathlib import Path
+
+import yaml
+
+from elbpeg.data.manifest import file_hash
+from elbpeg.errors import InputError
+from elbpeg.files import PathLike, atomic, to_json
+from elbpeg.pipeline.settings import Settings
+from elbpeg.replication.contents import Contents
+from elbpeg.replication.readme import readme
+
+FOLDER = "elbpeg-replication"
+
+
+def pack(target: PathLike, settings: Settings) -> list[str]:
+    """Returns the names of the raw files that a rebuild needs, but that are left out."""
+    contents = Contents.of(settings)
+    raw = [
+        {
+            "file": name,
+            "kind": file.kind,
+            "address": None if file.kind == "panel" else file.public_address,
+            "sha256": file_hash(file.path),
+            "included": name in contents.files,
+            "licensed": file.licensed,
+        }
+        for name, file in sorted(contents.raw.items())
+    ]
+    texts = {
+        "config/config.yaml": yaml.safe_dump(contents.config, sort_keys=False, allow_unicode=True),
+        "archive.json": to_json({"raw_files": raw}),
+        "README.md": readme(settings, raw),
+    }
+    entries = {name: Path(path).read_bytes() for name, path in contents.files.items()}
+    entries = dict(
+        sorted((entries | {name: text.encode() for name, text in texts.items()}).items())
+    )
+    key = os.environ.get("FRED_API_KEY", "").strip().encode()
+    for name, body in entries.items():
+        if len(key) > 15 and key in body:
+            raise InputError(
+                f"{name}: holds the FRED key, so it cannot be archived. Remove the key."
+            )
+    sums = (f"{hashlib.sha256(body).hexdigest()}  {name}\n" for name, body in entries.items())
+    entries["SHA256SUMS"] = "".join(sums).encode()
+
+    with atomic(target) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        for name, body in entries.items():
+            info = zipfile.ZipInfo(f"{FOLDER}/{name}", date_time=(2000, 1, 1, 0, 0, 0))
+            info.create_system, info.external_attr = 3, 0o100644 << 16
+            archive.writestr(info, body, zipfile.ZIP_DEFLATED)
+    return [str(file["file"]) for file in raw if not file["included"]]

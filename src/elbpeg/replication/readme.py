@@ -1,0 +1,87 @@
+"""The archive's README, in the order of the Social Science Data Editors' template."""
+
+import platform
+import re
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from elbpeg.files import read_json
+from elbpeg.pipeline.layout import Layout
+from elbpeg.pipeline.settings import Settings
+from elbpeg.replication.tolerances import RULES
+from elbpeg.reporting import words
+from elbpeg.reporting.report import CAPTIONS
+from elbpeg.reporting.results import Country
+
+_LIBRARIES = ("elbpeg", "snakemake", "numpy", "numba", "scipy", "pandas", "matplotlib")
+_TABLES = {
+    "summary.csv": "Every specification's multiplier",
+    "scorecard.csv": "Scorecard of the paper's claims",
+    "parameters.csv": "Parameters with bands",
+    "parameters.tex": "Parameters with bands, in LaTeX",
+}
+
+
+def readme(settings: Settings, raw: list[dict[str, Any]]) -> str:
+    layout = Layout(settings)
+    countries = [Country(**layout.description(name)) for name in settings.countries]
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent), undefined=StrictUndefined
+    )
+    environment.trim_blocks = environment.lstrip_blocks = environment.keep_trailing_newline = True
+    environment.filters["text"] = _as_text
+    return environment.get_template("README.md.jinja").render(
+        settings=settings,
+        countries=countries,
+        raw=raw,
+        left_out=[file for file in raw if not file["included"]],
+        python=platform.python_version(),
+        versions={name: version(name) for name in _LIBRARIES},
+        jobs=_jobs(settings),
+        exhibits=_exhibits(layout, countries),
+        rules=RULES,
+        words=words,
+    )
+
+
+def _as_text(value: object) -> str:
+    """Text that Markdown shows as it is."""
+    return re.sub(r"([\\`*\[\]<>|#&~]|\b_|_\b)", r"\\\1", " ".join(str(value).split()))
+
+
+def _jobs(settings: Settings) -> list[dict[str, Any]]:
+    """What each job of this build cost when it last ran."""
+    layout = Layout(settings)
+    outputs = {*layout.everything(), "results/report.html"}
+    outputs |= {
+        file for name in settings.countries for file in (*layout.data(name), *layout.shards(name))
+    }
+    records = (read_json(path) for path in sorted(Path("logs").rglob("*.json")))
+    return [record for record in records if record.get("output") in outputs]
+
+
+def _exhibits(layout: Layout, countries: list[Country]) -> list[tuple[str, str, str]]:
+    """Each figure and table: its title, its file and its rule."""
+    rows = []
+    for country in countries:
+        paper = layout.settings.countries[country.name].paper
+        numbers: dict[Any, int] = paper.figures if paper else {}
+        for stem in layout.figures(country.name):
+            kind, own = Path(stem).name, Path(stem).parent != country.folder
+            title = f"{country.label}: {CAPTIONS[kind]}"
+            if kind in numbers:
+                title = f"Figure {numbers[kind]} of the paper. {title}"
+            rows.append(
+                (title, f"{stem}.pdf", "draw_paper_figure" if own else "draw_country_figure")
+            )
+        for file, title in _TABLES.items():
+            rows.append(
+                (f"{country.label}: {title}", f"results/{country.name}/{file}", "write_tables")
+            )
+    rows.append((CAPTIONS["specifications"], "results/specifications.pdf", "draw_overview"))
+    for file in ("summary.csv", "scorecard.csv"):
+        rows.append((f"All countries: {_TABLES[file]}", f"results/{file}", "join_tables"))
+    return [*rows, ("The report", "results/report.html", "write_report")]

@@ -1,0 +1,78 @@
+"""How far a rebuilt number may lie from the reference."""
+
+import re
+from enum import Enum
+from typing import NamedTuple
+
+
+class Beyond(Enum):
+    """What follows when a number is outside its tolerance."""
+
+    FAILS = "fails"
+    FAILS_IF_COMMON = "fails if more than 5% of the draws differ so"
+    FAILS_IF_IDENTIFIED = "fails, unless a parameter that is not identified has moved"
+    COUNTED = "is counted, and does not fail"
+
+
+class Rule(NamedTuple):
+    """`pattern` is searched for in 'file:name'. The tolerances add up."""
+
+    title: str
+    pattern: str
+    beyond: Beyond
+    absolute: float
+    relative: float = 0
+    of_width: float = 0
+
+    @property
+    def tolerance(self) -> str:
+        shares = {"": self.relative, " of the band's width": self.of_width}
+        parts = (f"{100 * share:g}%{words}" for words, share in shares.items() if share)
+        return " + ".join([f"{self.absolute:g}", *parts])
+
+
+_SEARCHED = r"(draws|rises|_profile|_scan)\.csv"
+
+RULES = (
+    Rule(
+        "Forecasts, settings and counts",
+        r"^data_processed/|:(fit\.(?!fitted)|settings|bounds|seed|level|source|grid)"
+        r"|:(draws?|duration|horizon|duration_penalty)$",
+        Beyond.FAILS,
+        1e-9,
+    ),
+    Rule("A draw's objective", r"draws\.csv:objective", Beyond.FAILS_IF_COMMON, 1e-6, 0.01),
+    Rule("A profile's objective", r"(_profile|_scan)\.csv:objective", Beyond.FAILS, 1e-6, 0.03),
+    Rule(
+        "Where a draw's or a profile's search ended, and diagnostics",
+        rf"{_SEARCHED}:|:(diagnostics\.|failed_draws|.*_extremes|.*_range|not_attained)",
+        Beyond.COUNTED,
+        1e-4,
+        0.01,
+    ),
+    Rule("An estimate's objective", r":objective$", Beyond.FAILS, 1e-6, 0.001),
+    Rule(
+        "An estimate's multiplier", r":(output_multiplier|estimate|published)$", Beyond.FAILS, 0.002
+    ),
+    Rule(
+        "Fitted forecasts, and terms of the objective",
+        r":(fit\.|distance|euler)",
+        Beyond.FAILS,
+        0.002,
+    ),
+    Rule("The multiplier's band", r"summary\.csv:(low|high)|_band$", Beyond.FAILS, 1e-4, 0, 0.1),
+    Rule("The confidence set and its cut-off", r"confidence_set\.json:", Beyond.FAILS, 1e-4, 0.1),
+    Rule("Other bands", r"[:_](low|high)$", Beyond.COUNTED, 1e-4, 0, 0.1),
+    Rule("Shares of draws", r":draws_", Beyond.COUNTED, 0.02),
+    Rule(
+        "Parameters, paths, other multipliers, roots and verdicts",
+        "",
+        Beyond.FAILS_IF_IDENTIFIED,
+        1e-3,
+        0.02,
+    ),
+)
+
+
+def rule_for(file: str, name: str) -> Rule:
+    return next(rule for rule in RULES if re.search(rule.pattern, f"{file}:{name}"))

@@ -1,0 +1,94 @@
+"""Rebuild an unpacked archive, and check it against its reference results."""
+
+import sys
+from contextlib import chdir
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from elbpeg.data.catalog import raw_files, share_files
+from elbpeg.data.manifest import file_hash
+from elbpeg.errors import ElbpegError, InputError
+from elbpeg.files import PathLike, read_json
+from elbpeg.pipeline.config import load_settings
+from elbpeg.pipeline.run import run
+from elbpeg.replication.compare import COUNTS, compare
+
+_SHOWN = 20
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Verification:
+    """`table` has a row a quantity. `changed` lists the files that differ from SHA256SUMS."""
+
+    table: pd.DataFrame
+    changed: list[str]
+    notes: list[str]
+
+    @property
+    def passed(self) -> bool:
+        return not self.changed and not self.table["failed"].any()
+
+    def __repr__(self) -> str:
+        failed = self.table[self.table["failed"] > 0]
+        lines = [*self.notes, *(f"{name}: is not the archived file." for name in self.changed)]
+        lines += [f"{x.file}: {x.quantity} {x.detail}." for x in failed[:_SHOWN].itertuples()]
+        if len(failed) > _SHOWN:
+            lines.append(f"... and {len(failed) - _SHOWN} more quantities differ.")
+        same, near, excused, differ = self.table[list(COUNTS)].sum()
+        lines.append(
+            f"{'Verified' if self.passed else 'NOT verified'}: {same:,} numbers are identical, "
+            f"{near:,} are within tolerance, {excused:,} differ where the forecasts leave the "
+            f"search free, and {differ:,} fail."
+        )
+        return "\n".join(lines)
+
+
+def verify(
+    folder: PathLike = ".", *, cores: int | None = None, download: bool = False
+) -> Verification:
+    """Build everything in an unpacked archive, and compare it with `reference/` there.
+
+    `download` fetches the SPF and FRED files that the archive leaves out.
+    """
+    if not all(Path(folder, name).exists() for name in ("archive.json", "SHA256SUMS", "reference")):
+        raise InputError(
+            f"{folder}: is not an unpacked archive, with archive.json, SHA256SUMS and reference/. "
+            "`snakemake archive` makes one."
+        )
+    with chdir(folder):
+        lines = Path("SHA256SUMS").read_text(encoding="utf-8").splitlines()
+        sums = (line.partition("  ") for line in lines if line)
+        changed = [name for digest, _, name in sums if file_hash(Path(name)) != digest]
+        left_out = [file for file in read_json("archive.json")["raw_files"] if not file["included"]]
+        _obtain(left_out, download)
+        notes = [
+            f"{file['file']}: is another release than the depositor's; the numbers decide."
+            for file in left_out
+            if file_hash(Path(file["file"])) != file["sha256"]
+        ]
+        if run("--cores", str(cores or "all")):
+            altered = f" These files are not as archived: {', '.join(changed)}." * bool(changed)
+            raise ElbpegError(f"The rebuild failed, so nothing was compared.{altered}")
+        return Verification(compare(Path("reference"), Path()), changed, notes)
+
+
+def _obtain(left_out: list[dict[str, Any]], fetch: bool) -> None:
+    """Without these files the build would fall back on the summary, and prove nothing."""
+    if fetch:
+        from elbpeg.data.download import download
+
+        settings, wanted = load_settings(), {Path(file["file"]) for file in left_out}
+        known = share_files(settings.consumption_share, settings.downloads)
+        for country in settings.countries.values():
+            known += raw_files(country.data, settings.downloads)
+        chosen = [file for file in dict.fromkeys(known) if file.path in wanted and file.address]
+        download(chosen, settings.downloads, partial(print, file=sys.stderr))
+    if missing := [file["file"] for file in left_out if not Path(file["file"]).is_file()]:
+        raise InputError(
+            f"The reference results use files that the archive leaves out: {', '.join(missing)}. "
+            "`make verify DOWNLOAD=1` fetches the public ones; README.md says where each is from."
+        )
