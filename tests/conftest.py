@@ -1,7 +1,11 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
+
+from builds import make_project, snakemake
 
 ROOT = Path(__file__).parents[1]
 
@@ -16,3 +20,22 @@ def real_data():
             pytest.fail(reason)
         pytest.skip(reason)
     return folder
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """A small full build on eight cores, made once for all workers. Not to be changed."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "built"
+    with FileLock(folder.with_suffix(".lock")):
+        if not (folder / "results" / "report.html").exists():
+            shutil.rmtree(folder, ignore_errors=True)
+            done = snakemake(make_project(folder), cores=8)
+            assert done.returncode == 0, done.stderr
+    return folder
+
+
+@pytest.fixture
+def project(built, tmp_path):
+    """A copy of that build, to change."""
+    return shutil.copytree(built, tmp_path / "project")

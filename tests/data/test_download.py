@@ -9,7 +9,6 @@ from email.utils import format_datetime
 from pathlib import Path
 
 import pytest
-from loopback import KEY, PAGE, Loopback, cut_off, drip, hang, reply, stall, status, workbook
 from openpyxl import load_workbook
 
 from elbpeg.data import transport
@@ -19,6 +18,7 @@ from elbpeg.data.fred import read_series
 from elbpeg.data.receipts import Order
 from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings
 from elbpeg.errors import DownloadError
+from loopback import KEY, PAGE, Loopback, cut_off, drip, hang, reply, stall, status, workbook
 
 SERIES = b"observation_date,GDP\n2009-01-01,100.5\n2009-04-01,\n2009-07-01,102.25\n"
 SAVED = Path("data_raw/fred/GDP.csv")

@@ -7,7 +7,6 @@ from datetime import datetime
 
 import numpy as np
 import pytest
-from loopback import PAGE, workbook
 from openpyxl import Workbook
 
 from elbpeg.data import sheets
@@ -16,6 +15,7 @@ from elbpeg.data.fred import read_series
 from elbpeg.data.panel_file import read_panel
 from elbpeg.data.spf_files import individual, median, vintage_level
 from elbpeg.errors import InputError
+from loopback import PAGE, workbook
 
 Q1 = 4 * 2009
 NAN = float("nan")

@@ -2,12 +2,12 @@
 
 import pickle
 
-import dense
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 
+import dense
 import elbpeg
 from elbpeg.errors import InputError
 

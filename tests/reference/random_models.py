@@ -1,9 +1,9 @@
 """Seeded random members of the paper's class, as matrices and as model files."""
 
-import dense
 import numpy as np
 import yaml
 
+import dense
 import elbpeg
 
 

@@ -1,10 +1,10 @@
 """A member's result does not depend on the rest of its batch, to the last bit."""
 
-import dense
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import dense
 import elbpeg
 from elbpeg.solver.batch import Status, decision_rules, expected_paths
 from elbpeg.solver.lanes import WIDTH, pack, unpack

@@ -1,10 +1,10 @@
 """Each failure has its own error, and following its advice cures it."""
 
-import dense
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+import dense
 import elbpeg
 from elbpeg import errors
 

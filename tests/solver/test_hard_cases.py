@@ -2,14 +2,14 @@
 
 from fractions import Fraction
 
-import dense
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
-from reference.random_models import columns, draw_determinate, load
 
+import dense
 import elbpeg
+from reference.random_models import columns, draw_determinate, load
 
 pytestmark = pytest.mark.filterwarnings("ignore::elbpeg.errors.InconsistentDurationWarning")
 

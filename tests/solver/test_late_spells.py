@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-import dense
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import dense
 import elbpeg
 from elbpeg import errors
 from elbpeg.solver.batch import Status, expected_paths

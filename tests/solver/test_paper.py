@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-import dense
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
+import dense
 import elbpeg
 
 PLOTTED = pd.read_csv(Path(__file__).parents[2] / "data_raw/published/model_values.csv")

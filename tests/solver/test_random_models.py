@@ -2,14 +2,14 @@
 
 from collections import Counter
 
-import dense
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from reference.random_models import columns, draw, draw_determinate, load, stable_roots
 
+import dense
 import elbpeg
 from elbpeg import errors
+from reference.random_models import columns, draw, draw_determinate, load, stable_roots
 
 pytestmark = pytest.mark.filterwarnings("ignore::elbpeg.errors.InconsistentDurationWarning")
 

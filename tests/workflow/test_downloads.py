@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+
 from builds import make_project, snakemake
 from loopback import KEY, Loopback, status
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import yaml
-from builds import make_project, snakemake
 
+from builds import make_project, snakemake
 from elbpeg.data.expectations import data_duration
 from elbpeg.data.survey import Survey
 

@@ -57,11 +57,18 @@ def _regions(points: Floats, count: int) -> list[Floats]:
 def refit(
     search: Search, cases: Cases, rngs: list[np.random.Generator], pool: Floats, starts: int
 ) -> Finalists:
-    """The best fit of each case. Half the starts are scattered; half come from all over `pool`."""
+    """The best fit of each case."""
+    return search.run(cases, draw_starts(search, cases, rngs, pool, starts), RACE).best
+
+
+def draw_starts(
+    search: Search, cases: Cases, rngs: list[np.random.Generator], pool: Floats, starts: int
+) -> Floats:
+    """Half the starts are scattered; half come from all over `pool`."""
     regions = _regions(search.problem.box.points(pool), (starts + 1) // 2)
     chosen = [search.screen(cases, np.tile(points, (len(rngs), 1, 1)), 1) for points in regions]
     chosen.append(search.scatter(cases, rngs, starts - len(regions)))
-    return search.run(cases, np.hstack(chosen), RACE).best
+    return np.hstack(chosen)
 
 
 def status(found: Finalists) -> np.ndarray:

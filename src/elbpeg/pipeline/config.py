@@ -84,7 +84,7 @@ def _check_references(settings: Settings, countries: list[str], place: str) -> N
         where = f"{place}: countries.{name}"
         if not settings.specifications_of(name):
             raise InputError(f"{where}: no specification applies to this country.")
-        files = {"data.summary.file": country.data.summary and country.data.summary.file}
+        files = {"data.summary.file": country.data.summary.file if country.data.summary else None}
         if paper := country.paper:
             _check_name(paper.without_hump, estimated, f"{where}.paper.without_hump")
             files["paper.parameters"] = paper.parameters

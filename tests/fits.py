@@ -1,0 +1,44 @@
+"""The shipped config's problems on the published summaries, for tests and benchmarks."""
+
+import tempfile
+from contextlib import chdir
+from functools import cache
+from pathlib import Path
+
+from elbpeg.data.sources import load_survey
+from elbpeg.estimation.estimate import survey_problem
+from elbpeg.estimation.saved import Saved, save_estimate
+from elbpeg.models.model import load_model
+from elbpeg.pipeline.config import load_settings
+
+ROOT = Path(__file__).parents[1]
+PUBLISHED = ROOT / "data_raw" / "published"
+
+with chdir(ROOT):
+    SETTINGS = load_settings()
+
+
+@cache
+def summary(country):
+    with chdir(ROOT):
+        return load_survey(SETTINGS.countries[country].data, summary_only=True)
+
+
+def problem(country, name, **changes):
+    objective = SETTINGS.objective(country, name).model_copy(update=changes)
+    return survey_problem(summary(country), load_model(), objective, SETTINGS.seed, "test")
+
+
+@cache
+def saved(country, name, survey=None):
+    """The estimate, stored and read back as in a build."""
+    survey, about = survey or summary(country), {"country": country, "specification": name}
+    options = {
+        "seed": SETTINGS.seed,
+        "starts": SETTINGS.starts,
+        "pilots": SETTINGS.bootstrap.pilots,
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        survey.save(folder)
+        save_estimate(folder, survey, SETTINGS.objective(country, name), about, **options)
+        return Saved.load(Path(folder, "estimates.json"), Path(folder, "survey.json"))

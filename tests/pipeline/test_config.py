@@ -1,0 +1,84 @@
+"""The config is checked at load, with one message that names the key."""
+
+import re
+
+import pytest
+
+from builds import ROOT
+from elbpeg.errors import InputError
+from elbpeg.pipeline.code import PACKAGE, code_hash
+from elbpeg.pipeline.config import load_settings
+from elbpeg.pipeline.layout import Layout
+
+
+@pytest.fixture(autouse=True)
+def in_the_checkout(monkeypatch):
+    monkeypatch.chdir(ROOT)
+
+
+def nested(key, value):
+    first, _, rest = key.partition(".")
+    return {first: nested(rest, value) if rest else value}
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("sede", 1, "sede: unknown key"),
+        ("bootstrap.drawz", 1, "bootstrap.drawz: unknown key"),
+        ("bootstrap.draws", -1, "bootstrap.draws: input should be greater"),
+        ("bootstrap.level", 90, "bootstrap.level"),
+        ("source", "web", "source: input should be 'auto'"),
+        ("format_version", 2, "Upgrade elbpeg"),
+        ("specifications.baseline.hold.etaa", 1, "baseline: hold: 'etaa' is not a parameter"),
+        ("specifications.baseline.hold.s_c", 2, "baseline: hold: s_c must lie in"),
+        ("specifications.baseline.exit", "soft", "specifications.baseline.exit"),
+        ("specifications.baseline.model", "nowhere.yaml", "baseline.model: nowhere.yaml"),
+        ("specifications.baseline.extends", "no_habit", "ends up extending itself"),
+        ("specifications.mine.extends", "baselin", "Did you mean 'baseline'"),
+        ("specifications.mine.countries", ["usa"], "mine.countries: 'usa' is not known"),
+        ("specifications.mine.share_from_fred", "s_c", "mine.share_from_fred"),
+        ("specifications.mine", 3, "specifications.mine: input should be"),
+        ("specifications.unrestricted.hold.eta", 1, "profiles.parameter"),
+        ("specifications.a/b", {}, "a name becomes a folder"),
+        ("countries.$(date).data.spf", "x", "a name becomes a folder"),
+        ("countries.archive.data.spf", "x", "a name becomes a folder"),
+        ("countries.us.duration", 0, "countries.us.duration"),
+        ("countries.us.data.summary.file", "none.csv", "there is no file none.csv"),
+        ("countries.japan.duration_scan", [9, 4], "duration_scan must be"),
+        ("profiles.specification", "published", "profiles.specification"),
+        ("profiles.multiplier.step", 1e-9, "profiles.multiplier: needs"),
+    ],
+)
+def test_a_mistake_is_named(key, value, message):
+    with pytest.raises(InputError, match=re.escape(message)) as caught:
+        load_settings(overrides=nested(key, value))
+    assert str(caught.value).startswith("config/config.yaml") and "\n" not in str(caught.value)
+
+
+def test_an_entry_extends_another_and_null_removes():
+    mine = {"extends": "no_habit", "hold": {"eta": None, "kappa": "1e-2"}, "draws": "7"}
+    changes = {"specifications": {"mine": mine, "conventional": None}, "countries": {"us": "null"}}
+    settings = load_settings(overrides=changes)
+    assert settings.objective("japan", "mine").hold == {"s_c": 0.9, "h": 0, "kappa": 0.01}
+    assert (settings.draws("mine"), settings.objective("japan", "mine").duration) == (7, 1)
+    assert list(settings.countries) == ["japan"]
+    assert not {"conventional", "no_hump"} & set(settings.specifications_of("japan"))
+
+
+def test_removing_a_specification_that_another_extends_is_named():
+    with pytest.raises(InputError, match=r"no_habit\.extends: 'baseline' is not known"):
+        load_settings(overrides={"specifications": {"baseline": None}})
+
+
+def test_more_draws_only_add_shards():
+    few, more = (Layout(load_settings(overrides=nested("bootstrap.draws", n))) for n in (700, 1800))
+    assert set(few.shards("us")) < set(more.shards("us"))
+
+
+def test_a_scripts_hash_covers_what_it_imports_through_other_modules(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text("from elbpeg.reporting.figures.endless import draw\n")
+    figures = PACKAGE / "reporting" / "figures"
+    assert code_hash(script) == code_hash(script, figures / "diagram.py", PACKAGE / "files.py")
+    assert code_hash(script) != code_hash(script, figures / "fit.py")

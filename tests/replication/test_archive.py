@@ -1,0 +1,154 @@
+"""Packing, what stays out, and verifying."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+import yaml
+
+from builds import ROOT, configure, make_project, snakemake
+from elbpeg.files import read_csv, read_json, write_csv, write_json
+from elbpeg.replication.compare import compare
+from loopback import KEY, Loopback
+
+ARCHIVE = "results/archive/elbpeg-replication.zip"
+
+
+def packed(project, *arguments, env=None):
+    done = snakemake(project, "archive", *arguments, env=env)
+    assert done.returncode == 0, done.stderr
+    with zipfile.ZipFile(project / ARCHIVE) as archive:
+        return {name.partition("/")[2]: archive.read(name) for name in archive.namelist()}
+
+
+def unpacked(project, folder):
+    shutil.unpack_archive(project / ARCHIVE, folder)
+    return folder / "elbpeg-replication"
+
+
+def verify(folder, *arguments):
+    """With the archive's own code, and the kernels that this checkout has compiled."""
+    env = {"PYTHONPATH": str(folder / "src"), "no_proxy": "127.0.0.1", "FRED_API_KEY": ""}
+    command = [sys.executable, "-m", "elbpeg", "verify", "--cores", "2", *arguments]
+    return subprocess.run(command, cwd=folder, env=os.environ | env, capture_output=True, text=True)
+
+
+def test_an_archive_is_rebuilt_elsewhere_and_a_changed_input_is_caught(project, tmp_path):
+    files, first = packed(project), (project / ARCHIVE).read_bytes()
+    packed(project, "--forcerun", "pack_archive")
+    assert (project / ARCHIVE).read_bytes() == first
+    listed = [line.split("  ") for line in files.pop("SHA256SUMS").decode().splitlines()]
+    assert listed == [[hashlib.sha256(body).hexdigest(), name] for name, body in files.items()]
+    assert {"LICENSE", "CITATION.cff", "envs/requirements.txt", "src/elbpeg/cli.py"} < files.keys()
+    assert not any(name.startswith("results") or "__pycache__" in name for name in files)
+    readme = files["README.md"].decode()
+    headings = [line[3:7] for line in readme.splitlines() if line.startswith("## ")]
+    assert " ".join(headings) == "Over Data Data Soft Prog Inst Figu Refe"
+    assert "s of processor time" in readme and "Figure 3 of the paper" in readme
+
+    folder = unpacked(project, tmp_path / "elsewhere")
+    done = verify(folder)
+    assert done.returncode == 0 and done.stdout.startswith("Verified"), done.stdout + done.stderr
+
+    path = folder / "data_raw/published/expectations_japan.csv"
+    path.write_text(path.read_text().replace("-1.23454", "-1.3"))
+    done = verify(folder)
+    assert done.returncode == 1 and "NOT verified" in done.stdout
+    assert "expectations_japan.csv: is not the archived file" in done.stdout
+    assert "results/japan/baseline/estimates.json: objective" in done.stdout
+
+
+def test_raw_files_licensed_panels_and_keys_stay_out(real_data, tmp_path):
+    example = yaml.safe_load((ROOT / "examples/new_economy/config.yaml").read_text())
+    entry = example["countries"]["example"]
+    panel = {"path": "data_raw/jcer", "licensed": True, "address": "http://127.0.0.1:9/p?t=SECRET"}
+    entry["data"]["panel"] |= panel
+    off = dict.fromkeys(["published", "unrestricted", "no_hump"])
+    with Loopback() as server:
+        server.mirror(real_data)
+        project = make_project(
+            tmp_path / "project",
+            downloads=server.downloads,
+            countries={"japan": None, "example": entry, "us": {"paper": None}},
+            specifications=off | {"baseline": {"figures": False, "draws": 12}},
+            profiles={"specification": None},
+            coverage={"specifications": []},
+        )
+        (project / "data_raw/jcer").mkdir()
+        shutil.copy(ROOT / "examples/new_economy/panel.csv", project / "data_raw/jcer")
+        env = os.environ | {"FRED_API_KEY": KEY, "no_proxy": "127.0.0.1"}
+        files = packed(project, "--config", "source=download", env=env)
+        everything, spf = b"".join(files.values()), "data_raw/spf/Individual_CPI.xlsx"
+        licensed = (project / "data_raw/jcer/panel.csv").read_bytes()
+        assert not any(secret in everything for secret in (KEY.encode(), b"SECRET", licensed))
+        assert not [name for name in files if name.startswith(("data_raw/spf", "data_raw/fred"))]
+        assert not [name for name in files if name.endswith("panel.csv")]
+        digest = hashlib.sha256((project / spf).read_bytes()).hexdigest()
+        assert digest in files["README.md"].decode()
+        assert b"SPF microdata" in files["reference/results/summary.csv"]
+        assert b"40 of 42 forecasters" in files["reference/results/report.html"]
+        assert "reference/results/us/realized.pdf" in files
+
+        # Without the files it refuses, and does not fall back on the summary.
+        folder = unpacked(project, tmp_path / "elsewhere")
+        done = verify(folder)
+        assert done.returncode == 1 and spf in done.stderr and not (folder / "results").exists()
+        shutil.copytree(project / "data_raw/jcer", folder / "data_raw/jcer")
+        done = verify(folder, "--download")
+        assert done.returncode == 0, done.stdout + done.stderr
+
+    configure(project, archive={"include_raw": True})
+    files = packed(project)
+    assert spf in files and "data_raw/fred/TB3MS.csv" in files and licensed not in files.values()
+
+
+def test_a_file_outside_the_working_folder_moves_into_the_archive(project, tmp_path):
+    outside = shutil.copy(
+        project / "data_raw/published/expectations_japan.csv", tmp_path / "mine.csv"
+    )
+    configure(project, countries={"japan": {"data": {"summary": {"file": str(outside)}}}})
+    files = packed(project, "--allowed-rules", "pack_archive", "archive")
+    inside = yaml.safe_load(files["config/config.yaml"])["countries"]["japan"]["data"]["summary"]
+    assert files[inside["file"]] == outside.read_bytes()
+    assert str(tmp_path).encode() not in b"".join(files.values())
+
+
+@pytest.mark.parametrize(
+    ("file", "column", "rows", "change", "fails"),
+    [
+        ("summary.csv", "output_multiplier", 1, 0.001, False),
+        ("summary.csv", "output_multiplier", 1, 0.01, True),
+        ("summary.csv", "objective", 1, 0.001, True),
+        ("us/baseline/draws.csv", "objective", 1, 0.1, False),
+        ("us/baseline/draws.csv", "objective", 3, 0.1, True),
+        ("us/baseline/paths.csv", "path", 1, 0.5, True),
+        ("us/baseline/parameters.csv", "value", 1, 0.1, True),
+    ],
+)
+def test_tolerances(built, project, file, column, rows, change, fails):
+    table = read_csv(built / "results" / file)
+    table.loc[: rows - 1, column] += change
+    write_csv(project / "results" / file, table)
+    found = compare(built / "results", project / "results")
+    assert found[found["failed"] > 0]["quantity"].tolist() == [column] * fails
+
+
+def test_a_parameter_that_is_not_identified_may_move_but_not_the_multiplier(built, project):
+    folder = project / "results/japan/baseline"
+    table, record = read_csv(folder / "parameters.csv"), read_json(folder / "estimates.json")
+    table.loc[table["parameter"] == "phi_xi", "value"] = record["parameters"]["phi_xi"] = 0.123
+    write_csv(folder / "parameters.csv", table)
+    write_json(folder / "estimates.json", record)
+    found = compare(built / "results", project / "results")
+    assert (found["failed"].sum(), found["excused"].sum()) == (0, 2)
+    record["parameters"]["kappa"] *= 2
+    write_json(folder / "estimates.json", record | {"output_multiplier": 1.1})
+    found = compare(built / "results", project / "results")
+    assert found[found["failed"] > 0]["quantity"].tolist() == [
+        "output_multiplier",
+        "parameters.kappa",
+    ]

@@ -1,0 +1,108 @@
+"""Figures, tables and the report, from a small build's stored results."""
+
+import html
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.text import Text
+from numpy.testing import assert_allclose
+
+from elbpeg.files import read_json, write_csv
+from elbpeg.reporting import words
+from elbpeg.reporting.figures import endless, fit, long_spells, multipliers, profile, specifications
+from elbpeg.reporting.latex import parameter_tables
+from elbpeg.reporting.report import report
+from elbpeg.reporting.results import Country
+
+ODD = r"=<b>R&D</b> $\frac{1}$ 5%_#"
+
+
+@pytest.fixture
+def us(built):
+    return Country("us", ODD, ["published", "baseline", "unrestricted"], profiled=True, root=built)
+
+
+def line(ax, label):
+    return next(line for line in ax.lines if line.get_label().startswith(label))
+
+
+def test_the_fit_figure_draws_the_forecasts_and_the_fit(us):
+    figure = fit.draw(us.fits[0], us.label)
+    ax = next(ax for ax in figure.axes if "Consumption gap" in ax.get_title("left"))
+    assert_allclose(line(ax, "Median").get_ydata()[:2], [-2.9329, -3.6594])
+    assert_allclose(line(ax, "Model").get_ydata()[:6], us.fits[0].forecasts["fitted"][:6])
+
+
+@pytest.mark.parametrize("module", [fit, endless])
+def test_the_tiny_shift_spans_much_of_its_panel(us, module):
+    figure = module.draw(us.fits[0], us.label)
+    figure.draw_without_rendering()
+    close = next(ax for ax in figure.axes if "magnified" in ax.get_title("left"))
+    points = [x.get_xydata()[0] for x in close.lines if len(x.get_xydata()) == 1]
+    moved = np.ptp((close.transData + close.transAxes.inverted()).transform(points), axis=0)
+    assert moved[0] > 0.4
+
+
+def test_the_long_figure_breaks_at_the_pole_and_shows_the_limit(us):
+    ax = long_spells.draw(us).axes[0]
+    assert np.isnan(line(ax, "Peg").get_ydata()).nonzero()[0].tolist() == [6]
+    assert line(ax, "Pole").get_xdata().tolist() == [6.5]
+    assert line(ax, "Limit").get_ydata()[0] == pytest.approx(0.997684, abs=1e-6)
+
+
+def test_every_figure_names_its_source_and_keeps_a_label_as_text(us):
+    figures = [module.draw(us.fits[1], us.label) for module in (fit, multipliers)]
+    for figure in [*figures, profile.draw(us, "eta"), specifications.draw([us])]:
+        figure.draw_without_rendering()  # as mathematics, the label would not parse
+        said = " ".join(" ".join(text.get_text().split()) for text in figure.findobj(Text))
+        assert ODD in said and "published summary" in said and "approximate" in said
+
+
+def test_a_label_stays_text_in_latex_html_and_spreadsheets(us, tmp_path):
+    escaped = (
+        r"=\textless{}b\textgreater{}R\&D\textless{}/b\textgreater{} \$\textbackslash{}frac\{1\}\$"
+    )
+    assert escaped + r" 5\%\_\#" in parameter_tables(us)
+    page = report([us], {"us": []}, dict.fromkeys(us.specifications, "<script>"))
+    assert "<b>" not in page and "<script>" not in page and ODD in html.unescape(page)
+    write_csv(tmp_path / "table.csv", pd.DataFrame({"label": [ODD], "number": [-1.5]}))
+    assert (tmp_path / "table.csv").read_text().endswith(f"'{ODD},-1.5\n")
+
+
+def test_the_latex_table_marks_what_is_not_identified(built):
+    rows = (built / "results/japan/parameters.tex").read_text().splitlines()
+    at = next(i for i, row in enumerate(rows) if row.startswith(r"$\phi_{\xi}$"))
+    assert r"\circ" in rows[at].split("&")[1] and r"\dagger" in rows[at].split("&")[2]
+    assert not rows[at + 1].startswith(" &")
+
+
+def test_the_report_needs_no_other_file_and_leads_with_the_answer(built):
+    page = (built / "results/report.html").read_text()
+    links = re.findall(r'(?:src|href)="([^"]{1,22})', page)
+    assert len(links) > 10 and all(
+        link.startswith(("#", "data:image/png;base64,")) for link in links
+    )
+    verdict = words.set_verdict(read_json(built / "results/japan/confidence_set.json"))
+    assert verdict in html.unescape(page[: page.index("<img")])
+    assert re.findall(r'<h2 id="(\w+)"', page) == [
+        "scorecard",
+        "figures",
+        "estimates",
+        "diagnostics",
+        "sources",
+    ]
+
+
+def test_a_set_in_words():
+    found = {"specification": "free", "approximate": False, "level": 0.9, "grid": [-1, 3]}
+    found |= {"intervals": [[0.9, 1.0], [1.1, 1.2]], "objective": 1, "cut_off": 1}
+    found |= {"reaches_lower_end": False, "reaches_upper_end": False}
+    found |= {"published": 1.05, "objective_at_published": 2.5}
+    assert words.set_verdict(found) == (
+        "The forecasts narrow the multiplier down: under free, its 90% confidence set is "
+        "2 intervals: 0.90 to 1.00, and 1.10 to 1.20. The paper's value, 1.0500, lies outside it."
+    )
+    open_ended = words.set_verdict(found | {"intervals": [[2.9, 3]], "reaches_upper_end": True})
+    assert "do not pin" in open_ended and "3.00 (end of the grid)" in open_ended

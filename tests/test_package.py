@@ -1,0 +1,51 @@
+"""The wheel holds the whole workflow, and the files that describe the environment agree."""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import yaml
+from hatchling.builders.wheel import WheelBuilder
+from packaging.requirements import Requirement
+
+import elbpeg
+from builds import ROOT
+
+
+def test_the_wheel_runs_the_workflow_in_an_empty_folder(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path / "site")
+    (folder := tmp_path / "empty folder; $(true)").mkdir()
+
+    def run(*arguments):
+        command = [sys.executable, "-m", "elbpeg", "run", "--cores", "1", *arguments]
+        env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout + done.stderr
+
+    run("data_processed/us/expectations.csv")
+    assert "-2.9329" in (folder / "data_processed/us/expectations.csv").read_text()
+    config = folder / "config/config.yaml"
+    config.write_text(
+        edited := config.read_text().replace("  us:", "  usa:").replace("[us]", "[usa]")
+    )
+    plan = run("archive", "--dry-run", "--workflow-profile", "none")
+    assert config.read_text() == edited and "results/usa/baseline/fit.pdf" in plan
+    assert str(tmp_path / "site/elbpeg/project/Snakefile") in plan and str(ROOT / "src") not in plan
+
+
+def test_the_lock_meets_the_declared_dependencies_and_conda_installs_it():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    lock = (ROOT / "envs/requirements.txt").read_text()
+    pins = dict(re.findall(r"^([\w.-]+)==(\S+).*\\\n +--hash=sha256:", lock, re.MULTILINE))
+    assert len(pins) == lock.count("==") - len(re.findall(r" == ", lock)) and "://" not in lock
+    for requirement in map(Requirement, project["dependencies"]):
+        assert pins[requirement.name] in requirement.specifier
+    conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"]
+    assert conda == ["python=3.11", "pip", {"pip": ["--require-hashes -r requirements.txt"]}]
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == elbpeg.__version__
