@@ -42,10 +42,11 @@ def test_the_wheel_runs_the_workflow_in_an_empty_folder(tmp_path):
 def test_the_lock_meets_the_declared_dependencies_and_conda_installs_it():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     lock = (ROOT / "envs/requirements.txt").read_text()
-    pins = dict(re.findall(r"^([\w.-]+)==(\S+).*\\\n +--hash=sha256:", lock, re.MULTILINE))
-    assert len(pins) == lock.count("==") - len(re.findall(r" == ", lock)) and "://" not in lock
+    pins = re.findall(r"^([\w.-]+)==(\S+).*\\\n +--hash=sha256:", lock, re.MULTILINE)
+    assert len(pins) == len(re.findall(r"^\S", lock, re.MULTILINE)) and "://" not in lock
     for requirement in map(Requirement, project["dependencies"]):
-        assert pins[requirement.name] in requirement.specifier
+        versions = [version for name, version in pins if name == requirement.name]
+        assert versions and all(version in requirement.specifier for version in versions)
     conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"]
     assert conda == ["python=3.11", "pip", {"pip": ["--require-hashes -r requirements.txt"]}]
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == elbpeg.__version__

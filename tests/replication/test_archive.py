@@ -145,10 +145,8 @@ def test_a_parameter_that_is_not_identified_may_move_but_not_the_multiplier(buil
     write_json(folder / "estimates.json", record)
     found = compare(built / "results", project / "results")
     assert (found["failed"].sum(), found["excused"].sum()) == (0, 2)
-    record["parameters"]["kappa"] *= 2
+    table.loc[table["parameter"] == "kappa", "value"] *= 2
+    write_csv(folder / "parameters.csv", table)
     write_json(folder / "estimates.json", record | {"output_multiplier": 1.1})
     found = compare(built / "results", project / "results")
-    assert found[found["failed"] > 0]["quantity"].tolist() == [
-        "output_multiplier",
-        "parameters.kappa",
-    ]
+    assert found[found["failed"] > 0]["quantity"].tolist() == ["output_multiplier", "value"]

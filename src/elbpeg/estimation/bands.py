@@ -47,6 +47,8 @@ class Bands:
         rows = []
         for name, value, ends in zip(box.names, self.values, band.T, strict=True):
             status = parameter_status(name, record["bounds"], record["diagnostics"])
+            if name == self.problem.model.scenario and (status, value) == ("held", 0):
+                continue
             if spans.get(name, 0) > WIDE:
                 status = "not identified"
             if name in box.tie:

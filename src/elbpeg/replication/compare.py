@@ -51,7 +51,10 @@ def _numbers(path: Path) -> Numbers:
     if path.suffix == ".csv":
         table = read_csv(path)
         names = [*table.select_dtypes("number"), *table.columns.intersection(_TEXTS)]
-        return {name: table[name].to_numpy() for name in names}
+        columns = {name: table[name].to_numpy() for name in names}
+        if path.name == "parameters.csv":
+            columns["not_identified"] = (table["status"] == "not identified").to_numpy(float)
+        return columns
     found = defaultdict(list)
 
     def collect(name: str, value: Any) -> None:
@@ -71,8 +74,8 @@ def _numbers(path: Path) -> Numbers:
 def _width(numbers: Numbers, name: str) -> Any:
     if name.endswith("_band"):
         return np.ptp(numbers[name])
-    stem = name.removesuffix("low").removesuffix("high")
-    return numbers.get(stem + "high", 0) - numbers.get(stem + "low", 0)
+    stem = name.removesuffix("low").removesuffix("high").removesuffix("value")
+    return np.nan_to_num(numbers.get(stem + "high", 0) - numbers.get(stem + "low", 0))
 
 
 def _compared(file: str, old: Numbers, new: Numbers, excuse: bool) -> Iterator[dict[str, Any]]:
@@ -94,14 +97,18 @@ def _compared(file: str, old: Numbers, new: Numbers, excuse: bool) -> Iterator[d
             detail = (
                 "" if near.all() else f"entry {at} is {after[at]}, and the reference's {before[at]}"
             )
-        beyond = int((~near).sum())
-        excused = {
-            Beyond.FAILS: False,
-            Beyond.FAILS_IF_COMMON: beyond <= _RARE * len(near),
-            Beyond.FAILS_IF_IDENTIFIED: excuse,
-            Beyond.COUNTED: True,
-        }[rule.beyond]
-        counts = (same.sum(), near.sum() - same.sum(), beyond * excused, beyond * (not excused))
+        excused = (
+            ~near
+            & {
+                Beyond.FAILS: False,
+                Beyond.FAILS_IF_COMMON: (~near).sum() <= _RARE * len(near),
+                Beyond.FAILS_UNLESS_MARKED: len(before) == len(near)
+                and old.get("not_identified", 0) > 0,
+                Beyond.FAILS_IF_IDENTIFIED: excuse,
+                Beyond.COUNTED: True,
+            }[rule.beyond]
+        )
+        counts = (x.sum() for x in (same, near & ~same, excused, ~near & ~excused))
         yield {"file": file, "quantity": name, "detail": detail} | dict(
             zip(COUNTS, counts, strict=True)
         )

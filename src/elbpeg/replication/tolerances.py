@@ -10,6 +10,7 @@ class Beyond(Enum):
 
     FAILS = "fails"
     FAILS_IF_COMMON = "fails if more than 5% of the draws differ so"
+    FAILS_UNLESS_MARKED = "fails, unless the reference marks it as not identified"
     FAILS_IF_IDENTIFIED = "fails, unless a parameter that is not identified has moved"
     COUNTED = "is counted, and does not fail"
 
@@ -45,7 +46,7 @@ RULES = (
     Rule("A profile's objective", r"(_profile|_scan)\.csv:objective", Beyond.FAILS, 1e-6, 0.03),
     Rule(
         "Where a draw's or a profile's search ended, and diagnostics",
-        rf"{_SEARCHED}:|:(diagnostics\.|failed_draws|.*_extremes|.*_range|not_attained)",
+        rf"{_SEARCHED}:|:(diagnostics\.|failed_draws|.*_extremes|.*_range|not_(attained|ident))",
         Beyond.COUNTED,
         1e-4,
         0.01,
@@ -62,10 +63,11 @@ RULES = (
     ),
     Rule("The multiplier's band", r"summary\.csv:(low|high)|_band$", Beyond.FAILS, 1e-4, 0, 0.1),
     Rule("The confidence set and its cut-off", r"confidence_set\.json:", Beyond.FAILS, 1e-4, 0.1),
+    Rule("A parameter", r"parameters\.csv:value", Beyond.FAILS_UNLESS_MARKED, 1e-4, 0.02, 0.25),
     Rule("Other bands", r"[:_](low|high)$", Beyond.COUNTED, 1e-4, 0, 0.1),
     Rule("Shares of draws", r":draws_", Beyond.COUNTED, 0.02),
     Rule(
-        "Parameters, paths, other multipliers, roots and verdicts",
+        "All else: paths, other multipliers, roots and verdicts",
         "",
         Beyond.FAILS_IF_IDENTIFIED,
         1e-3,
