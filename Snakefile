@@ -10,7 +10,7 @@ from snakemake.utils import min_version
 from elbpeg.errors import ElbpegError
 from elbpeg.pipeline.code import code_hash
 from elbpeg.pipeline.config import load_settings
-from elbpeg.pipeline.job import errors_since
+from elbpeg.pipeline.job import notes_since
 from elbpeg.pipeline.layout import Layout
 
 min_version("9.10")
@@ -67,5 +67,9 @@ for name in SETTINGS.countries:
             LAYOUT.country(name),
 
 
+onsuccess:
+    print(notes_since(STARTED), file=sys.stderr)
+
+
 onerror:
-    print(errors_since(STARTED), file=sys.stderr)
+    print(notes_since(STARTED, errors=True), file=sys.stderr)

@@ -34,7 +34,7 @@ def test_the_wheel_runs_the_workflow_in_an_empty_folder(tmp_path):
     config.write_text(
         edited := config.read_text().replace("  us:", "  usa:").replace("[us]", "[usa]")
     )
-    plan = run("archive", "--dry-run", "--workflow-profile", "none")
+    plan = run("archive", "--dry-run")
     assert config.read_text() == edited and "results/usa/baseline/fit.pdf" in plan
     assert str(tmp_path / "site/elbpeg/project/Snakefile") in plan and str(ROOT / "src") not in plan
 

@@ -2,4 +2,3 @@
 cores: all
 scheduler: greedy
 rerun-incomplete: true
-quiet: [rules, host, reason]

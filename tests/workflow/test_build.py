@@ -23,7 +23,7 @@ def contents(folder):
 
 def planned(folder, *targets, **options):
     """The outputs that a run would make."""
-    done = snakemake(folder, "--workflow-profile", "none", "--dry-run", *targets, **options)
+    done = snakemake(folder, "--dry-run", *targets, **options)
     assert done.returncode == 0, done.stderr
     lines = re.findall(r"^ +output: (.*)$", done.stdout + done.stderr, re.MULTILINE)
     return {path for line in lines for path in line.split(", ")}

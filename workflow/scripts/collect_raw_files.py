@@ -7,4 +7,6 @@ snakemake: Job
 
 with logged(snakemake):
     order: Order = snakemake.params.order
-    order.collect(snakemake.output.receipt, snakemake.params.ticket, partial(note, snakemake))
+    order.collect(
+        snakemake.output.receipt, snakemake.params.ticket, partial(note, snakemake, now=True)
+    )

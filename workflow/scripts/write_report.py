@@ -2,7 +2,7 @@ from elbpeg.files import write_text
 from elbpeg.pipeline.job import Job, logged, note
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import Country
-from elbpeg.reporting.words import set_verdict
+from elbpeg.reporting.words import set_caveats, set_verdict
 
 snakemake: Job
 
@@ -11,6 +11,8 @@ with logged(snakemake):
     countries = [Country(**country) for country in params.countries]
     write_text(snakemake.output.report, report(countries, params.figures, params.labels))
     for country in countries:
-        verdict = f" {set_verdict(country.confidence)}" if country.confidence else ""
-        note(snakemake, f"{country.label}, from the {country.survey['source']}.{verdict}")
+        if found := country.confidence:
+            note(
+                snakemake, " ".join([f"{country.label}:", set_verdict(found), *set_caveats(found)])
+            )
     note(snakemake, f"Open {snakemake.output.report}.")

@@ -27,9 +27,10 @@ class Job(Protocol):
     log: Any
 
 
-def note(job: Job, message: str) -> None:
-    """Tell the user, on the terminal and in the job's log."""
-    print(message, file=sys.stderr)
+def note(job: Job, message: str, *, now: bool = False) -> None:
+    """Log a message, which the run shows at its end; and at once, if `now`."""
+    if now:
+        print(message, file=sys.stderr)
     with open(job.log[0], "a", encoding="utf-8") as log:
         print(message, file=log)
 
@@ -62,7 +63,7 @@ def logged(job: Job) -> Iterator[None]:
         note(job, f"{_ERROR}{error}")
         raise SystemExit(1) from None
     except Exception:
-        log.write_text(traceback.format_exc(), encoding="utf-8")
+        note(job, f"{_ERROR}a fault in elbpeg, kept in {log}.\n{traceback.format_exc()}")
         raise
     usage = {"output": job.output[0], "seconds": time.process_time(), "peak_mb": _peak_mb()}
     write_json(log.with_suffix(".json"), usage | {"machine": machine()})
@@ -84,8 +85,10 @@ def _peak_mb() -> float | None:
     return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def errors_since(started: float) -> str:
-    """The messages of the jobs that failed in this run, each once, to end Snakemake's output."""
-    logs = (path for path in sorted(Path("logs").rglob("*.log")) if path.stat().st_mtime >= started)
-    lines = (line for log in logs for line in log.read_text(encoding="utf-8").splitlines())
-    return "\n".join(dict.fromkeys(line for line in lines if line.startswith(_ERROR)))
+def notes_since(started: float, *, errors: bool = False) -> str:
+    """What this run's jobs said, or only why they failed, to repeat at the end of its output."""
+    times = {log: log.stat().st_mtime for log in Path("logs").rglob("*.log")}
+    logs = sorted((log for log in times if times[log] >= started), key=times.__getitem__)
+    said = (log.read_text(encoding="utf-8") for log in logs)
+    texts = (text[text.find(_ERROR) :] for text in said if _ERROR in text) if errors else said
+    return "".join(dict.fromkeys(texts))
