@@ -7,7 +7,7 @@ import os
 import re
 import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -113,9 +113,23 @@ def parse_yaml(text: str, place: str) -> dict[str, Any]:
     raise InputError(f"{place}: expands to more than the limit of {MAX_YAML_NODES:,} values.")
 
 
+def _decode_yaml(raw: bytes, place: str) -> str:
+    """A legacy code page is a guess: good enough for comments, but it could garble a name."""
+    with suppress(InputError):
+        return decode(raw, place, legacy=())
+    text = decode(raw, place)
+    for number, line in enumerate(text.splitlines(), 1):
+        if not re.sub(r"(^|\s)#.*|\u00a0", "", line).isascii():
+            raise InputError(
+                f"{place}, line {number}: has a character outside ASCII, and the file is not "
+                "UTF-8, so it could be misread. Save the file as UTF-8."
+            )
+    return text
+
+
 def read_yaml(path: PathLike) -> dict[str, Any]:
     """Read a YAML mapping from a file in any common encoding."""
-    return parse_yaml(decode(read_bytes(path, MAX_YAML_BYTES), str(path)), str(path))
+    return parse_yaml(_decode_yaml(read_bytes(path, MAX_YAML_BYTES), str(path)), str(path))
 
 
 @contextmanager
@@ -192,7 +206,7 @@ def read_json(path: PathLike) -> dict[str, Any]:
 
 
 def check_version(version: object, place: str) -> None:
-    if version != FORMAT_VERSION:
+    if str(version) != str(FORMAT_VERSION):
         raise InputError(
             f"{place}: has format_version {version!r}, and this elbpeg reads {FORMAT_VERSION}. "
             "Upgrade elbpeg."

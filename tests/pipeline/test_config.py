@@ -71,6 +71,15 @@ def test_removing_a_specification_that_another_extends_is_named():
         load_settings(overrides={"specifications": {"baseline": None}})
 
 
+def test_a_label_in_a_guessed_code_page_is_refused(tmp_path):
+    text = (ROOT / "config/config.yaml").read_text().replace("label: Japan", "label: Япония")
+    (path := tmp_path / "config.yaml").write_text(text, "utf-16")
+    assert load_settings(path, {"format_version": "1"}).countries["japan"].label == "Япония"
+    path.write_text(text, "cp1251")
+    with pytest.raises(InputError, match=r"line \d+.*UTF-8"):
+        load_settings(path)
+
+
 def test_more_draws_only_add_shards():
     few, more = (Layout(load_settings(overrides=nested("bootstrap.draws", n))) for n in (700, 1800))
     assert set(few.shards("us")) < set(more.shards("us"))

@@ -2,7 +2,6 @@
 
 import os
 import re
-from contextlib import suppress
 from math import inf, nextafter
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -10,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from elbpeg.errors import InputError, ModelError
-from elbpeg.files import FORMAT_VERSION, MAX_YAML_BYTES, PathLike, decode, parse_yaml, read_bytes
+from elbpeg.files import FORMAT_VERSION, PathLike, read_yaml
 from elbpeg.models.expressions import NAME, NUMBER
 from elbpeg.schema import Schema
 
@@ -191,23 +190,8 @@ def locate(model: PathLike) -> Path:
     return path
 
 
-def _decode(raw: bytes, place: str) -> str:
-    """A legacy code page is a guess: good enough for comments, but it could garble a name."""
-    with suppress(InputError):
-        return decode(raw, place, legacy=())
-    text = decode(raw, place)
-    for number, line in enumerate(text.splitlines(), 1):
-        if not re.sub(r"(^|\s)#.*|\u00a0", "", line).isascii():
-            raise InputError(
-                f"{place}, line {number}: has a character outside ASCII, and the file is not "
-                "UTF-8, so it could be misread. Save the file as UTF-8."
-            )
-    return text
-
-
 def read_model_file(path: Path) -> ModelFile:
     try:
-        text = _decode(read_bytes(path, MAX_YAML_BYTES), str(path))
-        return ModelFile.check(parse_yaml(text, str(path)), str(path))
+        return ModelFile.check(read_yaml(path), str(path))
     except InputError as error:
         raise ModelError(str(error).replace("\n", " ")) from None

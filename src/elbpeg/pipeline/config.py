@@ -28,7 +28,7 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
 def load_settings(path: PathLike = CONFIG, overrides: Mapping[str, Any] | None = None) -> Settings:
     content = merged(read_yaml(path), overrides or {})
     place = f"{path} with --config or --configfile" if overrides else str(path)
-    check_version(content.get("format_version", FORMAT_VERSION), place)
+    check_version(content.pop("format_version", FORMAT_VERSION), place)
     known = {key: _drop_nulls(content, key) for key in ("countries", "specifications")}
     if isinstance(entries := content.get("specifications"), dict):
         content["specifications"] = {name: _extended(entries, [name], place) for name in entries}

@@ -89,7 +89,7 @@ def _table(country: Country, fits: list[Fit], continued: bool) -> str:
     return "\n".join(
         [
             r"\begin{table}",
-            r"\centering\footnotesize",
+            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
             rf"\caption{{{escape(country.label)}: parameters{', continued' if continued else ''}}}",
             rf"\begin{{tabular}}{{l{'c' * len(fits)}}}",
             r"\toprule",

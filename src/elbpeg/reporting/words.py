@@ -93,6 +93,9 @@ def outcome(country: Country, fit: Fit) -> str:
     """One specification's result, for a reader who sees nothing else."""
     said = [f"The output multiplier is {number(fit.multiplier)}"]
     said[0] += f" (band {band(fit)}; {fit.outcomes['band']})." if band(fit) else "."
+    low, high = fit.outcomes["output_multiplier_band"]
+    if None not in (low, high) and not low - 1e-4 <= fit.multiplier <= high + 1e-4:
+        said.append("It lies outside its own band: most draws prefer another optimum.")
     said += fit.estimate["notes"]
     if not fit.estimate["estimated"]:
         said.append(FAIRNESS)

@@ -59,7 +59,7 @@ def _lines(
     for (name, slope), color, style in zip(
         slopes.items(), (BLUE, ORANGE), ("-", "--"), strict=True
     ):
-        label = f"{name}, slope {slope:.3g}".replace("-", "−")
+        label = f"{name}, slope {round(slope, 12):z.3g}".replace("-", "−")
         ax.plot(at[0] + steps, at[1] + slope * steps, style, color=color, label=label)
         offset = shift[1] - slope * shift[0]
         if abs(offset) > 1e-6 * np.abs(shift).max():

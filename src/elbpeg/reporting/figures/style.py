@@ -76,7 +76,7 @@ def legend_row(ax: Axes, sources: Iterable[Axes], columns: int) -> None:
 def forecasts(ax: Axes, rows: Any) -> None:
     """The spread of the forecasts, behind their medians."""
     low, high = (rows[name].astype(float) for name in ("p10", "p90"))
-    label = "Forecasters' 10th to 90th percentile"
+    label = "Forecasts, p10 to p90"
     ax.fill_between(rows["horizon"], low, high, color=SPREAD, linewidth=0, label=label, zorder=0)
     ax.plot(rows["horizon"], rows["median"], "o", color="k", label="Median forecast", zorder=4)
     ax.locator_params(axis="x", integer=True, nbins=7)
