@@ -30,6 +30,16 @@ def test_each_point_has_its_multiplier_and_none_beats_the_estimate(country):
         assert row["objective"] == pytest.approx(reference, rel=1e-5)
 
 
+def test_the_profile_follows_a_valley_between_a_pole_and_the_durations_constraint():
+    """Above 1, Japan's best fits are hard to hold. These are from 600 starts at every point."""
+    fit, grid = saved("japan", "unrestricted"), np.arange(-10, 31) / 10
+    table = multiplier_profile(fit.search, grid, fit.pool, seed=2009, starts=48).set_index("at")
+    found = table["objective"][[1.1, 1.2, 1.3, 1.4, 2.0, 3.0]]
+    assert found.tolist() == pytest.approx(
+        [0.4059, 0.3767, 0.3660, 0.3607, 0.3504, 0.3480], rel=0.01
+    )
+
+
 def test_a_parameters_profile_is_the_estimate_with_it_held():
     fit = saved("us", "unrestricted")
     table = parameter_profile(fit.problem, "eta", 3, fit.pool, **OPTIONS)

@@ -94,7 +94,10 @@ class Bands:
     def _over_draws(self, compute: Callable[[Floats], Floats]) -> tuple[Floats, Floats, Floats]:
         batch = np.vstack([self.values, self.draws])
         with np.errstate(all="ignore"):
-            parts = [compute(batch[i : i + _CHUNK]) for i in range(0, len(batch), _CHUNK)]
-        found = np.concatenate(parts)
-        low, high = percentile_band(found[1:], self.level)
+            found = np.empty((len(batch), *compute(batch[:1]).shape[1:]))
+            for i in range(0, len(batch), _CHUNK):
+                found[i : i + _CHUNK] = compute(batch[i : i + _CHUNK])
+        # A few columns at a time: a quantile copies what it is given.
+        parts = np.array_split(found[1:], 8, axis=1)
+        low, high = np.concatenate([percentile_band(part, self.level) for part in parts], axis=1)
         return found[0], low, high

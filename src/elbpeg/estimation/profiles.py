@@ -9,7 +9,7 @@ from elbpeg.errors import InputError
 from elbpeg.estimation.bootstrap import status
 from elbpeg.estimation.engine import Cases
 from elbpeg.estimation.problem import Problem
-from elbpeg.estimation.search import DIRECT, STIFF, THOROUGH, Finalists, Plan, Search
+from elbpeg.estimation.search import DIRECT, FIRM, STIFF, THOROUGH, Finalists, Plan, Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.solver.lanes import Floats, Ints
 
@@ -99,7 +99,9 @@ def multiplier_profile(
     search: Search, grid: Floats, pool: Floats, *, seed: int, starts: int
 ) -> pd.DataFrame:
     """Q at each value of the output multiplier. A value that no fit reaches has no solution."""
-    found = trace(search, Cases.of(search.problem, goals=grid), pool, seed, starts)
+    cases = Cases.of(search.problem, goals=grid)
+    found = trace(search, cases, pool, seed, starts)
+    found = _swept(search, cases, found, np.arange(len(grid)), [FIRM])
     return _table(search.problem, grid, found)
 
 

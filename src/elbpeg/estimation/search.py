@@ -64,6 +64,10 @@ DIRECT, STIFF = (
 )
 """For a required multiplier whose miss small pivots would hide, and for one very close to 1."""
 
+_FIRM = Pressure(hinge=3e3, margin=1e-5, goal=30.0, through_poles=False)
+FIRM = DIRECT._replace(racing=_FIRM, polishing=_FIRM)
+"""For following an optimum along the duration's constraint, which a soft hinge would lose."""
+
 RACE = Plan(
     (Round(1, 6), Round(0.4, 10), Round(0.2, 24, 1.5), Round(0.1, 60, 1.1)),
     Round(0.1, 60, 1.05),
