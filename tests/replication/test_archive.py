@@ -7,6 +7,8 @@ import subprocess
 import sys
 import zipfile
 
+import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
@@ -135,6 +137,18 @@ def test_tolerances(built, project, file, column, rows, change, fails):
     write_csv(project / "results" / file, table)
     found = compare(built / "results", project / "results")
     assert found[found["failed"] > 0]["quantity"].tolist() == [column] * fails
+
+
+@pytest.mark.parametrize(("rank", "fails"), [(7, False), (12, True)])
+def test_a_bands_end_may_pass_a_few_draws_however_far_that_is(tmp_path, rank, fails):
+    drawn = pd.DataFrame({"output_multiplier": np.sinh(np.arange(-50.0, 50))})
+    for root, low in (("reference", 5), ("rebuilt", rank)):
+        folder, band = tmp_path / root / "results/us/mine", drawn["output_multiplier"][[low, 95]]
+        write_csv(folder / "draws.csv", drawn)
+        write_json(folder / "outcomes.json", {"output_multiplier_band": band})
+        row = {"country": "us", "specification": "mine", "low": band[low], "high": band[95]}
+        write_csv(tmp_path / root / "results/summary.csv", pd.DataFrame([row]))
+    assert compare(tmp_path / "reference", tmp_path / "rebuilt")["failed"].sum() == 2 * fails
 
 
 def test_a_parameter_that_is_not_identified_may_move_but_not_the_multiplier(built, project):

@@ -13,7 +13,7 @@ from elbpeg.replication.tolerances import Beyond, rule_for
 
 COUNTS = ("identical", "within_tolerance", "excused", "failed")
 _TEXTS = ("source", "verdict")
-_RARE = 0.05
+_RARE = 0.1  # each of the two searches may miss the best fit in 5% of the draws
 
 Numbers = dict[str, np.ndarray]
 
@@ -29,9 +29,7 @@ def compare(reference: Path, rebuilt: Path) -> pd.DataFrame:
         elif file.suffix in (".csv", ".json"):
             # A table of several specifications shares the excuse of any of them.
             excuse = any(folder.is_relative_to(file.parent) for folder in moved)
-            rows += _compared(
-                file.as_posix(), _numbers(reference / file), _numbers(rebuilt / file), excuse
-            )
+            rows += _compared(reference, file, _numbers(rebuilt / file), excuse)
     table = pd.DataFrame(rows, columns=["file", "quantity", *COUNTS, "detail"])
     table[list(COUNTS)] = table[list(COUNTS)].astype(float).fillna(0).astype(int)
     return table.fillna("")
@@ -72,13 +70,27 @@ def _numbers(path: Path) -> Numbers:
 
 
 def _width(numbers: Numbers, name: str) -> Any:
-    if name.endswith("_band"):
-        return np.ptp(numbers[name])
     stem = name.removesuffix("low").removesuffix("high").removesuffix("value")
     return np.nan_to_num(numbers.get(stem + "high", 0) - numbers.get(stem + "low", 0))
 
 
-def _compared(file: str, old: Numbers, new: Numbers, excuse: bool) -> Iterator[dict[str, Any]]:
+def _draws_between(
+    reference: Path, file: Path, before: np.ndarray, after: np.ndarray
+) -> np.ndarray:
+    """For each end of a multiplier's band, the share of draws between its old and new value."""
+    folders = [file.parent] * len(before)
+    if file.suffix == ".csv":
+        rows = read_csv(reference / file).itertuples()
+        folders = [Path("results", row.country, row.specification) for row in rows]
+    shares = []
+    for folder, ends in zip(folders, np.sort([before, after], axis=0).T, strict=True):
+        drawn = read_csv(reference / folder / "draws.csv")["output_multiplier"].astype(float)
+        shares.append(drawn.between(*ends).mean() if np.isfinite(ends).all() else np.nan)
+    return np.array(shares, float)
+
+
+def _compared(reference: Path, path: Path, new: Numbers, excuse: bool) -> Iterator[dict[str, Any]]:
+    file, old = path.as_posix(), _numbers(reference / path)
     for name in dict.fromkeys([*old, *new]):
         rule = rule_for(file, name)
         before, after = old.get(name, np.empty(0)), new.get(name, np.empty(0))
@@ -93,6 +105,8 @@ def _compared(file: str, old: Numbers, new: Numbers, excuse: bool) -> Iterator[d
                     if rule.of_width:
                         allowed = allowed + rule.of_width * np.abs(_width(old, name))
                     near = same | (np.isfinite(before) & (np.abs(after - before) <= allowed))
+            if rule.of_draws and not near.all():
+                near |= _draws_between(reference, path, before, after) <= rule.of_draws
             at = near.argmin() if len(near) else None
             detail = (
                 "" if near.all() else f"entry {at} is {after[at]}, and the reference's {before[at]}"

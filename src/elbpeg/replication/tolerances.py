@@ -9,7 +9,7 @@ class Beyond(Enum):
     """What follows when a number is outside its tolerance."""
 
     FAILS = "fails"
-    FAILS_IF_COMMON = "fails if more than 5% of the draws differ so"
+    FAILS_IF_COMMON = "fails if more than 10% of the draws differ so"
     FAILS_UNLESS_MARKED = "fails, unless the reference marks it as not identified"
     FAILS_IF_IDENTIFIED = "fails, unless a parameter that is not identified has moved"
     COUNTED = "is counted, and does not fail"
@@ -24,12 +24,14 @@ class Rule(NamedTuple):
     absolute: float
     relative: float = 0
     of_width: float = 0
+    of_draws: float = 0  # or else: the share of the reference's draws that may lie in between
 
     @property
     def tolerance(self) -> str:
         shares = {"": self.relative, " of the band's width": self.of_width}
         parts = (f"{100 * share:g}%{words}" for words, share in shares.items() if share)
-        return " + ".join([f"{self.absolute:g}", *parts])
+        ranks = f", or at most {self.of_draws:.0%} of the draws in between" * bool(self.of_draws)
+        return " + ".join([f"{self.absolute:g}", *parts]) + ranks
 
 
 _SEARCHED = r"(draws|rises|_profile|_scan)\.csv"
@@ -61,7 +63,14 @@ RULES = (
         Beyond.FAILS,
         0.002,
     ),
-    Rule("The multiplier's band", r"summary\.csv:(low|high)|_band$", Beyond.FAILS, 1e-4, 0, 0.1),
+    # Some draws have two optima that tie, and a tail can have gaps: compare ranks, not distances.
+    Rule(
+        "The multiplier's band",
+        r"summary\.csv:(low|high)|_band$",
+        Beyond.FAILS,
+        1e-4,
+        of_draws=0.04,
+    ),
     Rule("The confidence set and its cut-off", r"confidence_set\.json:", Beyond.FAILS, 1e-4, 0.1),
     Rule("A parameter", r"parameters\.csv:value", Beyond.FAILS_UNLESS_MARKED, 1e-4, 0.02, 0.25),
     Rule("Other bands", r"[:_](low|high)$", Beyond.COUNTED, 1e-4, 0, 0.1),
