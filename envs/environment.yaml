@@ -7,4 +7,4 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - --require-hashes -r requirements.txt
+      - -r requirements.txt

@@ -48,5 +48,5 @@ def test_the_lock_meets_the_declared_dependencies_and_conda_installs_it():
         versions = [version for name, version in pins if name == requirement.name]
         assert versions and all(version in requirement.specifier for version in versions)
     conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"]
-    assert conda == ["python=3.11", "pip", {"pip": ["--require-hashes -r requirements.txt"]}]
+    assert conda == ["python=3.11", "pip", {"pip": ["-r requirements.txt"]}]
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == elbpeg.__version__

@@ -45,6 +45,7 @@ def nested(key, value):
         ("countries.archive.data.spf", "x", "a name becomes a folder"),
         ("countries.us.duration", 0, "countries.us.duration"),
         ("countries.us.data.summary.file", "none.csv", "there is no file none.csv"),
+        ("countries.us.data.spf", "spf {old}", "data.spf: Snakemake would read the {"),
         ("countries.japan.duration_scan", [9, 4], "duration_scan must be"),
         ("profiles.specification", "published", "profiles.specification"),
         ("profiles.multiplier.step", 1e-9, "profiles.multiplier: needs"),

@@ -71,6 +71,11 @@ def _check_name(name: str | None, known: Iterable[str], where: str) -> None:
         raise InputError(f"{where}: '{name}' is not known. {suggest(name, names)}")
 
 
+def _check_path(path: str | None, where: str) -> None:
+    if "{" in (path or ""):
+        raise InputError(f"{where}: Snakemake would read the {{ in {path} as a pattern. Rename it.")
+
+
 def _check_references(settings: Settings, countries: list[str], place: str) -> None:
     entries = settings.specifications
     estimated = [name for name, entry in entries.items() if not entry.published]
@@ -88,6 +93,9 @@ def _check_references(settings: Settings, countries: list[str], place: str) -> N
         if paper := country.paper:
             _check_name(paper.without_hump, estimated, f"{where}.paper.without_hump")
             files["paper.parameters"] = paper.parameters
+        panel = country.data.panel.path if country.data.panel else None
+        for key, path in (files | {"data.spf": country.data.spf, "data.panel.path": panel}).items():
+            _check_path(path, f"{where}.{key}")
         for key, path in files.items():
             if path is not None and not os.path.isfile(path):
                 raise InputError(f"{where}.{key}: there is no file {path}.")
@@ -97,6 +105,7 @@ def _check_models(settings: Settings, place: str) -> None:
     models = {}
     for name, entry in settings.specifications.items():
         where = f"{place}: specifications.{name}"
+        _check_path(entry.model, f"{where}.model")
         if entry.model not in models:
             try:
                 models[entry.model] = read_model_file(locate(entry.model)).all_parameters
