@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from elbpeg.estimation.bootstrap import bootstrap
-from elbpeg.estimation.engine import Cases
-from elbpeg.estimation.profiles import duration_scan, multiplier_profile, parameter_profile
-from elbpeg.estimation.search import THOROUGH
+from elbpeg.estimation.cases import Cases
+from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.inference.bootstrap import bootstrap
+from elbpeg.inference.profiles import duration_scan, multiplier_profile, parameter_profile
 from fits import SETTINGS, saved
 
 DRAWS, STARTS, LONGER = range(100), 200, 10

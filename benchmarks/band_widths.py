@@ -7,8 +7,8 @@ import numpy as np
 
 import elbpeg
 from elbpeg.data.survey import Survey
-from elbpeg.estimation.bands import Bands, percentile_band
-from elbpeg.estimation.bootstrap import bootstrap
+from elbpeg.inference.bands import Bands, percentile_band
+from elbpeg.inference.bootstrap import bootstrap
 from fits import ROOT, SETTINGS, saved, summary
 
 
@@ -18,7 +18,7 @@ def widths(name: str, survey: Survey) -> dict[str, np.ndarray]:
     table = bootstrap(fit.search, fit.survey.draw, fit.pool, range(settings.draws), **options)
     good = table[table["status"] == "ok"]
     bands = Bands(
-        fit.problem, fit.pool[0], good[list(fit.problem.box.names)].to_numpy(), settings.level
+        fit.problem, fit.values, good[list(fit.problem.box.names)].to_numpy(), settings.level
     )
     paths = bands.paths(6).set_index("variable")
     found = {

@@ -11,13 +11,13 @@ from scipy.optimize import least_squares
 import dense
 import dense_objective
 import elbpeg
-from elbpeg.estimation.bootstrap import bootstrap, draw_starts
-from elbpeg.estimation.engine import Cases
+from elbpeg.arrays import Floats
+from elbpeg.estimation.cases import Cases
+from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
-from elbpeg.estimation.search import THOROUGH
 from elbpeg.estimation.streams import Purpose, streams
-from elbpeg.models.file import SHIPPED
-from elbpeg.solver.lanes import Floats
+from elbpeg.inference.bootstrap import bootstrap, draw_starts
+from elbpeg.language.model_file import SHIPPED
 from fits import SETTINGS, saved, summary
 from solver_speed import least_time
 

@@ -9,8 +9,8 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 
+from elbpeg.data.load import load_survey
 from elbpeg.data.settings import DataSettings
-from elbpeg.data.sources import load_survey
 
 FORECASTERS = {"csv": (40, 400, 4_000), "xlsx": (40, 400)}
 QUARTERS = [str(quarter) for quarter in pd.period_range("2008Q4", "2011Q1", freq="Q")]
@@ -56,7 +56,7 @@ def measure(path: Path, forecasters: int) -> np.ndarray:
     assert survey.forecasters == forecasters
     tracemalloc.start()
     # A read reserves the whole size limit without touching it, which would hide a small panel.
-    with patch("elbpeg.data.tables.MAX_FILE_BYTES", path.stat().st_size):
+    with patch("elbpeg.data.formats.tables.MAX_FILE_BYTES", path.stat().st_size):
         load_survey(data)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

@@ -16,10 +16,10 @@ from pathlib import Path
 import numpy as np
 
 import elbpeg
-from elbpeg.models.file import SHIPPED
-from elbpeg.models.solution import MAX_DURATION
+from elbpeg.analysis.solution import MAX_DURATION
+from elbpeg.arrays import Floats
+from elbpeg.language.model_file import SHIPPED
 from elbpeg.solver.batch import Paths, Status, expected_paths
-from elbpeg.solver.lanes import Floats
 
 TEXTBOOK = Path(__file__).parents[1] / "tests" / "reference" / "occbin" / "textbook.yaml"
 DYNARE = Path(os.environ.get("ELBPEG_DYNARE", "/usr/lib/dynare/matlab"))

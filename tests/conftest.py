@@ -5,7 +5,9 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
+import elbpeg
 from builds import make_project, snakemake
+from elbpeg.language.model_file import SHIPPED
 
 ROOT = Path(__file__).parents[1]
 
@@ -39,3 +41,43 @@ def built(tmp_path_factory):
 def project(built, tmp_path):
     """A copy of that build, to change."""
     return shutil.copytree(built, tmp_path / "project")
+
+
+@pytest.fixture
+def textbook():
+    return elbpeg.load_model().complete(ROOT / "tests/reference/occbin/textbook.yaml")
+
+
+@pytest.fixture(scope="session")
+def implied():
+    """Each country's figure-implied parameters."""
+    return {
+        country: ROOT / f"data_raw/published/implied_parameters_{country}.yaml"
+        for country in ("us", "japan")
+    }
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "examples" / "models"
+
+
+@pytest.fixture
+def values(examples):
+    """Parameters of the habits model."""
+    return elbpeg.load_model().complete(examples / "habits.yaml")
+
+
+@pytest.fixture
+def edited(tmp_path):
+    """Load a copy of the habits model with some text replaced: old, new, old, new..."""
+
+    def load(*texts):
+        text = (SHIPPED / "habits.yaml").read_text()
+        for old, new in zip(texts[::2], texts[1::2], strict=True):
+            assert old in text
+            text = text.replace(old, new, 1)
+        (tmp_path / "mine.yaml").write_text(text, encoding="utf-8")
+        return elbpeg.load_model(tmp_path / "mine.yaml")
+
+    return load

@@ -5,11 +5,11 @@ from contextlib import chdir
 from functools import cache
 from pathlib import Path
 
-from elbpeg.data.sources import load_survey
+from elbpeg.analysis.model import load_model
+from elbpeg.data.load import load_survey
 from elbpeg.estimation.estimate import survey_problem
-from elbpeg.estimation.saved import Saved, save_estimate
-from elbpeg.models.model import load_model
 from elbpeg.pipeline.config import load_settings
+from elbpeg.pipeline.saved import load_estimate, save_estimate
 
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "data_raw" / "published"
@@ -41,4 +41,4 @@ def saved(country, name, survey=None):
     with tempfile.TemporaryDirectory() as folder:
         survey.save(folder)
         save_estimate(folder, survey, SETTINGS.objective(country, name), about, **options)
-        return Saved.load(Path(folder, "estimates.json"), Path(folder, "survey.json"))
+        return load_estimate(Path(folder, "estimates.json"), Path(folder, "survey.json"))

@@ -8,32 +8,32 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from elbpeg.data.spf import gaps as gaps
+    from elbpeg.analysis.dynare import to_dynare as to_dynare
+    from elbpeg.analysis.model import Model as Model
+    from elbpeg.analysis.model import load_model as load_model
+    from elbpeg.analysis.multipliers import Multipliers as Multipliers
+    from elbpeg.analysis.multipliers import multipliers as multipliers
+    from elbpeg.analysis.solution import Solution as Solution
+    from elbpeg.analysis.solution import solve as solve
+    from elbpeg.data.sources.spf import gaps as gaps
     from elbpeg.estimation.estimate import Estimate as Estimate
     from elbpeg.estimation.estimate import estimate as estimate
-    from elbpeg.models.dynare import to_dynare as to_dynare
-    from elbpeg.models.model import Model as Model
-    from elbpeg.models.model import load_model as load_model
-    from elbpeg.models.multipliers import Multipliers as Multipliers
-    from elbpeg.models.multipliers import multipliers as multipliers
-    from elbpeg.models.solution import Solution as Solution
-    from elbpeg.models.solution import solve as solve
     from elbpeg.pipeline.run import run as run
     from elbpeg.replication.verify import verify as verify
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "gaps": "data.spf",
+    "gaps": "data.sources.spf",
     "Estimate": "estimation.estimate",
     "estimate": "estimation.estimate",
-    "to_dynare": "models.dynare",
-    "Model": "models.model",
-    "load_model": "models.model",
-    "Multipliers": "models.multipliers",
-    "multipliers": "models.multipliers",
-    "Solution": "models.solution",
-    "solve": "models.solution",
+    "to_dynare": "analysis.dynare",
+    "Model": "analysis.model",
+    "load_model": "analysis.model",
+    "Multipliers": "analysis.multipliers",
+    "multipliers": "analysis.multipliers",
+    "Solution": "analysis.solution",
+    "solve": "analysis.solution",
     "run": "pipeline.run",
     "verify": "replication.verify",
 }

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from elbpeg.data import settings
-from elbpeg.data.panel_file import read_panel
-from elbpeg.data.quarters import parse_quarter
-from elbpeg.data.sources import load_survey
+from elbpeg.data.formats.quarters import parse_quarter
+from elbpeg.data.load import load_survey
+from elbpeg.data.sources.panel_file import read_panel
 from elbpeg.files import parse_yaml, read_yaml
 
 ROOT = Path(__file__).parents[2]

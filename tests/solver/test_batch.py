@@ -7,7 +7,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 import dense
 import elbpeg
 from elbpeg.solver.batch import Status, decision_rules, expected_paths
-from elbpeg.solver.lanes import WIDTH, pack, unpack
 
 MODEL = elbpeg.load_model()
 
@@ -33,7 +32,8 @@ def mixed(textbook):
 def test_members_are_independent(mixed, exit, options):
     def results(batch):
         system, _ = MODEL.matrices(batch)
-        return *expected_paths(system, exit, 12, 30, **options), *decision_rules(system, exit, 30)
+        plain, starred, rule, *rest = decision_rules(system, exit, 30)
+        return *expected_paths(system, exit, 12, 30, **options), *plain, *starred, *rule, *rest
 
     together, order = results(mixed), np.random.default_rng(1).permutation(len(mixed))
     for whole, shuffled in zip(together, results(mixed[order]), strict=True):
@@ -67,12 +67,3 @@ def test_a_spell_of_400_quarters(textbook):
     assert dense.is_consistent(matrices, "taylor", solution.duration, w)
     expected = dense.expected_path(matrices, "taylor", solution.duration, w, 420)[:, 2]
     assert_allclose(solution.path["c"], expected, rtol=1e-9)
-
-
-@pytest.mark.parametrize("size", [1, 2, WIDTH, WIDTH + 1, 3 * WIDTH])
-def test_packing_round_trip(size):
-    batch = np.random.default_rng(size).normal(size=(size, 3, 2))
-    packed = pack(batch)
-    assert packed.ctypes.data % 64 == 0
-    assert_array_equal(packed[-1, ..., -1], batch[-1])
-    assert_array_equal(unpack(packed, size), batch)

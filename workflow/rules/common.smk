@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from elbpeg.data.receipts import Order
-from elbpeg.models.file import locate
+from elbpeg.data.fetch.receipts import RawRequest
+from elbpeg.language.model_file import locate
 from elbpeg.pipeline.code import PACKAGE
 from elbpeg.pipeline.layout import OUTCOME_FILES, SURVEY_FILES
 from elbpeg.replication.contents import Contents
@@ -33,17 +33,17 @@ def specification_of(wildcards):
 # For data.smk
 
 
-def raw_order(purpose, country=None):
-    # An Order is not a plain value, so Snakemake does not track it: only its ticket starts a job.
+def raw_request(purpose, country=None):
+    # A RawRequest is not a plain value, so Snakemake does not track it: only its stamp starts a job.
     settings = SETTINGS.countries[country].data if country else SETTINGS.consumption_share
-    return Order(purpose, settings, SETTINGS.downloads, fetch=SETTINGS.source == "download")
+    return RawRequest(purpose, settings, SETTINGS.downloads, fetch=SETTINGS.source == "download")
 
 
 # Once a run: Snakemake asks again after it has deleted the receipt, and records the first answer.
 @cache
-def raw_ticket(purpose, country=None):
+def raw_stamp(purpose, country=None):
     receipt = RECEIPT.format(country=country, purpose=purpose) if country else SHARE_RECEIPT
-    return raw_order(purpose, country).ticket(receipt)
+    return raw_request(purpose, country).stamp(receipt)
 
 
 def raw_receipt(purpose):

@@ -1,4 +1,4 @@
-# From raw files to each country's expectations. elbpeg.data.receipts explains the receipts.
+# From raw files to each country's expectations. elbpeg.data.fetch.receipts explains the receipts.
 
 SUMMARY_ONLY = SETTINGS.source == "published"
 RECEIPT = "data_processed/{country}/raw_{purpose}.json"
@@ -21,8 +21,8 @@ rule collect_raw_files:
     conda:
         CONDA
     params:
-        order=lambda wildcards: raw_order(wildcards.purpose, wildcards.country),
-        ticket=lambda wildcards: raw_ticket(wildcards.purpose, wildcards.country),
+        request=lambda wildcards: raw_request(wildcards.purpose, wildcards.country),
+        stamp=lambda wildcards: raw_stamp(wildcards.purpose, wildcards.country),
         code=script_hash("collect_raw_files.py"),
     script:
         "../scripts/collect_raw_files.py"
@@ -36,8 +36,8 @@ rule collect_share_files:
     conda:
         CONDA
     params:
-        order=raw_order("share"),
-        ticket=lambda wildcards: raw_ticket("share"),
+        request=raw_request("share"),
+        stamp=lambda wildcards: raw_stamp("share"),
         code=script_hash("collect_raw_files.py"),
     script:
         "../scripts/collect_raw_files.py"

@@ -116,7 +116,7 @@ rule find_confidence_set:
         profile=rules.profile_multiplier.output.profile,
         published=published_estimates,
     output:
-        rises="results/{country}/rises.csv",
+        statistics="results/{country}/rises.csv",
         confidence="results/{country}/confidence_set.json",
     log:
         "logs/{country}/find_confidence_set.log",

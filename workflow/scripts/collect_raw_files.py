@@ -1,12 +1,12 @@
 from functools import partial
 
-from elbpeg.data.receipts import Order
+from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.pipeline.job import Job, logged, note
 
 snakemake: Job
 
 with logged(snakemake):
-    order: Order = snakemake.params.order
-    order.collect(
-        snakemake.output.receipt, snakemake.params.ticket, partial(note, snakemake, now=True)
+    request: RawRequest = snakemake.params.request
+    request.collect(
+        snakemake.output.receipt, snakemake.params.stamp, partial(note, snakemake, now=True)
     )

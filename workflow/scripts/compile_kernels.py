@@ -1,5 +1,5 @@
-from elbpeg.estimation.kernels import compile_search, compile_solver
 from elbpeg.pipeline.job import Job, logged
+from elbpeg.pipeline.precompile import compile_search, compile_solver
 
 snakemake: Job
 

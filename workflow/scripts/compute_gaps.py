@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from elbpeg.data.manifest import changed_rows
+from elbpeg.data.fetch.manifest import changed_rows
+from elbpeg.data.load import load_survey
 from elbpeg.data.settings import DataSettings
-from elbpeg.data.sources import load_survey
 from elbpeg.pipeline.job import Job, logged, note
 
 snakemake: Job

@@ -1,16 +1,19 @@
 from pathlib import Path
 
-from elbpeg.estimation.outcomes import save_outcomes
-from elbpeg.estimation.saved import Saved
 from elbpeg.pipeline.job import Job, logged, note
+from elbpeg.pipeline.outcomes import save_outcomes
+from elbpeg.pipeline.saved import load_estimate
 
 snakemake: Job
 
 with logged(snakemake):
-    saved, params = Saved.load(snakemake.input.estimates, snakemake.input.survey), snakemake.params
+    fitted, params = (
+        load_estimate(snakemake.input.estimates, snakemake.input.survey),
+        snakemake.params,
+    )
     outcomes = save_outcomes(
         Path(snakemake.output.outcomes).parent,
-        saved,
+        fitted,
         snakemake.input.shards,
         draws=params.draws,
         level=params.level,
@@ -18,4 +21,4 @@ with logged(snakemake):
         without_hump=params.without_hump,
     )
     for cause, count in outcomes["failed_draws"].items():
-        note(snakemake, f"{saved.problem.place}: {count} of {params.draws} draws failed: {cause}.")
+        note(snakemake, f"{fitted.problem.place}: {count} of {params.draws} draws failed: {cause}.")

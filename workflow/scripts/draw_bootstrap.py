@@ -1,20 +1,20 @@
-from elbpeg.estimation.bootstrap import bootstrap
-from elbpeg.estimation.saved import Saved
+from elbpeg.inference.bootstrap import bootstrap
 from elbpeg.pipeline.job import Job, as_range, logged, progress
+from elbpeg.pipeline.saved import load_estimate, write_result
 
 snakemake: Job
 
 with logged(snakemake):
-    saved = Saved.load(snakemake.input.estimates, snakemake.input.survey)
+    fitted = load_estimate(snakemake.input.estimates, snakemake.input.survey)
     draws = as_range(snakemake.wildcards.shard)
     with progress(snakemake, len(draws), "draws") as bar:
         table = bootstrap(
-            saved.search,
-            saved.survey.draw,
-            saved.pool,
+            fitted.search,
+            fitted.survey.draw,
+            fitted.pool,
             draws,
-            seed=saved.seed,
+            seed=fitted.seed,
             starts=snakemake.params.starts,
             progress=bar.update,
         )
-    saved.write(snakemake.output.draws, table)
+    write_result(snakemake.output.draws, table, fitted.survey)

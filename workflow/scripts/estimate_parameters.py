@@ -1,9 +1,9 @@
 from pathlib import Path
 
 from elbpeg.data.survey import Survey
-from elbpeg.estimation.saved import held_inputs, save_estimate
 from elbpeg.estimation.settings import Objective
 from elbpeg.pipeline.job import Job, logged
+from elbpeg.pipeline.saved import held_inputs, save_estimate
 
 snakemake: Job
 

@@ -1,16 +1,16 @@
-from elbpeg.estimation.confidence import find_confidence_set
-from elbpeg.estimation.saved import Saved
 from elbpeg.files import read_csv, read_json, write_json
+from elbpeg.inference.confidence import find_confidence_set
 from elbpeg.pipeline.job import Job, logged, progress
+from elbpeg.pipeline.saved import load_estimate, write_result
 
 snakemake: Job
 
 with logged(snakemake):
     inputs, params = snakemake.input, snakemake.params
-    saved = Saved.load(inputs.estimates, inputs.survey)
+    fitted = load_estimate(inputs.estimates, inputs.survey)
     with progress(snakemake, 2 * params.draws, "draws") as bar:
-        found, rises = find_confidence_set(
-            saved,
+        found, statistics = find_confidence_set(
+            fitted,
             read_csv(inputs.profile),
             next((read_json(path)["output_multiplier"] for path in inputs.published), None),
             draws=params.draws,
@@ -18,5 +18,5 @@ with logged(snakemake):
             level=params.level,
             progress=bar.update,
         )
-    saved.write(snakemake.output.rises, rises)
+    write_result(snakemake.output.statistics, statistics, fitted.survey)
     write_json(snakemake.output.confidence, found)

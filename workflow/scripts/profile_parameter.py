@@ -1,17 +1,20 @@
-from elbpeg.estimation.profiles import parameter_profile
-from elbpeg.estimation.saved import Saved
+from elbpeg.inference.profiles import parameter_profile
 from elbpeg.pipeline.job import Job, logged
+from elbpeg.pipeline.saved import load_estimate, write_result
 
 snakemake: Job
 
 with logged(snakemake):
-    saved, params = Saved.load(snakemake.input.estimates, snakemake.input.survey), snakemake.params
+    fitted, params = (
+        load_estimate(snakemake.input.estimates, snakemake.input.survey),
+        snakemake.params,
+    )
     table = parameter_profile(
-        saved.problem,
+        fitted.problem,
         params.parameter,
         params.points,
-        saved.pool,
-        seed=saved.seed,
+        fitted.pool,
+        seed=fitted.seed,
         starts=params.starts,
     )
-    saved.write(snakemake.output.profile, table.assign(parameter=params.parameter))
+    write_result(snakemake.output.profile, table.assign(parameter=params.parameter), fitted.survey)

@@ -1,13 +1,16 @@
-from elbpeg.estimation.profiles import duration_scan
-from elbpeg.estimation.saved import Saved
+from elbpeg.inference.profiles import duration_scan
 from elbpeg.pipeline.job import Job, logged
+from elbpeg.pipeline.saved import load_estimate, write_result
 
 snakemake: Job
 
 with logged(snakemake):
-    saved, params = Saved.load(snakemake.input.estimates, snakemake.input.survey), snakemake.params
+    fitted, params = (
+        load_estimate(snakemake.input.estimates, snakemake.input.survey),
+        snakemake.params,
+    )
     durations = range(params.durations[0], params.durations[1] + 1)
     table = duration_scan(
-        saved.problem, durations, saved.pool, seed=saved.seed, starts=params.starts
+        fitted.problem, durations, fitted.pool, seed=fitted.seed, starts=params.starts
     )
-    saved.write(snakemake.output.scan, table)
+    write_result(snakemake.output.scan, table, fitted.survey)

@@ -1,7 +1,7 @@
 import pandas as pd
 
-from elbpeg.estimation.coverage import coverage_table
 from elbpeg.files import read_csv, write_csv
+from elbpeg.inference.coverage import coverage_table
 from elbpeg.pipeline.job import Job, logged
 
 snakemake: Job

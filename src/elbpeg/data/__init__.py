@@ -1,1 +1,1 @@
-"""Downloads, readers and gaps. Every route ends in one expectations table."""
+"""What do forecasters expect? Every route ends in one expectations table."""

@@ -5,9 +5,9 @@ from pathlib import Path, PurePosixPath
 from typing import Literal
 from urllib.parse import urlsplit
 
-from elbpeg.data.quarters import parse_quarter
-from elbpeg.data.revisions import choose_vintage
+from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.settings import DataSettings, DownloadSettings, PanelSettings, ShareSettings
+from elbpeg.data.sources.spf_revisions import choose_vintage
 
 FRED_FOLDER = Path("data_raw/fred")
 SUFFIXES = (".xlsx", ".csv", ".tsv", ".txt")
@@ -35,9 +35,14 @@ class RawFile:
         """The address to show or record: without a password, or a licence holder's token."""
         if self.address is None:
             return None
-        parts = urlsplit(self.address)
-        query = parts.query if self.kind == "fred" else ""
-        return parts._replace(netloc=parts.netloc.rpartition("@")[2], query=query).geturl()
+        return without_credentials(self.address, keep_query=self.kind == "fred")
+
+
+def without_credentials(address: str, *, keep_query: bool = False) -> str:
+    """An address without its user and password, and without its query, which may hold a token."""
+    parts = urlsplit(address)
+    query = parts.query if keep_query else ""
+    return parts._replace(netloc=parts.netloc.rpartition("@")[2], query=query).geturl()
 
 
 def raw_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from elbpeg.data.quarters import label
-from elbpeg.data.sheets import Row
-from elbpeg.data.tables import Table, frame_table, plain_name, read_table
+from elbpeg.data.formats.quarters import label
+from elbpeg.data.formats.sheets import Row
+from elbpeg.data.formats.tables import Table, frame_table, plain_name, read_table
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 from elbpeg.schema import suggest

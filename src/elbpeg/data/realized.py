@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.data.catalog import FRED_FOLDER
-from elbpeg.data.fred import Series, find_series
-from elbpeg.data.quarters import parse_quarter
+from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.settings import DataSettings
+from elbpeg.data.sources.fred import Series, find_series
 from elbpeg.data.survey import Survey
 from elbpeg.data.units import activity_gap, inflation_gap, trend_path
 

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from elbpeg.data.quarters import label, parse_quarter
+from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.schema import Schema
 
 Source = Literal["auto", "published", "download"]

@@ -13,7 +13,7 @@ import pandas as pd
 from elbpeg.data.answers import PANEL_COLUMNS, Answers, Key, medians
 from elbpeg.data.dispersion import Dispersion
 from elbpeg.data.expectations import COLUMNS
-from elbpeg.data.quarters import label
+from elbpeg.data.formats.quarters import label
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
 

@@ -1,1 +1,1 @@
-"""Fitting a model to forecasts: objective, search, bootstrap, profiles and diagnostics."""
+"""Which parameters fit? The paper's objective, and its minimum-distance estimate."""

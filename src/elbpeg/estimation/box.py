@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from elbpeg.analysis.model import Model
+from elbpeg.arrays import Floats
 from elbpeg.estimation.settings import Objective
-from elbpeg.models.model import Model
-from elbpeg.solver.lanes import Floats
 
 STRETCH = 3.5
 """The logistic curve is used from -STRETCH to STRETCH."""

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from elbpeg.estimation.engine import Cases
+from elbpeg.analysis.solution import as_ranges
+from elbpeg.arrays import Floats
+from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.identification import flat_directions, nearest_pole
+from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
-from elbpeg.estimation.search import THOROUGH, Finalists, Search
-from elbpeg.models.solution import as_ranges
+from elbpeg.estimation.search import Finalists, Search
 from elbpeg.solver.batch import expected_paths
-from elbpeg.solver.lanes import Floats
 
 SAME_OPTIMUM = 0.005
 """A start reached the best value if its Q is within this share of it."""
@@ -63,19 +64,13 @@ def parameter_status(name: str, free: Container[str], diagnostics: dict[str, Any
 def _sensitivity(search: Search, values: Floats, multiplier: float) -> list[dict[str, Any]]:
     """The multiplier's change when one median moves and the fit follows from the estimate."""
     problem = search.problem
-    used = np.flatnonzero(problem.weights)
-    nudges = NUDGE * np.eye(len(problem.keys))[used]
+    nudges = NUDGE * np.eye(len(problem.keys))[problem.targets]
     cases = Cases.of(problem, problem.medians + np.vstack([nudges, -nudges]))
-    starts = np.tile(problem.box.points(values[None]), (2 * len(used), 1, 1))
+    starts = np.tile(problem.box.points(values[None]), (cases.size, 1, 1))
     changes = search.run(cases, starts, THOROUGH).best.scores.multiplier.reshape(2, -1) - multiplier
+    up, down = changes
     return [
-        dict(
-            zip(
-                ("variable", "horizon", "up", "down"),
-                (*problem.keys[used[i]], *changes[:, i]),
-                strict=True,
-            )
-        )
+        problem.keys[problem.targets[i]]._asdict() | {"up": up[i], "down": down[i]}
         for i in np.argsort(-np.abs(changes).max(axis=0), kind="stable")
     ]
 

@@ -7,21 +7,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from elbpeg.analysis.model import Model, ModelSource, load_model
+from elbpeg.analysis.multipliers import Multipliers, multipliers
+from elbpeg.analysis.solution import Solution, solve
+from elbpeg.arrays import Floats
 from elbpeg.data.expectations import VARIABLES, check_expectations, data_duration, read_expectations
 from elbpeg.data.survey import Survey
 from elbpeg.errors import EstimationError, InputError
-from elbpeg.estimation.bootstrap import draw_variances
+from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.diagnostics import diagnose, parameter_status
-from elbpeg.estimation.engine import Cases
 from elbpeg.estimation.objective import score
+from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
-from elbpeg.estimation.search import THOROUGH, Finalists, Search
+from elbpeg.estimation.search import Finalists, Search
 from elbpeg.estimation.settings import SEED, STARTS, Objective, SearchSettings
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import PathLike, to_json
-from elbpeg.models.model import Model, ModelSource, load_model
-from elbpeg.models.multipliers import Multipliers, multipliers
-from elbpeg.models.solution import Solution, solve
 from elbpeg.solver.batch import Exit
 
 if TYPE_CHECKING:
@@ -137,12 +138,18 @@ def fit(search: Search, source: str, seed: int, starts: int) -> tuple[Estimate, 
     return result, found
 
 
+def drawn_medians(survey: Survey, seed: int) -> Floats:
+    """Bootstrap draws (draws, forecasts) of the medians, for their variances and covariances."""
+    (rng,) = streams(seed, Purpose.VARIANCE, [0])
+    return np.array([survey.draw(rng) for _ in range(2000)])
+
+
 def survey_problem(
     survey: Survey, model: Model, objective: Objective, seed: int, place: str
 ) -> Problem:
     duration = data_duration(survey.table, objective.duration, place)
     inverse = objective.weights == "inverse_variance"
-    variances = draw_variances(survey.draw, seed) if inverse else None
+    variances = np.nanvar(drawn_medians(survey, seed), axis=0, ddof=1) if inverse else None
     return Problem(
         model,
         survey.table,

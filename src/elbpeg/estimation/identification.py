@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.box import Box
-from elbpeg.estimation.engine import Cases
+from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.objective import score
+from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
-from elbpeg.estimation.search import THOROUGH, Search
+from elbpeg.estimation.search import Search
 from elbpeg.solver.batch import decision_rules
-from elbpeg.solver.lanes import Floats, Ints
 
 SAME_FIT = 0.01
 """A change in the distance below this share of Q counts as no change."""

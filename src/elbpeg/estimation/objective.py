@@ -6,12 +6,11 @@ Every reported number comes from here, through the public solver, whatever the s
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from elbpeg.analysis.multipliers import impact
+from elbpeg.arrays import Bools, Floats
 from elbpeg.estimation.problem import Problem
-from elbpeg.models.multipliers import impact
 from elbpeg.solver.batch import Status, decision_rules, expected_paths
-from elbpeg.solver.lanes import Floats
 
 _CHUNK = 512
 
@@ -23,9 +22,14 @@ class Scores(NamedTuple):
     distance: Floats
     euler_penalty: Floats
     duration_penalty: Floats
-    consistent: NDArray[np.bool_]
+    consistent: Bools
     multiplier: Floats  # of output, at the problem's duration and exit
     fitted: Floats  # (members, forecasts)
+
+    @property
+    def smooth(self) -> Floats:
+        """Q without the duration's indicator."""
+        return self.distance + self.euler_penalty
 
 
 def observables(problem: Problem, batch: Floats, paths: Floats) -> dict[str, Floats]:
@@ -60,8 +64,7 @@ def _score(problem: Problem, batch: Floats, targets: Floats) -> Scores:
     for i, ((name, _), (first, last)) in enumerate(zip(problem.keys, problem.spans, strict=True)):
         if name in series:
             fitted[:, i] = _row_sums(series[name][:, first : last + 1]) / (last + 1 - first)
-    used = problem.weights > 0
-    distance = _row_sums((problem.weights * (fitted - targets) ** 2)[:, used])
+    distance = _row_sums((problem.weights * (fitted - targets) ** 2)[:, problem.targets])
     penalty: Floats = np.zeros(len(batch))
     if problem.errors:
         errors = model.along(list(problem.errors.values()), batch, found.paths)
@@ -70,7 +73,9 @@ def _score(problem: Problem, batch: Floats, targets: Floats) -> Scores:
     consistent = found.status == Status.SOLVED
     broken = objective.duration_weight * ~consistent
     total = distance + penalty + broken
-    rules = decision_rules(system, problem.exit, duration).rules[:, -1:]
-    multiplier = impact(rules, weights)[:, 0, list(model.file.multipliers).index("output")]
+    rule = decision_rules(system, problem.exit, duration).rule.at(
+        slice(None), slice(duration, None)
+    )
+    multiplier = impact(rule, weights)[:, 0, list(model.file.multipliers).index("output")]
     total = np.where(np.isfinite(total), total, np.inf)
     return Scores(total, distance, penalty, broken, consistent, multiplier, fitted)

@@ -2,18 +2,26 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from elbpeg.analysis.model import Model
+from elbpeg.arrays import Floats
 from elbpeg.errors import InputError
 from elbpeg.estimation.box import Box
 from elbpeg.estimation.settings import Objective
-from elbpeg.models.model import Model
 from elbpeg.schema import suggest
-from elbpeg.solver.lanes import Floats
 
 Spans = Mapping[tuple[str, int], tuple[int, int]]
+
+
+class Forecast(NamedTuple):
+    """A row of the expectations table."""
+
+    variable: str
+    horizon: int
 
 
 class Problem:
@@ -37,7 +45,7 @@ class Problem:
         self.annual, self.variances, self.place = annual or {}, variances, place
         self.exit = objective.exit
         self.box = Box(model, objective, place)
-        self.keys = list(zip(table["variable"], table["horizon"].tolist(), strict=True))
+        self.keys = list(map(Forecast, table["variable"], table["horizon"].tolist()))
         self.medians = table["median"].to_numpy(float)
         self.variables = list(dict.fromkeys(table["variable"]))
         for name in self.variables:
@@ -48,10 +56,11 @@ class Problem:
                     f"there, or leave it out with 'horizons: {{{name}: []}}'."
                 )
         spans = self.annual if objective.consistent_units else {}
-        self.spans = [spans.get(key, (key[1], key[1])) for key in self.keys]
+        self.spans = [spans.get(key, (key.horizon, key.horizon)) for key in self.keys]
         yearly = ("rate",) if objective.consistent_units else ()
         self.scales = {name: 4.0 if name in yearly else 1.0 for name in self.variables}
         self.weights = self._weights()
+        self.targets = np.flatnonzero(self.weights)
         self.error_quarters = duration + objective.euler_quarters
         self.horizon = max(self.error_quarters, duration + 2, *(last + 1 for _, last in self.spans))
 

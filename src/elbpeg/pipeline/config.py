@@ -7,7 +7,7 @@ from typing import Any
 
 from elbpeg.errors import InputError
 from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml
-from elbpeg.models.file import locate, read_model_file
+from elbpeg.language.model_file import locate, read_model_file
 from elbpeg.pipeline.settings import Settings
 from elbpeg.schema import suggest
 
@@ -29,11 +29,12 @@ def load_settings(path: PathLike = CONFIG, overrides: Mapping[str, Any] | None =
     content = merged(read_yaml(path), overrides or {})
     place = f"{path} with --config or --configfile" if overrides else str(path)
     check_version(content.pop("format_version", FORMAT_VERSION), place)
-    known = {key: _drop_nulls(content, key) for key in ("countries", "specifications")}
+    countries = _drop_nulls(content, "countries")
+    _drop_nulls(content, "specifications")
     if isinstance(entries := content.get("specifications"), dict):
         content["specifications"] = {name: _extended(entries, [name], place) for name in entries}
     settings = Settings.check(content, place)
-    _check_references(settings, known["countries"], place)
+    _check_references(settings, countries, place)
     _check_models(settings, place)
     return settings
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.files import read_csv, read_json
-from elbpeg.replication.tolerances import Beyond, rule_for
+from elbpeg.replication.tolerances import Beyond, Rule, rule_for
 
 COUNTS = ("identical", "within_tolerance", "excused", "failed")
 _TEXTS = ("source", "verdict")
@@ -89,40 +89,51 @@ def _draws_between(
     return np.array(shares, float)
 
 
-def _compared(reference: Path, path: Path, new: Numbers, excuse: bool) -> Iterator[dict[str, Any]]:
-    file, old = path.as_posix(), _numbers(reference / path)
+def _compared(reference: Path, file: Path, new: Numbers, excuse: bool) -> Iterator[dict[str, Any]]:
+    old = _numbers(reference / file)
     for name in dict.fromkeys([*old, *new]):
-        rule = rule_for(file, name)
+        rule = rule_for(file.as_posix(), name)
         before, after = old.get(name, np.empty(0)), new.get(name, np.empty(0))
+        marked = len(before) == len(after) and old.get("not_identified", 0) > 0
         if len(before) != len(after):
             same = near = np.zeros(max(len(before), len(after)), bool)
             detail = f"has {len(after)} values, and the reference {len(before)}"
         else:
-            same = near = (before == after) | (pd.isna(before) & pd.isna(after))
-            if name not in _TEXTS:
-                with np.errstate(invalid="ignore"):
-                    allowed = rule.absolute + rule.relative * np.abs(before)
-                    if rule.of_width:
-                        allowed = allowed + rule.of_width * np.abs(_width(old, name))
-                    near = same | (np.isfinite(before) & (np.abs(after - before) <= allowed))
+            same = (before == after) | (pd.isna(before) & pd.isna(after))
+            near = same | _within_tolerance(rule, old, name, after)
             if rule.of_draws and not near.all():
-                near |= _draws_between(reference, path, before, after) <= rule.of_draws
-            at = near.argmin() if len(near) else None
-            detail = (
-                "" if near.all() else f"entry {at} is {after[at]}, and the reference's {before[at]}"
-            )
-        excused = (
-            ~near
-            & {
-                Beyond.FAILS: False,
-                Beyond.FAILS_IF_COMMON: (~near).sum() <= _RARE * len(near),
-                Beyond.FAILS_UNLESS_MARKED: len(before) == len(near)
-                and old.get("not_identified", 0) > 0,
-                Beyond.FAILS_IF_IDENTIFIED: excuse,
-                Beyond.COUNTED: True,
-            }[rule.beyond]
-        )
+                near |= _draws_between(reference, file, before, after) <= rule.of_draws
+            detail = _first_difference(before, after, near)
+        excused = ~near & _excused(rule.beyond, near, marked, excuse)
         counts = (x.sum() for x in (same, near & ~same, excused, ~near & ~excused))
-        yield {"file": file, "quantity": name, "detail": detail} | dict(
-            zip(COUNTS, counts, strict=True)
-        )
+        row = {"file": file.as_posix(), "quantity": name, "detail": detail}
+        yield row | dict(zip(COUNTS, counts, strict=True))
+
+
+def _within_tolerance(rule: Rule, old: Numbers, name: str, after: np.ndarray) -> np.ndarray:
+    before = old.get(name, np.empty(0))
+    if name in _TEXTS:
+        return np.zeros(len(before), bool)
+    with np.errstate(invalid="ignore"):
+        allowed = rule.absolute + rule.relative * np.abs(before)
+        if rule.of_width:
+            allowed = allowed + rule.of_width * np.abs(_width(old, name))
+        return np.isfinite(before) & (np.abs(after - before) <= allowed)
+
+
+def _first_difference(before: np.ndarray, after: np.ndarray, near: np.ndarray) -> str:
+    if near.all():
+        return ""
+    at = near.argmin()
+    return f"entry {at} is {after[at]}, and the reference's {before[at]}"
+
+
+def _excused(beyond: Beyond, near: np.ndarray, marked: Any, unidentified_moved: bool) -> Any:
+    """Whether numbers outside their tolerance pass. `marked` are those not identified."""
+    return {
+        Beyond.FAILS: False,
+        Beyond.FAILS_IF_COMMON: (~near).sum() <= _RARE * len(near),
+        Beyond.FAILS_UNLESS_MARKED: marked,
+        Beyond.FAILS_IF_IDENTIFIED: unidentified_moved,
+        Beyond.COUNTED: True,
+    }[beyond]

@@ -3,11 +3,10 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
-from urllib.parse import urlsplit
 
-from elbpeg.data.catalog import RawFile, raw_files, share_files
-from elbpeg.data.manifest import file_hash
-from elbpeg.models.file import SHIPPED, locate
+from elbpeg.data.catalog import RawFile, raw_files, share_files, without_credentials
+from elbpeg.data.fetch.manifest import file_hash
+from elbpeg.language.model_file import SHIPPED, locate
 from elbpeg.pipeline.code import PACKAGE
 from elbpeg.pipeline.layout import Layout
 from elbpeg.pipeline.run import PROJECT, files_under
@@ -97,10 +96,7 @@ class Contents:
         downloads = self.config["downloads"]
         downloads["refresh"] = False
         for key in ("philadelphia_fed", "fred_api", "fred_csv"):
-            parts = urlsplit(downloads[key])
-            downloads[key] = parts._replace(
-                netloc=parts.netloc.rpartition("@")[2], query=""
-            ).geturl()
+            downloads[key] = without_credentials(downloads[key])
         for entry in self.config["countries"].values():
             if entry["data"]["panel"]:
                 entry["data"]["panel"]["address"] = None

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from elbpeg.data.manifest import file_hash
+from elbpeg.data.fetch.manifest import file_hash
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, atomic, to_json
 from elbpeg.pipeline.settings import Settings

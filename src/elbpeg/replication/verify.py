@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from elbpeg.data.catalog import raw_files, share_files
-from elbpeg.data.manifest import file_hash
+from elbpeg.data.fetch.manifest import file_hash
 from elbpeg.errors import ElbpegError, InputError
 from elbpeg.files import PathLike, read_json
 from elbpeg.pipeline.config import load_settings
@@ -79,7 +79,7 @@ def verify(
 def _obtain(left_out: list[dict[str, Any]], fetch: bool) -> None:
     """Without these files the build would fall back on the summary, and prove nothing."""
     if fetch:
-        from elbpeg.data.download import download
+        from elbpeg.data.fetch.download import download
 
         settings, wanted = load_settings(), {Path(file["file"]) for file in left_out}
         known = share_files(settings.consumption_share, settings.downloads)

@@ -1,1 +1,5 @@
-"""The paper's general class of models. Knows no particular model, file or survey."""
+"""Matrices in, paths out. Knows no model, file or survey.
+
+Start with `paper`, which has the paper's formulas as printed. `batch` gives the same results for
+many models at once.
+"""

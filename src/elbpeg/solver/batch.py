@@ -1,71 +1,88 @@
-"""Solve a batch of systems. A single solve is a batch of one."""
+"""Solve a batch of models with the fast recursion. A single solve is a batch of one.
+
+The kernels find everything by position. This module gives their results names.
+"""
 
 import math
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from elbpeg.solver.algebra import eliminate
-from elbpeg.solver.compiled import entry, kernel
-from elbpeg.solver.lanes import (
-    Floats,
-    Ints,
-    Lanes,
-    allocate,
-    anywhere,
-    lanes,
-    larger,
-    scratch,
-    spread,
-    unpack,
-    where,
-)
-from elbpeg.solver.recursion import (
-    CHECKED_QUARTERS,
-    Shocks,
-    build_rules,
-    hold_saddle_path,
-    stationary_rule,
-)
-from elbpeg.solver.search import STATUS, search
-from elbpeg.solver.search import Status as Status
+from elbpeg.arrays import Bools, Floats, Ints
+from elbpeg.solver.kernels.entries import solve_paths, solve_rules
+from elbpeg.solver.kernels.recursion import BASELINE, LAG, POLICY, SCENARIO, Shocks
+from elbpeg.solver.kernels.recursion import CHECKED_QUARTERS as CHECKED_QUARTERS
+from elbpeg.solver.kernels.recursion import POLE_TOLERANCE as POLE_TOLERANCE
+from elbpeg.solver.kernels.spells import DURATION, START, STATUS
+from elbpeg.solver.kernels.spells import Status as Status
 
 Exit = Literal["peg", "taylor"]
 EXITS: tuple[Exit, Exit] = ("peg", "taylor")
 
-_SINGULAR = 1e-13
-"""A pivot counts as zero below this share of its equation's largest coefficient."""
-
-_SHORT_SPELL = 16
-"""Most spells are no longer, so rules for more quarters are built only when a search needs them."""
+X = 0
+"""The row of the lagged variable, the paper's x."""
 
 
 @dataclass(frozen=True)
 class System:
-    """A batch of models in the form that `recursion` describes, packed into lanes."""
+    """A batch of `size` models, packed for the kernels in the form that `recursion` describes."""
 
-    equations: Floats  # (blocks, rows - 1, 2 n + 4, WIDTH)
-    shocks: Floats  # (blocks, 5, WIDTH), in the order of `Shocks`
+    packed_equations: Floats
+    packed_shocks: Floats
     size: int
 
-    @property
-    def n(self) -> int:
-        return self.equations.shape[2] // 2 - 2
+    def shocks(self, member: int = 0) -> Shocks:
+        """One member's persistences, bound and shock sizes."""
+        block, lane = divmod(member, self.packed_shocks.shape[-1])
+        return Shocks(*self.packed_shocks[block, :, lane].tolist())
 
-    @property
-    def rows(self) -> int:
-        return self.equations.shape[1] + 1
+    def finite_equations(self) -> Bools:
+        """For each equation of the first member, whether all its coefficients are finite."""
+        return np.asarray(np.isfinite(self.packed_equations[0, :, :, 0]).all(axis=1))
+
+    def with_wedge_in(self, equation: int) -> Self:
+        """The same models, in which the scenario shock is a wedge in `equation` and no more."""
+        equations = self.packed_equations.copy()
+        equations[:, :, -1] = 0.0
+        equations[:, equation, -1] = 1.0
+        return replace(self, packed_equations=equations)
+
+
+class Rule(NamedTuple):
+    """A decision rule: the response (..., rows) of today's values to each state variable."""
+
+    lag: Floats  # to x[t-1]
+    baseline: Floats  # to the paper's w_b
+    scenario: Floats  # to its w_s: the impact multiplier
+    policy: Floats  # at the bound the constant, and off it the response to a wedge in the rate
+
+    def at(self, *index: int | slice | None) -> "Rule":
+        """The rule of some members or quarters, as in `rule.at(member, quarters_left)`."""
+        return Rule._make(response[index] for response in self)
+
+
+class Regime(NamedTuple):
+    """z[t] = A z[t+1] + lag x[t-1] + ..., where z holds the paper's x and Y together."""
+
+    A: Floats  # (batch, n, n)
+    lag: Floats  # (batch, n)
 
 
 class Rules(NamedTuple):
-    regimes: Floats  # (batch, 2, rows, n + 4): plain, starred
-    rules: Floats  # (batch, L + 1, rows, 4)
-    pivots: Floats  # (batch, L + 1), zero at a pole; the first is zero if A0 or A0* is singular
-    q: Floats  # (batch,), nan where not determinate
+    """What a backward recursion finds, for each member of a batch."""
+
+    plain: Regime  # under the Taylor rule
+    starred: Regime  # at the bound
+    rule: Rule  # each (batch, L + 1, rows), by the number of quarters left at the bound
+    pivots: Floats  # (batch, L + 1), zero at a pole
+    q: Floats  # nan where the model is not determinate
+    invertible: Bools  # whether the paper's A0 and A0* are
 
 
 class Paths(NamedTuple):
+    """The expected path of each member of a batch, with its spell at the bound."""
+
     paths: Floats  # (batch, rows + 2, quarters), nan where there is no solution
     status: Ints
     duration: Ints
@@ -73,86 +90,15 @@ class Paths(NamedTuple):
     consistent: Floats  # (batch, durations tried): 1 where a spell from impact is consistent
 
 
-@kernel
-def _invertible(equations: Lanes, n: int, at_bound: bool) -> Lanes:
-    """Whether A0, or A0*, is regular. If not, rounding can pick one of many solutions."""
-    size = n if at_bound else n + 1
-    table = scratch((size, size))
-    for i in range(size):
-        scale = spread(0.0)
-        for j in range(size):
-            table[i, j] = equations[i, n + j] - (1.0 if i == j == n else 0.0)
-            scale = larger(scale, abs(table[i, j]))
-        for j in range(size):
-            table[i, j] /= scale
-    eliminate(table, size, size)
-    regular = abs(table[0, 0]) > _SINGULAR
-    for i in range(1, size):
-        regular &= abs(table[i, i]) > _SINGULAR
-    return regular
-
-
-@kernel
-def _prepare(
-    equations: Lanes, values: Lanes, peg: bool, regimes: Lanes, rules: Lanes, pivots: Lanes
-) -> tuple[Shocks, Lanes]:
-    shocks = Shocks(values[0], values[1], values[2], values[3], values[4])
-    q = build_rules(equations, shocks, peg, regimes, rules, pivots)
-    n = regimes.shape[2] - 4
-    pivots[0] = where(_invertible(equations, n, False) & _invertible(equations, n, True), 1.0, 0.0)
-    if peg:
-        hold_saddle_path(regimes[1], shocks.p_s, rules, pivots)
-    return shocks, q
-
-
-@entry
-def path_solver(
-    equations: Floats,
-    values: Floats,
-    options: tuple[bool, bool, bool],
-    work: tuple[Floats, ...],
-    out: Floats,
-    facts: Floats,
-) -> None:
-    peg, forced, exhaustive = options
-    regimes, pivots, longest = lanes(work[0]), lanes(work[2]), len(work[1]) - 1
-    for b in range(len(equations)):
-        path, found = lanes(out)[b], lanes(facts)[b]
-        for i in range(path.shape[0]):
-            for t in range(path.shape[1]):
-                path[i, t] = spread(math.nan)
-        for tried in (longest if forced or exhaustive else min(_SHORT_SPELL, longest), longest):
-            rules = lanes(work[1])[: tried + 1]
-            shocks, q = _prepare(lanes(equations)[b], lanes(values)[b], peg, regimes, rules, pivots)
-            arrays = (regimes[0], rules, pivots, lanes(work[3]), lanes(work[4]))
-            search(shocks, q, options, arrays, path, found)
-            if tried == longest or not anywhere(found[STATUS] >= Status.BINDS_LATE.value):
-                break
-
-
-@entry
-def rule_solver(
-    equations: Floats, values: Floats, peg: bool, root: float, out: tuple[Floats, ...]
-) -> None:
-    for b in range(len(equations)):
-        regimes, rules, pivots = lanes(out[0])[b], lanes(out[1])[b], lanes(out[2])[b]
-        shocks, q = _prepare(lanes(equations)[b], lanes(values)[b], peg, regimes, rules, pivots)
-        lanes(out[3])[b] = q
-        if not math.isnan(root):
-            stationary_rule(regimes[1], spread(root), shocks, rules[0])
-
-
 def decision_rules(system: System, exit: Exit, longest: int, *, q_star: float = math.nan) -> Rules:
     """The rules with 0 to `longest` quarters left. Given `q_star`, rule 0 is an endless spell's."""
-    blocks, rows = len(system.equations), system.rows
-    out = (
-        allocate(blocks, 2, rows, system.n + 4),
-        allocate(blocks, longest + 1, rows, 4),
-        allocate(blocks, longest + 1),
-        allocate(blocks),
-    )
-    rule_solver(system.equations, system.shocks, exit == "peg", float(q_star), out)
-    return Rules(*(unpack(array, system.size) for array in out))
+    packed = system.packed_equations, system.packed_shocks, system.size
+    regimes, rules, pivots, q = solve_rules(*packed, exit == "peg", longest, float(q_star))
+    n = regimes.shape[-1] - len(Rule._fields)
+    plain, starred = (Regime(regimes[:, i, :n, :n], regimes[:, i, :n, n + LAG]) for i in range(2))
+    rule = Rule(*(rules[..., state] for state in (LAG, BASELINE, SCENARIO, POLICY)))
+    invertible = (pivots[:, 0] != 0) & np.isfinite(regimes).all(axis=(1, 2, 3))
+    return Rules(plain, starred, rule, pivots, q, invertible)
 
 
 def expected_paths(
@@ -168,17 +114,9 @@ def expected_paths(
 
     `exhaustive` goes on past the first consistent duration, to complete the set.
     """
-    blocks, rows = len(system.equations), system.rows
-    work = (
-        allocate(2, rows, system.n + 4, filled=False),
-        allocate(longest + 1, rows, 4, filled=False),
-        allocate(longest + 1, filled=False),
-        allocate(longest + CHECKED_QUARTERS + 1, rows, 4, filled=False),
-        allocate((rows + 2) * (1 + max(longest + CHECKED_QUARTERS, quarters)), filled=False),
-    )
-    out, facts = allocate(blocks, rows + 2, quarters, filled=False), allocate(blocks, longest + 4)
+    packed = system.packed_equations, system.packed_shocks, system.size
     options = (exit == "peg", bool(forced), bool(exhaustive))
-    path_solver(system.equations, system.shocks, options, work, out, facts)
-    found = unpack(facts, system.size)
-    spell = found[:, :3].astype(np.int64)
-    return Paths(unpack(out, system.size), spell[:, 0], spell[:, 1], spell[:, 2], found[:, 3:])
+    paths, spells = solve_paths(*packed, options, quarters, longest)
+    whole = spells[:, : START + 1].astype(np.int64)
+    consistent = spells[:, START + 1 :]
+    return Paths(paths, whole[:, STATUS], whole[:, DURATION], whole[:, START], consistent)

@@ -1,0 +1,1 @@
+"""What does a solved model say? Paths, multipliers, and the AD and AS lines."""

@@ -1,0 +1,130 @@
+"""Write a model as a Dynare file whose OccBin path is the Taylor exit."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from elbpeg.analysis.model import ModelSource, ParameterSource, load_model
+from elbpeg.analysis.solution import check_count
+from elbpeg.language.expressions import NAME, NUMBER
+from elbpeg.solver.batch import CHECKED_QUARTERS
+
+_LONGEST_NAME = 50  # Octave and MATLAB stop at 63
+
+_TEMPLATE = """\
+// The model '{title}' under the Taylor exit, written by elbpeg.
+// Save it as NAME.mod and run `dynare NAME`: it writes the expected path to NAME.csv.
+// Variables start with v_ and parameters with p_, so that no name is a reserved one.
+
+var {variables} shadow;
+varexo e_baseline e_scenario;
+parameters {parameters} rate_bound;
+
+{values}
+rate_bound = {bound};
+
+model;
+{equations}
+shadow = {rule};
+[name='policy', relax='elb'] {rate} = shadow;
+[name='policy', bind='elb'] {rate} = rate_bound;
+end;
+
+occbin_constraints;
+name 'elb'; bind shadow <= rate_bound; relax shadow > rate_bound;
+end;
+
+steady_state_model;
+{steady_state} shadow = 0;
+end;
+
+shocks(surprise);
+var e_baseline; periods 1; values ({sizes[0]!r});
+var e_scenario; periods 1; values ({sizes[1]!r});
+end;
+
+occbin_setup;
+occbin_solver(simul_periods={horizon}, simul_check_ahead_periods={ahead}, simul_maxit={ahead});
+
+verbatim;
+[~, columns_wanted] = ismember({{{columns}}}, M_.endo_names);
+csv_file = fopen([M_.fname '.csv'], 'w');
+fwrite(csv_file, [{header} 10]);
+fprintf(csv_file, '%d{formats}\\n', ...
+        [(0:{last})', oo_.occbin.simul.piecewise(1:{horizon}, columns_wanted)]');
+fclose(csv_file);
+end;
+"""
+
+
+def to_dynare(
+    parameters: ParameterSource, *, model: ModelSource = "habits", horizon: int = 40
+) -> str:
+    """The text of a .mod file with the bound as an OccBin constraint.
+
+    Saved as NAME.mod and run, it writes NAME.csv with the columns of `Solution.path`.
+    """
+    model = load_model(model)
+    horizon = check_count("horizon", horizon, 1)
+    values = model.complete(parameters)
+    model.checked_matrices(values)
+    file, shocks = model.file, [model.baseline, model.scenario]
+    variables = _safe_names([*model.variables, *shocks], "v_")
+    constants = _safe_names([*file.parameters, *file.derived], "p_")
+    names = variables | constants
+
+    def translate(text: str) -> str:
+        plain = " ".join(text.replace("**", "^").split()).rstrip("; ")
+        return re.sub(f"{NUMBER}|{NAME}", lambda word: names.get(word[0], word[0]), plain)
+
+    assigned = {name: repr(values[name]) for name in file.parameters}
+    assigned |= {name: translate(text) for name, text in file.derived.items()}
+    equations = [translate(text) for text in file.equations.values()]
+    for role, shock in file.shocks:
+        name = names[shock.name]
+        equations.append(f"{name} = ({translate(shock.persistence)}) * {name}(-1) + e_{role}")
+    columns = [*model.variables, "shadow", *shocks]
+    header = ",".join(["n", *columns])
+    return _TEMPLATE.format(
+        title=_ascii(model.name),
+        variables=" ".join(variables.values()),
+        parameters=" ".join(constants.values()),
+        values="\n".join(f"{names[name]} = {text};" for name, text in assigned.items()),
+        bound=translate(file.policy.bound),
+        equations="\n".join(f"{text};" for text in equations),
+        rule=translate(file.policy.rule),
+        rate=names[file.policy.rate],
+        steady_state=" ".join(f"{name} = 0;" for name in variables.values()),
+        sizes=[values[name] for name in shocks],
+        horizon=horizon,
+        last=horizon - 1,
+        ahead=CHECKED_QUARTERS,
+        columns=", ".join(f"'{names.get(name, name)}'" for name in columns),
+        # As UTF-8 bytes where needed, so that the file itself is ASCII.
+        header=f"double('{header}')" if header.isascii() else " ".join(map(str, header.encode())),
+        formats=",%.17g" * len(columns),
+    )
+
+
+def _ascii(name: str) -> str:
+    """Letters, digits and _ only: an accent is dropped and a Greek letter is spelt out."""
+    letters = []
+    for letter in unicodedata.normalize("NFKD", name):
+        greek = re.fullmatch(r"GREEK \w+ LETTER (\w+)", unicodedata.name(letter, ""))
+        if greek:
+            letters.append(greek[1].lower().replace("lamda", "lambda"))
+        elif not unicodedata.combining(letter):
+            letters.append(letter if letter.isascii() and letter.isalnum() else "_")
+    return "".join(letters)[:_LONGEST_NAME]
+
+
+def _safe_names(names: Iterable[str], prefix: str) -> dict[str, str]:
+    safe: dict[str, str] = {}
+    for name in names:
+        candidate = stem = prefix + _ascii(name)
+        copy = 1
+        while candidate in safe.values():
+            copy += 1
+            candidate = f"{stem}_{copy}"
+        safe[name] = candidate
+    return safe

@@ -1,0 +1,182 @@
+"""A model: a batch of parameter vectors in, a batch of matrices out."""
+
+import math
+import os
+from collections.abc import Mapping
+from functools import cache
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from elbpeg.arrays import Floats
+from elbpeg.errors import InputError
+from elbpeg.files import PathLike, check_version, read_yaml
+from elbpeg.language.kernels import evaluate
+from elbpeg.language.model_file import SHIPPED, ModelFile, locate, read_model_file, unquoted
+from elbpeg.language.structure import derive
+from elbpeg.language.tape import assemble
+from elbpeg.schema import suggest
+from elbpeg.solver.batch import System
+
+ParameterSource = Mapping[str, float] | PathLike
+
+
+class Weights(NamedTuple):
+    """Each multiplier, as weights on the impact responses and on the two shocks."""
+
+    variables: Floats  # (members, multipliers, rows)
+    baseline: Floats  # (members, multipliers)
+    scenario: Floats
+
+
+class Model:
+    """A linear model with one lagged variable and a lower bound. Get one from `load_model`.
+
+    `name`, `variables`, `parameters` and `observables` are public; the rest serves the package.
+    """
+
+    def __init__(self, file: ModelFile, place: str) -> None:
+        self.file = file
+        self.structure = structure = derive(file, place)
+        self.declared = file.all_parameters
+        self.name = file.name
+        self.variables = tuple(file.variables)
+        self.parameters = tuple(self.declared)
+        self.observables = tuple(file.observables)
+        self.baseline, self.scenario = file.shocks.baseline.name, file.shocks.scenario.name
+        self._limits = {name: item.limits() for name, item in self.declared.items()}
+        groups = {
+            "equations": [node for row in structure.table for node in row],
+            "shocks": structure.shocks,
+            "weights": [node for row in structure.multipliers.values() for node in row],
+        }
+        self._tape = assemble(structure.graph, groups, len(self.declared))
+        self._places = np.arange(len(self.declared))
+
+    def __repr__(self) -> str:
+        lines = [f"Model '{self.name}'", *(f"  {text}" for text in self.file.equations.values())]
+        policy = self.file.policy
+        lines.append(f"  {policy.rate} = max({policy.rule}, {policy.bound})")
+        return "\n".join([*lines, f"Parameters: {', '.join(self.parameters)}"])
+
+    def number(self, name: str, value: object, place: str) -> float:
+        """`value` as a valid value of the parameter `name`."""
+        if name not in self._limits:
+            raise InputError(
+                f"{place}: {name!r:.60} is not a parameter of the model {self.name!r:.60}. "
+                + suggest(str(name), self.parameters)
+            )
+        if value is None:
+            raise InputError(f"{place}: {name} is empty. Give it a number, or leave it out.")
+        if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+            raise InputError(f"{place}: {name} must be a number such as 0.5, not {value!r:.40}.")
+        try:
+            number = float(value)  # type: ignore[arg-type]
+        except OverflowError:
+            number = math.inf
+        low, high = self._limits[name]
+        if not math.isfinite(number):
+            raise InputError(f"{place}: {name} must be a finite number, not {number}.")
+        if not low <= number <= high:
+            valid = self.declared[name].valid
+            raise InputError(f"{place}: {name} must lie in {valid}, not at {value!s:.40}.")
+        return number
+
+    def complete(self, source: ParameterSource) -> dict[str, float]:
+        """Every parameter's value, checked, from a mapping or a parameter file."""
+        given: dict[str, Any]
+        if isinstance(source, str | os.PathLike):
+            given = {name: unquoted(value) for name, value in read_yaml(source).items()}
+            place = str(source)
+        elif hasattr(source, "keys"):  # a pandas Series too
+            given, place = dict(source), "parameters"
+        else:
+            raise InputError(f"parameters must be a mapping or a file's path, not {source!r:.40}.")
+        if "format_version" in given:
+            check_version(given.pop("format_version"), place)
+        values = {name: self.number(name, value, place) for name, value in given.items()}
+        complete = {name: values.get(name, item.value) for name, item in self.declared.items()}
+        missing = [name for name, value in complete.items() if value is None]
+        if missing:
+            raise InputError(f"{place}: no value for {', '.join(missing)}.")
+        return complete  # type: ignore[return-value]
+
+    def matrices(self, batch: Floats) -> tuple[System, Weights]:
+        """The systems at `batch` (members, parameters), and the multipliers' weights."""
+        tape, structure = self._tape, self.structure
+        out = evaluate(tape.scalars, tape.initial, self._places, batch, tape.addresses)
+        equations = out.packed(tape.parts["equations"], len(structure.equations), -1)
+        system = System(equations, out.packed(tape.parts["shocks"], -1), len(batch))
+        weights = out.by_member(tape.parts["weights"], -1, len(structure.rows))
+        baseline, scenario = map(structure.rows.index, (self.baseline, self.scenario))
+        return system, Weights(
+            weights[..., :baseline], weights[..., baseline], weights[..., scenario]
+        )
+
+    def checked_matrices(self, values: Mapping[str, float]) -> tuple[System, Weights]:
+        """`matrices` for one complete set of values, refusing those that make no model."""
+        system, weights = self.matrices(np.array([list(values.values())]))
+        shocks = system.shocks()
+        for role, persistence in (("baseline", shocks.p_b), ("scenario", shocks.p_s)):
+            if not 0 <= persistence < 1:
+                raise InputError(f"The {role} shock's persistence is {persistence}, not in [0, 1).")
+        if not shocks.bound < 0:
+            raise InputError(f"The bound is {shocks.bound}: it must be below the steady state, 0.")
+        total = weights.variables.sum(axis=-1) + weights.baseline + weights.scenario
+        for finite, names in (
+            (system.finite_equations(), self.structure.equations),
+            (np.isfinite(total[0]), self.structure.multipliers),
+        ):
+            if not finite.all():
+                raise InputError(
+                    f"A coefficient of '{list(names)[finite.argmin()]}', or of a definition that "
+                    "it uses, is not finite at these parameters. Look for a division by zero or a "
+                    "negative base."
+                )
+        return system, weights
+
+    def along(self, nodes: list[int], batch: Floats, paths: Floats) -> Floats:
+        """Series (members, nodes, quarters - 1) along paths (members, rows + 2, quarters)."""
+        members, variables, quarters = paths.shape
+        tape = assemble(
+            self.structure.graph,
+            {"series": nodes},
+            len(self.parameters),
+            variables=variables,
+            quarters=quarters + 1,
+            horizon=quarters - 1,
+        )
+        padded = np.pad(paths, ((0, 0), (0, 0), (1, 0))).reshape(members, -1)
+        out = evaluate(
+            np.concatenate([tape.scalars, tape.series]),
+            tape.initial,
+            np.concatenate([self._places, tape.path + np.arange(padded.shape[1])]),
+            np.hstack([batch, padded]),
+            (tape.addresses[:, None] + np.arange(quarters - 1)).ravel(),
+        )
+        return out.by_member(slice(None), len(nodes), quarters - 1)
+
+
+ModelSource = Model | PathLike
+
+
+def load_model(model: ModelSource = "habits") -> Model:
+    """Load a shipped model by name ('habits', 'capital', 'indexation') or a model file by path."""
+    if isinstance(model, Model):
+        return model
+    if isinstance(model, str) and model in _shipped_names():
+        return _shipped(model)
+    if not isinstance(model, str | os.PathLike):
+        raise InputError(f"model must be a name, a file's path or a Model, not {model!r:.40}.")
+    return Model(read_model_file(locate(model)), str(model))
+
+
+@cache
+def _shipped_names() -> frozenset[str]:
+    return frozenset(path.stem for path in SHIPPED.glob("*.yaml"))
+
+
+@cache
+def _shipped(name: str) -> Model:
+    return Model(read_model_file(locate(name)), name)

@@ -1,0 +1,109 @@
+"""Impact multipliers of the scenario shock, by duration and exit."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.analysis.model import Model, ModelSource, ParameterSource, Weights, load_model
+from elbpeg.analysis.solution import check_count
+from elbpeg.arrays import Floats
+from elbpeg.errors import InputError
+from elbpeg.solver.batch import EXITS, Rule, Rules
+from elbpeg.solver.failures import checked_rules
+from elbpeg.solver.stability import Stability, endless_rule, stability
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def impact(rule: Rule, weights: Weights) -> Floats:
+    """Definition 2: multipliers (..., durations, names), from a rule (..., durations, rows)."""
+    responses = np.einsum("...dr,...mr->...dm", rule.scenario, weights.variables)
+    return responses + weights.scenario[..., None, :]
+
+
+def by_duration(rules: Rules, weights: Weights) -> Floats:
+    """Multipliers (members, durations, names) for spells of one quarter and longer."""
+    return impact(rules.rule.at(slice(None), slice(1, None)), weights)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Multipliers:
+    """`table` has a row a duration and exit, and a column a multiplier.
+
+    `limit` is the peg's as the duration grows; None where the starred roots are complex. `poles`
+    lists, for each exit, the durations L such that a pole lies between L - 1 and L.
+    """
+
+    model: Model
+    parameters: dict[str, float]
+    table: pd.DataFrame
+    limit: dict[str, float] | None
+    stability: Stability
+    poles: dict[str, tuple[int, ...]]
+
+    def replace(self, /, **changes: float) -> "Multipliers":
+        """Compute again with some parameters changed, as in `result.replace(eta=1)`."""
+        longest = int(self.table["duration"].max())
+        return multipliers(self.parameters | changes, model=self.model, max_duration=longest)
+
+    def plot(self, name: str = "output", *, ax: "Axes | None" = None) -> "Axes":
+        """Draw one multiplier against the duration, for both exits."""
+        if name not in self.model.file.multipliers:
+            raise InputError(f"'{name}' is not one of {', '.join(self.model.file.multipliers)}.")
+        wide = self.table.pivot(index="duration", columns="exit", values=name)
+        wide = wide.rename(columns={"peg": "Peg", "taylor": "Taylor exit"})
+        ax = wide.plot(ax=ax, style=["o-", "s--"], markersize=4)
+        if self.limit is not None:
+            ax.axhline(self.limit[name], color="0.4", linestyle=":", label="Limit")
+        ax.set(xlabel="Quarters at the bound", ylabel=f"Impact multiplier: {name}")
+        ax.locator_params(axis="x", integer=True)
+        ax.legend()
+        return ax
+
+    def describe_stability(self) -> str:
+        found = self.stability
+        if found.q_star is None:
+            return f"q = {found.q:.6f}. The smallest starred roots are complex: no q* or limit."
+        limit = ""
+        if self.limit:
+            limit = f" The output multiplier's limit is {self.limit['output']:.6f}."
+        return (
+            f"q = {found.q:.6f}, q* = {found.q_star:.6f}, p^D = {found.p_d:.6f}, "
+            f"p_s = {found.p_s:.6f}: a {found.kind}.{limit}"
+        )
+
+    def __repr__(self) -> str:
+        wide = self.table.pivot(index="duration", columns="exit")
+        body = wide.to_string(max_rows=12, float_format="{:.6g}".format)
+        return f"Model '{self.model.name}'. {self.describe_stability()}\n{body}"
+
+
+def multipliers(
+    parameters: ParameterSource, *, model: ModelSource = "habits", max_duration: int = 20
+) -> Multipliers:
+    """Impact multipliers for spells of 1 to `max_duration` quarters (Proposition 1, Theorem 1).
+
+    The scenario shock is too small to change the duration, so neither shock's size matters.
+    """
+    model = load_model(model)
+    longest = check_count("max_duration", max_duration, 1)
+    values = model.complete(parameters)
+    system, weights = model.checked_matrices(values)
+    names = list(model.file.multipliers)
+    tables, poles = [], {}
+    for exit in EXITS:
+        rules = checked_rules(system, exit, longest)
+        with np.errstate(invalid="ignore", over="ignore"):
+            table = pd.DataFrame(by_duration(rules, weights)[0], columns=names)
+        table.insert(0, "exit", exit)
+        table.insert(0, "duration", np.arange(1, longest + 1))
+        tables.append(table)
+        poles[str(exit)] = tuple((np.flatnonzero(rules.pivots[0, 2:] < 0) + 2).tolist())
+    endless, limit = endless_rule(system), None
+    if endless is not None:
+        limit = dict(zip(names, impact(endless.at(None), weights).ravel().tolist(), strict=True))
+    table = pd.concat(tables, ignore_index=True)
+    return Multipliers(model, values, table, limit, stability(system), poles)

@@ -1,0 +1,1 @@
+"""The network, and the record of what came from where."""

@@ -1,0 +1,76 @@
+"""Fetch raw files. A file is checked before it replaces anything, and none is ever deleted."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from elbpeg.data.catalog import RawFile
+from elbpeg.data.fetch.manifest import exclusive, record_download
+from elbpeg.data.fetch.transport import Say, get
+from elbpeg.data.settings import DownloadSettings
+from elbpeg.data.sources.fred import read_series
+from elbpeg.data.sources.panel_file import panel_table
+from elbpeg.data.sources.spf_files import read_rounds, read_vintages
+from elbpeg.errors import DownloadError, InputError
+from elbpeg.files import atomic
+
+_ARRIVED = "what arrived"
+
+
+def download(files: Sequence[RawFile], settings: DownloadSettings, say: Say) -> None:
+    """Fetch each file that is missing, or with `settings.refresh` each that has an address."""
+    for index, file in enumerate(files):
+        with exclusive("download"):  # two jobs can want one file
+            if file.address is None or (file.path.is_file() and not settings.refresh):
+                continue
+            say(f"Downloading {file.path}")
+            try:
+                _fetch(file, file.address, settings, say)
+            except (DownloadError, InputError) as error:
+                raise DownloadError(_explain(file, str(error), files[index + 1 :])) from None
+
+
+def _fetch(file: RawFile, address: str, settings: DownloadSettings, say: Say) -> None:
+    key = os.environ.get("FRED_API_KEY", "").strip()
+    shown = file.public_address
+    if file.kind == "fred" and key:
+        from elbpeg.data.fetch.fred_api import series_as_csv
+
+        body = series_as_csv(file.name, key, settings, say)
+        shown = f"{settings.fred_api.rstrip('/')}/series/observations?series_id={file.name}"
+    else:
+        body = get(address, settings, say)
+    # A workbook that is refreshed keeps its official name, and takes the place of a CSV export.
+    official = file.kind in ("individual", "medians", "vintages")
+    target = file.path.with_suffix(".xlsx") if official else file.path
+    with atomic(target) as scratch:
+        scratch.write_bytes(body)
+        _check(file, scratch)
+        if file.kind == "fred" and not body.endswith((b"\n", b"\r")):
+            raise DownloadError("the transfer was cut off in the middle of a row")
+    record_download(target, shown)
+
+
+def _check(file: RawFile, path: Path) -> None:
+    """Read the file as the pipeline will."""
+    if file.kind == "fred":
+        read_series(path, file.name, _ARRIVED)
+    elif file.kind == "panel":
+        panel_table(path, _ARRIVED)
+    elif file.kind == "vintages":
+        read_vintages(path, file.name, _ARRIVED)
+    else:
+        read_rounds(path, file.name, individual=file.kind == "individual", place=_ARRIVED)
+
+
+def _explain(file: RawFile, cause: str, rest: Sequence[RawFile]) -> str:
+    cause = cause.replace(f"{_ARRIVED}:", _ARRIVED).rstrip(".")
+    kept = "The copy that is there was kept. To replace it" if file.path.is_file() else "To go on"
+    lines = [
+        f"{file.path.name}: could not be downloaded: {cause}. "
+        f"{kept}, fetch {file.public_address} by hand and save it as {file.path}."
+    ]
+    for other in rest:
+        if other.address and not other.path.is_file():
+            lines.append(f"  Also missing: {other.path}, from {other.public_address}")
+    return "\n".join(lines)

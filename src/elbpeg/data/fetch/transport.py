@@ -1,0 +1,124 @@
+"""One HTTP GET with timeouts, a size limit and bounded retries.
+
+An address can hold a key, so no message here repeats an address or a library's own words.
+"""
+
+import logging
+import re
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+
+import requests
+import urllib3
+from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
+
+from elbpeg.data.formats.sheets import MAX_FILE_BYTES
+from elbpeg.data.settings import DownloadSettings
+from elbpeg.errors import DownloadError
+
+Say = Callable[[str], None]
+
+# FRED has been reported to hang for clients that present themselves as a browser.
+_HEADERS = {"User-Agent": "elbpeg"}
+
+
+class TransientError(DownloadError):
+    """A failure that another attempt may cure, at the earliest after `wait` seconds."""
+
+    def __init__(self, cause: str, wait: float = 0) -> None:
+        super().__init__(cause)
+        self.wait = wait
+
+
+class RefusedError(DownloadError):
+    """The server refused the request. `body` may say why."""
+
+    def __init__(self, cause: str, body: bytes) -> None:
+        super().__init__(cause)
+        self.body = body
+
+
+def get(address: str, settings: DownloadSettings, say: Say) -> bytes:
+    """The body at `address`. A `DownloadError` holds the cause alone, for the caller to place."""
+
+    def pause(state: RetryCallState) -> float:
+        backoff = min(settings.backoff * 2 ** (state.attempt_number - 1), settings.max_wait)
+        return max(backoff, _failure(state).wait)
+
+    def announce(state: RetryCallState) -> None:
+        say(f"  {_failure(state)}; trying again in {pause(state):.3g} s")
+
+    retrying = Retrying(
+        retry=retry_if_exception_type(TransientError),
+        stop=stop_after_attempt(settings.attempts),
+        wait=pause,
+        before_sleep=announce,
+        reraise=True,
+    )
+    try:
+        return retrying(_attempt, address, settings)
+    except TransientError as error:
+        raise DownloadError(f"{error} (attempts: {settings.attempts})") from None
+
+
+def _failure(state: RetryCallState) -> TransientError:
+    error = state.outcome.exception() if state.outcome else None
+    assert isinstance(error, TransientError)  # nothing else is retried
+    return error
+
+
+def _attempt(address: str, settings: DownloadSettings) -> bytes:
+    end = time.monotonic() + settings.deadline
+    try:
+        with requests.get(
+            address, headers=_HEADERS, timeout=settings.timeout, stream=True
+        ) as reply:
+            status = f"the server answered HTTP {reply.status_code}"
+            if reply.status_code in (408, 429) or reply.status_code >= 500:
+                wait = _retry_after(reply.headers.get("Retry-After", ""))
+                if wait > settings.max_wait:
+                    raise DownloadError(f"{status} and asks for a wait of {wait:.0f} s")
+                raise TransientError(status, wait)
+            body = bytearray()
+            while chunk := reply.raw.read1(65_536, decode_content=True):
+                body += chunk
+                if len(body) > MAX_FILE_BYTES:
+                    raise DownloadError(f"it is past the limit of {MAX_FILE_BYTES / 1e6:g} MB")
+                if time.monotonic() > end:
+                    raise TransientError(f"it was not complete after {settings.deadline:g} s")
+            if reply.status_code != 200:
+                raise RefusedError(status, bytes(body))
+            return bytes(body)
+    except (requests.Timeout, urllib3.exceptions.TimeoutError):
+        raise TransientError(f"the server was silent for {settings.timeout:g} s") from None
+    except requests.exceptions.SSLError:
+        raise DownloadError("the server's certificate could not be verified") from None
+    except requests.ConnectionError:
+        raise TransientError("no connection could be made") from None
+    except urllib3.exceptions.HTTPError:
+        raise TransientError("the transfer was cut off") from None
+    except requests.RequestException as error:
+        raise DownloadError(f"the request failed ({type(error).__name__})") from None
+
+
+def _retry_after(header: str) -> float:
+    """Seconds to wait, from a number of seconds or a date."""
+    if header.strip().isdecimal():
+        return float(header)
+    try:
+        moment = parsedate_to_datetime(header)
+    except ValueError:
+        return 0
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
+
+
+def _hide_key(record: logging.LogRecord) -> bool:
+    record.msg, record.args = re.sub(r"api_key=[^&\s]+", "api_key=***", record.getMessage()), None
+    return True
+
+
+# urllib3 logs every address to whoever turns logging on.
+for _name in ("connection", "connectionpool", "poolmanager", "util.retry"):
+    logging.getLogger(f"urllib3.{_name}").addFilter(_hide_key)

@@ -1,0 +1,1 @@
+"""Cells, numbers and quarters, as people save them."""

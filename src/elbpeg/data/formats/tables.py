@@ -1,0 +1,189 @@
+"""The one reader of tables that users supply: finds the header, and explains every bad cell."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from elbpeg.data.formats.numbers import marks_used, parse_number
+from elbpeg.data.formats.quarters import date_order, parse_month, parse_quarter, tidy
+from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, grids
+from elbpeg.errors import InputError
+from elbpeg.files import PathLike, read_bytes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_TITLE_ROWS = 100
+
+_REMARK = re.compile(r"#|\*|※|\(?(sources?|notes?)\b|\(?(注|出所|出典|資料)", re.IGNORECASE)
+
+
+@lru_cache(maxsize=4096)
+def plain_name(cell: object) -> str:
+    """A name without its case, its spacing or a unit in brackets."""
+    text = re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$", "", tidy(str(cell)))
+    return re.sub(r"[\s_-]+", "_", text.strip().casefold())
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows under a header. Each row has one cell a column; `columns` holds plain names."""
+
+    place: str
+    header: Row
+    columns: dict[str, int]
+    rows: list[Row]
+
+    def error(self, row: Row, cause: str) -> InputError:
+        where = f", row {row[0]}" if row[0] >= 0 else ""  # a DataFrame's header is not a row
+        return InputError(f"{self.place}{where}: {cause}.")
+
+    def require(self, *columns: str) -> None:
+        for column in columns:
+            if column not in self.columns:
+                raise self.error(self.header, f"the header has no column '{column}'")
+
+    def text(self, row: Row, column: str) -> str:
+        """A cell that may not be empty. The number 7.0 of a workbook is the text 7."""
+        cell = row[1][self.columns[column]]
+        text = tidy(str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell))
+        if not text:
+            raise self.error(row, f"the {column} is empty")
+        return text
+
+    def number(self, row: Row, column: str) -> float:
+        """A cell's number, or NaN where it is missing."""
+        try:
+            return parse_number(row[1][self.columns[column]], lambda: self._marks)
+        except ValueError as error:
+            raise self.error(row, f"{column}: {error}") from None
+
+    def integer(self, row: Row, column: str) -> int:
+        value = self.number(row, column)
+        if math.isnan(value) or not value.is_integer() or value < 0:
+            cell = row[1][self.columns[column]]
+            raise self.error(row, f"{column}: '{cell}' is not a whole number of 0 or more")
+        return int(value)
+
+    def periods(self, column: str, *, months: bool = False) -> list[int]:
+        """The quarter, or the month, of every row."""
+        index, parse = self.columns[column], parse_month if months else parse_quarter
+        order = date_order(cells[index] for _, cells in self.rows)
+        found = []
+        for row in self.rows:
+            try:
+                found.append(parse(row[1][index], order))
+            except ValueError as error:
+                raise self.error(row, f"{column}: {error}") from None
+        return found
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return marks_used(cell for _, cells in self.rows for cell in cells)
+
+
+def read_table(
+    path: PathLike,
+    required: Sequence[str],
+    *,
+    aliases: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    place: str | None = None,
+) -> Table:
+    """Read the table whose header has the `required` columns, from CSV, TSV or xlsx."""
+    place = place or str(path)
+    found: list[Table] = []
+    nearest: tuple[int, str] = (0, f"{place}: has no header row")
+    for where, rows in grids(read_bytes(path, MAX_FILE_BYTES), place, sheet):
+        for row in islice(rows, MAX_TITLE_ROWS):
+            names = [(aliases or {}).get(name, name) for name in map(plain_name, row[1])]
+            absent = [name for name in required if name not in names]
+            if not absent and sum(map(bool, names)) > 1:
+                found.append(_table(where, row, names, rows))
+                break
+            if absent and len(required) - len(absent) > nearest[0]:
+                cause = f"{where}, row {row[0]}: the header has no column '{absent[0]}'"
+                nearest = (len(required) - len(absent), cause)
+        if found and where == place:
+            break
+    if not found:
+        raise InputError(f"{nearest[1]}. It needs the columns {', '.join(required)}.")
+    filled = [table for table in found if table.rows]
+    if not filled:
+        raise InputError(f"{found[0].place}: has no rows under its header.")
+    if len(filled) > 1:
+        other = filled[1].place.removeprefix(f"{place}, ")
+        raise InputError(f"{filled[0].place}: {other} holds such a table too. Keep one of them.")
+    return filled[0]
+
+
+def frame_table(
+    frame: "pd.DataFrame",
+    required: Sequence[str],
+    place: str,
+    *,
+    aliases: Mapping[str, str] | None = None,
+) -> Table:
+    """A DataFrame as a table, with its rows counted from 0. A named index counts as columns."""
+    if named := [name for name in frame.index.names if name and name not in frame.columns]:
+        frame = frame.reset_index(named)
+    names = [(aliases or {}).get(name, name) for name in map(plain_name, frame.columns)]
+    table = _headed(place, (-1, list(frame.columns)), names)
+    table.require(*required)
+    for number, values in enumerate(frame.astype(object).where(frame.notna(), "").to_numpy()):
+        cells = tuple(cell if isinstance(cell, int | float) else str(cell) for cell in values)
+        if any(str(cell).strip() for cell in cells):
+            table.rows.append((number, cells))
+    if not table.rows:
+        raise InputError(f"{place}: has no rows under its header.")
+    return table
+
+
+def _headed(place: str, header: Row, names: list[str]) -> Table:
+    table = Table(place, header, {}, [])
+    for index, name in enumerate(names):
+        if name and table.columns.setdefault(name, index) != index:
+            raise table.error(header, f"the column '{name}' is given twice")
+    return table
+
+
+def _table(place: str, header: Row, names: list[str], rows: Iterator[Row]) -> Table:
+    table = _headed(place, header, names)
+    width = max(table.columns.values()) + 1
+    after_gap = False
+    for row in rows:
+        cells = row[1]
+        filled = [cell for cell in cells if not isinstance(cell, str) or cell.strip()]
+        if not filled:
+            after_gap = True
+            continue
+        if cells == header[1] or _is_remark(filled, after_gap):
+            continue
+        if not table.rows and _is_units(cells[min(table.columns.values()) :]):
+            continue
+        after_gap = False
+        if any(str(cell).strip() for cell in cells[width:]):
+            raise table.error(
+                row, "has more cells than the header; quote any cell that holds the separator"
+            )
+        # As tuples, which the garbage collector stops scanning: time stays linear in the rows.
+        table.rows.append((row[0], (*cells, *[""] * (width - len(cells)))))
+    return table
+
+
+def _is_units(cells: Sequence[Any]) -> bool:
+    """A second header line, such as `,,(%)`. It holds no digit, so no value is lost with it."""
+    texts = [tidy(str(cell)) for cell in cells] or [""]
+    return texts[0][:1] in ("", "(", "[") and not re.search(r"\d", "".join(texts))
+
+
+def _is_remark(filled: list[Any], after_gap: bool) -> bool:
+    """A comment, a source line, or a sentence that stands apart from the table."""
+    first = tidy(filled[0]) if isinstance(filled[0], str) else ""
+    if len(filled) == 1:
+        return bool(_REMARK.match(first)) or (after_gap and " " in first)
+    return first.startswith("# ") or bool(re.match(r"(?i)(sources?|notes?):", first))

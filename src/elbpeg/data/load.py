@@ -1,0 +1,40 @@
+"""Which source a country's expectations come from. The choice is never silent."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from elbpeg.data.catalog import FRED_FOLDER, microdata
+from elbpeg.data.settings import DataSettings
+from elbpeg.data.sources.panel import panel_survey
+from elbpeg.data.sources.spf import spf_survey
+from elbpeg.data.sources.summary import read_summary
+from elbpeg.data.survey import Survey
+from elbpeg.errors import InputError
+
+
+def load_survey(data: DataSettings, *, summary_only: bool = False) -> Survey:
+    """The microdata if any file of them is present, else the summary.
+
+    Microdata that are incomplete or broken are an error, not a reason to use the summary.
+    """
+    present = [] if summary_only else microdata(data)
+    if present and data.spf:
+        return spf_survey(Path(data.spf), data, FRED_FOLDER, data.fred)
+    if present and data.panel:
+        if len(present) > 1:
+            raise InputError(
+                f"{data.panel.path}: holds several files ({', '.join(p.name for p in present)}). "
+                "Keep one, or name it as panel.path."
+            )
+        return panel_survey(present[0], data.panel, data)
+
+    place = data.spf or (data.panel.path if data.panel else None)
+    if data.summary is None:
+        if summary_only:
+            raise InputError(f"{place}: source=published needs a summary, and none is configured.")
+        raise InputError(f"{place}: holds no forecasts, and no summary is configured instead.")
+    survey = read_summary(data.summary, data, data.other_variables)
+    if place is None:
+        return survey
+    reason = "source=published asks for it" if summary_only else "no individual answers are present"
+    return replace(survey, notes=(f"The summary is used because {reason}.", *survey.notes))

@@ -1,0 +1,1 @@
+"""The surveys and services that forecasts and outcomes come from."""

@@ -1,0 +1,91 @@
+"""FRED series on disk, by quarter, and the consumption share that two of them give."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from elbpeg.data.catalog import FRED_FOLDER, locate
+from elbpeg.data.formats.quarters import label
+from elbpeg.data.formats.tables import plain_name, read_table
+from elbpeg.data.settings import ShareSettings
+from elbpeg.errors import InputError
+from elbpeg.files import PathLike
+
+
+@dataclass(frozen=True)
+class Series:
+    """A series by quarter. A monthly one is averaged over quarters that have all three months."""
+
+    place: str
+    values: dict[int, float]
+
+    def get(self, quarters: Iterable[int]) -> np.ndarray:
+        """The values, NaN where there is none."""
+        return np.array([self.values.get(quarter, math.nan) for quarter in quarters])
+
+    def levels(self, quarters: Iterable[int]) -> np.ndarray:
+        """The values, each of which must be there and be positive."""
+        quarters = list(quarters)
+        for quarter in quarters:
+            if not self.values.get(quarter, 0) > 0:
+                span = f"{label(min(self.values))} to {label(max(self.values))}"
+                raise InputError(
+                    f"{self.place}: has no positive level for {label(quarter)}; it covers {span}."
+                )
+        return self.get(quarters)
+
+
+def read_series(path: PathLike, series: str, place: str | None = None) -> Series:
+    """Read a column of dates and a column headed by the series' name, or by `value`."""
+    aliases = {"observation_date": "date", "quarter": "date", plain_name(series): "value"}
+    table = read_table(path, ("date",), aliases=aliases, place=place)
+    if "value" not in table.columns:
+        raise table.error(table.header, f"the header has no column '{series}' or 'value'")
+    quarters: dict[int, dict[int, float]] = defaultdict(dict)
+    for row, month in zip(table.rows, table.periods("date", months=True), strict=True):
+        if month in quarters[month // 3]:
+            when = f"{month // 12}-{month % 12 + 1:02}"
+            raise table.error(row, f"{when} is given twice; a series is monthly or quarterly")
+        quarters[month // 3][month] = table.number(row, "value")
+    full = 1 if all(len(months) == 1 for months in quarters.values()) else 3
+    means = {q: math.fsum(m.values()) / full for q, m in quarters.items() if len(m) == full}
+    values = {quarter: mean for quarter, mean in means.items() if not math.isnan(mean)}
+    if not values:
+        raise InputError(f"{table.place}: has no value for any whole quarter.")
+    return Series(table.place, values)
+
+
+def find_series(folder: Path, series: str | None) -> Series | None:
+    """The series, if it is named and its file is there."""
+    if series is None or not (path := locate(folder, series, ".csv")).is_file():
+        return None
+    return read_series(path, series)
+
+
+def need_series(folder: Path, series: str | None, purpose: str) -> Series:
+    """The series, or an error that says what needs it."""
+    if series is None:
+        raise InputError(f"{purpose} needs a FRED series: name one under the country's data.fred.")
+    if (found := find_series(folder, series)) is None:
+        raise InputError(
+            f"{folder / series}.csv: is missing, and {purpose} needs it. "
+            f"Run with --config source=download, or save FRED's {series} there."
+        )
+    return found
+
+
+def consumption_share(share: ShareSettings, folder: Path = FRED_FOLDER) -> tuple[float | None, str]:
+    """The share of consumption in consumption and government spending, and where it came from."""
+    names = (share.consumption, share.government)
+    private, public = (find_series(folder, name) for name in names)
+    if private is None or public is None:
+        absent = [name for name, found in zip(names, (private, public), strict=True) if not found]
+        return None, f"no FRED file for {' and '.join(absent)}"
+    year = range(4 * share.year, 4 * share.year + 4)
+    consumption, government = private.levels(year).sum(), public.levels(year).sum()
+    source = f"FRED, {names[0]} / ({names[0]} + {names[1]}) in {share.year}"
+    return float(consumption / (consumption + government)), source

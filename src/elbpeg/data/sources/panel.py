@@ -1,0 +1,158 @@
+"""Gaps from a user's panel of forecasters, such as a JCER licence holder's."""
+
+from pathlib import Path
+
+import numpy as np
+
+from elbpeg.data.answers import Answers
+from elbpeg.data.catalog import FRED_FOLDER
+from elbpeg.data.expectations import MAX_GAP, VARIABLES
+from elbpeg.data.formats.quarters import label, parse_quarter
+from elbpeg.data.settings import MIN_FORECASTERS, DataSettings, PanelSettings
+from elbpeg.data.sources.fred import need_series
+from elbpeg.data.sources.panel_file import RawPanel, read_panel
+from elbpeg.data.survey import Baseline, Survey, digest
+from elbpeg.data.units import activity_gap, inflation_gap, trend_path
+from elbpeg.errors import InputError
+
+_ACTIVITIES = ("consumption", "output")
+
+
+def panel_survey(
+    path: Path, panel: PanelSettings, data: DataSettings, fred: Path = FRED_FOLDER
+) -> Survey:
+    """Read the panel in `path`, and turn each forecaster's answers into gaps."""
+    survey = parse_quarter(data.survey)
+    raw = read_panel(path, survey, data.other_variables)
+    if data.activity and data.activity not in raw.answers:
+        raise InputError(f"{raw.place}: has no answers for the activity variable {data.activity}.")
+    unused = set(_ACTIVITIES) - {data.activity} if data.activity else set()
+    order = dict.fromkeys((*VARIABLES, *data.other_variables))
+    names = [name for name in order if name in raw.answers and name not in unused]
+
+    notes: list[str] = []
+    blocks = {}
+    for name in names:
+        block = _forecasts(raw, name, survey, panel.last_horizon)
+        if panel.units != "gaps":
+            block = _to_gaps(raw, name, block, panel, data, fred, notes)
+        _check(block, f"{raw.place}: {name}", survey, percent=name in VARIABLES)
+        blocks[name] = block
+    values = np.hstack(list(blocks.values()))
+    answered = ~np.isnan(values).all(axis=1)
+    answers = Answers(
+        tuple(who for who, kept in zip(raw.ids, answered, strict=True) if kept),
+        tuple((name, n) for name, block in blocks.items() for n in range(block.shape[1])),
+        values[answered],
+    )
+    baseline = Baseline(
+        anchor=label(data.anchor_for(survey)),
+        trend=None if data.trend == "survey" else data.trend,
+        long_run_inflation=None if data.long_run_inflation == "survey" else data.long_run_inflation,
+        floor=data.floor,
+    )
+    synthetic = all(who.lower().startswith("synthetic") for who in raw.ids)
+    return Survey.from_answers(
+        answers,
+        survey,
+        "synthetic panel" if synthetic else "licensed panel" if panel.licensed else "user panel",
+        notes=tuple(notes),
+        baseline=baseline,
+        rows_used={name: digest(block[answered].tolist()) for name, block in blocks.items()},
+    )
+
+
+def _forecasts(raw: RawPanel, name: str, survey: int, last_horizon: int | None) -> np.ndarray:
+    """Answers of shape (forecasters, horizons), from the survey quarter on."""
+    given = raw.answers[name]
+    last = max(given) if last_horizon is None else min(max(given), survey + last_horizon)
+    quarters = range(survey, max(last, survey) + 1)
+    for quarter in quarters:
+        if quarter not in given:
+            raise InputError(
+                f"{raw.place}: {name} is missing horizon {quarter - survey}: "
+                f"nobody gives it for {label(quarter)}."
+            )
+    return np.column_stack([given[quarter] for quarter in quarters])
+
+
+def _to_gaps(
+    raw: RawPanel,
+    name: str,
+    block: np.ndarray,
+    panel: PanelSettings,
+    data: DataSettings,
+    fred: Path,
+    notes: list[str],
+) -> np.ndarray:
+    def unset(key: str) -> InputError:
+        return InputError(
+            f"{raw.place}: its {name} forecasts need '{key}', in percent a year, under the "
+            "country's data (or panel.units: gaps, if they are gaps already)."
+        )
+
+    if name == "rate":
+        if data.floor is None:
+            raise unset("floor")
+        return block - data.floor
+    if name == "inflation":
+        if data.long_run_inflation == "survey":
+            raise unset("long_run_inflation")
+        _check_growth(raw, name, block)
+        return inflation_gap(block, data.long_run_inflation, panel.inflation)
+    if name not in _ACTIVITIES:
+        return block
+    if data.trend == "survey":
+        raise unset("trend")
+    survey = parse_quarter(data.survey)
+    anchor = data.anchor_for(survey)
+    if panel.units == "levels":
+        if anchor not in raw.answers[name] or not np.nanmedian(raw.answers[name][anchor]) > 0:
+            raise InputError(f"{raw.place}: has no level of {name} for the anchor {label(anchor)}.")
+        relative = block / np.nanmedian(raw.answers[name][anchor])
+    else:
+        past = [_past_growth(raw, name, q, data, fred, notes) for q in range(anchor + 1, survey)]
+        growth = np.column_stack([*past, block])
+        _check_growth(raw, name, growth)
+        relative = np.cumprod((1 + growth / 100) ** 0.25, axis=1)[:, len(past) :]
+        if lost := int((np.isnan(relative) & ~np.isnan(block)).sum()):
+            notes.append(f"{lost} answers for {name} follow a skipped quarter, and are left out.")
+    quarters = range(survey, survey + block.shape[1])
+    trend = trend_path(data.trend, anchor, quarters, fred, data.fred.potential)
+    return activity_gap(relative, trend)
+
+
+def _past_growth(
+    raw: RawPanel, name: str, quarter: int, data: DataSettings, fred: Path, notes: list[str]
+) -> np.ndarray:
+    """Growth in a quarter before the survey: one's own answer, else the median, else FRED's."""
+    if (own := raw.answers[name].get(quarter)) is not None:
+        notes.append(f"Growth of {name} in {label(quarter)}, before the survey: from the panel.")
+        return np.where(np.isnan(own), np.nanmedian(own), own)
+    series = getattr(data.fred, name)
+    purpose = f"the growth of {name} in {label(quarter)} (not in {raw.place})"
+    before, after = need_series(fred, series, purpose).levels([quarter - 1, quarter])
+    growth = 100 * ((after / before) ** 4 - 1)
+    notes.append(f"Growth of {name} in {label(quarter)}: {growth:.2f}%, from FRED's {series}.")
+    return np.full(len(raw.ids), growth)
+
+
+def _check_growth(raw: RawPanel, name: str, block: np.ndarray) -> None:
+    for who, column in np.argwhere(np.abs(block) >= 100)[:1]:
+        raise InputError(
+            f"{raw.place}: forecaster {raw.ids[who]} gives {block[who, column]:g} for {name}, "
+            "which is not growth in percent a year. Correct it, or set panel.units."
+        )
+
+
+def _check(block: np.ndarray, place: str, survey: int, *, percent: bool) -> None:
+    for horizon, column in enumerate(block.T):
+        given, when = column[~np.isnan(column)], label(survey + horizon)
+        if given.size < MIN_FORECASTERS:
+            cure = f" Set panel.last_horizon: {horizon - 1} to stop before it." if horizon else ""
+            raise InputError(
+                f"{place} has too few forecasters for {when}: {given.size}, and percentiles need "
+                f"{MIN_FORECASTERS}.{cure}"
+            )
+        if percent and abs(middle := np.median(given)) > MAX_GAP * 0.9:
+            raise InputError(f"{place} has a gap of {middle:.4g}% in {when}. Check panel.units.")

@@ -1,0 +1,1 @@
+"""The model's forecasts and the objective's residuals, compiled."""

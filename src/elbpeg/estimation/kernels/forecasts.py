@@ -1,0 +1,111 @@
+"""From parameters to the model's forecasts at the data's duration, inside a kernel."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from elbpeg._simd.compiled import kernel
+from elbpeg._simd.lanes import Lanes, allocate, lanes, spread, table_at
+from elbpeg.arrays import Floats, Ints
+from elbpeg.estimation.problem import Problem
+from elbpeg.language.kernels import new_memory, run
+from elbpeg.language.tape import assemble
+from elbpeg.solver.kernels.recursion import SCENARIO, Shocks, build_rules, simulate
+
+
+class CompiledModel(NamedTuple):
+    """A model's tape, where its results are in `memory`, and the arrays to solve in."""
+
+    scalars: Ints
+    series: Ints
+    coefficients: Ints  # addresses, in the shape of `equations`
+    shocks: Ints
+    multiplier: Ints  # addresses of the output multiplier's weights
+    observed: Ints  # (targets, 2): first address, and quarters to add up
+    factors: Floats  # (targets,): on that sum
+    errors: Ints  # first address of each non-linear error
+    path: int
+    quarters: int
+    peg: bool
+    memory: Floats  # starts with the parameters
+    equations: Floats
+    regimes: Floats
+    rules: Floats
+    pivots: Floats
+
+
+def compile_model(problem: Problem, checked: int = 0) -> CompiledModel:
+    """Lay a problem out, with a path that goes on for `checked` quarters after the exit or more."""
+    structure, targets = problem.model.structure, problem.targets
+    table, names = np.array(structure.table), [problem.keys[i].variable for i in targets]
+    groups = {
+        "coefficients": table.ravel().tolist(),
+        "shocks": structure.shocks,
+        "multiplier": structure.multipliers["output"],
+        "observed": [structure.observables[name] for name in names],
+        "errors": list(problem.errors.values()),
+    }
+    rows, n = len(table) + 1, table.shape[1] // 2 - 2
+    tape = assemble(
+        structure.graph,
+        groups,
+        len(problem.box.names),
+        variables=rows + 2,
+        quarters=max(problem.horizon + 2, problem.duration + checked + 1),
+        horizon=problem.horizon,
+    )
+    first, last = np.array(problem.spans)[targets].T
+    return CompiledModel(
+        scalars=tape.scalars,
+        series=tape.series,
+        coefficients=tape.addresses_of("coefficients").reshape(table.shape),
+        shocks=tape.addresses_of("shocks"),
+        multiplier=tape.addresses_of("multiplier"),
+        observed=np.column_stack([tape.addresses_of("observed") + first, last + 1 - first]),
+        factors=np.array([problem.scales[name] for name in names]) / (last + 1 - first),
+        errors=tape.addresses_of("errors"),
+        path=tape.path,
+        quarters=tape.quarters,
+        peg=problem.exit == "peg",
+        memory=new_memory(tape.initial),
+        equations=allocate(*table.shape),
+        regimes=allocate(2, rows, n + 4),
+        rules=allocate(problem.duration + 1, rows, 4),
+        pivots=allocate(problem.duration + 1),
+    )
+
+
+@kernel
+def solve(model: CompiledModel) -> tuple[Shocks, Lanes, Lanes]:
+    """The shocks, q and the path at the parameters in memory. q is nan where not determinate."""
+    memory, equations = lanes(model.memory), lanes(model.equations)
+    run(model.scalars, memory)
+    for i in range(equations.shape[0]):
+        for j in range(equations.shape[1]):
+            equations[i, j] = memory[model.coefficients[i, j]]
+    at = model.shocks
+    shocks = Shocks(memory[at[0]], memory[at[1]], memory[at[2]], memory[at[3]], memory[at[4]])
+    regimes, rules = lanes(model.regimes), lanes(model.rules)
+    q = build_rules(equations, shocks, model.peg, regimes, rules, lanes(model.pivots))
+    path = table_at(memory, model.path, rules.shape[1] + 2, model.quarters)
+    simulate(rules, regimes.shape[2] - 4, shocks, model.peg, path)
+    run(model.series, memory)
+    return shocks, q, path
+
+
+@kernel
+def forecast_gap(memory: Lanes, first: int, count: int, factor: float, median: Lanes) -> Lanes:
+    """The model's forecast minus the `median`: one entry of the paper's G."""
+    total = spread(0.0)
+    for t in range(count):
+        total += memory[first + t]
+    return total * factor - median
+
+
+@kernel
+def multiplier_gap(memory: Lanes, weights: Ints, rule: Lanes, required: Lanes) -> Lanes:
+    """The output multiplier under `rule`, minus the `required` one."""
+    gap = memory[weights[-1]] - required
+    for i in range(len(rule)):
+        gap += memory[weights[i]] * rule[i, SCENARIO]
+    return gap

@@ -1,0 +1,1 @@
+"""Least squares in a box, from many starts at once. Knows no economics."""

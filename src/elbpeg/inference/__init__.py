@@ -1,0 +1,1 @@
+"""How sure are we? The bootstrap, profiles, confidence sets and their coverage."""

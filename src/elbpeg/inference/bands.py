@@ -1,0 +1,103 @@
+"""Percentile bands around an estimate, from the draws that succeeded."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.analysis.multipliers import by_duration
+from elbpeg.arrays import Floats
+from elbpeg.estimation.diagnostics import ON_THE_BOX, parameter_status
+from elbpeg.estimation.objective import observables
+from elbpeg.estimation.problem import Problem
+from elbpeg.solver.batch import EXITS, decision_rules, expected_paths
+
+WIDE = 0.5
+"""A parameter whose band covers more than this share of its range is not identified."""
+
+_CHUNK = 256
+
+
+def percentile_band(values: Floats, level: float) -> Floats:
+    """The lower and the upper end (2, ...) over the first axis; nan without draws."""
+    if not len(values):
+        return np.full((2, *values.shape[1:]), np.nan)
+    # Order statistics, not interpolated: draws beside a pole can be infinite.
+    low = np.quantile(values, (1 - level) / 2, axis=0, method="lower")
+    return np.array([low, np.quantile(values, (1 + level) / 2, axis=0, method="higher")])
+
+
+@dataclass(frozen=True)
+class Bands:
+    """`values` is the estimate, and `draws` the parameters of each successful draw."""
+
+    problem: Problem
+    values: Floats
+    draws: Floats
+    level: float
+
+    def parameters(self, record: dict[str, Any]) -> pd.DataFrame:
+        """A parameter that is not identified gets no band. `record` is the estimate's JSON."""
+        box, band = self.problem.box, percentile_band(self.draws, self.level)
+        spans = dict(zip(box.free, np.diff(box.positions(band), axis=0)[0], strict=True))
+        positions = box.positions(self.draws)
+        edges = np.minimum(positions, 1 - positions) < ON_THE_BOX
+        rows = []
+        for name, value, ends in zip(box.names, self.values, band.T, strict=True):
+            status = parameter_status(name, record["bounds"], record["diagnostics"])
+            if name == self.problem.model.scenario and (status, value) == ("held", 0):
+                continue
+            if spans.get(name, 0) > WIDE:
+                status = "not identified"
+            if name in box.tie:
+                status = f"tied to {box.tie[name]}"
+            banded = status in ("estimated", "on the box")
+            share = np.nan
+            if name in box.free and len(edges):
+                share = edges[:, box.free.index(name)].mean()
+            rows.append((name, value, status, *(ends if banded else (np.nan, np.nan)), share))
+        columns = ["parameter", "value", "status", "low", "high", "draws_on_the_box"]
+        return pd.DataFrame(rows, columns=columns)
+
+    def paths(self, quarters: int) -> pd.DataFrame:
+        """Each observable's expected path, in the forecasts' units."""
+        problem, names = self.problem, self.problem.model.observables
+
+        def compute(batch: Floats) -> Floats:
+            system = problem.model.matrices(batch)[0]
+            found = expected_paths(
+                system, problem.exit, quarters + 1, problem.duration, forced=True
+            )
+            return np.hstack(list(observables(problem, batch, found.paths).values()))
+
+        index = pd.MultiIndex.from_product([names, range(quarters)], names=["variable", "horizon"])
+        columns = dict(zip(("path", "low", "high"), self._over_draws(compute), strict=True))
+        return pd.DataFrame(columns, index).reset_index()
+
+    def multipliers(self, longest: int) -> pd.DataFrame:
+        """Every multiplier by duration and exit, each with `_low` and `_high`."""
+        model = self.problem.model
+
+        def compute(batch: Floats) -> Floats:
+            system, weights = model.matrices(batch)
+            rules = (decision_rules(system, exit, longest) for exit in EXITS)
+            return np.hstack([by_duration(each, weights) for each in rules])
+
+        table = pd.DataFrame({"duration": np.tile(np.arange(longest) + 1, 2)})
+        table["exit"] = np.repeat(EXITS, longest)
+        for suffix, found in zip(("", "_low", "_high"), self._over_draws(compute), strict=True):
+            table[[name + suffix for name in model.file.multipliers]] = found
+        return table
+
+    def _over_draws(self, compute: Callable[[Floats], Floats]) -> tuple[Floats, Floats, Floats]:
+        batch = np.vstack([self.values, self.draws])
+        with np.errstate(all="ignore"):
+            found = np.empty((len(batch), *compute(batch[:1]).shape[1:]))
+            for i in range(0, len(batch), _CHUNK):
+                found[i : i + _CHUNK] = compute(batch[i : i + _CHUNK])
+        # A few columns at a time: a quantile copies what it is given.
+        parts = np.array_split(found[1:], 8, axis=1)
+        low, high = np.concatenate([percentile_band(part, self.level) for part in parts], axis=1)
+        return found[0], low, high

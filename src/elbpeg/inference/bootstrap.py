@@ -1,0 +1,104 @@
+"""The bootstrap: draw the medians again, and search globally in every draw."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.arrays import Floats
+from elbpeg.estimation.cases import Cases
+from elbpeg.estimation.options import QUICK, THOROUGH
+from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.search import Finalists, Search
+from elbpeg.estimation.streams import Purpose, streams
+
+Draw = Callable[[np.random.Generator], Floats]
+"""Gives one draw of the medians."""
+
+_PILOT_STARTS = 24
+_CHUNK = 125
+
+
+def distinct(found: Finalists, most: int) -> Floats:
+    """Up to `most` local optima of each case, told apart by their objective."""
+    values, case = found.scores.objective, found.case
+    first = np.diff(case, prepend=-1) > 0
+    kept = found.take(
+        np.flatnonzero((first | (values > np.roll(values, 1) * 1.001)) & (values < np.inf))
+    )
+    rank = np.arange(len(kept.case)) - np.searchsorted(kept.case, kept.case)
+    return kept.parameters[rank < most]
+
+
+def optima_pool(search: Search, draw: Draw, found: Finalists, seed: int, pilots: int) -> Floats:
+    """Local optima (members, parameters) of the estimate and of pilot draws that no band uses."""
+    problem, own = search.problem, distinct(found, 8)
+    rngs = streams(seed, Purpose.PILOT, range(pilots))
+    medians = np.array([draw(rng) for rng in rngs]).reshape(pilots, len(problem.keys))
+    cases = Cases.of(problem, np.where(np.isnan(medians), problem.medians, medians))
+    warm = np.tile(problem.box.points(own[:2]), (pilots, 1, 1))
+    starts = np.hstack([warm, search.scatter(cases, rngs, _PILOT_STARTS)])
+    return np.vstack([own, distinct(search.run(cases, starts, THOROUGH), 4)])
+
+
+def _regions(points: Floats, count: int) -> list[Floats]:
+    """Split points among `count` centres that lie as far apart as possible."""
+    distances = [((points - points[0]) ** 2).sum(axis=1)]
+    while len(distances) < count:
+        distances.append(((points - points[np.min(distances, axis=0).argmax()]) ** 2).sum(axis=1))
+    nearest = np.argmin(distances, axis=0)
+    return [points[nearest == region] for region in np.unique(nearest)]
+
+
+def refit(
+    search: Search, cases: Cases, rngs: list[np.random.Generator], pool: Floats, starts: int
+) -> Finalists:
+    """The best fit of each case."""
+    return search.run(cases, draw_starts(search, cases, rngs, pool, starts), QUICK).best
+
+
+def draw_starts(
+    search: Search, cases: Cases, rngs: list[np.random.Generator], pool: Floats, starts: int
+) -> Floats:
+    """Half the starts are scattered; half come from all over `pool`."""
+    regions = _regions(search.problem.box.points(pool), (starts + 1) // 2)
+    chosen = [search.screen(cases, np.tile(points, (len(rngs), 1, 1)), 1) for points in regions]
+    chosen.append(search.scatter(cases, rngs, starts - len(regions)))
+    return np.hstack(chosen)
+
+
+def fits_table(problem: Problem, found: Finalists, **first: Any) -> pd.DataFrame:
+    """One row a fit: the columns `first`, its status, objective, multiplier and parameters."""
+    scores, solved = found.scores, np.isfinite(found.scores.objective)
+    status = np.where(scores.consistent, "ok", "duration not consistent")
+    head = pd.DataFrame(first | {"status": np.where(solved, status, "no solution")})
+    numbers = np.column_stack([scores.objective, scores.multiplier, found.parameters])
+    numbers[~solved] = np.nan
+    columns = ["objective", "output_multiplier", *problem.box.names]
+    return pd.concat([head, pd.DataFrame(numbers, columns=columns)], axis=1)
+
+
+def bootstrap(
+    search: Search,
+    draw: Draw,
+    pool: Floats,
+    draws: range,
+    *,
+    seed: int,
+    starts: int,
+    progress: Callable[[int], object] = int,
+) -> pd.DataFrame:
+    """One row a draw, failed or not: its status, objective, multiplier and parameters."""
+    problem, tables = search.problem, []
+    for first in range(0, len(draws), _CHUNK):
+        chunk = draws[first : first + _CHUNK]
+        rngs = streams(seed, Purpose.DRAW, chunk)
+        medians = np.array([draw(rng) for rng in rngs])
+        found = refit(search, Cases.of(problem, medians), rngs, pool, starts)
+        unanswered = np.isnan(medians[:, problem.targets]).any(axis=1)
+        table = fits_table(problem, found, draw=chunk)
+        table.loc[unanswered, "status"] = "a forecast has no answer"
+        tables.append(table)
+        progress(len(chunk))
+    return pd.concat(tables, ignore_index=True)

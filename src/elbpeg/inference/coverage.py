@@ -1,0 +1,76 @@
+"""How often bands and confidence sets hold the truth, in surveys simulated from known parameters.
+
+Each survey goes through the whole procedure, which is told nothing about the truth.
+"""
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.estimation.cases import Cases
+from elbpeg.estimation.estimate import global_search, survey_problem
+from elbpeg.estimation.objective import score
+from elbpeg.estimation.search import Search
+from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.inference.bands import percentile_band
+from elbpeg.inference.bootstrap import bootstrap, optima_pool
+from elbpeg.inference.confidence import cut_off, draw_qlr
+from elbpeg.inference.fitted import Fitted
+from elbpeg.inference.profiles import trace
+
+_PILOTS = 10
+
+
+def simulate_survey(
+    fitted: Fitted, index: int, *, draws: int, starts: int, level: float, test: bool
+) -> pd.DataFrame:
+    """One row for each interval of survey `index`, whose truth is the estimate.
+
+    `test` adds the multiplier's confidence set.
+    """
+    like, place, truth = fitted.problem, fitted.problem.place, fitted.values
+    true = score(like, truth[None], like.medians)
+    (rng,) = streams(fitted.seed, Purpose.COVERAGE, [index])
+    survey = fitted.survey.simulate(
+        np.where(np.isnan(true.fitted[0]), like.medians, true.fitted[0]), rng
+    )
+    seed, multiplier = int(rng.integers(2**62)), true.multiplier[0]
+    objective = like.objective.model_copy(update={"duration": like.duration})
+    search = Search(survey_problem(survey, like.model, objective, seed, place))
+    found = global_search(search, rng, fitted.record["diagnostics"]["starts"])
+    pool = optima_pool(search, survey.draw, found, seed, _PILOTS)
+    table = bootstrap(search, survey.draw, pool, range(draws), seed=seed, starts=starts)
+    good = table[table["status"] == "ok"]
+
+    truths = dict(zip(like.box.names, truth, strict=True)) | {"output_multiplier": multiplier}
+    rows = []
+    for name in ("output_multiplier", *like.box.free):
+        low, high = percentile_band(good[name].to_numpy(), level)
+        covered, failed = low <= truths[name] <= high, draws - len(good)
+        rows.append((index, name, "band", truths[name], covered, high - low, failed))
+    if test:
+        drawn = draw_qlr(search, survey.draw, pool, seed=seed, draws=draws, starts=starts)
+        bound = trace(
+            search, Cases.of(search.problem, multipliers=multiplier), pool, seed, 5 * starts
+        )
+        qlr = bound.scores.objective[0] - found.scores.objective[0]
+        covered, failed = qlr <= cut_off(drawn, level), drawn["rise"].isna().sum()
+        rows.append(
+            (index, "output_multiplier", "confidence set", multiplier, covered, np.nan, failed)
+        )
+    columns = ("survey", "quantity", "interval", "truth", "covered", "width", "failed_draws")
+    names = {key: fitted.record[key] for key in ("country", "specification")}
+    return pd.DataFrame(rows, columns=list(columns)).assign(**names)
+
+
+def coverage_table(surveys: pd.DataFrame, level: float) -> pd.DataFrame:
+    """The share of surveys in which each interval holds the truth, with its standard error."""
+    keys = ["country", "specification", "quantity", "interval", "source"]
+    table = surveys.groupby(keys, sort=False, as_index=False).agg(
+        truth=("truth", "first"),
+        surveys=("covered", "size"),
+        coverage=("covered", "mean"),
+        median_width=("width", "median"),
+        failed_draws=("failed_draws", "sum"),
+    )
+    error = np.sqrt(table["coverage"] * (1 - table["coverage"]) / table["surveys"])
+    return table.assign(standard_error=error, nominal=level)

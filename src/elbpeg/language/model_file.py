@@ -1,0 +1,197 @@
+"""The layout of a model file."""
+
+import os
+import re
+from math import inf, nextafter
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from elbpeg.errors import InputError, ModelError
+from elbpeg.files import FORMAT_VERSION, PathLike, read_yaml
+from elbpeg.language.expressions import NAME, NUMBER
+from elbpeg.schema import Schema
+
+SHIPPED = Path(__file__).parents[1] / "models" / "shipped"
+
+_END = rf"\s*([-+]?(?:{NUMBER}|inf))\s*"
+_INTERVAL = re.compile(rf"([\[(]){_END},{_END}([\])])")
+_INTERVAL_ADVICE = 'valid must be an interval in quotes, such as "[0, 1)" or "(0, inf)"'
+
+
+def _as_text(value: object) -> object:
+    return str(value) if type(value) in (int, float) else value
+
+
+def unquoted(value: object) -> object:
+    """A number in quotes as that number; anything else unchanged."""
+    quoted = isinstance(value, str) and re.fullmatch(rf"\s*[-+]?{NUMBER}\s*", value)
+    return float(quoted[0]) if quoted else value
+
+
+Expression = Annotated[str, BeforeValidator(_as_text), Field(max_length=5000)]
+Label = Annotated[str, BeforeValidator(_as_text)]
+Expressions = Annotated[dict[Label, Expression], Field(max_length=200)]
+Number = Annotated[float, Field(strict=True), BeforeValidator(unquoted)]
+
+
+class _Section(Schema):
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty_entries(cls, given: Any) -> Any:
+        """A key with nothing after it, as when its lines are commented out, counts as absent."""
+        if not isinstance(given, dict):
+            raise ValueError(f"must be a mapping with the keys {', '.join(cls.model_fields)}")
+        known = cls.model_fields
+        return {key: item for key, item in given.items() if item is not None or key not in known}
+
+
+class Parameter(Schema):
+    """Estimated within `bounds` if it has them. `value` serves wherever none is given."""
+
+    bounds: tuple[Number, Number] | None = None
+    value: Number | None = None
+    scale: Literal["linear", "log"] = "linear"
+    valid: str = "(-inf, inf)"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_forms(cls, given: Any) -> Any:
+        if isinstance(given, list):
+            return {"bounds": given}
+        if type(unquoted(given)) in (int, float):
+            return {"value": given}
+        if not isinstance(given, dict):
+            raise ValueError(
+                f"must be a number, [lower, upper] or a mapping, not {given!r:.40}; "
+                "a formula belongs under 'derived'"
+            )
+        if "valid" in given and not _INTERVAL.fullmatch(str(given["valid"]).strip()):
+            raise ValueError(_INTERVAL_ADVICE)
+        return given
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.bounds is None and self.value is None:
+            raise ValueError("needs bounds, a value, or both")
+        if self.bounds and not self.bounds[0] < self.bounds[1]:
+            raise ValueError("the lower bound must be below the upper one")
+        if self.bounds and self.bounds[1] - self.bounds[0] == inf:
+            raise ValueError("the bounds are too far apart")
+        if self.bounds and self.scale == "log" and self.bounds[0] <= 0:
+            raise ValueError("a log scale needs positive bounds")
+        low, high = self.limits()
+        for number in (*(self.bounds or ()), self.value):
+            if number is not None and not low <= number <= high:
+                raise ValueError(f"{number} is outside the valid range {self.valid}")
+        return self
+
+    def limits(self) -> tuple[float, float]:
+        """The smallest and the largest valid number."""
+        match = _INTERVAL.fullmatch(self.valid.strip())
+        if not match:
+            raise ValueError(_INTERVAL_ADVICE)
+        low, high = float(match[2]), float(match[3])
+        return (
+            nextafter(low, inf) if match[1] == "(" else low,
+            nextafter(high, -inf) if match[4] == ")" else high,
+        )
+
+
+class Shock(_Section):
+    name: str
+    persistence: Expression
+    size: Parameter = Parameter(value=0.0)
+
+
+class ShockPair(_Section):
+    baseline: Shock
+    scenario: Shock
+
+
+class Policy(_Section):
+    rate: str
+    rule: Expression
+    bound: Expression
+
+
+class Nonlinear(_Section):
+    levels: Expressions = Field(default={})
+    residuals: Expressions = Field(default={})
+    positive: Expressions = Field(default={})
+
+
+class Diagram(_Section):
+    demand: Label
+    supply: Label
+    price: str
+    quantity: str
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        if self.demand == self.supply or self.price == self.quantity:
+            raise ValueError("needs two different equations and two different variables")
+        return self
+
+
+class ModelFile(_Section):
+    format_version: int = FORMAT_VERSION
+    name: Label = "model"
+    variables: list[str] = Field(min_length=2, max_length=100)
+    parameters: dict[str, Parameter] = Field(max_length=100)
+    derived: Expressions = Field(default={})
+    shocks: ShockPair
+    equations: Expressions
+    policy: Policy
+    observables: Expressions = Field(default={})
+    multipliers: Expressions
+    nonlinear: Nonlinear = Nonlinear()
+    diagram: Diagram | None = None
+
+    @field_validator("format_version")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        if version != FORMAT_VERSION:
+            raise ValueError(f"this elbpeg reads version {FORMAT_VERSION}; upgrade it")
+        return version
+
+    @field_validator("equations", mode="before")
+    @classmethod
+    def _numbered(cls, given: Any) -> Any:
+        return {str(i): text for i, text in enumerate(given, 1)} if type(given) is list else given
+
+    @field_validator("multipliers")
+    @classmethod
+    def _has_output(cls, given: dict[str, str]) -> dict[str, str]:
+        if "output" not in given:
+            raise ValueError("needs an entry 'output', such as 'output: y / s_g'")
+        for name in given:
+            if name in ("duration", "exit") or not re.fullmatch(NAME, name):
+                raise ValueError(
+                    f"{name!r} cannot name a multiplier; use letters, digits and _, "
+                    "and neither 'duration' nor 'exit'"
+                )
+        return given
+
+    @property
+    def all_parameters(self) -> dict[str, Parameter]:
+        """The declared parameters, then each shock's size under the shock's name."""
+        pair = (self.shocks.baseline, self.shocks.scenario)
+        return self.parameters | {shock.name: shock.size for shock in pair}
+
+
+def locate(model: PathLike) -> Path:
+    """The file of a shipped model, or else the path as given."""
+    shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
+    path = shipped.get(str(model), Path(model))
+    if not os.path.isfile(path):
+        raise ModelError(f"{model}: is neither a file nor a shipped model ({', '.join(shipped)}).")
+    return path
+
+
+def read_model_file(path: Path) -> ModelFile:
+    try:
+        return ModelFile.check(read_yaml(path), str(path))
+    except InputError as error:
+        raise ModelError(str(error).replace("\n", " ")) from None

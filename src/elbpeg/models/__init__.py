@@ -1,1 +1,0 @@
-"""Equations in, matrices out; and what a model implies at given parameters."""

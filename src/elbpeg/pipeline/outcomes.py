@@ -1,0 +1,118 @@
+"""What follows from one estimate and its draws: bands, multipliers, stability, AD and AS."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.analysis.multipliers import multipliers
+from elbpeg.analysis.solution import solve
+from elbpeg.errors import InconsistentDurationWarning, PoleError
+from elbpeg.estimation.estimate import global_search
+from elbpeg.estimation.search import Search
+from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.files import PathLike, read_csv, write_json
+from elbpeg.inference.bands import Bands, percentile_band
+from elbpeg.inference.fitted import Fitted
+from elbpeg.pipeline.saved import write_result
+
+PATH_QUARTERS = 40
+SCENARIO_SIZE = 5.0
+"""The AD/AS diagrams shift by a scenario shock of this size, in percent, as in the paper."""
+
+_LONG = (200, 400)
+"""Durations at which the Taylor exit's distance from the limit shows whether it converges."""
+
+
+def save_outcomes(
+    folder: PathLike,
+    fitted: Fitted,
+    shards: Sequence[PathLike],
+    *,
+    draws: int,
+    level: float,
+    longest: int,
+    without_hump: dict[str, list[int]] | None,
+) -> dict[str, Any]:
+    """Write draws.csv, parameters.csv, paths.csv, multipliers.csv and outcomes.json."""
+    folder, problem = Path(folder), fitted.problem
+    names, longest = list(problem.box.names), max(longest, problem.duration)
+    table = pd.DataFrame(columns=["draw", "status", "objective", "output_multiplier", *names])
+    if shards:
+        table = pd.concat(map(read_csv, shards), ignore_index=True)[:draws]
+    good = table[table["status"] == "ok"]
+    bands = Bands(problem, fitted.values, good[names].to_numpy(float), level)
+    kind = "approximate" if fitted.survey.approximate else "forecaster bootstrap"
+    label = f"{100 * level:g}%, {kind}" if len(good) else ""
+    paths = bands.paths(max(PATH_QUARTERS, problem.horizon))
+
+    write_result(folder / "draws.csv", table, fitted.survey)
+    write_result(
+        folder / "parameters.csv", bands.parameters(fitted.record).assign(band=label), fitted.survey
+    )
+    write_result(folder / "paths.csv", paths.assign(band=label), fitted.survey)
+    write_result(
+        folder / "multipliers.csv", bands.multipliers(longest).assign(band=label), fitted.survey
+    )
+    drawn = good["output_multiplier"].to_numpy(float)
+    outcomes = {
+        "source": fitted.survey.source,
+        "band": label,
+        "draws": len(table),
+        "failed_draws": table["status"][table["status"] != "ok"].value_counts().to_dict(),
+        "output_multiplier_band": percentile_band(drawn, level),
+        "output_multiplier_extremes": percentile_band(drawn, 1),
+        "draws_above_one": np.mean(drawn > 1) if len(drawn) else None,
+        **_long_spells(fitted, longest),
+        "diagram": _diagram(fitted),
+        "without_hump": _refitted(fitted, without_hump) if without_hump else None,
+    }
+    write_json(folder / "outcomes.json", outcomes)
+    return outcomes
+
+
+def _long_spells(fitted: Fitted, longest: int) -> dict[str, Any]:
+    found = multipliers(
+        fitted.record["parameters"], model=fitted.problem.model, max_duration=_LONG[-1]
+    )
+    taylor = found.table[found.table["exit"] == "taylor"].set_index("duration")["output"]
+    return {
+        "stability": asdict(found.stability) | {"kind": found.stability.kind},
+        "limit": found.limit,
+        "poles": {
+            exit: [at for at in poles if at <= longest] for exit, poles in found.poles.items()
+        },
+        "taylor_gaps": found.limit
+        and {at: abs(taylor[at] - found.limit["output"]) for at in _LONG},
+    }
+
+
+def _diagram(fitted: Fitted) -> dict[str, Any] | None:
+    problem, diagram = fitted.problem, fitted.problem.model.file.diagram
+    if diagram is None:
+        return None
+    with warnings.catch_warnings():  # the estimate's diagnostics have said so
+        warnings.simplefilter("ignore", InconsistentDurationWarning)
+        options: dict[str, Any] = {"exit": problem.exit, "duration": problem.duration}
+        solution = solve(fitted.record["parameters"], model=problem.model, **options)
+    found = {"price": diagram.price, "quantity": diagram.quantity, "size": SCENARIO_SIZE}
+    found["scenario"] = problem.model.scenario
+    for spell in ("short", "endless"):
+        try:
+            lines = solution.ad_as(endless=spell == "endless", scenario=SCENARIO_SIZE)
+        except PoleError:
+            lines = None
+        found[spell] = lines and lines._asdict()
+    return found
+
+
+def _refitted(fitted: Fitted, horizons: dict[str, list[int]]) -> dict[str, float]:
+    """The same specification, estimated on fewer horizons."""
+    search = Search(fitted.problem.changed(horizons=fitted.problem.objective.horizons | horizons))
+    (rng,) = streams(fitted.seed, Purpose.ESTIMATE, [0])
+    scores = global_search(search, rng, fitted.record["diagnostics"]["starts"]).scores
+    return {"objective": scores.objective[0], "output_multiplier": scores.multiplier[0]}

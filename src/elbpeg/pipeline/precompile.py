@@ -1,0 +1,28 @@
+"""Fill the compile cache, in two halves that can run side by side, by posing a tiny problem."""
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.analysis.model import load_model
+from elbpeg.estimation.cases import Cases
+from elbpeg.estimation.objective import score
+from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.search import Search
+from elbpeg.estimation.settings import Objective
+
+
+def _problem() -> Problem:
+    table = pd.DataFrame({"variable": ["output"], "horizon": [0], "median": [-1.0]})
+    return Problem(load_model(), table, 1, Objective())
+
+
+def compile_solver() -> None:
+    problem = _problem()
+    score(
+        problem, problem.box.parameters(np.full((1, len(problem.box.free)), 0.5)), problem.medians
+    )
+
+
+def compile_search() -> None:
+    problem = _problem()
+    Search(problem).scatter(Cases.of(problem), [np.random.default_rng(0)], 1)

@@ -1,0 +1,83 @@
+"""An estimate as the workflow stores it, with all that later jobs need to go on from it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from elbpeg.analysis.model import load_model
+from elbpeg.data.survey import Survey
+from elbpeg.estimation.estimate import fit, survey_problem
+from elbpeg.estimation.search import Search
+from elbpeg.estimation.settings import Objective
+from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_text
+from elbpeg.inference.bootstrap import optima_pool
+from elbpeg.inference.fitted import Fitted
+
+
+def save_estimate(
+    folder: PathLike,
+    survey: Survey,
+    objective: Objective,
+    about: Mapping[str, Any],
+    *,
+    seed: int,
+    starts: int,
+    pilots: int,
+) -> None:
+    """Write estimates.json, which begins with `about`, and optima.csv, which seeds the draws."""
+    problem = survey_problem(survey, load_model(objective.model), objective, seed, _place(about))
+    search = Search(problem)
+    estimate, found = fit(search, survey.source, seed, starts)
+    pool = found.parameters
+    if problem.box.free:
+        pool = optima_pool(search, survey.draw, found, seed, pilots)
+    write_csv(Path(folder, "optima.csv"), pd.DataFrame(pool, columns=problem.box.names))
+    text = estimate.to_json(**about, seed=seed, settings=objective.model_dump())
+    write_text(Path(folder, "estimates.json"), text)
+
+
+def held_inputs(
+    objective: Objective, published: PathLike | None, share: tuple[str, PathLike] | None
+) -> tuple[Objective, dict[str, Any]]:
+    """Hold the values that come from files, and say where they came from.
+
+    `published` is a file with every parameter. `share` names the parameter that takes the
+    consumption share, and the file with that share.
+    """
+    hold, notes = objective.hold, []
+    if published:
+        values = load_model(objective.model).complete(published)
+        hold = {name: value for name, value in values.items() if name not in objective.tie} | hold
+        notes.append(
+            "The parameters are an input inferred from the paper's figures, not an estimate."
+        )
+    if share:
+        name, found = share[0], read_json(share[1])
+        if found["value"] is None:
+            notes.append(f"{name} is the config's {hold[name]:g}: {found['source']}.")
+        else:
+            hold = hold | {name: found["value"]}
+            notes.append(f"{name} is {found['value']:.4f}: {found['source']}.")
+    about = {"estimated": not published, "notes": notes}
+    return objective.model_copy(update={"hold": hold}), about
+
+
+def load_estimate(estimates: PathLike, survey_file: PathLike) -> Fitted:
+    """Read what `save_estimate` wrote."""
+    record, survey = read_json(estimates), Survey.load(Path(survey_file).parent)
+    objective = Objective.check(record["settings"], str(estimates))
+    model = load_model(objective.model)
+    problem = survey_problem(survey, model, objective, record["seed"], _place(record))
+    pool = read_csv(Path(estimates).with_name("optima.csv"))
+    return Fitted(survey, problem, record, pool[list(model.parameters)].to_numpy(float))
+
+
+def write_result(path: PathLike, table: pd.DataFrame, survey: Survey) -> None:
+    """Write a table in which every row names the source of the forecasts."""
+    write_csv(path, table.assign(source=survey.source))
+
+
+def _place(about: Mapping[str, Any]) -> str:
+    return f"{about['country']}/{about['specification']}"

@@ -1,0 +1,89 @@
+"""Profiles, and the confidence set that is read from one."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dense_objective
+import elbpeg
+from dense import habits_path
+from elbpeg.inference.confidence import confidence_set, cut_off, draw_qlr
+from elbpeg.inference.coverage import coverage_table
+from elbpeg.inference.profiles import duration_scan, multiplier_profile, parameter_profile
+from fits import saved, summary
+
+OPTIONS = {"seed": 1, "starts": 48}
+
+
+@pytest.mark.parametrize("country", ["us", "japan"])
+def test_each_point_has_its_multiplier_and_none_beats_the_estimate(country):
+    fit = saved(country, "unrestricted")
+    grid = np.array(sorted([-0.6, 0.5, 0.9, fit.record["output_multiplier"]]))
+    table = multiplier_profile(fit.search, grid, fit.pool, **OPTIONS)
+    assert table["objective"].min() == pytest.approx(fit.record["objective"], rel=1e-4)
+    assert table["objective"].max() < 1.1 * fit.record["objective"]
+    for row in table.to_dict("records"):
+        duration = fit.problem.duration
+        calm, spent = (habits_path(row | {"g": g}, duration, 1)["y"][0] for g in (0, 1))
+        assert (spent - calm) / (1 - row["s_c"]) == pytest.approx(row["at"], abs=2e-4)
+        reference = dense_objective.objective(row, fit.problem.table, duration)
+        assert row["objective"] == pytest.approx(reference, rel=1e-5)
+
+
+def test_the_profile_follows_a_valley_between_a_pole_and_the_durations_constraint():
+    """Above 1, Japan's best fits are hard to hold. These are from 600 starts at every point."""
+    fit, grid = saved("japan", "unrestricted"), np.arange(-10, 31) / 10
+    table = multiplier_profile(fit.search, grid, fit.pool, seed=2009, starts=48).set_index("at")
+    found = table["objective"][[1.1, 1.2, 1.3, 1.4, 2.0, 3.0]]
+    assert found.tolist() == pytest.approx(
+        [0.4059, 0.3767, 0.3660, 0.3607, 0.3504, 0.3480], rel=0.01
+    )
+
+
+def test_a_parameters_profile_is_the_estimate_with_it_held():
+    fit = saved("us", "unrestricted")
+    table = parameter_profile(fit.problem, "eta", 3, fit.pool, **OPTIONS)
+    assert table["at"].tolist() == pytest.approx([1e-4, (5e-4) ** 0.5, 5])
+    for row in table.itertuples():
+        held = elbpeg.estimate(summary("us"), hold={"eta": row.at})
+        assert fit.record["objective"] < row.objective == pytest.approx(held.objective, rel=0.01)
+
+
+def test_the_duration_scan_is_the_estimate_at_each_duration():
+    fit = saved("japan", "baseline")
+    for row in duration_scan(fit.problem, range(4, 21, 8), fit.pool, **OPTIONS).itertuples():
+        alone = elbpeg.estimate(summary("japan"), duration=row.at, hold=fit.problem.objective.hold)
+        assert row.objective == pytest.approx(alone.objective, rel=0.005)
+
+
+def test_a_set_can_be_several_intervals_and_reach_the_grids_end():
+    profile = pd.DataFrame({"at": range(7), "objective": [1, 3, 5, 1, np.nan, 3, 1.5]})
+    found = confidence_set(profile, 2)
+    assert np.ravel(found["intervals"]).tolist() == pytest.approx([0, 0.5, 2.75, 3, 5 + 2 / 3, 6])
+    assert (found["reaches_lower_end"], found["reaches_upper_end"]) == (True, True)
+    assert found["not_attained"] == [4]
+    assert not confidence_set(profile, 1.2)["reaches_upper_end"]
+    assert confidence_set(profile, np.inf)["intervals"] == [[0, 3], [5, 6]]
+
+
+def test_the_cut_off_is_the_larger_quantile_and_failures_only_raise_it():
+    drawn = pd.DataFrame({"truth": [1] * 11 + [2] * 11, "rise": [*range(11), *range(0, 22, 2)]})
+    assert (cut_off(drawn, 0.8), cut_off(drawn, 0.8, pick=min)) == (16, 8)
+    assert cut_off(drawn.assign(rise=drawn["rise"].where(drawn["rise"] > 2)), 0.8) == np.inf
+
+
+def test_without_noise_requiring_the_true_multiplier_costs_next_to_nothing():
+    fit = saved("japan", "unrestricted")
+    options = {"seed": 1, "draws": 8, "starts": 20}
+    calm = draw_qlr(fit.search, lambda rng: fit.problem.medians, fit.pool, **options)
+    noisy = draw_qlr(fit.search, fit.survey.draw, fit.pool, **options)
+    assert np.ptp(noisy["truth"]) == pytest.approx(0.5, abs=1e-3)
+    assert calm["rise"].max() < noisy["rise"].mean() / 3
+
+
+def test_coverage_is_a_share_with_its_standard_error():
+    names = dict.fromkeys(["country", "specification", "quantity", "interval", "source"], "x")
+    surveys = pd.DataFrame({"covered": [1, 1, 1, 0], "width": [1, 2, 3, 9], "failed_draws": 1})
+    row = coverage_table(surveys.assign(truth=1, **names), 0.9).iloc[0]
+    assert row[["coverage", "median_width", "failed_draws"]].tolist() == [0.75, 2.5, 4]
+    assert row["standard_error"] == pytest.approx(3**0.5 / 8)
