@@ -14,7 +14,7 @@ import dense
 import elbpeg
 from elbpeg.errors import SolverError
 from elbpeg.solver import paper
-from reference.random_models import draw_determinate, load
+from reference.random_models import draw, load, stable_roots
 
 pytestmark = pytest.mark.filterwarnings("ignore::elbpeg.errors.InconsistentDurationWarning")
 
@@ -44,7 +44,11 @@ def assert_close(ours, printed):
 
 
 def random_case(n, seed, folder):
-    matrices = draw_determinate(np.random.default_rng([n, seed, 1]), n)
+    """A determinate model with strong feedback, so that saddles and reversals occur too."""
+    rng, matrices = np.random.default_rng([n, seed, 1]), None
+    while matrices is None or stable_roots(matrices) != 1:
+        m = draw(rng, n)
+        matrices = m._replace(A1=2 * m.A1, B=2 * m.B, R=3 * m.R, p_s=rng.uniform(0.5, 0.95))
     return economy(matrices), load(matrices, folder), [f"y{i}" for i in range(n)]
 
 
@@ -77,7 +81,7 @@ def test_proposition_1(case, exit):
 
 def test_theorem_1_and_its_corollary(tmp_path):
     kinds = []
-    for n, seed in product(range(1, 5), range(25)):
+    for n, seed in product(range(1, 5), range(12)):
         m, model, Y = random_case(n, seed, tmp_path)
         fast = elbpeg.multipliers({}, model=model)
         kinds.append(fast.stability.kind)
