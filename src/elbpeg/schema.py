@@ -37,4 +37,5 @@ class Schema(BaseModel):
             cause = error["msg"].removeprefix("Value error, ").rstrip(".")
         else:
             cause = f"{error['msg'][0].lower()}{error['msg'][1:]}, not {error['input']!r:.60}"
-        raise InputError(f"{place}: {key}: {cause}." if key else f"{place}: {cause}.")
+        cause += "" if cause.endswith("?") else "."
+        raise InputError(f"{place}: {key}: {cause}" if key else f"{place}: {cause}")

@@ -13,7 +13,8 @@ from elbpeg.arrays import Floats
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, check_version, read_yaml
 from elbpeg.language.kernels import evaluate
-from elbpeg.language.model_file import SHIPPED, ModelFile, locate, read_model_file, unquoted
+from elbpeg.language.model_file import SHIPPED, ModelFile, locate, read_model_file
+from elbpeg.language.values import unquoted
 from elbpeg.language.structure import derive
 from elbpeg.language.tape import assemble
 from elbpeg.schema import suggest
@@ -37,7 +38,7 @@ class Model:
     """
 
     def __init__(self, file: ModelFile, place: str) -> None:
-        self.file = file
+        self.file, self.place = file, place
         self.structure = structure = derive(file, place)
         self.declared = file.all_parameters
         self.name = file.name

@@ -14,6 +14,8 @@ class Purpose(IntEnum):
     PROFILE = 4
     CUT_OFF = 5
     COVERAGE = 6
+    POSTERIOR = 7
+    POSTERIOR_COVERAGE = 8
 
 
 def streams(seed: int, purpose: Purpose, indices: Iterable[int]) -> list[np.random.Generator]:

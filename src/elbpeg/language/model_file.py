@@ -11,29 +11,15 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from elbpeg.errors import InputError, ModelError
 from elbpeg.files import FORMAT_VERSION, PathLike, read_yaml
 from elbpeg.language.expressions import NAME, NUMBER
-from elbpeg.schema import Schema
+from elbpeg.language.prior import Prior
+from elbpeg.language.values import Expression, Expressions, Label, Number, unquoted
+from elbpeg.schema import Schema, suggest
 
 SHIPPED = Path(__file__).parents[1] / "models" / "shipped"
 
 _END = rf"\s*([-+]?(?:{NUMBER}|inf))\s*"
 _INTERVAL = re.compile(rf"([\[(]){_END},{_END}([\])])")
 _INTERVAL_ADVICE = 'valid must be an interval in quotes, such as "[0, 1)" or "(0, inf)"'
-
-
-def _as_text(value: object) -> object:
-    return str(value) if type(value) in (int, float) else value
-
-
-def unquoted(value: object) -> object:
-    """A number in quotes as that number; anything else unchanged."""
-    quoted = isinstance(value, str) and re.fullmatch(rf"\s*[-+]?{NUMBER}\s*", value)
-    return float(quoted[0]) if quoted else value
-
-
-Expression = Annotated[str, BeforeValidator(_as_text), Field(max_length=5000)]
-Label = Annotated[str, BeforeValidator(_as_text)]
-Expressions = Annotated[dict[Label, Expression], Field(max_length=200)]
-Number = Annotated[float, Field(strict=True), BeforeValidator(unquoted)]
 
 
 class _Section(Schema):
@@ -148,6 +134,7 @@ class ModelFile(_Section):
     multipliers: Expressions
     nonlinear: Nonlinear = Nonlinear()
     diagram: Diagram | None = None
+    priors: dict[str, Prior] = Field(default={}, max_length=102)
 
     @field_validator("format_version")
     @classmethod
@@ -173,6 +160,14 @@ class ModelFile(_Section):
                     "and neither 'duration' nor 'exit'"
                 )
         return given
+
+    @model_validator(mode="after")
+    def _priors_of_parameters(self) -> Self:
+        for name in self.priors:
+            if name not in self.all_parameters:
+                hint = suggest(name, self.all_parameters).removesuffix(".")
+                raise ValueError(f"priors: '{name}' is not a parameter. {hint}")
+        return self
 
     @property
     def all_parameters(self) -> dict[str, Parameter]:

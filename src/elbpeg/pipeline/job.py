@@ -13,6 +13,7 @@ from typing import Any, Protocol
 
 from elbpeg.errors import ElbpegError
 from elbpeg.files import write_json
+from elbpeg.progress import progress_bar
 
 _ERROR = "Error: "
 
@@ -35,13 +36,9 @@ def note(job: Job, message: str, *, now: bool = False) -> None:
         print(message, file=log)
 
 
-def progress(job: Job, total: int, unit: str) -> Any:
+def progress(job: Job, total: int, unit: str = "") -> Any:
     """A counter that stays silent in a short job. Jobs share the terminal, so it prints lines."""
-    from tqdm import tqdm
-
-    place = "/".join(job.wildcards)
-    line = f"{place}: {{n:,}} of {{total:,}} {unit}, {{remaining}} to go\n"
-    return tqdm(total=total, bar_format=line, delay=10, mininterval=10, miniters=1)
+    return progress_bar("/".join(job.wildcards), total, unit, shared=True)
 
 
 def as_range(shard: str) -> range:

@@ -79,3 +79,17 @@ nonlinear:
     arbitrage: 1 - beta * discount * payoff(+1) / Q
     # Rotemberg pricing
     phillips: cost - kappa * (exp(mc/100) - 1) - beta * discount * cost(+1) * Y(+1) / Y
+
+# For the posterior alone, and our choice.
+priors:
+  beta: {family: beta, mean: 0.995, sd: 0.002}
+  sigma: {family: lognormal, median: 1, log_sd: 0.7}
+  eta: {family: lognormal, median: 1, log_sd: 0.7}
+  kappa: {family: lognormal, median: 0.02, log_sd: 1}
+  psi: {family: lognormal, median: 1, log_sd: 0.7}
+  phi_pi: {family: normal, mean: 1.5, sd: 0.25, truncate: [1.001, 5]}
+  phi_y: {family: gamma, mean: 0.125, sd: 0.075}
+  phi_xi: {family: gamma, mean: 0.1, sd: 0.1}
+  p_b: {family: beta, mean: 0.6, sd: 0.2}
+  p_s: {family: beta, mean: 0.85, sd: 0.1}
+  xi: {family: lognormal, median: -5, log_sd: 1}

@@ -84,28 +84,33 @@ def _may_end(last: _LastQuarter, rules: Lanes, n: int, shocks: Shocks, peg: bool
 
 
 @kernel
+def last_breach(free: Lanes, n: int, shocks: Shocks, peg: bool, path: Lanes, end: int) -> Lanes:
+    """The last checked quarter from `end` on in which the rate is below the bound, or -1.
+
+    `free` is the rule off the bound. The rate depends on no other row than x, so only these two
+    are carried so far.
+    """
+    baseline, scenario, breach = path[-2, end + 1], path[-1, end + 1], spread(-1.0)
+    x, bound = path[0, end] if end > 0 else spread(0.0), shocks.bound
+    wedge = shocks.p_s * (bound - path[n + 1, end]) if peg and end > 0 else spread(0.0)
+    for t in range(end, end + CHECKED_QUARTERS):
+        breach = where(_value(free[n], x, baseline, scenario, wedge) >= bound, breach, t)
+        x = _value(free[0], x, baseline, scenario, wedge)
+        baseline, scenario, wedge = baseline * shocks.p_b, scenario * shocks.p_s, wedge * shocks.p_s
+    return breach
+
+
+@kernel
 def _check(
     rules: Lanes, n: int, shocks: Shocks, peg: bool, start: int, memory: Lanes, out: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """A spell's path, where it is consistent up to its exit, and the breach after it.
-
-    The breach is the last checked quarter in which the rate is below the bound, or -1.
-    """
+    """A spell's path, where it is consistent up to its exit, and the last breach after it."""
     end, bound = len(rules) - 1, shocks.bound
     path = table_at(memory, 0, len(out), 1 + max(end + 1, out.shape[1]))
     simulate(rules, n, shocks, peg, path)
     binds = violation(path, n, bound, False, 0, start) <= 0.0
     binds &= violation(path, n, bound, True, start, end) <= 0.0
-
-    # The rate depends on no other row than x, so only these two are carried so far.
-    baseline, scenario, breach = path[-2, end + 1], path[-1, end + 1], spread(-1.0)
-    x = path[0, end] if end > 0 else spread(0.0)
-    wedge = shocks.p_s * (bound - path[n + 1, end]) if peg and end > 0 else spread(0.0)
-    for t in range(end, end + CHECKED_QUARTERS):
-        breach = where(_value(rules[0, n], x, baseline, scenario, wedge) >= bound, breach, t)
-        x = _value(rules[0, 0], x, baseline, scenario, wedge)
-        baseline, scenario, wedge = baseline * shocks.p_b, scenario * shocks.p_s, wedge * shocks.p_s
-    return path, binds, breach
+    return path, binds, last_breach(rules[0], n, shocks, peg, path, end)
 
 
 @kernel

@@ -1,0 +1,69 @@
+"""Whether independent runs agree, and the Monte Carlo errors that their spread implies."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.special import logsumexp, ndtri
+from scipy.stats import rankdata
+
+from elbpeg.arrays import Floats
+from elbpeg.inference.posterior.runs import Run
+
+LARGEST_R_HAT = 1.01
+LARGEST_EVIDENCE_ERROR = 0.5
+MOST_UNMIXED = 0.75
+"""The share of all stages that may run out of moves, as they do between separate modes."""
+
+
+def r_hat(draws: Floats) -> float:
+    """The rank-normalised R-hat of draws (runs, draws), for the centre or the tails if larger.
+
+    It follows Vehtari, Gelman, Simpson, Carpenter and Buerkner (2021), but splits no run in two:
+    particles have no order.
+    """
+    found, size = [1.0], draws.shape[1]
+    for values in (draws, np.abs(draws - np.median(draws))):
+        scores = ndtri((rankdata(values).reshape(values.shape) - 3 / 8) / (values.size + 1 / 4))
+        within, between = scores.var(axis=1, ddof=1).mean(), scores.mean(axis=1).var(ddof=1)
+        if np.ptp(values) > 1e-12 * np.abs(draws).max():  # or else it is a constant
+            with np.errstate(divide="ignore"):
+                found.append(np.sqrt((size - 1) / size + between / within))
+    return float(np.max(found)) if np.isfinite(draws).all() else np.inf
+
+
+def standard_error(by_run: Floats | Sequence[float]) -> Any:
+    """Of the mean over the first axis."""
+    return np.std(by_run, axis=0, ddof=1) / np.sqrt(len(by_run))
+
+
+def log_evidence(runs: Sequence[Run]) -> tuple[float, float]:
+    """The log of the runs' mean evidence, and its standard error."""
+    each = [run.log_evidence for run in runs]
+    return float(logsumexp(each) - np.log(len(each))), float(standard_error(each))
+
+
+def convergence(runs: Sequence[Run], free: Sequence[str]) -> dict[str, Any]:
+    """The diagnostics. `failures` says in words what is wrong, and is empty if nothing is."""
+    ratios = {
+        name: r_hat(np.array([run.draws[name] for run in runs]))
+        for name in ("output_multiplier", *free)
+    }
+    stages, unmixed = (sum(getattr(run, key) for run in runs) for key in ("stages", "unmixed_stages"))
+    failures, worst = [], max(ratios, key=ratios.__getitem__)
+    if ratios[worst] > LARGEST_R_HAT:
+        failures.append(
+            f"the runs disagree on {worst} (R-hat {ratios[worst]:.3f}, above {LARGEST_R_HAT})"
+        )
+    if (error := log_evidence(runs)[1]) > LARGEST_EVIDENCE_ERROR:
+        failures.append(f"the runs disagree on the log evidence (standard error {error:.2f})")
+    if unmixed > MOST_UNMIXED * stages:
+        failures.append(f"the particles had too few moves to mix in {unmixed} of {stages} stages")
+    return {
+        "failures": failures,
+        "r_hat": ratios,
+        "runs": len(runs),
+        "stages": stages,
+        "unmixed_stages": unmixed,
+        "evaluations": sum(run.evaluations for run in runs),
+    }

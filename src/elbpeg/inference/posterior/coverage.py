@@ -1,0 +1,119 @@
+"""How often the posterior's intervals hold the truth, in surveys simulated from known parameters.
+
+A survey's medians are the true model's forecasts plus noise with the likelihood's covariance. With
+truths from the prior, a correct sampler covers at its level, and the truth's rank is uniform.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.stats import chisquare
+
+from elbpeg.errors import EstimationError
+from elbpeg.estimation.estimate import global_search, survey_problem
+from elbpeg.estimation.objective import score
+from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.search import Search
+from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.inference.posterior.convergence import convergence
+from elbpeg.inference.posterior.kernels.densities import LogDensities
+from elbpeg.inference.posterior.problem import BayesianProblem
+from elbpeg.inference.posterior.runs import draw_prior, run
+from elbpeg.inference.posterior.settings import Sampler
+from elbpeg.inference.posterior.summary import interval
+
+RANK_BINS = 10
+_ESTIMATORS = ("median", "minimum_distance", "prior_median")
+
+
+def simulate_posterior(
+    posed: BayesianProblem,
+    truths: BayesianProblem | pd.DataFrame,
+    index: int,
+    *,
+    sampler: Sampler,
+    starts: int,
+) -> pd.DataFrame:
+    """One row a quantity of survey `index`.
+
+    The truth is one of the draws `truths`, or comes from that problem's prior and model. Another
+    model shares only the multiplier with `posed`.
+    """
+    (rng,) = streams(posed.seed, Purpose.POSTERIOR_COVERAGE, [index])
+    if isinstance(truths, pd.DataFrame):
+        world, values = posed, truths[list(posed.model.parameters)].to_numpy(float)
+        truth = values[[rng.integers(len(values))]]
+    else:
+        world = truths
+        truth = world.parameters(draw_prior(world, LogDensities(world), rng, 1)[0])
+    true, targets = score(world.problem, truth, world.problem.medians), posed.problem.targets
+    noise = np.linalg.cholesky(posed.covariance) @ rng.standard_normal(len(targets))
+    survey = posed.with_medians(true.fitted[0, targets] + noise, int(rng.integers(2**62)))
+
+    known = {"output_multiplier": true.multiplier[0]}
+    if world.model is posed.model:
+        known |= {name: truth[0, posed.model.parameters.index(name)] for name in posed.priors}
+    table = pd.DataFrame({"survey": index, "quantity": list(known), "truth": list(known.values())})
+    try:
+        runs = [run(survey, sampler, number) for number in range(sampler.runs)]
+    except EstimationError:
+        return table.assign(converged=False)
+    draws = pd.concat([found.draws for found in runs])
+    prior = pd.concat([found.prior_draws for found in runs])
+    table = table.join(pd.DataFrame([interval(draws[name]) for name in known]))
+    return table.assign(
+        rank=[(draws[name] < value).mean() for name, value in known.items()],
+        converged=not convergence(runs, list(posed.priors))["failures"],
+        prior_median=[prior[name].median() for name in known],
+        minimum_distance=table["quantity"].map(_minimum_distance(survey, rng, starts)),
+    )
+
+
+def _minimum_distance(
+    posed: BayesianProblem, rng: np.random.Generator, starts: int
+) -> dict[str, float]:
+    """The paper's estimate on the same medians, holding what the posterior holds."""
+    like = posed.problem
+    settled = {"hold": like.objective.hold, "duration": like.duration}
+    medians = like.medians.copy()
+    medians[like.targets] = posed.medians
+    problem = Problem(
+        like.model,
+        like.table.assign(median=medians),
+        like.duration,
+        posed.assumptions.objective.model_copy(update=settled),
+        annual=like.annual,
+    )
+    try:
+        found = global_search(Search(problem), rng, starts)
+    except EstimationError:
+        return {}
+    values = dict(zip(problem.box.names, found.parameters[0], strict=True))
+    return values | {"output_multiplier": found.scores.multiplier[0]}
+
+
+def coverage_table(surveys: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    """One row for each value of `keys` and each quantity.
+
+    Surveys that did not converge are counted, and stay in every figure, as far as they have one.
+    """
+    rows = []
+    for names, group in surveys.groupby([*keys, "quantity"], sort=False):
+        covered = group["truth"].between(group["low"], group["high"]).mean()
+        ranks = np.histogram(group["rank"].dropna(), RANK_BINS, (0, 1))[0]
+        row = dict(zip([*keys, "quantity"], names, strict=True)) | {
+            "surveys": len(group),
+            "not_converged": int((~group["converged"].astype(bool)).sum()),
+            "coverage": covered,
+            "standard_error": np.sqrt(covered * (1 - covered) / len(group)),
+            "median_width": (group["high"] - group["low"]).median(),
+            "rank_histogram": " ".join(map(str, ranks)),
+            "flat_ranks_p_value": chisquare(ranks).pvalue,
+        }
+        for name in _ESTIMATORS:
+            errors = group[name] - group["truth"]
+            row[f"{name}_rmse"] = np.sqrt((errors**2).mean())
+            row[f"{name}_median_error"] = errors.abs().median()
+        rows.append(row)
+    return pd.DataFrame(rows)

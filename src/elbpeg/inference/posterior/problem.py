@@ -1,0 +1,122 @@
+"""What the posterior is: the priors, and a normal likelihood for the median forecasts."""
+
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from elbpeg.analysis.model import Model
+from elbpeg.arrays import Floats
+from elbpeg.data.survey import Survey
+from elbpeg.errors import InputError
+from elbpeg.estimation.estimate import drawn_medians, survey_problem
+from elbpeg.inference.posterior.priors import Marginal, marginal
+from elbpeg.inference.posterior.settings import Assumptions
+from elbpeg.language.model_file import Parameter
+from elbpeg.language.prior import Prior
+from elbpeg.schema import suggest
+
+_MOST_INVALID = 0.01
+"""A prior may put up to this share outside its parameter's valid range, and is then cut there."""
+
+
+class BayesianProblem:
+    """The medians are normal around the model's path, on the parameters' support.
+
+    The support is where the model is determinate and the data's duration is consistent. `priors`
+    has the free parameters, and `notes` says what was assumed without being asked for.
+    """
+
+    def __init__(
+        self, survey: Survey, model: Model, assumptions: Assumptions, seed: int, place: str
+    ) -> None:
+        self.survey, self.model, self.assumptions = survey, model, assumptions
+        self.seed, self.place, self.notes = seed, place, list[str]()
+        assumptions.objective.check_parameters(model.declared, place)
+        self.priors, hold = self._choose_priors()
+        self.marginals = [self._marginal(name, prior) for name, prior in self.priors.items()]
+        unpenalised = {"hold": hold, "euler_weight": 0, "euler_quarters": 0}
+        objective = assumptions.objective.model_copy(update=unpenalised)
+        self.problem = survey_problem(survey, model, objective, seed, place)
+        self.medians = self.problem.medians[self.problem.targets]
+        leaders = [assumptions.tie.get(name, name) for name in model.parameters]
+        free = list(self.priors)
+        pairs = [(i, free.index(name)) for i, name in enumerate(leaders) if name in free]
+        self.columns, self.coordinates = np.array(pairs).T
+
+    def with_medians(self, medians: Floats, seed: int) -> Self:
+        """The same priors and covariance, for other values of the targets and another seed."""
+        other = copy(self)
+        other.covariance, other.medians, other.seed = self.covariance, medians, seed
+        return other
+
+    def _choose_priors(self) -> tuple[dict[str, Prior], dict[str, float]]:
+        """The free parameters' priors, and the values of those that are held."""
+        model, given = self.model, self.assumptions
+        for name in given.priors:
+            if name not in model.declared:
+                hint = suggest(name, model.declared)
+                raise InputError(f"{self.place}: priors: '{name}' is not a parameter. {hint}")
+            if name in given.hold or name in given.tie:
+                raise InputError(f"{self.place}: priors: {name} is held or tied, and has a prior.")
+        written, priors, hold = model.file.priors | given.priors, {}, dict(given.hold)
+        for name, item in model.declared.items():
+            if name in hold or name in given.tie:
+                continue
+            if name not in written and item.bounds:
+                priors[name] = _default_prior(item)
+                self.notes.append(f"{name} has no prior, so it gets the default: {priors[name]}.")
+            elif name in written and written[name].value is None:
+                priors[name] = written[name]
+            elif name in written:
+                hold[name] = model.number(name, written[name].value, self._source(name))
+        if not priors:
+            raise InputError(f"{self.place}: every parameter is held, so there is no posterior.")
+        return priors, hold
+
+    def _source(self, name: str) -> str:
+        return f"{self.place if name in self.assumptions.priors else self.model.place}: priors"
+
+    def _marginal(self, name: str, prior: Prior) -> Marginal:
+        item, (low, high) = self.model.declared[name], prior.cut
+        where = f"{self._source(name)}: {name} ({prior})"
+        least, most = item.limits()
+        valid: Mapping[str, float] = {"low": max(low, least), "high": min(high, most)}
+        try:
+            written = replace(marginal(prior), low=low, high=high)
+        except (ValueError, ArithmeticError):
+            raise InputError(f"{where} is too narrow or too wide to compute.") from None
+        if not written.mass > 1e-9:
+            raise InputError(f"{where} has no mass between the ends that it is truncated to.")
+        if (outside := 1 - replace(written, **valid).mass / written.mass) > _MOST_INVALID:
+            raise InputError(
+                f"{where} puts {outside:.0%} of its mass outside the valid range {item.valid}. "
+                "Choose another prior, or cut it to that range with 'truncate'."
+            )
+        if outside > 1e-4:
+            self.notes.append(f"The prior of {name} is cut to its valid range {item.valid}.")
+        return replace(marginal(prior, self.assumptions.prior_width), **valid)
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Of the medians that are targets: the bootstrap's, plus the model error's."""
+        drawn = drawn_medians(self.survey, self.seed)[:, self.problem.targets]
+        drawn = drawn[~np.isnan(drawn).any(axis=1)]
+        centred = drawn - drawn.mean(axis=0)
+        sampling = np.einsum("di,dj->ij", centred, centred) / (len(drawn) - 1)
+        return sampling + self.assumptions.model_error**2 * np.eye(len(sampling))
+
+    def parameters(self, points: Floats) -> Floats:
+        """Parameter vectors (members, parameters) at the sampler's points (members, free)."""
+        values = np.column_stack([m.values(u) for m, u in zip(self.marginals, points.T, strict=True)])
+        batch = np.tile(self.problem.box.held, (len(points), 1))
+        batch[:, self.columns] = values[:, self.coordinates]
+        return batch
+
+
+def _default_prior(item: Parameter) -> Prior:
+    """Flat between the parameter's bounds, on its own scale."""
+    return Prior(family="loguniform" if item.scale == "log" else "uniform", support=item.bounds)

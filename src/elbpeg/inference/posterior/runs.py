@@ -1,0 +1,95 @@
+"""One independent run of the sampler. Its numbers depend on the seed and its index alone."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.analysis.multipliers import multipliers
+from elbpeg.arrays import Floats
+from elbpeg.errors import EstimationError
+from elbpeg.estimation.objective import score
+from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.inference.posterior import smc
+from elbpeg.inference.posterior.kernels.densities import LogDensities
+from elbpeg.inference.posterior.problem import BayesianProblem
+from elbpeg.inference.posterior.settings import Sampler
+
+LEAST_SUPPORT = 1e-3
+"""A prior must put at least this share of its mass on the support."""
+
+_BATCH, _JUDGED_AFTER = 8192, 100_000
+
+
+@dataclass(frozen=True)
+class Run:
+    """Draws have a column for each parameter, and `output_multiplier`.
+
+    The posterior's have `log_likelihood` too. `support` is the prior's mass on the support.
+    """
+
+    draws: pd.DataFrame
+    prior_draws: pd.DataFrame
+    log_evidence: float
+    support: float
+    stages: int
+    unmixed_stages: int
+    evaluations: int
+
+
+def draw_prior(
+    posed: BayesianProblem, densities: LogDensities, rng: np.random.Generator, size: int
+) -> tuple[Floats, float]:
+    """Points from the prior, given the support; and the share of the prior that lies there."""
+    kept: list[Floats] = []
+    found = tried = 0
+    while found < size:
+        points = np.column_stack([marginal.draw(rng, _BATCH) for marginal in posed.marginals])
+        kept.append(points[np.isfinite(densities(points)[1])])
+        found, tried = found + len(kept[-1]), tried + _BATCH
+        if tried >= _JUDGED_AFTER and found < LEAST_SUPPORT * tried:
+            problem = posed.problem
+            raise EstimationError(
+                f"{posed.place}: the prior has almost no mass on the data's duration: at fewer than "
+                f"{LEAST_SUPPORT:.1%} of its draws is the model determinate, with "
+                f"{problem.duration} quarters at the bound under the {problem.exit} exit. Check the "
+                f"duration, the held values and the priors, above all that of {posed.model.baseline}."
+            )
+    return np.vstack(kept)[:size], found / tried
+
+
+def as_draws(posed: BayesianProblem, points: Floats) -> pd.DataFrame:
+    """The parameters at `points`, and the multiplier that the public solver gives for each."""
+    batch = posed.parameters(points)
+    multiplier = score(posed.problem, batch, posed.problem.medians).multiplier
+    return pd.DataFrame(batch, columns=posed.model.parameters).assign(output_multiplier=multiplier)
+
+
+def run(
+    posed: BayesianProblem,
+    sampler: Sampler,
+    index: int,
+    progress: Callable[[float], object] = float,
+) -> Run:
+    """Run number `index`. `progress` is told each share of it that is done."""
+    (rng,), densities = streams(posed.seed, Purpose.POSTERIOR, [index]), LogDensities(posed)
+    prior, support = draw_prior(posed, densities, rng, smc.KEPT * sampler.particles)
+    prior_draws = as_draws(posed, prior)
+    # Equations that are singular at all parameters get the solver's own message.
+    multipliers(prior_draws.loc[0, list(posed.model.parameters)], model=posed.model, max_duration=1)
+    found = smc.sample(densities, prior[: sampler.particles], rng, sampler.moves, progress)
+    if found is None:
+        raise EstimationError(
+            f"{posed.place}: the sampler did not reach the posterior: the forecasts are too far "
+            "from what the priors allow. Check their units, or raise the model error."
+        )
+    return Run(
+        draws=as_draws(posed, found.points).assign(log_likelihood=found.log_likelihood),
+        prior_draws=prior_draws,
+        log_evidence=found.log_evidence,
+        support=support,
+        stages=found.stages,
+        unmixed_stages=found.unmixed_stages,
+        evaluations=found.evaluations,
+    )

@@ -1,0 +1,61 @@
+"""The posterior's settings. Snakemake loads this at every start: no NumPy or pandas here."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from elbpeg.estimation.settings import Duration, Objective
+from elbpeg.language.prior import Prior
+from elbpeg.schema import Schema
+
+MODEL_ERROR = 0.05
+RUNS, PARTICLES, MOVES = 4, 1000, 300
+LEVEL = 0.9
+
+
+class Assumptions(Schema):
+    """Everything that defines the posterior apart from the forecasts."""
+
+    model: str = "habits"
+    exit: Literal["peg", "taylor"] = "peg"
+    duration: Duration | None = None
+    hold: dict[str, float] = {}
+    tie: dict[str, str] = {}
+    horizons: dict[str, list[Annotated[int, Field(ge=0)]]] = {}
+    consistent_units: bool = False
+    priors: dict[str, Prior] = {}
+    prior_width: float = Field(default=1, ge=1, le=100)
+    model_error: float = Field(default=MODEL_ERROR, ge=1e-6)
+
+    @property
+    def objective(self) -> Objective:
+        """The same targets for the minimum-distance estimator."""
+        shared = Objective.model_fields.keys() & Assumptions.model_fields.keys()
+        return Objective(**{name: getattr(self, name) for name in shared})
+
+
+class Sampler(Schema):
+    """`moves` is the most that a stage may take; it stops sooner once its particles have mixed."""
+
+    runs: int = Field(default=RUNS, ge=2, le=1000)
+    particles: int = Field(default=PARTICLES, ge=50, le=100_000)
+    moves: int = Field(default=MOVES, ge=1, le=1_000_000)
+
+
+class Sensitivity(Schema):
+    """The other assumptions that are tried, one at a time. `null` or `false` leaves one out."""
+
+    prior_width_factor: float | None = Field(default=2, gt=1, le=10)
+    model_error_factor: float | None = Field(default=3, gt=1, le=100)
+    other_exit: bool = True
+
+    def variants(self, base: Assumptions) -> dict[str, Assumptions]:
+        changes: dict[str, dict[str, object]] = {}
+        if self.prior_width_factor:
+            changes["wider_priors"] = {"prior_width": base.prior_width * self.prior_width_factor}
+        if self.model_error_factor:
+            larger = round(base.model_error * self.model_error_factor, 12)
+            changes["larger_model_error"] = {"model_error": larger}
+        if self.other_exit:
+            changes["other_exit"] = {"exit": "taylor" if base.exit == "peg" else "peg"}
+        return {name: base.model_copy(update=change) for name, change in changes.items()}

@@ -1,0 +1,91 @@
+"""From the draws to numbers: intervals, probabilities, and what is data and what is prior."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.stats import chi2
+
+from elbpeg.estimation.objective import score
+from elbpeg.inference.posterior.convergence import convergence, log_evidence
+from elbpeg.inference.posterior.problem import BayesianProblem
+from elbpeg.inference.posterior.runs import Run
+from elbpeg.inference.posterior.settings import LEVEL, Assumptions
+from elbpeg.solver.stability import stabilities
+
+_QUANTILES = (0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2)
+
+
+class Interval(NamedTuple):
+    """A median, and the ends of the central 90% interval."""
+
+    median: float
+    low: float
+    high: float
+
+
+def interval(draws: Any) -> Interval:
+    return Interval(*np.quantile(draws, _QUANTILES).tolist())
+
+
+def pooled(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """All runs' draws, numbered by `chain` and `draw` as ArviZ expects."""
+    numbered = pd.concat(dict(enumerate(tables)), names=["chain", "draw"])
+    return numbered.reset_index()
+
+
+def parameter_table(
+    posed: BayesianProblem, draws: pd.DataFrame, prior_draws: pd.DataFrame
+) -> pd.DataFrame:
+    """One row a free parameter. `prior_below` is the written prior's mass below the median."""
+    rows = []
+    for (name, prior), marginal in zip(posed.priors.items(), posed.marginals, strict=True):
+        after, before = interval(draws[name]), interval(prior_draws[name])
+        rows.append(
+            {"parameter": name}
+            | after._asdict()
+            | {f"prior_{key}": value for key, value in before._asdict().items()}
+            | {"prior_below": marginal.below(after.median), "prior": str(prior)}
+        )
+    return pd.DataFrame(rows)
+
+
+def stability_probabilities(posed: BayesianProblem, draws: pd.DataFrame) -> dict[str, float]:
+    """The shares of the draws that are a sink, a saddle and a reversal."""
+    system, _ = posed.model.matrices(draws[list(posed.model.parameters)].to_numpy(float))
+    counts = Counter(found.kind for found in stabilities(system))
+    return {kind: counts[kind] / len(draws) for kind in ("sink", "saddle", "reversal")}
+
+
+def fit_check(posed: BayesianProblem, draws: pd.DataFrame) -> tuple[pd.DataFrame, float]:
+    """The forecasts beside the model's, and a posterior predictive p-value.
+
+    That is the chance that medians simulated from a draw lie further from it than the real ones,
+    in the likelihood's own distance. `standardised` is a gap over its standard deviation.
+    """
+    problem, targets = posed.problem, posed.problem.targets
+    batch = draws[list(posed.model.parameters)].to_numpy(float)
+    fitted = score(problem, batch, problem.medians).fitted
+    gaps = fitted[:, targets] - posed.medians
+    distances = np.einsum("di,ij,dj->d", gaps, np.linalg.inv(posed.covariance), gaps)
+    table = problem.table.assign(sd=np.nan)
+    table.loc[targets, "sd"] = np.sqrt(np.diag(posed.covariance))
+    table[["fitted", "low", "high"]] = np.quantile(fitted, _QUANTILES, axis=0).T
+    table["standardised"] = (table["fitted"] - table["median"]) / table["sd"]
+    return table, float(chi2.sf(distances, len(targets)).mean())
+
+
+def sensitivity_row(name: str, assumed: Assumptions, runs: Sequence[Run] | str) -> dict[str, Any]:
+    """The multiplier and the evidence under one set of assumptions, or why there are none."""
+    row: dict[str, Any] = {"variant": name}
+    row |= assumed.model_dump(include={"exit", "prior_width", "model_error"})
+    numbers = dict.fromkeys([*Interval._fields, "log_evidence", "log_evidence_error"], np.nan)
+    if isinstance(runs, str):
+        return row | numbers | {"failure": runs}
+    varying = [name for name, column in runs[0].prior_draws.items() if column.nunique() > 1]
+    if failures := convergence(runs, varying)["failures"]:
+        return row | numbers | {"failure": f"It has not converged: {'; '.join(failures)}."}
+    multiplier = interval(np.concatenate([run.draws["output_multiplier"] for run in runs]))
+    return row | dict(zip(numbers, (*multiplier, *log_evidence(runs)), strict=True)) | {"failure": ""}
