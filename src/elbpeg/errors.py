@@ -38,7 +38,7 @@ class NoConsistentDurationError(SolverError):
 
 
 class StillBindingError(SolverError):
-    """The bound still binds after the longest duration tried."""
+    """The bound still binds after `max_duration` quarters, the longest duration tried."""
 
 
 class LateBindingError(SolverError):
@@ -46,7 +46,7 @@ class LateBindingError(SolverError):
 
 
 class PoleError(SolverError):
-    """The equations are singular at these parameters."""
+    """The equations are singular: at one duration, or because one equation repeats another."""
 
 
 class InconsistentDurationWarning(UserWarning):

@@ -13,7 +13,11 @@ from elbpeg.solver.stability import endless_rule
 
 
 class Lines(NamedTuple):
-    """AD and AS as slopes of quantity on price, where they cross, and how the scenario moves it."""
+    """The AD and AS lines on impact.
+
+    Each slope is that of the quantity on the price. The lines cross at `price` and `quantity`, and
+    the scenario shock moves that crossing by `price_shift` and `quantity_shift`.
+    """
 
     ad_slope: float
     as_slope: float

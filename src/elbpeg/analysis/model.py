@@ -33,7 +33,8 @@ class Weights(NamedTuple):
 class Model:
     """A linear model with one lagged variable and a lower bound. Get one from `load_model`.
 
-    `name`, `variables`, `parameters` and `observables` are public; the rest serves the package.
+    Four attributes are public: the model's `name`, and the tuples of names `variables`,
+    `parameters` and `observables`. The rest serves the package.
     """
 
     def __init__(self, file: ModelFile, place: str) -> None:

@@ -31,10 +31,12 @@ def by_duration(rules: Rules, weights: Weights) -> Floats:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Multipliers:
-    """`table` has a row a duration and exit, and a column a multiplier.
+    """The impact multipliers of the scenario shock, by duration and exit.
 
-    `limit` is the peg's as the duration grows; None where the starred roots are complex. `poles`
-    lists, for each exit, the durations L such that a pole lies between L - 1 and L.
+    `table` has a row for each duration and exit, and a column for each multiplier. `limit` holds
+    the peg's multipliers as the duration grows without end. It is None where there is no limit, as
+    when the smallest starred roots are complex. `poles` lists, for each exit, the durations L such
+    that a pole lies between L - 1 and L.
     """
 
     model: Model
@@ -64,6 +66,7 @@ class Multipliers:
         return ax
 
     def describe_stability(self) -> str:
+        """The roots, p^D and the limit in words, as `elbpeg multipliers` reports them."""
         found = self.stability
         if found.q_star is None:
             return f"q = {found.q:.6f}. The smallest starred roots are complex: no q* or limit."

@@ -50,7 +50,9 @@ def as_ranges(numbers: tuple[int, ...] | list[int]) -> str:
 class Solution:
     """The expected path after the shocks. `start` is the first of `duration` quarters at the bound.
 
-    `consistent` is False only for a forced duration that contradicts the rates it implies.
+    The spell is the shortest consistent one, unless a duration was forced. `consistent` is False
+    only for a forced duration that contradicts the rates it implies. `parameters` holds every
+    parameter's value, those taken from the model file included.
     """
 
     model: Model
@@ -140,6 +142,7 @@ class Solution:
         return ax
 
     def describe_spell(self) -> str:
+        """The spell and the consistent durations in words, as `elbpeg solve` reports them."""
         longest = self._options["max_duration"]
         late = f", from quarter {self.start}" if self.start else ""
         return (

@@ -33,6 +33,9 @@ class Baseline:
 class Survey:
     """A round's expectations table, with the answers behind it where there is a panel.
 
+    `table` has the columns variable, horizon, quarter, median, p10 and p90. `source` names the
+    forecasts, `forecasters` counts who answered, and `notes` says how the gaps were made.
+
     `annual` maps each row that describes a whole year to the first and last horizon of that year.
     `rows_used` holds a digest of what was taken from each raw file.
     """

@@ -22,7 +22,11 @@ _SHOWN = 20
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Verification:
-    """`table` has a row a quantity. `changed` lists the files that differ from SHA256SUMS."""
+    """How a rebuild compares with an archive's reference results.
+
+    `table` has a row for each quantity compared. `changed` lists the files that differ from
+    SHA256SUMS, and `notes` names the raw files that are another release than the depositor's.
+    """
 
     table: pd.DataFrame
     changed: list[str]
@@ -30,6 +34,7 @@ class Verification:
 
     @property
     def passed(self) -> bool:
+        """Whether every archived file is unchanged and no quantity failed its comparison."""
         return not self.changed and not self.table["failed"].any()
 
     def __repr__(self) -> str:

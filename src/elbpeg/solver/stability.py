@@ -24,7 +24,10 @@ class Stability:
 
     @property
     def kind(self) -> str:
-        """'sink' if the Taylor exit's multipliers converge, 'saddle' if only the peg's do."""
+        """'sink' if both exits' multipliers converge, and 'saddle' if only the peg's do.
+
+        It is 'reversal' where the smallest starred roots are complex, so that there is no limit.
+        """
         if self.p_d is None:
             return "reversal"
         return "sink" if self.p_s < self.p_d else "saddle"

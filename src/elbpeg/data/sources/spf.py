@@ -45,15 +45,15 @@ def gaps(
 
     The defaults give the paper's figures. Rates and growth are in percent a year.
 
-    activity: "consumption" or "output".
-    anchor: the quarter in which the gap is zero; by default two before the survey.
-    vintage: which release of the anchor's level to use: "first", "survey" (the survey's own), a
-        quarter, or "latest" (FRED's growth, chained to the survey's level). "auto" takes the first
-        unless levels were revised before the survey, and then the survey's own.
-    trend: "survey" (median ten-year growth), "potential" (CBO's, from FRED) or a number.
-    long_run_inflation: "survey" (median ten-year inflation) or a number.
-    floor: the bill rate up to which the bound binds.
-    fred: the folder of FRED files; by default `fred` beside `spf`.
+    - `activity`: "consumption" or "output".
+    - `anchor`: the quarter in which the gap is zero; by default two before the survey.
+    - `vintage`: which release of the anchor's level to use: "first", "survey" (the survey's own), a
+      quarter, or "latest" (FRED's growth, chained to the survey's level). "auto" takes the first
+      unless levels were revised before the survey, and then the survey's own.
+    - `trend`: "survey" (median ten-year growth), "potential" (CBO's, from FRED) or a number.
+    - `long_run_inflation`: "survey" (median ten-year inflation) or a number.
+    - `floor`: the bill rate up to which the bound binds.
+    - `fred`: the folder of FRED files; by default `fred` beside `spf`.
     """
     settings = {
         "survey": survey,
