@@ -1,4 +1,4 @@
-# Every key is described in docs/configuration.md; those under `data` in docs/data.md.
+# Every key is described in docs/reference/configuration.md.
 format_version: 1
 
 source: auto # raw files where present, else the summary; or published; or download

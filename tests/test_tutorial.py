@@ -1,10 +1,11 @@
-"""The tutorial's code runs, and what its text says about the results is true."""
+"""The manual's code runs, and what its text says about the results is true."""
 
 import re
 from pathlib import Path
 
 import matplotlib
 import matplotlib.pyplot as plt
+from numpy.testing import assert_allclose
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -19,7 +20,7 @@ def run_blocks(page):
 def test_the_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     matplotlib.use("Agg")
-    names = run_blocks("tutorial.md")
+    names = run_blocks("tutorials/first-model.md")
     plt.close(names["figure"])
     assert plt.imread("multipliers.png").std() > 0
     assert 0 < names["peg"].duration < names["deeper"].duration
@@ -30,8 +31,18 @@ def test_the_tutorial(tmp_path, monkeypatch):
 
 def test_the_example_on_the_model_page(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = re.search(r"```yaml\n(.*?)```", (DOCS / "own-model.md").read_text("utf-8"), re.DOTALL)
+    page = (DOCS / "reference/model-file.md").read_text("utf-8")
+    text = re.search(r"```yaml\n(.*?)```", page, re.DOTALL)
     Path("mine.yaml").write_text(text[1])
-    names = run_blocks("own-model.md")
+    names = run_blocks("how-to/own-model.md")
     assert names["solution"].duration > 0
     assert (names["late"].start, names["late"].duration) == (4, 2)
+
+
+def test_the_derivation_of_the_recursion(monkeypatch):
+    monkeypatch.chdir(DOCS.parent)
+    names = run_blocks("explanation/recursion.md")
+    assert len(names["fast"]) == 12
+    for form in ("printed", "derived", "stable"):
+        assert_allclose(names[form], names["fast"], rtol=1e-8)
+    assert names["result"].stability.kind == "saddle"

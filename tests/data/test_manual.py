@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def blocks(language):
-    page = (ROOT / "docs" / "own-data.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "how-to" / "own-data.md").read_text(encoding="utf-8")
     return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
 
 
@@ -31,7 +31,7 @@ def blocks(language):
     ],
 )
 def test_every_key_has_its_row(prefix, schema):
-    page = (ROOT / "docs" / "data.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "configuration.md").read_text(encoding="utf-8")
     first_cells = " ".join(re.findall(r"^\|([^|]*)", page, re.MULTILINE))
     keys = set(schema.model_fields) - {"summary", "panel", "fred"}
     assert {prefix + key for key in keys} <= set(re.findall(r"`([\w.]+)`", first_cells))
