@@ -1,4 +1,4 @@
-# `snakemake --cores 8` builds everything. Other targets: a country, data, coverage, archive.
+# `snakemake --cores 8` builds everything. Other targets: a country, data, posterior, coverage, archive.
 
 import re
 import sys
@@ -41,6 +41,11 @@ include: "workflow/rules/figures.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/coverage.smk"
 include: "workflow/rules/archive.smk"
+
+
+if SETTINGS.posterior:
+
+    include: "workflow/rules/posterior.smk"
 
 
 rule all:

@@ -111,6 +111,16 @@ countries:
       stability: sink
       best_duration: 9
 
+posterior: # ours, beside the paper's estimator; `posterior: null` leaves it out
+  model: habits
+  exit: peg
+  model_error: 0.05 # a standard deviation, on top of the medians' sampling noise
+  priors: {} # replace the model file's, as in {h: {family: beta, mean: 0.8, sd: 0.1}}
+  runs: 4 # independent, and a job each
+  particles: 1000
+  sensitivity: {prior_width_factor: 2, model_error_factor: 3, other_exit: true}
+  coverage: {surveys: 200, other_surveys: 100, other_model: capital} # only for `snakemake coverage`
+
 bootstrap:
   draws: 1000
   starts: 20 # of the search in every draw

@@ -44,10 +44,22 @@ def _gaps(**options: Any) -> None:
     _print_table(survey.table)
 
 
-def _estimate(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
+def _held(hold: Sequence[tuple[str, float]]) -> dict[str, float]:
     if len(dict(hold)) < len(hold):
         raise InputError("--hold: a parameter is held twice.")
-    result = elbpeg.estimate(hold=dict(hold), **options)
+    return dict(hold)
+
+
+def _posterior(hold: Sequence[tuple[str, float]] = (), **options: Any) -> int:
+    result = elbpeg.posterior(hold=_held(hold), **options)
+    for sentence in [*result.notes, *[result.describe(), *result.findings] * result.converged]:
+        _say(sentence)
+    sys.stdout.write(result.to_json())
+    return 0 if result.converged else 1
+
+
+def _estimate(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
+    result = elbpeg.estimate(hold=_held(hold), **options)
     for sentence in result.diagnostics["warnings"]:
         _say(sentence)
     sys.stdout.write(result.to_json())
@@ -113,12 +125,28 @@ def _parser() -> argparse.ArgumentParser:
     add("--floor", type=float, help="the rate up to which the bound binds (default: 0.5)")
     add("--fred", metavar="DIR", help="the folder of FRED files (default: fred, beside --spf)")
 
-    add = command("estimate", _estimate, "Fit a model to an expectations table; gives JSON.")
-    add("expectations", metavar="EXPECTATIONS.csv", help="a table like that of 'gaps'")
-    add("--duration", type=int, metavar="L", help="default: the leading zero rate forecasts")
-    add("--hold", type=_assignment, action="append", metavar="NAME=VALUE", help="may be repeated")
-    add("--exit", **exit)
-    add("--seed", type=int, help="of the scattered starts (default: 2009)")
+    def fitting(name: str, action: Any, summary: str) -> Callable[..., object]:
+        add = command(name, action, summary)
+        add("expectations", metavar="EXPECTATIONS.csv", help="a table like that of 'gaps'")
+        add("--duration", type=int, metavar="L", help="default: the leading zero rate forecasts")
+        add("--hold", type=_assignment, action="append", metavar="NAME=VALUE", help="repeatable")
+        add("--exit", **exit)
+        add("--seed", type=int, help="of all random numbers (default: 2009)")
+        return add
+
+    forecasters: dict[str, Any] = {"type": int, "metavar": "N", "help": "default: 40"}
+    add = fitting("posterior", _posterior, "Our Bayesian posterior of the multiplier, as JSON.")
+    add("--forecasters", **forecasters)
+    add("--priors", metavar="PRIORS.yaml", help="replace priors of the model file")
+    add("--model-error", type=float, metavar="SD", help="in the forecasts' units (default: 0.05)")
+    add("--sensitivity", action="store_true", help="try wider priors, more error, the other exit")
+    add("--runs", type=int, help="independent runs of the sampler (default: 4)")
+    add("--particles", type=int, help="in each run (default: 1000)")
+    add("--moves", type=int, help="the most in one stage (default: 300)")
+    add("--cores", type=int, help="default: all")
+    add("--save", metavar="DIR", help="write the draws and the bands there")
+
+    add = fitting("estimate", _estimate, "The paper's minimum-distance estimate, as JSON.")
     add("--starts", type=int, help="default: 256")
 
     add = command("dynare", _dynare, "A Dynare .mod file with the OccBin constraint.")

@@ -18,7 +18,7 @@ class DownloadError(ElbpegError):
 
 
 class EstimationError(ElbpegError):
-    """The search found no parameters at which the model has a solution."""
+    """The search or the sampler found no usable parameters."""
 
 
 class SolverError(ElbpegError):
@@ -51,3 +51,11 @@ class PoleError(SolverError):
 
 class InconsistentDurationWarning(UserWarning):
     """A forced duration was solved although it contradicts the rates that it implies."""
+
+
+class ConvergenceWarning(UserWarning):
+    """The sampler's independent runs disagree, so the posterior holds no answer."""
+
+
+class FragileEstimateWarning(UserWarning):
+    """Parameters were read from an estimate whose multiplier cannot be relied on."""

@@ -5,7 +5,7 @@ from typing import Any
 
 
 def progress_bar(label: str, total: int, unit: str = "", *, shared: bool = False) -> Any:
-    """Without a `unit` it shows percent. Jobs that have `shared` one terminal always print lines."""
+    """Without a `unit` it shows percent. Jobs on a `shared` terminal always print lines."""
     from tqdm import tqdm
 
     label = label.replace("{", "{{").replace("}", "}}")

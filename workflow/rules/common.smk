@@ -5,7 +5,7 @@ from functools import cache
 from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.language.model_file import locate
 from elbpeg.pipeline.code import PACKAGE
-from elbpeg.pipeline.layout import OUTCOME_FILES, SURVEY_FILES
+from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
 from elbpeg.replication.contents import Contents
 
 
@@ -81,6 +81,15 @@ def published_estimates(wildcards):
     ]
 
 
+# For posterior.smk
+
+
+def posterior_assumptions(wildcards):
+    if not (assumptions := SETTINGS.assumptions(wildcards.country)):
+        raise ValueError(f"posterior.countries leaves {wildcards.country} out")
+    return assumptions.model_dump_json()
+
+
 # For figures.smk
 
 
@@ -92,6 +101,8 @@ def figure_inputs(wildcards):
     country = wildcards.country
     if wildcards.figure == "profile":
         return LAYOUT.profiles(country) + LAYOUT.scans(country, [PROFILED])
+    if wildcards.figure in POSTERIOR_FIGURES:
+        return LAYOUT.posterior(country) + published_estimates(wildcards)
     if wildcards.figure == "realized":
         return LAYOUT.data(country)
     return LAYOUT.fits(country, LAYOUT.featured(country))
@@ -99,6 +110,7 @@ def figure_inputs(wildcards):
 
 def figure_country(wildcards):
     names = {"long_spells": LAYOUT.featured(wildcards.country), "profile": [PROFILED]}
+    names["posterior"] = [Path(file).parent.name for file in published_estimates(wildcards)]
     return LAYOUT.description(wildcards.country, names.get(wildcards.figure, []))
 
 

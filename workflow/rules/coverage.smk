@@ -46,4 +46,5 @@ rule tabulate_coverage:
 
 rule coverage:
     input:
-        rules.tabulate_coverage.output,
+        rules.tabulate_coverage.output if LAYOUT.coverage() else [],
+        "results/coverage/posterior.csv" if LAYOUT.posterior_coverage() else [],

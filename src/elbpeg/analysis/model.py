@@ -14,9 +14,9 @@ from elbpeg.errors import InputError
 from elbpeg.files import PathLike, check_version, read_yaml
 from elbpeg.language.kernels import evaluate
 from elbpeg.language.model_file import SHIPPED, ModelFile, locate, read_model_file
-from elbpeg.language.values import unquoted
 from elbpeg.language.structure import derive
 from elbpeg.language.tape import assemble
+from elbpeg.language.values import unquoted
 from elbpeg.schema import suggest
 from elbpeg.solver.batch import System
 

@@ -11,11 +11,12 @@ from elbpeg.analysis.model import Model, ModelSource, load_model
 from elbpeg.analysis.multipliers import Multipliers, multipliers
 from elbpeg.analysis.solution import Solution, solve
 from elbpeg.arrays import Floats
-from elbpeg.data.expectations import VARIABLES, check_expectations, data_duration, read_expectations
+from elbpeg.data.expectations import data_duration
 from elbpeg.data.survey import Survey
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.diagnostics import diagnose, parameter_status
+from elbpeg.estimation.forecasts import as_survey
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
@@ -184,17 +185,10 @@ def estimate(
     given = {"duration": duration, "hold": held, "exit": exit, "weights": weights}
     objective = Objective.check(given, "estimate")
     settings = SearchSettings.check({"seed": seed, "starts": starts}, "estimate")
-    if isinstance(expectations, Survey):
-        survey = expectations
-    elif weights == "inverse_variance":
+    survey = as_survey(expectations, model)
+    if weights == "inverse_variance" and not survey.forecasters:
         raise InputError(
             "estimate: inverse_variance weights need the individual answers, from `gaps`."
         )
-    else:
-        variables = dict.fromkeys((*VARIABLES, *model.observables))
-        if isinstance(expectations, pd.DataFrame):
-            survey = Survey(check_expectations(expectations, variables), "the given table", 0)
-        else:
-            survey = Survey(read_expectations(expectations, variables), str(expectations), 0)
     problem = survey_problem(survey, model, objective, settings.seed, survey.source)
     return fit(Search(problem), survey.source, settings.seed, settings.starts)[0]

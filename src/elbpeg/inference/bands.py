@@ -31,15 +31,19 @@ def percentile_band(values: Floats, level: float) -> Floats:
 
 @dataclass(frozen=True)
 class Bands:
-    """`values` is the estimate, and `draws` the parameters of each successful draw."""
+    """`draws` are the parameters of each successful draw.
+
+    `values` is the estimate. Without one, the centre of a band is the draws' median.
+    """
 
     problem: Problem
-    values: Floats
+    values: Floats | None
     draws: Floats
     level: float
 
     def parameters(self, record: dict[str, Any]) -> pd.DataFrame:
         """A parameter that is not identified gets no band. `record` is the estimate's JSON."""
+        assert self.values is not None
         box, band = self.problem.box, percentile_band(self.draws, self.level)
         spans = dict(zip(box.free, np.diff(box.positions(band), axis=0)[0], strict=True))
         positions = box.positions(self.draws)
@@ -92,7 +96,7 @@ class Bands:
         return table
 
     def _over_draws(self, compute: Callable[[Floats], Floats]) -> tuple[Floats, Floats, Floats]:
-        batch = np.vstack([self.values, self.draws])
+        batch = np.vstack([self.draws[0] if self.values is None else self.values, self.draws])
         with np.errstate(all="ignore"):
             found = np.empty((len(batch), *compute(batch[:1]).shape[1:]))
             for i in range(0, len(batch), _CHUNK):
@@ -100,4 +104,6 @@ class Bands:
         # A few columns at a time: a quantile copies what it is given.
         parts = np.array_split(found[1:], 8, axis=1)
         low, high = np.concatenate([percentile_band(part, self.level) for part in parts], axis=1)
+        if self.values is None:
+            return np.concatenate([np.median(part, axis=0) for part in parts]), low, high
         return found[0], low, high

@@ -4,9 +4,9 @@ import os
 import re
 from math import inf, nextafter
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from elbpeg.errors import InputError, ModelError
 from elbpeg.files import FORMAT_VERSION, PathLike, read_yaml

@@ -3,7 +3,7 @@
 import math
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from elbpeg.language.values import Number, unquoted
 from elbpeg.schema import Schema
@@ -42,6 +42,8 @@ class Prior(Schema):
     `support` and `shift` are Dynare's third and fourth parameters. A family that starts at `shift`
     is mirrored if its mean lies below that, as for a negative shock. `truncate` cuts any family.
     """
+
+    model_config = ConfigDict(ser_json_inf_nan="strings")
 
     family: Family
     mean: Number | None = None
@@ -99,7 +101,9 @@ class Prior(Schema):
                 "unless 'support' gives another range"
             )
         if self.sd >= (largest := math.sqrt((self.mean - low) * (high - self.mean))):
-            raise ValueError(f"a beta prior with mean {self.mean:g} needs an sd below {largest:.3g}")
+            raise ValueError(
+                f"a beta prior with mean {self.mean:g} needs an sd below {largest:.3g}"
+            )
 
     @property
     def ends(self) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from elbpeg.errors import InputError
 from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml
-from elbpeg.language.model_file import locate, read_model_file
+from elbpeg.language.model_file import Parameter, locate, read_model_file
 from elbpeg.pipeline.settings import Settings
 from elbpeg.schema import suggest
 
@@ -33,9 +33,13 @@ def load_settings(path: PathLike = CONFIG, overrides: Mapping[str, Any] | None =
     _drop_nulls(content, "specifications")
     if isinstance(entries := content.get("specifications"), dict):
         content["specifications"] = {name: _extended(entries, [name], place) for name in entries}
+    if isinstance(posterior := content.get("posterior"), dict):
+        for key in ("hold", "tie", "horizons", "priors"):
+            _drop_nulls(posterior, key)
     settings = Settings.check(content, place)
     _check_references(settings, countries, place)
     _check_models(settings, place)
+    _check_posterior(settings, countries, place)
     return settings
 
 
@@ -102,16 +106,36 @@ def _check_references(settings: Settings, countries: list[str], place: str) -> N
                 raise InputError(f"{where}.{key}: there is no file {path}.")
 
 
+def _parameters_of(model: str, where: str) -> dict[str, Parameter]:
+    _check_path(model, where)
+    try:
+        return read_model_file(locate(model)).all_parameters
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def _check_posterior(settings: Settings, countries: list[str], place: str) -> None:
+    if not (entry := settings.posterior):
+        return
+    where = f"{place}: posterior"
+    if "posterior" in settings.countries:
+        raise InputError(f"{where}: this is a target, so no country can have its name.")
+    for listed in entry.countries or ():
+        _check_name(listed, countries, f"{where}.countries")
+    declared = _parameters_of(entry.model, f"{where}.model")
+    entry.objective.check_parameters(declared, where)
+    for name in entry.priors:
+        _check_name(name, declared, f"{where}.priors")
+    if entry.coverage.other_model:
+        _parameters_of(entry.coverage.other_model, f"{where}.coverage.other_model")
+
+
 def _check_models(settings: Settings, place: str) -> None:
     models = {}
     for name, entry in settings.specifications.items():
         where = f"{place}: specifications.{name}"
-        _check_path(entry.model, f"{where}.model")
         if entry.model not in models:
-            try:
-                models[entry.model] = read_model_file(locate(entry.model)).all_parameters
-            except InputError as error:
-                raise InputError(f"{where}.model: {error}") from None
+            models[entry.model] = _parameters_of(entry.model, f"{where}.model")
         declared = models[entry.model]
         entry.check_parameters(declared, where)
         _check_name(entry.share_from_fred, entry.hold, f"{where}.share_from_fred, among hold")

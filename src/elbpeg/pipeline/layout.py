@@ -9,6 +9,11 @@ from elbpeg.pipeline.settings import Settings
 SURVEY_FILES = ("expectations.csv", "panel.csv", "survey.json")
 OUTCOME_FILES = ("draws.csv", "parameters.csv", "paths.csv", "multipliers.csv", "outcomes.json")
 TABLE_FILES = ("summary.csv", "scorecard.csv", "parameters.csv", "parameters.tex")
+POSTERIOR_FILES = (
+    *("posterior.json", "posterior_draws.csv", "prior_draws.csv"),
+    *("posterior_paths.csv", "posterior_multipliers.csv"),
+)
+POSTERIOR_FIGURES = ("posterior", "posterior_parameters", "posterior_fit")
 OVERALL_FILES = ("summary.csv", "scorecard.csv", "specifications.pdf", "specifications.png")
 
 
@@ -30,6 +35,7 @@ class Layout:
             "specifications": names,
             "profiled": self.settings.profiled(country) in names,
             "scanned": [name for name in self.settings.scanned(country) if name in names],
+            "sampled": bool(self.posterior(country)),
         }
 
     def fits(self, country: str, names: list[str] | None = None) -> list[str]:
@@ -58,6 +64,22 @@ class Layout:
         scanned = self.description(country, names)["scanned"]
         return [f"results/{country}/{name}/duration_scan.csv" for name in scanned]
 
+    def posterior(self, country: str) -> list[str]:
+        files = POSTERIOR_FILES if self.settings.assumptions(country) else ()
+        return [f"results/{country}/{file}" for file in files]
+
+    def posterior_runs(self, country: str, suffix: str = "json") -> list[str]:
+        """The independent runs of the posterior, and of its variants."""
+        entry, assumptions = self.settings.posterior, self.settings.assumptions(country)
+        if not (entry and assumptions):
+            return []
+        parts = ["posterior", *["sensitivity"] * bool(entry.sensitivity.variants(assumptions))]
+        return [
+            f"results/{country}/posterior_runs/{part}-{run}.{suffix}"
+            for part in parts
+            for run in range(entry.runs)
+        ]
+
     def drawn(self, country: str) -> list[str]:
         """The specifications that get the paper's figures."""
         names = self.settings.specifications_of(country)
@@ -74,7 +96,8 @@ class Layout:
         """Each figure's path without its suffix."""
         settings, entry = self.settings, self.settings.countries[country]
         kinds = list(entry.paper.figures) if entry.paper and entry.paper.figures else None
-        found = [
+        found = [*POSTERIOR_FIGURES] if self.posterior(country) else []
+        found += [
             f"{name}/{kind}"
             for name in self.drawn(country)
             for kind in kinds or ("fit", "multipliers", "endless")
@@ -93,7 +116,8 @@ class Layout:
     def numbers(self, country: str) -> list[str]:
         """All that the country's tables are made from."""
         survey = f"data_processed/{country}/survey.json"
-        return [survey, *self.fits(country), *self.profiles(country), *self.scans(country)]
+        estimates = [*self.fits(country), *self.profiles(country), *self.scans(country)]
+        return [survey, *estimates, *self.posterior(country)]
 
     def country(self, country: str) -> list[str]:
         tables = [f"results/{country}/{file}" for file in TABLE_FILES]
@@ -113,4 +137,14 @@ class Layout:
             for name in self.settings.specifications_of(country)
             if name in study.specifications
             for shard in shards(study.surveys, study.shard)
+        ]
+
+    def posterior_coverage(self) -> list[str]:
+        entry, size = self.settings.posterior, self.settings.coverage.shard
+        return [
+            f"results/coverage/{country}/posterior.{truths}.{shard}.csv"
+            for country in self.settings.countries
+            if entry and self.posterior(country)
+            for truths, count in entry.coverage.counts.items()
+            for shard in shards(count, size)
         ]

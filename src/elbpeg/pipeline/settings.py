@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings, Source
 from elbpeg.estimation.settings import Duration, Objective, SearchSettings
+from elbpeg.inference.posterior.settings import Assumptions, PosteriorSettings
 from elbpeg.schema import Schema
 
 _TARGETS = ("all", "archive", "coverage", "data")
@@ -120,6 +121,7 @@ class Settings(SearchSettings):
     bootstrap: Bootstrap = Bootstrap()
     profiles: Profiles = Profiles()
     coverage: Coverage = Coverage()
+    posterior: PosteriorSettings | None = None
     archive: Archive = Archive()
     consumption_share: ShareSettings = ShareSettings()
     downloads: DownloadSettings = DownloadSettings()
@@ -137,6 +139,14 @@ class Settings(SearchSettings):
         entry = self.specifications[name].objective
         duration = entry.duration or self.countries[country].duration
         return entry.model_copy(update={"duration": duration})
+
+    def assumptions(self, country: str) -> Assumptions | None:
+        """Those of the country's posterior, if it gets one."""
+        entry = self.posterior
+        if entry is None or (entry.countries is not None and country not in entry.countries):
+            return None
+        duration = entry.duration or self.countries[country].duration
+        return entry.assumptions.model_copy(update={"duration": duration})
 
     def draws(self, name: str) -> int:
         entry = self.specifications[name]

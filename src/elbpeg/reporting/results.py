@@ -49,7 +49,7 @@ class Fit:
 
 @dataclass(frozen=True)
 class Country:
-    """A country's results under `root`. `profiled` and `scanned` say which exist."""
+    """A country's results under `root`. `profiled`, `scanned` and `sampled` say which exist."""
 
     name: str
     label: str
@@ -57,6 +57,7 @@ class Country:
     profiled: bool = False
     scanned: Sequence[str] = ()
     root: Path = Path()
+    sampled: bool = False
 
     @property
     def folder(self) -> Path:
@@ -77,3 +78,12 @@ class Country:
     @cached_property
     def confidence(self) -> dict[str, Any] | None:
         return read_json(self.folder / "confidence_set.json") if self.profiled else None
+
+    @cached_property
+    def posterior(self) -> dict[str, Any] | None:
+        return read_json(self.folder / "posterior.json") if self.sampled else None
+
+    @property
+    def published(self) -> float | None:
+        """The multiplier at the parameters inferred from the paper's figures."""
+        return next((fit.multiplier for fit in self.fits if not fit.estimate["estimated"]), None)

@@ -43,15 +43,15 @@ def log_evidence(runs: Sequence[Run]) -> tuple[float, float]:
     return float(logsumexp(each) - np.log(len(each))), float(standard_error(each))
 
 
-def convergence(runs: Sequence[Run], free: Sequence[str]) -> dict[str, Any]:
+def convergence(runs: Sequence[Run]) -> dict[str, Any]:
     """The diagnostics. `failures` says in words what is wrong, and is empty if nothing is."""
-    ratios = {
-        name: r_hat(np.array([run.draws[name] for run in runs]))
-        for name in ("output_multiplier", *free)
-    }
-    stages, unmixed = (sum(getattr(run, key) for run in runs) for key in ("stages", "unmixed_stages"))
-    failures, worst = [], max(ratios, key=ratios.__getitem__)
-    if ratios[worst] > LARGEST_R_HAT:
+    drawn = {name: np.array([run.draws[name] for run in runs]) for name in runs[0].draws}
+    ratios = {name: r_hat(values) for name, values in drawn.items() if np.ptp(values) != 0}
+    stages, unmixed = (
+        sum(getattr(run, key) for run in runs) for key in ("stages", "unmixed_stages")
+    )
+    failures, worst = [], max(ratios, key=ratios.__getitem__, default=None)
+    if worst and ratios[worst] > LARGEST_R_HAT:
         failures.append(
             f"the runs disagree on {worst} (R-hat {ratios[worst]:.3f}, above {LARGEST_R_HAT})"
         )

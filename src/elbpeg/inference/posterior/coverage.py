@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.stats import chisquare
 
 from elbpeg.errors import EstimationError
-from elbpeg.estimation.estimate import global_search, survey_problem
+from elbpeg.estimation.estimate import global_search
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Search
@@ -25,6 +25,7 @@ from elbpeg.inference.posterior.summary import interval
 
 RANK_BINS = 10
 _ESTIMATORS = ("median", "minimum_distance", "prior_median")
+_NUMBERS = (*_ESTIMATORS, "low", "high", "rank")
 
 
 def simulate_posterior(
@@ -58,13 +59,13 @@ def simulate_posterior(
     try:
         runs = [run(survey, sampler, number) for number in range(sampler.runs)]
     except EstimationError:
-        return table.assign(converged=False)
+        return table.assign(converged=False, **dict.fromkeys(_NUMBERS, np.nan))
     draws = pd.concat([found.draws for found in runs])
     prior = pd.concat([found.prior_draws for found in runs])
     table = table.join(pd.DataFrame([interval(draws[name]) for name in known]))
     return table.assign(
         rank=[(draws[name] < value).mean() for name, value in known.items()],
-        converged=not convergence(runs, list(posed.priors))["failures"],
+        converged=not convergence(runs)["failures"],
         prior_median=[prior[name].median() for name in known],
         minimum_distance=table["quantity"].map(_minimum_distance(survey, rng, starts)),
     )

@@ -76,7 +76,9 @@ class Marginal:
         f = self.standard.rvs(size, random_state=rng)
         ends = np.sort(self._standardised(np.array([self.low, self.high])))
         if len(outside := np.flatnonzero((f < ends[0]) | (f > ends[1]))):
-            f[outside] = self.standard.ppf(rng.uniform(*self._ranks, len(outside)))
+            f[outside] = self.standard.ppf(
+                rng.uniform(min(self._ranks), max(self._ranks), len(outside))
+            )
         if self.link == Link.IDENTITY:
             return f
         f = np.maximum(f, 1e-300)
@@ -84,8 +86,9 @@ class Marginal:
 
     def values(self, u: Floats) -> Floats:
         """The parameter at `u`."""
-        f = {Link.IDENTITY: np.asarray, Link.LOG: np.exp}.get(self.link, special.expit)
-        x = self.start + self.length * f(u)
+        if self.link != Link.IDENTITY:
+            u = np.exp(u) if self.link == Link.LOG else special.expit(u)
+        x = self.start + self.length * u
         return np.clip(np.exp(x) if self.link == Link.LOG_LOGIT else x, self.low, self.high)
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -42,15 +41,20 @@ class BayesianProblem:
         objective = assumptions.objective.model_copy(update=unpenalised)
         self.problem = survey_problem(survey, model, objective, seed, place)
         self.medians = self.problem.medians[self.problem.targets]
+        self.covariance = self._covariance()
         leaders = [assumptions.tie.get(name, name) for name in model.parameters]
         free = list(self.priors)
         pairs = [(i, free.index(name)) for i, name in enumerate(leaders) if name in free]
         self.columns, self.coordinates = np.array(pairs).T
 
+    def changed(self, assumptions: Assumptions, model: Model | None = None) -> "BayesianProblem":
+        """The same forecasts, under other assumptions or another model."""
+        return BayesianProblem(self.survey, model or self.model, assumptions, self.seed, self.place)
+
     def with_medians(self, medians: Floats, seed: int) -> Self:
         """The same priors and covariance, for other values of the targets and another seed."""
         other = copy(self)
-        other.covariance, other.medians, other.seed = self.covariance, medians, seed
+        other.medians, other.seed = medians, seed
         return other
 
     def _choose_priors(self) -> tuple[dict[str, Prior], dict[str, float]]:
@@ -84,7 +88,7 @@ class BayesianProblem:
         item, (low, high) = self.model.declared[name], prior.cut
         where = f"{self._source(name)}: {name} ({prior})"
         least, most = item.limits()
-        valid: Mapping[str, float] = {"low": max(low, least), "high": min(high, most)}
+        valid: dict[str, Any] = {"low": max(low, least), "high": min(high, most)}
         try:
             written = replace(marginal(prior), low=low, high=high)
         except (ValueError, ArithmeticError):
@@ -100,18 +104,38 @@ class BayesianProblem:
             self.notes.append(f"The prior of {name} is cut to its valid range {item.valid}.")
         return replace(marginal(prior, self.assumptions.prior_width), **valid)
 
-    @cached_property
-    def covariance(self) -> Floats:
+    def _covariance(self) -> Floats:
         """Of the medians that are targets: the bootstrap's, plus the model error's."""
-        drawn = drawn_medians(self.survey, self.seed)[:, self.problem.targets]
-        drawn = drawn[~np.isnan(drawn).any(axis=1)]
-        centred = drawn - drawn.mean(axis=0)
-        sampling = np.einsum("di,dj->ij", centred, centred) / (len(drawn) - 1)
+        survey, targets = self.survey, self.problem.targets
+        if survey.approximate:
+            table = survey.table
+            if lacking := table[["p10", "p90"]].iloc[targets].isna().any(axis=1).sum():
+                self.notes.append(
+                    f"{lacking} of the {len(targets)} forecasts lack p10 or p90, so their "
+                    "sampling noise is left out, and the interval may be too narrow."
+                )
+            ends = {name: table[name].fillna(table["median"]) for name in ("p10", "p90")}
+            survey = replace(survey, table=table.assign(**ends))
+        drawn = drawn_medians(survey, self.seed)[:, targets]
+        if not (answered := ~np.isnan(drawn).any(axis=1)).all():
+            self.notes.append(
+                f"In {(~answered).sum()} of {len(drawn)} bootstrap draws a forecast has no answer. "
+                "The medians' covariance comes from the rest."
+            )
+        centred = drawn[answered] - drawn[answered].mean(axis=0)
+        sampling = np.einsum("di,dj->ij", centred, centred) / (len(centred) - 1)
         return sampling + self.assumptions.model_error**2 * np.eye(len(sampling))
+
+    @property
+    def log_constant(self) -> float:
+        """The log likelihood of a perfect fit: the normal density's constant."""
+        return float(-np.linalg.slogdet(2 * np.pi * self.covariance).logabsdet / 2)
 
     def parameters(self, points: Floats) -> Floats:
         """Parameter vectors (members, parameters) at the sampler's points (members, free)."""
-        values = np.column_stack([m.values(u) for m, u in zip(self.marginals, points.T, strict=True)])
+        values = np.column_stack(
+            [m.values(u) for m, u in zip(self.marginals, points.T, strict=True)]
+        )
         batch = np.tile(self.problem.box.held, (len(points), 1))
         batch[:, self.columns] = values[:, self.coordinates]
         return batch

@@ -1,20 +1,20 @@
 """One independent run of the sampler. Its numbers depend on the seed and its index alone."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from elbpeg.analysis.multipliers import multipliers
 from elbpeg.arrays import Floats
-from elbpeg.errors import EstimationError
+from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.inference.posterior import smc
 from elbpeg.inference.posterior.kernels.densities import LogDensities
 from elbpeg.inference.posterior.problem import BayesianProblem
-from elbpeg.inference.posterior.settings import Sampler
+from elbpeg.inference.posterior.settings import Assumptions, Sampler
 
 LEAST_SUPPORT = 1e-3
 """A prior must put at least this share of its mass on the support."""
@@ -51,10 +51,11 @@ def draw_prior(
         if tried >= _JUDGED_AFTER and found < LEAST_SUPPORT * tried:
             problem = posed.problem
             raise EstimationError(
-                f"{posed.place}: the prior has almost no mass on the data's duration: at fewer than "
-                f"{LEAST_SUPPORT:.1%} of its draws is the model determinate, with "
-                f"{problem.duration} quarters at the bound under the {problem.exit} exit. Check the "
-                f"duration, the held values and the priors, above all that of {posed.model.baseline}."
+                f"{posed.place}: the prior has almost no mass on the data's duration: fewer than "
+                f"{LEAST_SUPPORT:.1%} of its draws give a determinate model with "
+                f"{problem.duration} quarters at the bound under the {problem.exit} exit. Check "
+                "the duration, the held values and the priors, above all that of "
+                f"{problem.model.baseline}."
             )
     return np.vstack(kept)[:size], found / tried
 
@@ -93,3 +94,25 @@ def run(
         unmixed_stages=found.unmixed_stages,
         evaluations=found.evaluations,
     )
+
+
+def run_variant(
+    posed: BayesianProblem,
+    assumptions: Assumptions,
+    sampler: Sampler,
+    index: int,
+    progress: Callable[[float], object] = float,
+) -> Run | str:
+    """`run` under other assumptions, without the prior's draws; or why there is no posterior."""
+    try:
+        found = run(posed.changed(assumptions), sampler, index, progress)
+    except (EstimationError, InputError) as error:
+        cause = str(error).removeprefix(f"{posed.place}: ")
+        return cause[0].upper() + cause[1:]
+    return replace(found, prior_draws=found.prior_draws.head(0))
+
+
+def all_runs(found: Sequence[Run | str]) -> list[Run] | str:
+    """The runs of one variant, or the first failure among them."""
+    runs = [each for each in found if isinstance(each, Run)]
+    return next((each for each in found if isinstance(each, str)), runs)

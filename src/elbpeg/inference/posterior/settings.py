@@ -25,7 +25,7 @@ class Assumptions(Schema):
     consistent_units: bool = False
     priors: dict[str, Prior] = {}
     prior_width: float = Field(default=1, ge=1, le=100)
-    model_error: float = Field(default=MODEL_ERROR, ge=1e-6)
+    model_error: float = Field(default=MODEL_ERROR, ge=1e-6, le=1e6)
 
     @property
     def objective(self) -> Objective:
@@ -59,3 +59,34 @@ class Sensitivity(Schema):
         if self.other_exit:
             changes["other_exit"] = {"exit": "taylor" if base.exit == "peg" else "peg"}
         return {name: base.model_copy(update=change) for name, change in changes.items()}
+
+
+class Coverage(Schema):
+    """How many surveys to simulate from each kind of truth, and how many runs each gets."""
+
+    surveys: int = Field(default=200, ge=1, le=1_000_000)
+    other_surveys: int = Field(default=100, ge=0, le=1_000_000)
+    other_model: str | None = None
+    runs: int = Field(default=2, ge=2, le=1000)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        other = self.other_surveys if self.other_model else 0
+        return {"prior": self.surveys, "posterior": self.other_surveys, "other_model": other}
+
+
+class PosteriorSettings(Assumptions, Sampler):
+    """The config's `posterior` entry."""
+
+    countries: list[str] | None = None
+    max_duration: int = Field(default=40, ge=4, le=400)
+    sensitivity: Sensitivity = Sensitivity()
+    coverage: Coverage = Coverage()
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return Assumptions(**{name: getattr(self, name) for name in Assumptions.model_fields})
+
+    @property
+    def models(self) -> list[str]:
+        return [self.model, *filter(None, [self.coverage.other_model])]

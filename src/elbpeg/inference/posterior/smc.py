@@ -19,7 +19,7 @@ LogDensities = Callable[[Floats], tuple[Floats, Floats]]
 EFFECTIVE_SHARE = 0.6
 """Each step of phi keeps this share of the effective sample size."""
 
-MIXED = 0.3
+MIXED = 0.4
 """A stage's moves end once no coordinate is correlated more than this with where it began."""
 
 KEPT = 2

@@ -84,8 +84,9 @@ def sensitivity_row(name: str, assumed: Assumptions, runs: Sequence[Run] | str) 
     numbers = dict.fromkeys([*Interval._fields, "log_evidence", "log_evidence_error"], np.nan)
     if isinstance(runs, str):
         return row | numbers | {"failure": runs}
-    varying = [name for name, column in runs[0].prior_draws.items() if column.nunique() > 1]
-    if failures := convergence(runs, varying)["failures"]:
+    if failures := convergence(runs)["failures"]:
         return row | numbers | {"failure": f"It has not converged: {'; '.join(failures)}."}
     multiplier = interval(np.concatenate([run.draws["output_multiplier"] for run in runs]))
-    return row | dict(zip(numbers, (*multiplier, *log_evidence(runs)), strict=True)) | {"failure": ""}
+    return (
+        row | dict(zip(numbers, (*multiplier, *log_evidence(runs)), strict=True)) | {"failure": ""}
+    )

@@ -66,7 +66,9 @@ def log_densities(target: _Target, points: Floats, out: Floats) -> None:
         shocks, q, path = solve(model)
 
         inside = (prior > -math.inf) & (abs(q) < 1.0) & (shocks.bound < 0.0)
-        inside &= (shocks.p_b >= 0.0) & (shocks.p_b < 1.0) & (shocks.p_s >= 0.0) & (shocks.p_s < 1.0)
+        inside &= (
+            (shocks.p_b >= 0.0) & (shocks.p_b < 1.0) & (shocks.p_s >= 0.0) & (shocks.p_s < 1.0)
+        )
         for left in range(1, end + 1):
             inside &= abs(pivots[left]) > POLE_TOLERANCE
         inside &= violation(path, n, shocks.bound, True, 0, end) <= 0.0
@@ -76,7 +78,9 @@ def log_densities(target: _Target, points: Floats, out: Floats) -> None:
         distance = spread(0.0)
         for i in range(size):
             first, count = model.observed[i, 0], model.observed[i, 1]
-            gaps[i] = forecast_gap(memory, first, count, model.factors[i], spread(target.medians[i]))
+            gaps[i] = forecast_gap(
+                memory, first, count, model.factors[i], spread(target.medians[i])
+            )
             whitened = spread(0.0)
             for j in range(i + 1):
                 whitened += target.whitening[i, j] * gaps[j]
@@ -97,7 +101,7 @@ class LogDensities:
         model, held = compile_model(posed.problem), posed.problem.box.held
         model.memory[: len(held)] = held[:, None]
         factor = np.linalg.cholesky(posed.covariance)
-        self._constant = -np.log(np.diag(factor)).sum() - len(factor) / 2 * math.log(2 * math.pi)
+        self._constant = posed.log_constant
         self._target = _Target(
             model=model,
             links=np.array([m.link for m in posed.marginals], np.int64),

@@ -1,0 +1,120 @@
+"""`elbpeg.posterior`: the runs, side by side on this computer's cores."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from typing import Any
+
+import pandas as pd
+
+from elbpeg.analysis.model import ModelSource, load_model
+from elbpeg.analysis.solution import check_count
+from elbpeg.data.survey import Survey
+from elbpeg.errors import ConvergenceWarning
+from elbpeg.estimation.forecasts import as_survey
+from elbpeg.estimation.settings import SEED, SearchSettings
+from elbpeg.files import PathLike, read_yaml
+from elbpeg.inference.posterior.problem import BayesianProblem
+from elbpeg.inference.posterior.result import Posterior, combine
+from elbpeg.inference.posterior.runs import all_runs, run, run_variant
+from elbpeg.inference.posterior.settings import (
+    MODEL_ERROR,
+    MOVES,
+    PARTICLES,
+    RUNS,
+    Assumptions,
+    Sampler,
+    Sensitivity,
+)
+from elbpeg.progress import progress_bar
+from elbpeg.solver.batch import Exit
+
+
+def posterior(
+    expectations: PathLike | pd.DataFrame | Survey,
+    *,
+    forecasters: int | None = None,
+    duration: int | None = None,
+    hold: Mapping[str, float] | None = None,
+    model: ModelSource = "habits",
+    exit: Exit = "peg",
+    priors: Mapping[str, Any] | PathLike | None = None,
+    model_error: float = MODEL_ERROR,
+    sensitivity: bool = False,
+    seed: int = SEED,
+    runs: int = RUNS,
+    particles: int = PARTICLES,
+    moves: int = MOVES,
+    cores: int | None = None,
+    save: PathLike | None = None,
+) -> Posterior:
+    """The Bayesian posterior of the parameters and the multiplier, given the median forecasts.
+
+    `expectations` is a table in gap units, its file, the result of `gaps`, or a country's folder
+    in `data_processed`. A table's sampling noise comes from its percentiles and the number of
+    `forecasters`, 40 by default. `model_error` is a standard deviation on top of that noise.
+    `duration` defaults to the number of leading zero rate forecasts.
+
+    Parameters in `hold` keep their value. `priors` is a mapping or a YAML file, which replaces
+    priors of the model file. `sensitivity` also tries wider priors, a larger model error and the
+    other exit, and takes about four times as long.
+
+    The sampler makes `runs` independent runs, each with `particles` and up to `moves` moves a
+    stage. They share the `cores`, by default all, whose number changes no result. If they disagree,
+    a `ConvergenceWarning` is issued and the result holds no answer. `save` names a folder for it.
+    """
+    model = load_model(model)
+    held = {name: model.number(name, value, "hold") for name, value in dict(hold or {}).items()}
+    written = {}
+    if isinstance(priors, str | os.PathLike):
+        content = read_yaml(priors)
+        listed = content["priors"] if content.keys() == {"priors"} else content
+        written = Assumptions.check({"priors": listed}, str(priors)).priors
+    given: dict[str, Any] = {
+        "duration": duration,
+        "hold": held,
+        "exit": exit,
+        "model_error": model_error,
+    }
+    given |= {"model": model.place, "priors": written or priors or {}}
+    assumptions = Assumptions.check(given, "posterior")
+    sampler = Sampler.check({"runs": runs, "particles": particles, "moves": moves}, "posterior")
+    seed = SearchSettings.check({"seed": seed}, "posterior").seed
+    cores = check_count("cores", (os.cpu_count() or 1) if cores is None else cores, 1)
+    survey = as_survey(expectations, model, forecasters, noise=True)
+    posed = BayesianProblem(survey, model, assumptions, seed, survey.source)
+    others = Sensitivity().variants(assumptions) if sensitivity else {}
+
+    stopped, indices = Event(), range(sampler.runs)
+    with (
+        progress_bar("posterior", sampler.runs * (1 + len(others))) as bar,
+        ThreadPoolExecutor(cores) as pool,
+    ):
+
+        def progress(share: float) -> None:
+            if stopped.is_set():  # after a failure or Ctrl-C, the other runs end too
+                raise InterruptedError
+            bar.update(0.999 * share)
+
+        try:
+            found = list(pool.map(lambda i: run(posed, sampler, i, progress), indices))
+            pending = {
+                name: [
+                    pool.submit(run_variant, posed, other, sampler, i, progress) for i in indices
+                ]
+                for name, other in others.items()
+            }
+            variants = {
+                name: (others[name], all_runs([job.result() for job in jobs]))
+                for name, jobs in pending.items()
+            }
+        finally:
+            stopped.set()
+    result = combine(posed, found, variants)
+    if not result.converged:
+        warnings.warn(result.describe(), ConvergenceWarning, stacklevel=2)
+    if save is not None:
+        result.save(save)
+    return result

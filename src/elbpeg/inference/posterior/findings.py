@@ -1,0 +1,87 @@
+"""What a posterior says about itself, in words: how much is data, and how much is prior."""
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.inference.posterior.summary import Interval
+
+TAIL = 0.025
+"""A posterior median is far in its prior's tail if less of the prior than this lies beyond it."""
+
+LITTLE = 0.75
+"""The forecasts teach little if the interval keeps more than this share of the prior's width."""
+
+POOR_FIT = 0.05
+"""The fit is poor if its posterior predictive p-value is below this."""
+
+_EXITS = {"peg": "the peg", "taylor": "the Taylor exit"}
+
+
+def not_converged(failures: list[str]) -> str:
+    return (
+        f"The sampler has not converged, so there is no answer: {'; '.join(failures)}. "
+        "Raise the number of particles and of moves."
+    )
+
+
+def learning(posterior: Interval, prior: Interval) -> str:
+    before, after = prior.high - prior.low, posterior.high - posterior.low
+    if not before > 1e-9:
+        return "The model and the held values fix the multiplier, whatever the forecasts say."
+    widths = f"its interval is {after / before:.0%} as wide as the prior's"
+    if after > LITTLE * before:
+        return f"The forecasts teach little about the multiplier: {widths}."
+    return f"The forecasts narrow the multiplier down: {widths}."
+
+
+def prior_conflict(parameters: pd.DataFrame) -> str | None:
+    far = parameters[~parameters["prior_below"].between(TAIL, 1 - TAIL)]
+    said = [
+        f"{row.parameter} is {row.median:.3g}, {'above' if row.prior_below > 0.5 else 'below'} "
+        f"{min(max(row.prior_below, 1 - row.prior_below), 0.999):.1%} of its prior"
+        for row in far.itertuples()
+    ]
+    return f"The forecasts and the priors conflict: {'; '.join(said)}." if said else None
+
+
+def fit(table: pd.DataFrame, p_value: float) -> str:
+    worst = table.loc[table["standardised"].abs().idxmax()]
+    verdict = "fits the forecasts poorly" if p_value < POOR_FIT else "can match the forecasts"
+    return (
+        f"The model {verdict} (posterior predictive p-value {p_value:.2g}). Its largest miss is "
+        f"{worst['variable']} in quarter {worst['horizon']}, by "
+        f"{abs(worst['standardised']):.1f} standard deviations."
+    )
+
+
+def sensitivity(table: pd.DataFrame) -> list[str]:
+    """A sentence for each variant in `table`, whose first row is the posterior itself."""
+    base, *variants = table.itertuples()
+    said = []
+    for row in variants:
+        lead = {
+            "wider_priors": f"With priors {row.prior_width / base.prior_width:g} times as wide",
+            "larger_model_error": f"With a model error of {row.model_error:g}",
+            "other_exit": f"Under {_EXITS[row.exit]}",
+        }[row.variant]
+        if row.failure:
+            said.append(f"{lead}, there is no result. {row.failure}")
+            continue
+        said.append(
+            f"{lead}, the multiplier is {row.median:.2f} ({row.low:.2f} to {row.high:.2f})."
+        )
+        if row.variant == "other_exit":
+            peg, taylor = (base, row) if base.exit == "peg" else (row, base)
+            error = np.hypot(peg.log_evidence_error, taylor.log_evidence_error)
+            said.append(_exits(peg.log_evidence - taylor.log_evidence, error))
+    return said
+
+
+def _exits(difference: float, error: float) -> str:
+    verdict = f"favour {_EXITS['peg' if difference > 0 else 'taylor']}"
+    if abs(difference) < 1 + 2 * error:  # Kass and Raftery's "not worth more than a bare mention"
+        verdict = "cannot tell the two exits apart"
+    return (
+        f"The forecasts {verdict}: the log Bayes factor of the peg against the Taylor exit is "
+        f"{difference:.1f} (standard error {error:.2f})."
+    )
