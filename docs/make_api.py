@@ -19,8 +19,8 @@ PACKAGE = Path(elbpeg.__file__).parent
 WIDTH = 100
 
 INTERNAL = {
-    "Model": {"number", "complete", "matrices", "checked_matrices", "along"},
-    "Survey": {"answers", "from_answers"},
+    "Model": {"number", "complete", "checked", "held", "matrices", "checked_matrices", "along"},
+    "Survey": {"answers", "from_answers", "draw", "simulate", "as_summary", "save", "load"},
 }
 """Members that serve the package although their names have no leading underscore."""
 

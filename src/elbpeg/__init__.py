@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from elbpeg.data.sources.spf import gaps as gaps
     from elbpeg.estimation.estimate import Estimate as Estimate
     from elbpeg.estimation.estimate import estimate as estimate
+    from elbpeg.inference.api import BootstrapBands as BootstrapBands
+    from elbpeg.inference.api import bands as bands
     from elbpeg.inference.posterior.api import posterior as posterior
     from elbpeg.inference.posterior.result import Posterior as Posterior
     from elbpeg.pipeline.run import run as run
@@ -36,6 +38,8 @@ _HOMES = {
     "multipliers": "analysis.multipliers",
     "Solution": "analysis.solution",
     "solve": "analysis.solution",
+    "BootstrapBands": "inference.api",
+    "bands": "inference.api",
     "Posterior": "inference.posterior.result",
     "posterior": "inference.posterior.api",
     "run": "pipeline.run",

@@ -15,8 +15,8 @@ import elbpeg
 from elbpeg.errors import ElbpegError, InputError
 
 
-def _say(message: str) -> None:
-    print(message, file=sys.stderr)
+def _say(*messages: str) -> None:
+    sys.stderr.writelines(f"{message}\n" for message in messages)
 
 
 def _print_table(table: Any) -> None:
@@ -52,16 +52,22 @@ def _held(hold: Sequence[tuple[str, float]]) -> dict[str, float]:
 
 def _posterior(hold: Sequence[tuple[str, float]] = (), **options: Any) -> int:
     result = elbpeg.posterior(hold=_held(hold), **options)
-    for sentence in [*result.notes, *[result.describe(), *result.findings] * result.converged]:
-        _say(sentence)
+    _say(*result.notes)
+    if result.converged:  # or else a warning has said why not
+        _say(result.describe(), *result.findings)
     sys.stdout.write(result.to_json())
     return 0 if result.converged else 1
 
 
 def _estimate(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
     result = elbpeg.estimate(hold=_held(hold), **options)
-    for sentence in result.diagnostics["warnings"]:
-        _say(sentence)
+    _say(result.describe(), *result.diagnostics["warnings"])
+    sys.stdout.write(result.to_json())
+
+
+def _bands(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
+    result = elbpeg.bands(hold=_held(hold), **options)
+    _say(result.describe(), *result.warnings)
     sys.stdout.write(result.to_json())
 
 
@@ -98,7 +104,10 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument("--model", help="habits (default), capital, indexation or a file")
         return sub.add_argument
 
-    parameters: dict[str, Any] = {"metavar": "PARAMS.yaml", "help": "lines like 'beta: 0.99'"}
+    parameters: dict[str, Any] = {
+        "metavar": "PARAMS.yaml",
+        "help": "lines like 'beta: 0.99', or an estimate's JSON",
+    }
     exit: dict[str, Any] = {"choices": ("peg", "taylor"), "help": "from the bound (default: peg)"}
     horizon: dict[str, Any] = {"type": int, "metavar": "H", "help": "quarters (default: 40)"}
 
@@ -147,6 +156,12 @@ def _parser() -> argparse.ArgumentParser:
     add("--save", metavar="DIR", help="write the draws and the bands there")
 
     add = fitting("estimate", _estimate, "The paper's minimum-distance estimate, as JSON.")
+    add("--starts", type=int, help="default: 256")
+
+    add = fitting("bands", _bands, "That estimate with its bootstrap bands, as JSON.")
+    add("--forecasters", **forecasters)
+    add("--draws", type=int, help="default: 1000")
+    add("--level", type=float, help="default: 0.9")
     add("--starts", type=int, help="default: 256")
 
     add = command("dynare", _dynare, "A Dynare .mod file with the OccBin constraint.")

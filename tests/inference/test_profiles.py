@@ -82,7 +82,9 @@ def test_without_noise_requiring_the_true_multiplier_costs_next_to_nothing():
 
 
 def test_coverage_is_a_share_with_its_standard_error():
-    names = dict.fromkeys(["country", "specification", "quantity", "interval", "source"], "x")
+    names = dict.fromkeys(
+        ["country", "specification", "quantity", "interval", "source", "design"], "x"
+    )
     surveys = pd.DataFrame({"covered": [1, 1, 1, 0], "width": [1, 2, 3, 9], "failed_draws": 1})
     row = coverage_table(surveys.assign(truth=1, **names), 0.9).iloc[0]
     assert row[["coverage", "median_width", "failed_draws"]].tolist() == [0.75, 2.5, 4]

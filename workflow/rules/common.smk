@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from elbpeg.data.fetch.manifest import file_hash
 from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.language.model_file import locate
 from elbpeg.pipeline.code import PACKAGE
@@ -81,6 +82,15 @@ def published_estimates(wildcards):
     ]
 
 
+# For multipliers.smk
+
+
+def measured_coverage():
+    # Not an input, or every build would bring the long study up to date.
+    file = Path("results/coverage/coverage.csv")
+    return {"file": file.as_posix(), "sha256": file_hash(file)} if file.is_file() else {}
+
+
 # For posterior.smk
 
 
@@ -100,7 +110,8 @@ def figure_hash(script, figure):
 def figure_inputs(wildcards):
     country = wildcards.country
     if wildcards.figure == "profile":
-        return LAYOUT.profiles(country) + LAYOUT.scans(country, [PROFILED])
+        fits, scans = LAYOUT.fits(country, [PROFILED]), LAYOUT.scans(country, [PROFILED])
+        return LAYOUT.profiles(country) + fits + scans
     if wildcards.figure in POSTERIOR_FIGURES:
         return LAYOUT.posterior(country) + published_estimates(wildcards)
     if wildcards.figure == "realized":

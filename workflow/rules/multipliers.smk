@@ -22,6 +22,7 @@ rule compute_multipliers:
         level=SETTINGS.bootstrap.level,
         longest=SETTINGS.max_duration,
         without_hump=lambda w: SETTINGS.without_hump(w.country, w.specification),
-        code=script_hash("compute_multipliers.py"),
+        coverage=measured_coverage(),
+        code=script_hash("compute_multipliers.py", PACKAGE / "inference" / "measured_coverage.csv"),
     script:
         "../scripts/compute_multipliers.py"

@@ -1,10 +1,12 @@
 # The posterior. The Snakefile reads this file only if the config has a `posterior` entry.
 
 POSTERIOR = SETTINGS.posterior
+SAMPLED = [country for country in SETTINGS.countries if SETTINGS.assumptions(country)]
 SURVEY = {Path(file).stem: f"data_processed/{{country}}/{file}" for file in SURVEY_FILES}
 
 
 localrules:
+    tabulate_posteriors,
     tabulate_posterior_coverage,
 
 
@@ -59,6 +61,22 @@ rule combine_posterior:
         "../scripts/combine_posterior.py"
 
 
+rule tabulate_posteriors:
+    input:
+        [LAYOUT.numbers(country) for country in SAMPLED],
+    output:
+        table="results/posterior.csv",
+    log:
+        "logs/tabulate_posteriors.log",
+    conda:
+        CONDA
+    params:
+        countries=[LAYOUT.description(country) for country in SAMPLED],
+        code=script_hash("tabulate_posteriors.py"),
+    script:
+        "../scripts/tabulate_posteriors.py"
+
+
 rule simulate_posteriors:
     input:
         **SURVEY,
@@ -104,4 +122,4 @@ rule tabulate_posterior_coverage:
 
 rule posterior:
     input:
-        [LAYOUT.posterior(country) for country in SETTINGS.countries],
+        [LAYOUT.posterior(country) for country in SAMPLED],

@@ -57,6 +57,6 @@ rule write_report:
         countries=[LAYOUT.description(country) for country in SETTINGS.countries],
         figures={country: LAYOUT.figures(country) for country in SETTINGS.countries},
         labels={name: entry.label or "" for name, entry in SETTINGS.specifications.items()},
-        code=script_hash("write_report.py", PACKAGE / "reporting" / "templates" / "report.html"),
+        code=script_hash("write_report.py", *(PACKAGE / "reporting" / "templates").glob("*.html")),
     script:
         "../scripts/write_report.py"

@@ -19,6 +19,7 @@ with logged(snakemake):
         level=params.level,
         longest=params.longest,
         without_hump=params.without_hump,
+        coverage=params.coverage.get("file"),
     )
     for cause, count in outcomes["failed_draws"].items():
         note(snakemake, f"{fitted.problem.place}: {count} of {params.draws} draws failed: {cause}.")

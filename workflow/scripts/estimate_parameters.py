@@ -2,7 +2,7 @@ from pathlib import Path
 
 from elbpeg.data.survey import Survey
 from elbpeg.estimation.settings import Objective
-from elbpeg.pipeline.job import Job, logged
+from elbpeg.pipeline.job import Job, logged, note
 from elbpeg.pipeline.saved import held_inputs, save_estimate
 
 snakemake: Job
@@ -14,7 +14,7 @@ with logged(snakemake):
         inputs.published or None,
         (params.share_from_fred, inputs.share) if params.share_from_fred else None,
     )
-    save_estimate(
+    estimate = save_estimate(
         Path(snakemake.output.estimates).parent,
         Survey.load(Path(inputs.survey).parent),
         objective,
@@ -23,3 +23,5 @@ with logged(snakemake):
         starts=params.starts,
         pilots=params.pilots,
     )
+    if estimate.fragile:
+        note(snakemake, f"{'/'.join(snakemake.wildcards)}: {estimate.describe()}")

@@ -1,5 +1,6 @@
 from elbpeg.files import write_text
 from elbpeg.pipeline.job import Job, logged, note
+from elbpeg.reporting.posterior import headline
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import Country
 from elbpeg.reporting.words import set_caveats, set_verdict
@@ -15,4 +16,7 @@ with logged(snakemake):
             note(
                 snakemake, " ".join([f"{country.label}:", set_verdict(found), *set_caveats(found)])
             )
+    for country in countries:
+        if country.posterior:
+            note(snakemake, f"{country.label}: {headline(country)}")
     note(snakemake, f"Open {snakemake.output.report}.")

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from elbpeg.analysis.model import ModelSource, ParameterSource, load_model
+from elbpeg.analysis.model import ModelSource, model_and_values
+from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count
 from elbpeg.language.expressions import NAME, NUMBER
 from elbpeg.solver.batch import CHECKED_QUARTERS
@@ -58,15 +59,15 @@ end;
 
 
 def to_dynare(
-    parameters: ParameterSource, *, model: ModelSource = "habits", horizon: int = 40
+    parameters: ParameterSource, *, model: ModelSource | None = None, horizon: int = 40
 ) -> str:
     """The text of a .mod file with the bound as an OccBin constraint.
 
     Saved as NAME.mod and run, it writes NAME.csv with the columns of `Solution.path`.
+    `parameters` and `model` are as in `solve`.
     """
-    model = load_model(model)
     horizon = check_count("horizon", horizon, 1)
-    values = model.complete(parameters)
+    model, values, _ = model_and_values(parameters, model)
     model.checked_matrices(values)
     file, shocks = model.file, [model.baseline, model.scenario]
     variables = _safe_names([*model.variables, *shocks], "v_")

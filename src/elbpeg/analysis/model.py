@@ -5,22 +5,20 @@ import os
 from collections.abc import Mapping
 from functools import cache
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from elbpeg.analysis.parameters import Given, ParameterSource, read_parameters
 from elbpeg.arrays import Floats
-from elbpeg.errors import InputError
-from elbpeg.files import PathLike, check_version, read_yaml
+from elbpeg.errors import InputError, ModelError
+from elbpeg.files import PathLike
 from elbpeg.language.kernels import evaluate
 from elbpeg.language.model_file import SHIPPED, ModelFile, locate, read_model_file
 from elbpeg.language.structure import derive
 from elbpeg.language.tape import assemble
-from elbpeg.language.values import unquoted
 from elbpeg.schema import suggest
 from elbpeg.solver.batch import System
-
-ParameterSource = Mapping[str, float] | PathLike
 
 
 class Weights(NamedTuple):
@@ -85,19 +83,18 @@ class Model:
             raise InputError(f"{place}: {name} must lie in {valid}, not at {value!s:.40}.")
         return number
 
+    def held(self, hold: Mapping[str, float] | None) -> dict[str, float]:
+        """The values of a `hold` option, checked."""
+        return {name: self.number(name, value, "hold") for name, value in dict(hold or {}).items()}
+
     def complete(self, source: ParameterSource) -> dict[str, float]:
         """Every parameter's value, checked, from a mapping or a parameter file."""
-        given: dict[str, Any]
-        if isinstance(source, str | os.PathLike):
-            given = {name: unquoted(value) for name, value in read_yaml(source).items()}
-            place = str(source)
-        elif hasattr(source, "keys"):  # a pandas Series too
-            given, place = dict(source), "parameters"
-        else:
-            raise InputError(f"parameters must be a mapping or a file's path, not {source!r:.40}.")
-        if "format_version" in given:
-            check_version(given.pop("format_version"), place)
-        values = {name: self.number(name, value, place) for name, value in given.items()}
+        return self.checked(read_parameters(source))
+
+    def checked(self, given: Given) -> dict[str, float]:
+        """`complete`, for values that have been read."""
+        place = given.place
+        values = {name: self.number(name, value, place) for name, value in given.values.items()}
         complete = {name: values.get(name, item.value) for name, item in self.declared.items()}
         missing = [name for name, value in complete.items() if value is None]
         if missing:
@@ -172,6 +169,21 @@ def load_model(model: ModelSource = "habits") -> Model:
     if not isinstance(model, str | os.PathLike):
         raise InputError(f"model must be a name, a file's path or a Model, not {model!r:.40}.")
     return Model(read_model_file(locate(model)), str(model))
+
+
+def model_and_values(
+    parameters: ParameterSource, model: ModelSource | None
+) -> tuple[Model, dict[str, float], Given]:
+    """The model, its checked values, and what was read. An estimate brings its own model."""
+    if model is not None:
+        model = load_model(model)
+    given = read_parameters(parameters)
+    if model is None:
+        try:
+            model = load_model(given.model or "habits")
+        except ModelError as error:
+            raise ModelError(f"{given.place}: its model {error} Give it with --model.") from None
+    return model, model.checked(given), given
 
 
 @cache

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from elbpeg.analysis.model import Model, ModelSource, ParameterSource, Weights, load_model
+from elbpeg.analysis.model import Model, ModelSource, Weights, model_and_values
+from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count
 from elbpeg.arrays import Floats
 from elbpeg.errors import InputError
@@ -85,15 +86,15 @@ class Multipliers:
 
 
 def multipliers(
-    parameters: ParameterSource, *, model: ModelSource = "habits", max_duration: int = 20
+    parameters: ParameterSource, *, model: ModelSource | None = None, max_duration: int = 20
 ) -> Multipliers:
     """Impact multipliers for spells of 1 to `max_duration` quarters (Proposition 1, Theorem 1).
 
     The scenario shock is too small to change the duration, so neither shock's size matters.
+    `parameters` and `model` are as in `solve`.
     """
-    model = load_model(model)
     longest = check_count("max_duration", max_duration, 1)
-    values = model.complete(parameters)
+    model, values, _ = model_and_values(parameters, model)
     system, weights = model.checked_matrices(values)
     names = list(model.file.multipliers)
     tables, poles = [], {}

@@ -11,7 +11,8 @@ import pandas as pd
 
 from elbpeg.analysis.ad_as import Lines, demand_and_supply, diagram_of
 from elbpeg.analysis.markov import MarkovChain, markov_states
-from elbpeg.analysis.model import Model, ModelSource, ParameterSource, load_model
+from elbpeg.analysis.model import Model, ModelSource, model_and_values
+from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.arrays import Floats
 from elbpeg.errors import InconsistentDurationWarning, InputError, PoleError
 from elbpeg.solver import paper
@@ -159,24 +160,29 @@ class Solution:
 def solve(
     parameters: ParameterSource,
     *,
-    model: ModelSource = "habits",
-    exit: Exit = "peg",
+    model: ModelSource | None = None,
+    exit: Exit | None = None,
     duration: int | None = None,
     horizon: int = 40,
     max_duration: int = MAX_DURATION,
 ) -> Solution:
     """The expected path for `horizon` quarters, at the shortest consistent duration.
 
-    `parameters` is a mapping or a parameter file. A `duration` forces a spell of that length from
-    impact, with a warning if it is not consistent. Failures raise a kind of `SolverError`.
+    `parameters` is a mapping, a parameter file or an estimate's JSON. The `model` is "habits" and
+    the `exit` "peg" by default. An estimate brings its own model, exit and duration in their place.
+    A `duration` forces a spell of that length from impact, with a warning if it is not consistent.
+    Failures raise a kind of `SolverError`.
     """
-    model = load_model(model)
-    check_exit(exit)
     horizon = check_count("horizon", horizon, 1)
     longest = max_duration = check_count("max_duration", max_duration, 0)
+    model, values, given = model_and_values(parameters, model)
+    if exit is None:
+        exit = given.exit or "peg"
+    check_exit(exit)
+    if duration is None and exit == given.exit:
+        duration = given.duration
     if duration is not None:
         longest = duration = check_count("duration", duration, 0)
-    values = model.complete(parameters)
     system, _ = model.checked_matrices(values)
     found = expected_paths(system, exit, horizon, longest, forced=duration is not None)
     status, path = int(found.status[0]), found.paths[0]

@@ -8,6 +8,7 @@ import numpy as np
 from elbpeg.analysis.solution import as_ranges
 from elbpeg.arrays import Floats
 from elbpeg.estimation.cases import Cases
+from elbpeg.estimation.fragility import fragility
 from elbpeg.estimation.identification import flat_directions, nearest_pole
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
@@ -34,6 +35,7 @@ def diagnose(search: Search, found: Finalists, starts: int) -> dict[str, Any]:
     system = problem.model.matrices(values[None])[0]
     consistent = expected_paths(system, problem.exit, 1, longest, exhaustive=True).consistent[0]
     facts = {
+        "fragility": fragility(problem, found),
         "on_the_box": {
             name: "lower" if position < 0.5 else "upper"
             for name, position in positions.items()
@@ -101,6 +103,8 @@ def _warnings(problem: Problem, facts: dict[str, Any]) -> list[str]:
     said = []
     if problem.duration not in facts["consistent_durations"]:
         said.append(f"The duration {problem.duration} is not consistent at these parameters.")
+    if reasons := facts["fragility"]["reasons"]:
+        said.append(f"The estimate is fragile: {'; and '.join(reasons)}.")
     if facts["on_the_box"]:
         said.append(f"On the edge of the search box: {', '.join(facts['on_the_box'])}.")
     if facts["not_identified"]:

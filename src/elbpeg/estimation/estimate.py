@@ -53,8 +53,13 @@ class Estimate:
     diagnostics: dict[str, Any]
 
     @property
+    def fragile(self) -> bool:
+        """Whether rounding the parameters, or a near-equal fit, changes the result much."""
+        return bool(self.diagnostics["fragility"]["reasons"])
+
+    @property
     def table(self) -> pd.DataFrame:
-        """One row a parameter, with its value and whether the forecasts pin it down."""
+        """A row for each parameter, with its value and whether the forecasts pin it down."""
         rows = [
             (name, value, parameter_status(name, self.bounds, self.diagnostics))
             for name, value in self.parameters.items()
@@ -82,18 +87,29 @@ class Estimate:
         ax.legend()
         return ax
 
+    def describe(self) -> str:
+        """The multiplier in one sentence, with the flag if it is fragile."""
+        return f"Output multiplier {self.output_multiplier:.4f}{' (FRAGILE)' * self.fragile}."
+
     def to_json(self, **more: Any) -> str:
-        """Everything above, after the entries in `more`."""
-        tables = {"model": self.model.name, "fit": self.fit.to_dict("records")}
-        return to_json(more | vars(self) | tables)
+        """The entries in `more` and then all fields, as `elbpeg estimate` prints them.
+
+        `solve`, `multipliers` and `to_dynare` take this text's file as their parameters.
+        """
+        content = dict(more)
+        for name, value in vars(self).items():
+            content[name] = value
+            if name == "output_multiplier":
+                content["fragile"] = self.fragile
+        content |= {"model": self.model.name, "fit": self.fit.to_dict("records")}
+        return to_json(content | {"model_file": self.model.place})
 
     def __repr__(self) -> str:
         head = (
             f"Model '{self.model.name}' on {self.source}, "
             f"duration {self.duration}, {self.exit} exit.\n"
             f"Q = {self.objective:.6g} (distance {self.distance:.6g}, non-linear errors "
-            f"{self.euler_penalty:.3g}, duration {self.duration_penalty:g}). "
-            f"Output multiplier {self.output_multiplier:.4f}."
+            f"{self.euler_penalty:.3g}, duration {self.duration_penalty:g}). " + self.describe()
         )
         body = self.table.to_string(index=False, float_format="{:.5g}".format)
         return "\n".join([head, body, *self.diagnostics["warnings"]])
@@ -162,6 +178,22 @@ def survey_problem(
     )
 
 
+def checked_options(
+    model: ModelSource,
+    duration: int | None,
+    hold: Mapping[str, float] | None,
+    exit: Exit,
+    weights: object,
+    seed: int,
+    starts: int,
+) -> tuple[Model, Objective, SearchSettings]:
+    """The options of `estimate`, validated."""
+    model = load_model(model)
+    given = {"duration": duration, "hold": model.held(hold), "exit": exit, "weights": weights}
+    objective = Objective.check(given, "estimate")
+    return model, objective, SearchSettings.check({"seed": seed, "starts": starts}, "estimate")
+
+
 def estimate(
     expectations: PathLike | pd.DataFrame | Survey,
     *,
@@ -180,11 +212,7 @@ def estimate(
     gives each variable a weight, or a list of them by horizon; "inverse_variance" needs the result
     of `gaps`.
     """
-    model = load_model(model)
-    held = {name: model.number(name, value, "hold") for name, value in dict(hold or {}).items()}
-    given = {"duration": duration, "hold": held, "exit": exit, "weights": weights}
-    objective = Objective.check(given, "estimate")
-    settings = SearchSettings.check({"seed": seed, "starts": starts}, "estimate")
+    model, objective, settings = checked_options(model, duration, hold, exit, weights, seed, starts)
     survey = as_survey(expectations, model)
     if weights == "inverse_variance" and not survey.forecasters:
         raise InputError(

@@ -29,6 +29,10 @@ def percentile_band(values: Floats, level: float) -> Floats:
     return np.array([low, np.quantile(values, (1 + level) / 2, axis=0, method="higher")])
 
 
+def band_label(level: float, approximate: bool) -> str:
+    return f"{100 * level:g}%, {'approximate' if approximate else 'forecaster bootstrap'}"
+
+
 @dataclass(frozen=True)
 class Bands:
     """`draws` are the parameters of each successful draw.
@@ -41,8 +45,13 @@ class Bands:
     draws: Floats
     level: float
 
-    def parameters(self, record: dict[str, Any]) -> pd.DataFrame:
-        """A parameter that is not identified gets no band. `record` is the estimate's JSON."""
+    def parameters(
+        self, record: dict[str, Any], low_coverage: dict[str, float] | None = None
+    ) -> pd.DataFrame:
+        """A parameter that is not identified gets no band. `record` is the estimate's JSON.
+
+        A band that is in `low_coverage` gets a `caution`.
+        """
         assert self.values is not None
         box, band = self.problem.box, percentile_band(self.draws, self.level)
         spans = dict(zip(box.free, np.diff(box.positions(band), axis=0)[0], strict=True))
@@ -63,7 +72,10 @@ class Bands:
                 share = edges[:, box.free.index(name)].mean()
             rows.append((name, value, status, *(ends if banded else (np.nan, np.nan)), share))
         columns = ["parameter", "value", "status", "low", "high", "draws_on_the_box"]
-        return pd.DataFrame(rows, columns=columns)
+        table, low = pd.DataFrame(rows, columns=columns), low_coverage or {}
+        cautions = {name: f"covers only {share:.0%}" for name, share in low.items()}
+        shown = zip(table["parameter"], table["low"].notna(), strict=True)
+        return table.assign(caution=[cautions.get(name, "") * banded for name, banded in shown])
 
     def paths(self, quarters: int) -> pd.DataFrame:
         """Each observable's expected path, in the forecasts' units."""

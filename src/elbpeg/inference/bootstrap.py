@@ -102,3 +102,12 @@ def bootstrap(
         tables.append(table)
         progress(len(chunk))
     return pd.concat(tables, ignore_index=True)
+
+
+def successful(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["status"] == "ok"]
+
+
+def failed_draws(table: pd.DataFrame) -> dict[str, int]:
+    """How many draws failed, by cause."""
+    return table["status"][table["status"] != "ok"].value_counts().to_dict()

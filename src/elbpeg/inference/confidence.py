@@ -56,6 +56,7 @@ def find_confidence_set(
         "objective": best,
         "cut_off": highest,
         **confidence_set(profile, best + highest),
+        **fragile_part(profile, best + highest),
         "cut_off_range": extremes,
         "intervals_at_that_range": [
             confidence_set(profile, best + x)["intervals"] for x in extremes
@@ -146,4 +147,15 @@ def confidence_set(profile: pd.DataFrame, ceiling: float) -> dict[str, Any]:
         "reaches_lower_end": bool(inside[0]),
         "reaches_upper_end": bool(inside[-1]),
         "not_attained": grid[np.isinf(objective)].tolist(),
+    }
+
+
+def fragile_part(profile: pd.DataFrame, ceiling: float) -> dict[str, Any]:
+    """The grid points of the set whose best fit is fragile, and the set without them."""
+    inside, steady = profile["objective"] <= ceiling, ~profile["fragile"]
+    rest = profile.assign(objective=profile["objective"].where(steady | ~inside))
+    return {
+        "points_inside": inside.sum(),
+        "fragile_points": profile["at"][inside & ~steady].tolist(),
+        "intervals_without_fragile": confidence_set(rest, ceiling)["intervals"],
     }

@@ -12,9 +12,10 @@ from elbpeg.estimation.objective import score
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.inference.bands import percentile_band
-from elbpeg.inference.bootstrap import bootstrap, optima_pool
+from elbpeg.inference.bootstrap import bootstrap, optima_pool, successful
 from elbpeg.inference.confidence import cut_off, draw_qlr
 from elbpeg.inference.fitted import Fitted
+from elbpeg.inference.measured import design
 from elbpeg.inference.profiles import trace
 
 _PILOTS = 10
@@ -39,7 +40,7 @@ def simulate_survey(
     found = global_search(search, rng, fitted.record["diagnostics"]["starts"])
     pool = optima_pool(search, survey.draw, found, seed, _PILOTS)
     table = bootstrap(search, survey.draw, pool, range(draws), seed=seed, starts=starts)
-    good = table[table["status"] == "ok"]
+    good = successful(table)
 
     truths = dict(zip(like.box.names, truth, strict=True)) | {"output_multiplier": multiplier}
     rows = []
@@ -59,7 +60,9 @@ def simulate_survey(
         )
     columns = ("survey", "quantity", "interval", "truth", "covered", "width", "failed_draws")
     names = {key: fitted.record[key] for key in ("country", "specification")}
-    return pd.DataFrame(rows, columns=list(columns)).assign(**names)
+    return pd.DataFrame(rows, columns=list(columns)).assign(
+        **names, design=design(like, fitted.survey.forecasters)
+    )
 
 
 def coverage_table(surveys: pd.DataFrame, level: float) -> pd.DataFrame:
@@ -73,4 +76,5 @@ def coverage_table(surveys: pd.DataFrame, level: float) -> pd.DataFrame:
         failed_draws=("failed_draws", "sum"),
     )
     error = np.sqrt(table["coverage"] * (1 - table["coverage"]) / table["surveys"])
-    return table.assign(standard_error=error, nominal=level)
+    designs = surveys.groupby(keys, sort=False)["design"].first().to_numpy()
+    return table.assign(standard_error=error, nominal=level, design=designs)

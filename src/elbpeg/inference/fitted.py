@@ -1,13 +1,18 @@
 """An estimate, with all that the bootstrap and the profiles need to go on from it."""
 
+import json
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats
 from elbpeg.data.survey import Survey
+from elbpeg.estimation.estimate import Estimate, fit, survey_problem
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Search
+from elbpeg.estimation.settings import Objective
+from elbpeg.inference.bootstrap import optima_pool
 
 
 @dataclass(frozen=True)
@@ -31,3 +36,23 @@ class Fitted:
     @cached_property
     def search(self) -> Search:
         return Search(self.problem)
+
+
+def fit_with_optima(
+    survey: Survey,
+    model: Model,
+    objective: Objective,
+    place: str,
+    *,
+    seed: int,
+    starts: int,
+    pilots: int,
+) -> tuple[Estimate, Fitted]:
+    """Estimate, and collect the local optima from which bootstrap draws start."""
+    problem = survey_problem(survey, model, objective, seed, place)
+    search = Search(problem)
+    estimate, found = fit(search, survey.source, seed, starts)
+    pool = found.parameters
+    if problem.box.free:
+        pool = optima_pool(search, survey.draw, found, seed, pilots)
+    return estimate, Fitted(survey, problem, json.loads(estimate.to_json(seed=seed)), pool)

@@ -9,6 +9,7 @@ import pandas as pd
 from elbpeg.arrays import Floats, Ints
 from elbpeg.errors import InputError
 from elbpeg.estimation.cases import Cases
+from elbpeg.estimation.fragility import rounded
 from elbpeg.estimation.options import (
     ALONG_DURATION_CONSTRAINT,
     EXACT_MULTIPLIER,
@@ -105,10 +106,16 @@ def parameter_profile(
 def multiplier_profile(
     search: Search, grid: Floats, pool: Floats, *, seed: int, starts: int
 ) -> pd.DataFrame:
-    """Q at each value of the output multiplier. A value that no fit reaches has no solution."""
+    """Q at each value of the output multiplier. A value that no fit reaches has no solution.
+
+    `fragile` marks the fits that do not survive rounding.
+    """
     cases = Cases.of(search.problem, multipliers=grid)
     found = trace(search, cases, pool, seed, starts, along_constraint=True)
-    return fits_table(search.problem, found, at=grid)
+    fragile = rounded(search.problem, found.parameters).fragile & np.isfinite(
+        found.scores.objective
+    )
+    return fits_table(search.problem, found, at=grid).assign(fragile=fragile)
 
 
 def duration_scan(

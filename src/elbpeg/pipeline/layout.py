@@ -127,6 +127,7 @@ class Layout:
     def everything(self) -> list[str]:
         """All that comes before the report."""
         files = [file for country in self.settings.countries for file in self.country(country)]
+        files += ["results/posterior.csv"] * any(map(self.posterior, self.settings.countries))
         return files + [f"results/{file}" for file in OVERALL_FILES]
 
     def coverage(self) -> list[str]:

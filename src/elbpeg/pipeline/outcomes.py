@@ -16,8 +16,10 @@ from elbpeg.estimation.estimate import global_search
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import PathLike, read_csv, write_json
-from elbpeg.inference.bands import Bands, percentile_band
+from elbpeg.inference.bands import Bands, band_label, percentile_band
+from elbpeg.inference.bootstrap import failed_draws, successful
 from elbpeg.inference.fitted import Fitted
+from elbpeg.inference.measured import low_coverage
 from elbpeg.pipeline.saved import write_result
 
 PATH_QUARTERS = 40
@@ -37,23 +39,26 @@ def save_outcomes(
     level: float,
     longest: int,
     without_hump: dict[str, list[int]] | None,
+    coverage: PathLike | None = None,
 ) -> dict[str, Any]:
-    """Write draws.csv, parameters.csv, paths.csv, multipliers.csv and outcomes.json."""
+    """Write draws.csv, parameters.csv, paths.csv, multipliers.csv and outcomes.json.
+
+    `coverage` is the table of the build's own coverage study, if it has one.
+    """
     folder, problem = Path(folder), fitted.problem
     names, longest = list(problem.box.names), max(longest, problem.duration)
     table = pd.DataFrame(columns=["draw", "status", "objective", "output_multiplier", *names])
     if shards:
         table = pd.concat(map(read_csv, shards), ignore_index=True)[:draws]
-    good = table[table["status"] == "ok"]
+    good = successful(table)
     bands = Bands(problem, fitted.values, good[names].to_numpy(float), level)
-    kind = "approximate" if fitted.survey.approximate else "forecaster bootstrap"
-    label = f"{100 * level:g}%, {kind}" if len(good) else ""
+    label = band_label(level, fitted.survey.approximate) if len(good) else ""
+    low = low_coverage(problem, fitted.survey.forecasters, level, coverage) if len(good) else None
+    parameters = bands.parameters(fitted.record, low).assign(band=label)
     paths = bands.paths(max(PATH_QUARTERS, problem.horizon))
 
     write_result(folder / "draws.csv", table, fitted.survey)
-    write_result(
-        folder / "parameters.csv", bands.parameters(fitted.record).assign(band=label), fitted.survey
-    )
+    write_result(folder / "parameters.csv", parameters, fitted.survey)
     write_result(folder / "paths.csv", paths.assign(band=label), fitted.survey)
     write_result(
         folder / "multipliers.csv", bands.multipliers(longest).assign(band=label), fitted.survey
@@ -63,8 +68,10 @@ def save_outcomes(
         "source": fitted.survey.source,
         "band": label,
         "draws": len(table),
-        "failed_draws": table["status"][table["status"] != "ok"].value_counts().to_dict(),
+        "failed_draws": failed_draws(table),
         "output_multiplier_band": percentile_band(drawn, level),
+        "coverage_measured": low is not None,
+        "low_coverage": low or {},
         "output_multiplier_extremes": percentile_band(drawn, 1),
         "draws_above_one": np.mean(drawn > 1) if len(drawn) else None,
         **_long_spells(fitted, longest),

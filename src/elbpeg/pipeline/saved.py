@@ -8,12 +8,10 @@ import pandas as pd
 
 from elbpeg.analysis.model import load_model
 from elbpeg.data.survey import Survey
-from elbpeg.estimation.estimate import fit, survey_problem
-from elbpeg.estimation.search import Search
+from elbpeg.estimation.estimate import Estimate, survey_problem
 from elbpeg.estimation.settings import Objective
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_text
-from elbpeg.inference.bootstrap import optima_pool
-from elbpeg.inference.fitted import Fitted
+from elbpeg.inference.fitted import Fitted, fit_with_optima
 
 
 def save_estimate(
@@ -25,17 +23,14 @@ def save_estimate(
     seed: int,
     starts: int,
     pilots: int,
-) -> None:
+) -> Estimate:
     """Write estimates.json, which begins with `about`, and optima.csv, which seeds the draws."""
-    problem = survey_problem(survey, load_model(objective.model), objective, seed, _place(about))
-    search = Search(problem)
-    estimate, found = fit(search, survey.source, seed, starts)
-    pool = found.parameters
-    if problem.box.free:
-        pool = optima_pool(search, survey.draw, found, seed, pilots)
-    write_csv(Path(folder, "optima.csv"), pd.DataFrame(pool, columns=problem.box.names))
+    model, options = load_model(objective.model), {"seed": seed, "starts": starts, "pilots": pilots}
+    estimate, fitted = fit_with_optima(survey, model, objective, _place(about), **options)
+    write_csv(Path(folder, "optima.csv"), pd.DataFrame(fitted.pool, columns=model.parameters))
     text = estimate.to_json(**about, seed=seed, settings=objective.model_dump())
     write_text(Path(folder, "estimates.json"), text)
+    return estimate
 
 
 def held_inputs(
@@ -76,7 +71,10 @@ def load_estimate(estimates: PathLike, survey_file: PathLike) -> Fitted:
 
 def write_result(path: PathLike, table: pd.DataFrame, survey: Survey) -> None:
     """Write a table in which every row names the source of the forecasts."""
-    write_csv(path, table.assign(source=survey.source))
+    table = table.assign(source=survey.source)
+    # Columns that stored tables once lacked come last, so that no other changes its place.
+    last = table.columns.intersection(["caution", "design", "fragile"])
+    write_csv(path, table[[*table.columns.drop(last), *last]])
 
 
 def _place(about: Mapping[str, Any]) -> str:

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings, Source
 from elbpeg.estimation.settings import Duration, Objective, SearchSettings
 from elbpeg.inference.posterior.settings import Assumptions, PosteriorSettings
+from elbpeg.inference.settings import Bootstrap, Count, Draws
 from elbpeg.schema import Schema
 
 _TARGETS = ("all", "archive", "coverage", "data")
@@ -25,8 +26,6 @@ def _name(value: str) -> str:
 
 Name = Annotated[str, AfterValidator(_name)]
 Text = Annotated[str, Field(min_length=1, max_length=200)]
-Count = Annotated[int, Field(ge=1, le=1_000_000)]
-Draws = Annotated[int, Field(ge=0, le=1_000_000)]
 
 
 class Specification(Objective):
@@ -66,14 +65,6 @@ class Country(Schema):
         if self.duration_scan and self.duration_scan[0] >= self.duration_scan[1]:
             raise ValueError("duration_scan must be [shortest, longest]")
         return self
-
-
-class Bootstrap(Schema):
-    draws: Draws = 1000
-    starts: int = Field(default=20, ge=2, le=2000)
-    pilots: int = Field(default=40, ge=1, le=1000)
-    shard: Count = 500
-    level: float = Field(default=0.9, gt=0, lt=1)
 
 
 class Grid(Schema):

@@ -1,5 +1,6 @@
 """Compares rebuilt results with the reference, number by number."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.files import read_csv, read_json
-from elbpeg.replication.tolerances import Beyond, Rule, rule_for
+from elbpeg.replication.tolerances import LATER_QUANTITIES, Beyond, Rule, rule_for
 
 COUNTS = ("identical", "within_tolerance", "excused", "failed")
 _TEXTS = ("source", "verdict")
@@ -71,6 +72,7 @@ def _numbers(path: Path) -> Numbers:
 
 def _width(numbers: Numbers, name: str) -> Any:
     stem = name.removesuffix("low").removesuffix("high").removesuffix("value")
+    stem = stem.removesuffix("median")
     return np.nan_to_num(numbers.get(stem + "high", 0) - numbers.get(stem + "low", 0))
 
 
@@ -92,6 +94,8 @@ def _draws_between(
 def _compared(reference: Path, file: Path, new: Numbers, excuse: bool) -> Iterator[dict[str, Any]]:
     old = _numbers(reference / file)
     for name in dict.fromkeys([*old, *new]):
+        if name not in old and re.search(LATER_QUANTITIES, name):
+            continue
         rule = rule_for(file.as_posix(), name)
         before, after = old.get(name, np.empty(0)), new.get(name, np.empty(0))
         marked = len(before) == len(after) and old.get("not_identified", 0) > 0

@@ -37,10 +37,14 @@ class Contents:
             if not file.startswith("project/"):
                 self.files[f"src/elbpeg/{file}"] = PACKAGE / file
         self._add_data(settings)
-        for name, entry in self.config["specifications"].items():
-            if locate(entry["model"]).parent != SHIPPED:
-                path = Path(entry["model"])
-                self.files[self._move(entry, "model", name)] = path
+        models = [(entry, "model", name) for name, entry in self.config["specifications"].items()]
+        if posterior := self.config["posterior"]:
+            models.append((posterior, "model", "posterior/model"))
+            models.append((posterior["coverage"], "other_model", "posterior/other_model"))
+        for holder, key, folder in models:
+            if holder[key] and locate(holder[key]).parent != SHIPPED:
+                path = Path(holder[key])
+                self.files[self._move(holder, key, folder)] = path
         layout = Layout(settings)
         results = [*layout.everything(), "results/report.html"]
         for country in settings.countries:

@@ -12,7 +12,7 @@ from elbpeg.files import read_json
 from elbpeg.pipeline.layout import Layout
 from elbpeg.pipeline.settings import Settings
 from elbpeg.replication.tolerances import RULES
-from elbpeg.reporting import words
+from elbpeg.reporting import posterior, words
 from elbpeg.reporting.report import CAPTIONS
 from elbpeg.reporting.results import Country
 
@@ -44,6 +44,7 @@ def readme(settings: Settings, raw: list[dict[str, Any]]) -> str:
         exhibits=_exhibits(layout, countries),
         rules=RULES,
         words=words,
+        posterior=posterior,
     )
 
 
@@ -57,7 +58,9 @@ def _jobs(settings: Settings) -> list[dict[str, Any]]:
     layout = Layout(settings)
     outputs = {*layout.everything(), "results/report.html"}
     outputs |= {
-        file for name in settings.countries for file in (*layout.data(name), *layout.shards(name))
+        file
+        for name in settings.countries
+        for file in (*layout.data(name), *layout.shards(name), *layout.posterior_runs(name))
     }
     records = (read_json(path) for path in sorted(Path("logs").rglob("*.json")))
     return [record for record in records if record.get("output") in outputs]
@@ -81,6 +84,8 @@ def _exhibits(layout: Layout, countries: list[Country]) -> list[tuple[str, str, 
             rows.append(
                 (f"{country.label}: {title}", f"results/{country.name}/{file}", "write_tables")
             )
+    if any(country.sampled for country in countries):
+        rows.append(("Our posteriors", "results/posterior.csv", "tabulate_posteriors"))
     rows.append((CAPTIONS["specifications"], "results/specifications.pdf", "draw_overview"))
     for file in ("summary.csv", "scorecard.csv"):
         rows.append((f"All countries: {_TABLES[file]}", f"results/{file}", "join_tables"))

@@ -36,14 +36,38 @@ class Rule(NamedTuple):
 
 _SEARCHED = r"(draws|rises|_profile|_scan)\.csv"
 
+_POSTERIOR = r"/posterior\.json:"
+
+LATER_QUANTITIES = r"fragil|points_inside|coverage"
+"""Stored results of format 1 need not have these, and are then compared without them."""
+
 RULES = (
     Rule(
         "Forecasts, settings and counts",
-        r"^data_processed/|:(fit\.(?!fitted)|settings|bounds|seed|level|source|grid)"
+        r"^data_processed/|:(fit\.(?!fitted|low|high|sd|standardised)|settings|bounds|seed|level|source|grid)"
         r"|:(draws?|duration|horizon|duration_penalty)$",
         Beyond.FAILS,
         1e-9,
     ),
+    # The sampler's path depends on every rounding, so only its summaries can be compared.
+    Rule("Whether the posterior has converged", _POSTERIOR + "converged", Beyond.FAILS, 0),
+    Rule(
+        "The posterior's and the prior's multiplier",
+        _POSTERIOR + "(output|prior)_multiplier",
+        Beyond.FAILS,
+        0.02,
+        of_width=0.1,
+    ),
+    Rule("A posterior probability", _POSTERIOR + "probabilities", Beyond.FAILS, 0.05),
+    Rule("The log evidence", _POSTERIOR + "log_evidence$", Beyond.FAILS, 1),
+    Rule(
+        "The posterior's draws, and its other summaries",
+        r"/(posterior|prior)\w*\.(csv|json):",
+        Beyond.COUNTED,
+        1e-4,
+        0.01,
+    ),
+    Rule("Flags for fragile fits and low coverage", f":.*({LATER_QUANTITIES})", Beyond.COUNTED, 0),
     Rule("A draw's objective", r"draws\.csv:objective", Beyond.FAILS_IF_COMMON, 1e-6, 0.01),
     Rule("A profile's objective", r"(_profile|_scan)\.csv:objective", Beyond.FAILS, 1e-6, 0.03),
     Rule(

@@ -25,7 +25,9 @@ _MARKS = {"estimated": "", "on the box": "^{*}", "not identified": r"^{\dagger}"
 _KEY = (
     r"$^{*}$On the edge of the search box, where a percentile band is not valid. "
     r"$^{\dagger}$Not identified: one value among many that fit as well, so it has no band. "
-    r"$^{\circ}$Held or tied, not estimated."
+    r"$^{\circ}$Held or tied, not estimated. "
+    r"$^{\S}$Fragile: rounding the parameters, or a near-equal fit, changes the result much. "
+    r"A percentage after a band is its coverage in simulated surveys, where far below its level."
 )
 
 
@@ -52,11 +54,22 @@ def _value(value: float) -> str:
     return re.sub(r"e\+?(-?)0*(\d+)", r"{\\cdot}10^{\1\2}", f"{value:.4g}")
 
 
-def _band(band: list[float], digits: str = "") -> str:
+def _band(band: list[float], coverage: float | None, digits: str = "") -> str:
     if pd.isna(band).any():
         return ""
     ends = (format(end, digits) if digits else _value(end) for end in band)
-    return rf"{{\scriptsize $[{', '.join(ends)}]$}}"
+    caution = "" if coverage is None else escape(f"({coverage:.0%})")
+    return rf"{{\scriptsize $[{', '.join(ends)}]${caution and ' '}{caution}}}"
+
+
+def _multiplier(fit: Fit) -> str:
+    mark = r"^{\S}" if fit.fragility else ""
+    return f"${fit.multiplier:.4f}{mark}$"
+
+
+def _multiplier_band(fit: Fit) -> str:
+    coverage = fit.low_coverage.get("output_multiplier")
+    return _band(fit.outcomes["output_multiplier_band"], coverage, ".4f")
 
 
 def _table(country: Country, fits: list[Fit], continued: bool) -> str:
@@ -64,15 +77,16 @@ def _table(country: Country, fits: list[Fit], continued: bool) -> str:
     rows = []
     for name in dict.fromkeys(name for table in tables for name in table.index):
         values, bands = [_symbol(name)], [""]
-        for table in tables:
+        for fit, table in zip(fits, tables, strict=True):
+            coverage = fit.low_coverage.get(name)
             row = table.loc[name] if name in table.index else None
             mark = "" if row is None else _MARKS.get(row["status"], r"^{\circ}")
             values.append("" if row is None else f"${_value(row['value'])}{mark}$")
-            bands.append("" if row is None else _band([row["low"], row["high"]]))
+            bands.append("" if row is None else _band([row["low"], row["high"]], coverage))
         rows += [values, bands] if any(bands) else [values]
     totals = [
-        ["Output multiplier", *(f"${fit.multiplier:.4f}$" for fit in fits)],
-        ["", *(_band(fit.outcomes["output_multiplier_band"], ".4f") for fit in fits)],
+        ["Output multiplier", *map(_multiplier, fits)],
+        ["", *map(_multiplier_band, fits)],
         ["Objective $Q$", *(f"${_value(fit.estimate['objective'])}$" for fit in fits)],
         ["Duration", *(str(fit.estimate["duration"]) for fit in fits)],
         ["Draws (failed)", *(f"{fit.outcomes['draws']} ({fit.failed_draws})" for fit in fits)],

@@ -7,12 +7,15 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from elbpeg.files import read_csv
-from elbpeg.reporting import words
+from elbpeg.reporting import posterior, words
 from elbpeg.reporting.results import Country
 
 TEMPLATE = Path(__file__).parent / "templates" / "report.html"
 
 CAPTIONS = {
+    "posterior": "Our posterior for the multiplier, beside its prior",
+    "posterior_parameters": "The parameters' priors and posteriors",
+    "posterior_fit": "The posterior's paths against the forecasts",
     "fit": "Expectations and the model, with AD and AS",
     "multipliers": "Impact multipliers under both exits",
     "endless": "AD and AS in an endless spell",
@@ -37,6 +40,8 @@ def report(countries: list[Country], figures: dict[str, list[str]], labels: dict
         scorecard=lambda country: read_csv(country.folder / "scorecard.csv"),
         image=lambda stem: b64encode(Path(f"{stem}.png").read_bytes()).decode(),
         caption=lambda stem: CAPTIONS[Path(stem).name],
+        of_posterior=lambda stem: Path(stem).name.startswith("posterior"),
         words=words,
+        posterior=posterior,
         version=version("elbpeg"),
     )

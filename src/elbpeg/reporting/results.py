@@ -40,6 +40,16 @@ class Fit:
         return self.estimate["output_multiplier"]
 
     @property
+    def fragility(self) -> list[str]:
+        """Why the estimate is fragile; empty if it is not, or was stored without that check."""
+        return self.estimate["diagnostics"].get("fragility", {}).get("reasons", [])
+
+    @property
+    def low_coverage(self) -> dict[str, float]:
+        """The measured coverage of each band that falls far short of its level."""
+        return self.outcomes.get("low_coverage", {})
+
+    @property
     def failed_draws(self) -> int:
         return sum(self.outcomes["failed_draws"].values())
 

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from elbpeg.reporting import words
 from elbpeg.reporting.results import ACTIVITY, Country, Fit
-from elbpeg.reporting.words import band, number
+from elbpeg.reporting.words import band, band_details, number
 
 NEAR_ONE = 0.1
 TROUGH_QUARTERS = 2
@@ -92,7 +93,7 @@ def _hump(fit: Fit) -> Finding:
 def _crowding(side: int, fit: Fit) -> Finding:
     share = fit.outcomes["draws_above_one"]
     drawn = "" if share is None else f"; above 1 in {share:.0%} of draws"
-    evidence = f"multiplier {_precisely(fit.multiplier)}{drawn}"
+    evidence = f"multiplier {_precisely(fit.multiplier)}{' (fragile)' * bool(fit.fragility)}{drawn}"
     return Finding(_side(fit.multiplier) == side, fit.multiplier, evidence)
 
 
@@ -148,6 +149,6 @@ def _best_duration(duration: int, scanned: Sequence[str], fit: Fit) -> Finding:
 
 
 def _near_one(fit: Fit) -> Finding:
-    drawn = f"; band {band(fit)} ({fit.outcomes['band']})" if band(fit) else ""
-    evidence = f"multiplier {number(fit.multiplier)}{drawn}"
+    drawn = f"; band {band(fit)} ({band_details(fit)})" if band(fit) else ""
+    evidence = f"multiplier {words.multiplier(fit)}{drawn}"
     return Finding(abs(fit.multiplier - 1) <= NEAR_ONE, fit.multiplier, evidence)

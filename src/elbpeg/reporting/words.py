@@ -25,6 +25,30 @@ def band(fit: Fit) -> str:
     return f"{number(low)} to {number(high)}" if fit.outcomes["band"] else ""
 
 
+def multiplier(fit: Fit, digits: int = 4) -> str:
+    """The estimate, with its flag."""
+    return number(fit.multiplier, digits) + " (fragile)" * bool(fit.fragility)
+
+
+def band_caution(fit: Fit) -> str:
+    """For beside the multiplier's band, if that covers far less often than its level says."""
+    share = fit.low_coverage.get("output_multiplier")
+    return "" if share is None else f"covers only {share:.0%}"
+
+
+def band_details(fit: Fit) -> str:
+    """The band's level and kind, and its caution."""
+    return "; ".join(filter(None, [fit.outcomes["band"], band_caution(fit)]))
+
+
+def cautions(fit: Fit) -> list[str]:
+    """Why the multiplier, or its band, cannot be taken at its word."""
+    said = [f"The estimate is fragile: {'; and '.join(fit.fragility)}."] if fit.fragility else []
+    if caution := band_caution(fit):
+        said.append(f"In simulated surveys, the multiplier's band {caution}.")
+    return said
+
+
 def set_label(found: dict[str, Any]) -> str:
     kind = "approximate " if found["approximate"] else ""
     return f"{kind}{100 * found['level']:g}% confidence set"
@@ -36,9 +60,8 @@ def set_intervals(found: dict[str, Any]) -> str:
     def end(value: float) -> str:
         return number(value, 2) + (" (end of the grid)" if value in found["grid"] else "")
 
-    return (
-        ", and ".join(f"{end(low)} to {end(high)}" for low, high in found["intervals"]) or "empty"
-    )
+    parts = (end(a) if a == b else f"{end(a)} to {end(b)}" for a, b in found["intervals"])
+    return ", and ".join(parts) or "empty"
 
 
 def pinned_down(found: dict[str, Any]) -> bool:
@@ -72,7 +95,7 @@ def set_caveats(found: dict[str, Any]) -> list[str]:
     if found["failed_draws"]:
         said.append(
             f"{found['failed_draws']} of the cut-off's {found['draws']} draws failed; each counts "
-            "as an infinite rise, which widens the set."
+            "as an infinite test statistic, which widens the set."
         )
     others = zip(("lower", "higher"), found["intervals_at_that_range"], strict=True)
     for side, intervals in others:
@@ -81,6 +104,13 @@ def set_caveats(found: dict[str, Any]) -> list[str]:
                 f"The set is sensitive to its cut-off: a {side} one that the bootstrap also "
                 f"supports gives {set_intervals(found | {'intervals': intervals})}."
             )
+    if points := found.get("fragile_points"):
+        rest = found | {"intervals": found["intervals_without_fragile"]}
+        said.append(
+            f"At {len(points)} of the set's {found['points_inside']} grid points the best fit is "
+            f"fragile, and does not survive rounding to four digits. Without those the set is "
+            f"{set_intervals(rest)}."
+        )
     if found["not_attained"]:
         values = ", ".join(number(value, 2) for value in found["not_attained"])
         said.append(f"The search found no fit with a multiplier of {values}.")
@@ -91,8 +121,9 @@ def set_caveats(found: dict[str, Any]) -> list[str]:
 
 def outcome(country: Country, fit: Fit) -> str:
     """One specification's result, for a reader who sees nothing else."""
-    said = [f"The output multiplier is {number(fit.multiplier)}"]
+    said = [f"The output multiplier is {multiplier(fit)}"]
     said[0] += f" (band {band(fit)}; {fit.outcomes['band']})." if band(fit) else "."
+    said += cautions(fit)
     low, high = fit.outcomes["output_multiplier_band"]
     if None not in (low, high) and not low - 1e-4 <= fit.multiplier <= high + 1e-4:
         said.append("It lies outside its own band: most draws prefer another optimum.")

@@ -66,7 +66,7 @@ def posterior(
     a `ConvergenceWarning` is issued and the result holds no answer. `save` names a folder for it.
     """
     model = load_model(model)
-    held = {name: model.number(name, value, "hold") for name, value in dict(hold or {}).items()}
+    held = model.held(hold)
     written = {}
     if isinstance(priors, str | os.PathLike):
         content = read_yaml(priors)

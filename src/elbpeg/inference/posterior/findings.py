@@ -5,9 +5,6 @@ import pandas as pd
 
 from elbpeg.inference.posterior.summary import Interval
 
-TAIL = 0.025
-"""A posterior median is far in its prior's tail if less of the prior than this lies beyond it."""
-
 LITTLE = 0.75
 """The forecasts teach little if the interval keeps more than this share of the prior's width."""
 
@@ -35,7 +32,7 @@ def learning(posterior: Interval, prior: Interval) -> str:
 
 
 def prior_conflict(parameters: pd.DataFrame) -> str | None:
-    far = parameters[~parameters["prior_below"].between(TAIL, 1 - TAIL)]
+    far = parameters[parameters["in_prior_tail"]]
     said = [
         f"{row.parameter} is {row.median:.3g}, {'above' if row.prior_below > 0.5 else 'below'} "
         f"{min(max(row.prior_below, 1 - row.prior_below), 0.999):.1%} of its prior"

@@ -1,6 +1,5 @@
 """What the posterior is: the priors, and a normal likelihood for the median forecasts."""
 
-from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
 from typing import Any, Self

@@ -180,6 +180,7 @@ def combine(posed: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
         after, evidence, p_value = Interval(np.nan, np.nan, np.nan), np.nan, np.nan
         chances = dict.fromkeys(chances, np.nan)
         table[[*Interval._fields, "prior_below"]] = np.nan
+        table["in_prior_tail"] = False
         fit[["fitted", "low", "high", "standardised"]] = np.nan
         sensitivity = sensitivity.head(1)
     else:

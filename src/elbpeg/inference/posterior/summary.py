@@ -15,6 +15,9 @@ from elbpeg.inference.posterior.runs import Run
 from elbpeg.inference.posterior.settings import LEVEL, Assumptions
 from elbpeg.solver.stability import stabilities
 
+TAIL = 0.025
+"""A posterior median is far in its prior's tail if less of the prior than this lies beyond it."""
+
 _QUANTILES = (0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2)
 
 
@@ -43,11 +46,13 @@ def parameter_table(
     rows = []
     for (name, prior), marginal in zip(posed.priors.items(), posed.marginals, strict=True):
         after, before = interval(draws[name]), interval(prior_draws[name])
+        below = marginal.below(after.median)
         rows.append(
             {"parameter": name}
             | after._asdict()
             | {f"prior_{key}": value for key, value in before._asdict().items()}
-            | {"prior_below": marginal.below(after.median), "prior": str(prior)}
+            | {"prior_below": below, "in_prior_tail": min(below, 1 - below) < TAIL}
+            | {"prior": str(prior)}
         )
     return pd.DataFrame(rows)
 

@@ -18,7 +18,9 @@ def draw(country: Country) -> Figure:
     )
     *axes, key = figure.subplots(len(fits) + 1, height_ratios=[8] * len(fits) + [1])
     for index, (ax, fit) in enumerate(zip(axes, fits, strict=True)):
-        style.panel_title(ax, index, f"{fit.name}: {_stability(fit)}")
+        style.panel_title(
+            ax, index, f"{fit.name}{' (fragile)' * bool(fit.fragility)}: {_stability(fit)}"
+        )
         _panel(ax, fit)
     axes[-1].set_xlabel("Quarters at the bound")
     style.legend_row(key, axes, 6)

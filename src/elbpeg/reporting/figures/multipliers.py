@@ -4,12 +4,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from elbpeg.reporting import words
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.results import Fit
 
 
 def draw(fit: Fit, label: str) -> Figure:
-    table, band = fit.table("multipliers"), fit.outcomes["band"]
+    table, band = fit.table("multipliers"), words.band_details(fit)
     table = table[table["duration"] <= max(fit.estimate["duration"], 4)]
     names = [name for name in ("output", "inflation") if name in table]
     figure = style.new_figure(f"{label}, {fit.name}: impact multipliers", 4.9)

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter
 from elbpeg.files import read_csv
 from elbpeg.reporting import words
 from elbpeg.reporting.figures import style
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import Country, Fit
 
 
 def draw(country: Country, parameter: str | None) -> Figure:
@@ -27,7 +27,12 @@ def draw(country: Country, parameter: str | None) -> Figure:
     heights = [6, 1, 4] if others else [6, 1]
     grid = figure.add_gridspec(len(heights), max(len(others), 1), height_ratios=heights)
     main = figure.add_subplot(grid[0, :])
-    _multiplier(main, read_csv(country.folder / "multiplier_profile.csv"), found)
+    _multiplier(
+        main,
+        read_csv(country.folder / "multiplier_profile.csv"),
+        found,
+        Fit(country.folder / found["specification"]),
+    )
     style.legend_row(figure.add_subplot(grid[1, :]), [main], 3)
     for index, (name, table) in enumerate(others.items()):
         ax = figure.add_subplot(grid[2, index])
@@ -45,12 +50,15 @@ def draw(country: Country, parameter: str | None) -> Figure:
     return figure
 
 
-def _multiplier(ax: Axes, profile: pd.DataFrame, found: dict[str, Any]) -> None:
+def _multiplier(ax: Axes, profile: pd.DataFrame, found: dict[str, Any], fit: Fit) -> None:
     best, cut_off = found["objective"], found["cut_off"]
     room = max(best if cut_off is None else cut_off, 1e-9)
     top = best + 2 * room
     style.panel_title(ax, 0, "Best fit at each output multiplier")
     ax.plot(profile["at"], profile["objective"], "o-", color=style.BLUE, ms=3, label="Profile")
+    if "fragile" in profile and len(thin := profile[profile["fragile"]]):
+        label = "A fragile fit"
+        ax.plot(thin["at"], thin["objective"], "x", color="k", ms=5, mew=0.9, label=label)
     if len(above := profile["at"][~(profile["objective"] <= top)]):
         label = "Off the scale, or no fit"
         ax.plot(above, np.full(len(above), top), "^", color=style.BLUE, clip_on=False, label=label)
@@ -63,9 +71,24 @@ def _multiplier(ax: Axes, profile: pd.DataFrame, found: dict[str, Any]) -> None:
         ax.axvspan(
             low, high, color=style.SPREAD, zorder=0, label=words.set_label(found).capitalize()
         )
+    if found.get("fragile_points"):
+        for low, high in _without(found["intervals"], found["intervals_without_fragile"]):
+            look: dict[str, Any] = {
+                "fill": False,
+                "hatch": "///",
+                "edgecolor": "0.7",
+                "linewidth": 0,
+            }
+            ax.axvspan(low, high, **look, zorder=0.5, label="The part that rests on fragile fits")
     if found["published"] is not None:
         label = f"The paper's value, {words.number(found['published'])}"
         ax.axvline(found["published"], color="k", linestyle=":", linewidth=1.2, label=label)
-    label = f"Our estimate, {words.number(found['estimate'])}"
+    label = f"Our estimate, {words.multiplier(fit)}"
     ax.plot(found["estimate"], best, "D", color="k", markerfacecolor="w", ms=6, label=label)
     ax.set(xlabel="Output multiplier", ylabel="Objective Q", ylim=(best - room / 4, top))
+
+
+def _without(intervals: list[list[float]], parts: list[list[float]]) -> list[list[float]]:
+    """What is left of `intervals` once `parts`, which lie inside them, are taken out."""
+    ends = np.sort(np.ravel([*intervals, *parts])).reshape(-1, 2)
+    return ends[ends[:, 0] < ends[:, 1]].tolist()

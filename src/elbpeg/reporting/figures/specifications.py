@@ -1,10 +1,12 @@
 """Every specification's multiplier with its band, on one axis."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from elbpeg.reporting import words
+from elbpeg.reporting import posterior, words
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.results import Country
 
@@ -12,52 +14,90 @@ _WIDEST = (-1.0, 3.0)
 """Bands are cut off here, unless an estimate or a confidence set lies beyond."""
 
 
-def draw(countries: list[Country]) -> Figure:
-    rows = sum(len(country.fits) + 1 + bool(country.confidence) for country in countries)
-    figure = style.new_figure("The output multiplier, by specification", 1.6 + 0.22 * rows)
-    ax, key = figure.subplots(2, height_ratios=[rows, 1.5])
-    limits, names, notes = _limits(countries), [], []
+class _Rows:
+    """One row a result: its name on the left, its interval, and its numbers on the right."""
 
-    def row(name: str, numbers: str = "") -> int:
-        names.append(name)
-        place = len(names) - 1
-        ax.text(1.02, place, numbers, transform=ax.get_yaxis_transform(), va="center", fontsize=7.5)
+    def __init__(self, ax: Axes, limits: list[float]) -> None:
+        self.ax, self.limits, self.names = ax, limits, list[str]()
+
+    def add(self, name: str, numbers: str = "") -> int:
+        self.names.append(name)
+        place, beside = len(self.names) - 1, self.ax.get_yaxis_transform()
+        self.ax.text(1.02, place, numbers, transform=beside, va="center", fontsize=7.5)
         return place
 
-    headings = []
+    def distribution(self, name: str, found: dict[str, Any], color: str) -> None:
+        if found["median"] is None:
+            self.add(name, "not converged")
+            return
+        place, ends = self.add(name, posterior.with_interval(found)), [found["low"], found["high"]]
+        _bar(self.ax, place, ends, self.limits, color, 2, f"{name.capitalize()}, 90%")
+        self.ax.plot(found["median"], place, "s", color=color)
+
+    def estimate(self, fit: Fit) -> None:
+        details = "; ".join(filter(None, [words.band(fit), words.band_caution(fit)]))
+        place = self.add(fit.name, words.multiplier(fit) + f"  ({details})" * bool(details))
+        if details:
+            ends = fit.outcomes["output_multiplier_band"]
+            _bar(self.ax, place, ends, self.limits, style.BLUE, 1.5, "Bootstrap band")
+        if fit.estimate["estimated"]:
+            self.ax.plot(fit.multiplier, place, "o", color=style.BLUE, label="Estimate")
+        else:
+            label = "Inferred from the paper's figures"
+            self.ax.plot(fit.multiplier, place, "D", color="k", markerfacecolor="w", label=label)
+
+    def confidence_set(self, found: dict[str, Any]) -> None:
+        short = words.set_intervals(found).replace(" (end of the grid)", "")
+        place = self.add("its confidence set", short if len(short) < 32 else "several intervals")
+        for interval in found["intervals"]:
+            _bar(self.ax, place, interval, found["grid"], "#e9a26f", 5, "Confidence set")
+        for ends in found["intervals_without_fragile"] if found.get("fragile_points") else ():
+            label = "Its part without fragile fits"
+            self.ax.plot(
+                ends,
+                [place, place],
+                "|-",
+                color="#6b2e04",
+                lw=5,
+                ms=5,
+                solid_capstyle="butt",
+                label=label,
+            )
+
+
+def draw(countries: list[Country]) -> Figure:
+    count = sum(len(x.fits) + 1 + bool(x.confidence) + 2 * x.sampled for x in countries)
+    figure = style.new_figure("The output multiplier, by specification", 1.7 + 0.22 * count)
+    ax, key = figure.subplots(2, height_ratios=[count, 2])
+    rows, headings, notes = _Rows(ax, limits := _limits(countries)), [], []
     for country in countries:
-        headings.append(row(country.label[:30]))
+        headings.append(rows.add(country.label[:30]))
+        if found := country.posterior:
+            rows.distribution("our posterior", found["output_multiplier"], "k")
+            rows.distribution("its prior", found["prior_multiplier"], "0.65")
         for fit in country.fits:
-            drawn = f"  ({words.band(fit)})" if words.band(fit) else ""
-            place = row(fit.name, words.number(fit.multiplier) + drawn)
-            if drawn:
-                ends = fit.outcomes["output_multiplier_band"]
-                _bar(ax, place, ends, limits, style.BLUE, 1.5, "Bootstrap band")
-            if fit.estimate["estimated"]:
-                ax.plot(fit.multiplier, place, "o", color=style.BLUE, label="Estimate")
-            else:
-                label = "Inferred from the paper's figures"
-                ax.plot(fit.multiplier, place, "D", color="k", markerfacecolor="w", label=label)
+            rows.estimate(fit)
             if (found := country.confidence) and found["specification"] == fit.name:
-                short = words.set_intervals(found).replace(" (end of the grid)", "")
-                place = row("its confidence set", short if len(short) < 32 else "several intervals")
-                for interval in found["intervals"]:
-                    _bar(ax, place, interval, found["grid"], "#e9a26f", 5, "Confidence set")
+                rows.confidence_set(found)
         bands = dict.fromkeys(filter(None, (fit.outcomes["band"] for fit in country.fits)))
         notes.append(
             f"{country.label}: {'; bands and sets '.join([country.survey['source'], *bands])}."
         )
     ax.axvline(1, color="0.8", linewidth=0.8, zorder=0)
-    ax.set_yticks(range(len(names)), names)
+    ax.set_yticks(range(len(rows.names)), rows.names)
     for place in headings:
         ax.get_yticklabels()[place].set_fontweight("bold")
     margin = (limits[1] - limits[0]) * 0.04
-    ax.set(xlim=(limits[0] - margin, limits[1] + margin), ylim=(len(names) - 0.4, -0.6))
+    ax.set(xlim=(limits[0] - margin, limits[1] + margin), ylim=(len(rows.names) - 0.4, -0.6))
     ax.set_xlabel("Output multiplier at the specification's duration")
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
-    style.legend_row(key, [ax], 4)
-    style.footer(figure, ["An arrow marks an interval that goes on, or may.", *notes])
+    style.legend_row(key, [ax], 3)
+    reading = (
+        "An arrow marks an interval that goes on, or may. A fragile fit changes much when rounded, "
+        "or has a near-equal rival. Coverage is measured in simulated surveys."
+    )
+    style.footer(figure, [reading, *notes])
     return figure
 
 
@@ -69,6 +109,12 @@ def _limits(countries: list[Country]) -> list[float]:
     shown = [0.9, 1.1, *np.clip(ends, *_WIDEST), *(fit.multiplier for fit in fits)]
     for found in filter(None, (country.confidence for country in countries)):
         shown += [end for interval in found["intervals"] for end in interval]
+    for found in filter(None, (country.posterior for country in countries)):
+        medians = (found[key]["median"] for key in ("output_multiplier", "prior_multiplier"))
+        shown += [median for median in medians if median is not None]
+        shown += np.clip(
+            [found["prior_multiplier"][end] for end in ("low", "high")], *_WIDEST
+        ).tolist()
     return [min(shown), max(shown)]
 
 

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from elbpeg.files import PathLike, atomic
+from elbpeg.reporting import words
 from elbpeg.reporting.results import Fit
 
 BLUE, ORANGE, GREY = "#12436d", "#c8560a", "0.45"
@@ -62,7 +63,12 @@ def footer(figure: Figure, sentences: Iterable[str]) -> None:
 def provenance(fit: Fit) -> list[str]:
     """Where a specification's numbers come from."""
     failed = f"{fit.failed_draws} of {fit.outcomes['draws']} draws failed." * bool(fit.failed_draws)
-    return [f"Forecasts: {fit.estimate['source']}.", *fit.estimate["notes"], failed]
+    return [
+        f"Forecasts: {fit.estimate['source']}.",
+        *fit.estimate["notes"],
+        *words.cautions(fit),
+        failed,
+    ]
 
 
 def legend_row(ax: Axes, sources: Iterable[Axes], columns: int) -> None:

@@ -1,0 +1,83 @@
+"""Whether a fit's multiplier can be relied on.
+
+Beside a pole, Q has needle-thin minima with almost any multiplier. They are exact, and tell a user
+nothing: the same parameters, written down to four digits, no longer fit.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from elbpeg.arrays import Bools, Floats
+from elbpeg.estimation.objective import score
+from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.search import Finalists
+
+DIGITS = 4
+MOVED = 0.01
+"""Rounding may move the multiplier by this much, and may at most double Q."""
+
+TIED, NEAR_EQUAL = 0.01, 0.1
+"""Fits are tied, or near-equal, if their Q is within this share of the best."""
+
+DISAGREE = 0.1
+"""Two fits disagree if their multipliers are further apart than this."""
+
+_PRECISION = 0.01
+"""Forecasts are given to about so many points. A change in Q of that size is no change."""
+
+
+class Rounded(NamedTuple):
+    """Fits whose free parameters are rounded. `objective` leaves out the duration's indicator.
+
+    An optimum often lies on the duration's constraint, which any rounding can cross.
+    """
+
+    objective: Floats
+    multiplier: Floats
+    fragile: Bools
+
+
+def _negligible(problem: Problem) -> float:
+    return problem.weights.sum() * _PRECISION**2
+
+
+def rounded(problem: Problem, batch: Floats) -> Rounded:
+    """What becomes of each fit in `batch` (fits, parameters) at four significant digits."""
+    written, free = batch.copy(), problem.box.columns
+    written[:, free] = [[float(f"{x:.{DIGITS}g}") for x in row] for row in batch[:, free]]
+    before, after = (score(problem, each, problem.medians) for each in (batch, written))
+    steady = after.smooth <= 2 * before.smooth + _negligible(problem)
+    steady &= np.abs(after.multiplier - before.multiplier) <= MOVED
+    return Rounded(after.smooth, after.multiplier, ~steady & np.isfinite(before.objective))
+
+
+def fragility(problem: Problem, found: Finalists) -> dict[str, Any]:
+    """Why the first of `found` is fragile, in `reasons`, which is empty if it is not.
+
+    A near-equal fit counts against it only if that fit survives rounding itself, or is tied.
+    """
+    best = found.scores.objective[0]
+    near = found.take(
+        np.flatnonzero(found.scores.objective <= best * (1 + NEAR_EQUAL) + _negligible(problem))
+    )
+    after, scores, reasons = rounded(problem, near.parameters), near.scores, []
+    own = scores.multiplier[0]
+    if after.fragile[0]:
+        change = "the model without a solution"
+        if np.isfinite(after.objective[0]):
+            change = (
+                f"Q at {after.objective[0]:.3g} in place of {scores.smooth[0]:.3g}, "
+                f"and the multiplier at {after.multiplier[0]:.3f}"
+            )
+        reasons.append(f"rounding its parameters to four digits leaves {change}")
+    rivals = scores.multiplier[~after.fragile | (scores.objective <= best * (1 + TIED))]
+    ends = [np.min(rivals, initial=own), np.max(rivals, initial=own)]
+    if np.abs(np.subtract(ends, own)).max() > DISAGREE:
+        reasons.append(f"near-equal fits have multipliers from {ends[0]:.2f} to {ends[1]:.2f}")
+    return {
+        "reasons": reasons,
+        "rounded_objective": after.objective[0],
+        "rounded_multiplier": after.multiplier[0],
+        "near_equal_multipliers": ends,
+    }

@@ -1,0 +1,58 @@
+"""A prior and a posterior on one axis, and what the posterior's figures share."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator
+
+from elbpeg.reporting import posterior
+from elbpeg.reporting.figures import style
+
+_SKEWED = 8
+"""Values of one sign whose ends differ by more than this factor get a log scale."""
+
+
+def densities(ax: Axes, prior: pd.Series, drawn: pd.Series, *, may_log: bool = False) -> None:
+    """Histograms of both, over all but the draws' outermost tails."""
+    low = min(prior.quantile(0.02), drawn.quantile(0.002))
+    high = max(prior.quantile(0.98), drawn.quantile(0.998))
+    logarithmic = may_log and low * high > 0 and max(high / low, low / high) > _SKEWED
+    for values, look in (
+        (prior, {"color": "0.8", "fill": True, "label": "Prior"}),
+        (drawn, {"color": style.BLUE, "linewidth": 1.4, "label": "Posterior"}),
+    ):
+        axis = np.log(np.abs([low, high])) if logarithmic else np.array([low, high])
+        scaled = np.log(np.abs(values)) if logarithmic else values
+        counts, edges = np.histogram(scaled, 50, (axis.min() - 1e-9, axis.max() + 1e-9))
+        heights = counts / len(values) / np.diff(edges)
+        ax.stairs(heights, np.sign(low) * np.exp(edges) if logarithmic else edges, **look)
+    if logarithmic:
+        sign = np.sign(low)
+        ax.set_xscale(
+            "function",
+            functions=(
+                lambda x: sign * np.log(np.abs(x) + 1e-300),
+                lambda x: sign * np.exp(sign * x),
+            ),
+        )
+        ticks = sign * LogLocator().tick_values(*sorted(np.abs([low, high])))
+        ax.set_xticks([tick for tick in ticks if low <= tick <= high])
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}".replace("-", "−")))
+        ax.set_xlim(low, high)
+    ax.set_yticks([])
+    ax.spines["left"].set_visible(False)
+
+
+def notes(found: dict[str, Any]) -> list[str]:
+    spell = f"Duration {found['duration']}, {found['exit']} exit."
+    return [posterior.OURS, spell, f"Forecasts: {found['source']}."]
+
+
+def no_answer(title: str, found: dict[str, Any]) -> Figure:
+    """What is shown in place of a posterior that has not converged."""
+    figure = style.new_figure(title, 1.0)
+    style.footer(figure, [found["findings"][0], *notes(found)])
+    return figure

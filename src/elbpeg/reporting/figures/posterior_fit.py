@@ -1,0 +1,32 @@
+"""The posterior's expected paths against the forecasts."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from elbpeg.reporting.figures import style
+from elbpeg.reporting.figures.densities import no_answer, notes
+from elbpeg.reporting.results import Country
+
+
+def draw(country: Country) -> Figure:
+    found, title = country.posterior, f"{country.label}: our posterior against the forecasts"
+    assert found is not None
+    if not found["converged"]:
+        return no_answer(title, found)
+    groups = pd.DataFrame(found["fit"]).dropna(subset="fitted").groupby("variable", sort=False)
+    columns = min(len(groups), 3)
+    lines = -(-len(groups) // columns)
+    figure = style.new_figure(title, 1.1 + 2.1 * lines)
+    grid = figure.add_gridspec(lines + 1, columns, height_ratios=[10] * lines + [1])
+    for index, (name, rows) in enumerate(groups):
+        ax = figure.add_subplot(grid[divmod(index, columns)])
+        style.panel_title(ax, index, style.TITLES.get(name, name))
+        style.forecasts(ax, rows)
+        ax.plot(rows["horizon"], rows["fitted"], color=style.BLUE, label="Posterior median")
+        band = rows[["horizon", "low", "high"]].to_numpy().T
+        ax.fill_between(*band, color=style.BAND, linewidth=0, label="Its 90% band")
+        ax.set_xlabel("Quarters after the survey")
+    style.legend_row(figure.add_subplot(grid[-1, :]), [ax], 4)
+    check = f"Posterior predictive p-value: {found['diagnostics']['fit_p_value']:.2g}."
+    style.footer(figure, [check, *notes(found)])
+    return figure

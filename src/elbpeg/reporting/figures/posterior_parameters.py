@@ -1,0 +1,34 @@
+"""Each free parameter's prior and posterior, on one axis."""
+
+from matplotlib.figure import Figure
+
+from elbpeg.files import read_csv
+from elbpeg.reporting.figures import style
+from elbpeg.reporting.figures.densities import densities, no_answer, notes
+from elbpeg.reporting.results import Country
+
+_COLUMNS = 4
+
+
+def draw(country: Country) -> Figure:
+    found, title = country.posterior, f"{country.label}: our priors and posteriors"
+    assert found is not None
+    if not found["converged"]:
+        return no_answer(title, found)
+    prior, drawn = (
+        read_csv(country.folder / f"{name}_draws.csv") for name in ("prior", "posterior")
+    )
+    rows = -(-len(found["parameters"]) // _COLUMNS)
+    figure = style.new_figure(title, 1.2 + 1.25 * rows)
+    grid = figure.add_gridspec(rows + 1, _COLUMNS, height_ratios=[5] * rows + [1])
+    for index, (name, row) in enumerate(found["parameters"].items()):
+        ax = figure.add_subplot(grid[divmod(index, _COLUMNS)])
+        ax.set_title(f"{name}{' *' * row['in_prior_tail']}")
+        densities(ax, prior[name], drawn[name], may_log=row["prior"].startswith("log"))
+    style.legend_row(figure.add_subplot(grid[-1, :]), [ax], 2)
+    key = (
+        "* The posterior median is far in the prior's tail. The prior is drawn where the model is "
+        "determinate and the duration consistent."
+    )
+    style.footer(figure, [key, *notes(found)])
+    return figure

@@ -1,0 +1,69 @@
+"""A country's posterior, in words and as rows of a table."""
+
+from typing import Any
+
+import pandas as pd
+
+from elbpeg.reporting.results import Country
+from elbpeg.reporting.words import number
+
+OURS = "The posterior is ours, not the paper's."
+VARIANTS = {
+    "posterior": "Posterior",
+    "wider_priors": "Wider priors",
+    "larger_model_error": "Larger model error",
+    "other_exit": "The other exit",
+}
+
+
+def ends(found: dict[str, Any]) -> str:
+    return f"{number(found['low'], 2)} to {number(found['high'], 2)}"
+
+
+def with_interval(found: dict[str, Any]) -> str:
+    return f"{number(found['median'], 2)} ({ends(found)})"
+
+
+def variant_name(row: dict[str, Any]) -> str:
+    if row["variant"] == "other_exit":
+        return "Peg" if row["exit"] == "peg" else "Taylor exit"
+    return VARIANTS[row["variant"]]
+
+
+def headline(country: Country) -> str:
+    """One sentence: the median, the interval, the prior's interval, and the paper's value."""
+    found = country.posterior
+    assert found is not None
+    if not found["converged"]:
+        return found["findings"][0]
+    after = found["output_multiplier"]
+    said = (
+        f"Our posterior puts the output multiplier at {number(after['median'], 2)}, with a "
+        f"{found['level']:.0%} interval of {ends(after)} against the prior's "
+        f"{ends(found['prior_multiplier'])}"
+    )
+    if (paper := country.published) is not None:
+        where = "above" if paper > after["high"] else "below" if paper < after["low"] else "inside"
+        said += f"; the paper's value, {number(paper, 2)}, lies {where} our interval"
+    return said + "."
+
+
+def chances(found: dict[str, Any]) -> str:
+    p = found["probabilities"]
+    return (
+        f"The multiplier exceeds 1 with probability {p['above_one']:.0%}. The model is a sink with "
+        f"probability {p['sink']:.0%}, a saddle with {p['saddle']:.0%}, and has complex roots at "
+        f"the bound with {p['reversal']:.0%}."
+    )
+
+
+def posterior_summary(country: Country) -> pd.DataFrame:
+    """One row for the prior, the posterior and each variant of it."""
+    found = country.posterior
+    assert found is not None
+    own, *others = found["sensitivity"]
+    prior = {"variant": "prior", "exit": found["exit"], **found["prior_multiplier"]}
+    rows = [own | {"outcome": " ".join(dict.fromkeys([headline(country), *found["findings"]]))}]
+    table = pd.DataFrame([*rows, prior, *others])
+    table.insert(0, "country", country.name)
+    return table.assign(method=found["method"], source=found["source"])
