@@ -45,7 +45,8 @@ def test_an_archive_is_rebuilt_elsewhere_and_a_changed_input_is_caught(project, 
     assert (project / ARCHIVE).read_bytes() == first
     listed = [line.split("  ") for line in files.pop("SHA256SUMS").decode().splitlines()]
     assert listed == [[hashlib.sha256(body).hexdigest(), name] for name, body in files.items()]
-    assert {"LICENSE", "CITATION.cff", "envs/requirements.txt", "src/elbpeg/cli.py"} < files.keys()
+    for name in ("LICENSE", "CITATION.cff", "envs/requirements.txt", "src/elbpeg/cli.py"):
+        assert files[name] == (ROOT / name).read_bytes()
     assert not any(name.startswith("results") or "__pycache__" in name for name in files)
     readme = files["README.md"].decode()
     headings = [line[3:7] for line in readme.splitlines() if line.startswith("## ")]
@@ -93,7 +94,8 @@ def test_raw_files_licensed_panels_and_keys_stay_out(real_data, tmp_path):
         assert digest in files["README.md"].decode()
         assert b"SPF microdata" in files["reference/results/summary.csv"]
         assert b"40 of 42 forecasters" in files["reference/results/report.html"]
-        assert "reference/results/us/realized.pdf" in files
+        figure = "results/us/realized.pdf"
+        assert files[f"reference/{figure}"] == (project / figure).read_bytes()
 
         # Without the files it refuses, and does not fall back on the summary.
         folder = unpacked(project, tmp_path / "elsewhere")
@@ -101,11 +103,16 @@ def test_raw_files_licensed_panels_and_keys_stay_out(real_data, tmp_path):
         assert done.returncode == 1 and spf in done.stderr and not (folder / "results").exists()
         shutil.copytree(project / "data_raw/jcer", folder / "data_raw/jcer")
         done = verify(folder, "--download")
-        assert done.returncode == 0, done.stdout + done.stderr
+        assert done.returncode == 0 and "Verified: " in done.stdout, done.stdout + done.stderr
+        assert (folder / "results/summary.csv").read_bytes() == files[
+            "reference/results/summary.csv"
+        ]
 
     configure(project, archive={"include_raw": True})
     files = packed(project)
-    assert spf in files and "data_raw/fred/TB3MS.csv" in files and licensed not in files.values()
+    for name in (spf, "data_raw/fred/TB3MS.csv"):
+        assert files[name] == (project / name).read_bytes()
+    assert licensed not in files.values()
 
 
 def test_a_file_outside_the_working_folder_moves_into_the_archive(project, tmp_path):

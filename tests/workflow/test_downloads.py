@@ -83,6 +83,8 @@ def test_the_default_source_asks_no_server(tmp_path):
         code, said = build(make_project(tmp_path, downloads=server.downloads), "auto")
     assert (code, server.requests) == (0, []), said
     assert "us: expectations from the published summary" in said
+    gaps = pd.read_csv(tmp_path / "data_processed" / "us" / "expectations.csv")
+    pd.testing.assert_frame_equal(gaps, pd.read_csv(PUBLISHED))
 
 
 def test_a_licence_holders_panel_is_fetched_with_the_growth_that_it_lacks(tmp_path):

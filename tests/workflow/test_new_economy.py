@@ -42,3 +42,7 @@ def test_an_entry_and_a_file_make_a_new_economy(tmp_path):
     done = snakemake(project, TARGET)
     assert done.returncode == 0, done.stderr
     assert "the rows used differ from the last run's: output" in done.stderr
+    edited = Survey.load(project / "data_processed" / "example").answers.values
+    moved = ((100 + edited) / (100 + survey.answers.values))[edited != survey.answers.values]
+    assert moved.size
+    np.testing.assert_allclose(moved, (91 / 93.73) ** 0.25)
