@@ -108,3 +108,17 @@ def test_a_result_can_go_to_another_process(values):
     copy = pickle.loads(pickle.dumps(solution))
     assert copy.consistent_durations == solution.consistent_durations
     assert copy.replace(h=0.5).path.equals(solution.replace(h=0.5).path)
+
+
+def test_the_lines_cross_at_the_impact_without_the_scenario(values):
+    calm = dense.habits_path(values | {"g": 0}, elbpeg.solve(values | {"g": 0}).duration, 1)["c"][0]
+    solution = elbpeg.solve(values)
+    assert solution.ad_as().quantity == pytest.approx(calm)
+    assert abs(solution.path["c"][0] - calm) > 1e-3
+
+
+def test_a_scenario_without_a_spell_has_no_chain(values):
+    solution = elbpeg.solve(values | {"xi": -0.1, "g": 1})
+    assert solution.duration == 0
+    with pytest.raises(InputError, match="describe a spell under the peg"):
+        _ = solution.markov_chain

@@ -110,6 +110,7 @@ def test_a_repeated_equation_has_no_solution_however_it_rounds(edited, values, f
         ("(1 - h)/sigma", "1/phi_xi", "A coefficient of 'habit'.* is not finite"),
         ("y / s_g", "y / phi_xi", "A coefficient of 'output'.* is not finite"),
         ("persistence: p_b", "persistence: 2 * p_b", r"persistence is 1.6, not in \[0, 1\)"),
+        ("persistence: p_b", "persistence: -p_b", r"persistence is -0.8, not in \[0, 1\)"),
         ("bound: r_low", "bound: -r_low", "must be below the steady state"),
     ],
 )

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import dense
 import elbpeg
 from elbpeg.solver.batch import Status, decision_rules, expected_paths
+from elbpeg.solver.stability import stabilities
 
 MODEL = elbpeg.load_model()
 
@@ -67,3 +68,10 @@ def test_a_spell_of_400_quarters(textbook):
     assert dense.is_consistent(matrices, "taylor", solution.duration, w)
     expected = dense.expected_path(matrices, "taylor", solution.duration, w, 420)[:, 2]
     assert_allclose(solution.path["c"], expected, rtol=1e-9)
+
+
+def test_each_member_is_a_sink_or_a_saddle_by_its_own_persistence(implied):
+    values = MODEL.complete(implied["us"])  # p^D is 0.950141
+    system, _ = MODEL.matrices(np.array([[*(values | {"p_s": p}).values()] for p in (0.94, 0.96)]))
+    found = [(member.p_s, member.kind) for member in stabilities(system)]
+    assert found == [(0.94, "sink"), (0.96, "saddle")]

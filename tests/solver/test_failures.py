@@ -93,3 +93,8 @@ def test_a_forced_duration_that_is_not_consistent_is_solved_with_a_warning(textb
 def test_impossible_options(textbook, options, message):
     with pytest.raises(errors.InputError, match=message):
         elbpeg.solve(textbook, **options)
+
+
+def test_a_root_on_the_unit_circle_counts_as_indeterminate(textbook):
+    with pytest.raises(errors.IndeterminateError, match="inside or on the unit circle"):
+        elbpeg.solve(textbook | {"phi_y": 0, "phi_pi": 1 - 1e-12})

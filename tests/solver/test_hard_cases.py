@@ -123,3 +123,31 @@ def test_the_limit_where_nothing_looks_back_to_a_persistent_lagged_variable(text
 def test_no_limit_where_the_smallest_root_leaves_the_lagged_variable_out(textbook, tmp_path):
     matrices = dense.habits(textbook)._replace(D=np.zeros(2), rho=0.95)
     assert elbpeg.multipliers({}, model=load(matrices, tmp_path)).limit is None
+
+
+def scalar(lead, rho, phi_y, phi_x, p_b=0.5):
+    """y = lead y(+1) + b - r and x = rho x(-1) + y, under the rule r = phi_y y + phi_x x."""
+    one = np.ones(1)
+    forward = {"A0": np.eye(1), "A1": lead * np.eye(1), "B": 0 * one, "C": np.eye(1, 2), "R": -one}
+    rule = {"phi_Y": phi_y * one, "phi_x": phi_x, "phi_w": np.zeros(2), "bound": -1.0}
+    return dense.Linear(**forward, **rule, rho=rho, D=one, p_b=p_b, p_s=0.5)
+
+
+@pytest.mark.parametrize(("depth", "consistent"), [(0.9999, True), (1.0001, False)])
+def test_a_breach_of_the_bound_long_after_the_exit_is_seen(tmp_path, depth, consistent):
+    """The rate is b (n + 1) 0.994^n / 2, which is at its lowest after 165 quarters."""
+    model = load(scalar(lead=0, rho=2 * 0.994, phi_y=0, phi_x=1, p_b=0.994), tmp_path)
+    solution = elbpeg.solve({"b": -2 * depth / (166 * 0.994**165)}, model=model, duration=0)
+    assert solution.consistent == consistent
+
+
+def test_a_pole_between_the_first_two_durations_is_listed(tmp_path):
+    """At the bound y = 2 y(+1) and x = x(-1) / 2 + y, and off it q = 0.8.
+
+    Each quarter divides by 1 - u, where u starts at 2 (q - 1/2) and goes on to u / (1 - u):
+    0.6, 1.5, -3, -0.75. Only the second divisor is negative.
+    """
+    matrices = scalar(lead=2, rho=0.5, phi_y=5.4, phi_x=-1.8)
+    result = elbpeg.multipliers({}, model=load(matrices, tmp_path), max_duration=4)
+    assert result.stability.q == approx(0.8)
+    assert result.poles["taylor"] == (2,)
