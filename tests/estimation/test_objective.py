@@ -6,8 +6,10 @@ from numpy.testing import assert_allclose
 
 import dense_objective
 import elbpeg
-from dense import habits_path
+from dense import expected_path, habits, habits_path
 from elbpeg.errors import InputError
+from elbpeg.estimation.cases import Cases
+from elbpeg.estimation.kernels.residuals import Penalties, SmoothObjective
 from elbpeg.estimation.objective import score
 from fits import PUBLISHED, problem, summary
 
@@ -98,3 +100,57 @@ def test_inverse_variance_weights_have_a_floor():
 def test_impossible_settings_are_named(changes, message):
     with pytest.raises(InputError, match=message):
         problem("us", "baseline", **changes)
+
+
+def test_the_taylor_exit_gives_its_own_forecasts_and_multiplier(values):
+    posed = problem("us", "taylor_exit")
+    calm, spent = (
+        expected_path(habits(values), "taylor", 4, np.array([values["xi"], g]), 6) for g in (0, 1)
+    )
+    _, pi, c, r = calm[:, :4].T
+    found = scored(posed, values | {"g": 0})
+    assert_allclose(found.fitted[0], np.r_[c, pi, r + 100 * (1 / 0.99 - 1)], atol=1e-10)
+    assert_allclose(found.multiplier, 1 + 4 * (spent - calm)[0, 2])
+
+
+def test_each_penalty_has_its_own_weight(values):
+    posed = problem("us", "baseline", euler_weight=7, duration_weight=30)
+    values |= {"xi": -0.1}
+    _, errors, violation = dense_objective.terms(values, posed.table, 4)
+    assert violation.max() > 0
+    found = scored(posed, values)
+    assert_allclose([found.euler_penalty[0], found.duration_penalty[0]], [7 * errors @ errors, 30])
+
+
+@pytest.mark.parametrize("quarters", [0, 1, 5])
+def test_a_short_penalty_ends_on_time_and_cuts_no_forecast_off(values, quarters):
+    posed = problem("us", "consistent_units").changed(euler_quarters=quarters)
+    errors = dense_objective.terms(values, posed.table, 4)[1].reshape(2, -1)[:, : 4 + quarters]
+    found, c = scored(posed, values), habits_path(values, 4, 8)["c"]
+    assert_allclose(found.euler_penalty, 1000 * (errors**2).sum(), rtol=1e-6)
+    assert_allclose(found.fitted[0, :6], [*c[:5], c[4:].mean()])
+
+
+def test_without_a_solution_the_objective_is_infinite(values):
+    found = scored(problem("us", "baseline"), values | {"phi_pi": 0.5})
+    assert found.objective[0] == np.inf and np.isnan(found.fitted).all()
+
+
+@pytest.mark.parametrize("hold", [{}, {"p_s": 0.6}], ids=["free", "held"])
+def test_a_tied_parameter_follows_its_leader(hold):
+    box = problem("us", "baseline", tie={"p_b": "p_s"}, hold=hold).box
+    batch = box.parameters(np.random.default_rng(0).random((5, len(box.free))))
+    p_b, p_s = (batch[:, box.names.index(name)].tolist() for name in ("p_b", "p_s"))
+    assert p_b == p_s and len(set(p_s)) == (1 if hold else 5)
+
+
+def test_the_search_follows_the_weighted_objective(values):
+    posed = problem("us", "unrestricted", weights={"consumption": 4, "rate": 0.25}, euler_weight=9)
+    values |= {"g": 0, "phi_xi": 0.1}
+    point = posed.box.points(np.array([list(values.values())]))
+    fitted, errors, _ = dense_objective.terms(values, posed.table, 4)
+    expected = np.repeat([4, 1, 0.25], 6) @ (fitted - posed.medians) ** 2 + 9 * errors @ errors
+    found = SmoothObjective(posed).descend(
+        Cases.of(posed), Penalties(0.0, 0.0, 0.0, False), 0.0, np.zeros(1, int), point, 1.0, 0
+    )
+    assert_allclose(found.value, expected)
