@@ -104,3 +104,9 @@ def test_a_simulated_survey_is_labelled_and_centred_on_the_known_medians():
 def test_a_simulated_survey_skips_the_answers_that_the_real_one_skips(panel):
     simulated = panel.simulate(np.ones(5), np.random.default_rng(0))
     assert (np.isnan(simulated.answers.values) == np.isnan(panel.answers.values)).all()
+
+
+def test_a_rate_whose_lower_percentile_is_on_the_floor_spreads_as_far_down_as_up():
+    table = pd.DataFrame([["rate", 0, "", 0.1, 0, 0.1 + 1.28155]], columns=summary().table.columns)
+    answers = Dispersion.fit(table).sample(100_000, np.random.default_rng(0))
+    assert (answers == 0).mean() == pytest.approx(0.4602, abs=0.005)  # a standard normal below -0.1

@@ -9,13 +9,15 @@ import dense_objective
 import elbpeg
 from dense import habits_path
 from elbpeg.estimation.cases import Cases
+from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import THOROUGH
+from elbpeg.estimation.search import Finalists, Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import read_csv, write_csv
 from elbpeg.inference.bands import Bands, percentile_band
-from elbpeg.inference.bootstrap import bootstrap
+from elbpeg.inference.bootstrap import bootstrap, fits_table, optima_pool
 from elbpeg.pipeline.outcomes import save_outcomes
-from fits import SETTINGS, saved
+from fits import PUBLISHED, SETTINGS, problem, saved
 
 
 def drawn(fit, draws, draw=None, starts=SETTINGS.bootstrap.starts):
@@ -98,3 +100,55 @@ def test_a_parameter_that_is_not_identified_gets_no_band():
     ]
     assert found["low"][["phi_xi", "eta"]].isna().all()
     assert found["low"]["kappa"] < found["value"]["kappa"] < found["high"]["kappa"]
+
+
+def test_a_bands_ends_round_outwards():
+    assert percentile_band(np.arange(10.0), 0.5).tolist() == [2, 7]  # from 2.25 and 6.75
+
+
+def test_the_estimate_is_not_one_of_the_draws(values):
+    estimate, *draws = ([*(values | {"xi": xi}).values()] for xi in (-2, -3, -4))
+    bands = Bands(problem("us", "baseline"), np.array(estimate), np.array(draws), 1)
+    found = bands.paths(5).query("variable == 'consumption'")[["path", "high", "low"]]
+    assert_allclose(found.T, [habits_path(values | {"xi": xi}, 4, 5)["c"] for xi in (-2, -3, -4)])
+
+
+@pytest.mark.parametrize(("highest", "status"), [(3.4, "estimated"), (3.6, "not identified")])
+def test_a_band_over_half_the_range_marks_a_parameter_as_not_identified(values, highest, status):
+    posed = problem("us", "unrestricted")  # phi_y ranges from 0 to 5
+    draws = np.array([[*(values | {"phi_y": phi_y}).values()] for phi_y in (1, highest)])
+    record = {"bounds": posed.box.bounds, "diagnostics": {"not_identified": {}, "on_the_box": {}}}
+    row = Bands(posed, draws[0], draws, 1).parameters(record).set_index("parameter").loc["phi_y"]
+    assert row["status"] == status
+    assert_allclose([row["low"], row["high"]], [1, highest] if status == "estimated" else np.nan)
+
+
+def test_a_fit_that_contradicts_the_duration_is_not_ok():
+    posed = problem("us", "baseline")
+    values = posed.model.complete(PUBLISHED / "implied_parameters_us.yaml")
+    changes = [{}, {"xi": -0.01}, {"phi_pi": 0.5, "phi_y": 0}]
+    batch = np.array([[*(values | change).values()] for change in changes])
+    table = fits_table(posed, Finalists(np.arange(3), batch, score(posed, batch, posed.medians)))
+    assert table["status"].tolist() == ["ok", "duration not consistent", "no solution"]
+
+
+def test_a_forecast_that_is_not_fitted_needs_no_answer():
+    fit = saved("us", "baseline")
+    search = Search(fit.problem.changed(horizons={"rate": [0, 1, 2, 3, 4]}))
+    medians = np.append(fit.problem.medians[:-1], np.nan)
+    (row,) = bootstrap(search, lambda _: medians, fit.pool, range(1), seed=0, starts=4).itertuples()
+    assert row.status == "ok" and row.objective <= fit.record["objective"]
+
+
+def test_the_pilots_are_other_draws_than_those_of_the_band():
+    fit, seen = saved("us", "baseline"), []
+
+    def noted(rng):
+        seen.append(fit.survey.draw(rng))
+        return seen[-1]
+
+    best = fit.pool[:1]
+    found = Finalists(np.zeros(1, int), best, score(fit.problem, best, fit.problem.medians))
+    optima_pool(fit.search, noted, found, fit.seed, pilots=2)
+    drawn(fit, range(2), noted, starts=2)
+    assert len(np.unique(seen, axis=0)) == 4

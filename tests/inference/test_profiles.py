@@ -7,8 +7,8 @@ import pytest
 import dense_objective
 import elbpeg
 from dense import habits_path
-from elbpeg.inference.confidence import confidence_set, cut_off, draw_qlr
-from elbpeg.inference.coverage import coverage_table
+from elbpeg.inference.confidence import confidence_set, cut_off, draw_qlr, find_confidence_set
+from elbpeg.inference.coverage import coverage_table, simulate_survey
 from elbpeg.inference.profiles import duration_scan, multiplier_profile, parameter_profile
 from fits import saved, summary
 
@@ -87,3 +87,32 @@ def test_coverage_is_a_share_with_its_standard_error():
     row = coverage_table(surveys.assign(truth=1, **names), 0.9).iloc[0]
     assert row[["coverage", "median_width", "failed_draws"]].tolist() == [0.75, 2.5, 4]
     assert row["standard_error"] == pytest.approx(3**0.5 / 8)
+
+
+def test_the_cut_off_rounds_up_to_a_draw():
+    assert cut_off(pd.DataFrame({"truth": 1, "rise": np.arange(10.0)}), 0.7) == 7  # from 6.3
+
+
+def test_the_cut_offs_range_is_two_standard_errors_of_its_level(monkeypatch):
+    fit, drawn = saved("us", "baseline"), pd.DataFrame({"truth": 1, "rise": np.arange(100.0)})
+    monkeypatch.setattr("elbpeg.inference.confidence.draw_qlr", lambda *_, **__: drawn)
+    profile = pd.DataFrame({"at": [0, 1], "objective": fit.record["objective"] + np.r_[0, 100]})
+    found, _ = find_confidence_set(fit, profile, None, draws=100, starts=1, level=0.9)
+    # The standard error is sqrt(0.9 * 0.1 / 100) = 0.03.
+    assert (found["cut_off"], found["cut_off_range"]) == (90, [84, 96])
+    assert np.ravel(found["intervals"]) == pytest.approx([0, 0.9])
+    assert np.ravel(found["intervals_at_that_range"]) == pytest.approx([0, 0.84, 0, 0.96])
+
+
+def test_a_band_covers_the_truth_only_between_its_ends(monkeypatch):
+    fit = saved("us", "baseline")
+    truth = fit.record["parameters"] | {"output_multiplier": fit.record["output_multiplier"]}
+    table = pd.DataFrame([truth] * 3) + np.array([[-1], [1], [50]])
+    table["h"] += 2
+    table["xi"] -= 2
+    table["status"] = ["ok", "ok", "duration not consistent"]
+    monkeypatch.setattr("elbpeg.inference.coverage.bootstrap", lambda *_, **__: table)
+    rows = simulate_survey(fit, 0, draws=3, starts=2, level=0.9, test=False)
+    assert rows["quantity"][~rows["covered"]].tolist() == ["h", "xi"]
+    assert rows["width"].to_numpy() == pytest.approx(2)
+    assert set(rows["failed_draws"]) == {1}
