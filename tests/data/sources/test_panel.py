@@ -157,3 +157,22 @@ def test_a_template_is_blank_and_reads_once_it_is_filled_in(read, layout):
     survey = read(filled, long_run_inflation=1.3)
     np.testing.assert_allclose(survey.table["median"], np.zeros(18), atol=1e-10)
     assert survey.source == "licensed panel"
+
+
+def test_levels_are_measured_from_the_median_anchor(read):
+    levels = {"2008Q3": [500, 500, 500, 500, 900], "2009Q1": 490}
+    panel = pd.DataFrame({"forecaster": list("abcde"), "variable": "output"} | levels)
+    assert read(panel, {"units": "levels"}, trend=0).table["median"][0] == pytest.approx(-2)
+
+
+def test_skipped_growth_before_the_survey_is_the_others_median(read, answers):
+    growth = wide(answers, "output")
+    growth.loc["synthetic-0", "2008Q4"] = growth["2008Q4"].iloc[1:].median()
+    found = read(answers.drop(index=0)).answers.values[:, :3]
+    np.testing.assert_allclose(found, output_gaps(growth))
+
+
+def test_the_chosen_activity_leaves_the_other_out(read, answers):
+    other = answers[answers["variable"] == "output"].assign(variable="consumption", value=1)
+    found = read(pd.concat([answers, other]), activity="output").table
+    pd.testing.assert_frame_equal(found, read(answers).table)

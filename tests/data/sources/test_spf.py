@@ -6,7 +6,10 @@ import pytest
 from scipy.stats import linregress
 
 from elbpeg.data.expectations import data_duration
+from elbpeg.data.formats.quarters import label, parse_quarter
+from elbpeg.data.settings import Recipe
 from elbpeg.data.sources.spf import gaps
+from elbpeg.data.sources.spf_revisions import choose_vintage
 from elbpeg.errors import InputError
 
 PUBLISHED = Path(__file__).parents[3] / "data_raw" / "published" / "expectations_us.csv"
@@ -184,3 +187,41 @@ def test_every_missing_file_is_named_at_once(made_up):
         (made_up / name).unlink()
     with pytest.raises(InputError, match=r"missing: Individual_CPI\.xlsx, medianLevel\.xlsx"):
         gaps(made_up, "2009Q3")
+
+
+def test_a_vintage_file_in_smaller_units_is_refused_too(made_up):
+    (made_up / "RCONQvQd.csv").write_text("DATE,RCON09Q3\n2009:Q1,125\n2009:Q2,88\n")
+    with pytest.raises(InputError, match=r"-12\.0% off .* do not share a base year"):
+        gaps(made_up, "2009Q3", trend=0)
+
+
+def test_the_trend_is_the_one_asked_for_in_the_same_years_first_quarter(made_up):
+    rows = "YEAR,QUARTER,RCONSUM1,RGDP10\n2008,1,90,1\n2009,1,90,2\n2009,3,100,\n2010,1,90,3\n"
+    (made_up / "medianLevel.csv").write_text(rows)
+    expected = 100 * (0.8 / 1.02 ** (np.arange(2, 7) / 4) - 1)
+    np.testing.assert_allclose(medians(gaps(made_up, "2009Q3"), "consumption"), expected)
+
+
+def test_the_latest_vintage_carries_the_surveys_level_back_by_freds_growth(made_up):
+    (made_up / "PCECC96.csv").write_text("DATE,PCECC96\n2009-01-01,500\n2009-04-01,490\n")
+    survey = gaps(made_up, "2009Q3", trend=0, vintage="latest", fred=made_up)
+    np.testing.assert_allclose(medians(survey, "consumption"), -2)
+
+
+def test_forecasters_who_expect_their_own_long_run_inflation_give_no_gap_in_any_draw(made_up):
+    for name in ("CPI", "CPI10"):
+        answers = pd.read_csv(path := made_up / f"individual_{name}.CSV")
+        answers.iloc[:, 3:] += np.arange(5)[:, None]
+        answers.to_csv(path, index=False)
+    survey, rng = gaps(made_up, "2009Q3", trend=0), np.random.default_rng(0)
+    assert survey.table["p90"][5] == pytest.approx((6 - 4) / 4)
+    np.testing.assert_allclose([survey.draw(rng)[5:10] for _ in range(20)], 0, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("survey", "vintage"),
+    [("2021Q3", "2021Q3"), ("2021Q4", "2021Q3"), ("2022Q4", "2022Q4"), ("2023Q1", "2022Q4")],
+)
+def test_the_anchor_is_its_first_release_unless_an_annual_revision_came_between(survey, vintage):
+    recipe = Recipe.check({"survey": survey}, "test")
+    assert label(choose_vintage(recipe, parse_quarter(survey))) == vintage
