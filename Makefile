@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 CORES ?= 8
 BIN := .venv/bin
 
-.PHONY: build install resume test lint bench verify
+.PHONY: build install resume test quick lint bench verify
 
 build: install
 	$(BIN)/snakemake --cores $(CORES)
@@ -16,6 +16,10 @@ resume: install
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# Under a minute, once the kernels are compiled.
+quick: .venv/installed-dev
+	$(BIN)/pytest -m "not slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -12,6 +12,12 @@ from elbpeg.language.model_file import SHIPPED
 ROOT = Path(__file__).parents[1]
 
 
+def pytest_itemcollected(item):
+    """Whatever needs a build or the real workbooks, or tests the workflow, is slow."""
+    if {"built", "real_data"} & set(item.fixturenames) or item.path.parent.name == "workflow":
+        item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The real SPF and FRED files, read in place: they may not be redistributed."""

@@ -7,6 +7,7 @@ import sys
 import tomllib
 import zipfile
 
+import pytest
 import yaml
 from hatchling.builders.wheel import WheelBuilder
 from packaging.requirements import Requirement
@@ -15,6 +16,7 @@ import elbpeg
 from builds import ROOT
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_the_workflow_in_an_empty_folder(tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     with zipfile.ZipFile(wheel) as archive:

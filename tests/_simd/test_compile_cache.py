@@ -57,6 +57,7 @@ def start_together(tmp_path):
     return start
 
 
+@pytest.mark.slow
 def test_the_life_of_a_cache(start_together, tmp_path):
     assert start_together(8) == ([6.0] * 8, 1)
     (compiled,) = tmp_path.glob("cache/**/*.nbc")

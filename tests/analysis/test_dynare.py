@@ -56,16 +56,19 @@ def compare(tmp_path):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["habits", "capital", "indexation"])
 def test_shipped_models(compare, examples, model):
     compare(examples / f"{model}.yaml", model=model)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("horizon", [1, 250])
 def test_a_late_spell_at_any_horizon(compare, horizon):
     compare(LATE_ENTRY, horizon=horizon)
 
 
+@pytest.mark.slow
 def test_reserved_long_and_non_ascii_names(compare, tmp_path):
     (tmp_path / "awkward.yaml").write_text(AWKWARD, "utf-8")
     compare({}, model=tmp_path / "awkward.yaml")

@@ -25,7 +25,9 @@ BEST_KNOWN = {
 """From bounded least squares over a dense solve, from many starts."""
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))]
+)
 @pytest.mark.parametrize(("country", "name"), BEST_KNOWN)
 def test_the_best_known_objective_is_reached_from_any_seed(country, name, seed):
     posed = problem(country, name)
@@ -81,6 +83,7 @@ def test_the_nearest_pole_is_one():
     assert min(abs(beside(-1e-4)), abs(beside(1e-4))) > 20 * abs(beside(values["p_s"] - pole["at"]))
 
 
+@pytest.mark.slow
 def test_sensitivity_is_the_change_that_a_new_estimate_shows():
     record, table = saved("japan", "conventional").record, summary("japan").table.copy()
     first = record["diagnostics"]["sensitivity"][0]

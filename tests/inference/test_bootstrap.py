@@ -34,6 +34,7 @@ def test_a_draw_is_the_same_in_any_shard():
     assert whole["objective"].nunique() == 140
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("country", ["us", "japan"])
 def test_draws_are_as_good_as_a_search_from_200_starts(country):
     fit, draws = saved(country, "baseline"), range(40)

@@ -15,6 +15,7 @@ from fits import saved, summary
 OPTIONS = {"seed": 1, "starts": 48}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("country", ["us", "japan"])
 def test_each_point_has_its_multiplier_and_none_beats_the_estimate(country):
     fit = saved(country, "unrestricted")
@@ -30,6 +31,7 @@ def test_each_point_has_its_multiplier_and_none_beats_the_estimate(country):
         assert row["objective"] == pytest.approx(reference, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_the_profile_follows_a_valley_between_a_pole_and_the_durations_constraint():
     """Above 1, Japan's best fits are hard to hold. These are from 600 starts at every point."""
     fit, grid = saved("japan", "unrestricted"), np.arange(-10, 31) / 10
@@ -40,6 +42,7 @@ def test_the_profile_follows_a_valley_between_a_pole_and_the_durations_constrain
     )
 
 
+@pytest.mark.slow
 def test_a_parameters_profile_is_the_estimate_with_it_held():
     fit = saved("us", "unrestricted")
     table = parameter_profile(fit.problem, "eta", 3, fit.pool, **OPTIONS)
@@ -49,6 +52,7 @@ def test_a_parameters_profile_is_the_estimate_with_it_held():
         assert fit.record["objective"] < row.objective == pytest.approx(held.objective, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_duration_scan_is_the_estimate_at_each_duration():
     fit = saved("japan", "baseline")
     for row in duration_scan(fit.problem, range(4, 21, 8), fit.pool, **OPTIONS).itertuples():

@@ -14,7 +14,7 @@ from elbpeg.errors import ElbpegError, InputError
 from elbpeg.files import parse_yaml
 from elbpeg.language.model_file import SHIPPED
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error")]
 seeded = settings(
     derandomize=True,
     database=None,

@@ -65,6 +65,7 @@ def test_an_archive_is_rebuilt_elsewhere_and_a_changed_input_is_caught(project, 
     assert "results/japan/baseline/estimates.json: objective" in done.stdout
 
 
+@pytest.mark.slow
 def test_raw_files_licensed_panels_and_keys_stay_out(real_data, tmp_path):
     example = yaml.safe_load((ROOT / "examples/new_economy/config.yaml").read_text())
     entry = example["countries"]["example"]
