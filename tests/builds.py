@@ -1,5 +1,6 @@
 """Small builds of the real workflow in a temporary folder."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -24,6 +25,14 @@ SMALL = {
         "multiplier": {"low": 0, "high": 2, "step": 0.5},
         "starts": 8,
         "draws": 10,
+    },
+    "posterior": {
+        "countries": ["us"],
+        "runs": 2,
+        "particles": 400,
+        "max_duration": 12,
+        "sensitivity": {"prior_width_factor": None, "model_error_factor": None},
+        "coverage": {"surveys": 2, "other_surveys": 1},
     },
     "coverage": {"surveys": 2, "draws": 10, "shard": 2},
 }
@@ -51,3 +60,11 @@ def command(*arguments, cores=2, snakefile=ROOT / "Snakefile"):
 def snakemake(folder, *arguments, env=None, **options):
     line = command(*arguments, **options)
     return subprocess.run(line, cwd=folder, env=env, capture_output=True, text=True)
+
+
+def planned(folder, *targets, **options):
+    """The outputs that a run would make."""
+    done = snakemake(folder, "--dry-run", *targets, **options)
+    assert done.returncode == 0, done.stderr
+    lines = re.findall(r"^ +output: (.*)$", done.stdout + done.stderr, re.MULTILINE)
+    return {path for line in lines for path in line.split(", ")}

@@ -8,6 +8,8 @@ from pathlib import Path
 from elbpeg.analysis.model import load_model
 from elbpeg.data.load import load_survey
 from elbpeg.estimation.estimate import survey_problem
+from elbpeg.inference.posterior.problem import BayesianProblem
+from elbpeg.inference.posterior.settings import Assumptions
 from elbpeg.pipeline.config import load_settings
 from elbpeg.pipeline.saved import load_estimate, save_estimate
 
@@ -42,3 +44,12 @@ def saved(country, name, survey=None):
         survey.save(folder)
         save_estimate(folder, survey, SETTINGS.objective(country, name), about, **options)
         return load_estimate(Path(folder, "estimates.json"), Path(folder, "survey.json"))
+
+
+def bayesian(country, seed=SETTINGS.seed, **changes):
+    """The shipped config's posterior, with `changes` to its assumptions."""
+    given = SETTINGS.assumptions(country).model_dump(exclude_none=True) | changes
+    assumptions = Assumptions.check(given, "test")
+    return BayesianProblem(
+        summary(country), load_model(assumptions.model), assumptions, seed, "test"
+    )

@@ -72,4 +72,4 @@ def test_only_kernels_import_the_vector_layer():
 
 def test_the_tests_mirror_the_package():
     folders = {path.parent.name for path in Path(__file__).parent.glob("*/test_*.py")}
-    assert folders == {*BELOW, "workflow"}
+    assert folders == {*BELOW, "release", "workflow"}

@@ -116,3 +116,29 @@ def test_only_its_own_unidentified_parameter_excuses_a_path(compared, status, va
 
     table = compared(results(1.0, 1.0), results(value, 2.0))
     assert [file for file, _ in failures(table)] == [folder + "paths.csv" for folder in failing]
+
+
+@pytest.mark.parametrize(
+    ("changes", "fails"),
+    [
+        ({"output_multiplier": {"median": 0.83, "low": 0.57, "high": 0.93}}, []),
+        (
+            {"output_multiplier": {"median": 0.86, "low": 0.6, "high": 0.9}},
+            ["output_multiplier.median"],
+        ),
+        ({"log_evidence": -23.5, "diagnostics": {"stages": 70}}, []),
+        ({"log_evidence": -25}, ["log_evidence"]),
+        ({"probabilities": {"above_one": 0.1}}, ["probabilities.above_one"]),
+        ({"converged": False}, ["converged"]),
+    ],
+)
+def test_a_posterior_is_compared_by_its_summaries(tmp_path, changes, fails):
+    found = {"converged": True, "log_evidence": -23, "probabilities": {"above_one": 0.01}}
+    found |= {"output_multiplier": {"median": 0.8, "low": 0.6, "high": 0.9}}
+    found |= {"diagnostics": {"stages": 68}}
+    for root, record, drawn in (("old", found, 0.5), ("new", found | changes, 0.9)):
+        write_json(tmp_path / root / "results/us/posterior.json", record)
+        table = pd.DataFrame({"draw": [0], "output_multiplier": [drawn]})
+        write_csv(tmp_path / root / "results/us/posterior_draws.csv", table)
+    table = compare(tmp_path / "old", tmp_path / "new")
+    assert table[table["failed"] > 0]["quantity"].tolist() == fails

@@ -11,7 +11,7 @@ import time
 import pandas as pd
 import pytest
 
-from builds import ROOT, command, configure, make_project, snakemake
+from builds import ROOT, command, configure, make_project, planned, snakemake
 from elbpeg.pipeline.code import PACKAGE
 from fits import summary
 
@@ -19,14 +19,6 @@ from fits import summary
 def contents(folder):
     files = (path for path in (folder / "results").rglob("*") if path.is_file())
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
-
-
-def planned(folder, *targets, **options):
-    """The outputs that a run would make."""
-    done = snakemake(folder, "--dry-run", *targets, **options)
-    assert done.returncode == 0, done.stderr
-    lines = re.findall(r"^ +output: (.*)$", done.stdout + done.stderr, re.MULTILINE)
-    return {path for line in lines for path in line.split(", ")}
 
 
 def test_the_numbers_are_those_of_the_method(built):

@@ -11,6 +11,10 @@ from matplotlib.ticker import FuncFormatter, LogLocator
 from elbpeg.reporting import posterior
 from elbpeg.reporting.figures import style
 
+_LOOKS: list[dict[str, Any]] = [
+    {"color": "0.8", "fill": True, "label": "Prior"},
+    {"color": style.BLUE, "linewidth": 1.4, "label": "Posterior"},
+]
 _SKEWED = 8
 """Values of one sign whose ends differ by more than this factor get a log scale."""
 
@@ -20,10 +24,7 @@ def densities(ax: Axes, prior: pd.Series, drawn: pd.Series, *, may_log: bool = F
     low = min(prior.quantile(0.02), drawn.quantile(0.002))
     high = max(prior.quantile(0.98), drawn.quantile(0.998))
     logarithmic = may_log and low * high > 0 and max(high / low, low / high) > _SKEWED
-    for values, look in (
-        (prior, {"color": "0.8", "fill": True, "label": "Prior"}),
-        (drawn, {"color": style.BLUE, "linewidth": 1.4, "label": "Posterior"}),
-    ):
+    for values, look in zip((prior, drawn), _LOOKS, strict=True):
         axis = np.log(np.abs([low, high])) if logarithmic else np.array([low, high])
         scaled = np.log(np.abs(values)) if logarithmic else values
         counts, edges = np.histogram(scaled, 50, (axis.min() - 1e-9, axis.max() + 1e-9))

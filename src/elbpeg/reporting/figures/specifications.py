@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from elbpeg.reporting import posterior, words
 from elbpeg.reporting.figures import style
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import Country, Fit
 
 _WIDEST = (-1.0, 3.0)
 """Bands are cut off here, unless an estimate or a confidence set lies beyond."""

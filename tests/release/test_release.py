@@ -1,0 +1,74 @@
+"""Programs, configs and results of release 0.1.0 keep working."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+import elbpeg
+from builds import ROOT, planned
+from elbpeg.replication.compare import compare
+from elbpeg.reporting import words
+from elbpeg.reporting.figures import fit
+from elbpeg.reporting.latex import parameter_tables
+from elbpeg.reporting.results import Country
+from elbpeg.reporting.summary import summary
+
+STORED = ROOT / "tests" / "release" / "stored"
+
+
+def leaves(value, place=""):
+    if not isinstance(value, dict | list) or not value:
+        return {place: str(value) if isinstance(value, dict | list) else value}
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    return {k: v for key, item in items for k, v in leaves(item, f"{place}/{key}").items()}
+
+
+def test_a_program_sees_what_it_saw(real_data, tmp_path):
+    command = [sys.executable, STORED.with_name("program.py"), ROOT, real_data / "spf"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    now, then = (leaves(json.loads((x / "seen.json").read_text())) for x in (tmp_path, STORED))
+    assert len(then) > 150 and now == approx(then, rel=1e-5, abs=1e-9)
+
+
+@pytest.mark.slow
+def test_a_config_builds_just_what_it_built(tmp_path):
+    shutil.copytree(ROOT / "data_raw/published", tmp_path / "data_raw/published")
+    (tmp_path / "config").mkdir()
+    shutil.copy(STORED / "config.yaml", tmp_path / "config")
+
+    def made(*targets):
+        return {path for path in planned(tmp_path, *targets) if not path.startswith("logs/")}
+
+    built = set((STORED / "built.txt").read_text().split())
+    assert made() == built
+    more = made("all", "data", "us", "japan", "archive", "coverage") - built
+    assert {path for path in more if not path.startswith(("results/coverage/", "data_"))} == {
+        "results/archive/elbpeg-replication.zip"
+    }
+    assert "results/coverage/coverage.csv" in more and not any("posterior" in x for x in more)
+
+
+def test_results_pass_as_an_archives_reference(built):
+    table = compare(STORED / "results", built / "results")
+    assert table["identical"].sum() > 500
+    assert table[["failed", "excused"]].sum().tolist() == [0, 0]
+
+
+def test_results_are_still_read(tmp_path):
+    path = STORED / "results/us/published/estimates.json"
+    assert elbpeg.multipliers(path).table["output"][3] == approx(1.0015, abs=5e-5)
+    shutil.copytree(STORED / "results", tmp_path / "results")
+    (tmp_path / "data_processed/us").mkdir(parents=True)
+    (tmp_path / "data_processed/us/survey.json").write_text('{"source": "published summary"}')
+    us = Country("us", "US", ["published"], root=tmp_path)
+    assert summary(us).loc[0, ["objective", "fragile"]].tolist() == [
+        approx(0.2848, abs=5e-5),
+        False,
+    ]
+    assert "$1.0015$" in parameter_tables(us) and words.cautions(us.fits[0]) == []
+    assert len(fit.draw(us.fits[0], "US").axes) == 6
