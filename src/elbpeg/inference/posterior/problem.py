@@ -20,6 +20,8 @@ from elbpeg.schema import suggest
 _MOST_INVALID = 0.01
 """A prior may put up to this share outside its parameter's valid range, and is then cut there."""
 
+_COLUMNS = ("chain", "draw", "output_multiplier", "log_likelihood", "variant", "table")
+
 
 class BayesianProblem:
     """The medians are normal around the model's path, on the parameters' support.
@@ -34,6 +36,11 @@ class BayesianProblem:
         self.survey, self.model, self.assumptions = survey, model, assumptions
         self.seed, self.place, self.notes = seed, place, list[str]()
         assumptions.objective.check_parameters(model.declared, place)
+        if taken := [name for name in _COLUMNS if name in model.declared]:
+            raise InputError(
+                f"{model.place}: the posterior's draws have a column '{taken[0]}' of their own. "
+                "Rename that parameter."
+            )
         self.priors, hold = self._choose_priors()
         self.marginals = [self._marginal(name, prior) for name, prior in self.priors.items()]
         unpenalised = {"hold": hold, "euler_weight": 0, "euler_quarters": 0}
