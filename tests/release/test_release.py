@@ -32,7 +32,8 @@ def test_a_program_sees_what_it_saw(real_data, tmp_path):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     now, then = (leaves(json.loads((x / "seen.json").read_text())) for x in (tmp_path, STORED))
-    assert len(then) > 150 and now == approx(then, rel=1e-5, abs=1e-9)
+    close = {k: approx(v, rel=1e-5, abs=1e-9) if type(v) is float else v for k, v in then.items()}
+    assert len(then) > 150 and now == close
 
 
 @pytest.mark.slow

@@ -152,6 +152,8 @@ def confidence_set(profile: pd.DataFrame, ceiling: float) -> dict[str, Any]:
 
 def fragile_part(profile: pd.DataFrame, ceiling: float) -> dict[str, Any]:
     """The grid points of the set whose best fit is fragile, and the set without them."""
+    if "fragile" not in profile:  # a stored profile of format 1 need not have the column
+        return {}
     inside, steady = profile["objective"] <= ceiling, ~profile["fragile"]
     rest = profile.assign(objective=profile["objective"].where(steady | ~inside))
     return {

@@ -279,7 +279,7 @@ class Line(NamedTuple):
 def ad_as(
     m: Economy, demand: Floats, supply: Floats, price: int, w_b: float, *, endless: bool = False
 ) -> tuple[Line, Line]:
-    """The AD and the AS line of appendix D (ell = 1), or of appendix E (an `endless` spell).
+    """The AD and AS lines, from the restrictions of appendix D (ell = 1) or E (`endless`).
 
     AD holds the restrictions without the first state's Phillips curve (D.12), and AS those without
     its Euler equation (D.9). To drop an equation is to leave a wedge in it free. `demand` and
