@@ -62,7 +62,7 @@ def closed_form() -> None:
         error = found.draws.groupby("chain")["xi"].quantile(share).sem()
         ours = found.draws["xi"].quantile(share)
         print(f"| {name} | {exact.ppf(share):.4f} | {ours:.4f} | {error:.4f} |")
-    ours, error = found.log_evidence, found.log_evidence_error
+    ours, error = found.log_evidence, found.diagnostics["sampler_evidence_error"]
     print(f"| Log evidence | {evidence:.4f} | {ours:.4f} | {error:.4f} |")
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from elbpeg.pipeline.code import PACKAGE
 
-SHARED = {"arrays", "errors", "files", "progress", "schema"}
+SHARED = {"arrays", "errors", "files", "probability", "progress", "schema"}
 BELOW = {
     "_simd": set(),
     "language": {"_simd"},

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from elbpeg.probability import percent
 from elbpeg.reporting.results import Country
 from elbpeg.reporting.words import number
 
@@ -49,11 +50,11 @@ def headline(country: Country) -> str:
 
 
 def chances(found: dict[str, Any]) -> str:
-    p = found["probabilities"]
+    p = {name: percent(value) for name, value in found["probabilities"].items()}
     return (
-        f"The multiplier exceeds 1 with probability {p['above_one']:.0%}. The model is a sink with "
-        f"probability {p['sink']:.0%}, a saddle with {p['saddle']:.0%}, and has complex roots at "
-        f"the bound with {p['reversal']:.0%}."
+        f"The probability that the multiplier exceeds 1 is {p['above_one']}. That of a sink is "
+        f"{p['sink']}, of a saddle {p['saddle']}, and of complex roots at the bound "
+        f"{p['reversal']}."
     )
 
 

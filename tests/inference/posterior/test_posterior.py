@@ -20,6 +20,7 @@ from elbpeg.files import read_csv
 from elbpeg.inference.posterior.coverage import coverage_table, simulate_posterior
 from elbpeg.inference.posterior.kernels.densities import LogDensities
 from elbpeg.inference.posterior.settings import Sampler
+from elbpeg.probability import percent
 from fits import PUBLISHED, bayesian, summary
 
 US = elbpeg.load_model().complete(PUBLISHED / "implied_parameters_us.yaml")
@@ -71,9 +72,25 @@ def test_a_closed_form_posterior_and_evidence():
     covariance = bayesian("us", model_error=0.3, **assumed).covariance
     exact, evidence = shock_posterior(US, summary("us").table, 4, -12, 6, covariance)
     assert found.parameters["xi"] == approx(exact.ppf([0.5, 0.05, 0.95]), abs=0.05 * exact.std())
-    assert found.log_evidence_error < 0.02
-    assert found.log_evidence == approx(evidence, abs=3 * found.log_evidence_error)
+    assert (error := found.diagnostics["sampler_evidence_error"]) < 0.02
+    assert found.log_evidence == approx(evidence, abs=3 * error)
     assert "fix the multiplier, whatever the forecasts say" in found.findings[0]
+
+
+@pytest.mark.slow
+def test_the_evidences_errors_are_its_spread_over_simulated_covariances():
+    assumed = {"hold": but("xi"), "priors": {"xi": {"family": "normal", "mean": -12, "sd": 6}}}
+    found = elbpeg.posterior(summary("us"), sensitivity=True, **assumed).sensitivity
+    noise, rng, exact = bayesian("us", **assumed).noise, np.random.default_rng(0), []
+    for _ in range(200):
+        sampling = np.cov(rng.choice(noise, len(noise)), rowvar=False)
+        both = (sampling + sd**2 * np.eye(18) for sd in (0.05, 0.15))
+        exact.append([shock_posterior(US, summary("us").table, 4, -12, 6, x)[1] for x in both])
+    own, larger = np.transpose(exact)
+    assert found["log_evidence_error"][0] == approx(own.std(), rel=0.2)
+    row = found.set_index("variant").loc["larger_model_error"]
+    assert row["log_bayes_factor_error"] == approx((own - larger).std(), rel=0.2)
+    assert row["log_bayes_factor"] == approx((own - larger).mean(), abs=0.2)
 
 
 @pytest.mark.slow
@@ -91,7 +108,7 @@ def test_the_values_of_two_other_samplers(country, prior, posterior, evidence, c
     assert found.output_multiplier == approx(posterior, abs=0.03)
     assert found.prior_multiplier == approx(prior, abs=0.03)
     without = found.log_evidence - found.diagnostics["log_likelihood_constant"]
-    assert without == approx(evidence, abs=0.5)
+    assert without == approx(evidence, abs=3 * found.log_evidence_error)
     assert conflicts <= set(found.table["parameter"][found.table["in_prior_tail"]])
     assert all(f"{name} is" in found.findings[1] for name in conflicts)
 
@@ -249,3 +266,8 @@ def test_ranks_of_truths_from_the_prior_are_flat():
     assert list(table.index) == ["output_multiplier", "eta", "p_s", "xi"]
     assert table["coverage"].between(0.78, 0.99).all() and table["flat_ranks_p_value"].min() > 0.002
     assert table["median_rmse"]["xi"] < table["prior_median_rmse"]["xi"]
+
+
+def test_no_share_of_the_draws_is_called_impossible_or_certain():
+    said = [percent(p) for p in (0, 0.009, 0.01, 0.414, 0.99, 0.996, 1)]
+    assert said == ["under 1%", "under 1%", "1%", "41%", "99%", "over 99%", "over 99%"]

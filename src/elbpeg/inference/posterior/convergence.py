@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.special import logsumexp, ndtri
+from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from elbpeg.arrays import Floats
@@ -37,12 +37,6 @@ def standard_error(by_run: Floats | Sequence[float]) -> Any:
     return np.std(by_run, axis=0, ddof=1) / np.sqrt(len(by_run))
 
 
-def log_evidence(runs: Sequence[Run]) -> tuple[float, float]:
-    """The log of the runs' mean evidence, and its standard error."""
-    each = [run.log_evidence for run in runs]
-    return float(logsumexp(each) - np.log(len(each))), float(standard_error(each))
-
-
 def convergence(runs: Sequence[Run]) -> dict[str, Any]:
     """The diagnostics. `failures` says in words what is wrong, and is empty if nothing is."""
     drawn = {name: np.array([run.draws[name] for run in runs]) for name in runs[0].draws}
@@ -55,13 +49,14 @@ def convergence(runs: Sequence[Run]) -> dict[str, Any]:
         failures.append(
             f"the runs disagree on {worst} (R-hat {ratios[worst]:.3f}, above {LARGEST_R_HAT})"
         )
-    if (error := log_evidence(runs)[1]) > LARGEST_EVIDENCE_ERROR:
+    if (error := standard_error([run.log_evidence for run in runs])) > LARGEST_EVIDENCE_ERROR:
         failures.append(f"the runs disagree on the log evidence (standard error {error:.2f})")
     if unmixed > MOST_UNMIXED * stages:
         failures.append(f"the particles had too few moves to mix in {unmixed} of {stages} stages")
     return {
         "failures": failures,
         "r_hat": ratios,
+        "sampler_evidence_error": error,
         "runs": len(runs),
         "stages": stages,
         "unmixed_stages": unmixed,

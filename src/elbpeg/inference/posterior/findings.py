@@ -1,6 +1,5 @@
 """What a posterior says about itself, in words: how much is data, and how much is prior."""
 
-import numpy as np
 import pandas as pd
 
 from elbpeg.inference.posterior.summary import Interval
@@ -28,7 +27,7 @@ def learning(posterior: Interval, prior: Interval) -> str:
     widths = f"its interval is {after / before:.0%} as wide as the prior's"
     if after > LITTLE * before:
         return f"The forecasts teach little about the multiplier: {widths}."
-    return f"The forecasts narrow the multiplier down: {widths}."
+    return f"Given the priors, the forecasts narrow the multiplier down: {widths}."
 
 
 def prior_conflict(parameters: pd.DataFrame) -> str | None:
@@ -68,9 +67,8 @@ def sensitivity(table: pd.DataFrame) -> list[str]:
             f"{lead}, the multiplier is {row.median:.2f} ({row.low:.2f} to {row.high:.2f})."
         )
         if row.variant == "other_exit":
-            peg, taylor = (base, row) if base.exit == "peg" else (row, base)
-            error = np.hypot(peg.log_evidence_error, taylor.log_evidence_error)
-            said.append(_exits(peg.log_evidence - taylor.log_evidence, error))
+            sign = 1 if base.exit == "peg" else -1
+            said.append(_exits(sign * row.log_bayes_factor, row.log_bayes_factor_error))
     return said
 
 

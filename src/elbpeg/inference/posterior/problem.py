@@ -47,7 +47,9 @@ class BayesianProblem:
         objective = assumptions.objective.model_copy(update=unpenalised)
         self.problem = survey_problem(survey, model, objective, seed, place)
         self.medians = self.problem.medians[self.problem.targets]
-        self.covariance = self._covariance()
+        self.noise = self._sampling_noise()
+        self.covariance = np.einsum("di,dj->ij", self.noise, self.noise) / (len(self.noise) - 1)
+        self.covariance += assumptions.model_error**2 * np.eye(len(self.medians))
         leaders = [assumptions.tie.get(name, name) for name in model.parameters]
         free = list(self.priors)
         pairs = [(i, free.index(name)) for i, name in enumerate(leaders) if name in free]
@@ -110,8 +112,8 @@ class BayesianProblem:
             self.notes.append(f"The prior of {name} is cut to its valid range {item.valid}.")
         return replace(marginal(prior, self.assumptions.prior_width), **valid)
 
-    def _covariance(self) -> Floats:
-        """Of the medians that are targets: the bootstrap's, plus the model error's."""
+    def _sampling_noise(self) -> Floats:
+        """Bootstrap draws (draws, targets) of the medians, less their mean."""
         survey, targets = self.survey, self.problem.targets
         if survey.approximate:
             table = survey.table
@@ -128,9 +130,7 @@ class BayesianProblem:
                 f"In {(~answered).sum()} of {len(drawn)} bootstrap draws a forecast has no answer. "
                 "The medians' covariance comes from the rest."
             )
-        centred = drawn[answered] - drawn[answered].mean(axis=0)
-        sampling = np.einsum("di,dj->ij", centred, centred) / (len(centred) - 1)
-        return sampling + self.assumptions.model_error**2 * np.eye(len(sampling))
+        return drawn[answered] - drawn[answered].mean(axis=0)
 
     @property
     def log_constant(self) -> float:

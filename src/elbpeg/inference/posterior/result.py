@@ -1,6 +1,6 @@
 """A posterior as users see it, put together from independent runs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,19 +14,18 @@ from elbpeg.errors import EstimationError, InputError
 from elbpeg.files import PathLike, to_json, write_csv, write_text
 from elbpeg.inference.bands import Bands
 from elbpeg.inference.posterior import findings, summary
-from elbpeg.inference.posterior.convergence import convergence, log_evidence, standard_error
+from elbpeg.inference.posterior.convergence import convergence, standard_error
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run
-from elbpeg.inference.posterior.settings import LEVEL, Assumptions
-from elbpeg.inference.posterior.summary import Interval, interval
+from elbpeg.inference.posterior.settings import LEVEL
+from elbpeg.inference.posterior.summary import Interval, Variants, interval
+from elbpeg.probability import percent
 from elbpeg.solver.batch import Exit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 METHOD = "Our Bayesian posterior, not the paper's estimator"
-Variants = Mapping[str, tuple[Assumptions, Sequence[Run] | str]]
-"""Other assumptions by name, with their runs or the reason why there are none."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -103,11 +102,11 @@ class Posterior:
         if not self.converged:
             return self.findings[0]
         after, before = self.output_multiplier, self.prior_multiplier
-        chance = self.probabilities["above_one"]
+        chance = percent(self.probabilities["above_one"])
         return (
             f"Our posterior puts the output multiplier at {after.median:.2f} ({LEVEL:.0%} interval "
             f"{after.low:.2f} to {after.high:.2f}; the prior's is {before.low:.2f} to "
-            f"{before.high:.2f}). It exceeds 1 with probability {chance:.0%}."
+            f"{before.high:.2f}). The probability that it exceeds 1 is {chance}."
         )
 
     def to_json(self) -> str:
@@ -171,13 +170,13 @@ def combine(posed: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
     fit, p_value = summary.fit_check(posed, draws)
     chances = {"above_one": float((draws["output_multiplier"] > 1 + 1e-9).mean())}
     chances |= summary.stability_probabilities(posed, draws)
-    evidence, error = log_evidence(runs)
     tried = {"posterior": (posed.assumptions, runs), **variants}
-    sensitivity = pd.DataFrame([summary.sensitivity_row(name, *x) for name, x in tried.items()])
+    sensitivity = summary.sensitivity_table(posed, tried)
+    evidence, error = sensitivity[["log_evidence", "log_evidence_error"]].to_numpy()[0].tolist()
 
     if diagnostics["failures"]:
         said = [findings.not_converged(diagnostics["failures"])]
-        after, evidence, p_value = Interval(np.nan, np.nan, np.nan), np.nan, np.nan
+        after, p_value = Interval(np.nan, np.nan, np.nan), np.nan
         chances = dict.fromkeys(chances, np.nan)
         table[[*Interval._fields, "prior_below"]] = np.nan
         table["in_prior_tail"] = False

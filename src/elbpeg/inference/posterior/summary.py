@@ -1,7 +1,7 @@
 """From the draws to numbers: intervals, probabilities, and what is data and what is prior."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,8 @@ import pandas as pd
 from scipy.stats import chi2
 
 from elbpeg.estimation.objective import score
-from elbpeg.inference.posterior.convergence import convergence, log_evidence
+from elbpeg.inference.posterior.convergence import convergence
+from elbpeg.inference.posterior.evidence import LogEvidence, log_evidence
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run
 from elbpeg.inference.posterior.settings import LEVEL, Assumptions
@@ -20,6 +21,9 @@ TAIL = 0.025
 
 _QUANTILES = (0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2)
 
+Variants = Mapping[str, tuple[Assumptions, Sequence[Run] | str]]
+"""Assumptions by name, with their runs or the reason why there are none."""
+
 
 class Interval(NamedTuple):
     """A median, and the ends of the central 90% interval."""
@@ -27,6 +31,12 @@ class Interval(NamedTuple):
     median: float
     low: float
     high: float
+
+
+_SENSITIVITY = (
+    *Interval._fields,
+    *("log_evidence", "log_evidence_error", "log_bayes_factor", "log_bayes_factor_error"),
+)
 
 
 def interval(draws: Any) -> Interval:
@@ -82,16 +92,32 @@ def fit_check(posed: BayesianProblem, draws: pd.DataFrame) -> tuple[pd.DataFrame
     return table, float(chi2.sf(distances, len(targets)).mean())
 
 
-def sensitivity_row(name: str, assumed: Assumptions, runs: Sequence[Run] | str) -> dict[str, Any]:
-    """The multiplier and the evidence under one set of assumptions, or why there are none."""
-    row: dict[str, Any] = {"variant": name}
-    row |= assumed.model_dump(include={"exit", "prior_width", "model_error"})
-    numbers = dict.fromkeys([*Interval._fields, "log_evidence", "log_evidence_error"], np.nan)
-    if isinstance(runs, str):
-        return row | numbers | {"failure": runs}
-    if failures := convergence(runs)["failures"]:
-        return row | numbers | {"failure": f"It has not converged: {'; '.join(failures)}."}
-    multiplier = interval(np.concatenate([run.draws["output_multiplier"] for run in runs]))
-    return (
-        row | dict(zip(numbers, (*multiplier, *log_evidence(runs)), strict=True)) | {"failure": ""}
-    )
+def sensitivity_table(posed: BayesianProblem, tried: Variants) -> pd.DataFrame:
+    """The multiplier and the evidence under each set of assumptions, or why there are none.
+
+    The first set is the posterior's own. `log_bayes_factor` is of that against the row's.
+    """
+    rows: list[dict[str, Any]] = []
+    own: LogEvidence | None = None
+    for name, (assumed, runs) in tried.items():
+        numbers, failure = [np.nan] * len(_SENSITIVITY), ""
+        if isinstance(runs, str):
+            failure = runs
+        elif failures := convergence(runs)["failures"]:
+            failure = f"It has not converged: {'; '.join(failures)}."
+        else:
+            evidence = log_evidence(posed.changed(assumed) if rows else posed, runs)
+            multiplier = interval(np.concatenate([run.draws["output_multiplier"] for run in runs]))
+            numbers[:5] = *multiplier, evidence.value, evidence.error
+            if not rows:
+                own = evidence
+            elif own:
+                factor = own.minus(evidence)
+                numbers[5:] = factor.value, factor.error
+        rows.append(
+            {"variant": name}
+            | assumed.model_dump(include={"exit", "prior_width", "model_error"})
+            | dict(zip(_SENSITIVITY, numbers, strict=True))
+            | {"failure": failure}
+        )
+    return pd.DataFrame(rows)

@@ -39,7 +39,10 @@ def densities(ax: Axes, prior: pd.Series, drawn: pd.Series, *, may_log: bool = F
                 lambda x: sign * np.exp(sign * x),
             ),
         )
-        ticks = sign * LogLocator().tick_values(*sorted(np.abs([low, high])))
+        least, most = sorted(np.abs([low, high]))
+        ticks = sign * LogLocator(subs=(1,) if most > 100 * least else (1, 3)).tick_values(
+            least, most
+        )
         ax.set_xticks([tick for tick in ticks if low <= tick <= high])
         ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}".replace("-", "−")))
         ax.set_xlim(low, high)

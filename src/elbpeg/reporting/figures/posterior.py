@@ -33,8 +33,8 @@ def draw(country: Country) -> Figure:
     style.panel_title(middle, 1, "Median and 90% interval, under other assumptions too")
     _intervals(middle, found)
     style.panel_title(bottom, 2, "By duration, with 90% bands")
-    _by_duration(bottom, country, found["duration"])
-    style.footer(figure, [posterior.headline(country), *notes(found)])
+    cut = _by_duration(bottom, country, found["duration"])
+    style.footer(figure, [posterior.headline(country), cut, *notes(found)])
     return figure
 
 
@@ -57,7 +57,8 @@ def _intervals(ax: Axes, found: dict[str, Any]) -> None:
     ax.spines["left"].set_visible(False)
 
 
-def _by_duration(ax: Axes, country: Country, duration: int) -> None:
+def _by_duration(ax: Axes, country: Country, duration: int) -> str:
+    """Returns a sentence for the footer if a band is cut off."""
     table = read_csv(country.folder / "posterior_multipliers.csv")
     for exit, rows in table[table["duration"] <= max(12, 2 * duration)].groupby("exit"):
         line, ends = style.EXITS[exit], rows[["output_low", "output_high"]].to_numpy()
@@ -68,9 +69,8 @@ def _by_duration(ax: Axes, country: Country, duration: int) -> None:
             ax.plot(rows["duration"], ends, ":", color=line["color"], linewidth=1.1)
     ax.axvline(duration, color="0.85", linewidth=4, zorder=0, label="Duration")
     low, high = ax.get_ylim()
-    ax.set(
-        xlabel="Quarters at the bound",
-        ylim=(max(low, -1), min(high, 3)) if low < 1 < high else None,
-    )
+    shown = (max(low, -1), min(high, 3)) if low < 1 < high else (low, high)
+    ax.set(xlabel="Quarters at the bound", ylim=shown)
     ax.locator_params(axis="x", integer=True)
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return "" if shown == (low, high) else "A band that reaches the edge of panel (c) goes on."

@@ -25,6 +25,8 @@ def draw(country: Country) -> Figure:
         ax = figure.add_subplot(grid[divmod(index, _COLUMNS)])
         ax.set_title(f"{name}{' *' * row['in_prior_tail']}")
         densities(ax, prior[name], drawn[name], may_log=row["prior"].startswith("log"))
+        if ax.get_xscale() == "linear":
+            ax.locator_params(axis="x", nbins=3, steps=[1, 2, 4, 5, 10])
     style.legend_row(figure.add_subplot(grid[-1, :]), [ax], 2)
     key = (
         "* The posterior median is far in the prior's tail. The prior is drawn where the model is "

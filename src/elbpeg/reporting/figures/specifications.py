@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import blended_transform_factory
 
 from elbpeg.reporting import posterior, words
 from elbpeg.reporting.figures import style
@@ -53,16 +54,8 @@ class _Rows:
             _bar(self.ax, place, interval, found["grid"], "#e9a26f", 5, "Confidence set")
         for ends in found["intervals_without_fragile"] if found.get("fragile_points") else ():
             label = "Its part without fragile fits"
-            self.ax.plot(
-                ends,
-                [place, place],
-                "|-",
-                color="#6b2e04",
-                lw=5,
-                ms=5,
-                solid_capstyle="butt",
-                label=label,
-            )
+            look: dict[str, Any] = {"color": "#6b2e04", "lw": 5, "ms": 5, "solid_capstyle": "butt"}
+            self.ax.plot(ends, [place, place], "|-", **look, label=label)
 
 
 def draw(countries: list[Country]) -> Figure:
@@ -92,7 +85,8 @@ def draw(countries: list[Country]) -> Figure:
     ax.set_xlabel("Output multiplier at the specification's duration")
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
-    style.legend_row(key, [ax], 3)
+    across_the_page = blended_transform_factory(figure.transFigure, key.transAxes)
+    style.legend_row(key, [ax], 3).set_bbox_to_anchor((0, 0, 1, 1), across_the_page)
     reading = (
         "An arrow marks an interval that goes on, or may. A fragile fit changes much when rounded, "
         "or has a near-equal rival. Coverage is measured in simulated surveys."

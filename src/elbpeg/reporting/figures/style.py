@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 
 from elbpeg.files import PathLike, atomic
 from elbpeg.reporting import words
@@ -71,12 +72,14 @@ def provenance(fit: Fit) -> list[str]:
     ]
 
 
-def legend_row(ax: Axes, sources: Iterable[Axes], columns: int) -> None:
+def legend_row(ax: Axes, sources: Iterable[Axes], columns: int) -> Legend:
     """Give `ax` over to one legend for all of `sources`."""
     pairs = (zip(*source.get_legend_handles_labels(), strict=True) for source in sources)
     entries = {label: handle for pair in pairs for handle, label in pair}
-    ax.legend(entries.values(), entries.keys(), loc="center", ncols=columns).set_in_layout(False)
+    legend = ax.legend(entries.values(), entries.keys(), loc="center", ncols=columns)
+    legend.set_in_layout(False)
     ax.set_axis_off()
+    return legend
 
 
 def forecasts(ax: Axes, rows: Any) -> None:

@@ -1,0 +1,53 @@
+"""The log evidence, with its standard error.
+
+That error has two sources. The runs' spread shows the sampler's. The other is shared by all runs,
+and is often larger: the likelihood's covariance comes from a finite number of bootstrap draws.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp
+
+from elbpeg.arrays import Floats
+from elbpeg.estimation.objective import score
+from elbpeg.inference.posterior.convergence import standard_error
+from elbpeg.inference.posterior.problem import BayesianProblem
+from elbpeg.inference.posterior.runs import Run
+
+
+class LogEvidence(NamedTuple):
+    """To first order, the covariance's error in `value` is that of the mean of `influence`."""
+
+    value: float
+    sampler_error: float
+    influence: Floats
+
+    @property
+    def error(self) -> float:
+        return float(np.hypot(self.sampler_error, standard_error(self.influence)))
+
+    def minus(self, other: "LogEvidence") -> "LogEvidence":
+        """A log Bayes factor. Both sides share their bootstrap draws, whose error partly cancels."""
+        sampler_error = float(np.hypot(self.sampler_error, other.sampler_error))
+        return LogEvidence(
+            self.value - other.value, sampler_error, self.influence - other.influence
+        )
+
+
+def log_evidence(posed: BayesianProblem, runs: Sequence[Run]) -> LogEvidence:
+    """The log of the runs' mean evidence.
+
+    Its slope in the covariance V is the posterior mean of the log likelihood's, which is
+    (V^-1 G G' V^-1 - V^-1) / 2 for the gaps G between the model and the medians.
+    """
+    each, problem = [run.log_evidence for run in runs], posed.problem
+    batch = np.vstack([run.draws[list(posed.model.parameters)].to_numpy(float) for run in runs])
+    gaps = score(problem, batch, problem.medians).fitted[:, problem.targets] - posed.medians
+    precision = np.linalg.inv(posed.covariance)
+    scaled = np.einsum("di,ij->dj", gaps, precision)
+    slope = (np.einsum("di,dj->ij", scaled, scaled) / len(gaps) - precision) / 2
+    influence = np.einsum("di,ij,dj->d", posed.noise, slope, posed.noise)
+    value = logsumexp(each) - np.log(len(each))
+    return LogEvidence(float(value), float(standard_error(each)), influence)
