@@ -206,7 +206,7 @@ def read_json(path: PathLike) -> dict[str, Any]:
 
 
 def check_version(version: object, place: str) -> None:
-    if str(version) != str(FORMAT_VERSION):
+    if str(version).removesuffix(".0") != str(FORMAT_VERSION):
         raise InputError(
             f"{place}: has format_version {version!r}, and this elbpeg reads {FORMAT_VERSION}. "
             "Upgrade elbpeg."

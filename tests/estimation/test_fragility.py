@@ -92,6 +92,12 @@ def test_what_an_estimates_json_cannot_give_is_named(tmp_path):
     path.write_text(json.dumps(record | {"fragile": True}))
     with pytest.warns(FragileEstimateWarning, match=r"e\.json: this estimate is fragile"):
         elbpeg.multipliers(path)
+    path.write_text(json.dumps(record | {"format_version": 1.0, "duration": 4.0}))
+    assert elbpeg.solve(path).duration == 4
+    for key, value in (("duration", 4.5), ("exit", "soon")):
+        path.write_text(json.dumps(record | {key: value}))
+        with pytest.raises(InputError, match=rf"e\.json: {key}"):
+            elbpeg.solve(path)
     path.write_text(json.dumps(record | {"model": "mine"}))
     with pytest.raises(ModelError, match=r"e\.json: its model mine.*--model"):
         elbpeg.solve(path)

@@ -69,7 +69,7 @@ def test_results_are_still_read(tmp_path):
     us = Country("us", "US", ["published"], root=tmp_path)
     assert summary(us).loc[0, ["objective", "fragile"]].tolist() == [
         approx(0.2848, abs=5e-5),
-        False,
+        None,
     ]
     assert "$1.0015$" in parameter_tables(us) and words.cautions(us.fits[0]) == []
     assert len(fit.draw(us.fits[0], "US").axes) == 6

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from elbpeg.errors import FragileEstimateWarning, InputError
 from elbpeg.files import PathLike, check_version, read_yaml
 from elbpeg.language.values import unquoted
+from elbpeg.schema import Schema
 from elbpeg.solver.batch import Exit
 
 ParameterSource = Mapping[str, float] | PathLike
@@ -20,7 +21,12 @@ class Given(NamedTuple):
     place: str
     model: str | None = None
     exit: Exit | None = None
-    duration: Any = None
+    duration: int | None = None
+
+
+class _Spell(Schema):
+    exit: Exit | None
+    duration: int | None
 
 
 def read_parameters(source: ParameterSource) -> Given:
@@ -51,5 +57,5 @@ def _estimate(record: dict[str, Any], place: str) -> Given:
     settings = record.get("settings")
     file = settings.get("model") if isinstance(settings, dict) else record.get("model_file")
     model = file or record.get("model")
-    fitted = model and str(model), record.get("exit"), record.get("duration")
-    return Given(record["parameters"], place, *fitted)
+    spell = _Spell.check({key: record.get(key) for key in _Spell.model_fields}, place)
+    return Given(record["parameters"], place, model and str(model), spell.exit, spell.duration)

@@ -35,7 +35,7 @@ def _row(country: Country, fit: Fit) -> dict[str, object]:
         "failed_draws": fit.failed_draws,
         "not_identified": " ".join(table["parameter"][table["status"] == "not identified"]),
         "format_version": FORMAT_VERSION,
-        "fragile": bool(fit.fragility),
+        "fragile": fit.estimate.get("fragile"),  # empty if it was stored without that check
         "band_caution": words.band_caution(fit),
     }
 
