@@ -5,11 +5,13 @@ import shutil
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 from pytest import approx
 
 import elbpeg
 from builds import ROOT, planned
+from elbpeg.inference.coverage import coverage_table
 from elbpeg.replication.compare import compare
 from elbpeg.reporting import words
 from elbpeg.reporting.figures import fit
@@ -73,3 +75,9 @@ def test_results_are_still_read(tmp_path):
     ]
     assert "$1.0015$" in parameter_tables(us) and words.cautions(us.fits[0]) == []
     assert len(fit.draw(us.fits[0], "US").axes) == 6
+
+
+def test_simulated_surveys_are_still_tabulated():
+    names = dict.fromkeys(("country", "specification", "quantity", "interval", "source"), "x")
+    surveys = pd.DataFrame({"covered": [True, False], "truth": 1, "width": 1, "failed_draws": 0})
+    assert coverage_table(surveys.assign(**names), 0.9)["coverage"].tolist() == [0.5]

@@ -68,6 +68,8 @@ def simulate_survey(
 def coverage_table(surveys: pd.DataFrame, level: float) -> pd.DataFrame:
     """The share of surveys in which each interval holds the truth, with its standard error."""
     keys = ["country", "specification", "quantity", "interval", "source"]
+    if "design" not in surveys:  # stored surveys of format 1 need not have it
+        surveys = surveys.assign(design="")
     table = surveys.groupby(keys, sort=False, as_index=False).agg(
         truth=("truth", "first"),
         surveys=("covered", "size"),
