@@ -271,3 +271,13 @@ def test_ranks_of_truths_from_the_prior_are_flat():
 def test_no_share_of_the_draws_is_called_impossible_or_certain():
     said = [percent(p) for p in (0, 0.009, 0.01, 0.414, 0.99, 0.996, 1)]
     assert said == ["under 1%", "under 1%", "1%", "41%", "99%", "over 99%", "over 99%"]
+
+
+def test_a_bad_prior_or_folder_is_named_before_the_sampler_starts(tmp_path, monkeypatch):
+    monkeypatch.setattr("elbpeg.inference.posterior.api.run", None)
+    for line in ("p_b: {family: normal, mean: 1.2, sd: 0.1}", "sigmma: 1", "beta: 2"):
+        (path := tmp_path / "mine.yaml").write_text(line)
+        with pytest.raises(InputError, match=r"mine\.yaml: priors: "):
+            elbpeg.posterior(summary("us"), priors=path)
+    with pytest.raises(InputError, match=r"mine\.yaml: cannot be made a folder"):
+        elbpeg.posterior(summary("us"), save=path)

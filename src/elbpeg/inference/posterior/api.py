@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from threading import Event
 from typing import Any
 
@@ -12,7 +13,7 @@ import pandas as pd
 from elbpeg.analysis.model import ModelSource, load_model
 from elbpeg.analysis.solution import check_count
 from elbpeg.data.survey import Survey
-from elbpeg.errors import ConvergenceWarning
+from elbpeg.errors import ConvergenceWarning, InputError
 from elbpeg.estimation.forecasts import as_survey
 from elbpeg.estimation.settings import SEED, SearchSettings
 from elbpeg.files import PathLike, read_yaml
@@ -67,11 +68,11 @@ def posterior(
     """
     model = load_model(model)
     held = model.held(hold)
-    written = {}
+    written, priors_place = {}, "posterior"
     if isinstance(priors, str | os.PathLike):
-        content = read_yaml(priors)
+        content, priors_place = read_yaml(priors), str(priors)
         listed = content["priors"] if content.keys() == {"priors"} else content
-        written = Assumptions.check({"priors": listed}, str(priors)).priors
+        written = Assumptions.check({"priors": listed}, priors_place).priors
     given: dict[str, Any] = {
         "duration": duration,
         "hold": held,
@@ -84,8 +85,10 @@ def posterior(
     seed = SearchSettings.check({"seed": seed}, "posterior").seed
     cores = check_count("cores", (os.cpu_count() or 1) if cores is None else cores, 1)
     survey = as_survey(expectations, model, forecasters, noise=True)
-    posed = BayesianProblem(survey, model, assumptions, seed, survey.source)
+    posed = BayesianProblem(survey, model, assumptions, seed, survey.source, priors_place)
     others = Sensitivity().variants(assumptions) if sensitivity else {}
+    if save is not None:  # now, and not once the work is done
+        _make_folder(save)
 
     stopped, indices = Event(), range(sampler.runs)
     with (
@@ -118,3 +121,10 @@ def posterior(
     if save is not None:
         result.save(save)
     return result
+
+
+def _make_folder(folder: PathLike) -> None:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made a folder ({error.strerror}).") from None

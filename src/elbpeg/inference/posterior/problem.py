@@ -27,14 +27,22 @@ class BayesianProblem:
     """The medians are normal around the model's path, on the parameters' support.
 
     The support is where the model is determinate and the data's duration is consistent. `priors`
-    has the free parameters, and `notes` says what was assumed without being asked for.
+    has the free parameters, and `notes` says what was assumed without being asked for. Messages
+    name `place`, or `priors_place` for the priors in `assumptions`.
     """
 
     def __init__(
-        self, survey: Survey, model: Model, assumptions: Assumptions, seed: int, place: str
+        self,
+        survey: Survey,
+        model: Model,
+        assumptions: Assumptions,
+        seed: int,
+        place: str,
+        priors_place: str | None = None,
     ) -> None:
         self.survey, self.model, self.assumptions = survey, model, assumptions
         self.seed, self.place, self.notes = seed, place, list[str]()
+        self.priors_place = priors_place or place
         assumptions.objective.check_parameters(model.declared, place)
         if taken := [name for name in _COLUMNS if name in model.declared]:
             raise InputError(
@@ -57,7 +65,8 @@ class BayesianProblem:
 
     def changed(self, assumptions: Assumptions, model: Model | None = None) -> "BayesianProblem":
         """The same forecasts, under other assumptions or another model."""
-        return BayesianProblem(self.survey, model or self.model, assumptions, self.seed, self.place)
+        places = self.place, self.priors_place
+        return BayesianProblem(self.survey, model or self.model, assumptions, self.seed, *places)
 
     def with_medians(self, medians: Floats, seed: int) -> Self:
         """The same priors and covariance, for other values of the targets and another seed."""
@@ -71,9 +80,9 @@ class BayesianProblem:
         for name in given.priors:
             if name not in model.declared:
                 hint = suggest(name, model.declared)
-                raise InputError(f"{self.place}: priors: '{name}' is not a parameter. {hint}")
+                raise InputError(f"{self._source(name)}: '{name}' is not a parameter. {hint}")
             if name in given.hold or name in given.tie:
-                raise InputError(f"{self.place}: priors: {name} is held or tied, and has a prior.")
+                raise InputError(f"{self._source(name)}: {name} is held or tied, and has a prior.")
         written, priors, hold = model.file.priors | given.priors, {}, dict(given.hold)
         for name, item in model.declared.items():
             if name in hold or name in given.tie:
@@ -90,7 +99,8 @@ class BayesianProblem:
         return priors, hold
 
     def _source(self, name: str) -> str:
-        return f"{self.place if name in self.assumptions.priors else self.model.place}: priors"
+        replaced = name in self.assumptions.priors
+        return f"{self.priors_place if replaced else self.model.place}: priors"
 
     def _marginal(self, name: str, prior: Prior) -> Marginal:
         item, (low, high) = self.model.declared[name], prior.cut
