@@ -1,6 +1,7 @@
 """The posterior against a dense solve, a closed form and two other samplers' values."""
 
 import json
+from dataclasses import replace
 
 import matplotlib.figure
 import numpy as np
@@ -17,9 +18,12 @@ from closed_form import shock_posterior
 from elbpeg.cli import main
 from elbpeg.errors import ConvergenceWarning, EstimationError, InputError
 from elbpeg.files import read_csv
+from elbpeg.inference.posterior import runs
 from elbpeg.inference.posterior.coverage import coverage_table, simulate_posterior
+from elbpeg.inference.posterior.findings import learning
 from elbpeg.inference.posterior.kernels.densities import LogDensities
 from elbpeg.inference.posterior.settings import Sampler
+from elbpeg.inference.posterior.summary import Interval
 from elbpeg.probability import percent
 from fits import PUBLISHED, bayesian, summary
 
@@ -281,3 +285,27 @@ def test_a_bad_prior_or_folder_is_named_before_the_sampler_starts(tmp_path, monk
             elbpeg.posterior(summary("us"), priors=path)
     with pytest.raises(InputError, match=r"mine\.yaml: cannot be made a folder"):
         elbpeg.posterior(summary("us"), save=path)
+
+
+def test_runs_that_disagree_on_the_evidence_alone_say_so(small, monkeypatch):
+    def shifted(posed, sampler, index, progress):
+        return replace(runs.run(posed, sampler, index), log_evidence=float(index))
+
+    monkeypatch.setattr("elbpeg.inference.posterior.api.run", shifted)
+    options = {"particles": 200, "model_error": 0.2}
+    found = elbpeg.posterior(summary("us"), hold=but("xi", "eta", "p_s"), **options)
+    assert found.output_multiplier == small.output_multiplier
+    assert "not on its log evidence (standard error 0.65)" in found.findings[-1]
+    assert not any("not on its log evidence" in said for said in small.findings)
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "said"),
+    [
+        (0.1, 0.9, "teach little"),
+        (0.3, 0.9, "narrow the multiplier"),
+        (2, 3, "move the multiplier"),
+    ],
+)
+def test_what_the_forecasts_teach(low, high, said):
+    assert said in learning(Interval((low + high) / 2, low, high), Interval(0.5, 0, 1))

@@ -11,7 +11,6 @@ from elbpeg.arrays import Floats
 from elbpeg.inference.posterior.runs import Run
 
 LARGEST_R_HAT = 1.01
-LARGEST_EVIDENCE_ERROR = 0.5
 MOST_UNMIXED = 0.75
 """The share of all stages that may run out of moves, as they do between separate modes."""
 
@@ -49,14 +48,12 @@ def convergence(runs: Sequence[Run]) -> dict[str, Any]:
         failures.append(
             f"the runs disagree on {worst} (R-hat {ratios[worst]:.3f}, above {LARGEST_R_HAT})"
         )
-    if (error := standard_error([run.log_evidence for run in runs])) > LARGEST_EVIDENCE_ERROR:
-        failures.append(f"the runs disagree on the log evidence (standard error {error:.2f})")
     if unmixed > MOST_UNMIXED * stages:
         failures.append(f"the particles had too few moves to mix in {unmixed} of {stages} stages")
     return {
         "failures": failures,
         "r_hat": ratios,
-        "sampler_evidence_error": error,
+        "sampler_evidence_error": standard_error([run.log_evidence for run in runs]),
         "runs": len(runs),
         "stages": stages,
         "unmixed_stages": unmixed,

@@ -29,7 +29,7 @@ class LogEvidence(NamedTuple):
         return float(np.hypot(self.sampler_error, standard_error(self.influence)))
 
     def minus(self, other: "LogEvidence") -> "LogEvidence":
-        """A log Bayes factor. Both sides share their bootstrap draws, whose error partly cancels."""
+        """A log Bayes factor. Both sides have one set of bootstrap draws, so its error shrinks."""
         sampler_error = float(np.hypot(self.sampler_error, other.sampler_error))
         return LogEvidence(
             self.value - other.value, sampler_error, self.influence - other.influence

@@ -5,10 +5,13 @@ import pandas as pd
 from elbpeg.inference.posterior.summary import Interval
 
 LITTLE = 0.75
-"""The forecasts teach little if the interval keeps more than this share of the prior's width."""
+"""The forecasts teach little if the interval keeps more than this share of the prior's."""
 
 POOR_FIT = 0.05
 """The fit is poor if its posterior predictive p-value is below this."""
+
+ROUGH_EVIDENCE = 0.5
+"""The runs disagree on the log evidence if their spread gives it a larger standard error."""
 
 _EXITS = {"peg": "the peg", "taylor": "the Taylor exit"}
 
@@ -25,8 +28,10 @@ def learning(posterior: Interval, prior: Interval) -> str:
     if not before > 1e-9:
         return "The model and the held values fix the multiplier, whatever the forecasts say."
     widths = f"its interval is {after / before:.0%} as wide as the prior's"
-    if after > LITTLE * before:
+    if min(posterior.high, prior.high) - max(posterior.low, prior.low) > LITTLE * before:
         return f"The forecasts teach little about the multiplier: {widths}."
+    if after > LITTLE * before:
+        return f"The forecasts move the multiplier, but do not narrow it down: {widths}."
     return f"Given the priors, the forecasts narrow the multiplier down: {widths}."
 
 
@@ -47,6 +52,16 @@ def fit(table: pd.DataFrame, p_value: float) -> str:
         f"The model {verdict} (posterior predictive p-value {p_value:.2g}). Its largest miss is "
         f"{worst['variable']} in quarter {worst['horizon']}, by "
         f"{abs(worst['standardised']):.1f} standard deviations."
+    )
+
+
+def rough_evidence(error: float) -> str | None:
+    """Runs can agree on the draws and not on the evidence, as when few particles find the mode."""
+    if error <= ROUGH_EVIDENCE:
+        return None
+    return (
+        f"The runs agree on the posterior, but not on its log evidence (standard error {error:.2f})"
+        ", so do not rely on that. They may also have missed a mode: more runs would help to show."
     )
 
 

@@ -185,6 +185,7 @@ def combine(posed: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
     else:
         said = [findings.learning(after, before)]
         said += filter(None, [findings.prior_conflict(table), findings.fit(fit, p_value)])
+        said += filter(None, [findings.rough_evidence(diagnostics["sampler_evidence_error"])])
         said += findings.sensitivity(sensitivity)
     by_run = np.array([interval(run.draws["output_multiplier"]) for run in runs])
     diagnostics |= {
