@@ -53,6 +53,7 @@ class Model:
         }
         self._tape = assemble(structure.graph, groups, len(self.declared))
         self._places = np.arange(len(self.declared))
+        self._shock_rows = structure.rows.index(self.baseline), structure.rows.index(self.scenario)
 
     def __repr__(self) -> str:
         lines = [f"Model '{self.name}'", *(f"  {text}" for text in self.file.equations.values())]
@@ -62,6 +63,10 @@ class Model:
 
     def number(self, name: str, value: object, place: str) -> float:
         """`value` as a valid value of the parameter `name`."""
+        if type(value) is float and name in self._limits:
+            low, high = self._limits[name]
+            if low < value < high:  # the usual case, which a single solve should not wait for
+                return value
         if name not in self._limits:
             raise InputError(
                 f"{place}: {name!r:.60} is not a parameter of the model {self.name!r:.60}. "
@@ -69,10 +74,10 @@ class Model:
             )
         if value is None:
             raise InputError(f"{place}: {name} is empty. Give it a number, or leave it out.")
-        if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
+        if isinstance(value, bool) or not isinstance(value, Real):
             raise InputError(f"{place}: {name} must be a number such as 0.5, not {value!r:.40}.")
         try:
-            number = float(value)  # type: ignore[arg-type]
+            number = float(value)
         except OverflowError:
             number = math.inf
         low, high = self._limits[name]
@@ -108,7 +113,7 @@ class Model:
         equations = out.packed(tape.parts["equations"], len(structure.equations), -1)
         system = System(equations, out.packed(tape.parts["shocks"], -1), len(batch))
         weights = out.by_member(tape.parts["weights"], -1, len(structure.rows))
-        baseline, scenario = map(structure.rows.index, (self.baseline, self.scenario))
+        baseline, scenario = self._shock_rows
         return system, Weights(
             weights[..., :baseline], weights[..., baseline], weights[..., scenario]
         )
@@ -122,6 +127,12 @@ class Model:
                 raise InputError(f"The {role} shock's persistence is {persistence}, not in [0, 1).")
         if not shocks.bound < 0:
             raise InputError(f"The bound is {shocks.bound}: it must be below the steady state, 0.")
+        parts = (system.packed_equations, *weights)
+        if not math.isfinite(sum(np.vdot(part, part) for part in parts)):  # quick, and seldom true
+            self._refuse_what_is_not_finite(system, weights)
+        return system, weights
+
+    def _refuse_what_is_not_finite(self, system: System, weights: Weights) -> None:
         total = weights.variables.sum(axis=-1) + weights.baseline + weights.scenario
         for finite, names in (
             (system.finite_equations(), self.structure.equations),
@@ -133,7 +144,6 @@ class Model:
                     "it uses, is not finite at these parameters. Look for a division by zero or a "
                     "negative base."
                 )
-        return system, weights
 
     def along(self, nodes: list[int], batch: Floats, paths: Floats) -> Floats:
         """Series (members, nodes, quarters - 1) along paths (members, rows + 2, quarters)."""
