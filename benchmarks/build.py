@@ -63,6 +63,7 @@ def builds(copy: Copy) -> None:
     stages = {
         "Bootstrap": ["*/*/bootstrap_*"],
         "Profiles, cut-offs and scans": ["*/profile_*", "*/find_*", "*/*/scan_*"],
+        "Posteriors": ["*/sample_*", "*/combine_posterior"],
         "Estimates": ["*/*/estimate"],
         "Bands and multipliers": ["*/*/compute_*"],
         "Figures": ["**/draw_*"],
