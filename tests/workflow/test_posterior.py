@@ -41,6 +41,7 @@ def test_the_report_opens_with_it(built):
     page = html.unescape((built / "results/report.html").read_text())
     assert page.index(sentence) < page.index("minimum-distance")
     assert "The posterior is ours, not the paper's." in page
+    assert page.index("Its interval takes the model as true") < page.index("<nav>")
     us = Country("us", "US", ["published"], root=built, sampled=True)
     assert sentence in said(posterior.draw(us))
 
