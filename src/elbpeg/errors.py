@@ -59,3 +59,7 @@ class ConvergenceWarning(UserWarning):
 
 class FragileEstimateWarning(UserWarning):
     """Parameters were read from an estimate whose multiplier cannot be relied on."""
+
+
+class DoubtfulInputWarning(UserWarning):
+    """An input was used as given, although it may not mean what it was taken to mean."""

@@ -185,6 +185,11 @@ def locate(model: PathLike) -> Path:
     return path
 
 
+def model_files(model: PathLike) -> list[Path]:
+    """Every file that the model is read from, its own first."""
+    return [locate(model)]
+
+
 def read_model_file(path: Path) -> ModelFile:
     try:
         return ModelFile.check(read_yaml(path), str(path))
