@@ -12,11 +12,16 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import elbpeg
-from elbpeg.errors import ElbpegError, InputError
+from elbpeg.errors import DoubtfulInputWarning, ElbpegError, InputError
 
 
 def _say(*messages: str) -> None:
     sys.stderr.writelines(f"{message}\n" for message in messages)
+
+
+def _not_yet_shown(sentences: Sequence[str], diagnostics: dict[str, Any]) -> list[str]:
+    """Without those about the input, which were printed as warnings."""
+    return [sentence for sentence in sentences if sentence not in diagnostics["input_warnings"]]
 
 
 def _print_table(table: Any) -> None:
@@ -52,7 +57,7 @@ def _held(hold: Sequence[tuple[str, float]]) -> dict[str, float]:
 
 def _posterior(hold: Sequence[tuple[str, float]] = (), **options: Any) -> int:
     result = elbpeg.posterior(hold=_held(hold), **options)
-    _say(*result.notes)
+    _say(*_not_yet_shown(result.notes, result.diagnostics))
     if result.converged:  # or else a warning has said why not
         _say(result.describe(), *result.findings)
     sys.stdout.write(result.to_json())
@@ -61,13 +66,14 @@ def _posterior(hold: Sequence[tuple[str, float]] = (), **options: Any) -> int:
 
 def _estimate(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
     result = elbpeg.estimate(hold=_held(hold), **options)
-    _say(result.describe(), *result.diagnostics["warnings"])
+    found = result.diagnostics
+    _say(*found["input_notes"], result.describe(), *_not_yet_shown(found["warnings"], found))
     sys.stdout.write(result.to_json())
 
 
 def _bands(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
     result = elbpeg.bands(hold=_held(hold), **options)
-    _say(result.describe(), *result.warnings)
+    _say(result.describe(), *_not_yet_shown(result.warnings, result.estimate.diagnostics))
     sys.stdout.write(result.to_json())
 
 
@@ -187,6 +193,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return elbpeg.run(*given[1:])
         options = vars(_parser().parse_args(given))
         with warnings.catch_warnings():
+            warnings.simplefilter("always", DoubtfulInputWarning)  # its only place on the screen
             warnings.showwarning = lambda message, *_: _say(f"Warning: {message}")
             status = options.pop("action")(**options)
         sys.stdout.flush()

@@ -1,7 +1,8 @@
 """One round of forecasts in gap units: its table, where it came from, and its bootstrap."""
 
 import hashlib
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +15,7 @@ from elbpeg.data.answers import PANEL_COLUMNS, Answers, Key, medians
 from elbpeg.data.dispersion import Dispersion
 from elbpeg.data.expectations import COLUMNS
 from elbpeg.data.formats.quarters import label
-from elbpeg.errors import InputError
+from elbpeg.errors import DoubtfulInputWarning, InputError
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
 
 
@@ -35,6 +36,7 @@ class Survey:
 
     `table` has the columns variable, horizon, quarter, median, p10 and p90. `source` names the
     forecasts, `forecasters` counts who answered, and `notes` says how the gaps were made.
+    `warnings` says what is doubtful about the input, which was used all the same.
 
     `annual` maps each row that describes a whole year to the first and last horizon of that year.
     `rows_used` holds a digest of what was taken from each raw file.
@@ -48,6 +50,7 @@ class Survey:
     baseline: Baseline = Baseline()
     rows_used: Mapping[str, str] = field(default_factory=dict)
     answers: Answers | None = field(default=None, repr=False)
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def from_answers(cls, answers: Answers, quarter: int, source: str, **details: Any) -> Self:
@@ -104,6 +107,7 @@ class Survey:
             "approximate": self.approximate,
             "forecasters": self.forecasters,
             "notes": self.notes,
+            "warnings": self.warnings,
             "hump": self.hump,
             "annual": [[*key, *span] for key, span in self.annual.items()],
             "blended": answers.blended if answers else (),
@@ -135,6 +139,7 @@ class Survey:
                 Baseline(**about["baseline"]),
                 about["rows_used"],
                 answers,
+                tuple(about.get("warnings", ())),
             )
         except (OSError, KeyError, TypeError, ValueError) as error:
             raise InputError(
@@ -144,6 +149,12 @@ class Survey:
     @cached_property
     def _dispersion(self) -> Dispersion:
         return Dispersion.fit(self.table)
+
+
+def warn_of(doubts: Iterable[str]) -> None:
+    """Issue each sentence as a warning, at the line that called the public function."""
+    for sentence in doubts:
+        warnings.warn(sentence, DoubtfulInputWarning, stacklevel=3)
 
 
 def year_of(survey: int, horizon: int) -> tuple[int, int]:

@@ -12,10 +12,11 @@ from elbpeg.analysis.multipliers import Multipliers, multipliers
 from elbpeg.analysis.solution import Solution, solve
 from elbpeg.arrays import Floats
 from elbpeg.data.expectations import data_duration
-from elbpeg.data.survey import Survey
+from elbpeg.data.survey import Survey, warn_of
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.diagnostics import diagnose, parameter_status
+from elbpeg.estimation.doubts import SurveyProblem, input_warnings
 from elbpeg.estimation.forecasts import as_survey
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import THOROUGH
@@ -35,7 +36,8 @@ class Estimate:
     """The best fit found: objective = distance + euler_penalty + duration_penalty.
 
     `fit` is the expectations table with each row's `weight` and `fitted` value. `diagnostics`
-    starts with `warnings`, which say in words how far the estimate can be trusted.
+    starts with `warnings`, which say in words how far the estimate can be trusted. The first of
+    them are those about the input, which `input_warnings` holds alone.
     """
 
     model: Model
@@ -136,7 +138,9 @@ def fit(search: Search, source: str, seed: int, starts: int) -> tuple[Estimate, 
     """The estimate, and the other optima that its search found."""
     problem = search.problem
     found = global_search(search, streams(seed, Purpose.ESTIMATE, [0])[0], starts)
-    scores = found.scores
+    scores, doubts = found.scores, input_warnings(problem)
+    diagnostics = diagnose(search, found, starts if problem.box.free else 0)
+    diagnostics |= {"warnings": doubts + diagnostics["warnings"], "input_warnings": doubts}
     result = Estimate(
         model=problem.model,
         source=source,
@@ -150,7 +154,7 @@ def fit(search: Search, source: str, seed: int, starts: int) -> tuple[Estimate, 
         parameters=dict(zip(problem.box.names, found.parameters[0].tolist(), strict=True)),
         bounds=problem.box.bounds,
         fit=problem.table.assign(weight=problem.weights, fitted=scores.fitted[0]),
-        diagnostics=diagnose(search, found, starts if problem.box.free else 0),
+        diagnostics=diagnostics,
     )
     return result, found
 
@@ -167,7 +171,7 @@ def survey_problem(
     duration = data_duration(survey.table, objective.duration, place)
     inverse = objective.weights == "inverse_variance"
     variances = np.nanvar(drawn_medians(survey, seed), axis=0, ddof=1) if inverse else None
-    return Problem(
+    problem = SurveyProblem(
         model,
         survey.table,
         duration,
@@ -176,6 +180,8 @@ def survey_problem(
         variances=variances,
         place=place,
     )
+    problem.warnings = survey.warnings
+    return problem
 
 
 def checked_options(
@@ -210,7 +216,7 @@ def estimate(
     `expectations` is a table in gap units, its file, or the result of `gaps`. `duration` defaults
     to the number of leading zero rate forecasts. Parameters in `hold` keep their value. `weights`
     gives each variable a weight, or a list of them by horizon; "inverse_variance" needs the result
-    of `gaps`.
+    of `gaps`. Doubtful input is used as given, with a `DoubtfulInputWarning`.
     """
     model, objective, settings = checked_options(model, duration, hold, exit, weights, seed, starts)
     survey = as_survey(expectations, model)
@@ -219,4 +225,7 @@ def estimate(
             "estimate: inverse_variance weights need the individual answers, from `gaps`."
         )
     problem = survey_problem(survey, model, objective, settings.seed, survey.source)
-    return fit(Search(problem), survey.source, settings.seed, settings.starts)[0]
+    warn_of(input_warnings(problem))
+    result = fit(Search(problem), survey.source, settings.seed, settings.starts)[0]
+    result.diagnostics["input_notes"] = list(survey.notes)
+    return result

@@ -8,7 +8,7 @@ import pandas as pd
 
 from elbpeg.analysis.model import ModelSource
 from elbpeg.analysis.solution import check_count
-from elbpeg.data.survey import Survey
+from elbpeg.data.survey import Survey, warn_of
 from elbpeg.errors import InputError
 from elbpeg.estimation.estimate import Estimate, checked_options
 from elbpeg.estimation.forecasts import as_survey
@@ -80,6 +80,7 @@ class BootstrapBands:
             "draws": len(self.draws),
             "failed_draws": self.failed_draws,
             "parameters": self.table.set_index("parameter").to_dict("index"),
+            "diagnostics": {"input_warnings": self.estimate.diagnostics["input_warnings"]},
         }
         return to_json(content)
 
@@ -116,6 +117,8 @@ def bands(
     estimate, fitted = fit_with_optima(survey, model, objective, survey.source, **options)
     if not fitted.problem.box.free:
         raise InputError("bands: every parameter is held, so there is nothing to draw.")
+    doubts = estimate.diagnostics["input_warnings"]
+    warn_of(doubts)
     with progress_bar("bands", draws, "draws") as bar:
         table = bootstrap(
             fitted.search,
@@ -129,7 +132,7 @@ def bands(
     good, failed = successful(table), failed_draws(table)
     found = Bands(fitted.problem, fitted.values, good[list(model.parameters)].to_numpy(), level)
     low = low_coverage(fitted.problem, survey.forecasters, level)
-    said = [*survey.notes, *estimate.diagnostics["warnings"]]
+    said = [*doubts, *survey.notes, *estimate.diagnostics["warnings"][len(doubts) :]]
     said += [f"{count} of {draws} draws failed: {cause}." for cause, count in failed.items()]
     if low is None:
         said.append("How often these bands hold the truth was not measured, and can be far less.")

@@ -15,6 +15,12 @@ from elbpeg.data.settings import ShareSettings
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 
+FRED_NOTICE = (
+    "This product uses the FRED® API but is not endorsed or certified by the "
+    "Federal Reserve Bank of St. Louis."
+)
+"""What FRED's terms of use ask a product to say, word for word."""
+
 
 @dataclass(frozen=True)
 class Series:

@@ -17,7 +17,7 @@ from elbpeg.data.sources.spf_revisions import (
     revises_levels,
     rounds_between,
 )
-from elbpeg.data.survey import Baseline, Survey, digest, year_of
+from elbpeg.data.survey import Baseline, Survey, digest, warn_of, year_of
 from elbpeg.data.units import activity_gap, inflation_gap, trend_path
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
@@ -66,7 +66,9 @@ def gaps(
     }
     folder = Path(spf)
     beside = folder.resolve().parent / "fred"
-    return spf_survey(folder, Recipe.check(settings, "gaps"), Path(fred or beside), US_SERIES)
+    found = spf_survey(folder, Recipe.check(settings, "gaps"), Path(fred or beside), US_SERIES)
+    warn_of(found.warnings)
+    return found
 
 
 def spf_survey(folder: Path, recipe: Recipe, fred: Path, series: FredSettings) -> Survey:

@@ -12,8 +12,9 @@ import pandas as pd
 
 from elbpeg.analysis.model import ModelSource, load_model
 from elbpeg.analysis.solution import check_count
-from elbpeg.data.survey import Survey
+from elbpeg.data.survey import Survey, warn_of
 from elbpeg.errors import ConvergenceWarning, InputError
+from elbpeg.estimation.doubts import input_warnings
 from elbpeg.estimation.forecasts import as_survey
 from elbpeg.estimation.settings import SEED, SearchSettings
 from elbpeg.files import PathLike, read_yaml
@@ -89,6 +90,7 @@ def posterior(
     others = Sensitivity().variants(assumptions) if sensitivity else {}
     if save is not None:  # now, and not once the work is done
         _make_folder(save)
+    warn_of(input_warnings(posed.problem, len(posed.priors)))
 
     stopped, indices = Event(), range(sampler.runs)
     with (

@@ -11,6 +11,7 @@ import pandas as pd
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.solution import check_count
 from elbpeg.errors import EstimationError, InputError
+from elbpeg.estimation.doubts import input_warnings
 from elbpeg.files import PathLike, to_json, write_csv, write_text
 from elbpeg.inference.bands import Bands
 from elbpeg.inference.posterior import findings, summary
@@ -41,6 +42,7 @@ class Posterior:
     model's. `sensitivity` has a row for each set of assumptions that was tried. `draws` and
     `prior_draws` have a row for each draw, numbered by `chain` and `draw`. `findings` says in words
     how much is data and how much is prior, and `notes` what was assumed without being asked for.
+    The first notes are the warnings about the input, which `diagnostics` holds as `input_warnings`.
     """
 
     model: Model
@@ -188,7 +190,9 @@ def combine(posed: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
         said += filter(None, [findings.rough_evidence(diagnostics["sampler_evidence_error"])])
         said += findings.sensitivity(sensitivity)
     by_run = np.array([interval(run.draws["output_multiplier"]) for run in runs])
+    doubts = input_warnings(posed.problem, len(posed.priors))
     diagnostics |= {
+        "input_warnings": doubts,
         "multiplier_errors": Interval(*standard_error(by_run))._asdict(),
         "fit_p_value": p_value,
         "prior_mass_on_support": np.mean([run.support for run in runs]),
@@ -211,7 +215,7 @@ def combine(posed: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
         draws=draws,
         prior_draws=prior_draws,
         findings=said,
-        notes=[*posed.survey.notes, *posed.notes],
+        notes=[*doubts, *posed.survey.notes, *posed.notes],
         diagnostics=diagnostics,
         _posed=posed,
     )
