@@ -5,16 +5,17 @@ from pathlib import Path, PurePosixPath
 from typing import Literal
 from urllib.parse import urlsplit
 
+from elbpeg.data.folders import SUFFIXES, contents
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.settings import DataSettings, DownloadSettings, PanelSettings, ShareSettings
+from elbpeg.data.sources.fred_files import locate_series
+from elbpeg.data.sources.spf_files import MEDIANS, locate_spf
 from elbpeg.data.sources.spf_revisions import choose_vintage
 
 FRED_FOLDER = Path("data_raw/fred")
-SUFFIXES = (".xlsx", ".csv", ".tsv", ".txt")
 
 SPF_NAMES = {"consumption": ("RCONSUM", "RCON"), "output": ("RGDP", "ROUTPUT")}
 """An activity variable's name in the survey, and in the real-time data set."""
-MEDIANS = "medianLevel"
 
 _SURVEY = "survey-of-professional-forecasters"
 
@@ -82,29 +83,13 @@ def share_files(share: ShareSettings, downloads: DownloadSettings) -> list[RawFi
 
 def fred_file(series: str, downloads: DownloadSettings) -> RawFile:
     address = f"{downloads.fred_csv}?id={series}"
-    return RawFile(locate(FRED_FOLDER, series, ".csv"), "fred", series, address)
+    return RawFile(locate_series(FRED_FOLDER, series), "fred", series, address)
 
 
 def microdata(data: DataSettings) -> list[Path]:
     """The files that lie where the country's microdata belong."""
     place = data.spf or (data.panel.path if data.panel else None)
     return contents(Path(place)) if place else []
-
-
-def contents(place: Path) -> list[Path]:
-    """`place` if it is a file, else the files in it, without notes and hidden or lock files."""
-    if not place.is_dir():
-        return [place] if place.is_file() else []
-    files = (path for path in sorted(place.iterdir()) if path.is_file())
-    ignored = (".", "~$", "readme", "thumbs.db", "desktop.ini")
-    return [path for path in files if not path.name.lower().startswith(ignored)]
-
-
-def locate(folder: Path, stem: str, suffix: str = ".xlsx") -> Path:
-    """The file called `stem` in any case and table format; else where it would be saved."""
-    present = {path.name.lower(): path for path in contents(folder)}
-    names = (f"{stem}{ending}".lower() for ending in (suffix, *SUFFIXES))
-    return next((present[name] for name in names if name in present), folder / f"{stem}{suffix}")
 
 
 def _activity_series(data: DataSettings) -> list[str | None]:
@@ -124,7 +109,7 @@ def _spf_files(data: DataSettings, folder: Path, base: str) -> list[RawFile]:
     if needed or data.activity != "output":
         wanted.append(("vintages", real_time, f"{real_time}QvQd", "real-time-data/data-files/xlsx"))
     return [
-        RawFile(locate(folder, stem), kind, name, f"{base}/{remote}/{stem}.xlsx")
+        RawFile(locate_spf(folder, stem), kind, name, f"{base}/{remote}/{stem}.xlsx")
         for kind, name, stem, remote in wanted
     ]
 

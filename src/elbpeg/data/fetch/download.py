@@ -7,6 +7,7 @@ from pathlib import Path
 from elbpeg.data.catalog import RawFile
 from elbpeg.data.fetch.manifest import exclusive, record_download
 from elbpeg.data.fetch.transport import Say, get
+from elbpeg.data.folders import locate
 from elbpeg.data.settings import DownloadSettings
 from elbpeg.data.sources.fred import read_series
 from elbpeg.data.sources.panel_file import panel_table
@@ -40,15 +41,25 @@ def _fetch(file: RawFile, address: str, settings: DownloadSettings, say: Say) ->
         shown = f"{settings.fred_api.rstrip('/')}/series/observations?series_id={file.name}"
     else:
         body = get(address, settings, say)
-    # A workbook that is refreshed keeps its official name, and takes the place of a CSV export.
-    official = file.kind in ("individual", "medians", "vintages")
-    target = file.path.with_suffix(".xlsx") if official else file.path
+    target = _target(file)
     with atomic(target) as scratch:
         scratch.write_bytes(body)
         _check(file, scratch)
         if file.kind == "fred" and not body.endswith((b"\n", b"\r")):
             raise DownloadError("the transfer was cut off in the middle of a row")
     record_download(target, shown)
+
+
+def _target(file: RawFile) -> Path:
+    """Where a download goes: never over a file found by its header, which may hold much more."""
+    if file.kind == "panel":
+        return file.path
+    if file.kind == "fred":
+        return locate(file.path.parent, file.name, ".csv")
+    official = file.path.with_name(str(file.address).rpartition("/")[2])
+    # A workbook takes the place of its CSV export.
+    same = file.path.stem.lower() == official.stem.lower()
+    return file.path.with_suffix(".xlsx") if same else official
 
 
 def _check(file: RawFile, path: Path) -> None:
@@ -68,7 +79,7 @@ def _explain(file: RawFile, cause: str, rest: Sequence[RawFile]) -> str:
     kept = "The copy that is there was kept. To replace it" if file.path.is_file() else "To go on"
     lines = [
         f"{file.path.name}: could not be downloaded: {cause}. "
-        f"{kept}, fetch {file.public_address} by hand and save it as {file.path}."
+        f"{kept}, fetch {file.public_address} by hand and save it as {_target(file)}."
     ]
     for other in rest:
         if other.address and not other.path.is_file():

@@ -45,11 +45,11 @@ def record_present(files: Iterable[RawFile]) -> None:
         return
     # A download in progress has its file in place just before it has its entry.
     with exclusive("download"), _edit() as manifest:
+        for name in [name for name in manifest["files"] if not Path(name).is_file()]:
+            del manifest["files"][name]
         for file in files:
             name, current = file.path.as_posix(), file_hash(file.path)
-            if current is None:
-                manifest["files"].pop(name, None)
-            elif manifest["files"].get(name, {}).get("sha256") != current:
+            if current and manifest["files"].get(name, {}).get("sha256") != current:
                 manifest["files"][name] = _entry(file.path, file.public_address, downloaded=False)
 
 

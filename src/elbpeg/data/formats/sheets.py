@@ -5,9 +5,10 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+from elbpeg.data.formats.formulas import Uncalculated, uncalculated_cells
 from elbpeg.errors import InputError
 from elbpeg.files import decode
 
@@ -71,37 +72,55 @@ def _lines(text: str, separator: str, place: str) -> Iterator[Row]:
 def _worksheets(raw: bytes, place: str, sheet: str | None) -> Iterator[tuple[str, Iterator[Row]]]:
     from openpyxl.reader.excel import ExcelReader
 
+    def read_worksheets() -> None:
+        # SPFmicrodata.xlsx has dozens of sheets, so only those that are wanted count.
+        listed = [entry for entry in reader.parser.sheets if entry.state == "visible"]
+        named = [entry for entry in listed if sheet and entry.name.strip().lower() == sheet.lower()]
+        reader.parser.sheets, reader.parser.assign_names = named or listed, lambda: None
+        parts.update((entry.name, link.target) for entry, link in reader.parser.find_sheets())
+        _check_size(reader.archive, place, set(parts.values()) & set(reader.valid_files))
+        ExcelReader.read_worksheets(reader)
+        titles.extend(entry.name for entry in listed)
+
+    parts: dict[str, str] = {}
+    titles: list[str] = []
     try:
-        _check_size(raw, place)
         reader = ExcelReader(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
+        _check_size(reader.archive, place)
         # Some Philadelphia Fed workbooks pad the hour of their creation date with a space,
         # which openpyxl cannot parse. Nothing here needs the document's properties.
-        reader.read_properties = lambda: None
+        reader.read_properties, reader.read_worksheets = lambda: None, read_worksheets
         with warnings.catch_warnings(action="ignore"):
             reader.read()
+            workbook = reader.archive.read(reader.parser.workbook_part_name)
+            formulas = {
+                page.title: uncalculated_cells(reader.archive.read(parts[page.title]), workbook)
+                for page in reader.wb.worksheets
+            }
     except InputError:
         raise
     except Exception as error:  # a damaged part can raise anything
+        if isinstance(error.__cause__, InputError):  # openpyxl wraps every ValueError
+            raise error.__cause__ from None
         raise _damaged(place, error) from None
-    pages = [page for page in reader.wb.worksheets if page.sheet_state == "visible"]
-    named = [page for page in pages if sheet and page.title.strip().lower() == sheet.lower()]
-    for page in named or pages:
-        where = f"{place}, sheet {page.title}" if len(pages) > 1 else place
-        yield where, _cells(page, where)
+    for page in reader.wb.worksheets:
+        where = f"{place}, sheet {page.title}" if len(titles) > 1 else place
+        yield where, _cells(page, where, formulas[page.title])
 
 
-def _check_size(raw: bytes, place: str) -> None:
+def _check_size(archive: zipfile.ZipFile, place: str, sheets: Collection[str] = ()) -> None:
     """Refuse a workbook before openpyxl reads it, which takes a second for 100,000 cells."""
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-            limit = f"{MAX_UNPACKED_BYTES / 1e6:g} MB"
-            raise InputError(f"{place}: unpacks to more than the limit of {limit}.")
-        sheets = (archive.read(name) for name in archive.namelist() if "/worksheets/" in name)
-        if any(sum(map(xml.count, (b"<c ", b"<c>", b"<c/"))) > MAX_CELLS for xml in sheets):
+    sizes = {part.filename: part.file_size for part in archive.infolist()}
+    read = [size for name, size in sizes.items() if name in sheets or "/worksheets/" not in name]
+    if max([sum(read), *sizes.values()]) > MAX_UNPACKED_BYTES:
+        limit = f"{MAX_UNPACKED_BYTES / 1e6:g} MB"
+        raise InputError(f"{place}: unpacks to more than the limit of {limit}.")
+    for xml in map(archive.read, sheets):
+        if sum(map(xml.count, (b"<c ", b"<c>", b"<c/"))) > MAX_CELLS:
             raise _too_many_cells(place)
 
 
-def _cells(page: Any, place: str) -> Iterator[Row]:
+def _cells(page: Any, place: str, formulas: dict[tuple[int, int], Uncalculated]) -> Iterator[Row]:
     page.reset_dimensions()  # some writers record a wrong size
     rows, number, count = page.iter_rows(), 0, 0
     while True:
@@ -116,6 +135,8 @@ def _cells(page: Any, place: str) -> Iterator[Row]:
         count += len(cells) + 1
         if count > MAX_CELLS:
             raise _too_many_cells(place)
+        if formulas:
+            cells = [formulas.get((number, column), cell) for column, cell in enumerate(cells, 1)]
         yield number, cells
 
 

@@ -3,11 +3,12 @@
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from elbpeg.data.formats.formulas import Uncalculated
 from elbpeg.data.formats.numbers import marks_used, parse_number
 from elbpeg.data.formats.quarters import date_order, parse_month, parse_quarter, tidy
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, grids
@@ -31,12 +32,17 @@ def plain_name(cell: object) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """The rows under a header. Each row has one cell a column; `columns` holds plain names."""
+    """The rows under a header. Each row has one cell a column; `columns` holds plain names.
+
+    `unit_rows` are further lines of the header, and `remarks` the titles and notes around it.
+    """
 
     place: str
     header: Row
     columns: dict[str, int]
     rows: list[Row]
+    unit_rows: list[Sequence[Any]] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     def error(self, row: Row, cause: str) -> InputError:
         where = f", row {row[0]}" if row[0] >= 0 else ""  # a DataFrame's header is not a row
@@ -47,9 +53,14 @@ class Table:
             if column not in self.columns:
                 raise self.error(self.header, f"the header has no column '{column}'")
 
+    def cell(self, row: Row, column: str) -> Any:
+        if isinstance(cell := row[1][self.columns[column]], Uncalculated):
+            raise self.error(row, cell.cause)
+        return cell
+
     def text(self, row: Row, column: str) -> str:
         """A cell that may not be empty. The number 7.0 of a workbook is the text 7."""
-        cell = row[1][self.columns[column]]
+        cell = self.cell(row, column)
         text = tidy(str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell))
         if not text:
             raise self.error(row, f"the {column} is empty")
@@ -57,8 +68,9 @@ class Table:
 
     def number(self, row: Row, column: str) -> float:
         """A cell's number, or NaN where it is missing."""
+        cell = self.cell(row, column)
         try:
-            return parse_number(row[1][self.columns[column]], lambda: self._marks)
+            return parse_number(cell, lambda: self._marks)
         except ValueError as error:
             raise self.error(row, f"{column}: {error}") from None
 
@@ -75,8 +87,9 @@ class Table:
         order = date_order(cells[index] for _, cells in self.rows)
         found = []
         for row in self.rows:
+            cell = self.cell(row, column)
             try:
-                found.append(parse(row[1][index], order))
+                found.append(parse(cell, order))
             except ValueError as error:
                 raise self.error(row, f"{column}: {error}") from None
         return found
@@ -95,30 +108,62 @@ def read_table(
     place: str | None = None,
 ) -> Table:
     """Read the table whose header has the `required` columns, from CSV, TSV or xlsx."""
-    place = place or str(path)
-    found: list[Table] = []
-    nearest: tuple[int, str] = (0, f"{place}: has no header row")
+    return only_table(read_tables(path, required, aliases=aliases, sheet=sheet, place=place))
+
+
+def read_tables(
+    path: PathLike,
+    required: Sequence[str],
+    *,
+    aliases: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    place: str | None = None,
+) -> list[Table]:
+    """Every such table that has rows: in a workbook, each sheet may hold one."""
+    found = [
+        _filled(table, rows, required)
+        for table, rows in find_headers(path, required, aliases or {}, sheet, place or str(path))
+    ]
+    if not (filled := [table for table in found if table.rows]):
+        raise InputError(f"{found[0].place}: has no rows under its header.")
+    return filled
+
+
+def only_table(tables: Sequence[Table]) -> Table:
+    if len(tables) > 1:
+        other = tables[1].place.rpartition(", sheet ")[2]
+        raise InputError(
+            f"{tables[0].place}: sheet {other} holds such a table too. Keep one of them."
+        )
+    return tables[0]
+
+
+def find_headers(
+    path: PathLike,
+    required: Sequence[str],
+    aliases: Mapping[str, str],
+    sheet: str | None,
+    place: str,
+) -> Iterator[tuple[Table, Iterator[Row]]]:
+    """Each table with the `required` columns, as yet empty, and the rows that follow its header."""
+    found, nearest = False, (0, f"{place}: has no header row")
     for where, rows in grids(read_bytes(path, MAX_FILE_BYTES), place, sheet):
+        titles: list[str] = []
         for row in islice(rows, MAX_TITLE_ROWS):
-            names = [(aliases or {}).get(name, name) for name in map(plain_name, row[1])]
+            names = _names(row[1], aliases)
             absent = [name for name in required if name not in names]
             if not absent and sum(map(bool, names)) > 1:
-                found.append(_table(where, row, names, rows))
+                found = True
+                yield _headed(where, row, names, titles), rows
                 break
             if absent and len(required) - len(absent) > nearest[0]:
                 cause = f"{where}, row {row[0]}: the header has no column '{absent[0]}'"
                 nearest = (len(required) - len(absent), cause)
+            titles.append(_line(row[1]))
         if found and where == place:
-            break
+            return
     if not found:
         raise InputError(f"{nearest[1]}. It needs the columns {', '.join(required)}.")
-    filled = [table for table in found if table.rows]
-    if not filled:
-        raise InputError(f"{found[0].place}: has no rows under its header.")
-    if len(filled) > 1:
-        other = filled[1].place.removeprefix(f"{place}, ")
-        raise InputError(f"{filled[0].place}: {other} holds such a table too. Keep one of them.")
-    return filled[0]
 
 
 def frame_table(
@@ -131,8 +176,7 @@ def frame_table(
     """A DataFrame as a table, with its rows counted from 0. A named index counts as columns."""
     if named := [name for name in frame.index.names if name and name not in frame.columns]:
         frame = frame.reset_index(named)
-    names = [(aliases or {}).get(name, name) for name in map(plain_name, frame.columns)]
-    table = _headed(place, (-1, list(frame.columns)), names)
+    table = _headed(place, (-1, list(frame.columns)), _names(frame.columns, aliases or {}))
     table.require(*required)
     for number, values in enumerate(frame.astype(object).where(frame.notna(), "").to_numpy()):
         cells = tuple(cell if isinstance(cell, int | float) else str(cell) for cell in values)
@@ -143,28 +187,44 @@ def frame_table(
     return table
 
 
-def _headed(place: str, header: Row, names: list[str]) -> Table:
-    table = Table(place, header, {}, [])
+def _names(cells: Sequence[Any], aliases: Mapping[str, str]) -> list[str]:
+    return [aliases.get(name, name) for name in map(plain_name, cells)]
+
+
+def _line(cells: Sequence[Any]) -> str:
+    return " ".join(filter(None, (tidy(str(cell)) for cell in cells)))
+
+
+def _headed(place: str, header: Row, names: list[str], titles: Sequence[str] = ()) -> Table:
+    table = Table(place, header, {}, [], remarks=list(filter(None, titles)))
     for index, name in enumerate(names):
+        if isinstance(cell := header[1][index], Uncalculated):
+            raise table.error(header, cell.cause)
         if name and table.columns.setdefault(name, index) != index:
             raise table.error(header, f"the column '{name}' is given twice")
     return table
 
 
-def _table(place: str, header: Row, names: list[str], rows: Iterator[Row]) -> Table:
-    table = _headed(place, header, names)
+def _filled(table: Table, rows: Iterator[Row], required: Sequence[str]) -> Table:
     width = max(table.columns.values()) + 1
+    needed = [table.columns[name] for name in required]
     after_gap = False
     for row in rows:
         cells = row[1]
         filled = [cell for cell in cells if not isinstance(cell, str) or cell.strip()]
-        if not filled:
-            after_gap = True
-            continue
-        if cells == header[1] or _is_remark(filled, after_gap):
-            continue
-        if not table.rows and _is_units(cells[min(table.columns.values()) :]):
-            continue
+        # A formula without its value looks empty, but its row is one of the table's.
+        if not any(isinstance(cells[i], Uncalculated) for i in needed if i < len(cells)):
+            if not filled:
+                after_gap = True
+                continue
+            if cells == table.header[1]:
+                continue
+            if _is_remark(filled, after_gap):
+                table.remarks.append(_line(filled))
+                continue
+            if not table.rows and _is_units(cells[min(table.columns.values()) :]):
+                table.unit_rows.append(cells)
+                continue
         after_gap = False
         if any(str(cell).strip() for cell in cells[width:]):
             raise table.error(

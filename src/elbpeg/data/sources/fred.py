@@ -1,17 +1,17 @@
 """FRED series on disk, by quarter, and the consumption share that two of them give."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from elbpeg.data.catalog import FRED_FOLDER, locate
+from elbpeg.data.catalog import FRED_FOLDER
+from elbpeg.data.folders import contents
 from elbpeg.data.formats.quarters import label
-from elbpeg.data.formats.tables import plain_name, read_table
 from elbpeg.data.settings import ShareSettings
+from elbpeg.data.sources.fred_files import locate_series, read_quarters, why_not_series
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 
@@ -47,27 +47,12 @@ class Series:
 
 def read_series(path: PathLike, series: str, place: str | None = None) -> Series:
     """Read a column of dates and a column headed by the series' name, or by `value`."""
-    aliases = {"observation_date": "date", "quarter": "date", plain_name(series): "value"}
-    table = read_table(path, ("date",), aliases=aliases, place=place)
-    if "value" not in table.columns:
-        raise table.error(table.header, f"the header has no column '{series}' or 'value'")
-    quarters: dict[int, dict[int, float]] = defaultdict(dict)
-    for row, month in zip(table.rows, table.periods("date", months=True), strict=True):
-        if month in quarters[month // 3]:
-            when = f"{month // 12}-{month % 12 + 1:02}"
-            raise table.error(row, f"{when} is given twice; a series is monthly or quarterly")
-        quarters[month // 3][month] = table.number(row, "value")
-    full = 1 if all(len(months) == 1 for months in quarters.values()) else 3
-    means = {q: math.fsum(m.values()) / full for q, m in quarters.items() if len(m) == full}
-    values = {quarter: mean for quarter, mean in means.items() if not math.isnan(mean)}
-    if not values:
-        raise InputError(f"{table.place}: has no value for any whole quarter.")
-    return Series(table.place, values)
+    return Series(*read_quarters(path, series, place))
 
 
 def find_series(folder: Path, series: str | None) -> Series | None:
     """The series, if it is named and its file is there."""
-    if series is None or not (path := locate(folder, series, ".csv")).is_file():
+    if series is None or not (path := locate_series(folder, series)).is_file():
         return None
     return read_series(path, series)
 
@@ -77,9 +62,11 @@ def need_series(folder: Path, series: str | None, purpose: str) -> Series:
     if series is None:
         raise InputError(f"{purpose} needs a FRED series: name one under the country's data.fred.")
     if (found := find_series(folder, series)) is None:
+        causes = ((path.name, why_not_series(path, series)) for path in contents(folder))
+        others = "".join(f" In {name}, {cause}." for name, cause in causes if cause)
         raise InputError(
             f"{folder / series}.csv: is missing, and {purpose} needs it. "
-            f"Run with --config source=download, or save FRED's {series} there."
+            f"Run with --config source=download, or save FRED's {series} there.{others}"
         )
     return found
 

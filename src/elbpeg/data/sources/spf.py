@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from elbpeg.data.answers import Answers
-from elbpeg.data.catalog import MEDIANS, SPF_NAMES, locate
+from elbpeg.data.catalog import SPF_NAMES
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.settings import MIN_FORECASTERS, FredSettings, Recipe
 from elbpeg.data.sources.fred import need_series
-from elbpeg.data.sources.spf_files import individual, median, vintage_level
+from elbpeg.data.sources.spf_files import MEDIANS, individual, locate_spf, median, vintage_level
 from elbpeg.data.sources.spf_revisions import (
     check_vintage,
     choose_vintage,
@@ -125,7 +125,7 @@ def spf_survey(folder: Path, recipe: Recipe, fred: Path, series: FredSettings) -
 
 
 def _locate_all(folder: Path, stems: list[str]) -> dict[str, Path]:
-    paths = {stem: locate(folder, stem) for stem in stems}
+    paths = {stem: locate_spf(folder, stem) for stem in stems}
     if missing := [path.name for path in paths.values() if not path.is_file()]:
         state = "the SPF files are incomplete" if folder.is_dir() else "is not a folder"
         raise InputError(
@@ -176,7 +176,7 @@ def _anchor_level(
     if vintage == anchor + 1:
         level = median(medians, variable, vintage, "1")
     else:
-        path = locate(medians.parent, f"{real_time}QvQd")
+        path = locate_spf(medians.parent, f"{real_time}QvQd")
         if not path.is_file():
             revised = any(map(revises_levels, rounds_between(anchor + 1, vintage)))
             why = " A revision or a new base year has moved its first release." if revised else ""

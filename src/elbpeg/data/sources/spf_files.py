@@ -1,25 +1,49 @@
 """The Philadelphia Fed's files: individual answers, medians and real-time vintages."""
 
 import math
+import re
 from collections import defaultdict
-from functools import lru_cache
 from pathlib import Path
 
+from elbpeg.data.folders import SUFFIXES, cached_by_content, contents, locate, original_stem
 from elbpeg.data.formats.quarters import label
-from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row
-from elbpeg.data.formats.tables import Table, read_table
+from elbpeg.data.formats.sheets import Row
+from elbpeg.data.formats.tables import Table, find_headers, read_table
 from elbpeg.errors import InputError
-from elbpeg.files import read_bytes
 
 Rounds = tuple[Table, dict[int, list[Row]]]
 """A table, and its rows by survey quarter."""
 
+MEDIANS = "medianLevel"
+
+_OFFICIAL = re.compile(r"individual_[a-z0-9]+|(mean|median)(level|growth)|[a-z]+qvqd")
+
+
+def locate_spf(folder: Path, stem: str) -> Path:
+    """The file with this official name, else one that takes its place; else where it belongs.
+
+    That is a copy such as `medianLevel (1).xlsx`, the workbook of all variables, or any other file
+    with the header of the variable's individual answers.
+    """
+    if (named := locate(folder, stem)).is_file():
+        return named
+    tables = [path for path in contents(folder) if path.suffix.lower() in SUFFIXES]
+    tables.sort(key=lambda path: path.stem, reverse=True)  # the latest copy first
+    found = [path for path in tables if original_stem(path) == stem.lower()]
+    if not found and stem.startswith("Individual_"):
+        # The workbook is taken by its name, so that a broken one is reported as such.
+        found = [path for path in tables if original_stem(path) == "spfmicrodata"] or [
+            path
+            for path in tables
+            if not _OFFICIAL.fullmatch(path.stem.lower())
+            and _holds_answers(path, stem.removeprefix("Individual_"))
+        ]
+    return found[0] if found else named
+
 
 def read_rounds(path: Path, variable: str, *, individual: bool, place: str | None = None) -> Rounds:
     """Read a variable's individual file, or its sheet of the medians."""
-    first = variable.lower() if variable.endswith("10") else f"{variable.lower()}1"
-    required = ("year", "quarter", *(["id"] if individual else []), first)
-    table = read_table(path, required, sheet=variable, place=place)
+    table = read_table(path, _required(variable, individual), sheet=variable, place=place)
     rounds = defaultdict(list)
     for row in table.rows:
         year, quarter = table.integer(row, "year"), table.integer(row, "quarter")
@@ -64,7 +88,7 @@ def median(path: Path, variable: str, survey: int, column: str = "") -> float:
 
 def vintage_level(path: Path, variable: str, vintage: int, quarter: int) -> float:
     """The level of `quarter` as it was known in `vintage`; NaN if it was not."""
-    table = _vintages(path, variable, _stamp(path))
+    table = _vintages(path, variable)
     column = f"{variable}{label(vintage)[2:]}"
     if column.lower() not in table.columns:
         raise table.error(table.header, f"there is no vintage {label(vintage)} ({column})")
@@ -76,7 +100,7 @@ def vintage_level(path: Path, variable: str, vintage: int, quarter: int) -> floa
 
 
 def _round(path: Path, variable: str, survey: int, *, individual: bool) -> tuple[Table, list[Row]]:
-    table, rounds = _rounds(path, variable, individual, _stamp(path))
+    table, rounds = _rounds(path, variable, individual)
     if survey not in rounds:
         raise InputError(
             f"{table.place}: has no survey {label(survey)}; it covers {label(min(rounds))} to "
@@ -86,15 +110,24 @@ def _round(path: Path, variable: str, survey: int, *, individual: bool) -> tuple
 
 
 # A workbook takes a second or two to parse, and a study of many rounds needs each only once.
-@lru_cache(maxsize=12)
-def _rounds(path: Path, variable: str, individual: bool, stamp: object) -> Rounds:
+@cached_by_content(12)
+def _rounds(path: Path, variable: str, individual: bool) -> Rounds:
     return read_rounds(path, variable, individual=individual)
 
 
-@lru_cache(maxsize=2)
-def _vintages(path: Path, variable: str, stamp: object) -> Table:
+@cached_by_content(2)
+def _vintages(path: Path, variable: str) -> Table:
     return read_vintages(path, variable)
 
 
-def _stamp(path: Path) -> object:
-    return hash(read_bytes(path, MAX_FILE_BYTES))
+@cached_by_content(64)
+def _holds_answers(path: Path, variable: str) -> bool:
+    try:
+        return any(find_headers(path, _required(variable, True), {}, variable, str(path)))
+    except InputError:
+        return False
+
+
+def _required(variable: str, individual: bool) -> tuple[str, ...]:
+    first = variable.lower() if variable.endswith("10") else f"{variable.lower()}1"
+    return ("year", "quarter", *(["id"] if individual else []), first)
