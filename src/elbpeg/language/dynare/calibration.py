@@ -1,0 +1,136 @@
+"""The values that parameters and variables are given, and what Dynare's statements do to them."""
+
+import math
+import re
+from collections.abc import Callable
+
+from elbpeg.language.dynare import functions
+from elbpeg.language.dynare.expressions import BUILT_IN, build
+from elbpeg.language.dynare.grammars import NAME
+from elbpeg.language.dynare.graph import Graph, Node
+from elbpeg.language.dynare.matlab_text import split
+from elbpeg.language.dynare.matrices import only_entry, scalar
+from elbpeg.language.dynare.neighbours import Neighbours
+from elbpeg.language.dynare.source import Refusal, at, excerpt
+from elbpeg.language.dynare.statements import Statement
+from elbpeg.language.dynare.structure import ENDOGENOUS, EXOGENOUS, PARAMETER, Structure
+from elbpeg.language.dynare.workspace import Workspace
+
+_ASSIGNMENT = re.compile(rf"\s*({NAME})\s*=(?!=)(.*)", re.DOTALL)
+
+
+def assignment(statement: Statement) -> tuple[str, str]:
+    """The name and the right side of `name = expression`."""
+    if not (match := _ASSIGNMENT.fullmatch(statement.text)):
+        raise Refusal(f"{excerpt(statement.text)} must have the form 'name = expression;'.")
+    return match[1], match[2]
+
+
+class Calibration:
+    """`parameters` is Dynare's M_.params, which MATLAB variables of the same names only mirror.
+
+    `initial` holds what initval and endval give. While `uncertain` is an unknown node, it is not
+    known whether a statement runs, so that whatever it sets is unknown too.
+    """
+
+    def __init__(self, structure: Structure, graph: Graph, neighbours: Neighbours) -> None:
+        self.structure, self.graph, self.neighbours = structure, graph, neighbours
+        self.workspace = Workspace(graph, neighbours)
+        self.parameters = {name: graph.leaf("unset", name) for name in structure.named(PARAMETER)}
+        self.initial = dict.fromkeys(structure.named(ENDOGENOUS, *EXOGENOUS), graph.zero)
+        self.uncertain: int | None = None
+        self._computed: dict[str, int] = {}  # what `steady` has overwritten
+        self._starts: dict[str, int] = {}
+        targets = (item.text.partition("=")[0] for item in structure.steady_state_model)
+        self._steady_targets = {*re.findall(NAME, " ".join(targets)), *structure.named(ENDOGENOUS)}
+
+    def attempt(self, evaluate: Callable[[], int]) -> int:
+        try:
+            return evaluate() if self.uncertain is None else self.uncertain
+        except Refusal as refusal:
+            return self.workspace.unknown(refusal)
+
+    def set_parameter(self, name: str, value: int) -> None:
+        self.parameters[name] = self.graph.add(Node("assigned", value, key=len(self.graph.nodes)))
+        self._computed.pop(name, None)
+
+    def lose_parameters(self, unknown: int) -> None:
+        for name in self.parameters:
+            self.set_parameter(name, unknown)
+
+    def lose_initial(self, unknown: int) -> None:
+        self.graph.spend(len(self.initial))
+        self.initial = dict.fromkeys(self.initial, unknown)
+
+    def assign(self, statement: Statement) -> None:
+        name, text = assignment(statement)
+        if name not in self.parameters:
+            if name not in self.structure.kinds:  # removed by var_remove
+                return
+            raise Refusal(f"{name} is not a parameter. Give a variable its value in initval.")
+        self.set_parameter(name, self._value(statement, text))
+        self.workspace.values[name] = scalar(self.parameters[name])
+
+    def initialise(self, block: Statement) -> None:
+        for item in block.items:
+            self.workspace.place = item.place
+            with at(item.place):
+                name, text = assignment(item)
+                if name not in self.initial:
+                    raise Refusal(f"{name} is not a variable, so {block.keyword} cannot set it.")
+                self.initial[name] = self._value(item, text)
+                self._computed.pop(name, None)
+
+    def compute_steady_state(self, command: str) -> None:
+        unknown = self.workspace.unknown(f"it uses a result of '{command}'")
+        self.graph.spend(len(self._steady_targets))
+        self._computed = dict.fromkeys(self._steady_targets, unknown)
+
+    def read_starts(self, block: Statement) -> None:
+        """Note the starting values in `estimated_params` or `estimated_params_init`."""
+        for item in block.items:
+            self.workspace.place = item.place
+            name, *fields = split(item.text, ",")
+            if name not in self.parameters or not math.isnan(
+                self.graph.values[self.parameters[name]]
+            ):
+                continue
+            fields = ["" if field.lower() == "nan" else field for field in fields]
+            shape = next((i for i, x in enumerate(fields) if x.lower().endswith("_pdf")), None)
+            text = fields[0] if fields and shape != 0 else ""
+            if not text and shape is not None:
+                mean, _, low, high = [*fields[shape + 1 :], "", "", "", ""][:4]
+                text = mean or (f"(({low}) + ({high})) / 2" if low and high else "")
+            if text:
+                self._starts[name] = self._value(item, text)
+
+    def fill_unset(self) -> list[str]:
+        """Give each parameter that is still unset its starting value, and list those."""
+        filled = []
+        for name, start in self._starts.items():
+            node = self.parameters[name]
+            if self.graph.leaves([node], "unset"):
+                self.set_parameter(name, start)
+                filled.append(name)
+        return filled
+
+    def _value(self, statement: Statement, text: str) -> int:
+        if "[" in text or re.search(r"[A-Za-z_]\.[A-Za-z_]|'", text):  # early versions let these by
+            return self.attempt(lambda: only_entry(self.workspace.evaluate(text)))
+        tree = statement.parse("expression", text)
+        return self.attempt(lambda: build(self.graph, tree, self._name, self._call))
+
+    def _name(self, name: str) -> int:
+        for values in (self._computed, self.parameters, self.initial):
+            if name in values and name in self.structure.kinds:
+                return self.workspace.known(values[name])
+        return only_entry(self.workspace.read(name))
+
+    def _call(self, name: str, arguments: list[int]) -> int:
+        if name in self.structure.kinds:
+            raise Refusal(f"{name} takes no argument")
+        if name.lower() in BUILT_IN and name not in self.workspace.values:
+            return functions.call(self.graph, name.lower(), arguments)
+        if name in self.neighbours and not self.neighbours.is_contained(name):
+            self.lose_parameters(self.workspace.unknown(f"{name}.m may set any parameter"))
+        return only_entry(self.workspace.call(name, [scalar(node) for node in arguments]))

@@ -1,0 +1,151 @@
+"""Evaluate macro expressions, within a limit on the work that they may ask for."""
+
+from collections import ChainMap
+from collections.abc import Iterator, MutableMapping
+from typing import Any
+
+from lark import Tree
+
+from elbpeg.language.dynare import macro_values as values
+from elbpeg.language.dynare.grammars import number, parse, parts
+from elbpeg.language.dynare.macro_values import Value
+from elbpeg.language.dynare.source import MAX_NESTING, Refusal
+
+MAX_STEPS = 3_000_000
+
+Scope = MutableMapping[str, Value]
+
+
+class Macros:
+    """The macro variables and functions defined so far."""
+
+    def __init__(self) -> None:
+        self.variables: dict[str, Value] = {"true": True, "false": False}
+        self.functions: dict[str, tuple[list[str], Tree]] = {}
+        self._trees: dict[tuple[str, str], Tree] = {}
+        self._steps = self._depth = 0
+
+    def spend(self, steps: int) -> None:
+        self._steps += steps
+        if self._steps > MAX_STEPS:
+            raise Refusal(f"the macros take more than the limit of {MAX_STEPS:,} steps.")
+
+    def defined(self, name: str) -> bool:
+        return name in self.variables or name in self.functions
+
+    def value(self, text: str) -> Value:
+        return self._evaluate(self._tree(text, "expression"), self.variables)
+
+    def define(self, text: str) -> None:
+        name, arguments, body = parts(self._tree(text, "definition"))
+        if arguments is None:
+            value = 1.0 if body is None else self._evaluate(body, self.variables)
+            self.variables[str(name)] = value
+        elif body is None:
+            raise Refusal(f"the macro function {name} needs '=' and an expression.")
+        else:
+            self.functions[str(name)] = list(map(str, arguments.children)), body
+
+    def loop(self, text: str) -> Iterator[Value]:
+        """Set the index of `i in array when condition` to each of its values in turn."""
+        header, condition = parts(self._tree(text, "loop"))
+        # Dynare filters the whole array before the first pass can change a variable.
+        for item in list(self._each(header, condition, self.variables)):
+            self._bind(header.children[0], item, self.variables)
+            yield item
+
+    def _tree(self, text: str, start: str) -> Tree:
+        if (text, start) not in self._trees:
+            self._trees[text, start] = parse(text, "macro", start)
+        return self._trees[text, start]
+
+    def _bind(self, target: Tree, item: Value, scope: Scope) -> None:
+        if target.data == "name":
+            scope[str(target.children[0])] = item
+        elif target.data != "tuple":
+            raise Refusal("a loop's index must be a name or a tuple of names.")
+        elif not isinstance(item, tuple) or len(item) != len(target.children):
+            raise Refusal(f"the loop needs tuples of {len(target.children)} values.")
+        else:
+            for name, value in zip(parts(target), item, strict=True):
+                self._bind(name, value, scope)
+
+    def _each(self, header: Tree, condition: Tree | None, scope: Scope) -> Iterator[Value]:
+        if header.data != "member":
+            raise Refusal("a loop must have the form 'index in array'.")
+        target, source = parts(header)
+        items = self._evaluate(source, scope)
+        if not isinstance(items, list):
+            raise Refusal("a loop must run through an array.")
+        for item in items:
+            self._bind(target, item, scope)
+            if condition is None or values.truth(self._evaluate(condition, scope)):
+                yield item
+
+    def _charged(self, value: Value) -> Value:
+        """Count the whole size of `value`, since arrays that share parts can double for free."""
+        level = [value]
+        for _ in range(MAX_NESTING):
+            self.spend(1 + sum(len(x) for x in level if isinstance(x, list | tuple | str)) // 4)
+            level = [x for item in level if isinstance(item, list | tuple) for x in item]
+            if not level:
+                return value
+        raise Refusal(f"arrays are nested more than the limit of {MAX_NESTING} deep.")
+
+    def _evaluate(self, tree: Tree, scope: Scope) -> Value:
+        self._depth += 1
+        try:
+            if self._depth > MAX_NESTING:
+                raise Refusal(f"macros are nested more than the limit of {MAX_NESTING} deep.")
+            # A long sum leans to the left, and must not count as nesting.
+            operations = []
+            while tree.data == "binary":
+                tree, sign, right = parts(tree)
+                operations.append((str(sign), right))
+            value = self._charged(self._operand(tree.data, tree.children, scope))
+            for sign, right in reversed(operations):
+                if sign not in ("&&", "||"):
+                    value = self._charged(values.binary(sign, value, self._evaluate(right, scope)))
+                elif (value := values.truth(value)) == (sign == "&&"):
+                    value = values.truth(self._evaluate(right, scope))
+            return value
+        finally:
+            self._depth -= 1
+
+    def _operand(self, rule: str, children: list[Any], scope: Scope) -> Value:
+        match rule, children:
+            case "number", [token]:
+                return number(token)
+            case "string", [token]:
+                return token[1:-1]
+            case "name", [name]:
+                if name not in scope:
+                    raise Refusal(f"the macro variable {name} is not set. Give it with @#define.")
+                return scope[name]
+            case "signed", [sign, operand]:
+                return values.unary(sign, self._evaluate(operand, scope))
+            case "call", ["defined", Tree(data="name", children=[name])]:
+                return name in scope or name in self.functions
+            case "call", [name, *arguments]:
+                return self._call(str(name), [self._evaluate(x, scope) for x in arguments])
+            case "filter", [header, condition]:
+                return list(self._each(header, condition, scope))
+            case "comprehension", [body, header, condition]:
+                return [self._evaluate(body, scope) for _ in self._each(header, condition, scope)]
+        items = [self._evaluate(child, scope) for child in children if child is not None]
+        if rule == "member":
+            return values.binary("in", *items)
+        if rule == "range":
+            return values.sequence(items[0], items[1] if len(items) == 3 else 1.0, items[-1])
+        if rule == "index":
+            return values.subscript(items[0], items[1:])
+        return items if rule == "array" else tuple(items)
+
+    def _call(self, name: str, arguments: list[Value]) -> Value:
+        if name not in self.functions:
+            return values.built_in(name, arguments)
+        names, body = self.functions[name]
+        if len(names) != len(arguments):
+            raise Refusal(f"the macro function {name} takes {len(names)} arguments.")
+        given = dict(zip(names, arguments, strict=True))
+        return self._evaluate(body, ChainMap(given, self.variables))

@@ -1,0 +1,206 @@
+"""Dynare's macro processor: directives and `@{...}` in, plain lines out."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from elbpeg.errors import ModelError
+from elbpeg.files import PathLike
+from elbpeg.language.dynare.grammars import NAME
+from elbpeg.language.dynare.macro_expressions import Macros
+from elbpeg.language.dynare.macro_values import as_text, truth
+from elbpeg.language.dynare.source import (
+    MAX_BYTES,
+    MAX_NESTING,
+    Line,
+    Refusal,
+    at,
+    excerpt,
+    read_lines,
+)
+
+MAX_FILES = 200
+
+_DIRECTIVE = re.compile(r"\s*@#\s*([A-Za-z]*)(.*)", re.DOTALL)
+_BEFORE_COMMENT = re.compile(r'(?:"[^"]*"|(?!//|%).)*+')
+_CONTINUED = re.compile(r"\\\\\s*(?://.*)?$")
+_SUBSTITUTION = re.compile(r'@\{((?:"[^"]*"|[^}"])*+)(\}?)')
+_CLOSERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
+
+
+@dataclass
+class _Directive:
+    """A directive with the lines that it governs, and any @#elseif and @#else that follow."""
+
+    word: str
+    argument: str
+    line: Line
+    body: "list[Line | _Directive]" = field(default_factory=list)
+    alternatives: "list[_Directive]" = field(default_factory=list)
+
+
+def _directives(lines: list[Line]) -> Iterator[Line | _Directive]:
+    pending = iter(lines)
+    for line in pending:
+        if not (match := _DIRECTIVE.match(line.text)):
+            yield line
+            continue
+        pieces = [match[2]]
+        while mark := _CONTINUED.search(pieces[-1]):
+            pieces[-1:] = [pieces[-1][: mark.start()], next((x.text for x in pending), "")]
+        argument = _BEFORE_COMMENT.findall(" ".join(pieces))[0]
+        yield _Directive(match[1].lower(), argument.strip().removesuffix(";"), line)
+
+
+def _nested(lines: list[Line]) -> list[Line | _Directive]:
+    top: list[Line | _Directive] = []
+    opened: list[_Directive] = []
+    for item in _directives(lines):
+        branch = (opened[-1].alternatives or opened)[-1] if opened else None
+        if isinstance(item, Line) or item.word not in ("elseif", "else", "endif", "endfor"):
+            (branch.body if branch else top).append(item)
+            if isinstance(item, _Directive) and item.word in _CLOSERS:
+                opened.append(item)
+            continue
+        closer = _CLOSERS[opened[-1].word] if opened else None
+        if item.word != "elseif" and item.argument:
+            raise ModelError(f"{item.line.place}: nothing may follow @#{item.word} on its line.")
+        if item.word == closer:
+            opened.pop()
+        elif (
+            item.word.startswith("else") and closer == "endif" and branch and branch.word != "else"
+        ):
+            opened[-1].alternatives.append(item)
+        else:
+            raise ModelError(f"{item.line.place}: this @#{item.word} matches no open directive.")
+    if opened:
+        last = opened[-1]
+        raise ModelError(f"{last.line.place}: this @#{last.word} has no @#{_CLOSERS[last.word]}.")
+    return top
+
+
+class Expansion:
+    """The `lines` of a file after macro processing, and the `files` that they come from."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.lines: list[Line] = []
+        self.files = [Path(path)]
+        self._macros = Macros()
+        self._folders = [self.files[0].parent]
+        self._size = 0
+        lines = read_lines(self.files[0])
+        self._read_options(next((line for line in lines if line.text.strip()), lines[0]))
+        self._open = [os.path.realpath(path)]
+        self._parsed = {self._open[0]: _nested(lines)}
+        self._run(self._parsed[self._open[0]], 0)
+
+    def _read_options(self, line: Line) -> None:
+        """The first line may hold options of the `dynare` command, such as -Dname=value."""
+        options = re.match(r"\s*//\s*--\+\s*options:(.*)\+--", line.text)
+        with at(line.place):
+            for option in re.findall(r'(?:"[^"]*"|[^\s,])+', options[1] if options else ""):
+                if option.startswith("-D"):
+                    self._macros.define(option[2:])
+                elif option.startswith("-I"):
+                    self._folders.append(self._folders[0] / option[2:].strip('"'))
+
+    def _run(self, items: list[Line | _Directive], depth: int) -> None:
+        for item in items:
+            with at(item.place if isinstance(item, Line) else item.line.place):
+                self._macros.spend(3)
+                if depth > MAX_NESTING:
+                    raise Refusal(f"macros are nested more than the limit of {MAX_NESTING} deep.")
+                if isinstance(item, Line):
+                    self._write(item)
+                else:
+                    self._obey(item, depth + 1)
+
+    def _write(self, line: Line) -> None:
+        self._grow(len(line.text) + 1)
+        comment = len(_BEFORE_COMMENT.findall(line.text)[0]) if "@{" in line.text else 0
+
+        def substitute(match: re.Match[str]) -> str:
+            try:
+                if not match[2]:
+                    raise Refusal("'@{' has no '}' on its line.")
+                text = as_text(self._macros.value(match[1]))
+            except Refusal:
+                if match.start() < comment:
+                    raise
+                return ""
+            self._grow(len(text))
+            return text
+
+        self.lines.append(line._replace(text=_SUBSTITUTION.sub(substitute, line.text)))
+
+    def _grow(self, size: int) -> None:
+        self._size += size
+        if self._size > MAX_BYTES:
+            raise Refusal(f"the macros write more than the limit of {MAX_BYTES / 1e6:g} MB.")
+
+    def _holds(self, branch: _Directive) -> bool:
+        if branch.word in ("ifdef", "ifndef"):
+            if not re.fullmatch(NAME, branch.argument):
+                raise Refusal(f"@#{branch.word} takes one name.")
+            return self._macros.defined(branch.argument) == (branch.word == "ifdef")
+        with at(branch.line.place):
+            return branch.word == "else" or truth(self._macros.value(branch.argument))
+
+    def _obey(self, directive: _Directive, depth: int) -> None:
+        word, argument = directive.word, directive.argument
+        if word == "define":
+            self._macros.define(argument)
+        elif word == "for":
+            for _ in self._macros.loop(argument):
+                self._macros.spend(1)
+                self._run(directive.body, depth)
+        elif word in _CLOSERS:
+            if branch := next(filter(self._holds, [directive, *directive.alternatives]), None):
+                self._run(branch.body, depth)
+        elif word == "include":
+            self._include(self._find(self._path(argument), directive.line.file), depth)
+        elif word == "includepath":
+            if (folder := self._folders[0] / self._path(argument)) not in self._folders:
+                self._folders.append(folder)
+        elif word == "error":
+            raise Refusal(f"@#error stops with {excerpt(as_text(self._macros.value(argument)))}.")
+        elif word not in ("echo", "echomacrovars", "line"):
+            raise Refusal(f"{excerpt('@#' + word)} is not a directive of Dynare's macro language.")
+
+    def _path(self, argument: str) -> str:
+        name = self._macros.value(argument)
+        if not isinstance(name, str):
+            raise Refusal('a path must be a string, such as "equations.mod".')
+        self._macros.spend(50 * len(self._folders))
+        return name.replace("\\", "/")
+
+    def _find(self, name: str, including: Path) -> Path:
+        for folder in (*self._folders, including.parent):
+            if os.path.isfile(folder / name):
+                return folder / name
+        raise Refusal(
+            f"the included file {excerpt(name)} is not there. Put it beside {self.files[0].name}, "
+            "or name its folder with @#includepath."
+        )
+
+    def _include(self, path: Path, depth: int) -> None:
+        real = os.path.realpath(path)
+        if real in self._open:
+            raise Refusal(f"{path.name} includes itself, directly or through other files.")
+        if real not in self._parsed:
+            if len(self.files) >= MAX_FILES:
+                raise Refusal(f"the model has more than the limit of {MAX_FILES} files.")
+            lines = read_lines(path)
+            self._macros.spend(sum(1 + len(line.text) // 20 for line in lines))
+            self._parsed[real] = _nested(lines)
+            self.files.append(path)
+        self._open.append(real)
+        self._run(self._parsed[real], depth)
+        self._open.pop()
+
+
+def dynare_files(path: PathLike) -> list[Path]:
+    """The Dynare file at `path`, then every file that it includes."""
+    return Expansion(path).files

@@ -1,0 +1,193 @@
+"""A Dynare model that has been read, and its linearisation at any parameters."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from elbpeg.arrays import Floats
+from elbpeg.errors import ModelError
+from elbpeg.files import PathLike
+from elbpeg.language.dynare.calibration import Calibration
+from elbpeg.language.dynare.constraints import find_switches, judge
+from elbpeg.language.dynare.equations import Equations
+from elbpeg.language.dynare.graph import Graph
+from elbpeg.language.dynare.macros import Expansion
+from elbpeg.language.dynare.neighbours import Neighbours
+from elbpeg.language.dynare.program import Program
+from elbpeg.language.dynare.source import at, listing
+from elbpeg.language.dynare.steady_state import find_steady_state, triangular_blocks, unsolved
+from elbpeg.language.dynare.structure import Structure
+from elbpeg.language.dynare.system import System, described
+from elbpeg.language.dynare.tape import Block, Linearised, Tape, assemble, moving_blocks
+
+
+class DynareModel:
+    """The equations of a Dynare file, with their exact derivatives at the steady state.
+
+    Attributes:
+        declared: The endogenous variables that the file declares, in order.
+        variables: `declared`, then one auxiliary variable for each EXPECTATION(), if any.
+        shocks: The `varexo`, then the `varexo_det`.
+        parameters: The values at the first computing command, after `steady_state_model`;
+            nan where there is none.
+        equations: One for each of `variables`: those in force off any bound, in the file's order.
+        terms: A row for each derivative: its equation, its index in `variables + shocks`, and its
+            lead or lag, in end-of-period timing.
+        constraints: The occasionally binding constraints, in the order of their equations.
+        files: The file, then those that it includes.
+        notes: What was skipped, and why that cannot change the model.
+    """
+
+    def __init__(self, expansion: Expansion) -> None:
+        structure, graph = Structure(expansion.files[0], expansion.lines), Graph()
+        neighbours = Neighbours(structure.path)
+        equations = Equations(structure, graph, neighbours)
+        calibration = Calibration(structure, graph, neighbours)
+        program = Program(calibration)
+        self._system = system = System(calibration, equations, program.unchecked)
+        self._decisive = calibration.workspace.decisive
+        switches = find_switches(system)
+        self._refuse_unknown()
+        self._complete = not graph.leaves(system.needed(), "unset")
+        self._blocks: list[Block] = []
+        self._starts = system.starts
+        notes = program.notes()
+        if system.levels and self._complete:
+            self._blocks, self._starts, remarks = find_steady_state(system)
+            notes += remarks
+        elif system.levels:
+            self._blocks = triangular_blocks(system)
+        self.declared = tuple(system.declared)
+        self.variables = tuple(system.variables)
+        self.shocks = tuple(system.shocks)
+        values = [graph.values[node] for node in system.parameters]
+        self.parameters = dict(zip(system.assigned, values, strict=True))
+        self.equations = tuple(relation.equation for relation in equations.dynamic)
+        self.terms = system.terms
+        self.constraints = judge(system, switches)
+        self.files = tuple(expansion.files)
+        self.notes = tuple(notes)
+        if self._complete and (cause := self._failure(np.array(graph.values))):
+            raise ModelError(cause)
+
+    def linearisation(self, changed: Sequence[str]) -> Callable[[Floats], Linearised]:
+        """A function from values (members, len(changed)) to each member's linearisation.
+
+        To change a parameter is to edit its last assignment: what follows from it follows suit.
+        Several threads may call the function at once.
+        """
+        tape = self._tape(changed)
+
+        def evaluate(values: Floats) -> Linearised:
+            inputs = np.array(values, dtype=np.float64, order="C")
+            if inputs.ndim != 2 or inputs.shape[1] != len(tape.places):
+                raise ValueError(f"values must have the shape (members, {len(tape.places)})")
+            return tape.run(inputs, tape.memory.copy())
+
+        return evaluate
+
+    def explain(self, changed: Mapping[str, float]) -> str | None:
+        """Why there is no linearisation at these values, or None if there is one."""
+        tape = self._tape(list(changed))
+        memory = tape.memory.copy()
+        inputs = np.array([list(changed.values())], dtype=np.float64)
+        if np.isfinite(tape.run(inputs, memory).coefficients).all():
+            return None
+        return unsolved(self._system, tape, inputs) or self._failure(memory)
+
+    def _refuse_unknown(self) -> None:
+        system, graph = self._system, self._system.graph
+        for place, cause in graph.leaves(system.needed(), "unknown")[:1]:
+            tainted = {graph.leaf("unknown", (place, cause))}
+            for index in graph.ancestors(system.needed()):
+                if not tainted.isdisjoint(graph.nodes[index][1:3]):
+                    tainted.add(index)
+            named = zip(
+                [*system.assigned, *system.declared],
+                system.parameters + (system.starts or system.steady_state),
+                strict=False,
+            )
+            names = listing((name for name, node in named if node in tainted), 4)
+            raise ModelError(
+                f"{place}: {names or 'the steady state'} cannot be known without MATLAB, which is "
+                f"never run: {cause}. Assign the values as numbers or plain arithmetic, here or in "
+                "a file that @#include names, and remove that statement."
+            )
+
+    def _tape(self, changed: Sequence[str]) -> Tape:
+        system, graph = self._system, self._system.graph
+        for name in changed:
+            if name not in system.assigned:
+                raise ModelError(f"{system.path}: has no parameter {name}.")
+            if name in system.computed:
+                raise ModelError(
+                    f"{system.computed[name]}: steady_state_model sets {name}, so it cannot be "
+                    "changed. Change the parameters that it is computed from."
+                )
+        inputs = {system.assigned[name]: name for name in changed}
+        if len(inputs) < len(changed):
+            raise ModelError(f"{system.path}: a parameter is named twice in {listing(changed)}.")
+        for node, place in self._decisive.items():
+            if names := [inputs[i] for i in graph.ancestors([node]) if i in inputs]:
+                raise ModelError(
+                    f"{place}: MATLAB chooses a branch, a size or an index by {listing(names)}, "
+                    "which therefore cannot be changed. Edit the value in the file."
+                )
+        blocks = self._blocks
+        if self._complete:
+            blocks = moving_blocks(system, list(inputs), blocks)
+        else:
+            self._refuse_unset(inputs)
+        return assemble(system, list(inputs), blocks, self._starts)
+
+    def _refuse_unset(self, inputs: Mapping[int, str]) -> None:
+        system, graph = self._system, self._system.graph
+        reached = graph.ancestors(system.needed(), lambda index: index not in inputs)
+        unset = {graph.nodes[i].key: i for i in reached if graph.nodes[i].op == "unset"}
+        if never := [name for name, node in unset.items() if system.assigned[name] == node]:
+            raise ModelError(
+                f"{system.path}: gives no value to {listing(never)}, which the model uses. "
+                "Assign it in the file, or give it with the other parameters."
+            )
+        if unset:
+            raise ModelError(
+                f"{system.path}: uses {listing(unset)} before giving it a value. Move its "
+                "assignment above the first line that needs it."
+            )
+
+    def _failure(self, memory: Floats) -> str | None:
+        """What is wrong with a point whose nodes have the values in `memory`."""
+        system, graph = self._system, self._system.graph
+        if (
+            all(memory[x.node] > 0 for x in system.checks)
+            and np.isfinite(memory[system.coefficients]).all()
+        ):
+            return None
+        used = set(graph.ancestors(system.needed()))
+        named = [*zip(system.assigned, system.parameters, strict=True)]
+        named += [] if system.levels else zip(system.variables, system.steady_state, strict=True)
+        for name, node in sorted(named, key=lambda pair: pair[1]):
+            if node in used and math.isnan(memory[node]):
+                return (
+                    f"{system.computed.get(name, system.path)}: {name} is not a real number at "
+                    "these parameters. Check the formula that gives it."
+                )
+        for check in system.checks:
+            if not memory[check.node] > 0:
+                return (
+                    f"{check.place}: {check.cause.replace('{}', f'{memory[check.shown]:.3g}', 1)}"
+                )
+        number, column, shift = system.terms[np.isfinite(memory[system.coefficients]).argmin()]
+        relation, name = system.equations.dynamic[number], (self.variables + self.shocks)[column]
+        return (
+            f"{relation.equation.place}: {described(number, relation)} has no finite derivative "
+            f"with respect to {name}{f'({shift:+})' if shift else ''} at the steady state. Look "
+            "for a division by zero, or a root or a log of zero."
+        )
+
+
+def read_dynare(path: PathLike) -> DynareModel:
+    """Read a Dynare file, or raise a ModelError that says where it cannot be read, and why."""
+    with at(str(path)):
+        return DynareModel(Expansion(path))

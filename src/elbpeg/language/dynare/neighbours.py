@@ -1,0 +1,57 @@
+"""The MATLAB files beside a Dynare file. They are searched for words, and never run."""
+
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from elbpeg.errors import ModelError
+from elbpeg.language.dynare.grammars import NAME
+from elbpeg.language.dynare.keywords import MATLAB_OPAQUE
+from elbpeg.language.dynare.source import read_lines
+
+
+class Neighbours:
+    """Holds the name of each function or script that has a file beside the model."""
+
+    def __init__(self, path: Path) -> None:
+        self._files: dict[str, Path] = {}
+        with suppress(OSError):
+            names = [name for name in os.listdir(path.parent) if name.endswith(".m")]
+            self._files = {name[:-2]: path.with_name(name) for name in names}
+        self._contained: dict[str, bool] = {}
+        for name, file in self._files.items():
+            # Files travel from systems that ignore case.
+            if name.lower() == f"{path.stem.lower()}_steadystate":
+                raise ModelError(
+                    f"{path}: Dynare takes its steady state from {file.name}, which may set "
+                    "parameters too, and MATLAB is never run. Write that file's formulas in a "
+                    "steady_state_model block, or its results as parameters and an initval block, "
+                    "and then remove it."
+                )
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._files
+
+    def is_contained(self, name: str) -> bool:
+        """Whether `name` is a function that cannot reach beyond its own arguments and results."""
+        if name not in self._contained:
+            self._contained[name] = self._search(name)
+        return self._contained[name]
+
+    def _search(self, name: str) -> bool:
+        seen, pending = {name}, [name]
+        while pending:
+            try:
+                lines = read_lines(self._files[current := pending.pop()])
+            except ModelError:
+                return False
+            code = "\n".join(x.text for x in lines if not x.text.lstrip().startswith("%"))
+            words = re.findall(NAME, code)
+            if current == name and words[:1] != ["function"]:
+                return False
+            if "global" in words or MATLAB_OPAQUE.intersection(words):
+                return False
+            pending += (self._files.keys() & words) - seen
+            seen.update(pending)
+        return True

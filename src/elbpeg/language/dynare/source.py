@@ -1,0 +1,65 @@
+"""A Dynare file's lines, and refusals that name one."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from elbpeg.errors import InputError, ModelError
+from elbpeg.files import decode, read_bytes
+
+MAX_BYTES = 4_000_000
+MAX_NESTING = 100
+
+# Word processors and PDFs turn a minus and a space into look-alikes; DOS ends a file with ^Z.
+_LOOK_ALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\ufeff": " ", "\x1a": " "})
+
+
+class Line(NamedTuple):
+    text: str
+    file: Path
+    number: int
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.number}"
+
+
+class Refusal(Exception):
+    """A cause, raised where the place is not known. `at` makes it a ModelError."""
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        raise ModelError(f"{place}: {refusal}") from None
+
+
+def read_lines(path: Path) -> list[Line]:
+    try:
+        if path.exists() and not path.is_file():
+            raise ModelError(f"{path}: is not a file.")
+        # Only comments and labels may leave ASCII, so a wrong code page does no harm.
+        text = decode(read_bytes(path, MAX_BYTES), str(path), legacy=("cp1252", "latin-1"))
+    except InputError as error:
+        raise ModelError(str(error)) from None
+    except (OSError, ValueError) as error:
+        raise ModelError(f"{str(path)!r}: cannot be read ({error}).") from None
+    text = re.sub(r"\r?\r?\n|\r", "\n", text.translate(_LOOK_ALIKES))
+    return [Line(line, path, number) for number, line in enumerate(text.split("\n"), 1)]
+
+
+def excerpt(text: str) -> str:
+    """The start of `text`, quoted, on one line."""
+    words = " ".join(text[:400].split())
+    printable = "".join(letter if letter.isprintable() else "?" for letter in words)
+    return f"'{printable}'" if len(printable) <= 60 else f"'{printable[:57]}...'"
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    distinct = list(dict.fromkeys(names))
+    more = f" and {len(distinct) - most} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + more

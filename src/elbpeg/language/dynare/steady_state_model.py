@@ -1,0 +1,52 @@
+"""Evaluate a `steady_state_model` block."""
+
+import re
+from typing import NamedTuple
+
+from elbpeg.language.dynare import functions
+from elbpeg.language.dynare.calibration import Calibration, assignment
+from elbpeg.language.dynare.expressions import BUILT_IN, build
+from elbpeg.language.dynare.grammars import NAME
+from elbpeg.language.dynare.source import Refusal, at, excerpt
+from elbpeg.language.dynare.structure import EXOGENOUS
+
+
+class ClosedForm(NamedTuple):
+    """The node of every name after the block, and the place where it sets each that it does."""
+
+    values: dict[str, int]
+    places: dict[str, str]
+
+
+def evaluate(calibration: Calibration, before: dict[str, int]) -> ClosedForm:
+    """Run through the block, from the parameters and the variables in `before`."""
+    graph, structure = calibration.graph, calibration.structure
+    values, places = dict(before), {}
+
+    def name(word: str) -> int:
+        if word not in values:
+            raise Refusal(f"{word} has no value yet in steady_state_model. Set it first.")
+        return values[word]
+
+    def call(word: str, arguments: list[int]) -> int:
+        external = word in functions.FUNCTIONS and word not in calibration.neighbours
+        if word in values:
+            raise Refusal(f"{word} takes no date in steady_state_model. Is a '*' missing?")
+        if word.lower() in BUILT_IN or external:
+            return functions.call(graph, word.lower(), arguments)
+        return graph.leaf("unknown", (item.place, f"it calls {word}"))
+
+    for item in structure.steady_state_model:
+        with at(item.place):
+            if several := re.match(r"\s*\[([\w\s,]*)\]\s*=", item.text):
+                cause = f"{excerpt(item.text)} calls a function"
+                targets = re.findall(NAME, several[1])
+                value = graph.leaf("unknown", (item.place, cause))
+            else:
+                target, text = assignment(item)
+                targets, value = [target], build(graph, item.parse("expression", text), name, call)
+            for target in targets:
+                if structure.kinds.get(target) in EXOGENOUS:
+                    raise Refusal(f"{target} is exogenous. Give its value in initval.")
+                values[target], places[target] = value, item.place
+    return ClosedForm(values, places)

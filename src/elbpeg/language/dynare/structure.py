@@ -1,0 +1,183 @@
+"""What holds for the whole file: the declarations, and the text of the equations."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from lark import Token, Tree
+
+from elbpeg.errors import ModelError
+from elbpeg.language.dynare import keywords
+from elbpeg.language.dynare.grammars import NAME, parts, postorder
+from elbpeg.language.dynare.source import Line, Refusal, at, excerpt
+from elbpeg.language.dynare.statements import Statement, statements
+
+MAX_VARIABLES = 3000
+
+ENDOGENOUS, PARAMETER, EXOGENOUS = "var", "parameters", ("varexo", "varexo_det")
+_ON_THE_FLY = {"endogenous": ENDOGENOUS, "exogenous": "varexo", "parameter": PARAMETER}
+_SUFFIXES = {"e": ENDOGENOUS, "x": "varexo", "p": PARAMETER}
+_TAGS = re.compile(r"""\s*(?:\[(?:'[^']*'|"[^"]*"|[^]'"])*+\]\s*)*+""")
+_TRENDS = (
+    "trend variables and deflators are not read. Write the model in stationary variables, "
+    "as write_latex_dynamic_model prints it."
+)
+
+
+class Written(NamedTuple):
+    """An equation, or a model-local variable, as parsed."""
+
+    tags: dict[str, str]
+    tree: Tree
+    text: str
+    place: str
+
+
+def _options(tree: Tree | None) -> dict[str, str]:
+    found = {}
+    for name, value in map(parts, parts(tree) if tree else []):
+        if isinstance(value, Tree):
+            value = " ".join(x for branch in postorder(value) for x in _tokens(branch))
+        found[name.lower()] = (value or "").strip("'\"")
+    return found
+
+
+def _tokens(tree: Tree) -> list[Token]:
+    return [child for child in tree.children if isinstance(child, Token)]
+
+
+def _names(tree: Tree) -> list[str]:
+    return [str(x) for branch in postorder(tree) for x in _tokens(branch) if x.type == "NAME"]
+
+
+class Structure:
+    """Dynare's preprocessor gathers these before MATLAB runs a line of the `program`."""
+
+    def __init__(self, path: Path, lines: list[Line]) -> None:
+        self.path = path
+        self.kinds: dict[str, str] = {}
+        self.written: list[Written] = []
+        self.predetermined: set[str] = set()
+        self.linear = False
+        self.steady_state_model: list[Statement] = []
+        self.occbin_constraints: list[Statement] = []
+        self.program: list[Statement] = []
+        for statement in statements(lines, self.kinds):
+            with at(statement.place):
+                self._read(statement)
+            self.program.append(statement)
+        if not self.written or not self.named(ENDOGENOUS):
+            raise ModelError(
+                f"{path}: has no 'var' declaration with a 'model' block. If another file includes "
+                "this one, give that file."
+            )
+        if len(self.named(ENDOGENOUS, *EXOGENOUS)) > MAX_VARIABLES:
+            raise ModelError(f"{path}: has more than the limit of {MAX_VARIABLES:,} variables.")
+
+    def named(self, *kinds: str) -> list[str]:
+        return [name for kind in kinds for name, its in self.kinds.items() if its == kind]
+
+    def _read(self, statement: Statement) -> None:
+        keyword = statement.keyword
+        if keyword in keywords.OPTIMAL_POLICY:
+            raise Refusal(
+                f"{keyword} derives the policy from an objective, which is not done here. "
+                "Give a rule for the rate, or the planner's first-order conditions, as equations."
+            )
+        if keyword in ("trend_var", "log_trend_var"):
+            raise Refusal(_TRENDS)
+        if keyword in keywords.DECLARATIONS:
+            names, options = self._declaration(statement)
+            if {"deflator", "log_deflator"} & set(options):
+                raise Refusal(_TRENDS)
+            if set(options) - {"log"}:
+                raise Refusal(f"{keyword} has no option but 'log' here. Remove the others.")
+            for name in names if keyword != "model_local_variable" else ():
+                self._declare(name, keyword)
+        elif keyword in ("change_type", "predetermined_variables", "var_remove"):
+            self._redeclare(keyword, *self._declaration(statement))
+        elif keyword in ("model", "model_options"):
+            self.linear |= statement.has_option("linear")
+        elif keyword in ("model_replace", "model_remove"):
+            self._remove(statement)
+        elif keyword == "steady_state_model":
+            self.steady_state_model += statement.items
+        elif keyword == "occbin_constraints":
+            self.occbin_constraints += statement.items
+        for item in statement.items if keyword in ("model", "model_replace") else ():
+            with at(item.place):
+                self._add(item)
+
+    def _declaration(self, statement: Statement) -> tuple[list[str], dict[str, str]]:
+        options, *symbols = parts(statement.parse("declaration"))
+        names = [str(symbol.children[0]) for symbol in symbols]
+        for name in names:
+            if name in ("var", "varexo", "varexo_det", "parameters", "model"):
+                raise Refusal(f"a ';' is missing before '{name}'.")
+        return names, _options(options)
+
+    def _declare(self, name: str, kind: str) -> None:
+        if not re.fullmatch(NAME, name):
+            raise Refusal(f"{excerpt(name)} is not a name.")
+        if self.kinds.setdefault(name, kind) != kind:
+            raise Refusal(f"{name} is declared by both {self.kinds[name]} and {kind}. Keep one.")
+
+    def _redeclare(self, keyword: str, names: list[str], options: dict[str, str]) -> None:
+        for name in names:
+            if name not in self.kinds:
+                raise Refusal(f"{name} is not declared. Declare it before {keyword}.")
+            if keyword == "var_remove":
+                del self.kinds[name]
+            elif keyword == "change_type":
+                if len(options) != 1 or set(options) - {ENDOGENOUS, PARAMETER, *EXOGENOUS}:
+                    raise Refusal("change_type takes one of var, varexo, varexo_det, parameters.")
+                (self.kinds[name],) = options
+            elif self.kinds[name] == ENDOGENOUS:
+                self.predetermined.add(name)
+            else:
+                raise Refusal(f"{name} is predetermined, so it must be declared by var.")
+
+    def _add(self, item: Statement) -> None:
+        tagged, tree = parts(item.parse("equation"))
+        tags = _options(tagged)
+        for tag in tags:
+            if tag in _ON_THE_FLY:
+                self._declare(tags[tag], _ON_THE_FLY[tag])
+        for branch in postorder(tree) if "|" in item.text else ():
+            if branch.data == "declared":
+                name, suffix = parts(branch)
+                self._declare(str(name), _SUFFIXES[suffix[-1]])
+        prefix = _TAGS.findall(item.text)[0]
+        place = item.lines[min(prefix.count("\n"), len(item.lines) - 1)].place
+        self.written.append(Written(tags, tree, " ".join(item.text[len(prefix) :].split()), place))
+
+    def _remove(self, statement: Statement) -> None:
+        removed: dict[int, Written] = {}
+        for choice in parts(statement.parse("selection")):
+            if isinstance(choice, Token):
+                wanted = {"name": choice[1:-1]}
+            else:
+                wanted = _options(choice if choice.data == "tags" else Tree("tags", [choice]))
+            found = {i: x for i, x in enumerate(self.written) if wanted.items() <= x.tags.items()}
+            if not found:
+                raise Refusal(f"no equation has the tag {excerpt(', '.join(wanted.values()))}.")
+            removed |= found
+        self.written = [x for i, x in enumerate(self.written) if i not in removed]
+        if statement.keyword == "model_replace":
+            return
+        used = {name for written in self.written for name in _names(written.tree)}
+        for name in dict.fromkeys(map(self._owner, removed.values())):
+            if name in used:
+                self.kinds[name] = "varexo"
+            else:
+                self.kinds.pop(name, None)
+
+    def _owner(self, written: Written) -> str:
+        """The variable that stops being endogenous when `model_remove` takes its equation."""
+        if "endogenous" in written.tags:
+            return written.tags["endogenous"]
+        left = _names(parts(written.tree)[0]) if written.tree.data == "sides" else []
+        names = {name for name in left if self.kinds.get(name) == ENDOGENOUS}
+        if len(names) != 1:
+            raise Refusal(f"the equation at {written.place} needs a tag [endogenous='name'].")
+        return names.pop()

@@ -1,0 +1,172 @@
+"""A model's steady state, derivatives and conditions of validity, in terms of its parameters."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from elbpeg.errors import ModelError
+from elbpeg.language.dynare import steady_state_model
+from elbpeg.language.dynare.calibration import Calibration
+from elbpeg.language.dynare.equations import Equations, Relation
+from elbpeg.language.dynare.functions import KINKS, gradient
+from elbpeg.language.dynare.graph import Node, Substitution
+from elbpeg.language.dynare.source import at, excerpt
+from elbpeg.language.dynare.structure import ENDOGENOUS, EXOGENOUS
+
+RESIDUAL_TOLERANCE = 1e-5
+"""How far Dynare lets a given steady state miss an equation."""
+
+_KINK_TOLERANCE = 1e-9
+
+
+class Check(NamedTuple):
+    """The linearisation holds only where `node` is positive. `{}` shows the value of `shown`."""
+
+    node: int
+    place: str
+    cause: str
+    shown: int = 0
+
+
+def described(number: int, relation: Relation) -> str:
+    equation = relation.equation
+    return f"equation {number + 1} ({excerpt(equation.name or equation.text)})"
+
+
+class System:
+    """Every list of nodes is evaluated at the steady state.
+
+    Without `steady_state_model`, the steady state is the `levels` that solve `residuals` = 0 from
+    `starts`. Row i of `jacobian` maps a level's position to the derivative of residual i.
+    """
+
+    def __init__(self, calibration: Calibration, equations: Equations, unchecked: bool) -> None:
+        structure, graph = calibration.structure, calibration.graph
+        self.graph, self.path, self.equations = graph, structure.path, equations
+        self.declared = structure.named(ENDOGENOUS)
+        self.variables = [*self.declared, *equations.expectations]
+        self.shocks = structure.named(*EXOGENOUS)
+        self.assigned = calibration.parameters
+        self.checks: list[Check] = []
+        self.bounds: list[int] = []
+        self.levels: list[int] = []
+        self.starts: list[int] = []
+        self.computed: dict[str, str] = {}  # where steady_state_model sets a parameter
+        self._values = calibration.parameters | calibration.initial
+        self.at_steady_state = Substitution(graph, self._steady_leaf)
+        if structure.steady_state_model:
+            self._use_closed_form(calibration)
+        else:
+            self.levels = [graph.leaf("level", name) for name in self.declared]
+            self.starts = [calibration.initial[name] for name in self.declared]
+            self._values |= zip(self.declared, self.levels, strict=True)
+        for name, node in equations.expectations.items():
+            self._values[name] = self.at_steady_state(node)
+        self.steady_state = [self._values[name] for name in self.variables]
+        self.parameters = [self._values[name] for name in self.assigned]
+        self._differentiate()
+        self.residuals = [self.at_steady_state(x.residual) for x in equations.static]
+        self.jacobian = self._static_jacobian() if self.levels else []
+        if self.linear:
+            unknown = [bool(graph.leaves([start], "unknown")) for start in self.starts]
+            self.starts = [
+                graph.zero if x else y for x, y in zip(unknown, self.starts, strict=True)
+            ]
+        if not self.levels and not (unchecked and self.linear):
+            self._check_residuals()
+
+    def _steady_leaf(self, leaf: Node) -> int | None:
+        if leaf.op == "variable":
+            return self._values[leaf.key[0]]
+        return self._values[leaf.key] if leaf.op in ("steady", "parameter") else None
+
+    def _use_closed_form(self, calibration: Calibration) -> None:
+        graph, apply = self.graph, self.graph.apply
+        first = steady_state_model.evaluate(calibration, self._values)
+        self.computed = {x: place for x, place in first.places.items() if x in self.assigned}
+        self._values = {name: first.values[name] for name in self._values}
+        # Dynare runs the block anew for each command, from the parameters that it last left.
+        again = steady_state_model.evaluate(calibration, self._values | calibration.initial)
+        for name, value in self._values.items():
+            if again.values[name] != value:
+                size = apply("*", graph.number(1e-10), apply("+", graph.one, apply("abs", value)))
+                node = apply("-", size, apply("abs", apply("-", again.values[name], value)))
+                cause = (
+                    f"{name} changes each time that steady_state_model runs, because the block "
+                    "uses a parameter before it sets it. Set the parameter first."
+                )
+                self.checks.append(Check(node, first.places[name], cause))
+
+    def _differentiate(self) -> None:
+        graph = self.graph
+        columns = {name: i for i, name in enumerate(self.variables + self.shocks)}
+        terms, slopes, self.coefficients = [], [], []
+        for number, relation in enumerate(self.equations.dynamic):
+            with at(relation.equation.place):
+                found = gradient(graph, relation.residual)
+                for name, shift in sorted(found, key=lambda term: (columns[term[0]], term[1])):
+                    slopes.append(found[name, shift])
+                    if (node := self.at_steady_state(slopes[-1])) != graph.zero:
+                        terms.append((number, columns[name], shift))
+                        self.coefficients.append(node)
+                self._check_kinks(number, relation)
+            if not found:
+                raise ModelError(
+                    f"{relation.equation.place}: {described(number, relation)} holds no variable."
+                )
+        self.terms = np.array(terms, dtype=np.int64).reshape(-1, 3)
+        self.terms.flags.writeable = False
+        smooth = graph.ancestors(slopes, lambda i: graph.nodes[i].op not in ("<", "<=", "sign"))
+        self.linear = not any(graph.nodes[i].op == "variable" for i in smooth)
+
+    def _check_kinks(self, number: int, relation: Relation) -> None:
+        graph, apply = self.graph, self.graph.apply
+        for index in graph.dated_ancestors(relation.residual):
+            op, *operands, _ = graph.nodes[index]
+            if op in KINKS:
+                a, b = (self.at_steady_state(max(x, graph.zero)) for x in operands)
+                size = apply("+", graph.one, apply("min", apply("abs", a), apply("abs", b)))
+                margin = apply("*", graph.number(_KINK_TOLERANCE), size)
+                cause = (
+                    f"{op if op.isalpha() else 'a comparison'} in {described(number, relation)} "
+                    "has its kink at the steady state, where there is no derivative. Write the "
+                    "branch that should hold."
+                )
+                node = apply("-", apply("abs", apply("-", a, b)), margin)
+                self.checks.append(Check(node, relation.equation.place, cause))
+
+    def _static_jacobian(self) -> list[dict[int, int]]:
+        graph = self.graph
+        expectations: dict[str, int] = {}
+
+        def undated(leaf: Node) -> int | None:
+            if leaf.op not in ("variable", "steady"):
+                return None
+            name = leaf.key[0] if leaf.op == "variable" else leaf.key
+            return expectations[name] if name in expectations else graph.leaf("variable", (name, 0))
+
+        static = Substitution(graph, undated)
+        for name, node in self.equations.expectations.items():
+            expectations[name] = static(node)
+        columns = {name: i for i, name in enumerate(self.declared)}
+        rows = (gradient(graph, static(relation.residual)) for relation in self.equations.static)
+        return [
+            {columns[x]: self.at_steady_state(node) for (x, _), node in row.items() if x in columns}
+            for row in rows
+        ]
+
+    def _check_residuals(self) -> None:
+        graph = self.graph
+        for number, relation in enumerate(self.equations.static):
+            residual = self.residuals[number]
+            node = graph.apply("-", graph.number(RESIDUAL_TOLERANCE), graph.apply("abs", residual))
+            cause = (
+                f"the values of steady_state_model leave a residual of {{}} in "
+                f"{described(number, relation)}. Correct the block, or give initval instead."
+            )
+            self.checks.append(Check(node, relation.equation.place, cause, residual))
+
+    def needed(self) -> list[int]:
+        """The nodes without which there is no linearisation."""
+        given = self.steady_state + self.starts + self.residuals + self.coefficients + self.bounds
+        return given + [check.node for check in self.checks]

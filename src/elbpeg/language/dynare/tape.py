@@ -1,0 +1,166 @@
+"""Turn a system into a list of instructions, so that no model needs compiling."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from elbpeg.arrays import Floats, Ints
+from elbpeg.language.dynare.graph import OPERATIONS
+from elbpeg.language.dynare.system import System
+
+_CODES = {op: code for code, op in enumerate(OPERATIONS)}
+
+
+class Linearised(NamedTuple):
+    """A row for each member. One that has no linearisation has nan in all but `parameters`."""
+
+    coefficients: Floats  # of each term: the derivative of left - right at the steady state
+    steady_state: Floats
+    parameters: Floats
+    bounds: Floats  # of each constraint: its variable's deviation where it binds
+
+
+class Block(NamedTuple):
+    """Static equations that fix as many levels, given the blocks before."""
+
+    equations: list[int]
+    levels: list[int]
+    tolerance: float
+
+
+class Tape(NamedTuple):
+    """The kernel's arguments, then what it needs to be called.
+
+    `code` has three parts: up to `prologue` what needs no moving level, then each block's
+    residuals and derivatives, and from `epilogue` on the rest.
+    """
+
+    code: Ints
+    blocks: Ints  # its rows in `unknowns` (2), its two stretches of `code` (3), its `entries` (2)
+    unknowns: Ints  # the addresses of a level, of its start and of a residual
+    entries: Ints  # of a block's Jacobian: row, column and address
+    tolerances: Floats
+    places: Ints  # of the inputs
+    origin: Floats  # the file's own inputs
+    outputs: Ints
+    checks: Ints
+    prologue: int
+    epilogue: int
+    linear: bool
+    memory: Floats
+    widths: tuple[int, ...]
+    largest_block: int
+
+    def run(self, inputs: Floats, memory: Floats) -> Linearised:
+        """Evaluate `inputs` (members, places). `memory` is left as the last member has it."""
+        from elbpeg.language.dynare.kernels import linearise
+
+        result = Linearised(*[np.empty((len(inputs), width)) for width in self.widths])
+        work = np.empty((self.largest_block + 2, self.largest_block + 1))
+        linearise(*self[:12], memory, work, inputs, *result)
+        return result
+
+
+def moving_blocks(system: System, inputs: Sequence[int], blocks: list[Block]) -> list[Block]:
+    """The blocks whose solution may change with `inputs`.
+
+    In a linear model most levels are zero, and stay so whatever multiplies them.
+    """
+    graph, found = system.graph, []
+    moves = dict.fromkeys(inputs, True) | {-1: False}
+
+    def propagate(nodes: list[int]) -> None:
+        for index in nodes:
+            op, a, b, _ = graph.nodes[index]
+            factors = {"*": (a, b), "/": (a,)}.get(op, ())
+            if a >= 0 or index not in moves:
+                absorbed = any(graph.values[x] == 0 and not moves[x] for x in factors)
+                moves[index] = (moves[a] or moves[b]) and not absorbed
+
+    for block in blocks:
+        residuals = [system.residuals[i] for i in block.equations]
+        propagate(nodes := graph.ancestors(residuals, lambda index: index not in moves))
+        if any(moves[x] or math.isnan(graph.values[x]) for x in residuals):
+            moves.update({system.levels[i]: True for i in block.levels})
+            propagate(nodes)
+            found.append(block)
+    return found
+
+
+def _table(rows: Sequence[Sequence[int]], width: int) -> Ints:
+    return np.array(rows, dtype=np.int64).reshape(-1, width)
+
+
+def assemble(
+    system: System, inputs: Sequence[int], blocks: list[Block], starts: Sequence[int]
+) -> Tape:
+    """Instructions for what depends on the `inputs` nodes, or on the levels of `blocks`."""
+    graph = system.graph
+    groups = (system.coefficients, system.steady_state, system.parameters, system.bounds)
+    outputs = [node for group in groups for node in group]
+    checks = [check.node for check in system.checks]
+    slopes = [x for block in blocks for i in block.equations for x in system.jacobian[i].values()]
+    given = set(inputs)
+    late = {system.levels[i] for block in blocks for i in block.levels}
+    changing = given | late
+    roots = [*outputs, *checks, *slopes, *system.residuals, *starts]
+    pending = set()
+    for index in graph.ancestors(roots, lambda index: index not in given):
+        _, a, b, _ = graph.nodes[index]
+        if a in changing or b in changing:
+            changing.add(index)
+            pending.add(index)
+            if a in late or b in late:
+                late.add(index)
+    order = sorted(pending - late)
+    pending &= late
+    prologue = len(order)
+    rows: list[list[int]] = []
+    unknowns: list[tuple[int, int, int]] = []
+    entries: list[tuple[int, int, int]] = []
+    for block in blocks:
+        row = [len(unknowns), len(unknowns) + len(block.levels), len(order)]
+        residuals = [system.residuals[i] for i in block.equations]
+        order += (nodes := graph.ancestors(residuals, pending.__contains__))
+        pending.difference_update(nodes)
+        row.append(len(order))
+        columns = {level: column for column, level in enumerate(block.levels)}
+        found = [
+            (i, columns[level], node)
+            for i, equation in enumerate(block.equations)
+            for level, node in system.jacobian[equation].items()
+            if level in columns
+        ]
+        # These stay pending: Newton's method does not end on a call of them.
+        order += graph.ancestors([node for _, _, node in found], pending.__contains__)
+        rows.append([*row, len(order), len(entries), len(entries) + len(found)])
+        entries += found
+        pairs = zip(block.levels, residuals, strict=True)
+        unknowns += [(system.levels[i], starts[i], residual) for i, residual in pairs]
+    epilogue = len(order)
+    order += graph.ancestors(outputs + checks, pending.__contains__)
+    nodes_in_order = ((index, *graph.nodes[index]) for index in order)
+    code = [(_CODES[op], index, a, a if b < 0 else b) for index, op, a, b, _ in nodes_in_order]
+    memory = np.array(graph.values)
+    places, output_places, check_places = (
+        np.array(x, dtype=np.int64) for x in (inputs, outputs, checks)
+    )
+    return Tape(
+        _table(code, 4),
+        _table(rows, 7),
+        _table(unknowns, 3),
+        _table(entries, 3),
+        np.array([block.tolerance for block in blocks]),
+        places,
+        memory[places],
+        output_places,
+        check_places,
+        prologue,
+        epilogue,
+        system.linear,
+        memory,
+        tuple(map(len, groups)),
+        max((len(block.levels) for block in blocks), default=0),
+    )
