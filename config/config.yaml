@@ -94,7 +94,7 @@ countries:
         path: data_raw/jcer
         address: null
         units: growth
-        inflation: year_on_year
+        inflation: since_anchor # year on year, but not from before the anchor
         last_horizon: 8
       summary:
         file: data_raw/published/expectations_japan.csv
@@ -103,7 +103,7 @@ countries:
         anchor: 2008Q3
         trend: 1.3
         long_run_inflation: 0.98
-      fred: {output: JPNRGDPEXP, prices: JPNCPIALLMINMEI}
+      fred: {output: JPNRGDPEXP, prices: JPNCPIALLMINMEI} # all items, not core; ends in 2021
     paper:
       parameters: data_raw/published/implied_parameters_japan.yaml
       figures: {fit: 4, multipliers: 5}

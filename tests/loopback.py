@@ -85,12 +85,15 @@ def drip(request):
 
 
 class Loopback(ThreadingHTTPServer):
-    """Serves `files` by path and `series` by name. `requests` lists every path asked for."""
+    """Serves `files` by path and `series` by name.
+
+    `requests` lists every path asked for, and `agents` the User-Agent that came with it.
+    """
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.address = f"http://127.0.0.1:{self.server_port}"
-        self.files, self.series, self.requests = {}, {}, []
+        self.files, self.series, self.requests, self.agents = {}, {}, [], []
         self.scripts = defaultdict(deque)
         self.closing = threading.Event()
 
@@ -168,6 +171,7 @@ class Loopback(ThreadingHTTPServer):
 
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
+        self.server.agents.append(self.headers["User-Agent"])
         try:
             self.server.answer(self.path)(self)
         except ConnectionError:  # the client has given up

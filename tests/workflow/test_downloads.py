@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from builds import make_project, snakemake
+from elbpeg.data.sources.fred import FRED_NOTICE
 from loopback import KEY, Loopback, status
 
 PUBLISHED = Path(__file__).parents[2] / "data_raw" / "published" / "expectations_us.csv"
@@ -58,7 +59,7 @@ def test_one_run_fetches_everything_and_gives_the_papers_gaps(server, tmp_path):
         path: hashlib.sha256(body).hexdigest() for path, body in raw.items()
     }
     assert len(server.requests) == len(raw) + 2
-    assert any(KEY in request for request in server.requests)
+    assert any(KEY in request for request in server.requests) and FRED_NOTICE in said
 
     # The next run finds nothing to do.
     before = {path: path.stat().st_mtime_ns for path in files(processed)}
@@ -94,6 +95,8 @@ def test_a_licence_holders_panel_is_fetched_with_the_growth_that_it_lacks(tmp_pa
     with Loopback() as server:
         server.files["/esp.csv"] = "\r\n".join(rows).encode("cp932")
         server.series["JPNRGDPEXP"] = b"DATE,JPNRGDPEXP\n2008-07-01,100\n2008-10-01,97\n"
+        prices = "".join(f"2008-{month:02}-01,100\n" for month in (1, 4, 7))
+        server.series["JPNCPIALLMINMEI"] = f"DATE,JPNCPIALLMINMEI\n{prices}".encode()
         japan = {"data": {"panel": {"address": f"{server.address}/esp.csv?token=private"}}}
         project = make_project(tmp_path, downloads=server.downloads, countries={"japan": japan})
         code, said = build(project, "download", target="data_processed/japan/survey.json")
@@ -101,5 +104,6 @@ def test_a_licence_holders_panel_is_fetched_with_the_growth_that_it_lacks(tmp_pa
     assert "japan: expectations from the synthetic panel" in said and "FRED's JPNRGDPEXP" in said
     gap = 100 * (0.97 * 0.92**0.25 / 1.013**0.5 - 1)
     medians = pd.read_csv(project / "data_processed" / "japan" / "expectations.csv")["median"]
-    assert medians.tolist() == pytest.approx([gap, gap, 0, 0])
+    inflation = [100 * (1.0098 ** (1 / since) - 1.0098**0.25) for since in (2, 3)]
+    assert medians.tolist() == pytest.approx([gap, gap, *inflation])
     assert "token" not in said + (project / "data_raw" / "manifest.json").read_text()

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from elbpeg.data.catalog import FRED_FOLDER
-from elbpeg.data.realized import realized
+from elbpeg.data.realized import measure, realized
 from elbpeg.data.settings import DataSettings
 from elbpeg.data.survey import Survey
 from elbpeg.files import write_csv
@@ -10,11 +10,13 @@ from elbpeg.pipeline.job import Job, logged, note
 snakemake: Job
 
 with logged(snakemake):
+    data = DataSettings.model_validate_json(snakemake.params.data)
     table, notes = realized(
         Survey.load(Path(snakemake.input.survey).parent),
-        DataSettings.model_validate_json(snakemake.params.data),
+        data,
         None if snakemake.params.summary_only else FRED_FOLDER,
     )
+    table["measure"] = [measure(name, data) for name in table["variable"]]
     write_csv(snakemake.output.realized, table)
     for message in notes:
         note(snakemake, f"{snakemake.wildcards.country}: {message}")

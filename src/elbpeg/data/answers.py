@@ -21,7 +21,7 @@ class Answers:
     Rates are distances from the floor, and are cut off at zero only after a percentile is taken.
     `long_run` holds each forecaster's long-run inflation, in the units of the inflation gap, where
     the gaps are measured from its median. Each column in `blended` is reported as the mean of its
-    own percentile and that of the column before it.
+    own percentile and that of the column before it. Any `weights` match `values` in shape.
     """
 
     ids: tuple[str, ...]
@@ -29,14 +29,20 @@ class Answers:
     values: np.ndarray
     long_run: np.ndarray | None = None
     blended: tuple[int, ...] = field(default=())
+    weights: np.ndarray | None = None
 
     def percentile(self, share: float) -> np.ndarray:
         """Each key's percentile by Hazen's rule."""
+        if self.weights is not None:
+            return self._reported(weighted_percentiles(self.values, self.weights, share))
         return self._reported(np.nanquantile(self.values, share, axis=0, method="hazen"))
 
     def resample(self, rng: np.random.Generator) -> np.ndarray:
         """The medians of as many forecasters, drawn whole and with replacement."""
-        drawn = medians(self._whole.take(rng.integers(len(self.ids), size=len(self.ids)), axis=0))
+        rows = rng.integers(len(self.ids), size=len(self.ids))
+        if self.weights is not None:
+            return self._reported(weighted_percentiles(self.values[rows], self.weights[rows], 0.5))
+        drawn = medians(self._whole.take(rows, axis=0))
         if self.long_run is not None:
             drawn, moved = drawn[:-1], drawn[-1] - self._long_run_median
             drawn[self._is_inflation] -= moved
@@ -60,7 +66,8 @@ class Answers:
         rows, columns = np.nonzero(~np.isnan(values))
         names, horizons = (np.array(part)[columns] for part in zip(*keys, strict=True))
         parts = (np.array(self.ids)[rows], names, horizons, values[rows, columns])
-        return pd.DataFrame(dict(zip(PANEL_COLUMNS, parts, strict=True)))
+        frame = pd.DataFrame(dict(zip(PANEL_COLUMNS, parts, strict=True)))
+        return frame if self.weights is None else frame.assign(weight=self.weights[rows, columns])
 
     @classmethod
     def from_frame(
@@ -72,7 +79,11 @@ class Answers:
         values = np.full((len(ids), len(position)), np.nan)
         values[rows, columns] = frame["value"]
         long_run = None if np.isnan(values[:, -1]).all() else values[:, -1]
-        return cls(tuple(ids), keys, values[:, :-1], long_run, blended)
+        weights = None
+        if "weight" in frame:
+            weights = np.full((len(ids), len(keys)), np.nan)
+            weights[rows, columns] = frame["weight"].astype(float)
+        return cls(tuple(ids), keys, values[:, :-1], long_run, blended, weights)
 
     def _reported(self, levels: np.ndarray) -> np.ndarray:
         for column in self.blended:
@@ -104,6 +115,24 @@ def medians(values: np.ndarray) -> np.ndarray:
     ordered = np.sort(values, axis=0)  # NaN sorts last
     count, columns = len(values) - np.isnan(ordered).sum(axis=0), np.arange(values.shape[1])
     return (ordered[(count - 1) // 2, columns] + ordered[count // 2, columns]) / 2
+
+
+def weighted_percentiles(values: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:
+    """Hazen's rule by column, as if each answer were repeated in proportion to its weight.
+
+    The sorted answers fill the range from 0 to 1 by their weights. The percentile is their mean
+    over a window around `share`, as wide as the lightest answer. NaN is skipped.
+    """
+    order = np.argsort(values, axis=0)
+    values, weights = (np.take_along_axis(each, order, axis=0) for each in (values, weights))
+    given = ~np.isnan(values)
+    with np.errstate(invalid="ignore"):  # a draw may leave a column empty
+        widths = np.where(given, weights, 0) / np.sum(weights, axis=0, where=given)
+        window = np.maximum(np.min(widths, axis=0, where=given, initial=1), 1e-6)
+        start, ends = np.clip(share - window / 2, 0, 1 - window), np.cumsum(widths, axis=0)
+        inside = np.maximum(np.minimum(ends, start + window) - np.maximum(ends - widths, start), 0)
+        inside[inside < 1e-12] = 0  # or rounding would lift a rate off the floor
+        return np.sum(inside * values, axis=0, where=given) / inside.sum(axis=0)
 
 
 def _regression(x: np.ndarray, y: np.ndarray) -> dict[str, float | None]:

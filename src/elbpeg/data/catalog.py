@@ -64,6 +64,8 @@ def gap_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
     elif data.panel and (files := _panel_files(data.panel)):
         if data.panel.units == "growth":
             series += _activity_series(data)
+        if data.panel.units != "gaps" and data.panel.inflation == "since_anchor":
+            series.append(data.fred.prices)
     else:
         return []
     return files + [fred_file(name, downloads) for name in series if name]

@@ -2,19 +2,25 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
 
+from elbpeg.data.conversions import Converter, as_gap
 from elbpeg.data.formats.quarters import label
 from elbpeg.data.formats.sheets import Row
+from elbpeg.data.formats.stated_units import after_name, in_brackets
 from elbpeg.data.formats.tables import Table, frame_table, plain_name, read_table
+from elbpeg.data.magnitudes import boom, odd_size
+from elbpeg.data.sources.panel_weights import weight_columns
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 from elbpeg.schema import suggest
 
 COLUMNS = ("variable", "horizon", "quarter", "median", "p10", "p90")
 VARIABLES = ("consumption", "output", "inflation", "rate")
+ACTIVITIES = VARIABLES[:2]
 MAX_HORIZON = 200
 MAX_GAP = 100.0
 
@@ -26,32 +32,54 @@ def read_expectations(path: PathLike, variables: Iterable[str] | None = None) ->
     """Read a summary of forecasts, ordered by variable (as in `variables`) and horizon.
 
     Either of `horizon` and `quarter` is enough; an absent quarter is "". Absent percentiles are
-    NaN.
+    NaN. Stated units are converted. Any notes and warnings are in the table's `attrs`, from which
+    a `Survey` takes them.
     """
-    return _checked(read_table(path, _REQUIRED, aliases=_ALIASES), variables)
+    return _checked(read_table(path, _REQUIRED, aliases=_ALIASES, measured=COLUMNS[3:]), variables)
 
 
 def check_expectations(table: pd.DataFrame, variables: Iterable[str] | None = None) -> pd.DataFrame:
     """`read_expectations` for a DataFrame. Messages count its rows from 0, as `iloc` does."""
-    return _checked(frame_table(table, _REQUIRED, "expectations", aliases=_ALIASES), variables)
+    given = frame_table(table, _REQUIRED, "expectations", aliases=_ALIASES, measured=COLUMNS[3:])
+    return _checked(given, variables)
 
 
 def _checked(table: Table, variables: Iterable[str] | None) -> pd.DataFrame:
     known = {plain_name(name): name for name in (VARIABLES if variables is None else variables)}
     records: dict[tuple[str, int], tuple[Row, tuple[object, ...]]] = {}
+    converter = Converter(table, as_gap, like={"p10": "median", "p90": "median"})
     for row, (horizon, quarter) in zip(table.rows, _timing(table), strict=True):
-        name = variable_of(table, row, known)
+        name, unit = variable_of(table, row, known)
         if (name, horizon) in records:
             first = records[name, horizon][0][0]
             raise table.error(row, f"{name} at horizon {horizon} is given twice (see row {first})")
-        records[name, horizon] = (row, (name, horizon, quarter, *_values(table, row, name)))
+        values = _values(table, row, name, unit, converter)
+        records[name, horizon] = (row, (name, horizon, quarter, *values))
     order = list(known.values())
     keys = sorted(records, key=lambda key: (order.index(key[0]), key[1]))
     for name, horizon in keys:
         if horizon and (name, horizon - 1) not in records:
             cause = f"{name} has horizon {horizon}, but horizon {horizon - 1} is missing"
             raise table.error(records[name, horizon][0], f"{cause} (0 is the survey quarter)")
-    return pd.DataFrame([records[key][1] for key in keys], columns=list(COLUMNS))
+    frame = pd.DataFrame([records[key][1] for key in keys], columns=list(COLUMNS))
+    said = {"notes": converter.notes, "warnings": converter.warnings + _doubts(table, frame)}
+    frame.attrs = {key: sentences for key, sentences in said.items() if sentences}
+    return frame
+
+
+def _doubts(table: Table, frame: pd.DataFrame) -> list[str]:
+    place = PurePath(table.place).name
+    said = [
+        f"{place}: the column '{column}' is not used. To weigh the forecasts, set 'weights'."
+        for column in weight_columns(table)
+        if len({cells[table.columns[column]] for _, cells in table.rows}) > 1
+    ]
+    names, values = frame["variable"].to_numpy(), frame[list(COLUMNS[3:])].to_numpy(float)
+    for name in VARIABLES:
+        said += odd_size(place, name, own := values[names == name], as_gap(name))
+        if name in ACTIVITIES and own.size:
+            said += boom(name, own[:, 0], None)
+    return said
 
 
 def data_duration(table: pd.DataFrame, given: int | None, place: str) -> int:
@@ -74,13 +102,16 @@ def data_duration(table: pd.DataFrame, given: int | None, place: str) -> int:
     )
 
 
-def variable_of(table: Table, row: Row, known: dict[str, str]) -> str:
-    """The row's variable, where `known` maps each plain spelling to its name."""
+def variable_of(table: Table, row: Row, known: dict[str, str]) -> tuple[str, str]:
+    """The row's variable and any unit after it. `known` maps each plain spelling to its name."""
     written = table.text(row, "variable")
-    if (name := known.get(plain_name(written))) is None:
-        hint = suggest(plain_name(written), dict.fromkeys(known.values()))
-        raise InputError(f"{table.place}, row {row[0]}: unknown variable {written[:40]!r}. {hint}")
-    return name
+    if (name := known.get(plain_name(written))) is not None:
+        return name, in_brackets(written)
+    for spelling, name in known.items():
+        if unit := after_name(written, spelling):
+            return name, unit
+    hint = suggest(plain_name(written), dict.fromkeys(known.values()))
+    raise InputError(f"{table.place}, row {row[0]}: unknown variable {written[:40]!r}. {hint}")
 
 
 def _timing(table: Table) -> Sequence[tuple[int, str]]:
@@ -107,9 +138,14 @@ def _timing(table: Table) -> Sequence[tuple[int, str]]:
     return list(zip(horizons, map(label, quarters), strict=True))
 
 
-def _values(table: Table, row: Row, variable: str) -> tuple[float, float, float]:
+def _values(
+    table: Table, row: Row, variable: str, unit: str, converter: Converter
+) -> tuple[float, float, float]:
     median, low, high = (
-        table.number(row, name) if name in table.columns else math.nan for name in COLUMNS[3:]
+        converter.conversion(row, name, variable, unit)(table.number(row, name))
+        if name in table.columns
+        else math.nan
+        for name in COLUMNS[3:]
     )
     if math.isnan(median):
         raise table.error(row, "the median is missing")

@@ -7,13 +7,20 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.data.catalog import FRED_FOLDER
+from elbpeg.data.expectations import VARIABLES
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.settings import DataSettings
-from elbpeg.data.sources.fred import Series, find_series
+from elbpeg.data.sources.fred import Series, find_series, series_name
 from elbpeg.data.survey import Survey
-from elbpeg.data.units import activity_gap, inflation_gap, trend_path
+from elbpeg.data.units import activity_gap, annualized_change, inflation_gap, trend_path
 
 COLUMNS = ("variable", "horizon", "quarter", "realized")
+
+_INFLATION = {
+    "annualized": "",
+    "year_on_year": ", year on year",
+    "since_anchor": ", year on year, or since the anchor if that is nearer",
+}
 
 Outcome = Callable[[int, range], float]
 """The gap of a row, from its quarter and the quarters that it describes."""
@@ -31,15 +38,15 @@ def realized(
         return pd.DataFrame(columns=list(COLUMNS)), []
     rows, notes = [], []
     for name, forecasts in survey.table.groupby("variable", sort=False):
-        key = "prices" if name == "inflation" else name
-        if key not in ("consumption", "output", "prices", "rate"):
-            continue
-        if (series := find_series(fred, getattr(data.fred, key))) is None:
+        if (series := find_series(fred, _series_of(name, data))) is None:
             continue
         outcome = _outcome(name, series, survey, data, fred)
         if outcome is None or not forecasts["quarter"].iloc[0]:
             notes.append(f"No outcome for {name}: the settings do not say how its gap was made.")
             continue
+        if name != "rate":
+            start = parse_quarter(forecasts["quarter"].iloc[0])
+            series.check_levels(range(start - 4, start + len(forecasts)))
         for horizon, written in zip(forecasts["horizon"], forecasts["quarter"], strict=True):
             quarter = parse_quarter(written)
             first, last = survey.annual.get((name, horizon), (horizon, horizon))
@@ -51,11 +58,26 @@ def realized(
     return pd.DataFrame(rows, columns=list(COLUMNS)), notes
 
 
+def measure(variable: str, data: DataSettings) -> str:
+    """Where a variable's outcomes come from and, for inflation, how they are measured."""
+    how = _INFLATION[_inflation(data)] if variable == "inflation" else ""
+    return series_name(_series_of(variable, data)) + how
+
+
+def _series_of(variable: str, data: DataSettings) -> str | None:
+    if variable not in VARIABLES:
+        return None
+    return getattr(data.fred, "prices" if variable == "inflation" else variable)
+
+
+def _inflation(data: DataSettings) -> str:
+    return data.panel.inflation if data.panel else "annualized"
+
+
 def _outcome(
     name: str, series: Series, survey: Survey, data: DataSettings, fred: Path
 ) -> Outcome | None:
-    base = survey.baseline
-    measure = data.panel.inflation if data.panel else "annualized"
+    base, rule = survey.baseline, _inflation(data)
 
     def activity(quarter: int, span: range) -> float:
         anchor = parse_quarter(base.anchor)
@@ -63,11 +85,11 @@ def _outcome(
         return activity_gap(series.get(span).mean() / series.get([anchor]), trend)[0]
 
     def inflation(quarter: int, span: range) -> float:
-        lag = 4 if measure == "year_on_year" else len(span)
+        lag = len(span) if rule == "annualized" else 4
+        if rule == "since_anchor" and 0 < (since := span[-1] - parse_quarter(base.anchor)) < 4:
+            lag = since
         change = series.get([span[-1]]) / series.get([span[-1] - lag])
-        return inflation_gap(
-            100 * (change ** (4 / lag) - 1), base.long_run_inflation or 0, measure
-        )[0]
+        return inflation_gap(annualized_change(change, lag), base.long_run_inflation or 0, rule)[0]
 
     def rate(quarter: int, span: range) -> float:
         level = series.get(span).mean()

@@ -102,7 +102,7 @@ class PanelSettings(Schema):
     address: Address | None = None
     licensed: bool = True
     units: Literal["growth", "levels", "gaps"] = "growth"
-    inflation: Literal["annualized", "year_on_year"] = "annualized"
+    inflation: Literal["annualized", "year_on_year", "since_anchor"] = "annualized"
     last_horizon: int | None = Field(default=None, ge=0)
 
 

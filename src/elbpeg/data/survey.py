@@ -52,6 +52,10 @@ class Survey:
     answers: Answers | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        for key in ("notes", "warnings"):  # what `read_expectations` had to say
+            object.__setattr__(self, key, (*getattr(self, key), *self.table.attrs.pop(key, ())))
+
     @classmethod
     def from_answers(cls, answers: Answers, quarter: int, source: str, **details: Any) -> Self:
         """Summarise the answers given in `quarter`."""
@@ -81,10 +85,12 @@ class Survey:
         if centre.shape != (len(self.table),) or not np.isfinite(centre).all():
             raise InputError(f"centre: needs {len(self.table)} finite values, one a row.")
         values = self._dispersion.sample(self.forecasters, rng, centre)
+        weights = None
         if self.answers is not None:
             values[np.isnan(self.answers.values)] = np.nan
+            weights = self.answers.weights
         ids = tuple(f"synthetic-{index + 1}" for index in range(self.forecasters))
-        answers = Answers(ids, _keys(self.table), values)
+        answers = Answers(ids, _keys(self.table), values, weights=weights)
         table = self.table.assign(**_percentiles(answers))
         return Survey(
             table, "synthetic panel", self.forecasters, annual=self.annual, answers=answers

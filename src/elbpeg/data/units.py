@@ -23,6 +23,11 @@ def activity_gap(relative_level: np.ndarray, trend: np.ndarray) -> np.ndarray:
     return 100 * (relative_level / trend - 1)
 
 
+def annualized_change(ratio: np.ndarray, quarters: int) -> np.ndarray:
+    """Percent a year, from the ratio of two price levels that lie so many quarters apart."""
+    return 100 * (ratio ** (4 / quarters) - 1)
+
+
 def inflation_gap(inflation: np.ndarray, long_run: float, measure: str) -> np.ndarray:
     """Percent a quarter above long-run inflation. A year-on-year rate counts as one quarter's."""
     if measure == "annualized":

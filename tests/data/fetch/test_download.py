@@ -1,7 +1,11 @@
 import hashlib
 import json
 import logging
+import shutil
 import socket
+import ssl
+import subprocess
+import threading
 import time
 import traceback
 from datetime import UTC, datetime, timedelta
@@ -9,6 +13,7 @@ from email.utils import format_datetime
 from pathlib import Path
 
 import pytest
+import requests
 from openpyxl import load_workbook
 
 from elbpeg.data.catalog import fred_file, gap_files
@@ -16,7 +21,7 @@ from elbpeg.data.fetch import transport
 from elbpeg.data.fetch.download import download
 from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings
-from elbpeg.data.sources.fred import read_series
+from elbpeg.data.sources.fred import FRED_NOTICE, read_series
 from elbpeg.errors import DownloadError
 from loopback import KEY, PAGE, Loopback, cut_off, drip, hang, reply, stall, status, workbook
 
@@ -98,6 +103,61 @@ def test_retry_after_is_obeyed_in_seconds_and_as_a_date(server, route, waits):
     server.script("GDP", status(429, 7), status(503, later), status(429, "soon"))
     fetch(server, attempts=4)
     assert waits == [7, pytest.approx(75, abs=25), 0]
+
+
+@pytest.mark.parametrize("code", [423, 429])
+def test_a_limit_without_retry_after_is_waited_out_for_its_minute(server, route, waits, code):
+    server.script("GDP", status(code), status(code, 0), status(500))
+    fetch(server, attempts=4, backoff=1)
+    assert waits == [60, 2, 4] and SAVED.is_file()
+
+
+def test_only_freds_api_brings_its_notice_and_a_custom_agent(server, route, capsys):
+    server.series["GCE"] = SERIES.replace(b"GDP", b"GCE")
+    downloads, api = settings(server), route == "fredapi"
+    download([fred_file(name, downloads) for name in ("GDP", "GCE")], downloads, print)
+    assert capsys.readouterr().out.count(FRED_NOTICE) == api
+    assert set(server.agents) == {"elbpeg" if api else requests.utils.default_user_agent()}
+
+
+def test_a_connection_that_drops_in_the_handshake_is_tried_again(server):
+    def hang_up():
+        for _ in range(2):
+            with listener.accept()[0] as connection:
+                hellos.append(connection.recv(65_536))
+
+    hellos = []
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=hang_up, daemon=True).start()
+        with pytest.raises(DownloadError, match=r"during the TLS handshake \(attempts: 2\)"):
+            fetch(server, fred_csv=f"https://127.0.0.1:{listener.getsockname()[1]}/graph")
+    assert len(hellos) == 2
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
+def test_a_bad_certificate_is_named_and_not_tried_again(server, waits):
+    make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout key -out cert"
+    subprocess.run(make.split(), check=True, capture_output=True)
+    (context := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)).load_cert_chain("cert", "key")
+    secure = Loopback()
+    secure.socket = context.wrap_socket(secure.socket, server_side=True)
+    with secure, pytest.raises(DownloadError, match="certificate could not be verified"):
+        fetch(server, fred_csv=secure.address.replace("http", "https"))
+    assert waits == []
+
+
+def test_a_refresh_never_overwrites_a_file_that_holds_other_series(server):
+    SAVED.parent.mkdir(parents=True)
+    (both := SAVED.with_name("fredgraph.csv")).write_text(text := "date,GDP,X\n2009-01-01,1,2\n")
+    (book := Path("data_raw/spf/SPFmicrodata.xlsx")).parent.mkdir()
+    book.write_bytes(body := workbook({"CPI": CPI, "TBILL": []}))
+    server.publish("Individual_CPI.xlsx", workbook({"CPI": CPI}))
+    for refresh in (False, True):
+        fetch(server, refresh=refresh)
+        fetch_cpi(server, refresh=refresh)
+        assert SAVED.exists() == book.with_name("Individual_CPI.xlsx").exists() == refresh
+    assert (both.read_text(), book.read_bytes()) == (text, body)
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 from elbpeg.data.load import load_survey
-from elbpeg.data.realized import realized
+from elbpeg.data.realized import measure, realized
 from elbpeg.data.settings import DataSettings, ShareSettings
 from elbpeg.data.sources.fred import consumption_share, read_series
+from elbpeg.data.sources.panel import panel_survey
 from elbpeg.data.survey import Baseline
 from elbpeg.errors import InputError
 
@@ -92,6 +93,41 @@ def test_year_on_year_forecasts_get_year_on_year_outcomes(real_data, quarterly):
     expected = 100 * ((prices / prices.shift(4))["2009Q1":"2011Q1"] ** 0.25 - 1.0098**0.25)
     table, _ = realized(load_survey(japan), japan, real_data / "fred")
     np.testing.assert_allclose(table["realized"], expected)
+
+
+def test_forecasts_that_come_true_are_measured_since_the_anchor_as_outcomes_are(
+    real_data, quarterly, tmp_path
+):
+    prices = quarterly("JPNCPIALLMINMEI")
+    true = 100 * (prices / prices.shift(4) - 1)["2009Q1":"2009Q4"]
+    panel = pd.DataFrame(
+        {"forecaster": list("abcde"), "variable": "CPI"} | true.rename(str).to_dict()
+    )
+    panel.to_csv(path := tmp_path / "panel.csv", index=False)
+    japan = DataSettings(
+        survey="2009Q1",
+        long_run_inflation=0.98,
+        panel={"path": str(path), "inflation": "since_anchor"},
+        fred={"prices": "JPNCPIALLMINMEI"},
+    )
+    survey = panel_survey(path, japan.panel, japan, real_data / "fred")
+    rates = 100 * ((survey.table["median"] / 100 + 1.0098**0.25) ** 4 - 1)
+    np.testing.assert_allclose(rates, [-3.85, -2.58, *true.iloc[2:]], atol=0.005)
+    outcomes, _ = realized(survey, japan, real_data / "fred")
+    np.testing.assert_allclose(outcomes["realized"], survey.table["median"])
+    assert "all items, not core; ends in 2021" in measure("inflation", japan)
+
+
+def test_a_yearly_series_is_not_taken_for_first_quarters(tmp_path):
+    (path := tmp_path / "X.csv").write_text("DATE,X\n2008-01-01,1\n2009-01-01,1\n2010-01-01,1\n")
+    with pytest.raises(InputError, match="has one value in 4 quarters"):
+        read_series(path, "X")
+
+
+def test_growth_rates_under_the_name_of_levels_are_refused(tmp_path):
+    (tmp_path / "PCECC96.csv").write_text("date,value\n2008-07-01,2.1\n2008-10-01,0.8\n")
+    with pytest.raises(InputError, match=r"goes to 0\.8 in 2008Q4.* levels are needed"):
+        realized(load_survey(US), US, tmp_path)
 
 
 def test_outcomes_that_cannot_be_had_are_left_out_and_named(tmp_path):

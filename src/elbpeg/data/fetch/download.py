@@ -9,7 +9,7 @@ from elbpeg.data.fetch.manifest import exclusive, record_download
 from elbpeg.data.fetch.transport import Say, get
 from elbpeg.data.folders import locate
 from elbpeg.data.settings import DownloadSettings
-from elbpeg.data.sources.fred import read_series
+from elbpeg.data.sources.fred import FRED_NOTICE, read_series
 from elbpeg.data.sources.panel_file import panel_table
 from elbpeg.data.sources.spf_files import read_rounds, read_vintages
 from elbpeg.errors import DownloadError, InputError
@@ -20,10 +20,14 @@ _ARRIVED = "what arrived"
 
 def download(files: Sequence[RawFile], settings: DownloadSettings, say: Say) -> None:
     """Fetch each file that is missing, or with `settings.refresh` each that has an address."""
+    notice_due = bool(_fred_key())
     for index, file in enumerate(files):
         with exclusive("download"):  # two jobs can want one file
             if file.address is None or (file.path.is_file() and not settings.refresh):
                 continue
+            if file.kind == "fred" and notice_due:
+                say(FRED_NOTICE)
+                notice_due = False
             say(f"Downloading {file.path}")
             try:
                 _fetch(file, file.address, settings, say)
@@ -31,16 +35,20 @@ def download(files: Sequence[RawFile], settings: DownloadSettings, say: Say) -> 
                 raise DownloadError(_explain(file, str(error), files[index + 1 :])) from None
 
 
+def _fred_key() -> str:
+    return os.environ.get("FRED_API_KEY", "").strip()
+
+
 def _fetch(file: RawFile, address: str, settings: DownloadSettings, say: Say) -> None:
-    key = os.environ.get("FRED_API_KEY", "").strip()
-    shown = file.public_address
+    key, shown = _fred_key(), file.public_address
     if file.kind == "fred" and key:
         from elbpeg.data.fetch.fred_api import series_as_csv
 
         body = series_as_csv(file.name, key, settings, say)
         shown = f"{settings.fred_api.rstrip('/')}/series/observations?series_id={file.name}"
     else:
-        body = get(address, settings, say)
+        # FRED's keyless address has been reported to hang for a custom User-Agent.
+        body = get(address, settings, say, None if file.kind == "fred" else "elbpeg")
     target = _target(file)
     with atomic(target) as scratch:
         scratch.write_bytes(body)

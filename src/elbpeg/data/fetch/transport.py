@@ -5,6 +5,7 @@ An address can hold a key, so no message here repeats an address or a library's 
 
 import logging
 import re
+import ssl
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -12,6 +13,7 @@ from email.utils import parsedate_to_datetime
 
 import requests
 import urllib3
+import urllib3.util.ssl_match_hostname
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES
@@ -20,8 +22,8 @@ from elbpeg.errors import DownloadError
 
 Say = Callable[[str], None]
 
-# FRED has been reported to hang for clients that present themselves as a browser.
-_HEADERS = {"User-Agent": "elbpeg"}
+_WINDOW = 60.0
+"""FRED counts requests by the minute, so a refusal for too many can last this many seconds."""
 
 
 class TransientError(DownloadError):
@@ -40,8 +42,11 @@ class RefusedError(DownloadError):
         self.body = body
 
 
-def get(address: str, settings: DownloadSettings, say: Say) -> bytes:
-    """The body at `address`. A `DownloadError` holds the cause alone, for the caller to place."""
+def get(address: str, settings: DownloadSettings, say: Say, agent: str | None = "elbpeg") -> bytes:
+    """The body at `address`. A `DownloadError` holds the cause alone, for the caller to place.
+
+    Without an `agent`, the User-Agent is the HTTP library's own.
+    """
 
     def pause(state: RetryCallState) -> float:
         backoff = min(settings.backoff * 2 ** (state.attempt_number - 1), settings.max_wait)
@@ -58,7 +63,7 @@ def get(address: str, settings: DownloadSettings, say: Say) -> bytes:
         reraise=True,
     )
     try:
-        return retrying(_attempt, address, settings)
+        return retrying(_attempt, address, settings, {"User-Agent": agent} if agent else {})
     except TransientError as error:
         raise DownloadError(f"{error} (attempts: {settings.attempts})") from None
 
@@ -69,15 +74,16 @@ def _failure(state: RetryCallState) -> TransientError:
     return error
 
 
-def _attempt(address: str, settings: DownloadSettings) -> bytes:
+def _attempt(address: str, settings: DownloadSettings, headers: dict[str, str]) -> bytes:
     end = time.monotonic() + settings.deadline
     try:
-        with requests.get(
-            address, headers=_HEADERS, timeout=settings.timeout, stream=True
-        ) as reply:
+        with requests.get(address, headers=headers, timeout=settings.timeout, stream=True) as reply:
             status = f"the server answered HTTP {reply.status_code}"
-            if reply.status_code in (408, 429) or reply.status_code >= 500:
+            if reply.status_code in (408, 423, 429) or reply.status_code >= 500:
                 wait = _retry_after(reply.headers.get("Retry-After", ""))
+                if wait is None:
+                    limited = reply.status_code in (423, 429)
+                    wait = min(_WINDOW * min(settings.backoff, 1), settings.max_wait) * limited
                 if wait > settings.max_wait:
                     raise DownloadError(f"{status} and asks for a wait of {wait:.0f} s")
                 raise TransientError(status, wait)
@@ -93,8 +99,10 @@ def _attempt(address: str, settings: DownloadSettings) -> bytes:
             return bytes(body)
     except (requests.Timeout, urllib3.exceptions.TimeoutError):
         raise TransientError(f"the server was silent for {settings.timeout:g} s") from None
-    except requests.exceptions.SSLError:
-        raise DownloadError("the server's certificate could not be verified") from None
+    except requests.exceptions.SSLError as error:
+        if _bad_certificate(error):
+            raise DownloadError("the server's certificate could not be verified") from None
+        raise TransientError("the connection broke off during the TLS handshake") from None
     except requests.ConnectionError:
         raise TransientError("no connection could be made") from None
     except urllib3.exceptions.HTTPError:
@@ -103,14 +111,23 @@ def _attempt(address: str, settings: DownloadSettings) -> bytes:
         raise DownloadError(f"the request failed ({type(error).__name__})") from None
 
 
-def _retry_after(header: str) -> float:
-    """Seconds to wait, from a number of seconds or a date."""
+def _bad_certificate(error: object) -> bool:
+    """Whether this is one, or wraps one: requests and urllib3 each add a layer."""
+    if not isinstance(error, BaseException):
+        return False
+    inner = (*error.args, getattr(error, "reason", None))
+    own = (ssl.SSLCertVerificationError, urllib3.util.ssl_match_hostname.CertificateError)
+    return isinstance(error, own) or any(map(_bad_certificate, inner))
+
+
+def _retry_after(header: str) -> float | None:
+    """Seconds to wait, from a number of seconds or a date; None if it is neither."""
     if header.strip().isdecimal():
         return float(header)
     try:
         moment = parsedate_to_datetime(header)
     except ValueError:
-        return 0
+        return None
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
 
 

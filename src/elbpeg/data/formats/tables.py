@@ -12,6 +12,7 @@ from elbpeg.data.formats.formulas import Uncalculated
 from elbpeg.data.formats.numbers import marks_used, parse_number
 from elbpeg.data.formats.quarters import date_order, parse_month, parse_quarter, tidy
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, grids
+from elbpeg.data.formats.stated_units import after_name, in_brackets, without_brackets
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, read_bytes
 
@@ -26,8 +27,7 @@ _REMARK = re.compile(r"#|\*|※|\(?(sources?|notes?)\b|\(?(注|出所|出典|資
 @lru_cache(maxsize=4096)
 def plain_name(cell: object) -> str:
     """A name without its case, its spacing or a unit in brackets."""
-    text = re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$", "", tidy(str(cell)))
-    return re.sub(r"[\s_-]+", "_", text.strip().casefold())
+    return re.sub(r"[\s_-]+", "_", without_brackets(cell).casefold())
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,13 @@ class Table:
         for column in columns:
             if column not in self.columns:
                 raise self.error(self.header, f"the header has no column '{column}'")
+
+    def stated_units(self, column: str) -> list[str]:
+        """What the header says of a column beside its name."""
+        index = self.columns[column]
+        heading = self.header[1][index]
+        below = (tidy(str(cells[index])) for cells in self.unit_rows if index < len(cells))
+        return list(filter(None, [after_name(heading, column) or in_brackets(heading), *below]))
 
     def cell(self, row: Row, column: str) -> Any:
         if isinstance(cell := row[1][self.columns[column]], Uncalculated):
@@ -104,11 +111,17 @@ def read_table(
     required: Sequence[str],
     *,
     aliases: Mapping[str, str] | None = None,
+    measured: Sequence[str] = (),
     sheet: str | None = None,
     place: str | None = None,
 ) -> Table:
-    """Read the table whose header has the `required` columns, from CSV, TSV or xlsx."""
-    return only_table(read_tables(path, required, aliases=aliases, sheet=sheet, place=place))
+    """Read the table whose header has the `required` columns, from CSV, TSV or xlsx.
+
+    The heading of a column in `measured` may go on with a unit, as `median_bp` does.
+    """
+    return only_table(
+        read_tables(path, required, aliases=aliases, measured=measured, sheet=sheet, place=place)
+    )
 
 
 def read_tables(
@@ -116,14 +129,13 @@ def read_tables(
     required: Sequence[str],
     *,
     aliases: Mapping[str, str] | None = None,
+    measured: Sequence[str] = (),
     sheet: str | None = None,
     place: str | None = None,
 ) -> list[Table]:
     """Every such table that has rows: in a workbook, each sheet may hold one."""
-    found = [
-        _filled(table, rows, required)
-        for table, rows in find_headers(path, required, aliases or {}, sheet, place or str(path))
-    ]
+    headers = find_headers(path, required, place or str(path), sheet, aliases, measured)
+    found = [_filled(table, rows, required) for table, rows in headers]
     if not (filled := [table for table in found if table.rows]):
         raise InputError(f"{found[0].place}: has no rows under its header.")
     return filled
@@ -141,16 +153,17 @@ def only_table(tables: Sequence[Table]) -> Table:
 def find_headers(
     path: PathLike,
     required: Sequence[str],
-    aliases: Mapping[str, str],
-    sheet: str | None,
     place: str,
+    sheet: str | None,
+    aliases: Mapping[str, str] | None = None,
+    measured: Sequence[str] = (),
 ) -> Iterator[tuple[Table, Iterator[Row]]]:
     """Each table with the `required` columns, as yet empty, and the rows that follow its header."""
     found, nearest = False, (0, f"{place}: has no header row")
     for where, rows in grids(read_bytes(path, MAX_FILE_BYTES), place, sheet):
         titles: list[str] = []
         for row in islice(rows, MAX_TITLE_ROWS):
-            names = _names(row[1], aliases)
+            names = _names(row[1], aliases, measured)
             absent = [name for name in required if name not in names]
             if not absent and sum(map(bool, names)) > 1:
                 found = True
@@ -172,11 +185,12 @@ def frame_table(
     place: str,
     *,
     aliases: Mapping[str, str] | None = None,
+    measured: Sequence[str] = (),
 ) -> Table:
     """A DataFrame as a table, with its rows counted from 0. A named index counts as columns."""
     if named := [name for name in frame.index.names if name and name not in frame.columns]:
         frame = frame.reset_index(named)
-    table = _headed(place, (-1, list(frame.columns)), _names(frame.columns, aliases or {}))
+    table = _headed(place, (-1, list(frame.columns)), _names(frame.columns, aliases, measured))
     table.require(*required)
     for number, values in enumerate(frame.astype(object).where(frame.notna(), "").to_numpy()):
         cells = tuple(cell if isinstance(cell, int | float) else str(cell) for cell in values)
@@ -187,8 +201,15 @@ def frame_table(
     return table
 
 
-def _names(cells: Sequence[Any], aliases: Mapping[str, str]) -> list[str]:
-    return [aliases.get(name, name) for name in map(plain_name, cells)]
+def _names(
+    cells: Sequence[Any], aliases: Mapping[str, str] | None, measured: Sequence[str]
+) -> list[str]:
+    names = [(aliases or {}).get(name, name) for name in map(plain_name, cells)]
+    for name in measured:
+        with_unit = [index for index, cell in enumerate(cells) if after_name(cell, name)]
+        if name not in names and len(with_unit) == 1:
+            names[with_unit[0]] = name
+    return names
 
 
 def _line(cells: Sequence[Any]) -> str:

@@ -21,6 +21,11 @@ FRED_NOTICE = (
 )
 """What FRED's terms of use ask a product to say, word for word."""
 
+_CAVEATS = {"JPNCPIALLMINMEI": "all items, not core; ends in 2021"}
+
+_MOST_GROWTH = 1.5
+"""No level or price index at the lower bound moves by this factor in one quarter."""
+
 
 @dataclass(frozen=True)
 class Series:
@@ -42,7 +47,24 @@ class Series:
                 raise InputError(
                     f"{self.place}: has no positive level for {label(quarter)}; it covers {span}."
                 )
+        self.check_levels(range(min(quarters), max(quarters) + 1))
         return self.get(quarters)
+
+    def check_levels(self, quarters: range) -> None:
+        """Refuse what is evidently growth in these quarters, although no header says so."""
+        values = self.get(quarters)
+        odd, before, after = values <= 0, values[:-1], values[1:]
+        odd[1:] |= np.maximum(before, after) > _MOST_GROWTH * np.minimum(before, after)
+        for index in np.flatnonzero(odd)[:1]:
+            raise InputError(
+                f"{self.place}: goes to {values[index]:g} in {label(quarters[index])}, so it seems "
+                "to hold growth rates or changes, and levels are needed."
+            )
+
+
+def series_name(series: str | None) -> str:
+    """A series as a reader should see it named, with what is known to be amiss with it."""
+    return f"FRED's {series}" + (f" ({_CAVEATS[series]})" if series in _CAVEATS else "")
 
 
 def read_series(path: PathLike, series: str, place: str | None = None) -> Series:

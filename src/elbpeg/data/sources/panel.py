@@ -1,21 +1,22 @@
 """Gaps from a user's panel of forecasters, such as a JCER licence holder's."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from elbpeg.data.answers import Answers
 from elbpeg.data.catalog import FRED_FOLDER
-from elbpeg.data.expectations import MAX_GAP, VARIABLES
+from elbpeg.data.conversions import Needed, as_gap
+from elbpeg.data.expectations import ACTIVITIES, MAX_GAP, VARIABLES
 from elbpeg.data.formats.quarters import label, parse_quarter
+from elbpeg.data.magnitudes import boom, odd_settings, odd_size
 from elbpeg.data.settings import MIN_FORECASTERS, DataSettings, PanelSettings
-from elbpeg.data.sources.fred import need_series
+from elbpeg.data.sources.fred import find_series, need_series, series_name
 from elbpeg.data.sources.panel_file import RawPanel, read_panel
 from elbpeg.data.survey import Baseline, Survey, digest
-from elbpeg.data.units import activity_gap, inflation_gap, trend_path
+from elbpeg.data.units import activity_gap, annualized_change, inflation_gap, trend_path
 from elbpeg.errors import InputError
-
-_ACTIVITIES = ("consumption", "output")
 
 
 def panel_survey(
@@ -23,28 +24,40 @@ def panel_survey(
 ) -> Survey:
     """Read the panel in `path`, and turn each forecaster's answers into gaps."""
     survey = parse_quarter(data.survey)
-    raw = read_panel(path, survey, data.other_variables)
+    raw = read_panel(path, survey, data.other_variables, partial(_needed, panel))
     if data.activity and data.activity not in raw.answers:
         raise InputError(f"{raw.place}: has no answers for the activity variable {data.activity}.")
-    unused = set(_ACTIVITIES) - {data.activity} if data.activity else set()
+    unused = set(ACTIVITIES) - {data.activity} if data.activity else set()
     order = dict.fromkeys((*VARIABLES, *data.other_variables))
     names = [name for name in order if name in raw.answers and name not in unused]
 
-    notes: list[str] = []
+    notes, warnings = list(raw.notes), [*raw.warnings, *odd_settings(data)]
     blocks = {}
     for name in names:
         block = _forecasts(raw, name, survey, panel.last_horizon)
+        if name in VARIABLES:
+            warnings += odd_size(path.name, name, block, _needed(panel, name))
+        if name == "inflation" and panel.inflation == "since_anchor" and panel.units != "gaps":
+            _check_growth(raw, name, block)
+            block = _since_anchor(block, data, fred, notes, warnings)
         if panel.units != "gaps":
             block = _to_gaps(raw, name, block, panel, data, fred, notes)
         _check(block, f"{raw.place}: {name}", survey, percent=name in VARIABLES)
         blocks[name] = block
     values = np.hstack(list(blocks.values()))
     answered = ~np.isnan(values).all(axis=1)
-    answers = Answers(
-        tuple(who for who, kept in zip(raw.ids, answered, strict=True) if kept),
-        tuple((name, n) for name, block in blocks.items() for n in range(block.shape[1])),
-        values[answered],
-    )
+    ids = tuple(who for who, kept in zip(raw.ids, answered, strict=True) if kept)
+    keys = tuple((name, n) for name, block in blocks.items() for n in range(block.shape[1]))
+    used = {name: digest(block[answered].tolist()) for name, block in blocks.items()}
+    weights = None
+    if raw.weights:
+        weights = np.column_stack([raw.weights[name][survey + n] for name, n in keys])[answered]
+        used["weights"] = digest(weights.tolist())
+    answers = Answers(ids, keys, values[answered], weights=weights)
+    medians = answers.percentile(0.5)
+    for name in filter(blocks.__contains__, ACTIVITIES):
+        own = medians[[variable == name for variable, _ in keys]]
+        warnings += boom(name, own, label(data.anchor_for(survey)))
     baseline = Baseline(
         anchor=label(data.anchor_for(survey)),
         trend=None if data.trend == "survey" else data.trend,
@@ -58,8 +71,52 @@ def panel_survey(
         "synthetic panel" if synthetic else "licensed panel" if panel.licensed else "user panel",
         notes=tuple(notes),
         baseline=baseline,
-        rows_used={name: digest(block[answered].tolist()) for name, block in blocks.items()},
+        rows_used=used,
+        warnings=tuple(warnings),
     )
+
+
+def _needed(panel: PanelSettings, name: str) -> Needed:
+    """The unit in which the settings take a variable's answers."""
+    if panel.units == "gaps" or name not in VARIABLES:
+        return as_gap(name)
+    if name in ACTIVITIES:
+        return "level" if panel.units == "levels" else "growth"
+    if name == "inflation":
+        return "annualized" if panel.inflation == "annualized" else "year_on_year"
+    return "rate"
+
+
+def _since_anchor(
+    block: np.ndarray, data: DataSettings, fred: Path, notes: list[str], warnings: list[str]
+) -> np.ndarray:
+    """Year-on-year forecasts, with those that reach back past the anchor measured from it.
+
+    The forecast price level is the realised one of a year before, times the forecast.
+    """
+    survey = parse_quarter(data.survey)
+    anchor = data.anchor_for(survey)
+    if not (early := range(survey, min(anchor + 4, survey + block.shape[1]))):
+        return block
+    quarters = ", ".join(map(label, early))
+    prices, past = find_series(fred, data.fred.prices), [q - 4 for q in early]
+    if prices is None or np.isnan(prices.get([*past, anchor])).any():
+        series = f"FRED's {data.fred.prices}" if data.fred.prices else "an index under fred.prices"
+        warnings.append(
+            f"Inflation in {quarters} stays year on year: to measure it since the anchor takes "
+            f"{series} from {label(past[0])} to {label(anchor)}, which is missing."
+        )
+        return block
+    block = block.copy()
+    for horizon, quarter in enumerate(early):
+        year_before, start = prices.levels([quarter - 4, anchor])
+        ratio = (1 + block[:, horizon] / 100) * year_before / start
+        block[:, horizon] = annualized_change(ratio, quarter - anchor)
+    notes.append(
+        f"Inflation in {quarters} is the annualised change since {label(anchor)}, with past prices "
+        f"from {series_name(data.fred.prices)}."
+    )
+    return block
 
 
 def _forecasts(raw: RawPanel, name: str, survey: int, last_horizon: int | None) -> np.ndarray:
@@ -100,7 +157,7 @@ def _to_gaps(
             raise unset("long_run_inflation")
         _check_growth(raw, name, block)
         return inflation_gap(block, data.long_run_inflation, panel.inflation)
-    if name not in _ACTIVITIES:
+    if name not in ACTIVITIES:
         return block
     if data.trend == "survey":
         raise unset("trend")

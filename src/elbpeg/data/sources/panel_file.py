@@ -1,15 +1,20 @@
 """A file of individual answers: long (one row an answer) or wide (one column a quarter)."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 
 import numpy as np
 
+from elbpeg.data.conversions import Converter, Needed
 from elbpeg.data.expectations import MAX_HORIZON, VARIABLES, variable_of
-from elbpeg.data.formats.quarters import date_order, label, parse_quarter
+from elbpeg.data.formats.quarters import date_order, label, parse_quarter, tidy
 from elbpeg.data.formats.sheets import MAX_CELLS, Row
+from elbpeg.data.formats.stated_units import without_brackets
 from elbpeg.data.formats.tables import Table, plain_name, read_table
+from elbpeg.data.sources.aggregates import extremes, named_aggregates, suspects
+from elbpeg.data.sources.panel_weights import row_weights
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 
@@ -30,49 +35,120 @@ _SPELLINGS = {
 }
 
 
+Cells = dict[tuple[str, int], dict[str, float]]
+"""For each variable and quarter, a number for each forecaster who answers."""
+
+
 @dataclass(frozen=True)
 class RawPanel:
-    """Answers as given: for each variable and quarter, one entry a forecaster, NaN if none."""
+    """Answers in percent: for each variable and quarter, one entry a forecaster, NaN if none.
+
+    `weights` has the same entries, or none if all forecasters count equally.
+    """
 
     place: str
     ids: tuple[str, ...]
     answers: dict[str, dict[int, np.ndarray]]
+    weights: dict[str, dict[int, np.ndarray]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def panel_table(path: PathLike, place: str | None = None) -> Table:
     aliases = {alias: name for name, spellings in _HEADERS.items() for alias in spellings}
-    return read_table(path, ("forecaster", "variable"), aliases=aliases, place=place)
+    required = ("forecaster", "variable")
+    return read_table(path, required, aliases=aliases, measured=("value",), place=place)
 
 
-def read_panel(path: PathLike, survey: int, other_variables: Sequence[str] = ()) -> RawPanel:
-    """Read the answers of one round. Neither the layout nor the order of rows affects them."""
-    table = _one_round(panel_table(path), survey)
+def read_panel(
+    path: PathLike,
+    survey: int,
+    other_variables: Sequence[str] = (),
+    needed: Callable[[str], Needed] = lambda _: "rate",
+) -> RawPanel:
+    """Read the answers of one round. Neither the layout nor the order of rows affects them.
+
+    `needed` gives the unit in which to return a variable: by default, percent a year.
+    """
+    table, aggregates = _without_aggregates(panel_table(path))
+    table = _one_round(table, survey)
+    converter = Converter(table, needed)
+    given, rows = _answers(table, converter, survey, other_variables)
+    answering = {number for cell in rows.values() for number in cell.values()}
+    table = replace(table, rows=[row for row in table.rows if row[0] in answering])
+    names = list(dict.fromkeys(table.text(row, "forecaster") for row in table.rows))
+    if len(names) * len(given) > MAX_CELLS:
+        raise InputError(
+            f"{table.place}: {len(names):,} forecasters by {len(given):,} questions is more than "
+            f"the limit of {MAX_CELLS:,} cells."
+        )
+    values = np.array([[cell.get(who, math.nan) for cell in given.values()] for who in names])
+    bounding, doubtful = extremes(names, values, bool(aggregates))
+    aggregates |= bounding
+    kept = [row for row in table.rows if table.text(row, "forecaster") not in aggregates]
+    ids = tuple(sorted(set(names) - aggregates))
+
+    notes, (weights, warnings) = converter.notes, row_weights(replace(table, rows=kept))
+    if aggregates:
+        notes.append(f"Rows of aggregates are left out: {', '.join(sorted(aggregates))}.")
+    if named := sorted((doubtful | suspects(names, values)) - aggregates):
+        warnings.append(
+            f"{PurePath(table.place).name}: {', '.join(named[:5])} may be an aggregate of the "
+            "others, but counts as a forecaster. If it is one, delete its rows."
+        )
+    weighted: Cells = {}
+    if weights:
+        notes.append("The forecasters' weights are used in the percentiles and the bootstrap.")
+        for key, cell in rows.items():
+            weighted[key] = {who: weights[row] for who, row in cell.items() if weights.get(row)}
+            given[key] = {who: given[key][who] for who in weighted[key]}
+    arrays = _arrays(given, ids), _arrays(weighted, ids)
+    return RawPanel(table.place, ids, *arrays, tuple(notes), (*converter.warnings, *warnings))
+
+
+def _without_aggregates(table: Table) -> tuple[Table, set[str]]:
+    """Set aside before any cell is read, since such rows often hold ranges, blanks or formulas."""
+    labels = [tidy(str(cells[table.columns["forecaster"]])) for _, cells in table.rows]
+    aggregates = named_aggregates(set(labels))
+    rows = [row for row, who in zip(table.rows, labels, strict=True) if who not in aggregates]
+    if not rows:
+        raise InputError(
+            f"{table.place}: holds only aggregates ({', '.join(sorted(aggregates))}), and no "
+            "forecaster. Give medians and percentiles as a summary."
+        )
+    return replace(table, rows=rows), aggregates
+
+
+def _answers(
+    table: Table, converter: Converter, survey: int, other_variables: Sequence[str]
+) -> tuple[Cells, dict[tuple[str, int], dict[str, int]]]:
+    """The answers, and the number of the row that holds each."""
     known = _SPELLINGS | {plain_name(name): name for name in (*VARIABLES, *other_variables)}
-    given: dict[tuple[str, int], dict[str, float]] = {}
+    given: Cells = {}
+    rows: dict[tuple[str, int], dict[str, int]] = {}
     for row, quarter, column in _cells(table):
-        value = table.number(row, column)
-        if math.isnan(value):
+        if math.isnan(value := table.number(row, column)):
             continue
-        who, name = table.text(row, "forecaster"), variable_of(table, row, known)
+        who, (name, unit) = table.text(row, "forecaster"), variable_of(table, row, known)
         if abs(quarter - survey) > MAX_HORIZON:
             cause = f"is more than {MAX_HORIZON} quarters from the survey {label(survey)}"
             raise table.error(row, f"{label(quarter)} {cause}")
         cell = given.setdefault((name, quarter), {})
         if who in cell:
             raise table.error(row, f"forecaster {who} gives {name} for {label(quarter)} twice")
-        cell[who] = value
+        cell[who] = converter.conversion(row, column, name, unit)(value)
+        rows.setdefault((name, quarter), {})[who] = row[0]
     if not given:
         raise InputError(f"{table.place}: holds no answers. Fill in its values.")
-    ids = tuple(sorted(set().union(*given.values())))
-    if len(ids) * len(given) > MAX_CELLS:
-        raise InputError(
-            f"{table.place}: {len(ids):,} forecasters by {len(given):,} questions is more than "
-            f"the limit of {MAX_CELLS:,} cells."
-        )
-    answers: dict[str, dict[int, np.ndarray]] = {}
-    for (name, quarter), cell in sorted(given.items()):
-        answers.setdefault(name, {})[quarter] = np.array([cell.get(who, math.nan) for who in ids])
-    return RawPanel(table.place, ids, answers)
+    return given, rows
+
+
+def _arrays(cells: Cells, ids: Sequence[str]) -> dict[str, dict[int, np.ndarray]]:
+    arrays: dict[str, dict[int, np.ndarray]] = {}
+    for (name, quarter), cell in sorted(cells.items()):
+        if not np.isnan(column := np.array([cell.get(who, math.nan) for who in ids])).all():
+            arrays.setdefault(name, {})[quarter] = column
+    return arrays
 
 
 def _one_round(table: Table, survey: int) -> Table:
@@ -93,7 +169,7 @@ def _cells(table: Table) -> Iterator[tuple[Row, int, str]]:
         for row, quarter in zip(table.rows, table.periods("quarter"), strict=True):
             yield row, quarter, "value"
         return
-    headings = table.header[1]
+    headings = [without_brackets(x) if isinstance(x, str) else x for x in table.header[1]]
     order, quarters = date_order(headings), {}
     for column, index in table.columns.items():
         try:

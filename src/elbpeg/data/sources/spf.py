@@ -8,15 +8,10 @@ import numpy as np
 from elbpeg.data.answers import Answers
 from elbpeg.data.catalog import SPF_NAMES
 from elbpeg.data.formats.quarters import label, parse_quarter
+from elbpeg.data.magnitudes import boom, odd_settings
 from elbpeg.data.settings import MIN_FORECASTERS, FredSettings, Recipe
-from elbpeg.data.sources.fred import need_series
-from elbpeg.data.sources.spf_files import MEDIANS, individual, locate_spf, median, vintage_level
-from elbpeg.data.sources.spf_revisions import (
-    check_vintage,
-    choose_vintage,
-    revises_levels,
-    rounds_between,
-)
+from elbpeg.data.sources.spf_anchor import anchor_level, last_peak
+from elbpeg.data.sources.spf_files import MEDIANS, individual, locate_spf, median
 from elbpeg.data.survey import Baseline, Survey, digest, warn_of, year_of
 from elbpeg.data.units import activity_gap, inflation_gap, trend_path
 from elbpeg.errors import InputError
@@ -25,8 +20,8 @@ from elbpeg.files import PathLike
 FLOOR = 0.5
 US_SERIES = FredSettings(consumption="PCECC96", output="GDPC1", potential="GDPPOT")
 
-_SAME_BASE = 0.03
-"""Two levels of one quarter differ by less in a revision, and by more in a change of base."""
+_THIS_YEAR_IN_B = tuple(map(parse_quarter, ("1985Q1", "1986Q1", "1990Q1")))
+"""These rounds asked by mistake about the past year and the present one, not about the next."""
 
 
 def gaps(
@@ -54,6 +49,8 @@ def gaps(
     - `long_run_inflation`: "survey" (median ten-year inflation) or a number.
     - `floor`: the bill rate up to which the bound binds.
     - `fred`: the folder of FRED files; by default `fred` beside `spf`.
+
+    The result's `warnings` are also issued, each as a `DoubtfulInputWarning`.
     """
     settings = {
         "survey": survey,
@@ -76,7 +73,7 @@ def spf_survey(folder: Path, recipe: Recipe, fred: Path, series: FredSettings) -
     survey, activity = parse_quarter(recipe.survey), recipe.activity or "consumption"
     variable = SPF_NAMES[activity][0]
     # Column B is next calendar year, which lies past the five quarters only in a first quarter.
-    columns = "23456B" if survey % 4 == 0 else "23456"
+    columns = "23456B" if survey % 4 == 0 and survey not in _THIS_YEAR_IN_B else "23456"
     asked = {variable: columns, "CPI": columns, "TBILL": columns}
     if recipe.long_run_inflation == "survey":
         asked["CPI10"] = ""
@@ -84,7 +81,11 @@ def spf_survey(folder: Path, recipe: Recipe, fred: Path, series: FredSettings) -
     ids, raw = _answers(paths, asked, survey)
 
     anchor, medians = recipe.anchor_for(survey), paths[MEDIANS]
-    level, notes = _anchor_level(medians, recipe, fred, series)
+    level, notes, warnings = anchor_level(medians, recipe, fred, series)
+    if survey in _THIS_YEAR_IN_B:
+        notes.append(f"There is no sixth point: {label(survey)} did not ask about the next year.")
+    if others := {path.name for stem, path in paths.items() if path.stem.lower() != stem.lower()}:
+        notes.append(f"Read from {', '.join(sorted(others))}.")
     trend: float | str = recipe.trend
     if trend == "survey":
         asked_in = survey - survey % 4  # first quarters only
@@ -112,6 +113,9 @@ def spf_survey(folder: Path, recipe: Recipe, fred: Path, series: FredSettings) -
         long_run=raw["CPI10"][:, 0] / 4 if "CPI10" in raw else None,
         blended=(keys.index(("rate", 5)),) if annual else (),
     )
+    first = answers.percentile(0.5)[: len(columns)]
+    if boom(activity, first, None):
+        warnings += boom(activity, first, label(anchor), last_peak(medians, variable, anchor))
     used = {f"Individual_{name}": digest((ids, block.tolist())) for name, block in raw.items()}
     return Survey.from_answers(
         answers,
@@ -121,6 +125,7 @@ def spf_survey(folder: Path, recipe: Recipe, fred: Path, series: FredSettings) -
         annual=annual,
         baseline=Baseline(label(anchor), level, trend, long_run, floor),
         rows_used=used | {"anchor level": digest(level), "trend": digest(potential.tolist())},
+        warnings=(*warnings, *odd_settings(recipe)),
     )
 
 
@@ -156,50 +161,3 @@ def _answers(
                     f"{label(survey)}: {count}, and percentiles need {MIN_FORECASTERS}."
                 )
     return ids, blocks
-
-
-def _anchor_level(
-    medians: Path, recipe: Recipe, fred: Path, series: FredSettings
-) -> tuple[float, list[str]]:
-    """The anchor quarter's level in the survey's own base year, and notes on where it is from."""
-    survey, activity = parse_quarter(recipe.survey), recipe.activity or "consumption"
-    variable, real_time = SPF_NAMES[activity]
-    anchor, vintage = recipe.anchor_for(survey), choose_vintage(recipe, survey)
-    # Column 1 is the quarter before a survey, as first published.
-    if vintage is None:
-        name = getattr(series, activity)
-        then, last = need_series(fred, name, "the vintage 'latest'").levels([anchor, survey - 1])
-        level = float(median(medians, variable, survey, "1") * then / last)
-        return level, [f"Anchor: {level:g} in {label(anchor)}, by the growth of FRED's {name}."]
-
-    check_vintage(vintage, anchor, survey)
-    if vintage == anchor + 1:
-        level = median(medians, variable, vintage, "1")
-    else:
-        path = locate_spf(medians.parent, f"{real_time}QvQd")
-        if not path.is_file():
-            revised = any(map(revises_levels, rounds_between(anchor + 1, vintage)))
-            why = " A revision or a new base year has moved its first release." if revised else ""
-            raise InputError(
-                f"{path}: is missing, and the anchor {label(anchor)} must come from its vintage "
-                f"{label(vintage)}.{why} Save the file there, run the workflow with --config "
-                "source=download, or use the vintage 'latest'."
-            )
-        level = vintage_level(path, real_time, vintage, anchor)
-        if not level > 0:
-            raise InputError(f"{path}: vintage {label(vintage)} has no level for {label(anchor)}.")
-        shared = min(vintage, survey)
-        ratio = vintage_level(path, real_time, vintage, shared - 1) / median(
-            medians, variable, shared, "1"
-        )
-        if abs(ratio - 1) > _SAME_BASE:
-            raise InputError(
-                f"{path}: vintage {label(vintage)} is {ratio - 1:+.1%} off the survey's level for "
-                f"{label(shared - 1)}, so they do not share a base year. Use the vintage 'latest'."
-            )
-    notes = [f"Anchor: {level:g} in {label(anchor)}, as published in {label(vintage)}."]
-    if any(map(revises_levels, rounds_between(vintage, survey))):
-        notes.append(
-            "An annual revision lies between that vintage and the survey: gaps include it."
-        )
-    return level, notes

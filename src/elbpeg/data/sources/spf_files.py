@@ -123,7 +123,7 @@ def _vintages(path: Path, variable: str) -> Table:
 @cached_by_content(64)
 def _holds_answers(path: Path, variable: str) -> bool:
     try:
-        return any(find_headers(path, _required(variable, True), {}, variable, str(path)))
+        return any(find_headers(path, _required(variable, True), str(path), variable))
     except InputError:
         return False
 

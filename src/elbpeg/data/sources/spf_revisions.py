@@ -15,6 +15,12 @@ BASE_CHANGES = tuple(map(parse_quarter, (
 )))
 # fmt: on
 
+LATE_REVISION = parse_quarter("1993Q4")
+"""That year's annual revision came after the third-quarter survey, and lifted levels by 1%."""
+
+INCOMPLETE_VINTAGES = tuple(map(parse_quarter, ("1996Q1", "2025Q4", "2026Q1")))
+"""These lack the quarter before them, whose first release was delayed."""
+
 
 def rounds_between(one: int, other: int) -> range:
     """The rounds whose revisions separate two vintages."""
@@ -27,12 +33,15 @@ def revises_levels(survey: int) -> bool:
     Annual revisions came before third-quarter surveys, and since 2022 before fourth-quarter ones.
     """
     year, quarter = survey // 4, survey % 4 + 1
-    return survey in BASE_CHANGES or quarter == 3 or (quarter == 4 and year >= 2022)
+    usual = quarter == 3 or (quarter == 4 and year >= 2022)
+    return usual or survey in (*BASE_CHANGES, LATE_REVISION)
 
 
 def choose_vintage(recipe: Recipe, survey: int) -> int | None:
     """The vintage of the anchor level. None stands for today's data, chained to the survey's."""
     first = recipe.anchor_for(survey) + 1
+    if first in INCOMPLETE_VINTAGES and first < survey:
+        first += 1
     match recipe.vintage:
         case "latest":
             return None

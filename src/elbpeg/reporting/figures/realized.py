@@ -31,5 +31,9 @@ def draw(country: Country) -> Figure:
         ax.set_xlabel("Quarters after the survey")
     style.legend_row(figure.add_subplot(grid[1, :]), axes, 3)
     measure = "Outcomes: FRED, as since revised, measured from the same anchor and trend."
-    style.footer(figure, [f"Forecasts: {country.survey['source']}.", measure])
+    said = [f"Forecasts: {country.survey['source']}.", measure]
+    if "measure" in outcomes:  # stored results may lack it
+        series = dict(zip(outcomes["variable"], outcomes["measure"], strict=True))
+        said += [f"{name.capitalize()}: {words}." for name, words in series.items()]
+    style.footer(figure, said)
     return figure

@@ -1,0 +1,182 @@
+"""Brings a table's numbers from the units that it states to those that the model needs."""
+
+import re
+from collections.abc import Callable, Mapping
+from pathlib import PurePath
+from typing import Literal, NamedTuple
+
+from elbpeg.data.formats.sheets import Row
+from elbpeg.data.formats.stated_units import Unit, parse_unit
+from elbpeg.data.formats.tables import Table
+
+Needed = Literal["gap", "quarterly gap", "rate", "growth", "annualized", "year_on_year", "level"]
+
+_WORDS: dict[Needed, str] = {
+    "gap": "a gap in percent",
+    "quarterly gap": "a gap in percent a quarter",
+    "rate": "percent a year",
+    "growth": "annualised growth on the quarter before, in percent",
+    "annualized": "annualised inflation on the quarter before, in percent",
+    "year_on_year": "year-on-year inflation in percent",
+    "level": "levels",
+}
+_AS_GAPS: dict[str, Needed] = {"inflation": "quarterly gap", "rate": "rate"}
+_UNIT_COLUMNS = ("unit", "units", "単位")
+_MENTIONS = {
+    "consumption": r"consumption",
+    "output": r"output|gdp",
+    "inflation": r"inflation|cpi|prices?",
+    "rate": r"(?<!annual )(?<!quarterly )(?<!growth )(?<!inflation )rates?|bill",
+}
+
+
+class Conversion(NamedTuple):
+    """A number is multiplied by `factor`, and then `compounded` from a quarter to a year."""
+
+    factor: float = 1.0
+    compounded: bool = False
+
+    def __call__(self, value: float) -> float:
+        value = value / (1 / self.factor) if self.factor < 1 else value * self.factor  # -60 is -0.6
+        return 100 * (max(1 + value / 100, 0) ** 4 - 1) if self.compounded else value
+
+    def __str__(self) -> str:
+        steps = [f"multiplied by {self.factor:g}"] * (self.factor != 1)
+        return " and ".join(steps + ["compounded over four quarters"] * self.compounded)
+
+
+def as_gap(variable: str) -> Needed:
+    """The unit of a variable in the expectations table."""
+    return _AS_GAPS.get(variable, "gap")
+
+
+class Converter:
+    """Finds each cell's conversion. `notes` and `warnings` gather what it found, each once.
+
+    A unit may be stated in a row's `unit` column, with its variable, in a column's heading or under
+    it, or in a title or a note. A column in `like` that states none has that of another column.
+    """
+
+    def __init__(
+        self, table: Table, needed: Callable[[str], Needed], like: Mapping[str, str] | None = None
+    ) -> None:
+        self._table, self._needed, self._like = table, needed, like or {}
+        self._of_rows = [name for name in _UNIT_COLUMNS if name in table.columns]
+        self._known: dict[tuple[object, ...], Conversion] = {}
+        self._converted: dict[tuple[str, Conversion], list[str]] = {}
+        self._doubted: dict[str, list[str]] = {}
+
+    def conversion(self, row: Row, column: str, variable: str, unit: str) -> Conversion:
+        """That of one cell, whose row states `unit` with its `variable`."""
+        own = (*(str(self._table.cell(row, name)) for name in self._of_rows), unit)
+        if (key := (variable, own, column)) not in self._known:
+            self._known[key] = self._conversion(*key)
+        return self._known[key]
+
+    @property
+    def notes(self) -> list[str]:
+        return [
+            f"The unit '{stated}' is read: {_listed(names)} {conversion}."
+            for (stated, conversion), names in self._converted.items()
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"{PurePath(self._table.place).name}: {cause}, so "
+            + "; ".join(f"{name} is taken as {_WORDS[self._needed(name)]}" for name in names)
+            + ". Convert the values if that is wrong."
+            for cause, names in self._doubted.items()
+        ]
+
+    def _conversion(self, variable: str, own: tuple[str, ...], column: str) -> Conversion:
+        needed = self._needed(variable)
+        headings = self._table.stated_units(column)
+        if not headings and column in self._like:
+            headings = self._table.stated_units(self._like[column])
+        stated = {text: parse_unit(text, of_one_variable=False) for text in headings}
+        stated = {text: parse_unit(text) for text in own if text.strip()} | stated
+        if needed == "level":  # any currency or index will do
+            stated = {text: Unit(measure=unit.measure) for text, unit in stated.items()}
+        else:
+            stated |= self._from_remarks(variable, stated)
+
+        shown = ", ".join(text.strip(" ()[]#*.")[:60] for text in stated)
+        for text, unit in stated.items():
+            if not unit.understood:
+                self._doubt(f"the unit '{text.strip()[:60]}' is not known", variable)
+        units = [unit for unit in stated.values() if unit.understood]
+        scales = [unit.scale for unit in units if unit.scale]
+        # What is said of one variable comes before what is said of all.
+        unit = Unit(
+            next(iter(scales), None),
+            next((unit.period for unit in units if unit.period), None),
+            next((unit.measure for unit in units if unit.measure), None),
+        )
+        conversion, fits = _convert(unit, needed, any(parse_unit(text).period for text in own))
+        if len(set(scales)) > 1:
+            self._doubt(f"the units '{shown}' disagree", variable)
+        elif not fits:
+            self._doubt(f"the unit '{shown}' does not fit", variable)
+        if conversion != Conversion():
+            _add(self._converted.setdefault((shown, conversion), []), variable)
+        return conversion
+
+    def _from_remarks(self, variable: str, stated: dict[str, Unit]) -> dict[str, Unit]:
+        """Titles and notes that are only a unit count. One that says more gets a warning."""
+        found, needed = {}, self._needed(variable)
+        has_scale = any(unit.scale for unit in stated.values())
+        has_period = any(unit.period for unit in stated.values())
+        for remark in self._table.remarks:
+            named = [
+                k for k, words in _MENTIONS.items() if re.search(rf"(?i)\b({words})\b", remark)
+            ]
+            if named and variable not in named:
+                continue
+            unit = parse_unit(remark, of_one_variable=False)
+            unit = Unit(
+                None if has_scale else unit.scale,
+                None if has_period else unit.period,
+                understood=unit.understood,
+            )
+            if _convert(unit, needed, False)[0] == Conversion():
+                continue
+            if unit.understood:
+                found[remark] = unit
+            elif len(named) < 2 or unit.scale not in (None, 1):
+                self._doubt(f"the remark '{remark[:80]}' is not read as a unit", variable)
+        return found
+
+    def _doubt(self, cause: str, variable: str) -> None:
+        _add(self._doubted.setdefault(cause, []), variable)
+
+
+def _convert(unit: Unit, needed: Needed, own_period: bool) -> tuple[Conversion, bool]:
+    """The conversion, and whether it gives what is needed.
+
+    `own_period` says that the period is stated for this variable, and not for the whole table.
+    """
+    scale, period, measure = unit.scale or 1.0, unit.period, unit.measure
+    quarterly = period == "quarter"
+    match needed:
+        case "level":
+            return Conversion(), measure in (None, "level")
+        case "gap":  # has no period, but a heading may give one for the sake of inflation
+            return Conversion(scale), measure in (None, "gap") and not (period and own_period)
+        case "quarterly gap":
+            return Conversion(scale / 4 if period and not quarterly else scale), measure != "level"
+        case "rate":
+            return Conversion(4 * scale if quarterly else scale), True
+        case "year_on_year":
+            fits = period == "year on year" or not (quarterly or (period and measure))
+            return Conversion(scale, quarterly), fits and measure in (None, "growth")
+    return Conversion(scale, quarterly), period != "year on year" and measure in (None, "growth")
+
+
+def _add(names: list[str], name: str) -> None:
+    if name not in names:
+        names.append(name)
+
+
+def _listed(names: list[str]) -> str:
+    return f"{names[0]} is" if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]} are"
