@@ -52,7 +52,7 @@ def test_basis_points_and_annual_rates_are_converted_with_a_note(read, name):
         (PLAIN + "inflation (core CPI; q/q %),0,-0.8", -0.8),
         (PLAIN + "output (% of potential),0,-0.8", -0.8),
         ("Quarterly forecasts, to two decimal places\n" + PLAIN + "rate (pp a year),0,0.1", 0.1),
-        ("Quarterly forecasts\n" + PLAIN + "rate,0,0.1", 0.1),
+        ("Quarterly forecasts\n" + PLAIN + "rate,0,0.01", 0.01),
         ("# The rate is in percent a year\n" + PLAIN + "inflation,0,-0.8", -0.8),
     ],
 )
@@ -67,6 +67,9 @@ def test_a_plain_unit_is_read_wherever_it_stands(read, text, expected):
         ("variable,horizon,median (furlongs)\noutput,0,-2", "the unit 'furlongs' is not known"),
         (PLAIN + "inflation (m/m),0,-2", "the unit 'm/m' is not known"),
         (PLAIN + "output (annualised),0,-2", "does not fit, so output is taken as a gap"),
+        ("variable,horizon,median (% p.a.)\noutput,0,-2", "does not fit"),
+        ("variable,horizon,median (1/100)\noutput,0,-2", "the unit '1/100' is not known"),
+        ("variable,horizon (years),median\noutput,0,-2", "it is taken as quarters"),
         (PLAIN + "output (% growth),0,-2", "does not fit"),
         ("variable,horizon,median (bp)\noutput (%),0,-2", "the units '%, bp' disagree"),
         ("Bank survey, partly in bps\n" + PLAIN + "output,0,-2", "is not read as a unit"),

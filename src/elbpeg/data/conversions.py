@@ -9,18 +9,21 @@ from elbpeg.data.formats.sheets import Row
 from elbpeg.data.formats.stated_units import Unit, parse_unit
 from elbpeg.data.formats.tables import Table
 
-Needed = Literal["gap", "quarterly gap", "rate", "growth", "annualized", "year_on_year", "level"]
+Needed = Literal[
+    "gap", "quarterly gap", "rate gap", "rate", "growth", "annualized", "year_on_year", "level"
+]
 
 _WORDS: dict[Needed, str] = {
     "gap": "a gap in percent",
     "quarterly gap": "a gap in percent a quarter",
+    "rate gap": "percentage points a year above the floor",
     "rate": "percent a year",
     "growth": "annualised growth on the quarter before, in percent",
     "annualized": "annualised inflation on the quarter before, in percent",
     "year_on_year": "year-on-year inflation in percent",
     "level": "levels",
 }
-_AS_GAPS: dict[str, Needed] = {"inflation": "quarterly gap", "rate": "rate"}
+_AS_GAPS: dict[str, Needed] = {"inflation": "quarterly gap", "rate": "rate gap"}
 _UNIT_COLUMNS = ("unit", "units", "単位")
 _MENTIONS = {
     "consumption": r"consumption",
@@ -161,11 +164,12 @@ def _convert(unit: Unit, needed: Needed, own_period: bool) -> tuple[Conversion, 
     match needed:
         case "level":
             return Conversion(), measure in (None, "level")
-        case "gap":  # has no period, but a heading may give one for the sake of inflation
-            return Conversion(scale), measure in (None, "gap") and not (period and own_period)
+        case "gap":  # has no period, but a heading may say "a quarter" for the sake of inflation
+            fits = period is None or (quarterly and not own_period)
+            return Conversion(scale), fits and measure in (None, "gap")
         case "quarterly gap":
             return Conversion(scale / 4 if period and not quarterly else scale), measure != "level"
-        case "rate":
+        case "rate" | "rate gap":
             return Conversion(4 * scale if quarterly else scale), True
         case "year_on_year":
             fits = period == "year on year" or not (quarterly or (period and measure))

@@ -1,6 +1,7 @@
 """The expectations table: one row a variable and horizon, with the median and two percentiles."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
@@ -74,6 +75,9 @@ def _doubts(table: Table, frame: pd.DataFrame) -> list[str]:
         for column in weight_columns(table)
         if len({cells[table.columns[column]] for _, cells in table.rows}) > 1
     ]
+    for unit in table.stated_units("horizon") if "horizon" in table.columns else ():
+        if re.search(r"(?i)year|month", unit):
+            said.append(f"{place}: the horizon's unit is '{unit}', but it is taken as quarters.")
     names, values = frame["variable"].to_numpy(), frame[list(COLUMNS[3:])].to_numpy(float)
     for name in VARIABLES:
         said += odd_size(place, name, own := values[names == name], as_gap(name))

@@ -11,6 +11,7 @@ BOOM = 2.5
 _FRACTIONS: dict[Needed, float] = {
     "gap": 0.15,
     "quarterly gap": 0.02,
+    "rate gap": 0,
     "rate": 0.02,
     "growth": 0.5,
     "annualized": 0.1,
@@ -21,6 +22,7 @@ _FRACTIONS: dict[Needed, float] = {
 _HUGE: dict[Needed, float] = {
     "gap": 30,
     "quarterly gap": 5,
+    "rate gap": 20,
     "rate": 20,
     "growth": 40,
     "annualized": 20,
@@ -41,9 +43,16 @@ def odd_size(place: str, variable: str, values: np.ndarray, needed: Needed) -> l
         looks, cure = "growth factors", "1.02 is read as 1.02%. If it means 2%, write 2"
     elif typical > _HUGE[needed]:
         looks, cure = "basis points or levels", "60 is read as 60%. State or convert their unit"
+    elif needed == "growth" and typical > 1 and (count := _rows_of_fractions(values)):
+        looks, cure = f"fractions for {count} of the forecasters", "0.01 is read as 0.01%"
     else:
         return []
     return [f"{place}: the forecasts of {variable} look like {looks}, but {cure}."]
+
+
+def _rows_of_fractions(values: np.ndarray) -> int:
+    sizes = np.abs(np.nan_to_num(values))
+    return int((((sizes > 0).sum(axis=1) >= 3) & (sizes.max(axis=1) < 0.1)).sum())
 
 
 def odd_settings(recipe: Recipe) -> list[str]:

@@ -135,6 +135,7 @@ FORMS = {
     "row order": lambda rows: text([rows[0], *rows[:0:-1]]),
     "titles": lambda rows: "Forecasts, in percent\n\n" + text(rows) + "\nSource: a survey\n",
     "units row": lambda rows: text([rows[0], ["", *["(%)"] * (len(rows[0]) - 1)], *rows[1:]]),
+    "code fence": lambda rows: f"```csv\n{text(rows)}```\n",
     "empty rows": lambda rows: text(rows, end="\n,,\n\n"),
     "#N/A": lambda rows: text(rows, missing="#N/A"),
     "2009:Q1": lambda rows: text(dated(rows, "{}:Q{}".format)),
@@ -171,6 +172,13 @@ def test_a_cell_formatted_as_percent_is_read_as_shown(save):
     book.active["C2"].number_format = "0.0%"
     book.save(raw)
     assert read_expectations(save(raw.getvalue()))["median"][0] == pytest.approx(-2.5)
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_a_mark_groups_digits_in_a_column_of_hundreds(save, mark):
+    path = save(f"date;GDP;X\n2009Q1;995;2\n2009Q2;1{mark}002;1.002\n")
+    assert read_series(path, "GDP").values == {Q1: 995, Q1 + 1: 1002}
+    assert read_series(path, "X").values == {Q1: 2, Q1 + 1: 1.002}
 
 
 HEADER = "variable,horizon,median\n"

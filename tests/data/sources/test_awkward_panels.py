@@ -58,7 +58,9 @@ def test_rows_of_aggregates_are_left_out_with_a_note(read, layout):
 
 def test_aggregates_go_by_many_names(read):
     names = "AVERAGE;Std. Dev.;Blue Chip Consensus;Top 10 avg;Mean (n=5);P10;25%;10th percentile;N"
-    names += ";SD;Mittelwert;Médiane;Écart-type;総平均;高位8機関平均;No. of forecasters"
+    names += (
+        ";SD;Mittelwert;Médiane;Écart-type;総平均;高位8機関平均;No. of forecasters;Ø;3 Months Ago"
+    )
     rows = [f"{name},output,9,9,9" for name in names.split(";")]
     rows += ["Range,,-12 to -6,,", "Max,output,-6,-0.5,2.5"]
     survey = read(CLEAN + "\n".join(rows))
@@ -156,8 +158,10 @@ def test_growth_that_is_not_annualised_is_compounded(read):
         (CLEAN, {"trend": 0.018}, "trend looks like a fraction"),
         (re.sub(r"output,-[\d.]+", "output,30", CLEAN), {}, "If the anchor 2020Q1 lies in a slump"),
         (CLEAN, {"panel": {"inflation": "since_anchor"}}, "2020Q4 stays year on year"),
+        (CLEAN + "F,output,-0.06,-0.01,0.01", {}, "fractions for 1 of the forecasters"),
+        (CLEAN.replace("A,inf", "a,inf"), {}, "'A' and 'a' count as two forecasters"),
     ],
-    ids=["growth", "inflation", "setting", "boom", "no prices"],
+    ids=["growth", "inflation", "setting", "boom", "no prices", "one in fractions", "two names"],
 )
 def test_other_doubts(read, text, changes, warning):
     (said,) = read(text, **changes).warnings

@@ -47,6 +47,15 @@ def marks_used(cells: Iterable[object]) -> set[str]:
     return seen
 
 
+def grouping_implied(column: Iterable[object], seen: set[str]) -> set[str]:
+    """In a column of numbers like 995, the mark in 1.002 groups digits, unless `seen` says not."""
+    digits = {_signed(tidy(str(cell)).lower())[1] for cell in column} - MISSING
+    either = {text for text in digits if _EITHER.fullmatch(text)}
+    if digits == either or not all(re.match(r"[1-9]\d\d(?!\d)", text) for text in digits - either):
+        return set()
+    return {f"group {text[-4]}" for text in either if f"decimal {text[-4]}" not in seen}
+
+
 def _signed(text: str) -> tuple[int, str]:
     if text.startswith("(") and text.endswith(")"):
         return -1, text[1:-1].removesuffix("%")

@@ -34,7 +34,7 @@ _MEASURES = {
 }
 _NO_UNIT = (
     r"in|of|at|as|an?|the|all|are|is|and|above|from|values?|figures|numbers|units?|notes?|単位|注"
-    r"|forecasts?|f|e|est|estimates?|actual|median|percentile|\d+(th)?|real|sa|seasonally|adjusted"
+    r"|forecasts?|f|e|est|estimates?|actual|median|percentile|\d+th|real|sa|seasonally|adjusted"
     r"|gdp|pce|cpi|hicp|core|headline|policy|short|term|rates?|t|bills?|\d+m|months?(?= t?.?bill)"
     r"|floor|bound|target|long|run|trend|steady|state|季節調整(済み?|値)|実質"
 )
@@ -78,7 +78,9 @@ def parse_unit(text: str, *, of_one_variable: bool = True) -> Unit:
         min(scales) if len(scales) == 1 else None,
         min(periods) if len(periods) == 1 else None,
         measures[0] if measures else None,
-        len(scales) < 2 and len(periods) < 2 and not re.search(r"[^\W\d]|[$€£¥]", rest),
+        len(scales) < 2
+        and len(periods) < 2
+        and not re.search(r"[^\W\d]|[$€£¥]|\b10{2,}\b|0\.0", rest),
     )
 
 

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from elbpeg.data.formats.formulas import Uncalculated
-from elbpeg.data.formats.numbers import marks_used, parse_number
+from elbpeg.data.formats.numbers import grouping_implied, marks_used, parse_number
 from elbpeg.data.formats.quarters import date_order, parse_month, parse_quarter, tidy
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, grids
 from elbpeg.data.formats.stated_units import after_name, in_brackets, without_brackets
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 MAX_TITLE_ROWS = 100
 
-_REMARK = re.compile(r"#|\*|※|\(?(sources?|notes?)\b|\(?(注|出所|出典|資料)", re.IGNORECASE)
+_REMARK = re.compile(r"#|\*|※|```|\(?(sources?|notes?)\b|\(?(注|出所|出典|資料)", re.IGNORECASE)
 
 
 @lru_cache(maxsize=4096)
@@ -77,7 +77,7 @@ class Table:
         """A cell's number, or NaN where it is missing."""
         cell = self.cell(row, column)
         try:
-            return parse_number(cell, lambda: self._marks)
+            return parse_number(cell, lambda: self._marks_for(column))
         except ValueError as error:
             raise self.error(row, f"{column}: {error}") from None
 
@@ -100,6 +100,16 @@ class Table:
             except ValueError as error:
                 raise self.error(row, f"{column}: {error}") from None
         return found
+
+    def _marks_for(self, column: str) -> set[str]:
+        if column not in self._marks_by_column:
+            own = (cells[self.columns[column]] for _, cells in self.rows)
+            self._marks_by_column[column] = self._marks | grouping_implied(own, self._marks)
+        return self._marks_by_column[column]
+
+    @cached_property
+    def _marks_by_column(self) -> dict[str, set[str]]:
+        return {}
 
     @cached_property
     def _marks(self) -> set[str]:

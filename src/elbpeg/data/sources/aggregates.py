@@ -10,7 +10,7 @@ from elbpeg.data.formats.stated_units import without_brackets
 
 _CENTRE = (
     r"means?|medians?|averages?|avg|consensus|mittel(wert)?|durchschnitt|konsens(us)?|moyenne"
-    r"|median[aeo]|promedio|consenso|gemiddelde|mediaan|medel(varde)?|srednia|среднее|медиана"
+    r"|median[aeo]|promedio|consenso|gemiddelde|mediaan|medel(varde)?|srednia|среднее|медиана|ø"
 )
 _OTHERS = (
     r"media|ave|highest|lowest|maxim(um|o|a)|minim(um|o|a)|massimo|(hochst|tiefst|niedrigst)(er|wert)"
@@ -83,7 +83,7 @@ def suspects(labels: list[str], values: np.ndarray) -> set[str]:
         spread = np.sqrt(squares / count - mean**2)
         telling = given & (count >= 5) & (spread > 1e-6)
         close = np.abs(values - mean) <= 0.03 * spread
-    is_mean = (telling.sum(axis=1) >= 4) & (close | ~telling).all(axis=1)
+    is_mean = (telling.sum(axis=1) >= 3) & (close | ~telling).all(axis=1)
     return named | {labels[row] for row in np.flatnonzero(is_mean)}
 
 
@@ -103,6 +103,8 @@ def _is_statistic(words: list[str]) -> bool:
     """As are "Blue Chip consensus" and "Mean of 12 banks", but not "Mean Street Capital"."""
     text = " ".join(words)
     if re.search(rf"(^| )({_CENTRE})$|^({_CENTRE}) (of|des?|der) |^(st|standard) dev$", text):
+        return True
+    if re.fullmatch(r"(last|previous) (month|survey)|\d+ months? ago", text):  # an earlier mean
         return True
     rest = [word for word in words if not re.fullmatch(f"{_HIGH}|{_LOW}", word)]
     # "Forecaster 7" is one of them, and "Number 7" may be.

@@ -96,6 +96,7 @@ def read_panel(
             f"{PurePath(table.place).name}: {', '.join(named[:5])} may be an aggregate of the "
             "others, but counts as a forecaster. If it is one, delete its rows."
         )
+    warnings += _split_names(PurePath(table.place).name, names, values)
     weighted: Cells = {}
     if weights:
         notes.append("The forecasters' weights are used in the percentiles and the bootstrap.")
@@ -141,6 +142,16 @@ def _answers(
     if not given:
         raise InputError(f"{table.place}: holds no answers. Fill in its values.")
     return given, rows
+
+
+def _split_names(place: str, names: list[str], values: np.ndarray) -> list[str]:
+    """A warning for two spellings of one name that never answer the same question."""
+    first: dict[str, int] = {}
+    for row, name in enumerate(names):
+        other = first.setdefault("".join(name.casefold().split()), row)
+        if other != row and np.isnan(values[row] + values[other]).all():
+            return [f"{place}: '{names[other]}' and '{name}' count as two forecasters."]
+    return []
 
 
 def _arrays(cells: Cells, ids: Sequence[str]) -> dict[str, dict[int, np.ndarray]]:
