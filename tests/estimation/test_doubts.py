@@ -14,7 +14,7 @@ from elbpeg.estimation.doubts import input_warnings
 from elbpeg.estimation.estimate import survey_problem
 from elbpeg.estimation.settings import Objective
 from elbpeg.pipeline.saved import save_estimate
-from fits import PUBLISHED, ROOT
+from fits import PUBLISHED, ROOT, SETTINGS, problem
 
 CASES = ROOT / "tests/data/cases"
 HOLD = {"eta": 1, "s_c": 0.8, "p_s": 0.9, "beta": 0.99, "phi_pi": 1.5, "phi_y": 0.125, "phi_xi": 0}
@@ -27,8 +27,8 @@ def doubts(survey=SUMMARY, rates=None, **settings):
         table = survey.table.copy()
         table.loc[table["variable"] == "rate", "median"] = rates
         survey = replace(survey, table=table)
-    problem = survey_problem(survey, elbpeg.load_model(), Objective(**settings), 1, "mine")
-    return " ".join(input_warnings(problem))
+    posed = survey_problem(survey, elbpeg.load_model(), Objective(**settings), 1, "mine")
+    return " ".join(input_warnings(posed))
 
 
 def test_a_duration_is_compared_with_the_rate_forecasts():
@@ -49,6 +49,12 @@ def test_a_spell_may_end_within_a_forecasts_year():
 
 def test_the_two_state_model_has_no_spell_to_compare():
     assert doubts(duration=1, tie={"p_b": "p_s"}) == ""
+
+
+@pytest.mark.parametrize("country", SETTINGS.countries)
+def test_the_shipped_specifications_get_none(country):
+    names = SETTINGS.specifications_of(country)
+    assert len(names) > 5 and not any(input_warnings(problem(country, name)) for name in names)
 
 
 def test_targets_are_counted_against_free_parameters():

@@ -1,7 +1,7 @@
 """Brings a table's numbers from the units that it states to those that the model needs."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import PurePath
 from typing import Literal, NamedTuple
 
@@ -24,10 +24,11 @@ _WORDS: dict[Needed, str] = {
     "level": "levels",
 }
 _AS_GAPS: dict[str, Needed] = {"inflation": "quarterly gap", "rate": "rate gap"}
+_MOST_WARNINGS = 5
 _UNIT_COLUMNS = ("unit", "units", "単位")
 _MENTIONS = {
-    "consumption": r"consumption",
-    "output": r"output|gdp",
+    "consumption": r"consumption|growth",
+    "output": r"output|gdp|growth",
     "inflation": r"inflation|cpi|prices?",
     "rate": r"(?<!annual )(?<!quarterly )(?<!growth )(?<!inflation )rates?|bill",
 }
@@ -89,7 +90,7 @@ class Converter:
             f"{PurePath(self._table.place).name}: {cause}, so "
             + "; ".join(f"{name} is taken as {_WORDS[self._needed(name)]}" for name in names)
             + ". Convert the values if that is wrong."
-            for cause, names in self._doubted.items()
+            for cause, names in list(self._doubted.items())[:_MOST_WARNINGS]
         ]
 
     def _conversion(self, variable: str, own: tuple[str, ...], column: str) -> Conversion:
@@ -130,28 +131,37 @@ class Converter:
         found, needed = {}, self._needed(variable)
         has_scale = any(unit.scale for unit in stated.values())
         has_period = any(unit.period for unit in stated.values())
-        for remark in self._table.remarks:
-            named = [
-                k for k, words in _MENTIONS.items() if re.search(rf"(?i)\b({words})\b", remark)
-            ]
-            if named and variable not in named:
-                continue
+        for remark, certain in _about(variable, self._table.remarks):
             unit = parse_unit(remark, of_one_variable=False)
             unit = Unit(
                 None if has_scale else unit.scale,
                 None if has_period else unit.period,
-                understood=unit.understood,
+                unit.measure if unit.period else None,
+                unit.understood and certain,
             )
             if _convert(unit, needed, False)[0] == Conversion():
                 continue
             if unit.understood:
                 found[remark] = unit
-            elif len(named) < 2 or unit.scale not in (None, 1):
+            else:
                 self._doubt(f"the remark '{remark[:80]}' is not read as a unit", variable)
         return found
 
     def _doubt(self, cause: str, variable: str) -> None:
         _add(self._doubted.setdefault(cause, []), variable)
+
+
+def _about(variable: str, remarks: list[str]) -> Iterator[tuple[str, bool]]:
+    """The remarks or their clauses that may concern a variable, and whether they surely do."""
+
+    def named(text: str) -> list[str]:
+        return [name for name, words in _MENTIONS.items() if re.search(rf"(?i)\b({words})\b", text)]
+
+    for remark in remarks:
+        several = len(named(remark)) > 1
+        for clause in re.split(r"[;,] |\. ", remark) if several else [remark]:
+            if variable in (names := named(clause)) or not names:
+                yield clause, bool(names) or not several
 
 
 def _convert(unit: Unit, needed: Needed, own_period: bool) -> tuple[Conversion, bool]:
@@ -170,6 +180,8 @@ def _convert(unit: Unit, needed: Needed, own_period: bool) -> tuple[Conversion, 
         case "quarterly gap":
             return Conversion(scale / 4 if period and not quarterly else scale), measure != "level"
         case "rate" | "rate gap":
+            if measure == "growth":  # as under a heading "q/q" that is meant for the others
+                return Conversion(scale), not (quarterly or own_period)
             return Conversion(4 * scale if quarterly else scale), True
         case "year_on_year":
             fits = period == "year on year" or not (quarterly or (period and measure))

@@ -1,6 +1,7 @@
 """Units as people state them: `(bp)`, `% annualised`, `前期比年率`."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from elbpeg.data.formats.quarters import tidy
@@ -36,7 +37,7 @@ _NO_UNIT = (
     r"in|of|at|as|an?|the|all|are|is|and|above|from|values?|figures|numbers|units?|notes?|単位|注"
     r"|forecasts?|f|e|est|estimates?|actual|median|percentile|\d+th|real|sa|seasonally|adjusted"
     r"|gdp|pce|cpi|hicp|core|headline|policy|short|term|rates?|t|bills?|\d+m|months?(?= t?.?bill)"
-    r"|floor|bound|target|long|run|trend|steady|state|季節調整(済み?|値)|実質"
+    r"|output|consumption|inflation|floor|bound|target|long|run|trend|steady|state|季節調整(済み?|値)|実質"
 )
 
 
@@ -84,6 +85,7 @@ def parse_unit(text: str, *, of_one_variable: bool = True) -> Unit:
     )
 
 
+@lru_cache(maxsize=4096)
 def in_brackets(cell: object) -> str:
     """What stands in brackets at the end of a name."""
     match = _BRACKETS.search(tidy(str(cell)))

@@ -74,9 +74,8 @@ def read_panel(
     table = _one_round(table, survey)
     converter = Converter(table, needed)
     given, rows = _answers(table, converter, survey, other_variables)
-    answering = {number for cell in rows.values() for number in cell.values()}
-    table = replace(table, rows=[row for row in table.rows if row[0] in answering])
-    names = list(dict.fromkeys(table.text(row, "forecaster") for row in table.rows))
+    author = {number: who for cell in rows.values() for who, number in cell.items()}
+    names = list(dict.fromkeys(author[number] for number in sorted(author)))
     if len(names) * len(given) > MAX_CELLS:
         raise InputError(
             f"{table.place}: {len(names):,} forecasters by {len(given):,} questions is more than "
@@ -85,7 +84,7 @@ def read_panel(
     values = np.array([[cell.get(who, math.nan) for cell in given.values()] for who in names])
     bounding, doubtful = extremes(names, values, bool(aggregates))
     aggregates |= bounding
-    kept = [row for row in table.rows if table.text(row, "forecaster") not in aggregates]
+    kept = [row for row in table.rows if row[0] in author and author[row[0]] not in aggregates]
     ids = tuple(sorted(set(names) - aggregates))
 
     notes, (weights, warnings) = converter.notes, row_weights(replace(table, rows=kept))
