@@ -2,29 +2,31 @@
 
 import re
 import sys
-import time
+import warnings
 from pathlib import Path
 
 from snakemake.utils import min_version
 
-from elbpeg.errors import ElbpegError
-from elbpeg.pipeline.code import code_hash
+from elbpeg.errors import DoubtfulInputWarning, ElbpegError
+from elbpeg.pipeline.build import Build
 from elbpeg.pipeline.config import load_settings
-from elbpeg.pipeline.job import notes_since
-from elbpeg.pipeline.layout import Layout
+from elbpeg.pipeline.layout import ARCHIVE, REPORT, Layout
+from elbpeg.pipeline.overrides import read_overrides
 
 min_version("9.10")
 
 try:
-    SETTINGS = load_settings(overrides=config)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DoubtfulInputWarning)
+        SETTINGS = load_settings(overrides=read_overrides(workflow))
 except ElbpegError as error:
     print(f"Error: {error}", file=sys.stderr)
     sys.exit(1)
 
+CONFIG_WARNINGS = [str(x.message) for x in caught if x.category is DoubtfulInputWarning]
 LAYOUT = Layout(SETTINGS)
 ROOT = Path(workflow.basedir)
 CONDA = str(ROOT / "envs" / "environment.yaml")
-STARTED = time.time()
 
 
 wildcard_constraints:
@@ -53,7 +55,7 @@ rule all:
     input:
         COMPILED,
         LAYOUT.everything(),
-        "results/report.html",
+        REPORT,
 
 
 rule data:
@@ -72,9 +74,13 @@ for name in SETTINGS.countries:
             LAYOUT.country(name),
 
 
-onsuccess:
-    print(notes_since(STARTED), file=sys.stderr)
-
-
-onerror:
-    print(notes_since(STARTED, errors=True), file=sys.stderr)
+Build(
+    workflow,
+    LAYOUT,
+    gathering=[
+        *("draw_country_figure", "draw_overview"),
+        *("write_tables", "join_tables", "tabulate_posteriors", "write_report"),
+    ],
+    preparatory=["compile_kernels"],
+    warnings=run_warnings,
+).install()

@@ -11,9 +11,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import yaml
-
 from elbpeg.errors import InputError
+from elbpeg.yaml_text import parse_yaml
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +23,6 @@ FORMAT_VERSION = 1
 """Version of every stored format: configs, model files, results and archives."""
 
 MAX_YAML_BYTES = 1_000_000
-MAX_YAML_NODES = 100_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -60,59 +58,6 @@ def decode(raw: bytes, place: str, legacy: tuple[str, ...] = ("cp1252", "cp932")
     raise InputError(f"{place}: is not text in a known encoding. Save it as UTF-8.")
 
 
-class _Loader(yaml.SafeLoader):
-    """Safe YAML in which `1e-4` is a number, `no` and `010` are what they say, keys are unique."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    problem = f"the key '{key.value}' is given twice"
-                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
-
-
-_TAG = "tag:yaml.org,2002:"
-_Loader.yaml_implicit_resolvers = {
-    first: [(tag, rule) for tag, rule in rules if tag in (_TAG + "null", _TAG + "merge")]
-    for first, rules in yaml.SafeLoader.yaml_implicit_resolvers.items()
-}
-_Loader.add_implicit_resolver(_TAG + "bool", re.compile(r"(?i:true|false)$"), list("tTfF"))
-_Loader.add_implicit_resolver(_TAG + "int", re.compile(r"[-+]?[0-9]+$"), list("-+0123456789"))
-_Loader.add_implicit_resolver(
-    _TAG + "float",
-    re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"),
-    list("-+.0123456789"),
-)
-_Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
-
-
-def parse_yaml(text: str, place: str) -> dict[str, Any]:
-    """Parse a YAML mapping. `place` names the source in messages."""
-    try:
-        # Word processors and PDFs turn a minus and a space into look-alikes.
-        content = yaml.load(text.replace("\u2212", "-").replace("\u00a0", " "), _Loader)
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        advice = " Indent with spaces, not tabs." if "'\\t'" in str(error.problem) else ""
-        raise InputError(f"{place}{line}: is not valid YAML: {error.problem}.{advice}") from None
-    except Exception as error:  # explicit tags reach constructors that raise anything
-        cause = " ".join(str(error).split())[:200]
-        raise InputError(f"{place}: is not valid YAML: {cause}.") from None
-    if not isinstance(content, dict):
-        raise InputError(f"{place}: must hold lines of the form 'name: value'.")
-    pending: list[Any] = [content]
-    for _ in range(MAX_YAML_NODES):  # aliases can make a small file endless
-        if not pending:
-            return content
-        item = pending.pop()
-        if isinstance(item, dict | list):
-            pending.extend(item.values() if isinstance(item, dict) else item)
-    raise InputError(f"{place}: expands to more than the limit of {MAX_YAML_NODES:,} values.")
-
-
 def _decode_yaml(raw: bytes, place: str) -> str:
     """A legacy code page is a guess: good enough for comments, but it could garble a name."""
     with suppress(InputError):
@@ -127,9 +72,13 @@ def _decode_yaml(raw: bytes, place: str) -> str:
     return text
 
 
+def read_yaml_text(path: PathLike) -> str:
+    return _decode_yaml(read_bytes(path, MAX_YAML_BYTES), str(path))
+
+
 def read_yaml(path: PathLike) -> dict[str, Any]:
     """Read a YAML mapping from a file in any common encoding."""
-    return parse_yaml(_decode_yaml(read_bytes(path, MAX_YAML_BYTES), str(path)), str(path))
+    return parse_yaml(read_yaml_text(path), str(path))
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from elbpeg.errors import InputError
+from elbpeg.yaml_text import likely_spelling
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
@@ -38,4 +39,6 @@ class Schema(BaseModel):
         else:
             cause = f"{error['msg'][0].lower()}{error['msg'][1:]}, not {error['input']!r:.60}"
         cause += "" if cause.endswith("?") else "."
+        if error["type"].endswith(("_type", "_parsing", "value_error")) and cause[-1] != "?":
+            cause += likely_spelling(error["input"])
         raise InputError(f"{place}: {key}: {cause}" if key else f"{place}: {cause}")

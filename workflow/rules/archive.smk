@@ -9,7 +9,7 @@ rule pack_archive:
     input:
         archived_files,
     output:
-        archive="results/archive/elbpeg-replication.zip",
+        archive=ARCHIVE,
     log:
         "logs/pack_archive.log",
     conda:

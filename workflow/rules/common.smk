@@ -4,15 +4,16 @@ from functools import cache
 
 from elbpeg.data.fetch.manifest import file_hash
 from elbpeg.data.fetch.receipts import RawRequest
-from elbpeg.language.model_file import locate
-from elbpeg.pipeline.code import PACKAGE
+from elbpeg.language.model_file import model_files
+from elbpeg.pipeline.code import PACKAGE, code_hash, files_hash
 from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
 from elbpeg.replication.contents import Contents
 
 
-def script_hash(script, *more):
-    # Snakemake follows a script, but not the modules that it imports.
-    return code_hash(ROOT / "workflow" / "scripts" / script, *more)
+@cache
+def model_hash(model):
+    # The jobs after an estimate load its model too, and follow it through the estimate's digest.
+    return files_hash(model_files(model))
 
 
 def saved_estimate(specification="{specification}"):
@@ -35,7 +36,7 @@ def specification_of(wildcards):
 
 
 def raw_request(purpose, country=None):
-    # A RawRequest is not a plain value, so Snakemake does not track it: only its stamp starts a job.
+    # A RawRequest is not a plain value, so no digest covers it: only its stamp starts a job.
     settings = SETTINGS.countries[country].data if country else SETTINGS.consumption_share
     return RawRequest(purpose, settings, SETTINGS.downloads, fetch=SETTINGS.source == "download")
 
@@ -74,7 +75,7 @@ def estimate_inputs(wildcards):
 
 
 def published_estimates(wildcards):
-    names = SETTINGS.specifications_of(wildcards.country)
+    names = LAYOUT.specifications(wildcards.country)
     return [
         f"results/{wildcards.country}/{name}/estimates.json"
         for name in names
@@ -103,8 +104,8 @@ def posterior_assumptions(wildcards):
 # For figures.smk
 
 
-def figure_hash(script, figure):
-    return script_hash(script, PACKAGE / "reporting" / "figures" / f"{figure}.py")
+def figure_hash(wildcards):
+    return code_hash(PACKAGE / "reporting" / "figures" / f"{wildcards.figure}.py")
 
 
 def figure_inputs(wildcards):
@@ -126,6 +127,15 @@ def figure_country(wildcards):
 
 
 # For tables.smk
+
+
+def descriptions(wildcards):
+    return [LAYOUT.description(country) for country in SETTINGS.countries]
+
+
+def run_warnings():
+    """Those that belong to no stored result."""
+    return CONFIG_WARNINGS
 
 
 def paper_claims(wildcards):

@@ -22,7 +22,6 @@ rule simulate_surveys:
         starts=SETTINGS.bootstrap.starts,
         level=SETTINGS.bootstrap.level,
         test=lambda w: w.specification == PROFILED,
-        code=script_hash("simulate_surveys.py"),
     script:
         "../scripts/simulate_surveys.py"
 
@@ -39,7 +38,6 @@ rule tabulate_coverage:
     params:
         surveys=SETTINGS.coverage.surveys,
         level=SETTINGS.bootstrap.level,
-        code=script_hash("tabulate_coverage.py"),
     script:
         "../scripts/tabulate_coverage.py"
 

@@ -23,7 +23,6 @@ rule collect_raw_files:
     params:
         request=lambda wildcards: raw_request(wildcards.purpose, wildcards.country),
         stamp=lambda wildcards: raw_stamp(wildcards.purpose, wildcards.country),
-        code=script_hash("collect_raw_files.py"),
     script:
         "../scripts/collect_raw_files.py"
 
@@ -38,7 +37,6 @@ rule collect_share_files:
     params:
         request=raw_request("share"),
         stamp=lambda wildcards: raw_stamp("share"),
-        code=script_hash("collect_raw_files.py"),
     script:
         "../scripts/collect_raw_files.py"
 
@@ -58,7 +56,6 @@ rule compute_gaps:
     params:
         data=data_settings,
         summary_only=SUMMARY_ONLY,
-        code=script_hash("compute_gaps.py"),
     script:
         "../scripts/compute_gaps.py"
 
@@ -76,7 +73,6 @@ rule compute_realized:
     params:
         data=data_settings,
         summary_only=SUMMARY_ONLY,
-        code=script_hash("compute_realized.py"),
     script:
         "../scripts/compute_realized.py"
 
@@ -93,6 +89,5 @@ rule compute_consumption_share:
     params:
         share=SETTINGS.consumption_share.model_dump_json(),
         summary_only=SUMMARY_ONLY,
-        code=script_hash("compute_consumption_share.py"),
     script:
         "../scripts/compute_consumption_share.py"

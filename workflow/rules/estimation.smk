@@ -16,8 +16,6 @@ rule compile_kernels:
     resources:
         mem_mb=1000,
         runtime=30,
-    params:
-        code=script_hash("compile_kernels.py"),
     script:
         "../scripts/compile_kernels.py"
 
@@ -39,11 +37,12 @@ rule estimate_parameters:
         runtime=30,
     params:
         objective=lambda w: SETTINGS.objective(w.country, w.specification).model_dump_json(),
+        paper_round=lambda w: SETTINGS.paper_round(w.country),
         share_from_fred=lambda w: specification_of(w).share_from_fred,
         seed=SETTINGS.seed,
         starts=SETTINGS.starts,
         pilots=SETTINGS.bootstrap.pilots,
-        code=lambda w: script_hash("estimate_parameters.py", locate(specification_of(w).model)),
+        model=lambda w: model_hash(specification_of(w).model),
     script:
         "../scripts/estimate_parameters.py"
 
@@ -62,7 +61,6 @@ rule draw_bootstrap:
         runtime=10 + SETTINGS.bootstrap.shard * SETTINGS.bootstrap.starts // 20_000,
     params:
         starts=SETTINGS.bootstrap.starts,
-        code=script_hash("draw_bootstrap.py"),
     script:
         "../scripts/draw_bootstrap.py"
 
@@ -83,7 +81,6 @@ rule profile_parameter:
         parameter=SETTINGS.profiles.parameter,
         points=SETTINGS.profiles.points,
         starts=SETTINGS.profiles.starts,
-        code=script_hash("profile_parameter.py"),
     script:
         "../scripts/profile_parameter.py"
 
@@ -105,7 +102,6 @@ rule profile_multiplier:
     params:
         grid=SETTINGS.profiles.multiplier.points(),
         starts=SETTINGS.profiles.starts,
-        code=script_hash("profile_multiplier.py"),
     script:
         "../scripts/profile_multiplier.py"
 
@@ -130,7 +126,6 @@ rule find_confidence_set:
         draws=SETTINGS.profiles.draws,
         starts=SETTINGS.bootstrap.starts,
         level=SETTINGS.bootstrap.level,
-        code=script_hash("find_confidence_set.py"),
     script:
         "../scripts/find_confidence_set.py"
 
@@ -150,6 +145,5 @@ rule scan_durations:
     params:
         durations=lambda w: list(SETTINGS.countries[w.country].duration_scan),
         starts=SETTINGS.profiles.starts,
-        code=script_hash("scan_durations.py"),
     script:
         "../scripts/scan_durations.py"

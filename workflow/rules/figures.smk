@@ -21,7 +21,7 @@ rule draw_paper_figure:
         CONDA
     params:
         label=lambda w: LAYOUT.description(w.country)["label"],
-        code=lambda w: figure_hash("draw_paper_figure.py", w.figure),
+        code=figure_hash,
     script:
         "../scripts/draw_paper_figure.py"
 
@@ -41,14 +41,14 @@ rule draw_country_figure:
     params:
         country=figure_country,
         options=lambda w: [SETTINGS.profiles.parameter] if w.figure == "profile" else [],
-        code=lambda w: figure_hash("draw_country_figure.py", w.figure),
+        code=figure_hash,
     script:
         "../scripts/draw_country_figure.py"
 
 
 rule draw_overview:
     input:
-        [LAYOUT.numbers(country) for country in SETTINGS.countries],
+        lambda w: [file for country in SETTINGS.countries for file in LAYOUT.numbers(country)],
     output:
         pdf="results/specifications.pdf",
         png="results/specifications.png",
@@ -57,7 +57,6 @@ rule draw_overview:
     conda:
         CONDA
     params:
-        countries=[LAYOUT.description(country) for country in SETTINGS.countries],
-        code=script_hash("draw_overview.py"),
+        countries=descriptions,
     script:
         "../scripts/draw_overview.py"

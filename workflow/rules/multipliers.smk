@@ -23,6 +23,5 @@ rule compute_multipliers:
         longest=SETTINGS.max_duration,
         without_hump=lambda w: SETTINGS.without_hump(w.country, w.specification),
         coverage=measured_coverage(),
-        code=script_hash("compute_multipliers.py", PACKAGE / "inference" / "measured_coverage.csv"),
     script:
         "../scripts/compute_multipliers.py"

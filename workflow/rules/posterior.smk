@@ -32,7 +32,7 @@ rule sample_posterior:
         sampler=POSTERIOR.model_dump(include={"particles", "moves"}),
         sensitivity=lambda w: POSTERIOR.sensitivity.model_dump() if w.part == "sensitivity" else {},
         seed=SETTINGS.seed,
-        code=script_hash("sample_posterior.py", locate(POSTERIOR.model)),
+        model=model_hash(POSTERIOR.model),
     script:
         "../scripts/sample_posterior.py"
 
@@ -56,14 +56,13 @@ rule combine_posterior:
         sensitivity=POSTERIOR.sensitivity.model_dump(),
         seed=SETTINGS.seed,
         longest=POSTERIOR.max_duration,
-        code=script_hash("combine_posterior.py"),
     script:
         "../scripts/combine_posterior.py"
 
 
 rule tabulate_posteriors:
     input:
-        [LAYOUT.numbers(country) for country in SAMPLED],
+        lambda w: [file for country in SAMPLED for file in LAYOUT.numbers(country)],
     output:
         table="results/posterior.csv",
     log:
@@ -71,8 +70,7 @@ rule tabulate_posteriors:
     conda:
         CONDA
     params:
-        countries=[LAYOUT.description(country) for country in SAMPLED],
-        code=script_hash("tabulate_posteriors.py"),
+        countries=lambda w: [LAYOUT.description(country) for country in SAMPLED],
     script:
         "../scripts/tabulate_posteriors.py"
 
@@ -99,7 +97,7 @@ rule simulate_posteriors:
         other_model=POSTERIOR.coverage.other_model,
         seed=SETTINGS.seed,
         starts=SETTINGS.starts,
-        code=script_hash("simulate_posteriors.py", *map(locate, POSTERIOR.models)),
+        models=[model_hash(model) for model in POSTERIOR.models],
     script:
         "../scripts/simulate_posteriors.py"
 
@@ -115,7 +113,6 @@ rule tabulate_posterior_coverage:
         CONDA
     params:
         surveys=POSTERIOR.coverage.counts,
-        code=script_hash("tabulate_posterior_coverage.py"),
     script:
         "../scripts/tabulate_posterior_coverage.py"
 

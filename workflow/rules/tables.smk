@@ -22,7 +22,6 @@ rule write_tables:
     params:
         country=lambda w: LAYOUT.description(w.country),
         paper=paper_claims,
-        code=script_hash("write_tables.py"),
     script:
         "../scripts/write_tables.py"
 
@@ -38,25 +37,25 @@ rule join_tables:
         "logs/join_tables.log",
     conda:
         CONDA
-    params:
-        code=script_hash("join_tables.py"),
     script:
         "../scripts/join_tables.py"
 
 
 rule write_report:
     input:
-        LAYOUT.everything(),
+        lambda w: LAYOUT.everything(),
     output:
-        report="results/report.html",
+        report=REPORT,
     log:
         "logs/write_report.log",
     conda:
         CONDA
     params:
-        countries=[LAYOUT.description(country) for country in SETTINGS.countries],
-        figures={country: LAYOUT.figures(country) for country in SETTINGS.countries},
+        countries=descriptions,
+        figures=lambda w: {country: LAYOUT.figures(country) for country in SETTINGS.countries},
         labels={name: entry.label or "" for name, entry in SETTINGS.specifications.items()},
-        code=script_hash("write_report.py", *(PACKAGE / "reporting" / "templates").glob("*.html")),
+        with_warnings=lambda w: LAYOUT.with_warnings(),
+        warnings=lambda w: run_warnings(),
+        templates=files_hash(sorted((PACKAGE / "reporting" / "templates").glob("*.html"))),
     script:
         "../scripts/write_report.py"

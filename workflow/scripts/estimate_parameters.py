@@ -3,7 +3,7 @@ from pathlib import Path
 from elbpeg.data.survey import Survey
 from elbpeg.estimation.settings import Objective
 from elbpeg.pipeline.job import Job, logged, note
-from elbpeg.pipeline.saved import held_inputs, save_estimate
+from elbpeg.pipeline.saved import held_inputs, other_round, save_estimate
 
 snakemake: Job
 
@@ -14,11 +14,12 @@ with logged(snakemake):
         inputs.published or None,
         (params.share_from_fred, inputs.share) if params.share_from_fred else None,
     )
+    survey = Survey.load(Path(inputs.survey).parent)
     estimate = save_estimate(
         Path(snakemake.output.estimates).parent,
-        Survey.load(Path(inputs.survey).parent),
+        survey,
         objective,
-        dict(snakemake.wildcards.items()) | about,
+        dict(snakemake.wildcards.items()) | about | other_round(survey, params.paper_round),
         seed=params.seed,
         starts=params.starts,
         pilots=params.pilots,

@@ -8,11 +8,12 @@ snakemake: Job
 with logged(snakemake):
     inputs, params = snakemake.input, snakemake.params
     fitted = load_estimate(inputs.estimates, inputs.survey)
+    papers = [record for record in map(read_json, inputs.published) if "other_round" not in record]
     with progress(snakemake, 2 * params.draws, "draws") as bar:
         found, statistics = find_confidence_set(
             fitted,
             read_csv(inputs.profile),
-            next((read_json(path)["output_multiplier"] for path in inputs.published), None),
+            papers[0]["output_multiplier"] if papers else None,
             draws=params.draws,
             starts=params.starts,
             level=params.level,

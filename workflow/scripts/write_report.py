@@ -1,5 +1,6 @@
 from elbpeg.files import write_text
 from elbpeg.pipeline.job import Job, logged, note
+from elbpeg.pipeline.notices import stored_warnings
 from elbpeg.reporting.posterior import headline
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import Country
@@ -10,7 +11,9 @@ snakemake: Job
 with logged(snakemake):
     params = snakemake.params
     countries = [Country(**country) for country in params.countries]
-    write_text(snakemake.output.report, report(countries, params.figures, params.labels))
+    warnings = [*stored_warnings(params.with_warnings), *params.warnings]
+    page = report(countries, params.figures, params.labels, warnings)
+    write_text(snakemake.output.report, page)
     for country in countries:
         if found := country.confidence:
             note(

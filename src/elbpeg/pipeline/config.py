@@ -1,17 +1,33 @@
 """Reads the config, lays overrides over it, and checks it before any job runs."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from elbpeg.errors import InputError
-from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml
+from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml_text
 from elbpeg.language.model_file import Parameter, locate, read_model_file
+from elbpeg.pipeline.layout import Layout
+from elbpeg.pipeline.nulls import Key, check_freed, check_removals, given, nulls, warn_of_blanks
 from elbpeg.pipeline.settings import Settings
 from elbpeg.schema import suggest
+from elbpeg.yaml_text import parse_yaml
 
 CONFIG = Path("config/config.yaml")
+MAX_JOBS = 20_000
+
+
+class Layer(NamedTuple):
+    place: str
+    content: Mapping[str, Any]
+
+
+def read_layer(path: PathLike) -> Layer:
+    text = read_yaml_text(path)
+    content = parse_yaml(text, str(path))
+    warn_of_blanks(text, path)
+    return Layer(str(path), content)
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -25,9 +41,19 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
     return result
 
 
-def load_settings(path: PathLike = CONFIG, overrides: Mapping[str, Any] | None = None) -> Settings:
-    content = merged(read_yaml(path), overrides or {})
-    place = f"{path} with --config or --configfile" if overrides else str(path)
+def load_settings(
+    path: PathLike = CONFIG, overrides: Mapping[str, Any] | Sequence[Layer] | None = None
+) -> Settings:
+    layers = [Layer("--config", overrides)] if isinstance(overrides, Mapping) else overrides or []
+    base = read_layer(path)
+    content = dict(base.content)
+    changes: dict[str, Any] = {}
+    for layer in layers:
+        check_removals(content, merged({}, layer.content), layer.place)
+        changes = merged(changes, layer.content)
+        content = merged(base.content, changes)
+    above = " and ".join(layer.place for layer in layers if layer.content)
+    place = f"{path} with {above}" if above else str(path)
     check_version(content.pop("format_version", FORMAT_VERSION), place)
     countries = _drop_nulls(content, "countries")
     _drop_nulls(content, "specifications")
@@ -40,6 +66,8 @@ def load_settings(path: PathLike = CONFIG, overrides: Mapping[str, Any] | None =
     _check_references(settings, countries, place)
     _check_models(settings, place)
     _check_posterior(settings, countries, place)
+    _check_freed(settings, [base, *layers])
+    _check_size(settings, place)
     return settings
 
 
@@ -128,6 +156,27 @@ def _check_posterior(settings: Settings, countries: list[str], place: str) -> No
         _check_name(name, declared, f"{where}.priors")
     if entry.coverage.other_model:
         _parameters_of(entry.coverage.other_model, f"{where}.coverage.other_model")
+
+
+def _check_freed(settings: Settings, layers: list[Layer]) -> None:
+    """A null in `hold` and its like must name a parameter, or what the config sets elsewhere."""
+    models: dict[Key, str] = {
+        ("specifications", name): x.model for name, x in settings.specifications.items()
+    }
+    if settings.posterior:
+        models[("posterior",)] = settings.posterior.model
+    written = {key[-2:] for layer in layers for key in given(merged({}, layer.content))}
+    for layer in layers:
+        for key in nulls(merged({}, layer.content)):
+            if key[:-2] in models and key[-2:] not in written:
+                check_freed(key, _parameters_of(models[key[:-2]], layer.place), layer.place)
+
+
+def _check_size(settings: Settings, place: str) -> None:
+    for what, (count, advice) in Layout(settings).job_counts().items():
+        if count > MAX_JOBS:
+            size = f"{what} would take {count:,} jobs, and the limit is {MAX_JOBS:,}."
+            raise InputError(f"{place}: {size} {advice}")
 
 
 def _check_models(settings: Settings, place: str) -> None:

@@ -16,6 +16,7 @@ from elbpeg.files import write_json
 from elbpeg.progress import progress_bar
 
 _ERROR = "Error: "
+_CLOCK_SKEW = 600  # seconds by which a file server's clock may be ahead
 
 
 class Job(Protocol):
@@ -59,8 +60,9 @@ def logged(job: Job) -> Iterator[None]:
     except ElbpegError as error:
         note(job, f"{_ERROR}{error}")
         raise SystemExit(1) from None
-    except Exception:
-        note(job, f"{_ERROR}a fault in elbpeg, kept in {log}.\n{traceback.format_exc()}")
+    except Exception as error:
+        note(job, f"{_ERROR}a fault in elbpeg, kept in {log}: {error!r:.200}")
+        note(job, traceback.format_exc())
         raise
     usage = {"output": job.output[0], "seconds": time.process_time(), "peak_mb": _peak_mb()}
     write_json(log.with_suffix(".json"), usage | {"machine": machine()})
@@ -82,10 +84,22 @@ def _peak_mb() -> float | None:
     return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def notes_since(started: float, *, errors: bool = False) -> str:
-    """What this run's jobs said, or only why they failed, to repeat at the end of its output."""
+def notes_since(started: float) -> str:
+    """What this run's jobs said, apart from those that failed, to repeat at its end."""
     times = {log: log.stat().st_mtime for log in Path("logs").rglob("*.log")}
-    logs = sorted((log for log in times if times[log] >= started), key=times.__getitem__)
+    now = time.time() + _CLOCK_SKEW
+    logs = sorted((log for log in times if started <= times[log] < now), key=times.__getitem__)
     said = (log.read_text(encoding="utf-8") for log in logs)
-    texts = (text[text.find(_ERROR) :] for text in said if _ERROR in text) if errors else said
-    return "".join(dict.fromkeys(texts))
+    return "".join(dict.fromkeys(text for text in said if _ERROR not in text))
+
+
+def cause_of_failure(job: Job) -> str:
+    """The message that a failed job left in its log, without any traceback."""
+    logs = [Path(log) for log in job.log if Path(log).is_file()]
+    _, found, cause = "".join(log.read_text(encoding="utf-8") for log in logs).partition(_ERROR)
+    if found:
+        return " ".join(cause.partition("\nTraceback")[0].split())
+    return (
+        f"{job.output[0]}: its job ended without a message, as when it is killed for want of "
+        "memory or time."
+    )

@@ -1,6 +1,7 @@
 """Which files a build consists of."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import Any
 
 from elbpeg.data.catalog import realized_files
@@ -15,6 +16,9 @@ POSTERIOR_FILES = (
 )
 POSTERIOR_FIGURES = ("posterior", "posterior_parameters", "posterior_fit")
 OVERALL_FILES = ("summary.csv", "scorecard.csv", "specifications.pdf", "specifications.png")
+REPORT = "results/report.html"
+ARCHIVE = "results/archive/elbpeg-replication.zip"
+COVERAGE_TABLES = ("results/coverage/coverage.csv", "results/coverage/posterior.csv")
 
 
 def shards(count: int, size: int) -> list[str]:
@@ -24,49 +28,87 @@ def shards(count: int, size: int) -> list[str]:
 
 @dataclass(frozen=True)
 class Layout:
+    """`failed` has the cause for each file that this run cannot make. The lists leave those out."""
+
     settings: Settings
+    failed: dict[str, str] = field(default_factory=dict)
+
+    def specifications(self, country: str) -> list[str]:
+        names = self.settings.specifications_of(country)
+        return [name for name in names if not self._cause(self.fits(country, [name]))]
+
+    def failures(self, country: str) -> dict[str, dict[str, str]]:
+        """The cause of each failure: of the specifications, and of the country's other results."""
+        whole, names = Layout(self.settings), self.settings.specifications_of(country)
+        fits = {name: self._cause(self.fits(country, [name])) for name in names}
+        parts = {"forecasts": whole.data(country)[:1], "posterior": whole.posterior(country)}
+        parts["confidence set"] = whole.profiles(country)
+        parts |= {f"duration scan of {x}": whole.scans(country, [x]) for x in names if not fits[x]}
+        figures = {stem.split("/", 2)[2]: [f"{stem}.pdf"] for stem in whole.figures(country)}
+        others = {part: self._cause(files) for part, files in parts.items()}
+        said = {*fits.values(), *others.values()}
+        for name, files in figures.items():
+            if (cause := self._cause(files) or self._outcomes_cause(country, name)) not in said:
+                others[f"figure {name}"] = cause
+        return {
+            "failed": {name: cause for name, cause in fits.items() if cause},
+            "failed_parts": {part: cause for part, cause in others.items() if cause},
+        }
+
+    def _cause(self, files: list[str]) -> str:
+        return next((self.failed[file] for file in files if file in self.failed), "")
+
+    def _unless_failed(self, files: list[str]) -> list[str]:
+        return [] if self._cause(files) else files
+
+    def _outcomes_cause(self, country: str, figure: str) -> str:
+        return self._cause(self.data(country)) if figure == "realized" else ""
 
     def description(self, country: str, names: list[str] | None = None) -> dict[str, Any]:
         """What tables and figures need to know to find a country's results, or those of `names`."""
-        names = self.settings.specifications_of(country) if names is None else names
+        failures = self.failures(country) if names is None and self.failed else {}
+        names = self.specifications(country) if names is None else names
         return {
             "name": country,
             "label": self.settings.countries[country].label or country,
             "specifications": names,
-            "profiled": self.settings.profiled(country) in names,
-            "scanned": [name for name in self.settings.scanned(country) if name in names],
+            "profiled": self.settings.profiled(country) in names and bool(self.profiles(country)),
+            "scanned": [name for name in names if self.scans(country, [name])],
             "sampled": bool(self.posterior(country)),
+            **failures,
         }
 
     def fits(self, country: str, names: list[str] | None = None) -> list[str]:
         """What each specification leaves behind."""
         return [
             f"results/{country}/{name}/{file}"
-            for name in (self.settings.specifications_of(country) if names is None else names)
+            for name in (self.specifications(country) if names is None else names)
             for file in ("estimates.json", *OUTCOME_FILES)
         ]
 
     def shards(self, country: str, names: list[str] | None = None) -> list[str]:
         return [
             f"results/{country}/{name}/shards/{shard}.csv"
-            for name in self.description(country, names)["specifications"]
+            for name in (self.specifications(country) if names is None else names)
             for shard in shards(self.settings.draws(name), self.settings.bootstrap.shard)
         ]
 
     def profiles(self, country: str) -> list[str]:
-        if not self.settings.profiled(country):
+        if self.settings.profiled(country) not in self.specifications(country):
             return []
         files = ["multiplier_profile.csv", "rises.csv", "confidence_set.json"]
         files += ["parameter_profile.csv"] if self.settings.profiles.parameter else []
-        return [f"results/{country}/{file}" for file in files]
+        return self._unless_failed([f"results/{country}/{file}" for file in files])
 
     def scans(self, country: str, names: list[str] | None = None) -> list[str]:
-        scanned = self.description(country, names)["scanned"]
-        return [f"results/{country}/{name}/duration_scan.csv" for name in scanned]
+        names = self.specifications(country) if names is None else names
+        scanned = (name for name in self.settings.scanned(country) if name in names)
+        files = (f"results/{country}/{name}/duration_scan.csv" for name in scanned)
+        return [file for file in files if file not in self.failed]
 
     def posterior(self, country: str) -> list[str]:
         files = POSTERIOR_FILES if self.settings.assumptions(country) else ()
-        return [f"results/{country}/{file}" for file in files]
+        return self._unless_failed([f"results/{country}/{file}" for file in files])
 
     def posterior_runs(self, country: str, suffix: str = "json") -> list[str]:
         """The independent runs of the posterior, and of its variants."""
@@ -82,12 +124,12 @@ class Layout:
 
     def drawn(self, country: str) -> list[str]:
         """The specifications that get the paper's figures."""
-        names = self.settings.specifications_of(country)
+        names = self.specifications(country)
         return [name for name in names if self.settings.specifications[name].figures]
 
     def featured(self, country: str) -> list[str]:
         """The specifications in the figure of long spells."""
-        names, chosen = self.settings.specifications_of(country), self.drawn(country)
+        names, chosen = self.specifications(country), self.drawn(country)
         return [
             name for name in names if name in (*chosen, self.settings.profiled(country))
         ] or names
@@ -102,22 +144,32 @@ class Layout:
             for name in self.drawn(country)
             for kind in kinds or ("fit", "multipliers", "endless")
         ]
-        found += ["long_spells", *(["profile"] if settings.profiled(country) else [])]
+        found += ["long_spells"] * bool(self.specifications(country))
+        found += ["profile"] * bool(self.profiles(country))
         series = realized_files(entry.data, settings.downloads)
         if settings.source != "published" and any(
             settings.source == "download" or file.path.is_file() for file in series
         ):
             found.append("realized")
-        return [f"results/{country}/{name}" for name in found]
+        stems = (f"results/{country}/{x}" for x in found if not self._outcomes_cause(country, x))
+        return [stem for stem in stems if f"{stem}.pdf" not in self.failed]
 
     def data(self, country: str) -> list[str]:
         return [f"data_processed/{country}/{file}" for file in (*SURVEY_FILES, "realized.csv")]
 
     def numbers(self, country: str) -> list[str]:
         """All that the country's tables are made from."""
-        survey = f"data_processed/{country}/survey.json"
+        survey = self._unless_failed([f"data_processed/{country}/survey.json"])
         estimates = [*self.fits(country), *self.profiles(country), *self.scans(country)]
-        return [survey, *estimates, *self.posterior(country)]
+        return [*survey, *estimates, *self.posterior(country)]
+
+    def with_warnings(self) -> dict[str, list[str]]:
+        """Each country's files that can hold warnings about their input."""
+        kinds = ("/survey.json", "/estimates.json", "/posterior.json")
+        return {
+            country: [file for file in self.numbers(country) if file.endswith(kinds)]
+            for country in self.settings.countries
+        }
 
     def country(self, country: str) -> list[str]:
         tables = [f"results/{country}/{file}" for file in TABLE_FILES]
@@ -127,8 +179,30 @@ class Layout:
     def everything(self) -> list[str]:
         """All that comes before the report."""
         files = [file for country in self.settings.countries for file in self.country(country)]
-        files += ["results/posterior.csv"] * any(map(self.posterior, self.settings.countries))
+        files += ["results/posterior.csv"] * any(
+            map(self.settings.assumptions, self.settings.countries)
+        )
         return files + [f"results/{file}" for file in OVERALL_FILES]
+
+    def job_counts(self) -> dict[str, tuple[int, str]]:
+        """The jobs of each stage that can have many, and how to have fewer. Lists none of them."""
+        settings, study, entry = self.settings, self.settings.coverage, self.settings.posterior
+        names = [name for country in settings.countries for name in self.specifications(country)]
+        surveys = [study.surveys for name in names if name in study.specifications]
+        sampled = [country for country in settings.countries if self.posterior(country)]
+        surveys += list(entry.coverage.counts.values()) * len(sampled) if entry else []
+        draws = sum(math.ceil(settings.draws(name) / settings.bootstrap.shard) for name in names)
+        return {
+            "the bootstrap": (draws, "Raise bootstrap.shard, the draws in each, or draw fewer."),
+            "the coverage study": (
+                sum(math.ceil(count / study.shard) for count in surveys),
+                "Raise coverage.shard, the surveys in each, or simulate fewer.",
+            ),
+            "the posterior": (
+                sum(len(self.posterior_runs(country)) for country in sampled),
+                "Lower posterior.runs.",
+            ),
+        }
 
     def coverage(self) -> list[str]:
         study = self.settings.coverage
@@ -145,7 +219,7 @@ class Layout:
         return [
             f"results/coverage/{country}/posterior.{truths}.{shard}.csv"
             for country in self.settings.countries
-            if entry and self.posterior(country)
+            if entry and self.settings.assumptions(country)
             for truths, count in entry.coverage.counts.items()
             for shard in shards(count, size)
         ]

@@ -59,6 +59,16 @@ def held_inputs(
     return objective.model_copy(update={"hold": hold}), about
 
 
+def other_round(survey: Survey, paper_round: str | None) -> dict[str, str]:
+    """Why the paper's claims do not apply, if these are not the forecasts of its round."""
+    own = survey.table["quarter"].fillna("").iloc[0]
+    if paper_round in (None, own):
+        return {}
+    these = f"are from {own}" if own else "name no quarter"
+    said = f"The paper's claims are about the forecasts of {paper_round}, and these {these}."
+    return {"other_round": said}
+
+
 def load_estimate(estimates: PathLike, survey_file: PathLike) -> Fitted:
     """Read what `save_estimate` wrote."""
     record, survey = read_json(estimates), Survey.load(Path(survey_file).parent)

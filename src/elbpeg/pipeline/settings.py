@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings, Source
+from elbpeg.data.settings import DataSettings, DownloadSettings, Quarter, ShareSettings, Source
 from elbpeg.estimation.settings import Duration, Objective, SearchSettings
 from elbpeg.inference.posterior.settings import Assumptions, PosteriorSettings
 from elbpeg.inference.settings import Bootstrap, Count, Draws
@@ -44,6 +44,7 @@ class Specification(Objective):
 class Paper(Schema):
     """What the paper reports for a country. Each claim is a row of the scorecard."""
 
+    survey: Quarter = "2009Q1"
     parameters: str | None = None
     figures: dict[Literal["fit", "multipliers", "endless"], int] = {}
     crowding: Literal["in", "out"] | None = None
@@ -130,6 +131,10 @@ class Settings(SearchSettings):
         entry = self.specifications[name].objective
         duration = entry.duration or self.countries[country].duration
         return entry.model_copy(update={"duration": duration})
+
+    def paper_round(self, country: str) -> str | None:
+        paper = self.countries[country].paper
+        return paper.survey if paper else None
 
     def assumptions(self, country: str) -> Assumptions | None:
         """Those of the country's posterior, if it gets one."""

@@ -96,6 +96,7 @@ def _table(country: Country, fits: list[Fit], continued: bool) -> str:
         f"Bands: {fit.outcomes['band']}." for fit in fits if fit.outcomes["band"]
     )
     notes += [f"{fit.name}: {note}" for fit in fits for note in fit.estimate["notes"]]
+    notes += [f"Failed, and left out: {', '.join(country.failed)}."] * bool(country.failed)
 
     def lines(cells: list[list[str]]) -> list[str]:
         return [" & ".join(row) + r" \\" for row in cells]

@@ -60,8 +60,9 @@ def chances(found: dict[str, Any]) -> str:
 
 def posterior_summary(country: Country) -> pd.DataFrame:
     """One row for the prior, the posterior and each variant of it."""
-    found = country.posterior
-    assert found is not None
+    if (found := country.posterior) is None:
+        row = {"country": country.name, "variant": "posterior"}
+        return pd.DataFrame([row | {"outcome": f"Failed: {country.failed_parts['posterior']}"}])
     own, *others = found["sensitivity"]
     prior = {"variant": "prior", "exit": found["exit"], **found["prior_multiplier"]}
     rows = [own | {"outcome": " ".join(dict.fromkeys([headline(country), *found["findings"]]))}]

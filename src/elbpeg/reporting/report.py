@@ -1,6 +1,7 @@
 """One HTML page with every result, which needs no other file and no network."""
 
 from base64 import b64encode
+from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
@@ -26,8 +27,17 @@ CAPTIONS = {
 }
 
 
-def report(countries: list[Country], figures: dict[str, list[str]], labels: dict[str, str]) -> str:
-    """`figures` has each country's, without their suffix. `labels` describe specifications."""
+def report(
+    countries: list[Country],
+    figures: dict[str, list[str]],
+    labels: dict[str, str],
+    warnings: Sequence[str] = (),
+    notices: Sequence[str] = (),
+) -> str:
+    """`figures` has each country's, without their suffix. `labels` describe specifications.
+
+    `warnings` come first on the page. `notices` are those that the data's providers ask for.
+    """
     loader = FileSystemLoader(TEMPLATE.parent)
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     environment.trim_blocks = environment.lstrip_blocks = True
@@ -36,6 +46,8 @@ def report(countries: list[Country], figures: dict[str, list[str]], labels: dict
         countries=countries,
         figures=figures,
         labels=labels,
+        warnings=warnings,
+        notices=notices,
         overview=countries[0].root / "results" / "specifications",
         scorecard=lambda country: read_csv(country.folder / "scorecard.csv"),
         image=lambda stem: b64encode(Path(f"{stem}.png").read_bytes()).decode(),

@@ -1,7 +1,7 @@
 """The stored results, read back."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -45,6 +45,11 @@ class Fit:
         return self.estimate["diagnostics"].get("fragility", {}).get("reasons", [])
 
     @property
+    def other_round(self) -> str:
+        """Why the paper's claims do not apply to these forecasts; empty if they do."""
+        return self.estimate.get("other_round", "")
+
+    @property
     def low_coverage(self) -> dict[str, float]:
         """The measured coverage of each band that falls far short of its level."""
         return self.outcomes.get("low_coverage", {})
@@ -59,7 +64,10 @@ class Fit:
 
 @dataclass(frozen=True)
 class Country:
-    """A country's results under `root`. `profiled`, `scanned` and `sampled` say which exist."""
+    """A country's results under `root`. `profiled`, `scanned` and `sampled` say which exist.
+
+    `failed` has the cause for each specification that failed, and `failed_parts` for other results.
+    """
 
     name: str
     label: str
@@ -68,6 +76,22 @@ class Country:
     scanned: Sequence[str] = ()
     root: Path = Path()
     sampled: bool = False
+    failed: Mapping[str, str] = field(default_factory=dict)
+    failed_parts: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def surveyed(self) -> bool:
+        return "forecasts" not in self.failed_parts
+
+    @property
+    def failures(self) -> dict[str, list[str]]:
+        """For each cause, what it has cost."""
+        lost: dict[str, list[str]] = {}
+        for name, cause in self.failed.items():
+            lost.setdefault(cause, []).append(name)
+        for part, cause in self.failed_parts.items():
+            lost.setdefault(cause, []).append(f"the {part}")
+        return lost
 
     @property
     def folder(self) -> Path:
@@ -96,4 +120,5 @@ class Country:
     @property
     def published(self) -> float | None:
         """The multiplier at the parameters inferred from the paper's figures."""
-        return next((fit.multiplier for fit in self.fits if not fit.estimate["estimated"]), None)
+        fits = (fit for fit in self.fits if not (fit.estimate["estimated"] or fit.other_round))
+        return next((fit.multiplier for fit in fits), None)

@@ -31,8 +31,10 @@ def scorecard(country: Country, paper: dict[str, Any]) -> pd.DataFrame:
     rows = []
     for claim, statement, check in _claims(country, paper):
         for fit in country.fits:
-            holds, value, evidence = check(fit)
-            verdict = _VERDICTS[None if holds is None else bool(holds)]
+            verdict, value, evidence = "not scored", None, fit.other_round
+            if not fit.other_round:
+                holds, value, evidence = check(fit)
+                verdict = _VERDICTS[None if holds is None else bool(holds)]
             source = fit.estimate["source"]
             rows.append(
                 (country.name, fit.name, claim, statement, verdict, value, evidence, source)

@@ -13,6 +13,7 @@ from elbpeg.reporting.results import Country, Fit
 
 _WIDEST = (-1.0, 3.0)
 """Bands are cut off here, unless an estimate or a confidence set lies beyond."""
+_LABEL_WIDTH = 30
 
 
 class _Rows:
@@ -59,23 +60,26 @@ class _Rows:
 
 
 def draw(countries: list[Country]) -> Figure:
-    count = sum(len(x.fits) + 1 + bool(x.confidence) + 2 * x.sampled for x in countries)
+    count = sum(map(_count_rows, countries))
     figure = style.new_figure("The output multiplier, by specification", 1.7 + 0.22 * count)
     ax, key = figure.subplots(2, height_ratios=[count, 2])
-    rows, headings, notes = _Rows(ax, limits := _limits(countries)), [], []
+    rows, headings, notes = _Rows(ax, limits := _limits(countries)), list[int](), []
     for country in countries:
-        headings.append(rows.add(country.label[:30]))
+        headings += map(rows.add, _heading(country))
         if found := country.posterior:
             rows.distribution("our posterior", found["output_multiplier"], "k")
             rows.distribution("its prior", found["prior_multiplier"], "0.65")
+        elif "posterior" in country.failed_parts:
+            rows.add("our posterior", "failed")
         for fit in country.fits:
             rows.estimate(fit)
             if (found := country.confidence) and found["specification"] == fit.name:
                 rows.confidence_set(found)
+        for name in country.failed:
+            rows.add(name, "failed")
         bands = dict.fromkeys(filter(None, (fit.outcomes["band"] for fit in country.fits)))
-        notes.append(
-            f"{country.label}: {'; bands and sets '.join([country.survey['source'], *bands])}."
-        )
+        source = country.survey["source"] if country.surveyed else "no forecasts"
+        notes.append(f"{country.label}: {'; bands and sets '.join([source, *bands])}.")
     ax.axvline(1, color="0.8", linewidth=0.8, zorder=0)
     ax.set_yticks(range(len(rows.names)), rows.names)
     for place in headings:
@@ -93,6 +97,16 @@ def draw(countries: list[Country]) -> Figure:
     )
     style.footer(figure, [reading, *notes])
     return figure
+
+
+def _heading(country: Country) -> list[str]:
+    return style.wrap(country.label, _LABEL_WIDTH) or [country.name]
+
+
+def _count_rows(country: Country) -> int:
+    results = len(country.fits) + len(country.failed) + bool(country.confidence)
+    posterior_rows = 2 * country.sampled + ("posterior" in country.failed_parts)
+    return len(_heading(country)) + results + posterior_rows
 
 
 def _limits(countries: list[Country]) -> list[float]:

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterable
 from string import ascii_lowercase
 from typing import Any
+from unicodedata import east_asian_width
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -45,10 +46,18 @@ _SETTINGS: dict[Any, Any] = {
 }
 
 
+def wrap(text: str, width: int) -> list[str]:
+    """Lines as long as `width` ordinary letters. Capitals and East Asian characters are wider."""
+    wide = sum(east_asian_width(character) in "WF" for character in text)
+    capitals = sum(map(str.isupper, text))
+    stretch = 1 + (wide + 0.4 * capitals * (3 * capitals > len(text))) / max(len(text), 1)
+    return textwrap.wrap(text, int(width / stretch))
+
+
 def new_figure(title: str, height: float) -> Figure:
     mpl.rcParams.update(_SETTINGS)
     figure = Figure(figsize=(WIDTH, height), layout="constrained")
-    figure.suptitle(textwrap.fill(title, 80), x=0.01, ha="left", fontsize=10, fontweight="bold")
+    figure.suptitle("\n".join(wrap(title, 80)), x=0.01, ha="left", fontsize=10, fontweight="bold")
     return figure
 
 
@@ -57,7 +66,7 @@ def panel_title(ax: Axes, index: int, title: str) -> None:
 
 
 def footer(figure: Figure, sentences: Iterable[str]) -> None:
-    text = textwrap.fill(" ".join(filter(None, sentences)), 128)
+    text = "\n".join(wrap(" ".join(filter(None, sentences)), 128))
     figure.supxlabel(text, x=0.01, ha="left", fontsize=7, color="0.25")
 
 

@@ -1,0 +1,61 @@
+"""Ctrl-C ends every job at once, and leaves the folder unlocked."""
+
+import logging
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import psutil
+from snakemake.shell import shell
+
+
+@contextmanager
+def interruptible(workflow: Any) -> Iterator[threading.Event]:
+    """Yields an event that Ctrl-C sets.
+
+    A job inside a compiled kernel would not see Ctrl-C, and any other would print a traceback. So
+    jobs ignore it, and are terminated from here.
+    """
+    interrupted, over = threading.Event(), threading.Event()
+    before = signal.getsignal(signal.SIGINT)
+    if before == signal.SIG_IGN or threading.current_thread() is not threading.main_thread():
+        yield interrupted
+        return
+
+    def wind_down(scheduler: Any) -> None:
+        scheduler.exit_gracefully()  # so it still records the jobs that have just finished
+        while not over.wait(0.05):
+            _terminate_jobs()
+
+    def stop(*_: object) -> None:
+        if interrupted.is_set():
+            return
+        interrupted.set()
+        logging.disable()  # or each terminated job is reported as a failure
+        if workflow.scheduler and workflow.local_exec and not workflow.dryrun:
+            threading.Thread(target=wind_down, args=[workflow.scheduler], daemon=True).start()
+        else:
+            _terminate_jobs()
+            raise KeyboardInterrupt  # on which Snakemake cancels a cluster's jobs
+
+    if sys.platform != "win32":
+        shell.prefix("set -euo pipefail; trap '' INT; ")
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield interrupted
+    except BaseException:
+        if not interrupted.is_set():
+            raise
+    finally:
+        over.set()
+        if not interrupted.is_set():
+            signal.signal(signal.SIGINT, before)
+
+
+def _terminate_jobs() -> None:
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            process.terminate()

@@ -1,0 +1,41 @@
+"""What a run says at its end, even when it had nothing to do. No NumPy or pandas here."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path, PurePosixPath
+
+from elbpeg.files import read_json
+
+INTERRUPTED = "Interrupted. What was finished is kept, and the next run goes on from there."
+
+_NAMED = 8
+_WORKING_FOLDERS = {"shards", "posterior_runs"}
+
+
+def stored_warnings(files: Mapping[str, list[str]], passed_over: Collection[str] = ()) -> list[str]:
+    """The warnings in each country's `files`, each once and after the country's name."""
+    said = []
+    for country, paths in files.items():
+        for path in paths:
+            if path not in passed_over and Path(path).is_file():
+                record = read_json(path)
+                found = record.get("diagnostics", {}).get("input_warnings", [])
+                said += [f"{country}: {text}" for text in record.get("warnings", found)]
+    return list(dict.fromkeys(said))
+
+
+def out_of_date(files: Collection[str]) -> list[str]:
+    """One sentence that names the joint files, and the folders of the others; or none."""
+    paths = [PurePosixPath(file) for file in files if file.startswith("results/")]
+    paths = [path for path in paths if _WORKING_FOLDERS.isdisjoint(path.parts)]
+    folders = {path.parent for path in paths if len(path.parts) > 2}
+    names = sorted(str(path) for path in paths if len(path.parts) == 2 and path.suffix != ".png")
+    for folder in sorted(folders - {x for x in folders if not folders.isdisjoint(x.parents)}):
+        inside = [path for path in paths if folder in path.parents]
+        names.append(str(inside[0]) if len(inside) == 1 else f"{len(inside)} files in {folder}/")
+    if not names:
+        return []
+    more = f", and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    return [
+        "Warning: these results are out of date, and this run has not rebuilt them: "
+        f"{', '.join(names[:_NAMED])}{more}."
+    ]

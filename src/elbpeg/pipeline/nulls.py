@@ -1,0 +1,77 @@
+"""`null` removes an entry of the config. One that removes nothing is named as a likely slip."""
+
+import difflib
+import warnings
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import Any
+
+from elbpeg.errors import DoubtfulInputWarning, InputError
+from elbpeg.files import PathLike
+from elbpeg.schema import suggest
+from elbpeg.yaml_text import blank_keys
+
+Key = tuple[str, ...]
+
+_BY_PARAMETER = ("hold", "tie", "bounds", "priors")
+_VARIABLES = ("consumption", "output", "inflation", "rate")
+
+
+def _is_removable(key: Key) -> bool:
+    """Whether a null at `key` removes an entry. Elsewhere it is a value for the schema."""
+    if len(key) == 2:
+        return key[0] in ("countries", "specifications")
+    owner = {"specifications": 2, "posterior": 1}.get(key[0])
+    return len(key) - 2 == owner and key[-2] in (*_BY_PARAMETER, "horizons")
+
+
+def nulls(content: Mapping[Any, Any]) -> list[Key]:
+    return [key for key, value in _removable(content) if value is None]
+
+
+def given(content: Mapping[Any, Any]) -> list[Key]:
+    return [key for key, value in _removable(content) if value is not None]
+
+
+def _removable(content: Mapping[Any, Any], above: Key = ()) -> Iterator[tuple[Key, Any]]:
+    for name, value in content.items():
+        if _is_removable(key := (*above, str(name))):
+            yield key, value
+        if isinstance(value, Mapping):
+            yield from _removable(value, key)
+
+
+def check_removals(beneath: Mapping[str, Any], layer: Mapping[str, Any], place: str) -> None:
+    """Each country or specification that `layer` removes should be there."""
+    for key in nulls(layer):
+        if len(key) == 2 and isinstance(entries := beneath.get(key[0]), Mapping):
+            _check_known(key, map(str, entries), place)
+
+
+def check_freed(key: Key, parameters: Collection[str], place: str) -> None:
+    if key[-2] == "horizons":
+        _check_known(key, _VARIABLES, place)
+    elif key[-1] not in parameters:
+        hint = suggest(key[-1], parameters)
+        raise InputError(f"{place}: {'.'.join(key[:-1])}: '{key[-1]}' is not a parameter. {hint}")
+
+
+def warn_of_blanks(text: str, place: PathLike) -> None:
+    for key, line in blank_keys(text):
+        if _is_removable(key):
+            _warn(
+                f"{place}, line {line}: {'.'.join(key)} has nothing after it, so it is left out. "
+                "Give it a value, or write null if that is meant."
+            )
+
+
+def _check_known(key: Key, known: Iterable[str], place: str) -> None:
+    names, where = list(known), f"{place}: {'.'.join(key[:-1])}"
+    if key[-1] in names:
+        return
+    if near := difflib.get_close_matches(key[-1].lower(), names, n=1, cutoff=0.75):
+        raise InputError(f"{where}: there is no '{key[-1]}' to remove. Did you mean '{near[0]}'?")
+    _warn(f"{where}: there is no '{key[-1]}' to remove. Known: {', '.join(names)}.")
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, DoubtfulInputWarning, stacklevel=2)
