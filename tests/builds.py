@@ -12,6 +12,7 @@ from elbpeg.files import read_yaml
 from elbpeg.pipeline.config import merged
 
 ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "workflow" / "cases"
 
 SMALL = {
     "starts": 48,
@@ -68,3 +69,11 @@ def planned(folder, *targets, **options):
     assert done.returncode == 0, done.stderr
     lines = re.findall(r"^ +output: (.*)$", done.stdout + done.stderr, re.MULTILINE)
     return {path for line in lines for path in line.split(", ")}
+
+
+def make_tiny_project(folder):
+    """One country and one specification, without draws: it builds in seconds."""
+    shutil.copytree(CASES, folder, dirs_exist_ok=True)
+    (folder / "config").mkdir()
+    (folder / "small.yaml").rename(folder / "config" / "config.yaml")
+    return folder

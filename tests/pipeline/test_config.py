@@ -99,3 +99,5 @@ def test_a_scripts_hash_covers_what_it_imports_through_other_modules(tmp_path):
     figures = PACKAGE / "reporting" / "figures"
     assert code_hash(script) == code_hash(script, figures / "diagram.py", PACKAGE / "files.py")
     assert code_hash(script) != code_hash(script, figures / "fit.py")
+    (other := tmp_path / "other.py").write_text("import elbpeg.inference.measured\n")
+    assert code_hash(other) == code_hash(other, PACKAGE / "inference" / "measured_coverage.csv")

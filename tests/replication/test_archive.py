@@ -2,19 +2,26 @@
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
 
-from builds import ROOT, configure, make_project, snakemake
-from elbpeg.files import read_csv, read_json, write_csv, write_json
+from builds import ROOT, configure, make_project, make_tiny_project, snakemake
+from elbpeg.data.sources.fred import FRED_NOTICE
+from elbpeg.files import read_csv, read_json, write_csv, write_json, write_text
+from elbpeg.language.model_file import SHIPPED
+from elbpeg.pipeline.config import load_settings
+from elbpeg.pipeline.layout import REPORT
 from elbpeg.replication.compare import compare
+from elbpeg.replication.contents import Contents
 from loopback import KEY, Loopback
 
 ARCHIVE = "results/archive/elbpeg-replication.zip"
@@ -52,8 +59,11 @@ def test_an_archive_is_rebuilt_elsewhere_and_a_changed_input_is_caught(project, 
     headings = [line[3:7] for line in readme.splitlines() if line.startswith("## ")]
     assert " ".join(headings) == "Over Data Data Soft Prog Inst Figu Refe"
     assert "s of processor time" in readme and "Figure 3 of the paper" in readme
+    assert "the cost and the time that access takes are unknown" in readme and "FRED" not in readme
+    assert re.search(r"Storage: [1-9]\d* MB for the unpacked package, and [1-9]\d* MB", readme)
 
     folder = unpacked(project, tmp_path / "elsewhere")
+    (folder / "README.md").write_text(re.sub(r"\[Depositor: .*?\]", "CC BY 4.0", readme))
     done = verify(folder)
     assert done.returncode == 0 and done.stdout.startswith("Verified"), done.stdout + done.stderr
 
@@ -92,7 +102,11 @@ def test_raw_files_licensed_panels_and_keys_stay_out(real_data, tmp_path):
         assert not [name for name in files if name.startswith(("data_raw/spf", "data_raw/fred"))]
         assert not [name for name in files if name.endswith("panel.csv")]
         digest = hashlib.sha256((project / spf).read_bytes()).hexdigest()
-        assert digest in files["README.md"].decode()
+        readme = files["README.md"].decode()
+        day = read_json(project / "data_raw/manifest.json")["files"][spf]["date"][:10]
+        assert f"| {day} | `{digest}` |" in readme and f"series/TB3MS>. Accessed {day}." in readme
+        assert "**data_raw/jcer/panel.csv** is the depositor's panel" in readme
+        assert FRED_NOTICE in readme and FRED_NOTICE in files[f"reference/{REPORT}"].decode()
         assert b"SPF microdata" in files["reference/results/summary.csv"]
         assert b"40 of 42 forecasters" in files["reference/results/report.html"]
         figure = "results/us/realized.pdf"
@@ -125,6 +139,22 @@ def test_a_file_outside_the_working_folder_moves_into_the_archive(project, tmp_p
     inside = yaml.safe_load(files["config/config.yaml"])["countries"]["japan"]["data"]["summary"]
     assert files[inside["file"]] == outside.read_bytes()
     assert str(tmp_path).encode() not in b"".join(files.values())
+
+
+@pytest.mark.parametrize(
+    ("included", "folder"),
+    [("../shared/part.mod", ""), ("../../part.mod", "data_raw/external/baseline/project/")],
+)
+def test_a_models_files_keep_their_relative_places(tmp_path, monkeypatch, included, folder):
+    monkeypatch.chdir(project := make_tiny_project(tmp_path / "project"))
+    files = [Path("models/mine.yaml"), Path("models", included)]
+    write_text(files[0], (SHIPPED / "habits.yaml").read_text())
+    write_text(files[1], "var y;")
+    configure(project, specifications={"baseline": {"model": "models/mine.yaml"}})
+    monkeypatch.setattr("elbpeg.replication.contents.model_files", lambda model: files)
+    contents = Contents.of(load_settings())
+    assert contents.config["specifications"]["baseline"]["model"] == f"{folder}models/mine.yaml"
+    assert contents.files[os.path.normpath(f"{folder}models/{included}")].read_text() == "var y;"
 
 
 @pytest.mark.parametrize(

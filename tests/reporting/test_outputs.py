@@ -60,6 +60,26 @@ def test_every_figure_names_its_source_and_keeps_a_label_as_text(us):
         assert ODD in said and "published summary" in said and "approximate" in said
 
 
+@pytest.mark.parametrize("case", [str, str.upper])
+def test_a_long_label_is_wrapped_between_words_and_stays_on_the_page(built, case):
+    label = case(
+        "United Kingdom of Great Britain and Northern Ireland, with its Crown Dependencies too"
+    )
+    us = Country("us", label, ["baseline"], root=built)
+    overview = specifications.draw([us])
+    assert " ".join(x.get_text() for x in overview.axes[0].get_yticklabels()) == f"{label} baseline"
+    for figure in (overview, long_spells.draw(us)):
+        figure.draw_without_rendering()
+        drawn = figure.get_tightbbox()
+        assert drawn.x0 >= 0 and drawn.x1 <= figure.get_figwidth()
+
+
+def test_the_papers_value_is_not_quoted_against_another_round(us):
+    assert us.published == pytest.approx(1.0015, abs=5e-5)
+    us.fits[0].estimate["other_round"] = "These are from 2020Q2."
+    assert us.published is None
+
+
 def test_a_label_stays_text_in_latex_html_and_spreadsheets(us, tmp_path):
     escaped = (
         r"=\textless{}b\textgreater{}R\&D\textless{}/b\textgreater{} \$\textbackslash{}frac\{1\}\$"

@@ -7,6 +7,7 @@ from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.language.model_file import model_files
 from elbpeg.pipeline.code import PACKAGE, code_hash, files_hash
 from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
+from elbpeg.pipeline.notices import passed_over_files
 from elbpeg.replication.contents import Contents
 
 
@@ -135,7 +136,7 @@ def descriptions(wildcards):
 
 def run_warnings():
     """Those that belong to no stored result."""
-    return CONFIG_WARNINGS
+    return CONFIG_WARNINGS + passed_over_files(SETTINGS)
 
 
 def paper_claims(wildcards):

@@ -56,6 +56,7 @@ rule write_report:
         labels={name: entry.label or "" for name, entry in SETTINGS.specifications.items()},
         with_warnings=lambda w: LAYOUT.with_warnings(),
         warnings=lambda w: run_warnings(),
+        uses_fred=lambda w: LAYOUT.uses_fred(),
         templates=files_hash(sorted((PACKAGE / "reporting" / "templates").glob("*.html"))),
     script:
         "../scripts/write_report.py"

@@ -10,3 +10,4 @@ with logged(snakemake):
         note(
             snakemake, f"Left out of the archive, and listed in its README: {', '.join(left_out)}."
         )
+    note(snakemake, "Fill in each place marked [Depositor: ...] in the archive's README.")

@@ -1,3 +1,4 @@
+from elbpeg.data.sources.fred import FRED_NOTICE
 from elbpeg.files import write_text
 from elbpeg.pipeline.job import Job, logged, note
 from elbpeg.pipeline.notices import stored_warnings
@@ -12,7 +13,9 @@ with logged(snakemake):
     params = snakemake.params
     countries = [Country(**country) for country in params.countries]
     warnings = [*stored_warnings(params.with_warnings), *params.warnings]
-    page = report(countries, params.figures, params.labels, warnings)
+    page = report(
+        countries, params.figures, params.labels, warnings, [FRED_NOTICE] * params.uses_fred
+    )
     write_text(snakemake.output.report, page)
     for country in countries:
         if found := country.confidence:

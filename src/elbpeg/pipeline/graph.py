@@ -100,7 +100,7 @@ class DigestGraph(DAG):
             if inputs[name] != planned.inputs[name]:
                 inputs[name] = "changed while the build ran"
         outputs = {str(file): file_hash(Path(file)) for file in job.output}
-        self.records[job] = record = replace(planned, inputs=inputs, outputs=outputs)
+        self.records[job] = record = replace(_plan(job, inputs), outputs=outputs)
         record.save()
 
 

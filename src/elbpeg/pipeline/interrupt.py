@@ -51,8 +51,8 @@ def interruptible(workflow: Any) -> Iterator[threading.Event]:
             raise
     finally:
         over.set()
-        if not interrupted.is_set():
-            signal.signal(signal.SIGINT, before)
+        # A second Ctrl-C must not cut the exit short.
+        signal.signal(signal.SIGINT, signal.SIG_IGN if interrupted.is_set() else before)
 
 
 def _terminate_jobs() -> None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from elbpeg.data.catalog import realized_files
+from elbpeg.data.catalog import RawFile, raw_files, realized_files, share_files
 from elbpeg.pipeline.settings import Settings
 
 SURVEY_FILES = ("expectations.csv", "panel.csv", "survey.json")
@@ -146,13 +146,22 @@ class Layout:
         ]
         found += ["long_spells"] * bool(self.specifications(country))
         found += ["profile"] * bool(self.profiles(country))
-        series = realized_files(entry.data, settings.downloads)
-        if settings.source != "published" and any(
-            settings.source == "download" or file.path.is_file() for file in series
-        ):
-            found.append("realized")
+        found += ["realized"] * self._at_hand(realized_files(entry.data, settings.downloads))
         stems = (f"results/{country}/{x}" for x in found if not self._outcomes_cause(country, x))
         return [stem for stem in stems if f"{stem}.pdf" not in self.failed]
+
+    def uses_fred(self) -> bool:
+        settings = self.settings
+        files = share_files(settings.consumption_share, settings.downloads) * settings.uses_share
+        for country in settings.countries.values():
+            files += raw_files(country.data, settings.downloads)
+        return self._at_hand([file for file in files if file.kind == "fred"])
+
+    def _at_hand(self, files: list[RawFile]) -> bool:
+        source = self.settings.source
+        return source != "published" and any(
+            source == "download" or x.path.is_file() for x in files
+        )
 
     def data(self, country: str) -> list[str]:
         return [f"data_processed/{country}/{file}" for file in (*SURVEY_FILES, "realized.csv")]

@@ -3,7 +3,10 @@
 from collections.abc import Collection, Mapping
 from pathlib import Path, PurePosixPath
 
+from elbpeg.data.unused import unused_files
 from elbpeg.files import read_json
+from elbpeg.language.model_file import model_files
+from elbpeg.pipeline.settings import Settings
 
 INTERRUPTED = "Interrupted. What was finished is kept, and the next run goes on from there."
 
@@ -11,16 +14,30 @@ _NAMED = 8
 _WORKING_FOLDERS = {"shards", "posterior_runs"}
 
 
-def stored_warnings(files: Mapping[str, list[str]], passed_over: Collection[str] = ()) -> list[str]:
+def stored_warnings(files: Mapping[str, list[str]], outdated: Collection[str] = ()) -> list[str]:
     """The warnings in each country's `files`, each once and after the country's name."""
     said = []
     for country, paths in files.items():
         for path in paths:
-            if path not in passed_over and Path(path).is_file():
+            if path not in outdated and Path(path).is_file():
                 record = read_json(path)
                 found = record.get("diagnostics", {}).get("input_warnings", [])
                 said += [f"{country}: {text}" for text in record.get("warnings", found)]
     return list(dict.fromkeys(said))
+
+
+def passed_over_files(settings: Settings) -> list[str]:
+    """Sentences on the files in data_raw/ that nothing reads."""
+    countries = settings.countries.values()
+    others = [file for model in settings.models for file in model_files(model)]
+    others += [Path(x.paper.parameters) for x in countries if x.paper and x.paper.parameters]
+    return unused_files(
+        [country.data for country in countries],
+        settings.consumption_share,
+        settings.downloads,
+        others,
+        summary_only=settings.source == "published",
+    )
 
 
 def out_of_date(files: Collection[str]) -> list[str]:

@@ -118,6 +118,15 @@ class Settings(SearchSettings):
     consumption_share: ShareSettings = ShareSettings()
     downloads: DownloadSettings = DownloadSettings()
 
+    @property
+    def uses_share(self) -> bool:
+        return any(entry.share_from_fred for entry in self.specifications.values())
+
+    @property
+    def models(self) -> list[str]:
+        named = [entry.model for entry in self.specifications.values()]
+        return list(dict.fromkeys(named + (self.posterior.models if self.posterior else [])))
+
     def specifications_of(self, country: str) -> list[str]:
         paper = self.countries[country].paper
         return [

@@ -1,14 +1,15 @@
 """What an archive holds, and which raw files it must leave out. No NumPy or pandas here."""
 
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
 from elbpeg.data.catalog import RawFile, raw_files, share_files, without_credentials
 from elbpeg.data.fetch.manifest import file_hash
-from elbpeg.language.model_file import SHIPPED, locate
+from elbpeg.language.model_file import SHIPPED, locate, model_files
 from elbpeg.pipeline.code import PACKAGE
-from elbpeg.pipeline.layout import Layout
+from elbpeg.pipeline.layout import REPORT, Layout
 from elbpeg.pipeline.run import PROJECT, files_under
 from elbpeg.pipeline.settings import Settings
 
@@ -43,10 +44,9 @@ class Contents:
             models.append((posterior["coverage"], "other_model", "posterior/other_model"))
         for holder, key, folder in models:
             if holder[key] and locate(holder[key]).parent != SHIPPED:
-                path = Path(holder[key])
-                self.files[self._move(holder, key, folder)] = path
+                self._add_model(holder, key, folder)
         layout = Layout(settings)
-        results = [*layout.everything(), "results/report.html"]
+        results = [*layout.everything(), REPORT]
         for country in settings.countries:
             results.append(f"data_processed/{country}/expectations.csv")
             if f"results/{country}/realized" in layout.figures(country):
@@ -54,6 +54,17 @@ class Contents:
         self.files |= {f"reference/{file}": Path(file) for file in results}
         self._drop_secrets(settings)
         return self
+
+    def _add_model(self, holder: dict[str, Any], key: str, folder: str) -> None:
+        """A model's files keep their places relative to each other, and so move together."""
+        files = [Path(os.path.abspath(file)) for file in model_files(holder[key])]
+        base, inside = Path.cwd(), Path()
+        if not all(file.is_relative_to(base) for file in files):
+            base = Path(os.path.commonpath([file.parent for file in files]))
+            inside = Path("data_raw/external", folder)
+        names = [(inside / file.relative_to(base)).as_posix() for file in files]
+        self.files |= zip(names, files, strict=True)
+        holder[key] = names[0]
 
     def _add_data(self, settings: Settings) -> None:
         for name, country in settings.countries.items():
@@ -69,8 +80,8 @@ class Contents:
                     before = Path(holder[key])
                     places[before] = self._move(holder, key, f"{name}/{key}")
             files = raw_files(data, settings.downloads)
-            files += share_files(settings.consumption_share, settings.downloads) * any(
-                entry.share_from_fred for entry in settings.specifications.values()
+            files += (
+                share_files(settings.consumption_share, settings.downloads) * settings.uses_share
             )
             for file in files:
                 if file.path.is_file() and (

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import yaml
 
-from elbpeg.data.fetch.manifest import file_hash
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, atomic, to_json
 from elbpeg.pipeline.settings import Settings
 from elbpeg.replication.contents import Contents
+from elbpeg.replication.provenance import provenance
 from elbpeg.replication.readme import readme
 
 FOLDER = "elbpeg-replication"
@@ -20,21 +20,11 @@ FOLDER = "elbpeg-replication"
 def pack(target: PathLike, settings: Settings) -> list[str]:
     """Returns the names of the raw files that a rebuild needs, but that are left out."""
     contents = Contents.of(settings)
-    raw = [
-        {
-            "file": name,
-            "kind": file.kind,
-            "address": None if file.kind == "panel" else file.public_address,
-            "sha256": file_hash(file.path),
-            "included": name in contents.files,
-            "licensed": file.licensed,
-        }
-        for name, file in sorted(contents.raw.items())
-    ]
+    raw = provenance(contents, settings)
     texts = {
         "config/config.yaml": yaml.safe_dump(contents.config, sort_keys=False, allow_unicode=True),
         "archive.json": to_json({"raw_files": raw}),
-        "README.md": readme(settings, raw),
+        "README.md": readme(settings, contents, raw),
     }
     entries = {name: Path(path).read_bytes() for name, path in contents.files.items()}
     entries = dict(

@@ -1,16 +1,21 @@
 """The archive's README, in the order of the Social Science Data Editors' template."""
 
+import math
 import platform
 import re
+from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from elbpeg.data.sources.fred import FRED_NOTICE
 from elbpeg.files import read_json
-from elbpeg.pipeline.layout import Layout
+from elbpeg.pipeline.layout import REPORT, Layout
+from elbpeg.pipeline.notices import stored_warnings
 from elbpeg.pipeline.settings import Settings
+from elbpeg.replication.contents import Contents
 from elbpeg.replication.tolerances import RULES
 from elbpeg.reporting import posterior, words
 from elbpeg.reporting.report import CAPTIONS
@@ -25,7 +30,7 @@ _TABLES = {
 }
 
 
-def readme(settings: Settings, raw: list[dict[str, Any]]) -> str:
+def readme(settings: Settings, contents: Contents, raw: list[dict[str, Any]]) -> str:
     layout = Layout(settings)
     countries = [Country(**layout.description(name)) for name in settings.countries]
     environment = Environment(
@@ -40,7 +45,16 @@ def readme(settings: Settings, raw: list[dict[str, Any]]) -> str:
         left_out=[file for file in raw if not file["included"]],
         python=platform.python_version(),
         versions={name: version(name) for name in _LIBRARIES},
-        jobs=_jobs(settings),
+        jobs=_jobs(layout),
+        megabytes={
+            "package": _megabytes(contents.files.values()),
+            "left_out": _megabytes(
+                x.path for k, x in contents.raw.items() if k not in contents.files
+            ),
+            "build": _megabytes(map(Path, _built(layout))),
+        },
+        warnings=stored_warnings(layout.with_warnings()),
+        fred_notice=FRED_NOTICE,
         exhibits=_exhibits(layout, countries),
         rules=RULES,
         words=words,
@@ -53,15 +67,21 @@ def _as_text(value: object) -> str:
     return re.sub(r"([\\`*\[\]<>|#&~]|\b_|_\b)", r"\\\1", " ".join(str(value).split()))
 
 
-def _jobs(settings: Settings) -> list[dict[str, Any]]:
+def _built(layout: Layout) -> set[str]:
+    files = {*layout.everything(), REPORT}
+    for name in layout.settings.countries:
+        files.update(layout.data(name), layout.shards(name))
+        files.update(layout.posterior_runs(name), layout.posterior_runs(name, "csv"))
+    return files
+
+
+def _megabytes(files: Iterable[Path]) -> int:
+    return math.ceil(sum(file.stat().st_size for file in files if file.is_file()) / 1e6)
+
+
+def _jobs(layout: Layout) -> list[dict[str, Any]]:
     """What each job of this build cost when it last ran."""
-    layout = Layout(settings)
-    outputs = {*layout.everything(), "results/report.html"}
-    outputs |= {
-        file
-        for name in settings.countries
-        for file in (*layout.data(name), *layout.shards(name), *layout.posterior_runs(name))
-    }
+    outputs = _built(layout)
     records = (read_json(path) for path in sorted(Path("logs").rglob("*.json")))
     return [record for record in records if record.get("output") in outputs]
 
@@ -71,7 +91,7 @@ def _exhibits(layout: Layout, countries: list[Country]) -> list[tuple[str, str, 
     rows = []
     for country in countries:
         paper = layout.settings.countries[country.name].paper
-        numbers: dict[Any, int] = paper.figures if paper else {}
+        numbers: dict[Any, int] = paper.figures if paper and not country.fits[0].other_round else {}
         for stem in layout.figures(country.name):
             kind, own = Path(stem).name, Path(stem).parent != country.folder
             title = f"{country.label}: {CAPTIONS[kind]}"
@@ -89,4 +109,4 @@ def _exhibits(layout: Layout, countries: list[Country]) -> list[tuple[str, str, 
     rows.append((CAPTIONS["specifications"], "results/specifications.pdf", "draw_overview"))
     for file in ("summary.csv", "scorecard.csv"):
         rows.append((f"All countries: {_TABLES[file]}", f"results/{file}", "join_tables"))
-    return [*rows, ("The report", "results/report.html", "write_report")]
+    return [*rows, ("The report", REPORT, "write_report")]

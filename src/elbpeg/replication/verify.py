@@ -25,7 +25,8 @@ class Verification:
     """How a rebuild compares with an archive's reference results.
 
     `table` has a row for each quantity compared. `changed` lists the files that differ from
-    SHA256SUMS, and `notes` names the raw files that are another release than the depositor's.
+    SHA256SUMS, and `notes` names the raw files that are another release than the depositor's,
+    and an edited README.
     """
 
     table: pd.DataFrame
@@ -75,6 +76,9 @@ def verify(
             for file in left_out
             if file_hash(Path(file["file"])) != file["sha256"]
         ]
+        if "README.md" in changed:  # its depositor has places to fill in
+            changed.remove("README.md")
+            notes.append("README.md: has been edited since it was packed; no result depends on it.")
         if run("--cores", str(cores or "all")):
             altered = f" These files are not as archived: {', '.join(changed)}." * bool(changed)
             raise ElbpegError(f"The rebuild failed, so nothing was compared.{altered}")
