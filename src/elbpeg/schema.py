@@ -40,5 +40,6 @@ class Schema(BaseModel):
             cause = f"{error['msg'][0].lower()}{error['msg'][1:]}, not {error['input']!r:.60}"
         cause += "" if cause.endswith("?") else "."
         if error["type"].endswith(("_type", "_parsing", "value_error")) and cause[-1] != "?":
-            cause += likely_spelling(error["input"])
+            entry = error["type"] in ("dict_type", "model_type")
+            cause += likely_spelling(error["input"], entry=entry)
         raise InputError(f"{place}: {key}: {cause}" if key else f"{place}: {cause}")

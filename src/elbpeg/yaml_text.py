@@ -15,19 +15,24 @@ MAX_YAML_NODES = 100_000
 
 _ASSIGNMENT = re.compile(r"([A-Za-z_]\w*)(?:\s*[=：]\s*|\s*:|\s+(?=[-+.\d]))([^\s:=/]+)")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
-_WHOLE_NUMBERS = "horizons"
-"""No list under this key can hold a decimal comma."""
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]000")
+_WHOLE_NUMBERS = {"horizons", "draws", "starts", "shard", "particles", "surveys", "other_surveys"}
+"""Keys under which there is no decimal comma, and no decimal point."""
 
 
-def likely_spelling(text: object) -> str:
-    """Advice for `eta:1`, `eta=1` or `0,5`, after a space; empty for anything else."""
+def likely_spelling(text: object, *, entry: bool = True) -> str:
+    """Advice for `0,5`, and for `eta:1` or `eta=1` where an `entry` belongs; else empty."""
     if not isinstance(text, str):
         return ""
     if _DECIMAL_COMMA.fullmatch(text.strip()):
-        return f" Did you mean {text.strip().replace(',', '.')}?"
-    if found := _ASSIGNMENT.match(text.strip()):
+        return f" Did you mean {_plain_number(text.strip())}?"
+    if entry and (found := _ASSIGNMENT.match(text.strip())):
         return f" Did you mean '{found[1]}: {found[2]}'?"
     return ""
+
+
+def _plain_number(text: str) -> str:
+    return text.replace(",", "" if _THOUSANDS.fullmatch(text) else ".")
 
 
 class _Loader(yaml.SafeLoader):
@@ -138,6 +143,11 @@ def _is_digits(node: yaml.Node) -> bool:
     return node.tag == _TAG + "int"
 
 
+def _is_count_in_thousands(key: yaml.Node, value: yaml.Node) -> bool:
+    named = isinstance(key, yaml.ScalarNode) and key.value in _WHOLE_NUMBERS
+    return named and bool(_THOUSANDS.fullmatch(value.value))
+
+
 def _slips(root: yaml.Node, text: str) -> Iterator[tuple[yaml.Node, tuple[str, ...], str]]:
     """Where brackets have split a decimal comma, or taken a whole entry for a key."""
     for path, node in _collections(root):
@@ -145,7 +155,14 @@ def _slips(root: yaml.Node, text: str) -> Iterator[tuple[yaml.Node, tuple[str, .
             for before, (key, value) in zip([None, *node.value], node.value, strict=False):
                 if _is_blank(value) and ":" not in _between(key, value, text):
                     yield key, path, _without_value(before, key, text)
-        elif _WHOLE_NUMBERS not in path[-2:] and (pair := _split_number(node.value, text)):
+                elif isinstance(value, yaml.ScalarNode) and _is_count_in_thousands(key, value):
+                    count = value.value.replace(".", "")
+                    yield (
+                        key,
+                        (*path, key.value),
+                        f"{value.value} is a decimal. Did you mean {count}?",
+                    )
+        elif _WHOLE_NUMBERS.isdisjoint(path[-2:]) and (pair := _split_number(node.value, text)):
             first, second = (item.value for item in pair)
             advice = f"Write {first}.{second} for one number, or '{first}, {second}' for two."
             yield node, path, f"'{first},{second}' could be a decimal comma. {advice}"
@@ -156,10 +173,8 @@ def _without_value(before: tuple[yaml.Node, yaml.Node] | None, key: yaml.Node, t
         written = text[before[1].start_mark.index : key.end_mark.index]
         if _DECIMAL_COMMA.fullmatch(number := written.replace(" ", "")):
             name = before[0].value
-            return (
-                f"the comma in '{name}: {written}' ends the entry. "
-                f"Did you mean '{name}: {number.replace(',', '.')}'?"
-            )
+            meant = f"{name}: {_plain_number(number)}"
+            return f"the comma in '{name}: {written}' ends the entry. Did you mean '{meant}'?"
     written = text[key.start_mark.index : key.end_mark.index]
     advice = likely_spelling(written) or " Write 'name: value', and quote text that holds a comma."
     return f"'{written:.60}' has no value.{advice}"
@@ -184,6 +199,8 @@ def _advice(error: yaml.MarkedYAMLError, text: str) -> tuple[int, str]:
     at = error.problem_mark.line if error.problem_mark else -1
     if "'\\t'" in str(error.problem):
         return at + 1, " Indent with spaces, not tabs."
+    if "'`'" in str(error.problem):
+        return at + 1, " Remove the lines of backticks around pasted text."
     lines = [(n, re.sub(r"(^|\s)#.*", "", x).strip()) for n, x in enumerate(text.split("\n"))]
     for number, line in [(n, x) for n, x in lines[: at + 1] if x][-2:]:
         if _ASSIGNMENT.fullmatch(line):

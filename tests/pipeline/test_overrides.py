@@ -52,6 +52,8 @@ def test_a_slip_under_hold_is_named_with_its_likely_spelling(config, written, me
         ("hold:\n  eta:1\n  b: 2", "line 2: .*Did you mean 'eta: 1'"),
         ("h: {family: beta, mean: 0,7, sd: 0.1}", "h: .*Did you mean 'mean: 0.7'"),
         ("weights: {output: [0,5, 1, 1]}", "weights.output: '0,5' could be a decimal comma"),
+        ("bootstrap: {draws: 1,000}", "Did you mean 'draws: 1000'"),
+        ("bootstrap:\n  draws: 10.000", "bootstrap.draws: .*Did you mean 10000"),
         ("bounds: [0,05]", "Write 0.05 for one number"),
         ("a: {label: Korea, South}", "'South' has no value"),
     ],

@@ -1,5 +1,6 @@
 """One run of the workflow: it goes on past a failure, and ends by saying what must be known."""
 
+import asyncio
 import sys
 import time
 from collections.abc import Callable, Collection, Iterable
@@ -107,7 +108,7 @@ class Build:
         if unknown := present - current:
             self._aim_at(unknown)
             workflow._prepare_dag(forceall=False, ignore_incomplete=True, lock_warn_only=True)
-            workflow.async_run(workflow.dag.init())
+            asyncio.run(workflow.dag.init())
             due = _outputs(workflow.dag.needrun_jobs())
             current = (current | _outputs(workflow.dag.jobs)) - due
         return set(filter(_made, due)) | left_behind(current)

@@ -109,7 +109,7 @@ def _plan(job: Job, inputs: dict[str, str | None]) -> Record:
     # A request for raw files says how to get them. What they hold is in the stamp beside it.
     settings = [value for value in job.params if not isinstance(value, RawRequest)]
     if rule.script:
-        code = code_hash(Path(rule.basedir.join(rule.script).get_path_or_uri(secret_free=True)))
+        code = code_hash(Path(str(rule.basedir), rule.script))
     else:
         code = digest_of([rule.shellcmd, rule.run_func_src])
     return Record(digest_of([list(job.params.keys()), settings]), code, inputs, {})
