@@ -103,7 +103,8 @@ def test_a_build_killed_in_the_bootstrap_and_in_a_write_is_finished(built, tmp_p
         "    real(scratch, target)\n"
         "os.replace = replace\n"
     )
-    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(hook)}}
+    path = os.pathsep.join([str(hook), str(PACKAGE.parent)])
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": path}}
     with subprocess.Popen(command(target, cores=1), start_new_session=True, **options) as build:
         while not (tmp_path / "hanging").exists():
             assert build.poll() is None

@@ -117,5 +117,4 @@ def _plan(job: Job, inputs: dict[str, str | None]) -> Record:
 
 def _name(file: str) -> str:
     """A file inside the working folder has the same name in a copy of that folder."""
-    path = Path(file)
-    return (path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path).as_posix()
+    return str(file).removeprefix(f"{Path.cwd().as_posix()}/")
