@@ -83,6 +83,8 @@ def test_removing_what_is_not_there_is_named(config):
         config(above={"specifications": {"baseline": {"horizons": {"outptu": None}}}})
     with pytest.warns(DoubtfulInputWarning, match="countries: there is no 'japan' to remove"):
         config(above={"countries": {"japan": None}})
+    with pytest.warns(DoubtfulInputWarning, match="baselin is null, and removes nothing"):
+        config("\nspecifications:\n", "\nspecifications:\n  baselin: null\n")
 
 
 @pytest.mark.filterwarnings("error")

@@ -15,7 +15,7 @@ from elbpeg.pipeline.digests import left_behind
 from elbpeg.pipeline.graph import TRIGGERS, DigestGraph
 from elbpeg.pipeline.interrupt import interruptible
 from elbpeg.pipeline.job import cause_of_failure, notes_since
-from elbpeg.pipeline.layout import ARCHIVE, COVERAGE_TABLES, REPORT, Layout
+from elbpeg.pipeline.layout import ARCHIVE, REPORT, Layout
 from elbpeg.pipeline.notices import INTERRUPTED, out_of_date, stored_warnings
 
 
@@ -101,9 +101,7 @@ class Build:
         workflow, layout = self.workflow, Layout(self.layout.settings)
         if DigestGraph.triggers != TRIGGERS:
             current, DigestGraph.triggers = set(), TRIGGERS
-        present = {x for x in (*layout.everything(), REPORT) if Path(x).is_file()}
-        present |= {x for x in COVERAGE_TABLES[: 1 + bool(layout.settings.posterior)] if _made(x)}
-        present |= set(filter(_made, [ARCHIVE]))
+        present = set(filter(_made, layout.results()))
         due: set[str] = set()
         if unknown := present - current:
             self._aim_at(unknown)

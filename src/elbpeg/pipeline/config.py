@@ -9,7 +9,15 @@ from elbpeg.errors import InputError
 from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml_text
 from elbpeg.language.model_file import Parameter, locate, read_model_file
 from elbpeg.pipeline.layout import Layout
-from elbpeg.pipeline.nulls import Key, check_freed, check_removals, given, nulls, warn_of_blanks
+from elbpeg.pipeline.nulls import (
+    Key,
+    check_freed,
+    check_removals,
+    given,
+    nulls,
+    warn_of_blanks,
+    warn_of_near_misses,
+)
 from elbpeg.pipeline.settings import Settings
 from elbpeg.schema import suggest
 from elbpeg.yaml_text import parse_yaml
@@ -47,6 +55,7 @@ def load_settings(
     layers = [Layer("--config", overrides)] if isinstance(overrides, Mapping) else overrides or []
     base = read_layer(path)
     content = dict(base.content)
+    warn_of_near_misses(content, base.place)
     changes: dict[str, Any] = {}
     for layer in layers:
         check_removals(content, merged({}, layer.content), layer.place)

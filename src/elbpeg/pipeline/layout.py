@@ -18,7 +18,6 @@ POSTERIOR_FIGURES = ("posterior", "posterior_parameters", "posterior_fit")
 OVERALL_FILES = ("summary.csv", "scorecard.csv", "specifications.pdf", "specifications.png")
 REPORT = "results/report.html"
 ARCHIVE = "results/archive/elbpeg-replication.zip"
-COVERAGE_TABLES = ("results/coverage/coverage.csv", "results/coverage/posterior.csv")
 
 
 def shards(count: int, size: int) -> list[str]:
@@ -192,6 +191,11 @@ class Layout:
             map(self.settings.assumptions, self.settings.countries)
         )
         return files + [f"results/{file}" for file in OVERALL_FILES]
+
+    def results(self) -> list[str]:
+        """What all the targets together end in."""
+        studies = ["coverage.csv", *["posterior.csv"] * bool(self.settings.posterior)]
+        return [*self.everything(), REPORT, ARCHIVE, *(f"results/coverage/{x}" for x in studies)]
 
     def job_counts(self) -> dict[str, tuple[int, str]]:
         """The jobs of each stage that can have many, and how to have fewer. Lists none of them."""

@@ -47,6 +47,14 @@ def check_removals(beneath: Mapping[str, Any], layer: Mapping[str, Any], place: 
             _check_known(key, map(str, entries), place)
 
 
+def warn_of_near_misses(content: Mapping[str, Any], place: str) -> None:
+    """In the config itself a null only switches its own entry off, and so is no error."""
+    for key in nulls(content):
+        names = [other[-1] for other in given(content) if other[:-1] == key[:-1]]
+        if len(key) == 2 and (near := _nearest(key[-1], names)):
+            _warn(f"{place}: {'.'.join(key)} is null, and removes nothing. Did you mean '{near}'?")
+
+
 def check_freed(key: Key, parameters: Collection[str], place: str) -> None:
     if key[-2] == "horizons":
         _check_known(key, _VARIABLES, place)
@@ -68,9 +76,13 @@ def _check_known(key: Key, known: Iterable[str], place: str) -> None:
     names, where = list(known), f"{place}: {'.'.join(key[:-1])}"
     if key[-1] in names:
         return
-    if near := difflib.get_close_matches(key[-1].lower(), names, n=1, cutoff=0.75):
-        raise InputError(f"{where}: there is no '{key[-1]}' to remove. Did you mean '{near[0]}'?")
+    if near := _nearest(key[-1], names):
+        raise InputError(f"{where}: there is no '{key[-1]}' to remove. Did you mean '{near}'?")
     _warn(f"{where}: there is no '{key[-1]}' to remove. Known: {', '.join(names)}.")
+
+
+def _nearest(name: str, known: list[str]) -> str | None:
+    return next(iter(difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.75)), None)
 
 
 def _warn(message: str) -> None:
