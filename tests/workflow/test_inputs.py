@@ -162,7 +162,7 @@ def test_ctrl_c_ends_every_job_with_one_line_and_no_lock(tiny, send):
         said = run.communicate(timeout=10)[1]
     assert run.returncode == 130 and said.startswith("Interrupted.") and said.count("\n") == 1
     assert len(jobs) > 1 and not any(job.is_running() for job in jobs)
-    assert not list((tiny / ".snakemake/locks").iterdir())
+    assert not list(tiny.glob(".snakemake/locks/*"))
 
 
 def test_a_configfile_in_a_legacy_code_page_is_read(tiny):
