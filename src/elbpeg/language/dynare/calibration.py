@@ -52,6 +52,7 @@ class Calibration:
 
     def set_parameter(self, name: str, value: int) -> None:
         self.parameters[name] = self.graph.add(Node("assigned", value, key=len(self.graph.nodes)))
+        self.workspace.values[name] = scalar(self.parameters[name])
         self._computed.pop(name, None)
 
     def lose_parameters(self, unknown: int) -> None:
@@ -69,7 +70,6 @@ class Calibration:
                 return
             raise Refusal(f"{name} is not a parameter. Give a variable its value in initval.")
         self.set_parameter(name, self._value(statement, text))
-        self.workspace.values[name] = scalar(self.parameters[name])
 
     def initialise(self, block: Statement) -> None:
         for item in block.items:

@@ -206,12 +206,18 @@ def _doubt(system: System, switch: Switch, name: str, bound: float) -> str | Non
             return None
         return f"By its signs, it binds when the rule keeps {name} off the bound."
     rule = {term: -slope / own for term, slope in slopes.items() if slope / own != 0}
-    if not any(_turns_at(system, switch.bind, form, bound) for form in ({(name, 0): 1.0}, rule)):
+
+    def tests_the_bound(test: int) -> bool:
+        held = _moved(system, test, {(name, 0): bound})  # as in 'relax shadow > r'
+        forms = ((test, {(name, 0): 1.0}), (test, rule), (held, rule))
+        return any(_turns_at(system, node, form, bound) for node, form in forms)
+
+    if not tests_the_bound(switch.bind):
         return f"Its bind condition is not that {name}, or its rule, reaches the bound."
-    test = switch.bind if switch.relax is None else switch.relax
-    held = _moved(system, test, {(name, 0): bound})
-    if not _turns_at(system, held, rule, bound) or _value(system, held) != (test != switch.bind):
-        return f"It is not relaxed just when the rule takes {name} off the bound."
+    if switch.relax is not None:
+        slack = _value(system, _moved(system, switch.relax, {(name, 0): bound / 2})) == 1
+        if not (slack and tests_the_bound(switch.relax)):
+            return f"Its relax condition is not that {name}, or its rule, leaves the bound."
     return None
 
 

@@ -147,7 +147,7 @@ def _newton(
     block: Ints,
     unknowns: Ints,
     entries: Ints,
-    tolerance: float,
+    tolerances: Floats,
     memory: Floats,
     work: Floats,
 ) -> bool:
@@ -155,6 +155,8 @@ def _newton(
     first, size = block[0], block[1] - block[0]
     step, previous = work[size], work[size + 1]
     norm = _residual(code, block, unknowns, memory)
+    if norm <= tolerances[0]:
+        return True
     settled = True
     for _ in range(_ITERATIONS):
         if not norm > _ROUNDING:
@@ -188,7 +190,7 @@ def _newton(
             break
         # The residual of exp(x) = 0 vanishes too, but slowly, and by steps that never shrink.
         settled = near or norm < 1e-2 * before
-    return settled and norm <= tolerance
+    return settled and norm <= tolerances[1]
 
 
 @kernel

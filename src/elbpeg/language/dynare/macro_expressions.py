@@ -17,9 +17,14 @@ Scope = MutableMapping[str, Value]
 
 
 class Macros:
-    """The macro variables and functions defined so far."""
+    """The macro variables and functions defined so far.
 
-    def __init__(self) -> None:
+    Before Dynare 4.6, [1:3] was 1:3 and not an array that holds it, and all numbers were integers.
+    `early` chooses those rules, and `bracketed_range` tells whether the first has mattered.
+    """
+
+    def __init__(self, early: bool) -> None:
+        self.early, self.bracketed_range = early, False
         self.variables: dict[str, Value] = {"true": True, "false": False}
         self.functions: dict[str, tuple[list[str], Tree]] = {}
         self._trees: dict[tuple[str, str], Tree] = {}
@@ -106,6 +111,10 @@ class Macros:
             for sign, right in reversed(operations):
                 if sign not in ("&&", "||"):
                     value = self._charged(values.binary(sign, value, self._evaluate(right, scope)))
+                    if self.early and sign == "/" and not value.is_integer():
+                        raise Refusal(
+                            "early versions of Dynare round this '/'. Write [a:b] as a:b."
+                        )
                 elif (value := values.truth(value)) == (sign == "&&"):
                     value = values.truth(self._evaluate(right, scope))
             return value
@@ -137,6 +146,9 @@ class Macros:
             return values.binary("in", *items)
         if rule == "range":
             return values.sequence(items[0], items[1] if len(items) == 3 else 1.0, items[-1])
+        if rule == "array" and [child.data for child in children] == ["range"]:
+            self.bracketed_range = True
+            return items[0] if self.early else items
         if rule == "index":
             return values.subscript(items[0], items[1:])
         return items if rule == "array" else tuple(items)

@@ -2,13 +2,13 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from elbpeg.errors import ModelError
 from elbpeg.files import PathLike
-from elbpeg.language.dynare.grammars import NAME
+from elbpeg.language.dynare.grammars import NAME, T
 from elbpeg.language.dynare.macro_expressions import Macros
 from elbpeg.language.dynare.macro_values import as_text, truth
 from elbpeg.language.dynare.source import (
@@ -84,10 +84,13 @@ def _nested(lines: list[Line]) -> list[Line | _Directive]:
 class Expansion:
     """The `lines` of a file after macro processing, and the `files` that they come from."""
 
-    def __init__(self, path: PathLike) -> None:
+    def __init__(self, path: PathLike, macros: Macros) -> None:
         self.lines: list[Line] = []
         self.files = [Path(path)]
-        self._macros = Macros()
+        self.notes = (
+            ["[a:b] is read as the range a:b, as before Dynare 4.6."] if macros.early else []
+        )
+        self._macros = macros
         self._folders = [self.files[0].parent]
         self._size = 0
         lines = read_lines(self.files[0])
@@ -201,6 +204,17 @@ class Expansion:
         self._open.pop()
 
 
+def expand(path: PathLike, use: Callable[[Expansion], T]) -> T:
+    """`use` the expanded file. One that fails by today's macro language may be in the early one."""
+    macros = Macros(early=False)
+    try:
+        return use(Expansion(path, macros))
+    except ModelError:
+        if not macros.bracketed_range:
+            raise
+    return use(Expansion(path, Macros(early=True)))
+
+
 def dynare_files(path: PathLike) -> list[Path]:
     """The Dynare file at `path`, then every file that it includes."""
-    return Expansion(path).files
+    return expand(path, lambda expansion: expansion.files)

@@ -12,11 +12,12 @@ from elbpeg.language.dynare.calibration import Calibration
 from elbpeg.language.dynare.constraints import find_switches, judge
 from elbpeg.language.dynare.equations import Equations
 from elbpeg.language.dynare.graph import Graph
-from elbpeg.language.dynare.macros import Expansion
+from elbpeg.language.dynare.macros import Expansion, expand
 from elbpeg.language.dynare.neighbours import Neighbours
 from elbpeg.language.dynare.program import Program
+from elbpeg.language.dynare.search import triangular_blocks
 from elbpeg.language.dynare.source import at, listing
-from elbpeg.language.dynare.steady_state import find_steady_state, triangular_blocks, unsolved
+from elbpeg.language.dynare.steady_state import find_steady_state, unsolved
 from elbpeg.language.dynare.structure import Structure
 from elbpeg.language.dynare.system import System, described
 from elbpeg.language.dynare.tape import Block, Linearised, Tape, assemble, moving_blocks
@@ -52,7 +53,7 @@ class DynareModel:
         self._complete = not graph.leaves(system.needed(), "unset")
         self._blocks: list[Block] = []
         self._starts = system.starts
-        notes = program.notes()
+        notes = expansion.notes + program.notes()
         if system.levels and self._complete:
             self._blocks, self._starts, remarks = find_steady_state(system)
             notes += remarks
@@ -190,4 +191,4 @@ class DynareModel:
 def read_dynare(path: PathLike) -> DynareModel:
     """Read a Dynare file, or raise a ModelError that says where it cannot be read, and why."""
     with at(str(path)):
-        return DynareModel(Expansion(path))
+        return expand(path, DynareModel)

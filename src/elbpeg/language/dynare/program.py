@@ -168,16 +168,22 @@ class Program:
         elif table := re.fullmatch(r"load[\s('\"]+([\w./\\-]+)\.(?:txt|dat|csv)['\")\s]*", text):
             name = re.sub(r"\W", "_", PurePath(table[1].replace("\\", "/")).name)
             workspace.values[name] = scalar(workspace.unknown(f"{excerpt(text)} reads a file"))
-        elif signs or re.search(r"(\+\+|--)\s*$", bare) or not self._is_harmless(word):
+        elif signs or re.search(r"(\+\+|--)\s*$", bare) or not self._is_harmless(text):
             self._lose(f"{excerpt(text)} may set any parameter")
         else:
             self._skipped_matlab.append(excerpt(text))
 
-    def _is_harmless(self, word: str) -> bool:
-        """Whether a statement that starts with `word`, and assigns nothing, sets nothing."""
+    def _is_harmless(self, text: str) -> bool:
+        """Whether a statement that assigns nothing also sets nothing."""
         groups = (keywords.MATLAB_HARMLESS, FUNCTIONS, _DYNARE_STATE, ("break", "continue"))
         shown = (self.workspace.values, self.calibration.neighbours)
-        return any(word in group for group in (*groups, *shown))
+        if any(first_word(text) in group for group in (*groups, *shown)):
+            return True
+        try:
+            self.workspace.evaluate(text)
+        except Refusal:
+            return False
+        return not text.startswith(("++", "--"))
 
     def _assign(self, target: str, text: str) -> None:
         workspace, name = self.workspace, first_word(target)

@@ -12,7 +12,7 @@ from elbpeg.language.dynare.grammars import NAME, parts, postorder
 from elbpeg.language.dynare.source import Line, Refusal, at, excerpt
 from elbpeg.language.dynare.statements import Statement, statements
 
-MAX_VARIABLES = 3000
+MAX_VARIABLES = 2000
 
 ENDOGENOUS, PARAMETER, EXOGENOUS = "var", "parameters", ("varexo", "varexo_det")
 _ON_THE_FLY = {"endogenous": ENDOGENOUS, "exogenous": "varexo", "parameter": PARAMETER}

@@ -8,7 +8,7 @@ import numpy as np
 
 from elbpeg.arrays import Floats, Ints
 from elbpeg.language.dynare.graph import OPERATIONS
-from elbpeg.language.dynare.system import System
+from elbpeg.language.dynare.system import RESIDUAL_TOLERANCE, System
 
 _CODES = {op: code for code, op in enumerate(OPERATIONS)}
 
@@ -23,11 +23,15 @@ class Linearised(NamedTuple):
 
 
 class Block(NamedTuple):
-    """Static equations that fix as many levels, given the blocks before."""
+    """Static equations that fix as many levels, given the blocks before.
+
+    A start whose residuals have a norm of `enough` is kept, and a result may have `tolerance`.
+    """
 
     equations: list[int]
     levels: list[int]
-    tolerance: float
+    enough: float = 0
+    tolerance: float = RESIDUAL_TOLERANCE
 
 
 class Tape(NamedTuple):
@@ -41,7 +45,7 @@ class Tape(NamedTuple):
     blocks: Ints  # its rows in `unknowns` (2), its two stretches of `code` (3), its `entries` (2)
     unknowns: Ints  # the addresses of a level, of its start and of a residual
     entries: Ints  # of a block's Jacobian: row, column and address
-    tolerances: Floats
+    tolerances: Floats  # a block's `enough` and `tolerance`
     places: Ints  # of the inputs
     origin: Floats  # the file's own inputs
     outputs: Ints
@@ -61,6 +65,11 @@ class Tape(NamedTuple):
         work = np.empty((self.largest_block + 2, self.largest_block + 1))
         linearise(*self[:12], memory, work, inputs, *result)
         return result
+
+    def run_part(self, start: int, stop: int, memory: Floats) -> None:
+        from elbpeg.language.dynare.kernels import run_instructions
+
+        run_instructions(self.code, int(start), int(stop), memory)
 
 
 def moving_blocks(system: System, inputs: Sequence[int], blocks: list[Block]) -> list[Block]:
@@ -152,7 +161,7 @@ def assemble(
         _table(rows, 7),
         _table(unknowns, 3),
         _table(entries, 3),
-        np.array([block.tolerance for block in blocks]),
+        np.array([block[2:] for block in blocks], dtype=np.float64).reshape(-1, 2),
         places,
         memory[places],
         output_places,
