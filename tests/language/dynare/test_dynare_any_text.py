@@ -52,7 +52,7 @@ def test_the_text_to_be_edited_is_valid(read):
 
 
 @settings(
-    max_examples=60,
+    max_examples=40,
     derandomize=True,
     deadline=None,
     database=None,

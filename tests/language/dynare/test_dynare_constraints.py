@@ -91,6 +91,13 @@ def test_doubts(read, point, text, variable, doubt):
     assert np.isnan(point(model).bounds[0]) == (variable is None)
 
 
+def test_two_constraints_on_one_equation(read):
+    both = REGIMES + "[name='rule', bind='ELB,other'] r = 0;"
+    model = read(occbin("bind s < low; name 'other'; bind x < -1;", both))
+    first, second = (constraint.doubt for constraint in model.constraints)
+    assert first is None and "only while another constraint binds" in second
+
+
 def test_tags_and_constraints_must_match(refusal):
     assert "line 5: its bind tag is not in" in refusal(MODEL.format(REGIMES, ""))
     assert "line 7: the constraint 'ELB' needs" in refusal(occbin("bind s < 1;", "r = s;"))

@@ -110,6 +110,11 @@ def test_the_kernel_and_the_reader_compute_each_function_alike(read, point):
     assert found == approx(list(expected.values()), rel=1e-14)
 
 
+def test_a_declared_name_hides_a_constant_or_function(read, slopes):
+    model = read("var inf gamma; model; inf = gamma(-1); gamma = 2*inf; end;")
+    assert slopes(model)[1, "inf", 0] == -2
+
+
 def test_a_long_sum(read, slopes):
     terms = " + ".join(f"y(-{1 + k % 2})/4096" for k in range(1200))
     assert slopes(read(f"var y; model; y = {terms}; end;"))[0, "y", -1] == -600 / 4096
@@ -119,6 +124,7 @@ def test_a_long_sum(read, slopes):
     ("text", "message"),
     [
         ("var y;", "model.mod: has no 'var' declaration with a 'model' block"),
+        ("var y; model; y = 1;\0 end;", "holds a NUL byte"),
         ("var y\nvarexo e; model; y = e; end;", "line 1: a ';' is missing before 'varexo'"),
         ("var y x; model;\ny = x\nx = 1; end;", "line 3: 'x = 1' was not expected. Is a ';'"),
         ("var y; model;\ny = 2^y^2; end;", "line 2: '^2' was not expected. Write a^b^c with"),

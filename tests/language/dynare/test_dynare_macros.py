@@ -102,7 +102,7 @@ def test_includes_are_listed_and_name_their_own_lines(read, refusal, tmp_path):
         ("@{[1:2][2] / 4}", "round this '/'"),
         ("@#define f(x) = f(x)\n@{f(1)}", "nested more than"),
         ("@#if 1\n" * 200 + "@#endif\n" * 200, "nested more than"),
-        ("@{" + "(" * 200 + "1" + ")" * 200 + "}", "nested more than"),
+        ("@{" + "(" * 2000 + "1" + ")" * 2000 + "}", "nested more than"),
         ("@{1:1e300}", "longer than the limit"),
         ("@#define a = [1]\n@#for i in 1:60\n@#define a = [a, a]\n@#endfor", "steps"),
         ("@#for i in 1:999\n@#for j in 1:999\n@#endfor\n@#endfor", "steps"),
@@ -116,6 +116,7 @@ def test_refusals(expanded, monkeypatch, text, message):
         expanded(text)
 
 
+@pytest.mark.slow
 def test_listing_files_loads_no_compiler_or_scipy(tmp_path):
     (tmp_path / "model.mod").write_text("@#define n = 1\n")
     code = """import sys; from elbpeg.language.dynare import dynare_files

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from elbpeg.errors import ModelError
+from elbpeg.language.dynare import graph
 
 MODEL = "var y; varexo e; parameters a b; model; y = b*y(-1) + e; end;\n"
 FILES = {
@@ -32,7 +33,8 @@ FILES = {
         ("x = 0;\nfor i = 1:4, x = x + i; end\nb = x;", 10),
         ("for x = [0.3 0.6]\nset_param_value('b', x);\nstoch_simul(order=1);\nend", 0.3),
         ("b = 1; steady; b = 2; stoch_simul y; b = 3;\nload results", 2),
-        ("b = 1;\nclose all; clc\ndisp('load; eval'); s.f = rand(2); options_.irf = 4;", 1),
+        ("b = 1;\nclose all; clc; addpath /opt/dynare/matlab", 1),
+        ("b = 1;\ndisp('load; eval'); s.f = rand(2); options_.irf = 4;", 1),
         ("b = 1;\nx = half(b); [u, v] = eig(x);\nload data.txt\na = fsolve(x);", 1),
         ("b = 1;\nwhile rand > 0.5\nx = 1;\nend\nb.prior(shape=beta, mean=0.5, stdev=0.1);", 1),
         ("estimated_params; stderr e, 9; b, 0.2, 0, 1, beta_pdf, 0.5, 0.1; end;", 0.2),
@@ -66,6 +68,7 @@ def test_a_script_does_no_harm_before_the_values_are_set(read):
         ("x = 1; x++;\nb = x;", "may set any parameter"),
         ("x = 1; [x, z] = deal(2, 3);\nb = x;", "it calls deal"),
         ("x = 1; load x.txt\nb = x;", "reads a file"),
+        ("x = [1 2]; clear x; x(2) = 3;\nb = x(1);", "'clear x' clears a variable"),
         ("b = elsewhere;", "elsewhere has no value there"),
         ("if exist('x')\nb = 2;\nend", "MATLAB's 'if' decides whether it is set"),
         ("try\nb = 2;\ncatch\nend", "MATLAB's 'try' decides"),
@@ -86,6 +89,11 @@ def test_a_steady_state_file_is_refused(refusal):
 
 def test_a_file_that_stops_itself_is_refused(refusal):
     assert "line 3: the file stops" in refusal(MODEL + "b = 2;\nif b > 1, error('no'); end")
+
+
+def test_an_endless_loop_meets_the_limit(refusal, monkeypatch):
+    monkeypatch.setattr(graph, "MAX_NODES", 2000)
+    assert "more than the limit" in refusal(MODEL + "for i = 1:900\nfor j = 1:900\nend\nend")
 
 
 def test_notes_say_what_was_skipped(read):
@@ -118,6 +126,7 @@ def test_an_unset_parameter_may_be_supplied(read, slopes, refusal):
         ("b = 1;", ["c"], "has no parameter c"),
         ("b = 1;", ["b", "b"], "named twice"),
         ("a = 1;\nif a\nb = 1;\nend", ["a"], "line 3: MATLAB chooses a branch"),
+        ("a = 1;\nif a, bar = 1; end\nb = bar;", ["a"], "line 3: MATLAB chooses"),
         ("steady_state_model;\nb = 1; y = 0; end;", ["b"], "line 3: steady_state_model sets b"),
     ],
 )

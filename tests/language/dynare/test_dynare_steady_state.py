@@ -57,7 +57,8 @@ def test_a_supplied_parameter_with_a_numerical_steady_state(read, point):
 
 
 def test_parameters_that_the_block_sets(read, point, slopes):
-    model = read("""var y; parameters a scale; a = 2; model; y^2 = scale*STEADY_STATE(y)*y(-1)/a; end;
+    model = read("""var y; parameters a scale; a = 2;
+        model; y^2 = scale*STEADY_STATE(y)*y(-1)/a; end;
         steady_state_model; y = 3*a; scale = a; end;""")
     assert model.parameters == {"a": 2, "scale": 2}
     assert point(model, a=5).parameters.tolist() == [5, 5]
@@ -81,6 +82,12 @@ def test_a_linear_model_needs_no_steady_state(read, point):
     drifting = point(model, drift=1)
     assert_array_equal(drifting.coefficients, point(model).coefficients)
     assert drifting.steady_state[2] == 4 and np.isnan(drifting.steady_state[0])
+
+
+def test_a_comparison_waits_for_the_level_that_it_tests(read, point):
+    model = read("var x y z; parameters a; a = 3; model; x = y > 1; y = a; z = y < 1; end;")
+    assert point(model).steady_state.tolist() == [1, 3, 0]
+    assert point(model, a=0).steady_state.tolist() == [0, 0, 1]
 
 
 def test_a_static_equation_fixes_a_unit_root(read, slopes):
@@ -107,11 +114,13 @@ def test_the_root_near_the_initial_value(read, point, start, root):
     [
         ("y^2 = -1; x = 0; end;", "equation 1 ('y^2 = -1') is left with a residual of 1."),
         ("exp(y) = 0; x = 0; end;", "no steady state was found"),
+        ("x = 1 + exp(y); x = 1; end; initval; y = -20; end;", "steady state"),
         ("y = y(-1); x = y^2; end; initval; y = 3; end;", "the responses depend on it"),
         ("sin(y) = 0; x = y^2; end; initval; y = 1.4; end;", "several steady states"),
         ("y = 1; x = 0; end; steady_state_model; y = 2; end;", "a residual of 1 in equation 1"),
         ("y = 1; x = 0; end; steady_state_model; [y, x] = f(1); end;", "calls a function"),
         ("y = a; x = 0; end; a = 1; steady_state_model; a = 2*a; y = a; end;", "changes each time"),
+        ("y = a; x = 0; end; a = log(-1);", "a is not a real number"),
         ("y = 0; x = abs(y); end;", "abs in equation 2 ('x = abs(y)') has its kink"),
         ("y = 1; x = max(y, 1); end;", "max in equation 2"),
         ("y = 0; x = y > 0; end;", "a comparison in equation 2"),

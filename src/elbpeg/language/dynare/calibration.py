@@ -38,6 +38,7 @@ class Calibration:
         self.workspace = Workspace(graph, neighbours)
         self.parameters = {name: graph.leaf("unset", name) for name in structure.named(PARAMETER)}
         self.initial = dict.fromkeys(structure.named(ENDOGENOUS, *EXOGENOUS), graph.zero)
+        self.after_model = False
         self.uncertain: int | None = None
         self._computed: dict[str, int] = {}  # what `steady` has overwritten
         self._starts: dict[str, int] = {}
@@ -55,9 +56,14 @@ class Calibration:
         self.workspace.values[name] = scalar(self.parameters[name])
         self._computed.pop(name, None)
 
-    def lose_parameters(self, unknown: int) -> None:
+    def lose(self, cause: str) -> None:
+        """Anything may have been set. Above the model block, that is not an initial value."""
+        unknown = self.workspace.unknown(cause)
+        self.workspace.lose(unknown)
         for name in self.parameters:
             self.set_parameter(name, unknown)
+        if self.after_model:
+            self.lose_initial(unknown)
 
     def lose_initial(self, unknown: int) -> None:
         self.graph.spend(len(self.initial))
@@ -91,9 +97,8 @@ class Calibration:
         for item in block.items:
             self.workspace.place = item.place
             name, *fields = split(item.text, ",")
-            if name not in self.parameters or not math.isnan(
-                self.graph.values[self.parameters[name]]
-            ):
+            node = self.parameters.get(name)
+            if node is None or not math.isnan(self.graph.values[node]):
                 continue
             fields = ["" if field.lower() == "nan" else field for field in fields]
             shape = next((i for i, x in enumerate(fields) if x.lower().endswith("_pdf")), None)
@@ -132,5 +137,5 @@ class Calibration:
         if name.lower() in BUILT_IN and name not in self.workspace.values:
             return functions.call(self.graph, name.lower(), arguments)
         if name in self.neighbours and not self.neighbours.is_contained(name):
-            self.lose_parameters(self.workspace.unknown(f"{name}.m may set any parameter"))
+            self.lose(f"{name}.m may set any parameter")
         return only_entry(self.workspace.call(name, [scalar(node) for node in arguments]))

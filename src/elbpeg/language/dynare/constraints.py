@@ -15,7 +15,8 @@ from elbpeg.language.dynare.system import Check, System, described
 
 _SEVERAL = "Several equations change when it binds."
 _NOT_PINNED = "Where it binds, the equation does not hold one current variable at a constant."
-_BINDS = "It binds in the steady state."
+_TOGETHER = "It changes an equation only while another constraint binds too."
+_BINDS = "It binds in the steady state. If there is another steady state, give that in initval."
 
 
 class Constraint(NamedTuple):
@@ -40,7 +41,7 @@ class Switch(NamedTuple):
     binding: int  # the equation's residual where it binds
     bind: int
     relax: int | None = None
-    several: bool = False
+    doubt: str | None = None
 
 
 def _pinned(system: System, residual: int) -> str | None:
@@ -79,18 +80,20 @@ def _from_occbin(system: System) -> Iterator[Switch]:
             raise ModelError(f"{equation.place}: its bind tag is not in occbin_constraints.")
         if equation.name is None or equation.name not in numbers:
             raise ModelError(f"{equation.place}: needs the name tag of the equation it replaces.")
-        if len(names) == 1:
-            regimes[names[0]].append(relation)
+        for name in names:
+            regimes[name].append(relation)
     for name, (place, tests) in conditions.items():
         if "bind" not in tests or not regimes[name]:
             raise ModelError(
                 f"{place}: the constraint {excerpt(name)} needs a bind condition, and an equation "
-                "whose bind tag names it alone."
+                "whose bind tag names it."
             )
-        chosen = min(regimes[name], key=lambda x: _pinned(system, x.residual) is None)
-        number, several = numbers[chosen.equation.name], len(regimes[name]) > 1
+        alone = [x for x in regimes[name] if "," not in x.equation.tags["bind"]]
+        chosen = min(alone or regimes[name], key=lambda x: _pinned(system, x.residual) is None)
+        number = numbers[chosen.equation.name]
+        doubt = _SEVERAL if len(alone) > 1 else None if alone else _TOGETHER
         yield Switch(
-            "occbin", number, place, chosen.residual, tests["bind"], tests.get("relax"), several
+            "occbin", number, place, chosen.residual, tests["bind"], tests.get("relax"), doubt
         )
 
 
@@ -134,7 +137,8 @@ def _from_extremes(system: System) -> Iterator[Switch]:
             bind = graph.apply("<", *((rule, bound) if op == "max" else (bound, rule)))
             options.append((graph.dated[bound], _pinned(system, residual) is None, residual, bind))
         _, _, residual, bind = min(options)
-        yield Switch(op, number, relation.equation.place, residual, bind, None, uses[index] > 1)
+        doubt = _SEVERAL if uses[index] > 1 else None
+        yield Switch(op, number, relation.equation.place, residual, bind, None, doubt)
 
 
 def find_switches(system: System) -> list[Switch]:
@@ -197,12 +201,9 @@ def _doubt(system: System, switch: Switch, name: str, bound: float) -> str | Non
     if not own:
         return f"The equation that it replaces does not hold {name}."
     if switch.kind != "occbin":
-        if (
-            own
-            * _slopes(system, switch.binding).get((name, 0), 0.0)
-            * (1 if switch.kind != "mcp" or bound < 0 else -1)
-            > 0
-        ):
+        # A complementarity condition wants a positive residual at a lower bound, else a negative.
+        turned = switch.kind == "mcp" and bound > 0
+        if (own * _slopes(system, switch.binding).get((name, 0), 0.0) > 0) != turned:
             return None
         return f"By its signs, it binds when the rule keeps {name} off the bound."
     rule = {term: -slope / own for term, slope in slopes.items() if slope / own != 0}
@@ -233,10 +234,10 @@ def judge(system: System, switches: list[Switch]) -> tuple[Constraint, ...]:
             lower = switch.kind == "max"
         else:
             lower = graph.dated[max(graph.nodes[switch.bind].a, graph.zero)]
-        if name is None or switch.several or binds:
-            doubt: str | None = _SEVERAL if switch.several else _BINDS if name else _NOT_PINNED
+        if switch.doubt or name is None:
+            doubt: str | None = switch.doubt or _NOT_PINNED
         else:
-            doubt = _doubt(system, switch, name, bound)
+            doubt = _BINDS if binds else _doubt(system, switch, name, bound)
         if name and not binds and switch.kind in ("max", "min"):
             # Otherwise the derivatives would silently become those of the binding regime.
             slack = graph.apply("-", graph.one, system.at_steady_state(switch.bind))

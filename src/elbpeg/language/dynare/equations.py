@@ -7,7 +7,7 @@ from lark import Tree
 
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare import functions
-from elbpeg.language.dynare.expressions import BUILT_IN, build
+from elbpeg.language.dynare.expressions import BUILT_IN, CONSTANTS, build
 from elbpeg.language.dynare.grammars import parts
 from elbpeg.language.dynare.graph import Graph, Node, Substitution
 from elbpeg.language.dynare.source import Refusal, at, listing
@@ -108,6 +108,8 @@ class Equations:
     def _name(self, name: str) -> int:
         if name in self._locals:
             return self._locals[name]
+        if name not in self.structure.kinds and name.lower() in CONSTANTS:
+            return self.graph.number(float(name))
         if name not in self.structure.kinds:
             raise Refusal(f"{name} is not declared. Add it to var, varexo or parameters.")
         if self.structure.kinds[name] == PARAMETER:

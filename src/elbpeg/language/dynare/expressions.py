@@ -1,6 +1,5 @@
 """Turn a parsed expression of Dynare's language into a node, whatever its names stand for."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +10,7 @@ from elbpeg.language.dynare.grammars import fold, number
 from elbpeg.language.dynare.graph import Graph
 from elbpeg.language.dynare.source import Refusal
 
-CONSTANTS = {"inf": math.inf, "nan": math.nan}
+CONSTANTS = ("inf", "nan")
 
 BUILT_IN = frozenset(
     """exp log ln log10 sqrt cbrt sign abs sin cos tan asin acos atan sinh cosh tanh asinh acosh
@@ -34,8 +33,7 @@ def build(
             return graph.number(number(children[0]))
         word = str(children[0])
         if rule in ("name", "declared"):
-            constant = CONSTANTS.get(word.lower())
-            return name(word) if constant is None else graph.number(constant)
+            return name(word)
         if (rule == "expectation") != (word.lower() == "expectation"):
             raise Refusal(f"the brackets after {word} are out of place. Is a '*' missing?")
         return call(word, children[1:])

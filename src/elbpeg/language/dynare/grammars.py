@@ -7,9 +7,11 @@ from typing import Any, TypeVar
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
-from elbpeg.language.dynare.source import MAX_NESTING, Refusal, excerpt
+from elbpeg.language.dynare.source import Refusal, excerpt
 
 T = TypeVar("T")
+
+MAX_BRACKETS = 1000
 
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 
@@ -148,8 +150,8 @@ def parse(text: str, language: str = "dynare", start: str = "expression") -> Tre
     depth = 0
     for bracket in re.findall(r"[][()]", text):
         depth += 1 if bracket in "([" else -1
-        if depth > MAX_NESTING:
-            raise Unparsable(f"brackets are nested more than the limit of {MAX_NESTING} deep.")
+        if depth > MAX_BRACKETS:
+            raise Unparsable(f"brackets are nested more than the limit of {MAX_BRACKETS:,} deep.")
     try:
         return _parser(language).parse(text, start)
     except UnexpectedInput as error:

@@ -84,7 +84,7 @@ class Graph:
         """Count passes over nodes too, which model-local variables can multiply."""
         self._work += work
         if self._work > 10 * MAX_NODES or len(self.nodes) > MAX_NODES:
-            raise Refusal(f"the model takes more than the limit of {MAX_NODES:,} operations.")
+            raise Refusal(f"the file takes more than the limit of {MAX_NODES:,} operations.")
 
     def add(self, node: Node) -> int:
         if (index := self._numbers.get(node)) is None:
@@ -154,7 +154,8 @@ class Graph:
         return [node.key for node in nodes if node.op == "variable"]
 
     def leaves(self, roots: Iterable[int], op: str) -> list[Any]:
-        return [self.nodes[i].key for i in self.ancestors(roots) if self.nodes[i].op == op]
+        self.spend(len(found := self.ancestors(roots)))
+        return [self.nodes[i].key for i in found if self.nodes[i].op == op]
 
     def settle(self, levels: Sequence[int], values: Iterable[float]) -> None:
         """Give the `levels` their values, and bring every later node up to date."""

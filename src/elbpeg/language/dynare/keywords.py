@@ -57,7 +57,7 @@ MATLAB_COMPUTING = COMPUTING | _words("resol dynare_estimation")
 
 MATLAB_HARMLESS = (
     _words(
-        """addpath axis bar beep box clc clear clearvars clf close colormap diary disp display
+        """addpath axis bar beep box cd clc clear clearvars clf close colormap diary disp display
         drawnow figure fclose format fprintf global grid hold legend line mkdir more orient path
         pause pkg plot print printf randn rand rng rmpath save saveas set sprintf subplot tic title
         toc warning xlabel xlim ylabel ylim assert dbstop delete keyboard who whos"""

@@ -11,7 +11,7 @@ from elbpeg.language.dynare.grammars import number, parse, parts
 from elbpeg.language.dynare.macro_values import Value
 from elbpeg.language.dynare.source import MAX_NESTING, Refusal
 
-MAX_STEPS = 3_000_000
+MAX_STEPS = 1_000_000
 
 Scope = MutableMapping[str, Value]
 

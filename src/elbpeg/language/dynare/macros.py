@@ -112,7 +112,7 @@ class Expansion:
     def _run(self, items: list[Line | _Directive], depth: int) -> None:
         for item in items:
             with at(item.place if isinstance(item, Line) else item.line.place):
-                self._macros.spend(3)
+                self._macros.spend(1)
                 if depth > MAX_NESTING:
                     raise Refusal(f"macros are nested more than the limit of {MAX_NESTING} deep.")
                 if isinstance(item, Line):

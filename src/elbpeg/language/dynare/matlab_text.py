@@ -44,9 +44,9 @@ def outside_brackets(text: str) -> str:
     return "".join(x if d <= (x in "([{") else " " for x, d in zip(text, depths, strict=True))
 
 
-def split(text: str, separators: str) -> list[str]:
-    """The pieces of `text` between `separators` that stand outside quotes and brackets."""
-    cuts = [i for i, letter in enumerate(outside_brackets(text)) if letter in separators]
+def split(text: str, separator: str) -> list[str]:
+    """Cut `text` at each character outside quotes and brackets that matches `separator`."""
+    cuts = [match.start() for match in re.finditer(separator, outside_brackets(text))]
     return [text[a + 1 : b].strip() for a, b in zip([-1, *cuts], [*cuts, len(text)], strict=True)]
 
 
@@ -75,7 +75,7 @@ def _joined(program: list[Statement]) -> Iterator[Statement]:
 
 def _pieces(line: Statement) -> Iterator[tuple[str, str]]:
     """Each statement of a line, as its word of control flow, if any, and the rest."""
-    for text in split(line.text, ";,"):
+    for text in split(line.text, "[;,]"):
         for _ in range(MAX_NESTING):
             word = first_word(text)
             if word not in (*_OPENERS, *_BRANCHES, *_CLOSERS):

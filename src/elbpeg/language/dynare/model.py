@@ -1,6 +1,5 @@
 """A Dynare model that has been read, and its linearisation at any parameters."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
@@ -11,6 +10,7 @@ from elbpeg.files import PathLike
 from elbpeg.language.dynare.calibration import Calibration
 from elbpeg.language.dynare.constraints import find_switches, judge
 from elbpeg.language.dynare.equations import Equations
+from elbpeg.language.dynare.failures import failed_check, not_a_number, refuse_unknown, refuse_unset
 from elbpeg.language.dynare.graph import Graph
 from elbpeg.language.dynare.macros import Expansion, expand
 from elbpeg.language.dynare.neighbours import Neighbours
@@ -19,7 +19,7 @@ from elbpeg.language.dynare.search import triangular_blocks
 from elbpeg.language.dynare.source import at, listing
 from elbpeg.language.dynare.steady_state import find_steady_state, unsolved
 from elbpeg.language.dynare.structure import Structure
-from elbpeg.language.dynare.system import System, described
+from elbpeg.language.dynare.system import System
 from elbpeg.language.dynare.tape import Block, Linearised, Tape, assemble, moving_blocks
 
 
@@ -49,11 +49,13 @@ class DynareModel:
         self._system = system = System(calibration, equations, program.unchecked)
         self._decisive = calibration.workspace.decisive
         switches = find_switches(system)
-        self._refuse_unknown()
+        refuse_unknown(system)
         self._complete = not graph.leaves(system.needed(), "unset")
         self._blocks: list[Block] = []
         self._starts = system.starts
         notes = expansion.notes + program.notes()
+        if self._complete and (cause := not_a_number(system, np.array(graph.values))):
+            raise ModelError(cause)
         if system.levels and self._complete:
             self._blocks, self._starts, remarks = find_steady_state(system)
             notes += remarks
@@ -69,7 +71,7 @@ class DynareModel:
         self.constraints = judge(system, switches)
         self.files = tuple(expansion.files)
         self.notes = tuple(notes)
-        if self._complete and (cause := self._failure(np.array(graph.values))):
+        if self._complete and (cause := failed_check(system, np.array(graph.values))):
             raise ModelError(cause)
 
     def linearisation(self, changed: Sequence[str]) -> Callable[[Floats], Linearised]:
@@ -95,26 +97,9 @@ class DynareModel:
         inputs = np.array([list(changed.values())], dtype=np.float64)
         if np.isfinite(tape.run(inputs, memory).coefficients).all():
             return None
-        return unsolved(self._system, tape, inputs) or self._failure(memory)
-
-    def _refuse_unknown(self) -> None:
-        system, graph = self._system, self._system.graph
-        for place, cause in graph.leaves(system.needed(), "unknown")[:1]:
-            tainted = {graph.leaf("unknown", (place, cause))}
-            for index in graph.ancestors(system.needed()):
-                if not tainted.isdisjoint(graph.nodes[index][1:3]):
-                    tainted.add(index)
-            named = zip(
-                [*system.assigned, *system.declared],
-                system.parameters + (system.starts or system.steady_state),
-                strict=False,
-            )
-            names = listing((name for name, node in named if node in tainted), 4)
-            raise ModelError(
-                f"{place}: {names or 'the steady state'} cannot be known without MATLAB, which is "
-                f"never run: {cause}. Assign the values as numbers or plain arithmetic, here or in "
-                "a file that @#include names, and remove that statement."
-            )
+        system = self._system
+        cause = not_a_number(system, memory) or unsolved(system, tape, inputs)
+        return cause or failed_check(system, memory)
 
     def _tape(self, changed: Sequence[str]) -> Tape:
         system, graph = self._system, self._system.graph
@@ -129,8 +114,10 @@ class DynareModel:
         inputs = {system.assigned[name]: name for name in changed}
         if len(inputs) < len(changed):
             raise ModelError(f"{system.path}: a parameter is named twice in {listing(changed)}.")
+        seen: set[int] = set()
         for node, place in self._decisive.items():
-            if names := [inputs[i] for i in graph.ancestors([node]) if i in inputs]:
+            seen.update(reached := graph.ancestors([node], lambda index: index not in seen))
+            if names := [inputs[index] for index in reached if index in inputs]:
                 raise ModelError(
                     f"{place}: MATLAB chooses a branch, a size or an index by {listing(names)}, "
                     "which therefore cannot be changed. Edit the value in the file."
@@ -139,53 +126,8 @@ class DynareModel:
         if self._complete:
             blocks = moving_blocks(system, list(inputs), blocks)
         else:
-            self._refuse_unset(inputs)
+            refuse_unset(system, inputs)
         return assemble(system, list(inputs), blocks, self._starts)
-
-    def _refuse_unset(self, inputs: Mapping[int, str]) -> None:
-        system, graph = self._system, self._system.graph
-        reached = graph.ancestors(system.needed(), lambda index: index not in inputs)
-        unset = {graph.nodes[i].key: i for i in reached if graph.nodes[i].op == "unset"}
-        if never := [name for name, node in unset.items() if system.assigned[name] == node]:
-            raise ModelError(
-                f"{system.path}: gives no value to {listing(never)}, which the model uses. "
-                "Assign it in the file, or give it with the other parameters."
-            )
-        if unset:
-            raise ModelError(
-                f"{system.path}: uses {listing(unset)} before giving it a value. Move its "
-                "assignment above the first line that needs it."
-            )
-
-    def _failure(self, memory: Floats) -> str | None:
-        """What is wrong with a point whose nodes have the values in `memory`."""
-        system, graph = self._system, self._system.graph
-        if (
-            all(memory[x.node] > 0 for x in system.checks)
-            and np.isfinite(memory[system.coefficients]).all()
-        ):
-            return None
-        used = set(graph.ancestors(system.needed()))
-        named = [*zip(system.assigned, system.parameters, strict=True)]
-        named += [] if system.levels else zip(system.variables, system.steady_state, strict=True)
-        for name, node in sorted(named, key=lambda pair: pair[1]):
-            if node in used and math.isnan(memory[node]):
-                return (
-                    f"{system.computed.get(name, system.path)}: {name} is not a real number at "
-                    "these parameters. Check the formula that gives it."
-                )
-        for check in system.checks:
-            if not memory[check.node] > 0:
-                return (
-                    f"{check.place}: {check.cause.replace('{}', f'{memory[check.shown]:.3g}', 1)}"
-                )
-        number, column, shift = system.terms[np.isfinite(memory[system.coefficients]).argmin()]
-        relation, name = system.equations.dynamic[number], (self.variables + self.shocks)[column]
-        return (
-            f"{relation.equation.place}: {described(number, relation)} has no finite derivative "
-            f"with respect to {name}{f'({shift:+})' if shift else ''} at the steady state. Look "
-            "for a division by zero, or a root or a log of zero."
-        )
 
 
 def read_dynare(path: PathLike) -> DynareModel:

@@ -1,31 +1,18 @@
 """Follow a file's statements, Dynare's and MATLAB's, up to its first computing command."""
 
 import re
-from pathlib import PurePath
 
 from elbpeg.language.dynare import keywords
 from elbpeg.language.dynare.calibration import Calibration
-from elbpeg.language.dynare.functions import FUNCTIONS
 from elbpeg.language.dynare.grammars import NAME
-from elbpeg.language.dynare.matlab_text import (
-    Control,
-    first_word,
-    nested,
-    outside_brackets,
-    without_strings,
-)
+from elbpeg.language.dynare.matlab import Matlab, sides
+from elbpeg.language.dynare.matlab_text import Control, first_word, nested
 from elbpeg.language.dynare.matrices import only_entry, scalar
 from elbpeg.language.dynare.source import Refusal, at, excerpt, listing
 from elbpeg.language.dynare.statements import ASSIGNMENT, MATLAB, Statement
 
-_SET_PARAMETER = re.compile(rf"""set_param_value\s*\(\s*['"]({NAME})['"]\s*,(.*)\)""", re.DOTALL)
-_EQUALS = re.compile(r"(?<![=<>~!])=(?!=)")
-_NAMES = re.compile(rf"(?<![\w.]){NAME}")
-_DYNARE_STATE = ("M_", "oo_", "options_")
-_HARMLESS_STATE = re.compile(
-    r"M_\.(Sigma_e|H|Correlation_matrix|sigma_e_is_diagonal|det_shocks|[df]name|\w+_(tex|long))\b"
-    r"|oo_\.(?!(exo_|exo_det_)?steady_state)|options_\b(?!\.partial_information)"
-)
+_LEARNT_LATER = re.compile(r"learnt_in\s*=\s*(?!\s|1\b)")
+_ONLY_REPORTS = {"error", *keywords.MATLAB_HARMLESS} - {"clear", "clearvars", *keywords.COMMANDS}
 _STARTS = ("estimated_params", "estimated_params_init")
 
 
@@ -37,10 +24,9 @@ class Program:
         self.unchecked = False  # the file asks for steady(nocheck)
         self._stop: Statement | None = None
         self._may_have_stopped: int | None = None
-        self._after_model = False
         self._endval: str | None = None
         self._skipped: list[str] = []
-        self._skipped_matlab: list[str] = []
+        self._matlab = Matlab(calibration)
         statements = calibration.structure.program
         self._run(nested(statements))
         calibration.uncertain = None
@@ -54,14 +40,14 @@ class Program:
         found = []
         if self._skipped:
             found.append(f"Skipped {listing(self._skipped)}: they set no equation or parameter.")
-        if self._skipped_matlab:
+        if self._matlab.skipped:
             found.append(
-                f"Skipped MATLAB statements that set nothing which the model uses: "
-                f"{listing(self._skipped_matlab, 4)}."
+                "Skipped MATLAB statements that set nothing which the model uses: "
+                f"{listing(self._matlab.skipped, 4)}."
             )
         if self._stop:
             found.append(
-                f"The parameters are those in force at the first computing command "
+                "The parameters are those in force at the first computing command "
                 f"({self._stop.place}). That command and those after it are skipped."
             )
         if self._started:
@@ -80,7 +66,7 @@ class Program:
                 if isinstance(item, Control):
                     self._control(item)
                 elif item.keyword == MATLAB:
-                    self._matlab(item)
+                    self._native(item)
                 else:
                     self._dynare(item)
 
@@ -94,14 +80,12 @@ class Program:
 
     def _dynare(self, statement: Statement) -> None:
         calibration, keyword = self.calibration, statement.keyword
-        self._after_model |= keyword == "model"
+        calibration.after_model |= keyword == "model"
         if keyword == ASSIGNMENT:
             calibration.assign(statement)
         elif keyword in keywords.COMPUTING:
             self._compute(statement)
-        elif keyword in ("initval", "endval") and not re.search(
-            r"learnt_in\s*=\s*(?!\s|1\b)", statement.text
-        ):
+        elif keyword in ("initval", "endval") and not _LEARNT_LATER.search(statement.text):
             calibration.initialise(statement)
             self._endval = statement.place if keyword == "endval" else None
         elif keyword == "homotopy_setup":
@@ -110,114 +94,38 @@ class Program:
                 "give the steady state that it finds in initval."
             )
         elif keyword == "load_params_and_steady_state":
-            self._lose("load_params_and_steady_state takes values from another file")
+            calibration.lose("load_params_and_steady_state takes values from another file")
         elif keyword not in keywords.STRUCTURE and keyword not in _STARTS:
-            if keyword not in ("planner_objective", "periods") and "=" in outside_brackets(
-                statement.text
-            ):
+            if keyword != "periods" and len(sides(statement.text)) > 1:
                 raise Refusal(f"a ';' is missing after '{keyword}'.")
             if keyword in keywords.STEADY:
                 calibration.compute_steady_state(keyword)
                 self.unchecked |= statement.has_option("nocheck")
             self._skipped.append(keyword)
 
-    def _lose(self, cause: str) -> None:
-        unknown = self.workspace.unknown(cause)
-        self.calibration.graph.spend(len(self.workspace.values))
-        self.workspace.lose(unknown)
-        self.calibration.lose_parameters(unknown)
-        if self._after_model:
-            self.calibration.lose_initial(unknown)
-
-    def _is_opaque(self, text: str) -> bool:
-        """Whether `text` calls something that may set any value. If so, all values are lost."""
-        neighbours = self.calibration.neighbours
-        for name in _NAMES.findall(without_strings(text)):
-            if name not in self.workspace.values and (
-                name in keywords.MATLAB_OPAQUE
-                or (name in neighbours and not neighbours.is_contained(name))
-            ):
-                self._lose(f"{excerpt(text)} may set any parameter")
-                return True
-        return False
-
-    def _matlab(self, statement: Statement) -> None:
-        calibration, workspace, text = self.calibration, self.workspace, statement.text
-        calibration.graph.spend(len(text))
-        word, bare = first_word(text), outside_brackets(text)
-        signs = [match.start() for match in _EQUALS.finditer(bare)]
-        right = text[signs[0] + 1 :] if signs else text
-        setting = _SET_PARAMETER.fullmatch(text)
-        if (
-            first_word(right) in keywords.MATLAB_COMPUTING
-            and first_word(right) not in workspace.values
-        ):
+    def _native(self, statement: Statement) -> None:
+        text, certain = statement.text, self.calibration.uncertain is None
+        self.calibration.graph.spend(len(text))
+        if self._matlab.computes(text):
             self._compute(statement)
-        elif setting and setting[1] in calibration.parameters:
-            self._is_opaque(setting[2])
-            value = calibration.attempt(lambda: only_entry(workspace.evaluate(setting[2])))
-            calibration.set_parameter(setting[1], value)
-        elif self._is_opaque(right):
-            pass
-        elif len(signs) == 1:
-            self._assign(text[: signs[0]].strip(), right)
-        elif word in ("error", "return"):
-            if calibration.uncertain is None and word == "error":
-                raise Refusal(f"the file stops itself with {excerpt(text)}.")
-            self._stop = statement if calibration.uncertain is None else None
-        elif table := re.fullmatch(r"load[\s('\"]+([\w./\\-]+)\.(?:txt|dat|csv)['\")\s]*", text):
-            name = re.sub(r"\W", "_", PurePath(table[1].replace("\\", "/")).name)
-            workspace.values[name] = scalar(workspace.unknown(f"{excerpt(text)} reads a file"))
-        elif signs or re.search(r"(\+\+|--)\s*$", bare) or not self._is_harmless(text):
-            self._lose(f"{excerpt(text)} may set any parameter")
-        else:
-            self._skipped_matlab.append(excerpt(text))
-
-    def _is_harmless(self, text: str) -> bool:
-        """Whether a statement that assigns nothing also sets nothing."""
-        groups = (keywords.MATLAB_HARMLESS, FUNCTIONS, _DYNARE_STATE, ("break", "continue"))
-        shown = (self.workspace.values, self.calibration.neighbours)
-        if any(first_word(text) in group for group in (*groups, *shown)):
-            return True
-        try:
-            self.workspace.evaluate(text)
-        except Refusal:
-            return False
-        return not text.startswith(("++", "--"))
-
-    def _assign(self, target: str, text: str) -> None:
-        workspace, name = self.workspace, first_word(target)
-        if _HARMLESS_STATE.match(target):
-            self._skipped_matlab.append(excerpt(f"{target} = ..."))
-            return
-        names = _NAMES.findall(target) if target.startswith("[") else [name]
-        if not name.isidentifier() and not target.startswith("["):
-            self._lose(f"{excerpt(target)} may set any parameter")
-        elif name == "oo_":
-            self.calibration.lose_initial(workspace.unknown(f"it sets {excerpt(target)}"))
-        elif set(names) & set(_DYNARE_STATE):
-            self._lose(f"{excerpt(target + ' = ...')} may set any parameter")
-        else:
-            entry = re.fullmatch(rf"{NAME}\s*\((.*)\)", target, re.DOTALL)
-            try:
-                if self.calibration.uncertain is not None:
-                    workspace.known(self.calibration.uncertain)
-                value = workspace.evaluate(text)
-                if target != name and not entry:
-                    raise Refusal(f"{excerpt(target + ' = ...')} is not a plain assignment")
-                new = workspace.with_entries(name, entry[1], value) if entry else value
-            except Refusal as refusal:
-                new = scalar(workspace.unknown(refusal))
-                self._skipped_matlab.append(excerpt(f"{target} = ..."))
-            workspace.values |= dict.fromkeys(names, new)
+        elif first_word(text) not in ("error", "return") or len(sides(text)) > 1:
+            self._matlab.follow(text)
+        elif certain and text == "return":
+            self._stop = statement
+        elif certain:
+            raise Refusal(f"the file stops itself with {excerpt(text)}.")
 
     def _control(self, control: Control) -> None:
         workspace = self.workspace
         branches = [control, *control.branches]
         for branch in branches:
-            self._is_opaque(branch.header)
-        inside = {first_word(x.text) if x.keyword == MATLAB else "" for x in control.statements()}
-        self.calibration.graph.spend(sum(1 for _ in control.statements()))
+            self._matlab.is_opaque(branch.header)
+        statements = list(control.statements())
+        inside = {
+            first_word(x.text) if x.keyword == MATLAB and len(sides(x.text)) == 1 else ""
+            for x in statements
+        }
+        self.calibration.graph.spend(len(workspace.decisive) + sum(len(x.text) for x in statements))
         loop = re.fullmatch(rf"\(?\s*({NAME})\s*=(?!=)(.*)", control.header.strip(), re.DOTALL)
         decisive = dict(workspace.decisive)
         try:
@@ -233,9 +141,10 @@ class Program:
             cause = f"MATLAB's '{control.word}' decides whether it is set"
             self._perhaps(branches, workspace.unknown(cause), loop[1] if loop else None)
             return
-        if inside <= {"error", *keywords.MATLAB_HARMLESS} - keywords.COMMANDS:
+        if inside <= _ONLY_REPORTS:  # then the parameters that it tests may still be changed
             workspace.decisive = decisive
         for index, body in passes:
+            self.calibration.graph.spend(10)
             if loop and index is not None:
                 uncertain = self.calibration.uncertain
                 workspace.values[loop[1]] = index if uncertain is None else scalar(uncertain)

@@ -19,10 +19,10 @@ def triangular_blocks(system: System) -> list[Block]:
     from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 
     size = len(system.levels)
-    pairs = [(i, j) for i, row in enumerate(system.jacobian) for j in row]
-    rows, columns = np.array(pairs, dtype=np.int32).reshape(-1, 2).T
-    pattern = csr_matrix((np.ones(len(pairs)), (rows, columns)), shape=(size, size))
-    equation_of = maximum_bipartite_matching(pattern)
+    entries = [(i, j, node) for i, row in enumerate(system.jacobian) for j, node in row.items()]
+    rows, columns, nodes = np.array(entries, dtype=np.int32).reshape(-1, 3).T
+    pattern = csr_matrix((1 + (nodes != system.graph.zero), (rows, columns)), shape=(size, size))
+    equation_of = maximum_bipartite_matching(pattern > 1)
     # A unit root leaves an equation and a variable over.
     equation_of[equation_of < 0] = np.setdiff1d(np.arange(size), equation_of)
     _, labels = connected_components(pattern[equation_of], connection="strong")

@@ -10,7 +10,7 @@ from elbpeg.errors import InputError, ModelError
 from elbpeg.files import decode, read_bytes
 
 MAX_BYTES = 4_000_000
-MAX_NESTING = 100
+MAX_NESTING = 50
 
 # Word processors and PDFs turn a minus and a space into look-alikes; DOS ends a file with ^Z.
 _LOOK_ALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\ufeff": " ", "\x1a": " "})
@@ -42,8 +42,11 @@ def read_lines(path: Path) -> list[Line]:
     try:
         if path.exists() and not path.is_file():
             raise ModelError(f"{path}: is not a file.")
+        raw = read_bytes(path, MAX_BYTES)
+        if 0 < raw.count(0) < len(raw) / 8:  # too few for UTF-16
+            raise ModelError(f"{path}: holds a NUL byte, so it is not text. Save it as UTF-8.")
         # Only comments and labels may leave ASCII, so a wrong code page does no harm.
-        text = decode(read_bytes(path, MAX_BYTES), str(path), legacy=("cp1252", "latin-1"))
+        text = decode(raw, str(path), legacy=("cp1252", "latin-1"))
     except InputError as error:
         raise ModelError(str(error)) from None
     except (OSError, ValueError) as error:

@@ -5,7 +5,6 @@ with a trust region. Where the answer would depend on the method, the file is re
 """
 
 from collections.abc import Iterator
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ from elbpeg.language.dynare.system import RESIDUAL_TOLERANCE, System, described
 from elbpeg.language.dynare.tape import Block, Tape
 
 _BATCH_TOLERANCE = 1e-8
-_SAME = 1e-4  # two linearisations agree, relative to each equation's largest coefficient
+_SAME = 1e-4  # two linearisations agree, relative to the scale of equations and variables
 _ADVICE = "Give closer values in initval, or the steady state in steady_state_model."
 
 
@@ -70,7 +69,11 @@ def _agree(search: Search, first: Floats, second: Floats) -> bool:
         memory[system.coefficients] / _row_sizes(system, memory)[system.terms[:, 0]]
         for memory in map(search.evaluate, (first, second))
     )
-    return not (np.abs(a - b) > _SAME).any()
+    # A variable that drifts towards log(0) has only tiny coefficients, and must not hide in them.
+    columns = system.terms[:, 1]
+    sizes = np.repeat([0, 1e-8], [len(system.variables), len(system.shocks)])
+    np.maximum.at(sizes, columns, np.abs(a))
+    return not (np.abs(a - b) > _SAME * sizes[columns]).any()
 
 
 def _attempts(searches: list[Search], start: Floats) -> Iterator[list[tuple[Search, Floats]]]:
@@ -78,8 +81,8 @@ def _attempts(searches: list[Search], start: Floats) -> Iterator[list[tuple[Sear
     guesses = [start]
     if not np.isfinite(searches[0].residuals(start)).all():
         guesses = [np.where(np.isfinite(start) & (start != 0), start, x) for x in (1, 0.5)]
-    for scaled, search in product((True, False), searches):
-        descents = [search.trust_region(guess, scaled) for guess in guesses]
+    for search in searches:
+        descents = [search.trust_region(x, scaled) for x in guesses for scaled in (True, False)]
         yield [(search, point) for point in descents + guesses]
 
 
@@ -139,7 +142,7 @@ def _remarks(search: Search, start: Floats, levels: Floats) -> list[str]:
         name = system.declared[np.abs(direction).argmax()]
         if not _agree(search, levels, levels + min(moved, 0.1) * direction):
             raise ModelError(
-                f"{system.path}: the equations leave the steady state of {name} open, and the "
+                f"{system.path}: the equations do not fix the steady state of {name}, and the "
                 "responses depend on it. Give an exact steady state in initval or "
                 "steady_state_model, or fix it by a [static] equation."
             )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from elbpeg.language.dynare import functions
 from elbpeg.language.dynare.calibration import Calibration, assignment
-from elbpeg.language.dynare.expressions import BUILT_IN, build
+from elbpeg.language.dynare.expressions import BUILT_IN, CONSTANTS, build
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.source import Refusal, at, excerpt
 from elbpeg.language.dynare.structure import EXOGENOUS
@@ -24,6 +24,8 @@ def evaluate(calibration: Calibration, before: dict[str, int]) -> ClosedForm:
     values, places = dict(before), {}
 
     def name(word: str) -> int:
+        if word not in values and word.lower() in CONSTANTS:
+            return graph.number(float(word))
         if word not in values:
             raise Refusal(f"{word} has no value yet in steady_state_model. Set it first.")
         return values[word]

@@ -13,6 +13,9 @@ from elbpeg.language.dynare.source import Line, Refusal, at, excerpt
 from elbpeg.language.dynare.statements import Statement, statements
 
 MAX_VARIABLES = 2000
+MAX_REMOVALS = (
+    5_000_000  # equations and characters that model_remove and model_replace look through
+)
 
 ENDOGENOUS, PARAMETER, EXOGENOUS = "var", "parameters", ("varexo", "varexo_det")
 _ON_THE_FLY = {"endogenous": ENDOGENOUS, "exogenous": "varexo", "parameter": PARAMETER}
@@ -58,10 +61,10 @@ class Structure:
         self.kinds: dict[str, str] = {}
         self.written: list[Written] = []
         self.predetermined: set[str] = set()
-        self.linear = False
         self.steady_state_model: list[Statement] = []
         self.occbin_constraints: list[Statement] = []
         self.program: list[Statement] = []
+        self._searched = 0
         for statement in statements(lines, self.kinds):
             with at(statement.place):
                 self._read(statement)
@@ -96,8 +99,6 @@ class Structure:
                 self._declare(name, keyword)
         elif keyword in ("change_type", "predetermined_variables", "var_remove"):
             self._redeclare(keyword, *self._declaration(statement))
-        elif keyword in ("model", "model_options"):
-            self.linear |= statement.has_option("linear")
         elif keyword in ("model_replace", "model_remove"):
             self._remove(statement)
         elif keyword == "steady_state_model":
@@ -158,6 +159,7 @@ class Structure:
                 wanted = {"name": choice[1:-1]}
             else:
                 wanted = _options(choice if choice.data == "tags" else Tree("tags", [choice]))
+            self._search(len(self.written))
             found = {i: x for i, x in enumerate(self.written) if wanted.items() <= x.tags.items()}
             if not found:
                 raise Refusal(f"no equation has the tag {excerpt(', '.join(wanted.values()))}.")
@@ -165,12 +167,18 @@ class Structure:
         self.written = [x for i, x in enumerate(self.written) if i not in removed]
         if statement.keyword == "model_replace":
             return
+        self._search(sum(len(written.text) for written in self.written))
         used = {name for written in self.written for name in _names(written.tree)}
         for name in dict.fromkeys(map(self._owner, removed.values())):
             if name in used:
                 self.kinds[name] = "varexo"
             else:
                 self.kinds.pop(name, None)
+
+    def _search(self, work: int) -> None:
+        self._searched += work
+        if self._searched > MAX_REMOVALS:
+            raise Refusal("too many equations are removed one by one. Remove them all at once.")
 
     def _owner(self, written: Written) -> str:
         """The variable that stops being endogenous when `model_remove` takes its equation."""

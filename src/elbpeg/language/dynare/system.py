@@ -37,7 +37,8 @@ class System:
     """Every list of nodes is evaluated at the steady state.
 
     Without `steady_state_model`, the steady state is the `levels` that solve `residuals` = 0 from
-    `starts`. Row i of `jacobian` maps a level's position to the derivative of residual i.
+    `starts`. Row i of `jacobian` maps the position of each level in residual i to the derivative,
+    even if that is zero.
     """
 
     def __init__(self, calibration: Calibration, equations: Equations, unchecked: bool) -> None:
@@ -116,8 +117,7 @@ class System:
                 )
         self.terms = np.array(terms, dtype=np.int64).reshape(-1, 3)
         self.terms.flags.writeable = False
-        smooth = graph.ancestors(slopes, lambda i: graph.nodes[i].op not in ("<", "<=", "sign"))
-        self.linear = not any(graph.nodes[i].op == "variable" for i in smooth)
+        self.linear = not (graph.leaves(slopes, "variable") or graph.leaves(slopes, "steady"))
 
     def _check_kinks(self, number: int, relation: Relation) -> None:
         graph, apply = self.graph, self.graph.apply
@@ -149,11 +149,18 @@ class System:
         for name, node in self.equations.expectations.items():
             expectations[name] = static(node)
         columns = {name: i for i, name in enumerate(self.declared)}
-        rows = (gradient(graph, static(relation.residual)) for relation in self.equations.static)
-        return [
-            {columns[x]: self.at_steady_state(node) for (x, _), node in row.items() if x in columns}
-            for row in rows
-        ]
+        rows = []
+        for relation in self.equations.static:
+            residual = static(relation.residual)
+            slopes = gradient(graph, residual)
+            rows.append(
+                {
+                    columns[name]: self.at_steady_state(slopes.get((name, 0), graph.zero))
+                    for name, _ in graph.variables(residual)
+                    if name in columns
+                }
+            )
+        return rows
 
     def _check_residuals(self) -> None:
         graph = self.graph

@@ -74,6 +74,7 @@ class Workspace:
 
     def lose(self, unknown: int) -> None:
         """Any variable may have been set."""
+        self.graph.spend(len(self.values))
         self.values, self._lost = dict.fromkeys(self.values, scalar(unknown)), unknown
 
     def decide(self, node: int) -> float:
@@ -84,7 +85,7 @@ class Workspace:
         return value
 
     def evaluate(self, text: str) -> Ints:
-        self.graph.spend(5 * len(text))
+        self.graph.spend(200 + 5 * len(text))
         try:
             return fold(parse(_with_commas(text), "matlab"), self._visit)
         except Unparsable:
