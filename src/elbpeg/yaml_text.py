@@ -153,6 +153,8 @@ def _slips(root: yaml.Node, text: str) -> Iterator[tuple[yaml.Node, tuple[str, .
     for path, node in _collections(root):
         if isinstance(node, yaml.MappingNode):
             for before, (key, value) in zip([None, *node.value], node.value, strict=False):
+                if isinstance(key, yaml.ScalarNode) and key.value.endswith(")"):
+                    continue  # an interval without its quotes, which the schema explains better
                 if _is_blank(value) and ":" not in _between(key, value, text):
                     yield key, path, _without_value(before, key, text)
                 elif isinstance(value, yaml.ScalarNode) and _is_count_in_thousands(key, value):

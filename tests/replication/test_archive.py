@@ -65,7 +65,7 @@ def test_an_archive_is_rebuilt_elsewhere_and_a_changed_input_is_caught(project, 
     folder = unpacked(project, tmp_path / "elsewhere")
     (folder / "README.md").write_text(re.sub(r"\[Depositor: .*?\]", "CC BY 4.0", readme))
     done = verify(folder)
-    assert done.returncode == 0 and done.stdout.startswith("Verified"), done.stdout + done.stderr
+    assert done.returncode == 0 and "\nVerified: " in done.stdout, done.stdout + done.stderr
 
     path = folder / "data_raw/published/expectations_japan.csv"
     path.write_text(path.read_text().replace("-1.23454", "-1.3"))

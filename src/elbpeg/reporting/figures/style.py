@@ -48,10 +48,12 @@ _SETTINGS: dict[Any, Any] = {
 
 def wrap(text: str, width: int) -> list[str]:
     """Lines as long as `width` ordinary letters. Capitals and East Asian characters are wider."""
-    wide = sum(east_asian_width(character) in "WF" for character in text)
-    capitals = sum(map(str.isupper, text))
-    stretch = 1 + (wide + 0.4 * capitals * (3 * capitals > len(text))) / max(len(text), 1)
-    return textwrap.wrap(text, int(width / stretch))
+    attempts = (textwrap.wrap(text, count) for count in range(width, 0, -1))
+    return next(lines for lines in attempts if all(_length(x) <= 1.05 * width for x in lines))
+
+
+def _length(line: str) -> float:
+    return sum(2 if east_asian_width(x) in "WF" else 1.35 if x.isupper() else 1 for x in line)
 
 
 def new_figure(title: str, height: float) -> Figure:
