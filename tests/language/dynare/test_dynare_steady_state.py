@@ -100,7 +100,28 @@ def test_a_static_equation_fixes_a_unit_root(read, slopes):
 def test_a_unit_root_keeps_exact_initial_values(read, point):
     model = read("var p y; model; p = p(-1); y = p^2; end; initval; p = 3; y = 9; end;")
     assert point(model).steady_state.tolist() == [3, 9]
-    assert "leave the steady state of y open" in model.notes[-1]
+    assert "do not fix the steady state of y" in model.notes[-1]
+
+
+TARGET = """var pi r gap; parameters beta target; beta = 0.99; target = 1.01;
+model; beta*r = pi(+1); r/STEADY_STATE(r) = (pi/STEADY_STATE(pi))^2 + (pi - pi(-1))*pi;
+gap = log(r/STEADY_STATE(r)) + gap(-1)*pi/2; end;
+initval; pi = target; r = pi/{}; end;"""
+
+
+def test_an_open_steady_state_follows_initval(read, point):
+    model = read(TARGET.format("beta"))
+    assert point(model, beta=0.9).steady_state == approx([1.01, 1.01 / 0.9, 0], rel=1e-12)
+    assert point(model, target=1.1).steady_state == approx([1.1, 1.1 / 0.99, 0], rel=1e-12)
+    assert "the responses depend on it" in read(TARGET.format(0.99)).explain({"beta": 0.9})
+
+
+def test_a_linear_model_whose_bound_depends_on_an_open_level(read, point, refusal):
+    text = """var pi r; parameters real; real = 1;
+        model; r = real + pi(+1);
+        [mcp='r > 0'] r - STEADY_STATE(r) = 2*(pi - STEADY_STATE(pi)); end;"""
+    assert point(read(text + "initval; pi = 2; r = pi + real; end;"), real=3).bounds == approx([-5])
+    assert "the responses depend on it" in refusal(text)
 
 
 @pytest.mark.parametrize(("start", "root"), [(0.5, 1), (-3, -1)])

@@ -124,7 +124,7 @@ class DynareModel:
                 )
         blocks = self._blocks
         if self._complete:
-            blocks = moving_blocks(system, list(inputs), blocks)
+            blocks = moving_blocks(system, list(inputs), blocks, self._starts)
         else:
             refuse_unset(system, inputs)
         return assemble(system, list(inputs), blocks, self._starts)

@@ -15,9 +15,9 @@ from elbpeg.language.dynare.search import Search, triangular_blocks
 from elbpeg.language.dynare.source import listing
 from elbpeg.language.dynare.system import RESIDUAL_TOLERANCE, System, described
 from elbpeg.language.dynare.tape import Block, Tape
+from elbpeg.language.dynare.uniqueness import agree, open_levels, tie_to_initval
 
 _BATCH_TOLERANCE = 1e-8
-_SAME = 1e-4  # two linearisations agree, relative to the scale of equations and variables
 _ADVICE = "Give closer values in initval, or the steady state in steady_state_model."
 
 
@@ -56,26 +56,6 @@ def unsolved(system: System, tape: Tape, inputs: Floats) -> str | None:
     return None
 
 
-def _row_sizes(system: System, memory: Floats) -> Floats:
-    sizes = np.full(len(system.variables), np.finfo(float).tiny)
-    np.maximum.at(sizes, system.terms[:, 0], np.abs(memory[system.coefficients]))
-    return sizes
-
-
-def _agree(search: Search, first: Floats, second: Floats) -> bool:
-    """Whether two points give the same linear equations, but for their scale."""
-    system = search.system
-    a, b = (
-        memory[system.coefficients] / _row_sizes(system, memory)[system.terms[:, 0]]
-        for memory in map(search.evaluate, (first, second))
-    )
-    # A variable that drifts towards log(0) has only tiny coefficients, and must not hide in them.
-    columns = system.terms[:, 1]
-    sizes = np.repeat([0, 1e-8], [len(system.variables), len(system.shocks)])
-    np.maximum.at(sizes, columns, np.abs(a))
-    return not (np.abs(a - b) > _SAME * sizes[columns]).any()
-
-
 def _attempts(searches: list[Search], start: Floats) -> Iterator[list[tuple[Search, Floats]]]:
     """Groups of points from which Newton's method may finish, the likeliest first."""
     guesses = [start]
@@ -93,7 +73,7 @@ def _from_afar(searches: list[Search], start: Floats) -> tuple[Search, Floats]:
         found = [(search, levels) for search, levels in found if np.isfinite(levels).all()]
         smooth = [x for x in found if np.isfinite(x[0].evaluate(x[1])[system.coefficients]).all()]
         for search, levels in smooth[1:]:
-            if not _agree(search, smooth[0][1], levels):
+            if not agree(search, smooth[0][1], levels):
                 i = np.abs(levels - smooth[0][1]).argmax()
                 raise ModelError(
                     f"{system.path}: has several steady states within reach of its initial "
@@ -119,55 +99,23 @@ def _solve(searches: list[Search], start: Floats) -> tuple[Search, Floats]:
     return searches[0], searches[0].newton(start) if linear else start
 
 
-def _free_directions(system: System, memory: Floats) -> Floats:
-    """Rows along which the levels can move without leaving the steady state: unit roots."""
-    matrix = np.zeros((len(system.levels),) * 2)
-    for i, row in enumerate(system.jacobian):
-        matrix[i, list(row)] = memory[list(row.values())]
-    sizes = np.maximum(_row_sizes(system, memory)[: len(matrix)], np.abs(matrix).max(axis=1))
-    units = np.maximum(np.abs(memory[system.levels]), 1)
-    matrix *= units / sizes[:, None]
-    if not np.isfinite(matrix).all():
-        return matrix[:0]
-    _, heights, directions = np.linalg.svd(matrix)
-    return directions[heights < 1e-11] * units
-
-
-def _remarks(search: Search, start: Floats, levels: Floats) -> list[str]:
-    """Refuse or note a unit root along which the derivatives change."""
-    system = search.system
-    moved = np.nan_to_num(np.abs(levels - start) / np.maximum(np.abs(levels), 1), nan=1).max()
-    names = []
-    for direction in _free_directions(system, search.evaluate(levels)):
-        name = system.declared[np.abs(direction).argmax()]
-        if not _agree(search, levels, levels + min(moved, 0.1) * direction):
-            raise ModelError(
-                f"{system.path}: the equations do not fix the steady state of {name}, and the "
-                "responses depend on it. Give an exact steady state in initval or "
-                "steady_state_model, or fix it by a [static] equation."
-            )
-        names += [] if _agree(search, levels, levels + 0.1 * direction) else [name]
-    if not names:
-        return []
-    return [
-        f"The equations leave the steady state of {listing(names)} open. It is taken from "
-        "initval, and is one of many at other parameters."
-    ]
-
-
 def find_steady_state(system: System) -> SteadyState:
     """Settle the levels in the graph. In a linear model, one that has no value is nan."""
     graph, everything = system.graph, list(range(len(system.levels)))
     start = np.array([graph.values[node] for node in system.starts])
-    partitions = (triangular_blocks(system), [Block(everything, everything)])
+    split = Search(system, triangular_blocks(system))
+    whole = Search(system, [Block(everything, everything)])
     with np.errstate(all="ignore"):
-        search, levels = _solve([Search(system, blocks) for blocks in partitions], start)
-        notes = [] if system.linear else _remarks(search, start, levels)
-        left = np.nan_to_num(search.residuals(levels))
+        search, levels = _solve([split, whole], start)
+        names, free = open_levels(whole, start, levels)
+        left = np.nan_to_num(search.residuals(levels), posinf=0, neginf=0)
     graph.settle(system.levels, levels)
     blocks = []
     for block in search.blocks:
         norm = 1.01 * float(np.linalg.norm(left[block.equations]))
         blocks.append(block._replace(enough=norm, tolerance=max(2 * norm, _BATCH_TOLERANCE)))
-    starts = np.where(np.isfinite(levels), levels, np.nan_to_num(start))
-    return SteadyState(blocks, [graph.number(x) for x in starts], notes)
+    starts = [graph.number(x) for x in np.where(np.isfinite(levels), levels, np.nan_to_num(start))]
+    for level in free:
+        starts[level] = tie_to_initval(system, level)
+    note = f"The equations do not fix the steady state of {listing(names)}, so initval does."
+    return SteadyState(blocks, starts, [note] if names else [])

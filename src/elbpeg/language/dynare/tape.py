@@ -72,7 +72,9 @@ class Tape(NamedTuple):
         run_instructions(self.code, int(start), int(stop), memory)
 
 
-def moving_blocks(system: System, inputs: Sequence[int], blocks: list[Block]) -> list[Block]:
+def moving_blocks(
+    system: System, inputs: Sequence[int], blocks: list[Block], starts: Sequence[int]
+) -> list[Block]:
     """The blocks whose solution may change with `inputs`.
 
     In a linear model most levels are zero, and stay so whatever multiplies them.
@@ -89,9 +91,9 @@ def moving_blocks(system: System, inputs: Sequence[int], blocks: list[Block]) ->
                 moves[index] = (moves[a] or moves[b]) and not absorbed
 
     for block in blocks:
-        residuals = [system.residuals[i] for i in block.equations]
-        propagate(nodes := graph.ancestors(residuals, lambda index: index not in moves))
-        if any(moves[x] or math.isnan(graph.values[x]) for x in residuals):
+        roots = [system.residuals[i] for i in block.equations] + [starts[i] for i in block.levels]
+        propagate(nodes := graph.ancestors(roots, lambda index: index not in moves))
+        if any(moves[x] or math.isnan(graph.values[x]) for x in roots):
             moves.update({system.levels[i]: True for i in block.levels})
             propagate(nodes)
             found.append(block)
