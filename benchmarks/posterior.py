@@ -10,7 +10,7 @@ import numpy as np
 
 import elbpeg
 from closed_form import shock_posterior
-from elbpeg.inference.posterior.kernels.densities import LogDensities
+from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import as_draws, draw_prior, run
 from elbpeg.inference.posterior.settings import Sampler
@@ -81,7 +81,7 @@ def emcee_rate(posed: BayesianProblem, moves: object) -> tuple[float, float]:
     """The same, from the spread of emcee's walkers, which start at the prior and burn in half."""
     import emcee
 
-    densities = LogDensities(posed)
+    densities = log_densities(posed)
     start = draw_prior(posed, densities, np.random.default_rng(0), WALKERS)[0]
     sampler = emcee.EnsembleSampler(
         *start.shape, lambda x: np.add(*densities(x)), moves=moves, vectorize=True

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from elbpeg.analysis.dynare import to_dynare as to_dynare
+    from elbpeg.analysis.irf import ImpulseResponse as ImpulseResponse
+    from elbpeg.analysis.irf import irf as irf
     from elbpeg.analysis.model import Model as Model
     from elbpeg.analysis.model import load_model as load_model
     from elbpeg.analysis.multipliers import Multipliers as Multipliers
@@ -32,6 +34,8 @@ _HOMES = {
     "Estimate": "estimation.estimate",
     "estimate": "estimation.estimate",
     "to_dynare": "analysis.dynare",
+    "ImpulseResponse": "analysis.irf",
+    "irf": "analysis.irf",
     "Model": "analysis.model",
     "load_model": "analysis.model",
     "Multipliers": "analysis.multipliers",

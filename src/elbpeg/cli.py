@@ -32,14 +32,24 @@ def _solve(unconstrained: bool = False, **options: Any) -> None:
     solution = elbpeg.solve(**options)
     table = solution.path
     if unconstrained:
-        table = table.merge(solution.unconstrained, on="n", suffixes=("", "_unconstrained"))
-    _say(solution.describe_spell())
+        table = table.merge(
+            solution.unconstrained, on=table.columns[0], suffixes=("", "_unconstrained")
+        )
+    _say(*solution.model.notes, solution.describe_spell())
     _print_table(table)
 
 
 def _multipliers(**options: Any) -> None:
     result = elbpeg.multipliers(**options)
-    _say(result.describe_stability())
+    _say(*result.model.notes, result.describe_stability())
+    _print_table(result.table)
+
+
+def _irf(named: str | None = None, **options: Any) -> None:
+    if (named is None) == ("model" not in options):
+        raise InputError("irf: name one model, as in 'elbpeg irf mine.mod --shock e'.")
+    result = elbpeg.irf(options.pop("model", named), **options)
+    _say(*result.notes)
     _print_table(result.table)
 
 
@@ -57,7 +67,7 @@ def _held(hold: Sequence[tuple[str, float]]) -> dict[str, float]:
 
 def _posterior(hold: Sequence[tuple[str, float]] = (), **options: Any) -> int:
     result = elbpeg.posterior(hold=_held(hold), **options)
-    _say(*_not_yet_shown(result.notes, result.diagnostics))
+    _say(*result.model.notes, *_not_yet_shown(result.notes, result.diagnostics))
     if result.converged:  # or else a warning has said why not
         _say(result.describe(), *result.findings)
     sys.stdout.write(result.to_json())
@@ -67,12 +77,14 @@ def _posterior(hold: Sequence[tuple[str, float]] = (), **options: Any) -> int:
 def _estimate(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
     result = elbpeg.estimate(hold=_held(hold), **options)
     found = result.diagnostics
-    _say(*found["input_notes"], result.describe(), *_not_yet_shown(found["warnings"], found))
+    _say(*result.model.notes, *found["input_notes"])
+    _say(result.describe(), *_not_yet_shown(found["warnings"], found))
     sys.stdout.write(result.to_json())
 
 
 def _bands(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
     result = elbpeg.bands(hold=_held(hold), **options)
+    _say(*result.estimate.model.notes)
     _say(result.describe(), *_not_yet_shown(result.warnings, result.estimate.diagnostics))
     sys.stdout.write(result.to_json())
 
@@ -107,7 +119,9 @@ def _parser() -> argparse.ArgumentParser:
         )
         sub.set_defaults(action=action)
         if model:
-            sub.add_argument("--model", help="habits (default), capital, indexation or a file")
+            sub.add_argument(
+                "--model", help="habits (default), capital, indexation, medium or a file"
+            )
         return sub.add_argument
 
     parameters: dict[str, Any] = {
@@ -121,6 +135,7 @@ def _parser() -> argparse.ArgumentParser:
     add("parameters", **parameters)
     add("--exit", **exit)
     add("--duration", type=int, metavar="L", help="force it (default: the shortest consistent)")
+    add("--start", type=int, metavar="S", help="the forced spell's first quarter (default: 0)")
     add("--max-duration", type=int, metavar="L", help="the longest to try (default: 100)")
     add("--horizon", **horizon)
     add("--unconstrained", action="store_true", help="add the path without the bound")
@@ -128,6 +143,13 @@ def _parser() -> argparse.ArgumentParser:
     add = command("multipliers", _multipliers, "Impact multipliers by duration and exit, as CSV.")
     add("parameters", **parameters)
     add("--max-duration", type=int, metavar="L", help="the longest spell (default: 20)")
+    add("--start", type=int, metavar="S", help="the spells' first quarter (default: 0)")
+
+    add = command("irf", _irf, "The response to an impulse of 1, with no bound, as CSV.")
+    add("named", nargs="?", metavar="MODEL", help="as for --model, or a bare Dynare file")
+    add("--shock", required=True, metavar="NAME", help="of a Dynare file, any varexo")
+    add("--parameters", **parameters)
+    add("--horizon", **horizon)
 
     add = command("gaps", _gaps, "One SPF round's expected gaps, as CSV.", model=False)
     add("--spf", required=True, metavar="DIR", help="the folder of SPF files")

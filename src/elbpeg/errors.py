@@ -26,11 +26,11 @@ class SolverError(ElbpegError):
 
 
 class IndeterminateError(SolverError):
-    """More than one root lies inside the unit circle."""
+    """More roots lie inside the unit circle than there are lagged variables."""
 
 
 class ExplosiveError(SolverError):
-    """No root lies inside the unit circle."""
+    """Too few roots lie inside the unit circle."""
 
 
 class NoConsistentDurationError(SolverError):
@@ -42,7 +42,7 @@ class StillBindingError(SolverError):
 
 
 class LateBindingError(SolverError):
-    """The bound binds only after impact, where the peg is not defined."""
+    """The bound binds only after impact, and no such spell is consistent under the peg."""
 
 
 class PoleError(SolverError):

@@ -9,8 +9,9 @@ import elbpeg
 from dense import expected_path, habits, habits_path
 from elbpeg.errors import InputError
 from elbpeg.estimation.cases import Cases
-from elbpeg.estimation.kernels.residuals import Penalties, SmoothObjective
 from elbpeg.estimation.objective import score
+from elbpeg.estimation.options import Penalties
+from elbpeg.estimation.smooth import SmoothObjective
 from fits import PUBLISHED, problem, summary
 
 

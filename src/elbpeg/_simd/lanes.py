@@ -229,6 +229,22 @@ def lanes(_: Any, floats: Any) -> Any:
 
 
 @intrinsic
+def blocks(_: Any, matrix: Any) -> Any:
+    """See a C-ordered float matrix (rows, k * WIDTH) as (rows, k) `Lanes`: for one large model."""
+    if matrix.layout != "C" or matrix.dtype != types.float64 or matrix.ndim != 2:
+        return None
+    kind = types.Array(_VALUE, 2, "C", aligned=False)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        source = context.make_array(matrix)(context, builder, values[0])
+        rows, columns = cgutils.unpack_tuple(builder, source.shape)
+        shape = [rows, builder.udiv(columns, columns.type(WIDTH))]
+        return _array(context, builder, kind, source.data, shape)
+
+    return kind(matrix), lower
+
+
+@intrinsic
 def scratch(_: Any, shape: Any) -> Any:
     """A small, unset array of `Lanes` on the stack. Take it outside loops; never return it."""
     kind = types.Array(_VALUE, len(shape), "C", aligned=False)

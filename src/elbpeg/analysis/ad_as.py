@@ -29,9 +29,14 @@ class Lines(NamedTuple):
 
 def diagram_of(model: Model) -> Diagram:
     """The names of the two equations and the two axes."""
-    if model.file.diagram is None:
+    if not model.structure.table:
+        raise InputError(
+            f"The model '{model.name}' has no AD and AS lines: they belong to the paper's class, "
+            "with one lagged variable."
+        )
+    if model.diagram is None:
         raise InputError(f"The model '{model.name}' has no 'diagram' entry to name AD and AS.")
-    return model.file.diagram
+    return model.diagram
 
 
 def demand_and_supply(
@@ -50,7 +55,8 @@ def demand_and_supply(
         return endless_rule(of) if endless else checked_rules(of, "peg", 1).rule.at(0, 1)
 
     def slope(dropped: str) -> float:
-        response = on_impact(system.with_wedge_in(structure.equations.index(dropped)))
+        assert structure.table
+        response = on_impact(system.with_wedge_in(structure.table.equations.index(dropped)))
         assert response is not None
         return response.scenario[quantity] / response.scenario[price]
 

@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
-from elbpeg.analysis.model import ModelSource, model_and_values
+from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
-from elbpeg.analysis.solution import check_count
+from elbpeg.analysis.solution import check_count, quarter_column
 from elbpeg.language.expressions import NAME, NUMBER
+from elbpeg.language.model_file import ModelFile
 from elbpeg.solver.batch import CHECKED_QUARTERS
+from elbpeg.solver.general.batch import GeneralSystem
 
 _LONGEST_NAME = 50  # Octave and MATLAB stop at 63
 
@@ -58,53 +61,93 @@ end;
 """
 
 
+class Block(NamedTuple):
+    """A model in Dynare's language. `equations` leaves out the rule, and has the shocks' own."""
+
+    assigned: dict[str, str]  # the parameters
+    bound: str
+    equations: list[str]
+    rule: str
+
+
+def variable_names(model: Model) -> dict[str, str]:
+    """The exported name of each variable and shock."""
+    return _safe_names([*model.variables, model.baseline, model.scenario], "v_")
+
+
+def _as_written(model: Model, file: ModelFile, values: dict[str, float]) -> Block:
+    names = variable_names(model) | _safe_names([*file.parameters, *file.derived], "p_")
+
+    def translate(text: str) -> str:
+        plain = " ".join(text.replace("**", "^").split()).rstrip("; ")
+        return re.sub(f"{NUMBER}|{NAME}", lambda word: names.get(word[0], word[0]), plain)
+
+    assigned = {names[name]: repr(values[name]) for name in file.parameters}
+    assigned |= {names[name]: translate(text) for name, text in file.derived.items()}
+    equations = [translate(text) for text in file.equations.values()]
+    for role, shock in file.shocks:
+        name = names[shock.name]
+        equations.append(f"{name} = ({translate(shock.persistence)}) * {name}(-1) + e_{role}")
+    return Block(assigned, translate(file.policy.bound), equations, translate(file.policy.rule))
+
+
+def linearised(model: Model, coefficients: Sequence[str], bound: float) -> Block:
+    """A Dynare file's model in deviations from its steady state, given its terms' coefficients."""
+    terms, names = model.structure.terms, list(variable_names(model).values())
+    sums: list[list[str]] = [[] for _ in terms.equations]
+    for (equation, variable, shift), number in zip(terms.entries, coefficients, strict=True):
+        if (equation, variable, shift) == (terms.rule, terms.rate, 0):
+            own = number
+        else:
+            sums[equation].append(f"({number}) * {names[variable]}{f'({shift:+})' * bool(shift)}")
+    rule = f"-({' + '.join(sums.pop(terms.rule)) or 0}) / ({own})"
+    equations = [f"0 = {' + '.join(parts)}" for parts in sums]
+    equations += [f"{names[-2]} = e_baseline", f"{names[-1]} = e_scenario"]
+    return Block({}, repr(bound), equations, rule)
+
+
+def occbin_file(model: Model, block: Block, values: dict[str, float], horizon: int) -> str:
+    names, shocks = variable_names(model), [model.baseline, model.scenario]
+    columns = [*model.variables, model.shadow, *shocks]
+    header = ",".join([quarter_column(columns), *columns])
+    return _TEMPLATE.format(
+        title=_ascii(model.name),
+        variables=" ".join(names.values()),
+        parameters=" ".join(block.assigned),
+        values="\n".join(f"{name} = {text};" for name, text in block.assigned.items()),
+        bound=block.bound,
+        equations="\n".join(f"{text};" for text in block.equations),
+        rule=block.rule,
+        rate=names[model.rate],
+        steady_state=" ".join(f"{name} = 0;" for name in names.values()),
+        sizes=[values[name] for name in shocks],
+        horizon=horizon,
+        last=horizon - 1,
+        ahead=CHECKED_QUARTERS,
+        columns=", ".join(f"'{names.get(name, 'shadow')}'" for name in columns),
+        # As UTF-8 bytes where needed, so that the file itself is ASCII.
+        header=f"double('{header}')" if header.isascii() else " ".join(map(str, header.encode())),
+        formats=",%.17g" * len(columns),
+    )
+
+
 def to_dynare(
     parameters: ParameterSource, *, model: ModelSource | None = None, horizon: int = 40
 ) -> str:
     """The text of a .mod file with the bound as an OccBin constraint.
 
     Saved as NAME.mod and run, it writes NAME.csv with the columns of `Solution.path`.
-    `parameters` and `model` are as in `solve`.
+    `parameters` and `model` are as in `solve`. A model that came from a Dynare file is written as
+    it was linearised, with numbers for coefficients.
     """
     horizon = check_count("horizon", horizon, 1)
     model, values, _ = model_and_values(parameters, model)
-    model.checked_matrices(values)
-    file, shocks = model.file, [model.baseline, model.scenario]
-    variables = _safe_names([*model.variables, *shocks], "v_")
-    constants = _safe_names([*file.parameters, *file.derived], "p_")
-    names = variables | constants
-
-    def translate(text: str) -> str:
-        plain = " ".join(text.replace("**", "^").split()).rstrip("; ")
-        return re.sub(f"{NUMBER}|{NAME}", lambda word: names.get(word[0], word[0]), plain)
-
-    assigned = {name: repr(values[name]) for name in file.parameters}
-    assigned |= {name: translate(text) for name, text in file.derived.items()}
-    equations = [translate(text) for text in file.equations.values()]
-    for role, shock in file.shocks:
-        name = names[shock.name]
-        equations.append(f"{name} = ({translate(shock.persistence)}) * {name}(-1) + e_{role}")
-    columns = [*model.variables, "shadow", *shocks]
-    header = ",".join(["n", *columns])
-    return _TEMPLATE.format(
-        title=_ascii(model.name),
-        variables=" ".join(variables.values()),
-        parameters=" ".join(constants.values()),
-        values="\n".join(f"{names[name]} = {text};" for name, text in assigned.items()),
-        bound=translate(file.policy.bound),
-        equations="\n".join(f"{text};" for text in equations),
-        rule=translate(file.policy.rule),
-        rate=names[file.policy.rate],
-        steady_state=" ".join(f"{name} = 0;" for name in variables.values()),
-        sizes=[values[name] for name in shocks],
-        horizon=horizon,
-        last=horizon - 1,
-        ahead=CHECKED_QUARTERS,
-        columns=", ".join(f"'{names.get(name, name)}'" for name in columns),
-        # As UTF-8 bytes where needed, so that the file itself is ASCII.
-        header=f"double('{header}')" if header.isascii() else " ".join(map(str, header.encode())),
-        formats=",%.17g" * len(columns),
-    )
+    system, _ = model.checked_matrices(values)
+    if isinstance(model.file, ModelFile):
+        return occbin_file(model, _as_written(model, model.file, values), values, horizon)
+    assert isinstance(system, GeneralSystem)
+    numbers = list(map(repr, system.coefficients[0].tolist()))
+    return occbin_file(model, linearised(model, numbers, system.shocks().bound), values, horizon)
 
 
 def _ascii(name: str) -> str:

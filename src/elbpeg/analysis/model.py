@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, cached_property
 from numbers import Real
 from typing import NamedTuple
 
@@ -13,12 +13,16 @@ from elbpeg.analysis.parameters import Given, ParameterSource, read_parameters
 from elbpeg.arrays import Floats
 from elbpeg.errors import InputError, ModelError
 from elbpeg.files import PathLike
-from elbpeg.language.kernels import evaluate
-from elbpeg.language.model_file import SHIPPED, ModelFile, locate, read_model_file
-from elbpeg.language.structure import derive
-from elbpeg.language.tape import assemble
+from elbpeg.language.kernels import Outputs, evaluate
+from elbpeg.language.model_file import SHIPPED, DynareFile, ModelFile, locate, read_model_file
+from elbpeg.language.series import Series
+from elbpeg.language.structure import Structure, derive
+from elbpeg.language.tape import Tape, assemble
 from elbpeg.schema import suggest
 from elbpeg.solver.batch import System
+from elbpeg.solver.choice import AnySystem
+from elbpeg.solver.general.batch import GeneralSystem
+from elbpeg.solver.general.shape import Shape
 
 
 class Weights(NamedTuple):
@@ -30,36 +34,75 @@ class Weights(NamedTuple):
 
 
 class Model:
-    """A linear model with one lagged variable and a lower bound. Get one from `load_model`.
+    """A linear model with a lower bound on its interest rate. Get one from `load_model`.
 
-    Four attributes are public: the model's `name`, and the tuples of names `variables`,
-    `parameters` and `observables`. The rest serves the package.
+    Five attributes are public: the model's `name`, the tuples of names `variables`, `parameters`
+    and `observables`, and `notes` on what a Dynare file's reader skipped. The rest is internal.
     """
 
-    def __init__(self, file: ModelFile, place: str) -> None:
+    def __init__(self, file: ModelFile | DynareFile, place: str) -> None:
         self.file, self.place = file, place
-        self.structure = structure = derive(file, place)
+        self.structure = structure = _structure(file, place)
+        self.dynare = file.model if isinstance(file, DynareFile) else None
+        self.notes = self.dynare.notes if self.dynare else ()
+        self.diagram = file.diagram if isinstance(file, ModelFile) and structure.table else None
         self.declared = file.all_parameters
         self.name = file.name
-        self.variables = tuple(file.variables)
+        self.variables = tuple(
+            file.variables if isinstance(file, ModelFile) else file.model.variables
+        )
         self.parameters = tuple(self.declared)
         self.observables = tuple(file.observables)
         self.baseline, self.scenario = file.shocks.baseline.name, file.shocks.scenario.name
         self._limits = {name: item.limits() for name, item in self.declared.items()}
-        groups = {
-            "equations": [node for row in structure.table for node in row],
-            "shocks": structure.shocks,
-            "weights": [node for row in structure.multipliers.values() for node in row],
-        }
-        self._tape = assemble(structure.graph, groups, len(self.declared))
-        self._places = np.arange(len(self.declared))
-        self._shock_rows = structure.rows.index(self.baseline), structure.rows.index(self.scenario)
+        self.rate = self.variables[structure.terms.rate]
+        (self.shadow,) = set(structure.rows) - {*self.variables, self.baseline, self.scenario}
+        self._places = np.arange(structure.inputs)
+
+    @property
+    def equations(self) -> list[str]:
+        """As they are written. The rule comes last, unless a Dynare file has it elsewhere."""
+        if isinstance(self.file, DynareFile):
+            return [equation.text for equation in self.file.model.equations]
+        return [*self.file.equations.values(), self.file.policy.rule]
 
     def __repr__(self) -> str:
-        lines = [f"Model '{self.name}'", *(f"  {text}" for text in self.file.equations.values())]
-        policy = self.file.policy
-        lines.append(f"  {policy.rate} = max({policy.rule}, {policy.bound})")
+        equations = self.equations
+        if isinstance(self.file, ModelFile):
+            equations[-1] = f"{self.rate} = max({equations[-1]}, {self.file.policy.bound})"
+        lines = [f"Model '{self.name}'", *(f"  {text}" for text in equations)]
         return "\n".join([*lines, f"Parameters: {', '.join(self.parameters)}"])
+
+    @cached_property
+    def shape(self) -> Shape:
+        """For the general solver, which reports the rows of `structure.rows`."""
+        terms, names = self.structure.terms, [*self.variables, self.baseline, self.scenario]
+        numbers = {name: i for i, name in enumerate([*names, self.shadow])}
+        return Shape(
+            terms.entries,
+            len(names),
+            rule=terms.rule,
+            rate=terms.rate,
+            persistent=terms.persistent,
+            reported=[numbers[name] for name in self.structure.rows],
+        )
+
+    def _assemble(self, coefficients: list[int]) -> Tape:
+        groups = {
+            "equations": coefficients,
+            "shocks": self.structure.shocks,
+            "weights": [node for row in self.structure.multipliers.values() for node in row],
+        }
+        return assemble(self.structure.graph, groups, self.structure.inputs)
+
+    @cached_property
+    def _fast_tape(self) -> Tape:
+        assert self.structure.table
+        return self._assemble([node for row in self.structure.table.nodes for node in row])
+
+    @cached_property
+    def _general_tape(self) -> Tape:
+        return self._assemble(self.structure.coefficients)
 
     def number(self, name: str, value: object, place: str) -> float:
         """`value` as a valid value of the parameter `name`."""
@@ -67,6 +110,11 @@ class Model:
             low, high = self._limits[name]
             if low < value < high:  # the usual case, which a single solve should not wait for
                 return value
+        if name not in self._limits and self.dynare and name in self.dynare.parameters:
+            raise InputError(
+                f"{place}: {name} is left unset in {self.dynare.files[0]}, or computed from other "
+                f"parameters. To set it directly, list it under 'parameters' in {self.place}."
+            )
         if name not in self._limits:
             raise InputError(
                 f"{place}: {name!r:.60} is not a parameter of the model {self.name!r:.60}. "
@@ -106,36 +154,69 @@ class Model:
             raise InputError(f"{place}: no value for {', '.join(missing)}.")
         return complete  # type: ignore[return-value]
 
-    def matrices(self, batch: Floats) -> tuple[System, Weights]:
-        """The systems at `batch` (members, parameters), and the multipliers' weights."""
-        tape, structure = self._tape, self.structure
-        out = evaluate(tape.scalars, tape.initial, self._places, batch, tape.addresses)
-        equations = out.packed(tape.parts["equations"], len(structure.equations), -1)
-        system = System(equations, out.packed(tape.parts["shocks"], -1), len(batch))
-        weights = out.by_member(tape.parts["weights"], -1, len(structure.rows))
-        baseline, scenario = self._shock_rows
-        return system, Weights(
-            weights[..., :baseline], weights[..., baseline], weights[..., scenario]
-        )
+    def inputs(self, batch: Floats) -> tuple[Floats | None, Floats]:
+        """A Dynare file's coefficients at `batch`, and all that the graph's nodes depend on."""
+        return self.structure.linearise(batch) if self.structure.linearise else (None, batch)
 
-    def checked_matrices(self, values: Mapping[str, float]) -> tuple[System, Weights]:
+    def general_system(
+        self, coefficients: Floats | None, inputs: Floats
+    ) -> tuple[GeneralSystem, Weights]:
+        """`matrices` for the general solver, which takes any model, from what `inputs` gives."""
+        tape = self._general_tape
+        out = evaluate(tape.scalars, tape.initial, self._places, inputs, tape.addresses)
+        if coefficients is None:
+            coefficients = out.by_member(tape.parts["equations"], -1)
+        shocks = out.by_member(tape.parts["shocks"], -1)
+        return GeneralSystem.of(self.shape, coefficients, shocks), self._weights(out, tape)
+
+    def matrices(self, batch: Floats, *, general: bool = False) -> tuple[AnySystem, Weights]:
+        """The systems at `batch` (members, parameters), and the multipliers' weights.
+
+        A model in the paper's class gets the fast solver's system, unless `general` is asked for.
+        """
+        if general or not self.structure.table:
+            return self.general_system(*self.inputs(batch))
+        tape = self._fast_tape
+        out = evaluate(tape.scalars, tape.initial, self._places, batch, tape.addresses)
+        equations = out.packed(tape.parts["equations"], len(self.structure.table.equations), -1)
+        system = System(equations, out.packed(tape.parts["shocks"], -1), len(batch))
+        return system, self._weights(out, tape)
+
+    def _weights(self, out: Outputs, tape: Tape) -> Weights:
+        weights = out.by_member(tape.parts["weights"], -1, len(self.structure.rows))
+        return Weights(weights[..., :-2], weights[..., -2], weights[..., -1])
+
+    def checked_matrices(
+        self, values: Mapping[str, float], *, general: bool = False
+    ) -> tuple[AnySystem, Weights]:
         """`matrices` for one complete set of values, refusing those that make no model."""
-        system, weights = self.matrices(np.array([list(values.values())]))
+        system, weights = self.matrices(np.array([list(values.values())]), general=general)
+        parts = (
+            system.values if isinstance(system, GeneralSystem) else system.packed_equations,
+            *weights,
+        )
+        finite = math.isfinite(
+            sum(np.vdot(part, part) for part in parts)
+        )  # quick, and seldom false
+        if not finite and self.dynare:
+            changed = {name: x for name, x in values.items() if name in self.dynare.parameters}
+            if cause := self.dynare.explain(changed):
+                raise InputError(cause)
         shocks = system.shocks()
         for role, persistence in (("baseline", shocks.p_b), ("scenario", shocks.p_s)):
             if not 0 <= persistence < 1:
                 raise InputError(f"The {role} shock's persistence is {persistence}, not in [0, 1).")
         if not shocks.bound < 0:
             raise InputError(f"The bound is {shocks.bound}: it must be below the steady state, 0.")
-        parts = (system.packed_equations, *weights)
-        if not math.isfinite(sum(np.vdot(part, part) for part in parts)):  # quick, and seldom true
+        if not finite:
             self._refuse_what_is_not_finite(system, weights)
         return system, weights
 
-    def _refuse_what_is_not_finite(self, system: System, weights: Weights) -> None:
+    def _refuse_what_is_not_finite(self, system: AnySystem, weights: Weights) -> None:
         total = weights.variables.sum(axis=-1) + weights.baseline + weights.scenario
+        table = self.structure.table if isinstance(system, System) else None
         for finite, names in (
-            (system.finite_equations(), self.structure.equations),
+            (system.finite_equations(), (table or self.structure.terms).equations),
             (np.isfinite(total[0]), self.structure.multipliers),
         ):
             if not finite.all():
@@ -147,31 +228,22 @@ class Model:
 
     def along(self, nodes: list[int], batch: Floats, paths: Floats) -> Floats:
         """Series (members, nodes, quarters - 1) along paths (members, rows + 2, quarters)."""
-        members, variables, quarters = paths.shape
-        tape = assemble(
-            self.structure.graph,
-            {"series": nodes},
-            len(self.parameters),
-            variables=variables,
-            quarters=quarters + 1,
-            horizon=quarters - 1,
-        )
-        padded = np.pad(paths, ((0, 0), (0, 0), (1, 0))).reshape(members, -1)
-        out = evaluate(
-            np.concatenate([tape.scalars, tape.series]),
-            tape.initial,
-            np.concatenate([self._places, tape.path + np.arange(padded.shape[1])]),
-            np.hstack([batch, padded]),
-            (tape.addresses[:, None] + np.arange(quarters - 1)).ravel(),
-        )
-        return out.by_member(slice(None), len(nodes), quarters - 1)
+        return Series(self.structure, nodes, paths.shape[2])(self.inputs(batch)[1], paths)
+
+
+def _structure(file: ModelFile | DynareFile, place: str) -> Structure:
+    if isinstance(file, ModelFile):
+        return derive(file, place)
+    from elbpeg.language.dynare_structure import derive_dynare
+
+    return derive_dynare(file, place)
 
 
 ModelSource = Model | PathLike
 
 
 def load_model(model: ModelSource = "habits") -> Model:
-    """Load a shipped model by name ('habits', 'capital', 'indexation') or a model file by path."""
+    """Load a model file, or a shipped model: 'habits', 'capital', 'indexation' or 'medium'."""
     if isinstance(model, Model):
         return model
     if isinstance(model, str) and model in _shipped_names():

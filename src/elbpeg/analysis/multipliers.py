@@ -11,23 +11,23 @@ from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count
 from elbpeg.arrays import Floats
 from elbpeg.errors import InputError
-from elbpeg.solver.batch import EXITS, Rule, Rules
-from elbpeg.solver.failures import checked_rules
-from elbpeg.solver.stability import Stability, endless_rule, stability
+from elbpeg.solver.batch import EXITS, Responses
+from elbpeg.solver.choice import checked_responses, endless_response, stabilities
+from elbpeg.solver.stability import GeneralStability, Stability
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def impact(rule: Rule, weights: Weights) -> Floats:
-    """Definition 2: multipliers (..., durations, names), from a rule (..., durations, rows)."""
-    responses = np.einsum("...dr,...mr->...dm", rule.scenario, weights.variables)
-    return responses + weights.scenario[..., None, :]
+def impact(responses: Floats, weights: Weights) -> Floats:
+    """Definition 2: multipliers (..., durations, names), from responses (..., durations, rows)."""
+    weighted = np.einsum("...dr,...mr->...dm", responses, weights.variables)
+    return weighted + weights.scenario[..., None, :]
 
 
-def by_duration(rules: Rules, weights: Weights) -> Floats:
+def by_duration(responses: Responses, weights: Weights) -> Floats:
     """Multipliers (members, durations, names) for spells of one quarter and longer."""
-    return impact(rules.rule.at(slice(None), slice(1, None)), weights)
+    return impact(responses.scenario[:, 1:], weights)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,7 +37,7 @@ class Multipliers:
     `table` has a row for each duration and exit, and a column for each multiplier. `limit` holds
     the peg's multipliers as the duration grows without end. It is None where there is no limit, as
     when the smallest starred roots are complex. `poles` lists, for each exit, the durations L such
-    that a pole lies between L - 1 and L.
+    that a pole lies between L - 1 and L. Each spell begins in quarter `start`.
     """
 
     model: Model
@@ -46,11 +46,13 @@ class Multipliers:
     limit: dict[str, float] | None
     stability: Stability
     poles: dict[str, tuple[int, ...]]
+    start: int = 0
 
     def replace(self, /, **changes: float) -> "Multipliers":
         """Compute again with some parameters changed, as in `result.replace(eta=1)`."""
         longest = int(self.table["duration"].max())
-        return multipliers(self.parameters | changes, model=self.model, max_duration=longest)
+        values = self.parameters | changes
+        return multipliers(values, model=self.model, max_duration=longest, start=self.start)
 
     def plot(self, name: str = "output", *, ax: "Axes | None" = None) -> "Axes":
         """Draw one multiplier against the duration, for both exits."""
@@ -74,6 +76,11 @@ class Multipliers:
         limit = ""
         if self.limit:
             limit = f" The output multiplier's limit is {self.limit['output']:.6f}."
+        if isinstance(found, GeneralStability) and found.kind == "source":
+            limit = (
+                f" The scenario also acts through a root of {found.p_other:.6f}, above p^D, so "
+                "neither exit's multiplier has a limit."
+            )
         return (
             f"q = {found.q:.6f}, q* = {found.q_star:.6f}, p^D = {found.p_d:.6f}, "
             f"p_s = {found.p_s:.6f}: a {found.kind}.{limit}"
@@ -86,28 +93,34 @@ class Multipliers:
 
 
 def multipliers(
-    parameters: ParameterSource, *, model: ModelSource | None = None, max_duration: int = 20
+    parameters: ParameterSource,
+    *,
+    model: ModelSource | None = None,
+    max_duration: int = 20,
+    start: int = 0,
 ) -> Multipliers:
     """Impact multipliers for spells of 1 to `max_duration` quarters (Proposition 1, Theorem 1).
 
     The scenario shock is too small to change the duration, so neither shock's size matters.
-    `parameters` and `model` are as in `solve`.
+    `parameters` and `model` are as in `solve`. The spells begin in quarter `start`; the limit is
+    given only for those that begin on impact.
     """
     longest = check_count("max_duration", max_duration, 1)
+    start = check_count("start", start, 0)
     model, values, _ = model_and_values(parameters, model)
-    system, weights = model.checked_matrices(values)
+    system, weights = model.checked_matrices(values, general=start > 0)
     names = list(model.file.multipliers)
     tables, poles = [], {}
     for exit in EXITS:
-        rules = checked_rules(system, exit, longest)
+        found = checked_responses(system, exit, longest, start)
         with np.errstate(invalid="ignore", over="ignore"):
-            table = pd.DataFrame(by_duration(rules, weights)[0], columns=names)
+            table = pd.DataFrame(by_duration(found, weights)[0], columns=names)
         table.insert(0, "exit", exit)
         table.insert(0, "duration", np.arange(1, longest + 1))
         tables.append(table)
-        poles[str(exit)] = tuple((np.flatnonzero(rules.pivots[0, 2:] < 0) + 2).tolist())
-    endless, limit = endless_rule(system), None
+        poles[str(exit)] = tuple((np.flatnonzero(found.pivots[0, 2:] < 0) + 2).tolist())
+    endless, limit = None if start else endless_response(system), None
     if endless is not None:
-        limit = dict(zip(names, impact(endless.at(None), weights).ravel().tolist(), strict=True))
+        limit = dict(zip(names, impact(endless[None], weights).ravel().tolist(), strict=True))
     table = pd.concat(tables, ignore_index=True)
-    return Multipliers(model, values, table, limit, stability(system), poles)
+    return Multipliers(model, values, table, limit, stabilities(system)[0], poles, start)

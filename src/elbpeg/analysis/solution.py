@@ -1,8 +1,10 @@
 """Expected paths of a model at given parameters."""
 
 import warnings
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -16,8 +18,10 @@ from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.arrays import Floats
 from elbpeg.errors import InconsistentDurationWarning, InputError, PoleError
 from elbpeg.solver import paper
-from elbpeg.solver.batch import EXITS, Exit, Status, System, expected_paths
-from elbpeg.solver.failures import checked_rules, failure
+from elbpeg.solver.batch import EXITS, Exit, Status, System
+from elbpeg.solver.choice import AnySystem, expected_paths, failure
+from elbpeg.solver.failures import checked_rules
+from elbpeg.solver.general import batch as general
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,13 +51,21 @@ def as_ranges(numbers: tuple[int, ...] | list[int]) -> str:
     return ", ".join(parts) or "none"
 
 
+def quarter_column(names: Container[str]) -> str:
+    """The name of a table's first column: 'n', unless a variable has that name."""
+    name = "quarter" if "n" in names else "n"
+    while name in names:
+        name += "_"
+    return name
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution:
     """The expected path after the shocks. `start` is the first of `duration` quarters at the bound.
 
-    The spell is the shortest consistent one, unless a duration was forced. `consistent` is False
-    only for a forced duration that contradicts the rates it implies. `parameters` holds every
-    parameter's value, those taken from the model file included.
+    The spell is the shortest consistent one, and the earliest of those, unless it was forced.
+    `consistent` is False only for a forced spell that contradicts the rates it implies.
+    `parameters` holds every parameter's value, those taken from the model file included.
     """
 
     model: Model
@@ -62,26 +74,27 @@ class Solution:
     duration: int
     start: int
     consistent: bool
-    _system: System
+    _system: AnySystem
     _path: Floats
     _options: dict[str, Any]
 
-    def _table(self, values: Floats, index: str, first: int) -> pd.DataFrame:
+    def _table(self, values: Floats, index: str | None = None, first: int = 0) -> pd.DataFrame:
         model = self.model
         rows = dict(zip(model.structure.rows, values.T, strict=True))
-        names = [*model.variables, "shadow", model.baseline, model.scenario]
+        names = [*model.variables, model.shadow, model.baseline, model.scenario]
+        index = index or quarter_column(rows)
         return pd.DataFrame({index: np.arange(len(values)) + first} | {n: rows[n] for n in names})
 
     @cached_property
     def path(self) -> pd.DataFrame:
         """One row a quarter `n`: the variables, the shadow rate and the shocks, as deviations."""
-        return self._table(self._path.T, "n", 0)
+        return self._table(self._path.T)
 
     @cached_property
     def unconstrained(self) -> pd.DataFrame:
         """The path that the same shocks would give without the bound."""
         found = expected_paths(self._system, self.exit, self._path.shape[1], 0, forced=True)
-        return self._table(found.paths[0].T, "n", 0)
+        return self._table(found.paths[0].T)
 
     @property
     def bound(self) -> float:
@@ -91,14 +104,32 @@ class Solution:
     @cached_property
     def consistent_durations(self) -> tuple[int, ...]:
         """Every consistent duration of a spell that starts on impact, up to `max_duration`."""
+        if not isinstance(self._system, System):
+            return tuple(duration for start, duration in self.consistent_spells if not start)
         longest = self._options["max_duration"]
         found = expected_paths(self._system, self.exit, 1, longest, exhaustive=True)
         return tuple(np.flatnonzero(found.consistent[0]).tolist())
 
     @cached_property
+    def consistent_spells(self) -> tuple[tuple[int, int], ...]:
+        """Every consistent spell up to `max_duration` quarters long, as (start, duration).
+
+        Starts are tried up to quarter 20, or as long as the rate would be below the bound.
+        """
+        batch = np.array([list(self.parameters.values())])
+        system, _ = self.model.general_system(*self.model.inputs(batch))
+        found = general.consistent_spells(system, self.exit, self._options["max_duration"])
+        return tuple((start, duration) for start, duration in found.tolist())
+
+    @cached_property
     def markov_chain(self) -> MarkovChain:
         """The peg's L + 2 states and the absorbing zero, with their transition matrix."""
         shocks = self._system.shocks()
+        if not isinstance(self._system, System):
+            raise InputError(
+                "The Markov chain belongs to the paper's class, with one lagged variable and a "
+                "spell from impact; use `path` instead."
+            )
         if self.exit != "peg" or (self.duration == 0 and shocks.scenario):
             raise InputError("Markov states describe a spell under the peg; use `path` instead.")
         found = expected_paths(self._system, "peg", self.duration + 2, self.duration, forced=True)
@@ -116,6 +147,7 @@ class Solution:
         model, quantity = self.model, diagram_of(self.model).quantity
         calm = self.replace(**{model.scenario: 0.0}) if self.parameters[model.scenario] else self
         system, _ = model.checked_matrices(self.parameters | {model.scenario: scenario})
+        assert isinstance(system, System)
         return demand_and_supply(model, system, float(calm.path[quantity][0]), endless=endless)
 
     def replace(self, /, **changes: float) -> "Solution":
@@ -129,7 +161,9 @@ class Solution:
         names = list(self.model.variables) if variable is None else [variable]
         if not set(names) <= set(self.path.columns[1:]):
             raise InputError(f"'{variable}' is not one of {', '.join(self.path.columns[1:])}.")
-        ax = self.path.plot(x="n", y=names, ax=ax, xlabel="Quarters after the shock")
+        ax = self.path.plot(
+            x=self.path.columns[0], y=names, ax=ax, xlabel="Quarters after the shock"
+        )
         if unconstrained:
             for name, line in zip(names, ax.lines[-len(names) :], strict=True):
                 label = f"{name} without the bound"
@@ -145,11 +179,15 @@ class Solution:
     def describe_spell(self) -> str:
         """The spell and the consistent durations in words, as `elbpeg solve` reports them."""
         longest = self._options["max_duration"]
-        late = f", from quarter {self.start}" if self.start else ""
+        late, others = f", from quarter {self.start}" if self.start else "", ""
+        if not isinstance(self._system, System):
+            for start, spells in groupby(self.consistent_spells, lambda spell: spell[0]):
+                durations = as_ranges([duration for _, duration in spells])
+                others += f" From quarter {start}: {durations}." if start else ""
         return (
             f"Duration {self.duration}{late} under the {self.exit} exit"
             f"{'' if self.consistent else ' (forced, not consistent)'}. Consistent durations from "
-            f"impact, up to {longest}: {as_ranges(self.consistent_durations)}."
+            f"impact, up to {longest}: {as_ranges(self.consistent_durations)}.{others}"
         )
 
     def __repr__(self) -> str:
@@ -165,13 +203,14 @@ def solve(
     duration: int | None = None,
     horizon: int = 40,
     max_duration: int = MAX_DURATION,
+    start: int = 0,
 ) -> Solution:
     """The expected path for `horizon` quarters, at the shortest consistent duration.
 
     `parameters` is a mapping, a parameter file or an estimate's JSON. The `model` is "habits" and
     the `exit` "peg" by default. An estimate brings its own model, exit and duration in their place.
-    A `duration` forces a spell of that length from impact, with a warning if it is not consistent.
-    Failures raise a kind of `SolverError`.
+    A `duration` forces a spell of that length from quarter `start`, with a warning if it is not
+    consistent. Failures raise a kind of `SolverError`.
     """
     horizon = check_count("horizon", horizon, 1)
     longest = max_duration = check_count("max_duration", max_duration, 0)
@@ -183,16 +222,28 @@ def solve(
         duration = given.duration
     if duration is not None:
         longest = duration = check_count("duration", duration, 0)
-    system, _ = model.checked_matrices(values)
-    found = expected_paths(system, exit, horizon, longest, forced=duration is not None)
+    if check_count("start", start, 0) and not duration:
+        raise InputError("start: needs a duration, since only a forced spell has a given start.")
+    system, _ = model.checked_matrices(values, general=start > 0)
+    found = expected_paths(system, exit, horizon, longest, forced=duration is not None, start=start)
+    if found.status[0] == Status.BINDS_LATE:  # under the peg, that is beyond the paper's class
+        late, _ = model.checked_matrices(values, general=True)
+        again = expected_paths(late, exit, horizon, longest)
+        if again.status[0] == Status.SOLVED:
+            system, found = late, again
     status, path = int(found.status[0]), found.paths[0]
     if status > Status.INCONSISTENT:
-        raise failure(system, status, exit, longest)
+        raise failure(system, status, exit, longest, start)
     if not np.isfinite(path).all():
         raise PoleError(f"The path overflows at duration {longest}. Ask for a shorter spell.")
     if status == Status.INCONSISTENT:
         message = f"Duration {duration} is not consistent: it contradicts the rates it implies."
         warnings.warn(message, InconsistentDurationWarning, stacklevel=2)
-    options = {"duration": duration, "horizon": horizon, "max_duration": max_duration}
+    options = {
+        "duration": duration,
+        "horizon": horizon,
+        "max_duration": max_duration,
+        "start": start,
+    }
     spell = int(found.duration[0]), int(found.start[0])
     return Solution(model, values, exit, *spell, status == Status.SOLVED, system, path, options)

@@ -13,7 +13,7 @@ from elbpeg.estimation.identification import flat_directions, nearest_pole
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Finalists, Search
-from elbpeg.solver.batch import expected_paths
+from elbpeg.solver.choice import expected_paths
 
 SAME_OPTIMUM = 0.005
 """A start reached the best value if its Q is within this share of it."""

@@ -11,7 +11,7 @@ from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Search
-from elbpeg.solver.batch import decision_rules
+from elbpeg.solver.choice import responses
 
 SAME_FIT = 0.01
 """A change in the distance below this share of Q counts as no change."""
@@ -91,10 +91,11 @@ def nearest_pole(problem: Problem, values: Floats) -> dict[str, Any] | None:
     with np.errstate(all="ignore"):
         parts = np.array_split(batch, -(-len(batch) // 256))
         found = (
-            decision_rules(problem.model.matrices(x)[0], problem.exit, problem.duration)
-            for x in parts
+            responses(problem.model.matrices(x)[0], problem.exit, problem.duration) for x in parts
         )
-        determinant = np.concatenate([rules.pivots.prod(axis=1) + 0 * rules.q for rules in found])
+        determinant = np.concatenate(
+            [np.where(each.determinate, each.pivots.prod(axis=1), np.nan) for each in found]
+        )
         crossed = (determinant[:-1] * determinant[1:] < 0) & (shifts[1:] != 0)
     if not crossed.any():
         return None

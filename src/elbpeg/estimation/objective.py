@@ -10,7 +10,8 @@ import numpy as np
 from elbpeg.analysis.multipliers import impact
 from elbpeg.arrays import Bools, Floats
 from elbpeg.estimation.problem import Problem
-from elbpeg.solver.batch import Status, decision_rules, expected_paths
+from elbpeg.solver.batch import Status
+from elbpeg.solver.choice import expected_paths, responses
 
 _CHUNK = 512
 
@@ -73,9 +74,7 @@ def _score(problem: Problem, batch: Floats, targets: Floats) -> Scores:
     consistent = found.status == Status.SOLVED
     broken = objective.duration_weight * ~consistent
     total = distance + penalty + broken
-    rule = decision_rules(system, problem.exit, duration).rule.at(
-        slice(None), slice(duration, None)
-    )
-    multiplier = impact(rule, weights)[:, 0, list(model.file.multipliers).index("output")]
+    response = responses(system, problem.exit, duration).scenario[:, duration:]
+    multiplier = impact(response, weights)[:, 0, list(model.file.multipliers).index("output")]
     total = np.where(np.isfinite(total), total, np.inf)
     return Scores(total, distance, penalty, broken, consistent, multiplier, fitted)

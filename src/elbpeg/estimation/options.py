@@ -1,8 +1,18 @@
 """How the global search spends its effort."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from elbpeg.estimation.optimizer.multistart import Stage
+
+
+class Penalties(NamedTuple):
+    """The factors on the constraints' residuals. `SearchOptions` explains them."""
+
+    duration: float
+    margin: float
+    multiplier: float  # 0 leaves the multiplier free
+    remove_poles: bool
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ import numpy as np
 
 from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.cases import Cases
-from elbpeg.estimation.kernels.residuals import Penalties, SmoothObjective
 from elbpeg.estimation.objective import Scores, score
 from elbpeg.estimation.optimizer.multistart import explore
-from elbpeg.estimation.options import SearchOptions
+from elbpeg.estimation.options import Penalties, SearchOptions
 from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.smooth import SmoothObjective
 from elbpeg.solver.batch import CHECKED_QUARTERS
 
 SCREENED = 6

@@ -12,7 +12,8 @@ from elbpeg.arrays import Floats
 from elbpeg.estimation.diagnostics import ON_THE_BOX, parameter_status
 from elbpeg.estimation.objective import observables
 from elbpeg.estimation.problem import Problem
-from elbpeg.solver.batch import EXITS, decision_rules, expected_paths
+from elbpeg.solver.batch import EXITS
+from elbpeg.solver.choice import expected_paths, responses
 
 WIDE = 0.5
 """A parameter whose band covers more than this share of its range is not identified."""
@@ -98,8 +99,8 @@ class Bands:
 
         def compute(batch: Floats) -> Floats:
             system, weights = model.matrices(batch)
-            rules = (decision_rules(system, exit, longest) for exit in EXITS)
-            return np.hstack([by_duration(each, weights) for each in rules])
+            found = (responses(system, exit, longest) for exit in EXITS)
+            return np.hstack([by_duration(each, weights) for each in found])
 
         table = pd.DataFrame({"duration": np.tile(np.arange(longest) + 1, 2)})
         table["exit"] = np.repeat(EXITS, longest)

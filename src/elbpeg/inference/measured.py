@@ -27,7 +27,7 @@ def design(problem: Problem, forecasters: int) -> str:
     file, objective = problem.model.file, problem.objective
     settings = objective.model_dump(exclude={"model", "duration", "hold"}, exclude_defaults=True)
     parts = (
-        [*file.equations.values(), file.policy.rule, *file.nonlinear.residuals.values()],
+        [*problem.model.equations, *file.nonlinear.residuals.values()],
         sorted(settings.items()),
         problem.box.bounds,
         sorted((name, f"{value:.2g}") for name, value in objective.hold.items()),

@@ -2,18 +2,21 @@
 
 import os
 import re
-from math import inf, nextafter
+from math import inf, isfinite, nextafter
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from elbpeg.errors import InputError, ModelError
 from elbpeg.files import FORMAT_VERSION, PathLike, read_yaml
 from elbpeg.language.expressions import NAME, NUMBER
 from elbpeg.language.prior import Prior
-from elbpeg.language.values import Expression, Expressions, Label, Number, unquoted
+from elbpeg.language.values import MAX_VARIABLES, Expression, Expressions, Label, Number, unquoted
 from elbpeg.schema import Schema, suggest
+
+if TYPE_CHECKING:
+    from elbpeg.language.dynare.model import DynareModel
 
 SHIPPED = Path(__file__).parents[1] / "models" / "shipped"
 
@@ -85,13 +88,21 @@ class Parameter(Schema):
         )
 
 
-class Shock(_Section):
+class Impulse(_Section):
     name: str
-    persistence: Expression
     size: Parameter = Parameter(value=0.0)
 
 
-class ShockPair(_Section):
+class ImpulsePair(_Section):
+    baseline: Impulse
+    scenario: Impulse
+
+
+class Shock(Impulse):
+    persistence: Expression
+
+
+class ShockPair(ImpulsePair):
     baseline: Shock
     scenario: Shock
 
@@ -121,20 +132,18 @@ class Diagram(_Section):
         return self
 
 
-class ModelFile(_Section):
+class ModelEntries(_Section):
+    """What a model file has, whether it holds the equations or names a Dynare file."""
+
     format_version: int = FORMAT_VERSION
     name: Label = "model"
-    variables: list[str] = Field(min_length=2, max_length=100)
-    parameters: dict[str, Parameter] = Field(max_length=100)
+    parameters: dict[str, Parameter] = Field(default={}, max_length=MAX_VARIABLES)
     derived: Expressions = Field(default={})
-    shocks: ShockPair
-    equations: Expressions
-    policy: Policy
+    shocks: ImpulsePair
     observables: Expressions = Field(default={})
     multipliers: Expressions
     nonlinear: Nonlinear = Nonlinear()
-    diagram: Diagram | None = None
-    priors: dict[str, Prior] = Field(default={}, max_length=102)
+    priors: dict[str, Prior] = Field(default={}, max_length=MAX_VARIABLES)
 
     @field_validator("format_version")
     @classmethod
@@ -142,11 +151,6 @@ class ModelFile(_Section):
         if version != FORMAT_VERSION:
             raise ValueError(f"this elbpeg reads version {FORMAT_VERSION}; upgrade it")
         return version
-
-    @field_validator("equations", mode="before")
-    @classmethod
-    def _numbered(cls, given: Any) -> Any:
-        return {str(i): text for i, text in enumerate(given, 1)} if type(given) is list else given
 
     @field_validator("multipliers")
     @classmethod
@@ -161,8 +165,7 @@ class ModelFile(_Section):
                 )
         return given
 
-    @model_validator(mode="after")
-    def _priors_of_parameters(self) -> Self:
+    def check_priors(self) -> Self:
         for name in self.priors:
             if name not in self.all_parameters:
                 hint = suggest(name, self.all_parameters).removesuffix(".")
@@ -176,6 +179,68 @@ class ModelFile(_Section):
         return self.parameters | {shock.name: shock.size for shock in pair}
 
 
+class ModelFile(ModelEntries):
+    variables: list[str] = Field(min_length=2, max_length=MAX_VARIABLES)
+    parameters: dict[str, Parameter] = Field(max_length=MAX_VARIABLES)
+    shocks: ShockPair
+    equations: Expressions
+    policy: Policy
+    diagram: Diagram | None = None
+
+    @field_validator("equations", mode="before")
+    @classmethod
+    def _numbered(cls, given: Any) -> Any:
+        return {str(i): text for i, text in enumerate(given, 1)} if type(given) is list else given
+
+    @model_validator(mode="after")
+    def _priors_of_parameters(self) -> Self:
+        return self.check_priors()
+
+
+class DynarePolicy(_Section):
+    """What is left out is taken from the Dynare file, where it is evident there."""
+
+    rate: str | None = None
+    bound: Expression | None = None
+    exit_persistence: Expression | None = None
+    equation: Label | None = None
+
+
+class DynareFile(ModelEntries):
+    """The lines beside a Dynare file. Once read, `parameters` has that file's too."""
+
+    dynare: Label
+    policy: DynarePolicy = DynarePolicy()
+    _model: "DynareModel" = PrivateAttr()
+
+    @property
+    def model(self) -> "DynareModel":
+        return self._model
+
+    def with_model(self, model: "DynareModel") -> Self:
+        """Each parameter that the Dynare file sets to a number gets that as its value."""
+        parts = [self.derived, self.observables, self.multipliers, *dict(self.nonlinear).values()]
+        texts = [text for part in parts for text in part.values()]
+        texts += filter(None, [self.policy.bound, self.policy.exit_persistence])
+        used = re.findall(NAME, " ".join(texts))
+        for name in self.parameters:
+            if name not in model.parameters and name not in used:
+                hint = suggest(name, model.parameters).removesuffix(".")
+                raise ValueError(f"parameters: {self.dynare} has no parameter '{name}'. {hint}")
+        parameters = {}
+        for name, value in model.parameters.items():
+            item = self.parameters.get(name)
+            if item and item.value is None and isfinite(value):
+                low, high = item.limits()
+                item = item.model_copy(update={"value": value if low <= value <= high else None})
+            elif not item and name in model.adjustable:
+                item = Parameter(value=value)
+            parameters |= {name: item} if item else {}
+        whole = self.model_copy(update={"parameters": self.parameters | parameters})
+        whole._model = model
+        return whole.check_priors()
+
+
 def locate(model: PathLike) -> Path:
     """The file of a shipped model, or else the path as given."""
     shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.yaml"))}
@@ -185,13 +250,44 @@ def locate(model: PathLike) -> Path:
     return path
 
 
-def model_files(model: PathLike) -> list[Path]:
-    """Every file that the model is read from, its own first."""
-    return [locate(model)]
+def is_dynare(path: PathLike) -> bool:
+    return Path(path).suffix.lower() in (".mod", ".dyn")
 
 
-def read_model_file(path: Path) -> ModelFile:
+def _read_entries(path: Path) -> ModelFile | DynareFile:
+    if is_dynare(path):
+        raise ModelError(
+            f"{path}: a Dynare file does not say which is the rate or the scenario. Give a YAML "
+            f"file beside it, with lines such as 'dynare: {path.name}', 'policy: {{rate: r, bound: "
+            "-1}', 'shocks: {baseline: {name: eb}, scenario: {name: eg}}' and 'multipliers: "
+            "{output: y}'."
+        )
     try:
-        return ModelFile.check(read_yaml(path), str(path))
+        content = read_yaml(path)
+        return (DynareFile if "dynare" in content else ModelFile).check(content, str(path))
     except InputError as error:
         raise ModelError(str(error).replace("\n", " ")) from None
+
+
+def model_files(model: PathLike) -> list[Path]:
+    """Every file that the model is read from, its own first."""
+    file = _read_entries(path := locate(model))
+    if isinstance(file, ModelFile):
+        return [path]
+    from elbpeg.language.dynare.macros import dynare_files
+
+    return [path, *dynare_files(path.parent / file.dynare)]
+
+
+def read_model_file(path: Path) -> ModelFile | DynareFile:
+    file = _read_entries(path)
+    if isinstance(file, ModelFile):
+        return file
+    from elbpeg.language.dynare.model import read_dynare
+
+    model = read_dynare(path.parent / file.dynare)
+    try:
+        named = {} if "name" in file.model_fields_set else {"name": path.stem}
+        return file.model_copy(update=named).with_model(model)
+    except ValueError as error:
+        raise ModelError(f"{path}: {error}{'' if str(error).endswith('?') else '.'}") from None

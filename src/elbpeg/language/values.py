@@ -7,6 +7,9 @@ from pydantic import BeforeValidator, Field
 
 from elbpeg.language.expressions import NUMBER
 
+MAX_VARIABLES = 2000
+"""The limit on a model's variables, and on its equations and its parameters."""
+
 
 def _as_text(value: object) -> object:
     return str(value) if type(value) in (int, float) else value
@@ -20,5 +23,5 @@ def unquoted(value: object) -> object:
 
 Expression = Annotated[str, BeforeValidator(_as_text), Field(max_length=5000)]
 Label = Annotated[str, BeforeValidator(_as_text)]
-Expressions = Annotated[dict[Label, Expression], Field(max_length=200)]
+Expressions = Annotated[dict[Label, Expression], Field(max_length=MAX_VARIABLES)]
 Number = Annotated[float, Field(strict=True), BeforeValidator(unquoted)]

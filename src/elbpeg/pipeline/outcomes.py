@@ -99,7 +99,7 @@ def _long_spells(fitted: Fitted, longest: int) -> dict[str, Any]:
 
 
 def _diagram(fitted: Fitted) -> dict[str, Any] | None:
-    problem, diagram = fitted.problem, fitted.problem.model.file.diagram
+    problem, diagram = fitted.problem, fitted.problem.model.diagram
     if diagram is None:
         return None
     with warnings.catch_warnings():  # the estimate's diagnostics have said so

@@ -11,9 +11,10 @@ import numpy as np
 
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.solver.kernels.entries import solve_paths, solve_rules
-from elbpeg.solver.kernels.recursion import BASELINE, LAG, POLICY, SCENARIO, Shocks
+from elbpeg.solver.kernels.recursion import BASELINE, LAG, POLICY, SCENARIO
 from elbpeg.solver.kernels.recursion import CHECKED_QUARTERS as CHECKED_QUARTERS
 from elbpeg.solver.kernels.recursion import POLE_TOLERANCE as POLE_TOLERANCE
+from elbpeg.solver.kernels.recursion import Shocks as Shocks
 from elbpeg.solver.kernels.spells import DURATION, START, STATUS
 from elbpeg.solver.kernels.spells import Status as Status
 
@@ -69,6 +70,14 @@ class Regime(NamedTuple):
     lag: Floats  # (batch, n)
 
 
+class Responses(NamedTuple):
+    """The response on impact to a unit of the scenario shock, by the spell's duration from 0 on."""
+
+    scenario: Floats  # (batch, L + 1, rows)
+    pivots: Floats  # (batch, L + 1), zero at a pole
+    determinate: Bools
+
+
 class Rules(NamedTuple):
     """What a backward recursion finds, for each member of a batch."""
 
@@ -78,6 +87,10 @@ class Rules(NamedTuple):
     pivots: Floats  # (batch, L + 1), zero at a pole
     q: Floats  # nan where the model is not determinate
     invertible: Bools  # whether the paper's A0 and A0* are
+
+    @property
+    def responses(self) -> Responses:
+        return Responses(self.rule.scenario, self.pivots, ~np.isnan(self.q))
 
 
 class Paths(NamedTuple):

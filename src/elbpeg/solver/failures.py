@@ -3,6 +3,7 @@
 import numpy as np
 
 from elbpeg import errors
+from elbpeg.arrays import Floats
 from elbpeg.solver.batch import POLE_TOLERANCE, Exit, Rules, Status, System, decision_rules
 from elbpeg.solver.roots import roots
 
@@ -29,16 +30,21 @@ def failure(system: System, status: int, exit: Exit, longest: int) -> errors.Sol
             f"The model is explosive: no root inside the unit circle brings the lagged variable "
             f"back (moduli {listed}). Lower that variable's own persistence."
         )
+    return spell_failure(status, exit, longest, rules.pivots[0])
+
+
+def spell_failure(status: int, exit: Exit, longest: int, pivots: Floats) -> errors.SolverError:
+    """The named error of a model that is determinate off the bound."""
     if status == Status.POLE:
-        duration = np.argmin(np.abs(rules.pivots[0]) > POLE_TOLERANCE)
+        duration = np.argmin(np.abs(pivots) > POLE_TOLERANCE)
         return errors.PoleError(
             f"The equations are singular at duration {duration} under the {exit} exit: these "
             "parameters sit on a pole. Move one, such as the scenario's persistence, a little."
         )
     if status == Status.BINDS_LATE:
         return errors.LateBindingError(
-            "The bound binds only after impact, where the peg is not defined. Use the Taylor exit, "
-            "or a shock large enough to reach the bound on impact."
+            "The bound binds only after impact, and no such spell is consistent under the peg. "
+            "Use the Taylor exit, or a shock large enough to reach the bound on impact."
         )
     if status == Status.STILL_BINDING:
         return errors.StillBindingError(

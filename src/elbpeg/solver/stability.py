@@ -33,6 +33,25 @@ class Stability:
         return "sink" if self.p_s < self.p_d else "saddle"
 
 
+@dataclass(frozen=True)
+class GeneralStability(Stability):
+    """With many lags, `q` and `q_star` are the largest moduli among the roots that stand for them.
+
+    `p_other` is the largest root but `p_s` through which the scenario acts, and `decays_at_p_s`
+    says whether `p_s` is one of them.
+    """
+
+    p_other: float = 0.0
+    decays_at_p_s: bool = True
+
+    @property
+    def kind(self) -> str:
+        """Also 'source', where neither exit's multiplier converges, as `p_other` exceeds p^D."""
+        if self.p_d is not None and self.p_other >= self.p_d:
+            return "source"
+        return super().kind if self.decays_at_p_s or self.p_d is None else "sink"
+
+
 def stabilities(system: System) -> list[Stability]:
     """The stability of each member of a batch of determinate models.
 

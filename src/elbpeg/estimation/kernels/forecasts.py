@@ -37,7 +37,8 @@ class CompiledModel(NamedTuple):
 def compile_model(problem: Problem, checked: int = 0) -> CompiledModel:
     """Lay a problem out, with a path that goes on for `checked` quarters after the exit or more."""
     structure, targets = problem.model.structure, problem.targets
-    table, names = np.array(structure.table), [problem.keys[i].variable for i in targets]
+    assert structure.table
+    table, names = np.array(structure.table.nodes), [problem.keys[i].variable for i in targets]
     groups = {
         "coefficients": table.ravel().tolist(),
         "shocks": structure.shocks,

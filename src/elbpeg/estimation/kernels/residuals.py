@@ -1,8 +1,4 @@
-"""The objective as a least-squares problem in the unit box, which the optimizer can follow.
-
-The residuals are the weighted gaps to the forecasts, the weighted non-linear errors, the gap to a
-required multiplier, and last four inequalities that make the duration consistent.
-"""
+"""The residuals of `estimation.smooth` for a model in the paper's class, compiled."""
 
 from typing import NamedTuple
 
@@ -12,7 +8,6 @@ from elbpeg._simd.algebra import exp
 from elbpeg._simd.lanes import Lanes, lanes, larger, spread
 from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.box import STRETCH
-from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.kernels.forecasts import (
     CompiledModel,
     compile_model,
@@ -21,20 +16,11 @@ from elbpeg.estimation.kernels.forecasts import (
     solve,
 )
 from elbpeg.estimation.optimizer.kernels.levenberg_marquardt import LeastSquares
-from elbpeg.estimation.optimizer.multistart import Descents
+from elbpeg.estimation.options import Penalties
 from elbpeg.estimation.problem import Problem
 from elbpeg.solver.kernels.recursion import violation
 
-_INEQUALITIES = 4
-
-
-class Penalties(NamedTuple):
-    """The factors on the constraints' residuals. `SearchOptions` explains them."""
-
-    duration: float
-    margin: float
-    multiplier: float  # 0 leaves the multiplier free
-    remove_poles: bool
+INEQUALITIES = 4
 
 
 class _Residuals(NamedTuple):
@@ -84,50 +70,23 @@ def _residuals(problem: _Residuals, point: Lanes, data: Lanes, out: Lanes) -> No
 
     # The quarters on either side of the exit bind most often, so each has a row to itself.
     edges = (0, end - 1, end, end + 1, model.quarters - 1)
-    for k in range(_INEQUALITIES):
+    for k in range(INEQUALITIES):
         worst = violation(path, n, shocks.bound, k < 2, edges[k], edges[k + 1])
         out[row + 1 + k] = (larger(worst, -1e6) + penalties.margin) * penalties.duration
 
 
-_LEAST_SQUARES = LeastSquares(_Residuals, _residuals, _INEQUALITIES)
+LEAST_SQUARES = LeastSquares(_Residuals, _residuals, INEQUALITIES)
 
 
-class SmoothObjective:
-    """Q with the size of the duration's violation in place of its indicator.
-
-    The violation is measured over `checked` quarters after the exit, or more.
-    """
-
-    def __init__(self, problem: Problem, checked: int = 0) -> None:
-        box, self._targets = problem.box, problem.targets
-        at = box.coordinates
-        self._residuals = _Residuals(
-            model=compile_model(problem, checked),
-            sources=np.column_stack([box.columns, at, box.logarithmic[at]]),
-            spans=np.column_stack([box.offset[at], box.slope[at]]),
-            stretch=STRETCH,
-            weights=np.sqrt(problem.weights[self._targets]),
-            error_quarters=problem.error_quarters,
-            error_weight=float(np.sqrt(problem.objective.euler_weight)),
-            penalties=Penalties(0.0, 0.0, 0.0, False),
-        )
-        errors = len(problem.errors) * problem.error_quarters
-        self._rows = len(self._targets) + errors + 1 + _INEQUALITIES
-
-    def descend(
-        self,
-        cases: Cases,
-        penalties: Penalties,
-        tolerance: float,
-        case: Ints,
-        points: Floats,
-        damping: Floats | float,
-        iterations: int,
-    ) -> Descents:
-        """Descend from points (starts, free), each on its `case`."""
-        required = np.nan_to_num(cases.multipliers)
-        data = np.column_stack([cases.medians[:, self._targets], required, cases.held])
-        problem = self._residuals._replace(penalties=penalties)
-        return _LEAST_SQUARES.minimize(
-            problem, self._rows, data, case, points, damping, iterations, tolerance
-        )
+def compile_residuals(problem: Problem, checked: int) -> _Residuals:
+    box, at = problem.box, problem.box.coordinates
+    return _Residuals(
+        model=compile_model(problem, checked),
+        sources=np.column_stack([box.columns, at, box.logarithmic[at]]),
+        spans=np.column_stack([box.offset[at], box.slope[at]]),
+        stretch=STRETCH,
+        weights=np.sqrt(problem.weights[problem.targets]),
+        error_quarters=problem.error_quarters,
+        error_weight=float(np.sqrt(problem.objective.euler_weight)),
+        penalties=Penalties(0.0, 0.0, 0.0, False),
+    )

@@ -17,7 +17,7 @@ from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.inference.posterior.convergence import convergence
-from elbpeg.inference.posterior.kernels.densities import LogDensities
+from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import draw_prior, run
 from elbpeg.inference.posterior.settings import Sampler
@@ -47,7 +47,7 @@ def simulate_posterior(
         truth = values[[rng.integers(len(values))]]
     else:
         world = truths
-        truth = world.parameters(draw_prior(world, LogDensities(world), rng, 1)[0])
+        truth = world.parameters(draw_prior(world, log_densities(world), rng, 1)[0])
     true, targets = score(world.problem, truth, world.problem.medians), posed.problem.targets
     noise = np.linalg.cholesky(posed.covariance) @ rng.standard_normal(len(targets))
     survey = posed.with_medians(true.fitted[0, targets] + noise, int(rng.integers(2**62)))

@@ -143,16 +143,23 @@ class BayesianProblem:
         return drawn[answered] - drawn[answered].mean(axis=0)
 
     @property
+    def whitening(self) -> Floats:
+        """The inverse of the covariance's Cholesky factor."""
+        return np.ascontiguousarray(np.linalg.inv(np.linalg.cholesky(self.covariance)))
+
+    @property
     def log_constant(self) -> float:
         """The log likelihood of a perfect fit: the normal density's constant."""
         return float(-np.linalg.slogdet(2 * np.pi * self.covariance).logabsdet / 2)
 
     def parameters(self, points: Floats) -> Floats:
         """Parameter vectors (members, parameters) at the sampler's points (members, free)."""
-        values = np.column_stack(
-            [m.values(u) for m, u in zip(self.marginals, points.T, strict=True)]
-        )
-        batch = np.tile(self.problem.box.held, (len(points), 1))
+        pairs = zip(self.marginals, points.T, strict=True)
+        return self.with_held(np.column_stack([marginal.values(u) for marginal, u in pairs]))
+
+    def with_held(self, values: Floats) -> Floats:
+        """Whole parameter vectors, from the `values` (members, free) of the free parameters."""
+        batch = np.tile(self.problem.box.held, (len(values), 1))
         batch[:, self.columns] = values[:, self.coordinates]
         return batch
 

@@ -12,7 +12,7 @@ from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.inference.posterior import smc
-from elbpeg.inference.posterior.kernels.densities import LogDensities
+from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.settings import Assumptions, Sampler
 
@@ -39,7 +39,7 @@ class Run:
 
 
 def draw_prior(
-    posed: BayesianProblem, densities: LogDensities, rng: np.random.Generator, size: int
+    posed: BayesianProblem, densities: smc.LogDensities, rng: np.random.Generator, size: int
 ) -> tuple[Floats, float]:
     """Points from the prior, given the support; and the share of the prior that lies there."""
     kept: list[Floats] = []
@@ -74,7 +74,7 @@ def run(
     progress: Callable[[float], object] = float,
 ) -> Run:
     """Run number `index`. `progress` is told each share of it that is done."""
-    (rng,), densities = streams(posed.seed, Purpose.POSTERIOR, [index]), LogDensities(posed)
+    (rng,), densities = streams(posed.seed, Purpose.POSTERIOR, [index]), log_densities(posed)
     prior, support = draw_prior(posed, densities, rng, smc.KEPT * sampler.particles)
     prior_draws = as_draws(posed, prior)
     # Equations that are singular at all parameters get the solver's own message.

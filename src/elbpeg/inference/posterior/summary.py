@@ -14,7 +14,7 @@ from elbpeg.inference.posterior.evidence import LogEvidence, log_evidence
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run
 from elbpeg.inference.posterior.settings import LEVEL, Assumptions
-from elbpeg.solver.stability import stabilities
+from elbpeg.solver.choice import stabilities
 
 TAIL = 0.025
 """A posterior median is far in its prior's tail if less of the prior than this lies beyond it."""
@@ -68,10 +68,11 @@ def parameter_table(
 
 
 def stability_probabilities(posed: BayesianProblem, draws: pd.DataFrame) -> dict[str, float]:
-    """The shares of the draws that are a sink, a saddle and a reversal."""
+    """The shares of the draws that are a sink, a saddle and a reversal, and if any a source."""
     system, _ = posed.model.matrices(draws[list(posed.model.parameters)].to_numpy(float))
-    counts = Counter(found.kind for found in stabilities(system))
-    return {kind: counts[kind] / len(draws) for kind in ("sink", "saddle", "reversal")}
+    counts = Counter(dict.fromkeys(("sink", "saddle", "reversal"), 0))
+    counts.update(found.kind for found in stabilities(system))
+    return {kind: count / len(draws) for kind, count in counts.items()}
 
 
 def fit_check(posed: BayesianProblem, draws: pd.DataFrame) -> tuple[pd.DataFrame, float]:

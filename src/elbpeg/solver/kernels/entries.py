@@ -131,7 +131,7 @@ def solve_paths(
         allocate(longest + 1, rows, 4, filled=False),
         allocate(longest + 1, filled=False),
         allocate(longest + CHECKED_QUARTERS + 1, rows, 4, filled=False),
-        allocate((rows + 2) * (1 + max(longest + CHECKED_QUARTERS, quarters)), filled=False),
+        allocate((rows + 2) * (1 + quarters), filled=False),
     )
     out, spells = allocate(blocks, rows + 2, quarters, filled=False), allocate(blocks, longest + 4)
     path_solver(equations, shocks, options, work, out, spells)

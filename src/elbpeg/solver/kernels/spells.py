@@ -2,9 +2,10 @@
 
 A spell's last quarter and the one after it follow from the impact values by a product of rules,
 which grows by one factor as the spell lengthens. Only a spell that those two quarters do not
-already contradict is simulated and checked in full.
+already contradict is checked in full.
 """
 
+import math
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -20,7 +21,6 @@ from elbpeg.solver.kernels.recursion import (
     Shocks,
     simulate,
     step_back,
-    violation,
 )
 
 
@@ -72,7 +72,10 @@ def _value(row: Lanes, x: Lanes, baseline: Lanes, scenario: Lanes, policy: Lanes
 
 @kernel
 def _may_end(last: _LastQuarter, rules: Lanes, n: int, shocks: Shocks, peg: bool) -> Lanes:
-    """False where the spell's last quarter or the next one clearly contradicts its regime."""
+    """False where the spell's last quarter or the next one clearly contradicts its regime.
+
+    Also False once the path overflows, or every longer spell would be checked in full.
+    """
     baseline, scenario, one = last.last_baseline, last.last_scenario, spread(1.0)
     x = last.baseline * shocks.baseline + last.scenario * shocks.scenario + last.policy
     shadow = _value(rules[1, n + 1], x, baseline, scenario, one)
@@ -80,46 +83,52 @@ def _may_end(last: _LastQuarter, rules: Lanes, n: int, shocks: Shocks, peg: bool
     wedge = shocks.p_s * (shocks.bound - shadow) if peg else spread(0.0)
     rate = _value(rules[0, n], x, baseline * shocks.p_b, scenario * shocks.p_s, wedge)
     slack = _SLACK * (abs(shocks.bound) + abs(shadow) + abs(rate))
-    return ~((shadow > shocks.bound + slack) | (rate < shocks.bound - slack))
+    return (shadow <= shocks.bound + slack) & (rate >= shocks.bound - slack) & (slack < math.inf)
 
 
 @kernel
-def last_breach(free: Lanes, n: int, shocks: Shocks, peg: bool, path: Lanes, end: int) -> Lanes:
-    """The last checked quarter from `end` on in which the rate is below the bound, or -1.
+def check(rules: Lanes, n: int, shocks: Shocks, peg: bool, start: int) -> tuple[Lanes, Lanes]:
+    """Where a spell is consistent up to its exit, and the last quarter after it with a breach.
 
-    `free` is the rule off the bound. The rate depends on no other row than x, so only these two
-    are carried so far.
+    That quarter is -1 where the rate stays at or above the bound. The rates depend on no other row
+    than x, so only these are carried.
     """
-    baseline, scenario, breach = path[-2, end + 1], path[-1, end + 1], spread(-1.0)
-    x, bound = path[0, end] if end > 0 else spread(0.0), shocks.bound
-    wedge = shocks.p_s * (bound - path[n + 1, end]) if peg and end > 0 else spread(0.0)
+    end, bound, one = len(rules) - 1, shocks.bound, spread(1.0)
+    baseline, scenario, binds = shocks.baseline, shocks.scenario, one > 0.0
+    x = wedge = spread(0.0)
+    for t in range(end):
+        rule = rules[end - t]
+        slack = _value(rule[n if t < start else n + 1], x, baseline, scenario, one) - bound
+        binds &= slack >= 0.0 if t < start else slack <= 0.0
+        if not anywhere(binds):
+            return binds, spread(float(end))
+        wedge = -shocks.p_s * slack if peg else wedge
+        x = _value(rule[0], x, baseline, scenario, one)
+        baseline, scenario = baseline * shocks.p_b, scenario * shocks.p_s
+    free, breach = rules[0], spread(-1.0)
     for t in range(end, end + CHECKED_QUARTERS):
         breach = where(_value(free[n], x, baseline, scenario, wedge) >= bound, breach, t)
         x = _value(free[0], x, baseline, scenario, wedge)
         baseline, scenario, wedge = baseline * shocks.p_b, scenario * shocks.p_s, wedge * shocks.p_s
-    return breach
-
-
-@kernel
-def _check(
-    rules: Lanes, n: int, shocks: Shocks, peg: bool, start: int, memory: Lanes, out: Lanes
-) -> tuple[Lanes, Lanes, Lanes]:
-    """A spell's path, where it is consistent up to its exit, and the last breach after it."""
-    end, bound = len(rules) - 1, shocks.bound
-    path = table_at(memory, 0, len(out), 1 + max(end + 1, out.shape[1]))
-    simulate(rules, n, shocks, peg, path)
-    binds = violation(path, n, bound, False, 0, start) <= 0.0
-    binds &= violation(path, n, bound, True, start, end) <= 0.0
-    return path, binds, last_breach(rules[0], n, shocks, peg, path, end)
+    return binds, breach
 
 
 @kernel
 def _record(
-    chosen: Lanes, status: Lanes, duration: int, start: int, path: Lanes, out: Lanes, spell: Lanes
+    chosen: Lanes,
+    status: Lanes,
+    rules: Lanes,
+    start: int,
+    model: tuple[int, Shocks, bool],
+    results: tuple[Lanes, Lanes, Lanes],
 ) -> None:
+    """Keep the spell of these `rules`, and its path, in the `chosen` lanes."""
     if anywhere(chosen):
+        (n, shocks, peg), (memory, out, spell) = model, results
+        path = table_at(memory, 0, len(out), 1 + out.shape[1])
+        simulate(rules, n, shocks, peg, path)
         spell[STATUS] = where(chosen, status, spell[STATUS])
-        spell[DURATION] = where(chosen, duration, spell[DURATION])
+        spell[DURATION] = where(chosen, len(rules) - 1 - start, spell[DURATION])
         spell[START] = where(chosen, start, spell[START])
         for i in range(out.shape[0]):
             for t in range(out.shape[1]):
@@ -147,6 +156,8 @@ def shortest_spell(
     waiting = regular = abs(q) < 1.0
     spell[STATUS] = where(regular, Status.NO_DURATION.value, Status.NOT_DETERMINATE.value)
     last, latest = _LastQuarter(one, zero, zero, zero, shocks.baseline, shocks.scenario), zero
+    impact = _value(rules[0, n], zero, shocks.baseline, shocks.scenario, zero)
+    model, results = (n, shocks, peg), (memory, out, spell)
     for duration in range(longest + 1):
         regular &= abs(pivots[duration]) > POLE_TOLERANCE
         spell[STATUS] = where(waiting & ~regular, Status.POLE.value, spell[STATUS])
@@ -158,21 +169,21 @@ def shortest_spell(
         if duration == longest:
             candidate = regular
         elif duration == 0:
-            impact = _value(rules[0, n], zero, shocks.baseline, shocks.scenario, zero)
             candidate = regular & ~(impact < bound * (1 + _SLACK))
         else:
             candidate = regular & _may_end(last, rules, n, shocks, peg)
         if anywhere(candidate if exhaustive else candidate & waiting):
-            path, binds, breach = _check(rules[: duration + 1], n, shocks, peg, 0, memory, out)
+            binds, breach = check(rules[: duration + 1], n, shocks, peg, 0)
             fits = candidate & binds & (breach < 0.0)
             spell[START + 1 + duration] = where(fits if exhaustive else fits & waiting, 1.0, 0.0)
             status = where(fits, solved, Status.INCONSISTENT.value)
-            _record(waiting if forced else waiting & fits, status, duration, 0, path, out, spell)
+            chosen = waiting if forced else waiting & fits
+            _record(chosen, status, rules[: duration + 1], 0, model, results)
             if forced:
                 break
             waiting &= ~fits
             if duration == 0:
-                latest = where(path[n, 1] >= bound, breach, 0.0)
+                latest = where(impact >= bound, breach, 0.0)
             if duration == longest:
                 status = where(binds, Status.STILL_BINDING.value, spell[STATUS])
                 if peg:
@@ -193,14 +204,12 @@ def shortest_spell(
                 if duration < longest:
                     candidate &= _may_end(late_last, rules, n, shocks, peg)
                 if anywhere(candidate):
-                    path, binds, breach = _check(
-                        delayed[: end + 1], n, shocks, peg, start, memory, out
-                    )
+                    binds, breach = check(delayed[: end + 1], n, shocks, peg, start)
                     binds &= candidate
                     if duration == longest:
                         spell[STATUS] = where(binds, Status.STILL_BINDING.value, spell[STATUS])
                     fits = binds & (breach < 0.0)
-                    _record(fits, solved, duration, start, path, out, spell)
+                    _record(fits, solved, delayed[: end + 1], start, model, results)
                     waiting &= ~fits
                 start += 1
         if not (exhaustive or anywhere(waiting)):

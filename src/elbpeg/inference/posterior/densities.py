@@ -1,0 +1,47 @@
+"""The log prior and the log likelihood of the sampler's points, under either solver."""
+
+import numpy as np
+
+from elbpeg.arrays import Floats
+from elbpeg.estimation.general import Forecaster
+from elbpeg.inference.posterior.kernels.densities import FastDensities
+from elbpeg.inference.posterior.kernels.priors import compile_priors, log_priors
+from elbpeg.inference.posterior.problem import BayesianProblem
+from elbpeg.inference.posterior.smc import LogDensities
+from elbpeg.solver.batch import Status
+
+_CHUNK = 1024
+
+
+class GeneralDensities:
+    """As `FastDensities`, for any model."""
+
+    def __init__(self, posed: BayesianProblem) -> None:
+        self._posed, self._priors = posed, compile_priors(posed.marginals)
+        self._forecaster = Forecaster(posed.problem)
+        self._whitening, self._constant = posed.whitening, posed.log_constant
+
+    def __call__(self, points: Floats) -> tuple[Floats, Floats]:
+        out, likelihood = (
+            np.empty((len(points), points.shape[1] + 1)),
+            np.full(len(points), -np.inf),
+        )
+        log_priors(self._priors, np.ascontiguousarray(points), out)
+        possible = np.flatnonzero(out[:, -1] > -np.inf)
+        for first in range(0, len(possible), _CHUNK):
+            rows = possible[first : first + _CHUNK]
+            likelihood[rows] = self._likelihood(self._posed.with_held(out[rows]))
+        return np.where(likelihood > -np.inf, out[:, -1], -np.inf), likelihood
+
+    def _likelihood(self, batch: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            found = self._forecaster(batch)
+            whitened = np.einsum("ij,mj->mi", self._whitening, found.targets - self._posed.medians)
+            distance = np.einsum("mi,mi->m", whitened, whitened)
+        inside = (found.paths.status == Status.SOLVED) & found.system.valid & (distance < np.inf)
+        return np.where(inside, self._constant - distance / 2, -np.inf)
+
+
+def log_densities(posed: BayesianProblem) -> LogDensities:
+    """The result works in memory of its own, so each thread needs one."""
+    return FastDensities(posed) if posed.model.structure.table else GeneralDensities(posed)

@@ -1,0 +1,1 @@
+"""The fast recursion, compiled. docs/explanation/recursion.md derives it from the paper's chain."""
