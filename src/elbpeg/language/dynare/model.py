@@ -1,6 +1,7 @@
 """A Dynare model that has been read, and its linearisation at any parameters."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -73,6 +74,20 @@ class DynareModel:
         self.notes = tuple(notes)
         if self._complete and (cause := failed_check(system, np.array(graph.values))):
             raise ModelError(cause)
+
+    @cached_property
+    def adjustable(self) -> frozenset[str]:
+        """The parameters that can be changed, and that do not follow from others."""
+        system, graph = self._system, self._system.graph
+        own, decisive = set(system.assigned.values()), graph.ancestors(list(self._decisive))
+        return frozenset(
+            name
+            for name, node in system.assigned.items()
+            if math.isfinite(graph.values[node])
+            and name not in system.computed
+            and node not in decisive
+            and own.intersection(graph.ancestors([node])) == {node}
+        )
 
     def linearisation(self, changed: Sequence[str]) -> Callable[[Floats], Linearised]:
         """A function from values (members, len(changed)) to each member's linearisation.
