@@ -227,7 +227,7 @@ class DynareFile(ModelEntries):
             if name not in model.parameters and name not in used:
                 hint = suggest(name, model.parameters).removesuffix(".")
                 raise ValueError(f"parameters: {self.dynare} has no parameter '{name}'. {hint}")
-        parameters = {}
+        parameters: dict[str, Parameter] = {}
         for name, value in model.parameters.items():
             item = self.parameters.get(name)
             if item and item.value is None and isfinite(value):

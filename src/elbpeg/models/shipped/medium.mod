@@ -53,10 +53,3 @@ model(linear);
 [name='premium']    xi = p_b * xi(-1) + e_xi;
 [name='spending']   g = p_s * g(-1) + e_g;
 end;
-
-shocks;
-var e_xi; stderr 1;
-var e_g; stderr 1;
-end;
-
-stoch_simul(order=1, irf=20, nograph);

@@ -57,7 +57,7 @@ class GeneralSystem:
 
     def finite_equations(self) -> Bools:
         """For each equation of the first member, whether all its coefficients are finite."""
-        return np.isfinite(self.matrices()).all(axis=(0, 2))
+        return np.asarray(np.isfinite(self.matrices()).all(axis=(0, 2)))
 
     def matrices(self, member: int = 0) -> Matrices:
         return self.shape.equations.matrices(self.values[member])

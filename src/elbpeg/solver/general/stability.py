@@ -66,7 +66,7 @@ def _analyse(system: GeneralSystem, member: int) -> tuple[GeneralStability, Root
     if not q_star < p_d * (1 - 1e-9):
         return GeneralStability(q, None, None, p_s), beyond
 
-    own = pencil(matrices, blocks.sources).roots() if len(blocks.sources) else np.zeros(0)
+    own = pencil(matrices, blocks.sources).roots() if len(blocks.sources) else beyond[:0]
     own = own[stable(own)]
     others = np.delete(own, np.flatnonzero(np.abs(own - p_s) < _SAME)[:1])
     p_other = float(np.abs(others).max(initial=0))

@@ -60,7 +60,7 @@ def lay_out(
 
     a = len(lagged) + len(forward)
     possible, masks = new_matrix(equations.size, a + BOUND + 1), new_matrix(3, a + BOUND + 1)
-    possible[:, : a + BOUND] = depends[np.ix_(order, [*lagged, *forward, *inputs])]
+    possible[:, : a + BOUND] = depends[order][:, [*lagged, *forward.tolist(), *inputs]]
     masks[LAGGED, : len(lagged)] = masks[FORWARD, len(lagged) : a] = 1.0
     masks[SCALE] = masks[LAGGED] / UNIT_ROOT + masks[FORWARD] * UNIT_ROOT
     return Layout(

@@ -1,0 +1,2 @@
+# The other parameters keep their values in medium.mod.
+e_xi: -3
