@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import elbpeg
 from elbpeg.errors import InputError
+from elbpeg.language.model_file import SHIPPED
 
 DYNARE = Path(os.environ.get("ELBPEG_DYNARE", "/usr/lib/dynare/matlab"))
 LATE_ENTRY = Path(__file__).parents[1] / "reference" / "occbin" / "late_entry.yaml"
@@ -42,8 +43,9 @@ def compare(tmp_path):
         reason = f"needs octave-cli, and Dynare in {DYNARE} or where ELBPEG_DYNARE points"
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
 
-    def run(parameters, **options):
-        (tmp_path / "exported.mod").write_text(elbpeg.to_dynare(parameters, **options), "ascii")
+    def run(parameters, text=None, **options):
+        text = text or elbpeg.to_dynare(parameters, **options)
+        (tmp_path / "exported.mod").write_text(text, "ascii")
         command = ["octave-cli", "--norc", "--path", DYNARE, "--eval", "dynare exported"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
         assert (tmp_path / "exported.csv").is_file(), done.stdout + done.stderr
@@ -51,13 +53,14 @@ def compare(tmp_path):
         ours = elbpeg.solve(parameters, exit="taylor", **options)
         assert ours.duration > 0
         assert list(theirs) == list(ours.path)
-        assert_allclose(ours.path, theirs, rtol=0, atol=1e-8)
+        assert_allclose(ours.path, theirs, rtol=0, atol=1e-9)
+        return ours
 
     return run
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("model", ["habits", "capital", "indexation"])
+@pytest.mark.parametrize("model", ["habits", "capital", "indexation", "medium"])
 def test_shipped_models(compare, examples, model):
     compare(examples / f"{model}.yaml", model=model)
 
@@ -66,6 +69,35 @@ def test_shipped_models(compare, examples, model):
 @pytest.mark.parametrize("horizon", [1, 250])
 def test_a_late_spell_at_any_horizon(compare, horizon):
     compare(LATE_ENTRY, horizon=horizon)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("size", "start"), [(-2.6, 2), (-8, 0)])
+def test_the_medium_models_own_text(compare, size, start):
+    """Dynare reads the equations for itself here, so this checks our reader too."""
+    values = {"e_xi": size, "e_g": 1.0}
+    exported = elbpeg.to_dynare(values, model="medium")
+    own = (SHIPPED / "medium.mod").read_text().replace("\nvar y", "\nvar shadow xi0 g0 y")
+    own = (
+        own.replace("e_xi", "e_baseline")
+        .replace("e_g", "e_scenario")
+        .replace("s_g;", "s_g rate_bound;", 1)
+    )
+    regimes = "[name='p', relax='elb'] r = shadow; [name='p', bind='elb'] r = rate_bound;"
+    own = own.replace(
+        "[name='rule']       r", f"xi0 = e_baseline; g0 = e_scenario; {regimes} shadow"
+    )
+    own = own.replace("model(linear);", "rate_bound = -100 * (1/beta - 1); model;")
+    rest = exported[exported.index("occbin_constraints") :]
+    rest = rest.replace("v_e_xi", "xi0").replace("v_e_g", "g0").replace("v_", "")
+    assert compare(values, own + rest.replace("csfile", "csv_file"), model="medium").start == start
+
+
+@pytest.mark.slow
+def test_long_lags_and_leads(compare, edited, values):
+    rule = "rule: 0.9 * r(-1) - 0.2 * r(-2) + 0.3 * phi_pi * pi(+2) + 0 * "
+    model = edited("rule: ", rule, "s_g * g\n", "s_g * (g + g(-2)) / 2\n")
+    compare(values | {"xi": -6, "g": 2}, model=model)
 
 
 @pytest.mark.slow

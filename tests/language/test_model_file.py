@@ -21,10 +21,6 @@ EQUATIONS = [
     ("y = c + 1", "has a constant term; write it in deviations"),
     ("y = sigmma * c", "unknown name 'sigmma'. Did you mean 'sigma'?"),
     ("y = Y", "'Y' is used before its line under 'nonlinear.levels'"),
-    ("y = pi(-1)", "two lagged variables, 'c' and 'pi'"),
-    ("y = c(-2)", "c(-2) reaches too far"),
-    ("y = c + g(-1)", "the shock 'g' cannot be lagged"),
-    ("y = r(+1)", "the rate 'r' may appear only at the current date"),
     ("y = s_c(c + g)", "is a '*' missing?"),
     ("y = s_c(1)", "'s_c' is a parameter and has no date"),
     ("y = 2c", "expected an operator, found 'c'"),
@@ -42,9 +38,9 @@ EQUATIONS = [
 FILES = [
     (f"  resources: {RESOURCES}\n", "", "there are 3 equations for the 4 variables"),
     (RESOURCES, f"{RESOURCES}\n  rule: r = pi", "5 equations for the 4 variables"),
-    ("sigma * lambda", "sigma * lambda - r", "the rate 'r' is in the backward equation"),
+    ("h * c(-1)", "h * c(-5000)", "5,006 variables, counting one for each quarter"),
     ("(r - pi(+1) - xi)", "(-pi(+1) - xi)", "the variable 'r' is in no equation"),
-    (RULE, "rule: 0.8 * r(-1) + pi", "only at the current date"),
+    ("output: y\n", "output: y(-2)\n", "y(-2) reaches too far; here only (+1) and (-1)"),
     (RULE, "rule: r = phi_pi * pi", "give only the right-hand side"),
     ("rate: r\n", "rate: i\n", "policy.rate: 'i' is not among the variables"),
     ("bound: r_low", "bound: pi", "may hold only numbers and parameters"),
@@ -90,11 +86,26 @@ def test_a_file_is_refused_with_the_reason(edited, old, new, reason):
     assert reason in str(refusal.value)
 
 
-def test_too_many_variables(edited):
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        *((RESOURCES, f"{RESOURCES} + 0.1 * {x}") for x in ("pi(-1)", "c(-2)", "g(-1)", "r(+1)")),
+        ("sigma * lambda", "sigma * lambda - r"),
+        (RULE, "rule: 0.8 * r(-1) + pi"),
+    ],
+)
+def test_the_shape_picks_the_solver(edited, old, new):
+    assert edited().structure.table and not edited(old, new).structure.table
+
+
+def test_many_variables_go_to_the_general_solver(edited, values):
     names = [f"z{i}" for i in range(14)]
     equations = "".join(f"\n  {name}: {name} = 0.5 * {name}(+1) + c" for name in names)
-    with pytest.raises(ModelError, match=r"17 remain.*the limit is 16"):
-        edited("[c,", f"[{', '.join(names)}, c,", RESOURCES, RESOURCES + equations)
+    model = edited("[c,", f"[{', '.join(names)}, c,", RESOURCES, RESOURCES + equations)
+    assert not model.structure.table
+    assert_allclose(
+        *(elbpeg.solve(values, model=m).path["c"] for m in (model, "habits")), atol=1e-11
+    )
 
 
 @pytest.mark.parametrize("factor", ["1", "0.3", "sigma/7 * 1e9"])

@@ -29,6 +29,14 @@ def test_saved_paths(case):
     assert list(spell) == list(range(solution.start, solution.start + solution.duration))
 
 
-def test_the_peg_is_not_defined_for_a_late_spell():
+def test_the_peg_extends_to_a_late_spell():
+    """With p_s = 0 the peg is the Taylor exit."""
+    values = elbpeg.load_model().complete(SAVED / "late_entry.yaml")
+    expected, peg = pd.read_csv(SAVED / "late_entry.csv"), elbpeg.solve(values | {"p_s": 0})
+    assert_allclose(peg.path[expected.columns], expected, rtol=0, atol=1e-9)
+    lasting = elbpeg.solve(values)
+    wedge = (lasting.path["r"] - lasting.path["shadow"]).to_numpy()
+    assert (lasting.start, lasting.duration) == (4, 1) and wedge[4] > 0
+    assert_allclose(wedge, [0] * 4 + [wedge[4] * values["p_s"] ** n for n in range(36)], atol=1e-12)
     with pytest.raises(LateBindingError, match=r"only after impact.*Use the Taylor exit"):
-        elbpeg.solve(SAVED / "late_entry.yaml")
+        elbpeg.solve(values, max_duration=0)
