@@ -41,13 +41,27 @@ def multiply(out: Floats, a: Floats, first: int, b: Floats, low: int, high: int,
     """out = a[:len(out), first:first + len(b)] @ b, or `add` that to `out`."""
     target, source = blocks(out), blocks(b)
     # Unsigned, so that indexing needs no test for a negative position.
-    offset = np.uint64(first)
+    offset, rows, one = np.uint64(first), np.uint64(len(out)), np.uint64(1)
     for c in range(np.uint64(low), np.uint64(high)):
-        for i in range(np.uint64(len(out))):
-            total = target[i, c] if add else spread(0.0)
+        for pair in range((rows + one) >> one):  # two sums at once keep the processor busy
+            i = pair << one
+            j = min(i + one, rows - one)
+            upper, lower = (target[i, c], target[j, c]) if add else (spread(0.0), spread(0.0))
             for k in range(np.uint64(len(b))):
-                total += a[i, offset + k] * source[k, c]
-            target[i, c] = total
+                upper += a[i, offset + k] * source[k, c]
+                lower += a[j, offset + k] * source[k, c]
+            target[i, c], target[j, c] = upper, lower
+
+
+@kernel
+def combine(out: Floats, weights: Floats, b: Floats, count: int, high: int) -> None:
+    """out[0] = weights[0, :count] @ b[:count]."""
+    target, source = blocks(out), blocks(b)
+    for c in range(np.uint64(high)):
+        total = spread(0.0)
+        for k in range(np.uint64(count)):
+            total += weights[0, k] * source[k, c]
+        target[0, c] = total
 
 
 @kernel

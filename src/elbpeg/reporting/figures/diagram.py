@@ -8,16 +8,17 @@ from matplotlib.axes import Axes
 from elbpeg.reporting.figures.style import BLUE, ORANGE
 
 _NAMES = {"pi": "Inflation", "c": "Consumption", "y": "Output"}
+NO_DIAGRAM = (
+    "There are no AD and AS lines: they need a model that names them, and that is in the paper's "
+    "class, with one lagged variable."
+)
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def draw_diagram(whole: Axes, close: Axes, diagram: dict[str, Any] | None, spell: str) -> None:
-    lines = diagram and diagram[spell]
-    if not diagram or not lines:
-        cause = "the lines do not exist at these parameters" if diagram else "the model names none"
-        whole.text(0, 0.5, f"No AD and AS: {cause}.", transform=whole.transAxes).set_in_layout(
-            False
-        )
+def draw_diagram(whole: Axes, close: Axes, diagram: dict[str, Any], spell: str) -> None:
+    if not (lines := diagram[spell]):
+        absent = "No AD and AS: the lines do not exist at these parameters."
+        whole.text(0, 0.5, absent, transform=whole.transAxes).set_in_layout(False)
         whole.set_axis_off()
         close.set_axis_off()
         return

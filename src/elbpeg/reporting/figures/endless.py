@@ -3,12 +3,17 @@
 from matplotlib.figure import Figure
 
 from elbpeg.reporting.figures import style
-from elbpeg.reporting.figures.diagram import draw_diagram
+from elbpeg.reporting.figures.diagram import NO_DIAGRAM, draw_diagram
 from elbpeg.reporting.results import Fit
 
 
 def draw(fit: Fit, label: str) -> Figure:
-    figure = style.new_figure(f"{label}, {fit.name}: AD and AS in an endless spell", 3.3)
+    title = f"{label}, {fit.name}: AD and AS in an endless spell"
+    if not fit.outcomes["diagram"]:
+        figure = style.new_figure(title, 0.9)
+        style.footer(figure, [NO_DIAGRAM])
+        return figure
+    figure = style.new_figure(title, 3.3)
     whole, close = figure.subplots(1, 2)
     whole.set_title("AD and AS")
     draw_diagram(whole, close, fit.outcomes["diagram"], "endless")

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from elbpeg.reporting.figures import style
-from elbpeg.reporting.figures.diagram import draw_diagram
+from elbpeg.reporting.figures.diagram import NO_DIAGRAM, draw_diagram
 from elbpeg.reporting.results import Fit
 
 
@@ -14,21 +14,24 @@ def draw(fit: Fit, label: str) -> Figure:
     wanted = dict.fromkeys([*forecasts["variable"], "rate"])
     names = [name for name in wanted if name in set(paths["variable"])]
     rows = -(-len(names) // 3)
-    figure = style.new_figure(f"{label}, {fit.name}: expectations and the model", 3.6 + 2.2 * rows)
-    top, bottom, key = figure.subfigures(3, height_ratios=[2.6, 2.2 * rows, 0.4])  # type: ignore[misc]
-    whole, close = top.subplots(1, 2)
-    style.panel_title(whole, 0, "AD and AS in a one-quarter spell")
-    draw_diagram(whole, close, fit.outcomes["diagram"], "short")
+    diagram = fit.outcomes["diagram"]
+    heights = [2.6] * bool(diagram) + [2.2 * rows, 0.4]
+    figure = style.new_figure(f"{label}, {fit.name}: expectations and the model", 0.6 + sum(heights))
+    *top, bottom, key = figure.subfigures(len(heights), height_ratios=heights)  # type: ignore[misc]
+    if diagram:
+        whole, close = top[0].subplots(1, 2)
+        style.panel_title(whole, 0, "AD and AS in a one-quarter spell")
+        draw_diagram(whole, close, diagram, "short")
 
     last = max(forecasts["horizon"].max() + 1, fit.estimate["duration"] + 2)
     axes = [bottom.add_subplot(rows, min(len(names), 3), i + 1) for i in range(len(names))]
-    for index, (ax, name) in enumerate(zip(axes, names, strict=True), 1):
+    for index, (ax, name) in enumerate(zip(axes, names, strict=True), len(top)):
         style.panel_title(ax, index, style.TITLES.get(name, name))
         path = paths[(paths["variable"] == name) & (paths["horizon"] <= last)]
         _panel(ax, forecasts[forecasts["variable"] == name], path, fit.outcomes["band"])
     style.legend_row(key.subplots(), axes, 4 if fit.forecasts["weight"].all() else 3)
     spell = f"Duration {fit.estimate['duration']}, {fit.estimate['exit']} exit."
-    style.footer(figure, [spell, *style.provenance(fit), _units(fit)])
+    style.footer(figure, [spell, *style.provenance(fit), _units(fit), *[NO_DIAGRAM] * (not diagram)])
     return figure
 
 

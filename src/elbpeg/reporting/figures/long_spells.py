@@ -33,7 +33,8 @@ def draw(country: Country) -> Figure:
 def _stability(fit: Fit) -> str:
     found, limit = fit.outcomes["stability"], fit.outcomes["limit"]
     if not limit:
-        return "complex roots, so no limit" if found["kind"] == "reversal" else "no limit"
+        causes = {"reversal": "complex roots, so ", "source": "a source, so "}
+        return f"{causes.get(found['kind'], '')}no limit"
     return f"a {found['kind']}, with limit {number(limit['output'])}"
 
 

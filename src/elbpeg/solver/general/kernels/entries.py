@@ -21,17 +21,15 @@ from elbpeg.solver.general.kernels.layout import (
     new_solved,
 )
 from elbpeg.solver.general.kernels.recursion import (
-    CONSISTENT,
-    ENDS_TOO_SOON,
     Columns,
     Inputs,
     Recursion,
     anticipate,
     begin,
-    check,
     delay,
+    follow,
+    last_breach,
     new_recursion,
-    simulate,
     step_back,
     wait,
 )
@@ -74,7 +72,7 @@ def _search(
     member: int,
 ) -> None:
     """Try durations from the shortest up, and each from the earliest start on."""
-    spell, latest, waited = out.spells[member], 0, 0
+    spell, path, latest, waited = out.spells[member], out.paths[member], 0, 0
     spell[STATUS] = Status.NO_DURATION.value
     for duration in range(task.longest + 1):
         if duration:
@@ -89,19 +87,22 @@ def _search(
                 wait(rule, at, work, start)
             if start and abs(delay(at, work, start, inputs)) <= POLE_TOLERANCE:
                 continue
-            verdict, breach = check(at, work, start, start + duration, inputs)
+            quarters = start, start + duration
+            if not follow(at, work, quarters, inputs, layout.reported[:0], path):
+                continue
+            breach = last_breach(at, work, start + duration, inputs.bound)
             if not duration:
                 latest = max(breach, LATE_STARTS)
-            if verdict == CONSISTENT and task.kind == ALL_SPELLS:
+            if breach < 0 and task.kind == ALL_SPELLS:
                 out.consistent[member, start, duration] = True
             if spell[STATUS] == Status.SOLVED.value:
                 continue
-            if verdict == CONSISTENT:
+            if breach < 0:
                 spell[STATUS], spell[DURATION], spell[START] = Status.SOLVED.value, duration, start
-                simulate(layout, at, work, start, start + duration, inputs, out.paths[member])
+                follow(at, work, quarters, inputs, layout.reported, path)
                 if task.kind == SHORTEST:
                     return
-            elif verdict == ENDS_TOO_SOON and duration == task.longest:
+            elif duration == task.longest:
                 spell[STATUS] = Status.STILL_BINDING.value
 
 
@@ -125,8 +126,9 @@ def _force(
         anticipate(at, work, duration)
     if task.start and abs(delay(at, work, task.start, inputs)) <= POLE_TOLERANCE:
         return
-    simulate(layout, at, work, task.start, end, inputs, out.paths[member])
-    consistent = check(at, work, task.start, end, inputs)[0] == CONSISTENT
+    follow(at, work, (task.start, end), inputs, layout.reported, out.paths[member])
+    binds = follow(at, work, (task.start, end), inputs, layout.reported[:0], out.paths[member])
+    consistent = binds and last_breach(at, work, end, inputs.bound) < 0
     spell[STATUS] = Status.SOLVED.value if consistent else Status.INCONSISTENT.value
 
 
@@ -158,7 +160,8 @@ def _respond(
             before, determinant = determinant, delay(at, work, start, inputs)
             pivot *= determinant / before
         out.pivots[member, duration] = pivot
-        simulate(layout, at, work, start, start + duration, inputs, out.responses[member, duration])
+        response = out.responses[member, duration]
+        follow(at, work, (start, start + duration), inputs, layout.reported, response)
 
 
 @entry

@@ -11,13 +11,10 @@ from typing import NamedTuple
 
 from elbpeg._simd.compiled import kernel
 from elbpeg._simd.lanes import WIDTH, blocks
-from elbpeg._simd.matrices import clear, count_blocks, multiply, new_matrix, reduce_rows
-from elbpeg.arrays import Floats
+from elbpeg._simd.matrices import clear, combine, count_blocks, multiply, new_matrix, reduce_rows
+from elbpeg.arrays import Floats, Ints
 from elbpeg.solver.general.kernels.layout import BASELINE, BOUND, RATE, SCENARIO, WEDGE, Layout
 from elbpeg.solver.kernels.recursion import CHECKED_QUARTERS
-
-CONSISTENT, ENDS_TOO_SOON, CONTRADICTED = range(3)
-"""A spell that ends too soon is consistent until the rate falls below the bound after it."""
 
 
 class Recursion(NamedTuple):
@@ -25,6 +22,7 @@ class Recursion(NamedTuple):
 
     transposed: Floats  # the rule
     news: Floats  # its rows of f, in the columns of phi and a
+    earlier: Floats  # those in the columns of phi, transposed
     K: Floats  # by the quarters left
     phi: Floats  # phi[t] = phi x, in the first quarter of the longest spell so far
     waiting: Floats  # by the start S: s[S-1], from phi[S] and the impulses
@@ -39,6 +37,7 @@ def new_recursion(layout: Layout, longest: int, starts: int) -> Recursion:
     return Recursion(
         transposed=new_matrix(width, size),
         news=new_matrix(forward, width),
+        earlier=new_matrix(forward, width),
         K=new_matrix(longest + 1, forward + 1, width, filled=False),
         phi=new_matrix(forward, width),
         waiting=new_matrix(starts + 1, layout.lagged, width, filled=False),
@@ -73,6 +72,8 @@ def begin(layout: Layout, rule: Floats, at: Columns, work: Recursion) -> None:
     for i in range(at.a - at.phi):
         for j in range(at.phi, at.a + 1):
             work.news[i, j] = rule[layout.forward[at.phi - at.s + i], j]
+        for j in range(at.a - at.phi):
+            work.earlier[j, i] = work.news[i, at.phi + j]
 
 
 @kernel
@@ -140,66 +141,61 @@ def delay(at: Columns, work: Recursion, start: int, inputs: Inputs) -> float:
     for i in range(count):
         ahead[start, i] = -_given(system[i], at.a, inputs)
     for t in range(start - 1, 0, -1):
-        for i in range(count):
-            total = 0.0
-            for k in range(count):
-                total += work.news[i, at.phi + k] * ahead[t + 1, k]
-            ahead[t, i] = total
+        combine(ahead[t:], ahead[t + 1 :], work.earlier, count, count_blocks(count))
     return -determinant if count % 2 else determinant
 
 
 @kernel
-def _quarter(
-    at: Columns, work: Recursion, t: int, start: int, end: int, inputs: Inputs, high: int
-) -> None:
-    """Fill the first `high` blocks of z with quarter t, from quarter t - 1 in the same place."""
-    x, z, used = work.x, work.z, at.s
-    if t == 0:
-        clear(x)
-        x[0, at.a + BASELINE], x[0, at.a + SCENARIO], x[0, at.a + BOUND] = inputs
-    else:
+def follow(
+    at: Columns, work: Recursion, spell: tuple[int, int], inputs: Inputs, rows: Ints, out: Floats
+) -> bool:
+    """Fill `out` (rows, quarters) with the path of the spell (start, end).
+
+    With no `rows`, stop at the exit, or return False at the first quarter that contradicts the
+    spell. The last quarter's s is left in z.
+    """
+    (start, end), x, z, ahead, K = spell, work.x, work.z, work.ahead, work.K
+    high, moved = (z.shape[1] // WIDTH if len(rows) else count_blocks(at.s)), at.a - at.phi
+    clear(x)
+    x[0, at.a + BASELINE], x[0, at.a + SCENARIO], x[0, at.a + BOUND] = inputs
+    for t in range(out.shape[1] if len(rows) else max(end, 1)):
+        if t < start:
+            for i in range(moved):
+                x[0, at.phi + i] = ahead[t + 1, i]
+        elif t < end:
+            for i in range(moved + 1):
+                row, total = K[end - t, i], 0.0
+                for j in range(at.s) if t else range(at.a + BASELINE, at.a + BOUND):
+                    total += row[j] * x[0, j]
+                x[0, at.phi + i] = total + row[at.a + BOUND] * inputs.bound
+        combine(z, x, work.transposed, at.a + BOUND if t < max(end, 1) else at.s, high)
+        if start <= t < end:
+            z[0, RATE] = inputs.bound
+        for i, variable in enumerate(rows):
+            out[i, t] = z[0, variable]
+        if t < end and not len(rows):
+            slack = z[0, RATE] - inputs.bound if t < start else z[0, WEDGE]
+            if not 0.0 <= slack < math.inf:
+                return False
         for j in range(at.s):
             x[0, j] = z[0, j]
         x[0, at.a + BASELINE] = x[0, at.a + SCENARIO] = 0.0
-    if t < max(end, 1):
-        used = at.a + BOUND
-    if t < start:
-        for i in range(at.a - at.phi):
-            x[0, at.phi + i] = work.ahead[t + 1, i]
-    elif t < end:
-        K = work.K[end - t]
-        for i in range(at.a - at.phi + 1):
-            total = _given(K[i], at.a, inputs) if t == 0 else K[i, at.a + BOUND] * inputs.bound
-            for j in range(at.s if t else 0):
-                total += K[i, j] * x[0, j]
-            x[0, at.phi + i] = total
-    multiply(z, x, 0, work.transposed[:used], 0, high, False)
-    if start <= t < end:
-        z[0, RATE] = inputs.bound
+    return True
 
 
 @kernel
-def check(at: Columns, work: Recursion, start: int, end: int, inputs: Inputs) -> tuple[int, int]:
-    """The verdict on a spell. With no spell, also the rate's last quarter below the bound."""
-    breach = -1
-    for t in range(end + CHECKED_QUARTERS):
-        _quarter(at, work, t, start, end, inputs, count_blocks(at.s))
-        if start <= t < end:
-            if not 0.0 <= work.z[0, WEDGE] < math.inf:
-                return CONTRADICTED, t
-        elif not work.z[0, RATE] >= inputs.bound:
+def last_breach(at: Columns, work: Recursion, end: int, bound: float) -> int:
+    """The last checked quarter off the bound with the rate below it, or -1. `follow` comes first.
+
+    After a spell, any such quarter will do.
+    """
+    today, tomorrow, high = work.z, work.spare, count_blocks(at.s)
+    breach = -1 if end or today[0, RATE] >= bound else 0
+    for t in range(max(end, 1), end + CHECKED_QUARTERS):
+        combine(tomorrow, today, work.transposed, at.s, high)
+        today, tomorrow = tomorrow, today
+        if not today[0, RATE] >= bound:
             breach = t
             if end:
-                return CONTRADICTED if t < start else ENDS_TOO_SOON, t
-    return CONSISTENT if breach < 0 else ENDS_TOO_SOON, breach
-
-
-@kernel
-def simulate(
-    layout: Layout, at: Columns, work: Recursion, start: int, end: int, inputs: Inputs, out: Floats
-) -> None:
-    """Fill `out` (reported variables, quarters) with a spell's path."""
-    for t in range(out.shape[1]):
-        _quarter(at, work, t, start, end, inputs, work.z.shape[1] // WIDTH)
-        for i, row in enumerate(layout.reported):
-            out[i, t] = work.z[0, row]
+                break
+    return breach
