@@ -13,7 +13,16 @@ from elbpeg.pipeline.job import machine
 os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 sys.path.append(str(Path(__file__).parents[1] / "tests"))  # the dense solve, and shared set-up
 
-NAMES = ("solver_speed", "draws", "accuracy", "build", "panel_scaling", "band_widths", "posterior")
+NAMES = (
+    "solver_speed",
+    "draws",
+    "accuracy",
+    "build",
+    "panel_scaling",
+    "band_widths",
+    "posterior",
+    "general_solver",
+)
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"Unknown benchmark: {', '.join(unknown)}. Known: {', '.join(NAMES)}.")

@@ -3,9 +3,7 @@
 Run `python benchmarks/solver_speed.py`. Times are processor time, the least of several repeats.
 """
 
-import os
 import shutil
-import subprocess
 import tempfile
 import time
 import tracemalloc
@@ -19,39 +17,15 @@ import elbpeg
 from elbpeg.analysis.solution import MAX_DURATION
 from elbpeg.arrays import Floats
 from elbpeg.language.model_file import SHIPPED
-from elbpeg.solver.batch import Paths, Status, expected_paths
+from elbpeg.solver.batch import Paths, Status
+from elbpeg.solver.choice import expected_paths
+from rivals import NO_DYNARE, has_dynare, run_occbin
 
 TEXTBOOK = Path(__file__).parents[1] / "tests" / "reference" / "occbin" / "textbook.yaml"
-DYNARE = Path(os.environ.get("ELBPEG_DYNARE", "/usr/lib/dynare/matlab"))
 VARIED = ("sigma", "eta", "kappa", "h", "phi_pi", "phi_y", "p_b", "xi")
 COMPARED = ("c", "lambda", "pi", "r")
 QUARTERS, BATCH, SINGLES = 40, 1024, 40
 DURATIONS = (25, 50, 100, 200, 400)
-
-# Progress bars and second derivatives are switched off, so that OccBin does only the work timed.
-OCTAVE = """
-dynare exported
-options_.order = 1; options_.noprint = true; options_.occbin.simul.waitbar = false;
-options_.occbin.simul.piecewise_only = true;
-members = dlmread('members.csv');
-[~, places] = ismember({{{parameters}}}, M_.param_names);
-[~, wanted] = ismember({{{variables}}}, M_.endo_names);
-least = inf(rows(members), 2); paths = [];
-for repeat = 1:5
-  for k = 1:rows(members)
-    M_.params(places) = members(k, 1:end-1);
-    options_.occbin.simul.SHOCKS(1, 1) = members(k, end);
-    for again = 1:2
-      started = cputime;
-      [~, out] = occbin.solver(M_, oo_, options_);
-      least(k, again) = min(least(k, again), cputime - started);
-    end
-    if repeat == 1, paths = [paths; out.piecewise(:, wanted)]; end
-  end
-end
-dlmwrite('paths.csv', paths, 'precision', '%.17g');
-dlmwrite('seconds.csv', mean(least), 'precision', '%.17g');
-"""
 
 
 def least_time(work: Callable[[], object], repeats: int = 25) -> float:
@@ -67,32 +41,6 @@ def solve_batch(
     model: elbpeg.Model, batch: Floats, quarters: int = QUARTERS, longest: int = MAX_DURATION
 ) -> Paths:
     return expected_paths(model.matrices(batch)[0], "taylor", quarters, longest)
-
-
-def run_dynare(members: list[dict[str, float]]) -> tuple[Floats, Floats]:
-    """OccBin's paths, and its seconds a path at new parameters and at unchanged ones."""
-    script = OCTAVE.format(
-        parameters=", ".join(f"'p_{name}'" for name in VARIED[:-1]),
-        variables=", ".join(f"'v_{name}'" for name in COMPARED),
-    )
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "exported.mod").write_text(elbpeg.to_dynare(members[0], horizon=QUARTERS))
-        (folder / "timed.m").write_text(script)
-        np.savetxt(folder / "members.csv", [[m[name] for name in VARIED] for m in members])
-        done = subprocess.run(
-            ["octave-cli", "--norc", "--path", str(DYNARE), "timed.m"],
-            cwd=folder,
-            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-            capture_output=True,
-            text=True,
-        )
-        if not (folder / "seconds.csv").is_file():
-            raise RuntimeError(f"Dynare failed:\n{done.stdout}{done.stderr}")
-        paths, seconds = (
-            np.loadtxt(folder / f, delimiter=",") for f in ("paths.csv", "seconds.csv")
-        )
-    return paths.reshape(len(members), QUARTERS, -1), seconds
 
 
 def against_dynare() -> None:
@@ -124,10 +72,14 @@ def against_dynare() -> None:
             least_time(lambda: [solution.path for solution in solve_each()]) / SINGLES
         ),
     }
-    occbin = None
-    note = f"Dynare was skipped: it needs octave-cli, and Dynare in {DYNARE} or in ELBPEG_DYNARE."
-    if shutil.which("octave-cli") and (DYNARE / "dynare.m").is_file():
-        theirs, (occbin, unchanged) = run_dynare(few)
+    occbin, note = None, NO_DYNARE
+    if has_dynare():
+        theirs, (occbin, unchanged) = run_occbin(
+            elbpeg.to_dynare(few[0], horizon=QUARTERS),
+            [f"p_{name}" for name in VARIED[:-1]],
+            [f"v_{name}" for name in COMPARED],
+            np.array([[member[name] for name in VARIED] for member in few]),
+        )
         np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-8)
         seconds["Dynare's OccBin on Octave"] = occbin
         seconds["OccBin again at the same parameters, reusing its matrices"] = unchanged

@@ -19,7 +19,10 @@ PACKAGE = Path(elbpeg.__file__).parent
 WIDTH = 100
 
 INTERNAL = {
-    "Model": {"number", "complete", "checked", "held", "matrices", "checked_matrices", "along"},
+    "Model": {
+        *("number", "complete", "checked", "held", "equations", "shape", "inputs", "along"),
+        *("general_system", "matrices", "checked_matrices"),
+    },
     "Survey": {"answers", "from_answers", "draw", "simulate", "as_summary", "save", "load"},
 }
 """Members that serve the package although their names have no leading underscore."""

@@ -16,7 +16,9 @@ def draw(fit: Fit, label: str) -> Figure:
     rows = -(-len(names) // 3)
     diagram = fit.outcomes["diagram"]
     heights = [2.6] * bool(diagram) + [2.2 * rows, 0.4]
-    figure = style.new_figure(f"{label}, {fit.name}: expectations and the model", 0.6 + sum(heights))
+    figure = style.new_figure(
+        f"{label}, {fit.name}: expectations and the model", 0.6 + sum(heights)
+    )
     *top, bottom, key = figure.subfigures(len(heights), height_ratios=heights)  # type: ignore[misc]
     if diagram:
         whole, close = top[0].subplots(1, 2)
@@ -31,7 +33,9 @@ def draw(fit: Fit, label: str) -> Figure:
         _panel(ax, forecasts[forecasts["variable"] == name], path, fit.outcomes["band"])
     style.legend_row(key.subplots(), axes, 4 if fit.forecasts["weight"].all() else 3)
     spell = f"Duration {fit.estimate['duration']}, {fit.estimate['exit']} exit."
-    style.footer(figure, [spell, *style.provenance(fit), _units(fit), *[NO_DIAGRAM] * (not diagram)])
+    style.footer(
+        figure, [spell, *style.provenance(fit), _units(fit), *[NO_DIAGRAM] * (not diagram)]
+    )
     return figure
 
 
