@@ -1,11 +1,16 @@
 """The manual's code runs, and what its text says about the results is true."""
 
 import re
+import shutil
 from pathlib import Path
 
 import matplotlib
 import matplotlib.pyplot as plt
 from numpy.testing import assert_allclose
+
+import elbpeg
+from elbpeg.cli import main
+from elbpeg.language.model_file import SHIPPED
 
 DOCS = Path(__file__).parents[1] / "docs"
 
@@ -46,3 +51,19 @@ def test_the_derivation_of_the_recursion(monkeypatch):
     for form in ("printed", "derived", "stable"):
         assert_allclose(names[form], names["fast"], rtol=1e-8)
     assert names["result"].stability.kind == "saddle"
+
+
+def test_from_a_dynare_file_to_the_multiplier(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(SHIPPED / "medium.mod", ".")
+    page = (DOCS / "how-to/dynare-model.md").read_text("utf-8")
+    texts = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
+    for name, text in zip(("mine.yaml", "shock.yaml"), texts, strict=True):
+        Path(name).write_text(text)
+    commands = re.findall(r"^elbpeg (.*)", page, re.MULTILINE)
+    assert [main(command.split()) for command in commands] == [0] * 4
+    names = run_blocks("how-to/dynare-model.md")
+    assert_allclose(list(names["at_the_spell"].values()), [1.01, 1.21], atol=0.005)
+    assert names["spell"].consistent_spells == ((1, 4), (1, 5), (1, 6))
+    table = elbpeg.multipliers({"p_s": 0.9}, model=names["model"], max_duration=4).table
+    assert_allclose(table["output"][:4], [1.3, 2.8, -0.9, 0.2], atol=0.05)

@@ -1,7 +1,7 @@
 """p^D and the limit of the multiplier, in a model with many lags.
 
-Hold the rate, and sort the roots by modulus: p^D is the first beyond the number that determinacy
-needs. Only the variables that the wedge moves, and that move the rate, take part. The others are
+With the rate held and k lagged variables, q* is the modulus of the k-th smallest root and p^D that of
+the next. Only the variables that the wedge moves, and that move the rate, take part. The others are
 the shocks' own processes and blocks like them, or mere consequences such as the price level.
 """
 
