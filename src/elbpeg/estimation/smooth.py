@@ -52,4 +52,4 @@ class SmoothObjective:
         function = partial(general.residuals, self._model, penalties)
         residuals = PythonResiduals(function, points.shape[1], data.shape[1], self._rows)
         with np.errstate(all="ignore"):
-            return _GENERAL_LEAST_SQUARES.minimize(residuals.callback, *work)
+            return _GENERAL_LEAST_SQUARES.minimize(residuals.callback, *work, residuals.start)

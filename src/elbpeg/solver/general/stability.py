@@ -1,8 +1,8 @@
 """p^D and the limit of the multiplier, in a model with many lags.
 
-With the rate held and k lagged variables, q* is the modulus of the k-th smallest root and p^D that of
-the next. Only the variables that the wedge moves, and that move the rate, take part. The others are
-the shocks' own processes and blocks like them, or mere consequences such as the price level.
+With the rate held and k lagged variables, q* is the modulus of the k-th smallest root, and p^D that
+of the next. Only the variables that the wedge moves, and that move the rate, take part. The others
+are the shocks' own processes and blocks like them, or mere consequences such as the price level.
 """
 
 from functools import lru_cache

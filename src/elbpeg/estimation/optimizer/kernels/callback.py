@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
 from numba import types
 from numba.core import cgutils
 
-from elbpeg._simd.lanes import Lanes, allocate, intrinsic, lanes
+from elbpeg._simd.lanes import WIDTH, Lanes, allocate, intrinsic, lanes
 from elbpeg.arrays import Floats
 
 
@@ -47,15 +48,18 @@ def ask_python(problem: Callback, point: Lanes, data: Lanes, out: Lanes) -> None
 class PythonResiduals:
     """`function` turns points and their data, one row each, into `rows` residuals for each.
 
-    Keep this object for as long as its `callback` is in use.
+    Keep this object for as long as its `callback` is in use. Idle lanes, as the descent marks them
+    in `start`, are skipped.
     """
 
     def __init__(
         self, function: Callable[[Floats, Floats], Floats], size: int, columns: int, rows: int
     ) -> None:
         point, data, out = allocate(size), allocate(columns), allocate(rows)
+        self.start = start = np.zeros(WIDTH, np.int64)
 
         def fill() -> None:
-            out[...] = function(point.T, data.T).T
+            busy = start >= 0
+            out[:, busy] = function(point.T[busy], data.T[busy]).T if busy.any() else 0.0
 
         self._fill, self.callback = fill, Callback(id(fill), point, data, out)

@@ -187,11 +187,15 @@ class LeastSquares:
         damping: Floats | float,
         iterations: int,
         tolerance: float,
+        start: Ints | None = None,
     ) -> Descents:
-        """Descend from points (starts, coordinates), each on the `data` of its `case`."""
+        """Descend from points (starts, coordinates), each on the `data` of its `case`.
+
+        `start` is for a caller that wants to see `Workspace.start` meanwhile.
+        """
         size = points.shape[1]
         space = Workspace(
-            start=np.zeros(WIDTH, np.int64),
+            start=np.zeros(WIDTH, np.int64) if start is None else start,
             point=allocate(size),
             state=allocate(4),
             data=allocate(data.shape[1]),

@@ -1,6 +1,8 @@
 """The kernel that Python calls: each member's spell and path, or its responses by duration."""
 
 import math
+from functools import lru_cache
+from threading import get_ident
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +41,9 @@ from elbpeg.solver.kernels.spells import DURATION, START, STATUS, Status
 
 LATE_STARTS = 20
 """A spell may start up to this quarter, or as late as the rate would be below the bound."""
+
+_MOST_KEPT = 250_000
+"""A small problem's memory is kept between calls: to allocate it takes as long as a solve."""
 
 SHORTEST, ALL_SPELLS, FORCED, RESPONSES = range(4)
 
@@ -196,6 +201,18 @@ def general_solver(
             _search(layout, rule, at, work, task, inputs, out, member)
 
 
+def _memory(
+    thread: int, size: int, lagged: int, forward: int, longest: int, starts: int
+) -> tuple[Solved, Recursion, Floats]:
+    """Each `thread` needs its own."""
+    solved = new_solved(size, lagged, forward)
+    modes = new_matrix(4, solved.rule.shape[1])
+    return solved, new_recursion(size, lagged, forward, longest, starts), modes
+
+
+_kept_memory = lru_cache(maxsize=64)(_memory)
+
+
 def solve(layout: Layout, batch: Floats, task: Task, quarters: int) -> Results:
     members, rows, durations = len(batch), len(layout.reported), task.longest + 1
     starts = CHECKED_QUARTERS if task.kind in (SHORTEST, ALL_SPELLS) else task.start
@@ -207,9 +224,7 @@ def solve(layout: Layout, batch: Floats, task: Task, quarters: int) -> Results:
         responses=np.full((members, responses, rows, 1), math.nan),
         pivots=np.full((members, responses), math.nan),
     )
-    work, modes = (
-        new_recursion(layout, task.longest, starts),
-        new_matrix(4, layout.possible.shape[1]),
-    )
-    general_solver(layout, batch, task, new_solved(layout), work, modes, out)
+    sizes = len(layout.possible), layout.lagged, len(layout.forward), task.longest, starts
+    memory = _kept_memory if layout.possible.size * durations < _MOST_KEPT else _memory
+    general_solver(layout, batch, task, *memory(get_ident(), *sizes), out)
     return out

@@ -88,14 +88,14 @@ class Solved(NamedTuple):
     small: Floats  # a system with a row for each f, beside its right-hand sides
 
 
-def new_solved(layout: Layout) -> Solved:
-    (size, width), forward = layout.possible.shape, len(layout.forward)
+def new_solved(size: int, lagged: int, forward: int) -> Solved:
+    width = padded(lagged + forward + BOUND + 1)
     return Solved(
         rule=new_matrix(size, width),
         guess=new_matrix(forward, width),
         table=new_matrix(size, width + size),
         scales=np.zeros(size),
-        doubled=new_matrix(layout.lagged + forward, width),
-        products=new_matrix(layout.lagged + forward + 1, width),
-        small=new_matrix(forward, width + padded(layout.lagged + forward)),
+        doubled=new_matrix(lagged + forward, width),
+        products=new_matrix(lagged + forward + 1, width),
+        small=new_matrix(forward, width + padded(lagged + forward)),
     )

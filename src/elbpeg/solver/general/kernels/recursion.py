@@ -11,7 +11,15 @@ from typing import NamedTuple
 
 from elbpeg._simd.compiled import kernel
 from elbpeg._simd.lanes import WIDTH, blocks
-from elbpeg._simd.matrices import clear, combine, count_blocks, multiply, new_matrix, reduce_rows
+from elbpeg._simd.matrices import (
+    clear,
+    combine,
+    count_blocks,
+    multiply,
+    new_matrix,
+    padded,
+    reduce_rows,
+)
 from elbpeg.arrays import Floats, Ints
 from elbpeg.solver.general.kernels.layout import BASELINE, BOUND, RATE, SCENARIO, WEDGE, Layout
 from elbpeg.solver.kernels.recursion import CHECKED_QUARTERS
@@ -32,16 +40,16 @@ class Recursion(NamedTuple):
     z: Floats
 
 
-def new_recursion(layout: Layout, longest: int, starts: int) -> Recursion:
-    (size, width), forward = layout.possible.shape, len(layout.forward)
+def new_recursion(size: int, lagged: int, forward: int, longest: int, starts: int) -> Recursion:
+    width = padded(lagged + forward + BOUND + 1)
     return Recursion(
         transposed=new_matrix(width, size),
         news=new_matrix(forward, width),
         earlier=new_matrix(forward, width),
         K=new_matrix(longest + 1, forward + 1, width, filled=False),
         phi=new_matrix(forward, width),
-        waiting=new_matrix(starts + 1, layout.lagged, width, filled=False),
-        spare=new_matrix(max(layout.lagged, forward), width),
+        waiting=new_matrix(starts + 1, lagged, width, filled=False),
+        spare=new_matrix(max(lagged, forward), width),
         ahead=new_matrix(starts + 1, width, filled=False),
         x=new_matrix(1, width),
         z=new_matrix(1, size),
