@@ -16,12 +16,14 @@ import yaml
 
 from builds import ROOT, configure, make_project, make_tiny_project, snakemake
 from elbpeg.data.sources.fred import FRED_NOTICE
+from elbpeg.errors import InputError
 from elbpeg.files import read_csv, read_json, write_csv, write_json, write_text
 from elbpeg.language.model_file import SHIPPED
 from elbpeg.pipeline.config import load_settings
 from elbpeg.pipeline.layout import REPORT
 from elbpeg.replication.compare import compare
 from elbpeg.replication.contents import Contents
+from elbpeg.replication.pack import pack
 from loopback import KEY, Loopback
 
 ARCHIVE = "results/archive/elbpeg-replication.zip"
@@ -147,14 +149,20 @@ def test_a_file_outside_the_working_folder_moves_into_the_archive(project, tmp_p
 )
 def test_a_models_files_keep_their_relative_places(tmp_path, monkeypatch, included, folder):
     monkeypatch.chdir(project := make_tiny_project(tmp_path / "project"))
-    files = [Path("models/mine.yaml"), Path("models", included)]
-    write_text(files[0], (SHIPPED / "habits.yaml").read_text())
-    write_text(files[1], "var y;")
-    configure(project, specifications={"baseline": {"model": "models/mine.yaml"}})
-    monkeypatch.setattr("elbpeg.replication.contents.model_files", lambda model: files)
+    text = (SHIPPED / "medium.mod").read_text()
+    write_text("models/mine.yaml", (SHIPPED / "medium.yaml").read_text())
+    write_text("models/medium.mod", f'@#include "{included}"\n')
+    write_text(Path("models", included), text)
+    configure(
+        project, specifications={"baseline": {"model": "models/mine.yaml", "hold": {"s_c": None}}}
+    )
     contents = Contents.of(load_settings())
     assert contents.config["specifications"]["baseline"]["model"] == f"{folder}models/mine.yaml"
-    assert contents.files[os.path.normpath(f"{folder}models/{included}")].read_text() == "var y;"
+    assert contents.files[os.path.normpath(f"{folder}models/{included}")].read_text() == text
+    assert not contents.unmovable
+    write_text("models/medium.mod", f'@#include "{Path("models", included).resolve()}"\n')
+    with pytest.raises(InputError, match=r"part\.mod: a model names this file by its absolute"):
+        pack("archive.zip", load_settings())
 
 
 @pytest.mark.parametrize(

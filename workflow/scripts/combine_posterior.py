@@ -17,4 +17,4 @@ with logged(snakemake):
     assert not isinstance(own, str)  # its failure ends the job that samples
     result = combine(posed, own, {name: (other, runs[name]) for name, other in others.items()})
     result.save(Path(snakemake.output.posterior).parent, max_duration=params.longest)
-    note(snakemake, " ".join([f"{country}:", result.describe(), *posed.notes]))
+    note(snakemake, " ".join([f"{country}:", result.describe(), *posed.model.notes, *posed.notes]))

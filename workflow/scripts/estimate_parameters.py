@@ -24,5 +24,7 @@ with logged(snakemake):
         starts=params.starts,
         pilots=params.pilots,
     )
+    if estimate.model.notes:
+        note(snakemake, " ".join([f"{estimate.model.name}:", *estimate.model.notes]))
     if estimate.fragile:
         note(snakemake, f"{'/'.join(snakemake.wildcards)}: {estimate.describe()}")

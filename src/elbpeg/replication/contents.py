@@ -29,6 +29,7 @@ class Contents:
     config: dict[str, Any]
     files: dict[str, Path] = field(default_factory=dict)
     raw: dict[str, RawFile] = field(default_factory=dict)
+    unmovable: list[Path] = field(default_factory=list)  # a model names these by absolute paths
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
@@ -57,7 +58,9 @@ class Contents:
 
     def _add_model(self, holder: dict[str, Any], key: str, folder: str) -> None:
         """A model's files keep their places relative to each other, and so move together."""
-        files = [Path(os.path.abspath(file)) for file in model_files(holder[key])]
+        named = model_files(os.path.join(os.curdir, os.path.relpath(holder[key])))
+        self.unmovable += [file for file in named if file.is_absolute()]
+        files = [Path(os.path.abspath(file)) for file in named]
         base, inside = Path.cwd(), Path()
         if not all(file.is_relative_to(base) for file in files):
             base = Path(os.path.commonpath([file.parent for file in files]))

@@ -20,6 +20,11 @@ FOLDER = "elbpeg-replication"
 def pack(target: PathLike, settings: Settings) -> list[str]:
     """Returns the names of the raw files that a rebuild needs, but that are left out."""
     contents = Contents.of(settings)
+    if contents.unmovable:
+        raise InputError(
+            f"{contents.unmovable[0]}: a model names this file by its absolute path, where an "
+            "unpacked archive would not find it. Give the path from the model's own folder."
+        )
     raw = provenance(contents, settings)
     texts = {
         "config/config.yaml": yaml.safe_dump(contents.config, sort_keys=False, allow_unicode=True),

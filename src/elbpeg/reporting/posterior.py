@@ -51,10 +51,11 @@ def headline(country: Country) -> str:
 
 def chances(found: dict[str, Any]) -> str:
     p = {name: percent(value) for name, value in found["probabilities"].items()}
+    source = f" That of a source, with no limit, is {p['source']}." if "source" in p else ""
     return (
         f"The probability that the multiplier exceeds 1 is {p['above_one']}. That of a sink is "
         f"{p['sink']}, of a saddle {p['saddle']}, and of complex roots at the bound "
-        f"{p['reversal']}."
+        f"{p['reversal']}.{source}"
     )
 
 
