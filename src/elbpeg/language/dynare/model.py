@@ -83,7 +83,7 @@ class DynareModel:
         return frozenset(
             name
             for name, node in system.assigned.items()
-            if math.isfinite(graph.values[node])
+            if np.isfinite(graph.values[node])
             and name not in system.computed
             and node not in decisive
             and own.intersection(graph.ancestors([node])) == {node}
