@@ -145,7 +145,7 @@ def test_a_file_outside_the_working_folder_moves_into_the_archive(project, tmp_p
 
 @pytest.mark.parametrize(
     ("included", "folder"),
-    [("../shared/part.mod", ""), ("../../part.mod", "data_raw/external/baseline/project/")],
+    [("../shared/part.mod", ""), ("../../part.mod", "data_raw/external/mine/project/")],
 )
 def test_a_models_files_keep_their_relative_places(tmp_path, monkeypatch, included, folder):
     monkeypatch.chdir(project := make_tiny_project(tmp_path / "project"))
@@ -153,11 +153,9 @@ def test_a_models_files_keep_their_relative_places(tmp_path, monkeypatch, includ
     write_text("models/mine.yaml", (SHIPPED / "medium.yaml").read_text())
     write_text("models/medium.mod", f'@#include "{included}"\n')
     write_text(Path("models", included), text)
-    configure(
-        project, specifications={"baseline": {"model": "models/mine.yaml", "hold": {"s_c": None}}}
-    )
+    configure(project, specifications={"baseline": None, "mine": {"model": "models/mine.yaml"}})
     contents = Contents.of(load_settings())
-    assert contents.config["specifications"]["baseline"]["model"] == f"{folder}models/mine.yaml"
+    assert contents.config["specifications"]["mine"]["model"] == f"{folder}models/mine.yaml"
     assert contents.files[os.path.normpath(f"{folder}models/{included}")].read_text() == text
     assert not contents.unmovable
     write_text("models/medium.mod", f'@#include "{Path("models", included).resolve()}"\n')
