@@ -70,14 +70,17 @@ def against_rivals(model: elbpeg.Model, size: float) -> None:
 
 def currency_union(countries: int, folder: Path) -> elbpeg.Model:
     """Countries with habits and indexation, ten variables each, under one smoothed rate."""
-    variables, equations = ["r"], []
+    variables, equations = ["r", "pi", "y"], []
+    for name in variables[1:]:
+        total = " + ".join(f"{name}{i}" for i in range(countries))
+        equations.append(f"{name} = ({total}) / {countries}")
     for i in range(countries):
         h, slope, j = 0.5 + 0.3 * i / countries, 0.01 + 0.02 * i / countries, (i + 1) % countries
         block = {
             "c": f"{h} * c#(-1) + {1 - h} * m#",
-            "m": "m#(+1) - (r - pi#(+1) - xi) - 0.01 * b#",
+            "m": "m#(+1) - (r - pi(+1) - xi) + 0.01 * b#",
             "i": "0.5 * i#(-1) + 0.49 * i#(+1) + 0.1 * q#",
-            "q": "0.96 * q#(+1) + 0.03 * (y#(+1) - k#) - (r - pi#(+1) - xi)",
+            "q": "0.96 * q#(+1) + 0.03 * (y#(+1) - k#) - (r - pi(+1) - xi)",
             "k": "0.975 * k#(-1) + 0.025 * i#",
             "y": f"0.5 * c# + 0.1 * c{j} + 0.2 * i# + 0.2 * g",
             "pi": f"0.2 * pi#(-1) + 0.79 * pi#(+1) + {slope} * w#",
@@ -87,7 +90,6 @@ def currency_union(countries: int, folder: Path) -> elbpeg.Model:
         }
         variables += [f"{name}{i}" for name in block]
         equations += [f"{name}# = {text}".replace("#", str(i)) for name, text in block.items()]
-    mean = " + ".join(f"1.5 * pi{i} + 0.125 * y{i}" for i in range(countries))
     content = {
         "variables": variables,
         "parameters": {"p_b": 0.8, "p_s": 0.8},
@@ -98,7 +100,7 @@ def currency_union(countries: int, folder: Path) -> elbpeg.Model:
         "equations": equations,
         "policy": {
             "rate": "r",
-            "rule": f"0.7 * r(-1) + 0.3 * ({mean}) / {countries}",
+            "rule": "0.7 * r(-1) + 0.3 * (1.5 * pi + 0.125 * y)",
             "bound": -0.5,
         },
         "multipliers": {"output": "y0 / 0.2"},
@@ -128,8 +130,8 @@ def growth() -> None:
         )
         path, every, multipliers = (least_time(work, 3) * 1e3 for work in works)
         print(
-            f"| {len(model.variables)} | {found.duration} from quarter {found.start} | {path:,.1f} |",
-            f"{peak:,.0f} | {every:,.0f} | {multipliers:,.0f} |",
+            f"| {len(model.variables)} | {found.duration} from quarter {found.start} |",
+            f"{path:,.1f} | {peak:,.0f} | {every:,.0f} | {multipliers:,.0f} |",
             flush=True,
         )
 

@@ -98,6 +98,12 @@ def test_a_non_linear_file_brings_its_rate_its_rule_and_its_bound(beside):
     )
 
 
+def test_a_given_bound_replaces_the_files_own_with_a_note(beside):
+    lines = ("rate: r, bound: -100 * (1/beta - 1)", "bound: -0.02", "e_xi}", "e_d}", "y / s_g", "n")
+    found = elbpeg.solve({}, model=beside(*lines, model=LEVELS))
+    assert found.bound == -0.02 and "line 8 gives way to policy.bound" in found.model.notes[-1]
+
+
 @pytest.mark.parametrize(
     ("texts", "words"),
     [
@@ -174,3 +180,12 @@ def test_irf_of_every_kind_of_model(beside, tmp_path):
     assert "moves no variable" in elbpeg.irf(beside(), shock="unused").notes[-1]
     with pytest.raises(errors.IndeterminateError, match=r"mine\.mod: The model is indeterminate"):
         elbpeg.irf(tmp_path / "mine.mod", shock="e_g", parameters={"phi_pi": 0.2, "phi_y": 0})
+
+
+def test_an_exit_persistence_that_is_the_root_of_a_mere_consequence(beside):
+    """The scenario does not decay at p_s, so there is no saddle path for the peg to hold."""
+    exit = ("rate: r,", "rate: r, exit_persistence: 0.6,")
+    plain = elbpeg.multipliers({}, model=beside(*exit), max_duration=200)
+    added = ("var c", "var z c", "model(linear);", "model(linear); z = 0.6 * z(-1) + c;")
+    found = elbpeg.multipliers({}, model=beside(*exit, *added), max_duration=200)
+    assert_allclose(found.table["output"], plain.table["output"], rtol=1e-10)

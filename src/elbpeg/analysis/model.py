@@ -44,7 +44,7 @@ class Model:
         self.file, self.place = file, place
         self.structure = structure = _structure(file, place)
         self.dynare = file.model if isinstance(file, DynareFile) else None
-        self.notes = self.dynare.notes if self.dynare else ()
+        self.notes = structure.notes
         self.diagram = file.diagram if isinstance(file, ModelFile) and structure.table else None
         self.declared = file.all_parameters
         self.name = file.name

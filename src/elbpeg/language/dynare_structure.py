@@ -163,6 +163,11 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
     outputs = reader.outputs(rows)
     changed = {name: i for i, name in enumerate(file.parameters) if name in model.parameters}
     linearisation = model.linearisation(list(changed))
+    replaced = [
+        f"The constraint at {each.place} gives way to policy.bound. {each.doubt or ''}".strip()
+        for each in model.constraints
+        if file.policy.bound is not None
+    ]
     return Structure(
         graph=graph,
         rows=rows,
@@ -172,5 +177,6 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
         shocks=[graph.zero, persistence, bound, *sizes],
         inputs=reader.declared + len(reader.wanted),
         linearise=partial(_evaluate, linearisation, list(changed.values()), kept, reader.wanted),
+        notes=(*model.notes, *replaced),
         **outputs._asdict(),
     )

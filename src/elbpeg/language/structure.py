@@ -40,6 +40,7 @@ class Structure:
     positive: dict[str, int]
     inputs: int
     linearise: Callable[[Floats], tuple[Floats, Floats]] | None = None  # coefficients and inputs
+    notes: tuple[str, ...] = ()  # on what in a Dynare file plays no part
 
 
 def check_size(variables: int, entries: Iterable[tuple[int, int, int]], place: str) -> None:

@@ -6,6 +6,8 @@ that equation by p_s / p^D a quarter; restoring it removes the error. This is th
 form for the peg, in a model with many lags.
 """
 
+import math
+
 from elbpeg._simd.compiled import kernel
 from elbpeg._simd.lanes import WIDTH
 from elbpeg._simd.matrices import clear, multiply, reduce_rows
@@ -45,7 +47,8 @@ def find_saddle_path(
         error = -p_s * modes[0, i]
         for j in range(s):
             error += rule[i, j] * modes[0, j]
-        if not abs(error) <= 1e-11 * size:
+        # The shocks' part must decay at p_s by itself, however small it is beside the rest.
+        if not abs(error) <= 1e-11 * (size if layout.possible[i, at.a] else math.sqrt(own)):
             return False
     return own > 0.0
 
