@@ -120,7 +120,7 @@ def growth() -> None:
         solve = partial(elbpeg.solve, {}, model=model)
         found = solve()
         tracemalloc.start()
-        solve()
+        solve(max_duration=99)  # not the memory that is kept from the call above
         peak = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
         works = (

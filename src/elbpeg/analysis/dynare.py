@@ -8,8 +8,8 @@ from typing import NamedTuple
 from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count, quarter_column
+from elbpeg.language.entries import ModelFile
 from elbpeg.language.expressions import NAME, NUMBER
-from elbpeg.language.model_file import ModelFile
 from elbpeg.solver.batch import CHECKED_QUARTERS
 from elbpeg.solver.general.batch import GeneralSystem
 

@@ -13,8 +13,9 @@ from elbpeg.analysis.parameters import Given, ParameterSource, read_parameters
 from elbpeg.arrays import Floats
 from elbpeg.errors import InputError, ModelError
 from elbpeg.files import PathLike
+from elbpeg.language.entries import DynareFile, ModelFile
 from elbpeg.language.kernels import Outputs, evaluate
-from elbpeg.language.model_file import SHIPPED, DynareFile, ModelFile, locate, read_model_file
+from elbpeg.language.model_file import SHIPPED, locate, read_model_file
 from elbpeg.language.series import Series
 from elbpeg.language.structure import Structure, derive
 from elbpeg.language.tape import Tape, assemble
@@ -191,13 +192,8 @@ class Model:
     ) -> tuple[AnySystem, Weights]:
         """`matrices` for one complete set of values, refusing those that make no model."""
         system, weights = self.matrices(np.array([list(values.values())]), general=general)
-        parts = (
-            system.values if isinstance(system, GeneralSystem) else system.packed_equations,
-            *weights,
-        )
-        finite = math.isfinite(
-            sum(np.vdot(part, part) for part in parts)
-        )  # quick, and seldom false
+        numbers = system.values if isinstance(system, GeneralSystem) else system.packed_equations
+        finite = math.isfinite(sum(np.vdot(part, part) for part in (numbers, *weights)))  # quick
         if not finite and self.dynare:
             changed = {name: x for name, x in values.items() if name in self.dynare.parameters}
             if cause := self.dynare.explain(changed):

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from elbpeg.errors import InputError
-from elbpeg.language.model_file import Parameter
+from elbpeg.language.entries import Parameter
 from elbpeg.schema import Schema, suggest
 
 SEED = 2009

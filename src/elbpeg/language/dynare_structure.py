@@ -10,8 +10,8 @@ from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.model import DynareModel
 from elbpeg.language.dynare.tape import Linearised
+from elbpeg.language.entries import DynareFile
 from elbpeg.language.expressions import NAME, Node
-from elbpeg.language.model_file import DynareFile
 from elbpeg.language.reader import Reader
 from elbpeg.language.structure import Structure, Terms, check_size
 from elbpeg.schema import suggest

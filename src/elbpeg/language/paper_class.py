@@ -6,7 +6,7 @@ rate at the current date only.
 
 from typing import NamedTuple
 
-from elbpeg.language.model_file import ModelFile
+from elbpeg.language.entries import ModelFile
 from elbpeg.language.reader import Form, Reader
 
 MAX_CORE_VARIABLES = 16

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from elbpeg.errors import ModelError
+from elbpeg.language.entries import ModelEntries
 from elbpeg.language.expressions import FUNCTIONS, NAME, Graph, Node, parse
-from elbpeg.language.model_file import ModelEntries
 from elbpeg.schema import suggest
 
 Term = tuple[str, int]

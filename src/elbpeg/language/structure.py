@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
+from elbpeg.language.entries import ModelFile
 from elbpeg.language.expressions import Graph, Node
-from elbpeg.language.model_file import ModelFile
 from elbpeg.language.paper_class import Sides, Table, fast_table
 from elbpeg.language.reader import Form, Reader
 from elbpeg.language.values import MAX_VARIABLES

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from elbpeg.errors import InputError
 from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml_text
-from elbpeg.language.model_file import Parameter, locate, read_model_file
+from elbpeg.language.entries import Parameter
+from elbpeg.language.model_file import locate, read_model_file
 from elbpeg.pipeline.layout import Layout
 from elbpeg.pipeline.nulls import (
     Key,

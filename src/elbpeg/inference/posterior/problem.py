@@ -13,7 +13,7 @@ from elbpeg.errors import InputError
 from elbpeg.estimation.estimate import drawn_medians, survey_problem
 from elbpeg.inference.posterior.priors import Marginal, marginal
 from elbpeg.inference.posterior.settings import Assumptions
-from elbpeg.language.model_file import Parameter
+from elbpeg.language.entries import Parameter
 from elbpeg.language.prior import Prior
 from elbpeg.schema import suggest
 
