@@ -19,7 +19,7 @@ test: .venv/installed-dev
 
 # Under a minute, once the kernels are compiled.
 quick: .venv/installed-dev
-	$(BIN)/pytest -m "not slow"
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

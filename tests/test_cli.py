@@ -72,7 +72,7 @@ def test_dynare_takes_another_model(cli):
     ("arguments", "message"),
     [
         (["solve", "absent.yaml"], "absent.yaml: cannot be read"),
-        (["solve", OCCBIN / "late_entry.yaml"], "only after impact"),
+        (["solve", OCCBIN / "late_entry.yaml", "--max-duration", 0], "only after impact"),
         (["solve", US, "--model", "capitol"], "nor a shipped model"),
         (["multipliers", US, "--max-duration", 0], "max_duration must be"),
         (["gaps", "--spf", "nowhere"], "nowhere"),
