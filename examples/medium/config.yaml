@@ -6,7 +6,7 @@ specifications:
     model: medium
     countries: [us]
     hold: {eta: 1, p_s: 0.9}
-    draws: 100
+    draws: 500
 
 posterior:
   model: medium

@@ -222,11 +222,11 @@ def solve(
         duration = given.duration
     if duration is not None:
         longest = duration = check_count("duration", duration, 0)
-    if check_count("start", start, 0) and not duration:
+    if start != 0 and check_count("start", start, 0) and not duration:
         raise InputError("start: needs a duration, since only a forced spell has a given start.")
     system, _ = model.checked_matrices(values, general=start > 0)
     found = expected_paths(system, exit, horizon, longest, forced=duration is not None, start=start)
-    if found.status[0] == Status.BINDS_LATE:  # under the peg, that is beyond the paper's class
+    if int(found.status[0]) == Status.BINDS_LATE:  # under the peg, that is beyond the paper's class
         late, _ = model.checked_matrices(values, general=True)
         again = expected_paths(late, exit, horizon, longest)
         if again.status[0] == Status.SOLVED:

@@ -29,11 +29,13 @@ def expected_paths(
 
     Only a general system takes a forced spell's `start`.
     """
-    options = {"forced": forced, "exhaustive": exhaustive}
+    spell = exit, quarters, longest
     if isinstance(system, GeneralSystem):
-        return general.expected_paths(system, exit, quarters, longest, start=start, **options)
+        return general.expected_paths(
+            system, *spell, forced=forced, exhaustive=exhaustive, start=start
+        )
     assert not start
-    return batch.expected_paths(system, exit, quarters, longest, **options)
+    return batch.expected_paths(system, *spell, forced=forced, exhaustive=exhaustive)
 
 
 def responses(system: AnySystem, exit: Exit, longest: int, start: int = 0) -> Responses:

@@ -72,7 +72,13 @@ def _solve(
             f"quarter {CHECKED_QUARTERS}. Ask for a shorter or an earlier one."
         )
     task = Task(kind, int(longest), int(start) if longest else 0, exit == "peg")
-    return entries.solve(system.shape.layout(task.peg), system.values, task, quarters)
+    try:
+        return entries.solve(system.shape.layout(task.peg), system.values, task, quarters)
+    except MemoryError:
+        raise InputError(
+            f"There is not enough memory for spells of {longest} quarters in a model of "
+            f"{system.shape.equations.size:,} variables. Lower the maximum duration."
+        ) from None
 
 
 def expected_paths(
