@@ -119,10 +119,23 @@ def against_duration() -> None:
             print(f"| {duration} | {found.start[member]} | {each:.1f} | {peak:.1f} |")
 
 
+def without_a_spell() -> None:
+    """A search that fails has tried every duration."""
+    model = elbpeg.load_model()
+    batch = np.array([list((model.complete(TEXTBOOK) | {"xi": -60, "p_b": 0.97}).values())])
+    print("| Longest duration tried, under the peg | Seconds to find no spell |\n|--:|--:|")
+    for longest in (3_000, 10_000):
+        work = partial(expected_paths, model.matrices(batch)[0], "peg", QUARTERS, longest)
+        np.testing.assert_array_equal(work().status, Status.NO_DURATION)
+        print(f"| {longest:,} | {least_time(work, 3):.3f} |")
+
+
 def main() -> None:
     against_dynare()
     print()
     against_duration()
+    print()
+    without_a_spell()
 
 
 if __name__ == "__main__":

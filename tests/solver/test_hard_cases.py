@@ -9,6 +9,7 @@ from pytest import approx
 
 import dense
 import elbpeg
+from elbpeg.errors import NoConsistentDurationError
 from reference.random_models import columns, draw_determinate, load
 
 pytestmark = pytest.mark.filterwarnings("ignore::elbpeg.errors.InconsistentDurationWarning")
@@ -151,3 +152,8 @@ def test_a_pole_between_the_first_two_durations_is_listed(tmp_path):
     result = elbpeg.multipliers({}, model=load(matrices, tmp_path), max_duration=4)
     assert result.stability.q == approx(0.8)
     assert result.poles["taylor"] == (2,)
+
+
+def test_the_longest_search_gets_past_paths_that_overflow(values):
+    with pytest.raises(NoConsistentDurationError, match="from 0 to 10000"):
+        elbpeg.solve(values | {"xi": -60, "p_b": 0.97}, max_duration=10_000)

@@ -63,7 +63,8 @@ def quarter_column(names: Container[str]) -> str:
 class Solution:
     """The expected path after the shocks. `start` is the first of `duration` quarters at the bound.
 
-    The spell is the shortest consistent one, and the earliest of those, unless it was forced.
+    The spell is the shortest consistent one, and the earliest of those, unless it was forced. In
+    the paper's class, the peg takes a late spell only if none from impact is consistent.
     `consistent` is False only for a forced spell that contradicts the rates it implies.
     `parameters` holds every parameter's value, those taken from the model file included.
     """
@@ -228,9 +229,10 @@ def solve(
     found = expected_paths(system, exit, horizon, longest, forced=duration is not None, start=start)
     if int(found.status[0]) == Status.BINDS_LATE:  # under the peg, that is beyond the paper's class
         late, _ = model.checked_matrices(values, general=True)
-        again = expected_paths(late, exit, horizon, longest)
+        tried = min(longest, general.MAX_DURATION)
+        again = expected_paths(late, exit, horizon, tried)
         if again.status[0] == Status.SOLVED:
-            system, found = late, again
+            system, found, max_duration = late, again, tried
     status, path = int(found.status[0]), found.paths[0]
     if status > Status.INCONSISTENT:
         raise failure(system, status, exit, longest, start)
