@@ -75,6 +75,8 @@ def _doubts(table: Table, frame: pd.DataFrame) -> list[str]:
         for column in weight_columns(table)
         if len({cells[table.columns[column]] for _, cells in table.rows}) > 1
     ]
+    numbers = (name for name in COLUMNS[3:] if name in table.columns)
+    said += table.hidden_but_used((row[0] for row in table.rows), numbers)
     for unit in table.stated_units("horizon") if "horizon" in table.columns else ():
         if re.search(r"(?i)year|month", unit):
             said.append(f"{place}: the horizon's unit is '{unit}', but it is taken as quarters.")

@@ -95,6 +95,28 @@ def test_what_may_be_an_aggregate_stays_with_a_warning(read, rows):
 
 
 @pytest.mark.parametrize("layout", [str, long])
+@pytest.mark.parametrize(
+    ("heading", "others", "last", "warns"),
+    [
+        ("type", "individual", "Consensus", True),
+        ("name", "A bank", "Mean of the panel", True),
+        ("区分", "", "平均", True),
+        ("is_aggregate", "0", "1", True),
+        ("Consensus?", "no", "Yes", True),
+        ("basis", "average", "end of quarter", False),
+        ("bank", "0", "1", False),
+        ("name", "A bank", "Mean Street Capital", False),
+    ],
+)
+def test_another_column_can_mark_an_aggregate(read, layout, heading, others, last, warns):
+    table = pd.read_csv(CASES / "panel.csv")
+    table[heading] = np.where(table["forecaster"] == "E", last, others)
+    survey = read(layout(table.to_csv(index=False)))
+    assert first_medians(survey) == FIRST_MEDIANS
+    assert [": E may be an aggregate" in said for said in survey.warnings] == [True] * warns
+
+
+@pytest.mark.parametrize("layout", [str, long])
 def test_a_weight_counts_as_that_many_copies(read, layout, tmp_path):
     copies = [line.replace("E", f"E{n}") for line in CLEAN.split() if "E" in line for n in range(5)]
     survey = read(layout(WEIGHTED))

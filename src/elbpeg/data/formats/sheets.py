@@ -6,9 +6,10 @@ import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from elbpeg.data.formats.formulas import Uncalculated, uncalculated_cells
+from elbpeg.data.formats.hidden import Hidden, hidden_in
 from elbpeg.errors import InputError
 from elbpeg.files import decode
 
@@ -20,8 +21,14 @@ MAX_UNPACKED_BYTES = 60_000_000
 MAX_CELLS = 5_000_000
 
 
-def grids(raw: bytes, place: str, sheet: str | None = None) -> Iterator[tuple[str, Iterator[Row]]]:
-    """Every way to read the file as rows, with its place: one a sheet, or one a separator.
+class Grid(NamedTuple):
+    place: str
+    rows: Iterator[Row]
+    hidden: Hidden = Hidden()
+
+
+def grids(raw: bytes, place: str, sheet: str | None = None) -> Iterator[Grid]:
+    """Every way to read the file as rows: one a sheet, or one a separator.
 
     The content decides the format, whatever the file is called.
     """
@@ -38,7 +45,7 @@ def grids(raw: bytes, place: str, sheet: str | None = None) -> Iterator[tuple[st
     for separator in ",;\t|":
         if text.count(separator) + text.count("\n") > MAX_CELLS:
             raise _too_many_cells(place)
-        yield place, _lines(text, separator, place)
+        yield Grid(place, _lines(text, separator, place))
 
 
 def _text(raw: bytes, place: str) -> str:
@@ -69,7 +76,7 @@ def _lines(text: str, separator: str, place: str) -> Iterator[Row]:
         raise InputError(f"{place}, row {start}: is not valid CSV ({error}).") from None
 
 
-def _worksheets(raw: bytes, place: str, sheet: str | None) -> Iterator[tuple[str, Iterator[Row]]]:
+def _worksheets(raw: bytes, place: str, sheet: str | None) -> Iterator[Grid]:
     from openpyxl.reader.excel import ExcelReader
 
     def read_worksheets() -> None:
@@ -93,10 +100,9 @@ def _worksheets(raw: bytes, place: str, sheet: str | None) -> Iterator[tuple[str
         with warnings.catch_warnings(action="ignore"):
             reader.read()
             workbook = reader.archive.read(reader.parser.workbook_part_name)
-            formulas = {
-                page.title: uncalculated_cells(reader.archive.read(parts[page.title]), workbook)
-                for page in reader.wb.worksheets
-            }
+            sheets = {x.title: reader.archive.read(parts[x.title]) for x in reader.wb.worksheets}
+            formulas = {title: uncalculated_cells(xml, workbook) for title, xml in sheets.items()}
+            hidden = {title: hidden_in(xml) for title, xml in sheets.items()}
     except InputError:
         raise
     except Exception as error:  # a damaged part can raise anything
@@ -105,7 +111,7 @@ def _worksheets(raw: bytes, place: str, sheet: str | None) -> Iterator[tuple[str
         raise _damaged(place, error) from None
     for page in reader.wb.worksheets:
         where = f"{place}, sheet {page.title}" if len(titles) > 1 else place
-        yield where, _cells(page, where, formulas[page.title])
+        yield Grid(where, _cells(page, where, formulas[page.title]), hidden[page.title])
 
 
 def _check_size(archive: zipfile.ZipFile, place: str, sheets: Collection[str] = ()) -> None:

@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import islice
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from elbpeg.data.formats.formulas import Uncalculated
+from elbpeg.data.formats.hidden import Hidden
 from elbpeg.data.formats.numbers import grouping_implied, marks_used, parse_number
 from elbpeg.data.formats.quarters import date_order, parse_month, parse_quarter, tidy
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, grids
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 MAX_TITLE_ROWS = 100
 
+_NAMED = 5
 _REMARK = re.compile(r"#|\*|※|```|\(?(sources?|notes?)\b|\(?(注|出所|出典|資料)", re.IGNORECASE)
 
 
@@ -43,6 +46,7 @@ class Table:
     rows: list[Row]
     unit_rows: list[Sequence[Any]] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    hidden: Hidden = field(default_factory=Hidden)
 
     def error(self, row: Row, cause: str) -> InputError:
         where = f", row {row[0]}" if row[0] >= 0 else ""  # a DataFrame's header is not a row
@@ -52,6 +56,25 @@ class Table:
         for column in columns:
             if column not in self.columns:
                 raise self.error(self.header, f"the header has no column '{column}'")
+
+    def hidden_but_used(self, rows: Iterable[int], columns: Iterable[str] = ()) -> list[str]:
+        """A warning if a workbook shows some of these rows or columns, and hides the others.
+
+        Where all are hidden, a filter shows another part of the sheet, and none was singled out.
+        """
+        used, positions = set(rows), {self.columns[name] for name in columns}
+        parts = []
+        if (numbers := used & self.hidden.rows) != used:
+            parts += [f"row {number}" for number in sorted(numbers)]
+        if (indices := positions & self.hidden.columns) != positions:
+            parts += [f"column '{self.header[1][index]}'" for index in sorted(indices)]
+        if not parts:
+            return []
+        more = f" and {len(parts) - _NAMED} more" if len(parts) > _NAMED else ""
+        return [
+            f"{PurePath(self.place).name}: hidden cells are used like the others "
+            f"({', '.join(parts[:_NAMED])}{more}). To leave them out, delete them."
+        ]
 
     def stated_units(self, column: str) -> list[str]:
         """What the header says of a column beside its name."""
@@ -170,14 +193,14 @@ def find_headers(
 ) -> Iterator[tuple[Table, Iterator[Row]]]:
     """Each table with the `required` columns, as yet empty, and the rows that follow its header."""
     found, nearest = False, (0, f"{place}: has no header row")
-    for where, rows in grids(read_bytes(path, MAX_FILE_BYTES), place, sheet):
+    for where, rows, hidden in grids(read_bytes(path, MAX_FILE_BYTES), place, sheet):
         titles: list[str] = []
         for row in islice(rows, MAX_TITLE_ROWS):
             names = _names(row[1], aliases, measured)
             absent = [name for name in required if name not in names]
             if not absent and sum(map(bool, names)) > 1:
                 found = True
-                yield _headed(where, row, names, titles), rows
+                yield replace(_headed(where, row, names, titles), hidden=hidden), rows
                 break
             if absent and len(required) - len(absent) > nearest[0]:
                 cause = f"{where}, row {row[0]}: the header has no column '{absent[0]}'"

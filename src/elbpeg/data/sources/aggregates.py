@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -26,6 +26,7 @@ _FILLER = (
 _UNSPACED = re.compile(
     "平均|中央値|中位[数値]|最[大小高低頻][値值]?$|標準偏差|标准差|コンセンサス|合計|回答数|均值|평균|중앙값"
 )
+_YES = {"1", "1.0", "true", "yes", "y", "x"}
 _PERCENTILES = {5, 10, 20, 25, 50, 75, 80, 90, 95}
 _ROUNDING = 0.0501
 
@@ -85,6 +86,19 @@ def suspects(labels: list[str], values: np.ndarray) -> set[str]:
         close = np.abs(values - mean) <= 0.03 * spread
     is_mean = (telling.sum(axis=1) >= 3) & (close | ~telling).all(axis=1)
     return named | {labels[row] for row in np.flatnonzero(is_mean)}
+
+
+def marked(labels: Sequence[str], heading: str, cells: Sequence[str]) -> set[str]:
+    """The labels that another column calls a statistic in all their rows, or flags as one.
+
+    A mark that most labels have says what kind of number is asked for, as "average" does.
+    """
+    marks = {cell for cell in set(cells) if _UNSPACED.search(cell) or _is_statistic(_words(cell))}
+    if any(re.fullmatch(f"{_CENTRE}|aggregate", word) for word in _words(heading)):
+        marks |= {cell for cell in set(cells) if cell.casefold() in _YES}
+    others = {label for label, cell in zip(labels, cells, strict=True) if cell not in marks}
+    found = set(labels) - others
+    return found if len(found) <= len(others) else set()
 
 
 def _words(label: str) -> list[str]:

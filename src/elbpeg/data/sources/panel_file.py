@@ -13,7 +13,7 @@ from elbpeg.data.formats.quarters import date_order, label, parse_quarter, tidy
 from elbpeg.data.formats.sheets import MAX_CELLS, Row
 from elbpeg.data.formats.stated_units import without_brackets
 from elbpeg.data.formats.tables import Table, plain_name, read_table
-from elbpeg.data.sources.aggregates import extremes, named_aggregates, suspects
+from elbpeg.data.sources.aggregates import extremes, marked, named_aggregates, suspects
 from elbpeg.data.sources.panel_weights import row_weights
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
@@ -73,7 +73,7 @@ def read_panel(
     table, aggregates = _without_aggregates(panel_table(path))
     table = _one_round(table, survey)
     converter = Converter(table, needed)
-    given, rows = _answers(table, converter, survey, other_variables)
+    given, rows, columns = _answers(table, converter, survey, other_variables)
     author = {number: who for cell in rows.values() for who, number in cell.items()}
     names = list(dict.fromkeys(author[number] for number in sorted(author)))
     if len(names) * len(given) > MAX_CELLS:
@@ -87,7 +87,10 @@ def read_panel(
     kept = [row for row in table.rows if row[0] in author and author[row[0]] not in aggregates]
     ids = tuple(sorted(set(names) - aggregates))
 
-    notes, (weights, warnings) = converter.notes, row_weights(replace(table, rows=kept))
+    table = replace(table, rows=kept)
+    notes, (weights, warnings) = converter.notes, row_weights(table)
+    warnings += table.hidden_but_used((row[0] for row in kept), columns)
+    doubtful |= _marked_beside(table, [author[row[0]] for row in kept], columns)
     if aggregates:
         notes.append(f"Rows of aggregates are left out: {', '.join(sorted(aggregates))}.")
     if named := sorted((doubtful | suspects(names, values)) - aggregates):
@@ -119,13 +122,23 @@ def _without_aggregates(table: Table) -> tuple[Table, set[str]]:
     return replace(table, rows=rows), aggregates
 
 
+def _marked_beside(table: Table, labels: list[str], answers: set[str]) -> set[str]:
+    """The forecasters whom a column such as `type` or `name` describes as an aggregate."""
+    found: set[str] = set()
+    for column in table.columns.keys() - _HEADERS.keys() - answers:
+        cells = [str(row[1][table.columns[column]]).strip() for row in table.rows]
+        found |= marked(labels, column, cells)
+    return found
+
+
 def _answers(
     table: Table, converter: Converter, survey: int, other_variables: Sequence[str]
-) -> tuple[Cells, dict[tuple[str, int], dict[str, int]]]:
-    """The answers, and the number of the row that holds each."""
+) -> tuple[Cells, dict[tuple[str, int], dict[str, int]], set[str]]:
+    """The answers, the number of the row that holds each, and the columns that hold any."""
     known = _SPELLINGS | {plain_name(name): name for name in (*VARIABLES, *other_variables)}
     given: Cells = {}
     rows: dict[tuple[str, int], dict[str, int]] = {}
+    columns = set()
     for row, quarter, column in _cells(table):
         if math.isnan(value := table.number(row, column)):
             continue
@@ -138,9 +151,10 @@ def _answers(
             raise table.error(row, f"forecaster {who} gives {name} for {label(quarter)} twice")
         cell[who] = converter.conversion(row, column, name, unit)(value)
         rows.setdefault((name, quarter), {})[who] = row[0]
+        columns.add(column)
     if not given:
         raise InputError(f"{table.place}: holds no answers. Fill in its values.")
-    return given, rows
+    return given, rows, columns
 
 
 def _split_names(place: str, names: list[str], values: np.ndarray) -> list[str]:

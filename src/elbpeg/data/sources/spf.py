@@ -11,7 +11,7 @@ from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.magnitudes import boom, odd_settings
 from elbpeg.data.settings import MIN_FORECASTERS, FredSettings, Recipe
 from elbpeg.data.sources.spf_anchor import anchor_level, last_peak
-from elbpeg.data.sources.spf_files import MEDIANS, individual, locate_spf, median
+from elbpeg.data.sources.spf_files import MEDIANS, hidden_answers, individual, locate_spf, median
 from elbpeg.data.survey import Baseline, Survey, digest, warn_of, year_of
 from elbpeg.data.units import activity_gap, inflation_gap, trend_path
 from elbpeg.errors import InputError
@@ -82,6 +82,8 @@ def spf_survey(folder: Path, recipe: Recipe, fred: Path, series: FredSettings) -
 
     anchor, medians = recipe.anchor_for(survey), paths[MEDIANS]
     level, notes, warnings = anchor_level(medians, recipe, fred, series)
+    for name in asked:
+        warnings += hidden_answers(paths[f"Individual_{name}"], name, survey)
     if survey in _THIS_YEAR_IN_B:
         notes.append(f"There is no sixth point: {label(survey)} did not ask about the next year.")
     if others := {path.name for stem, path in paths.items() if path.stem.lower() != stem.lower()}:

@@ -75,6 +75,12 @@ def individual(path: Path, variable: str, survey: int, columns: str) -> dict[str
     return {who: row for who, row in answers.items() if not all(map(math.isnan, row))}
 
 
+def hidden_answers(path: Path, variable: str, survey: int) -> list[str]:
+    """A warning if a workbook hides some of a round's forecasters."""
+    table, rows = _round(path, variable, survey, individual=True)
+    return table.hidden_but_used(row[0] for row in rows)
+
+
 def median(path: Path, variable: str, survey: int, column: str = "") -> float:
     """One round's median answer."""
     table, rows = _round(path, variable, survey, individual=False)
