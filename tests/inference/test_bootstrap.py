@@ -153,3 +153,14 @@ def test_the_pilots_are_other_draws_than_those_of_the_band():
     optima_pool(fit.search, noted, found, fit.seed, pilots=2)
     drawn(fit, range(2), noted, starts=2)
     assert len(np.unique(seen, axis=0)) == 4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "fragile"), [("baseline", False), ("unrestricted", True)])
+def test_a_refit_is_judged_fragile_as_an_estimate_is(tmp_path, name, fragile):
+    fit = saved("japan", name)
+    every_horizon = {"output": list(range(sum(fit.survey.table["variable"] == "output")))}
+    options = {"draws": 0, "level": 0.9, "longest": 10, "without_hump": every_horizon}
+    refit = save_outcomes(tmp_path, fit, [], **options)["without_hump"]
+    assert refit["output_multiplier"] == pytest.approx(fit.record["output_multiplier"])
+    assert refit["fragile"] is fragile

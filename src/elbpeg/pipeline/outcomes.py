@@ -13,6 +13,7 @@ from elbpeg.analysis.multipliers import multipliers
 from elbpeg.analysis.solution import solve
 from elbpeg.errors import InconsistentDurationWarning, PoleError
 from elbpeg.estimation.estimate import global_search
+from elbpeg.estimation.fragility import fragility
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import PathLike, read_csv, write_json
@@ -117,9 +118,13 @@ def _diagram(fitted: Fitted) -> dict[str, Any] | None:
     return found
 
 
-def _refitted(fitted: Fitted, horizons: dict[str, list[int]]) -> dict[str, float]:
+def _refitted(fitted: Fitted, horizons: dict[str, list[int]]) -> dict[str, Any]:
     """The same specification, estimated on fewer horizons."""
     search = Search(fitted.problem.changed(horizons=fitted.problem.objective.horizons | horizons))
     (rng,) = streams(fitted.seed, Purpose.ESTIMATE, [0])
-    scores = global_search(search, rng, fitted.record["diagnostics"]["starts"]).scores
-    return {"objective": scores.objective[0], "output_multiplier": scores.multiplier[0]}
+    found = global_search(search, rng, fitted.record["diagnostics"]["starts"])
+    return {
+        "objective": found.scores.objective[0],
+        "output_multiplier": found.scores.multiplier[0],
+        "fragile": bool(fragility(search.problem, found)["reasons"]),
+    }

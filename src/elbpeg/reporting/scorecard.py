@@ -73,11 +73,12 @@ def _side(multiplier: Any) -> Any:
     return np.sign(multiplier - 1) * (np.abs(multiplier - 1) > _NO_CROWDING)
 
 
-def _precisely(multiplier: float) -> str:
+def _precisely(multiplier: float, fragile: bool) -> str:
     """With the digits that show on which side of 1 it lies."""
+    mark = " (fragile)" * fragile
     if not _side(multiplier):
-        return "exactly 1"
-    return number(multiplier, max(4, 1 - int(np.floor(np.log10(abs(multiplier - 1))))))
+        return f"exactly 1{mark}"
+    return number(multiplier, max(4, 1 - int(np.floor(np.log10(abs(multiplier - 1)))))) + mark
 
 
 def _hump(fit: Fit) -> Finding:
@@ -95,7 +96,7 @@ def _hump(fit: Fit) -> Finding:
 def _crowding(side: int, fit: Fit) -> Finding:
     share = fit.outcomes["draws_above_one"]
     drawn = "" if share is None else f"; above 1 in {share:.0%} of draws"
-    evidence = f"multiplier {_precisely(fit.multiplier)}{' (fragile)' * bool(fit.fragility)}{drawn}"
+    evidence = f"multiplier {_precisely(fit.multiplier, bool(fit.fragility))}{drawn}"
     return Finding(_side(fit.multiplier) == side, fit.multiplier, evidence)
 
 
@@ -128,13 +129,15 @@ def _switch(duration: int, fit: Fit) -> Finding:
 
 
 def _flip(name: str, claimed: int, fit: Fit) -> Finding:
+    own = _precisely(fit.multiplier, bool(fit.fragility))
     if fit.name == name and claimed:
-        evidence = f"multiplier {_precisely(fit.multiplier)} without the hump"
+        evidence = f"multiplier {own} without the hump"
         return Finding(_side(fit.multiplier) == -claimed, fit.multiplier, evidence)
     if not (found := fit.outcomes["without_hump"]):
         return Finding(None, None, "not estimated again without the hump")
     other = found["output_multiplier"]
-    evidence = f"multiplier {_precisely(fit.multiplier)} with the hump, {_precisely(other)} without"
+    refitted = _precisely(other, found.get("fragile", False))
+    evidence = f"multiplier {own} with the hump, {refitted} without"
     return Finding(_side(other) * _side(fit.multiplier) < 0, other, evidence)
 
 
