@@ -52,6 +52,17 @@ def test_the_long_figure_breaks_at_the_pole_and_shows_the_limit(us):
     assert line(ax, "Limit").get_ydata()[0] == pytest.approx(0.997684, abs=1e-6)
 
 
+def test_the_multiplier_figure_draws_no_line_across_a_pole(us):
+    published = us.fits[0]  # its peg has a pole between durations 6 and 7
+    assert "pole" not in multipliers.draw(published, "US").get_supxlabel()
+    published.estimate["duration"] = 7
+    figure = multipliers.draw(published, "US")
+    assert np.isnan(line(figure.axes[0], "Peg").get_ydata()).nonzero()[0].tolist() == [6]
+    assert np.isfinite(line(figure.axes[0], "Taylor").get_ydata()).all()
+    said = " ".join(figure.get_supxlabel().split())
+    assert "Peg: the line breaks at a pole between durations 6 and 7." in said
+
+
 def test_every_figure_names_its_source_and_keeps_a_label_as_text(us):
     figures = [module.draw(us.fits[1], us.label) for module in (fit, multipliers)]
     for figure in [*figures, profile.draw(us, "eta"), specifications.draw([us])]:

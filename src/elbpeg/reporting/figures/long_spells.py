@@ -42,8 +42,7 @@ def _panel(ax: Axes, fit: Fit) -> None:
     table = fit.table("multipliers")
     for (exit, rows), height in zip(table.groupby("exit"), (0.97, 0.03), strict=True):
         line, poles = style.EXITS[exit], np.array(fit.outcomes["poles"][exit], int)
-        points = rows[["duration", "output"]].to_numpy()
-        ax.plot(*np.insert(points, poles - 1, np.nan, axis=0).T, **line)
+        ax.plot(*style.broken_at_poles(rows, "output", poles), **line)
         if len(poles):
             ax.plot(
                 poles - 0.5,

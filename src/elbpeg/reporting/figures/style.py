@@ -7,6 +7,7 @@ from typing import Any
 from unicodedata import east_asian_width
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
@@ -100,6 +101,12 @@ def forecasts(ax: Axes, rows: Any) -> None:
     ax.fill_between(rows["horizon"], low, high, color=SPREAD, linewidth=0, label=label, zorder=0)
     ax.plot(rows["horizon"], rows["median"], "o", color="k", label="Median forecast", zorder=4)
     ax.locator_params(axis="x", integer=True, nbins=7)
+
+
+def broken_at_poles(rows: Any, name: str, poles: Iterable[int]) -> np.ndarray:
+    """Durations from 1 and their multipliers, with a gap at each pole so that no line spans it."""
+    points = rows[["duration", name]].to_numpy(float)
+    return np.insert(points, np.fromiter(poles, int) - 1, np.nan, axis=0).T
 
 
 def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
