@@ -43,7 +43,8 @@ def test_the_report_opens_with_it(built):
     assert "The posterior is ours, not the paper's." in page
     assert page.index("Its interval takes the model as true") < page.index("<nav>")
     us = Country("us", "US", ["published"], root=built, sampled=True)
-    assert sentence in said(posterior.draw(us))
+    drawn = said(posterior.draw(us))
+    assert sentence in drawn and "Model habits, duration 4" in drawn
 
 
 def test_flags_stand_beside_the_numbers(built):

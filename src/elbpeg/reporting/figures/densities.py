@@ -51,7 +51,7 @@ def densities(ax: Axes, prior: pd.Series, drawn: pd.Series, *, may_log: bool = F
 
 
 def notes(found: dict[str, Any]) -> list[str]:
-    spell = f"Duration {found['duration']}, {found['exit']} exit."
+    spell = f"Model {found['model']}, duration {found['duration']}, {found['exit']} exit."
     return [posterior.OURS, spell, f"Forecasts: {found['source']}."]
 
 
