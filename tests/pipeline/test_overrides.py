@@ -76,6 +76,13 @@ def test_null_frees_a_parameter_and_a_blank_says_so(config):
         config("eta: 1,", "eta: ,")
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_specification_that_cannot_run_where_it_is_asked_for_says_so(config):
+    (country,) = config(above={"specifications": {"theirs": {"published": True}}}).countries
+    with pytest.warns(DoubtfulInputWarning, match=f"theirs is left out for {country}, because"):
+        config(above={"specifications": {"theirs": {"published": True, "countries": [country]}}})
+
+
 def test_removing_what_is_not_there_is_named(config):
     with pytest.raises(InputError, match=r"no 'baselin' to remove\. Did you mean 'baseline'"):
         config(above={"specifications": {"baselin": "null"}})

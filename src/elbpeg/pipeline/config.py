@@ -1,11 +1,12 @@
 """Reads the config, lays overrides over it, and checks it before any job runs."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from elbpeg.errors import InputError
+from elbpeg.errors import DoubtfulInputWarning, InputError
 from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml_text
 from elbpeg.language.entries import Parameter
 from elbpeg.language.model_file import locate, read_model_file
@@ -78,6 +79,7 @@ def load_settings(
     _check_posterior(settings, countries, place)
     _check_freed(settings, [base, *layers])
     _check_size(settings, place)
+    _warn_of_skipped(settings, place)
     return settings
 
 
@@ -142,6 +144,18 @@ def _check_references(settings: Settings, countries: list[str], place: str) -> N
         for key, path in files.items():
             if path is not None and not os.path.isfile(path):
                 raise InputError(f"{where}.{key}: there is no file {path}.")
+
+
+def _warn_of_skipped(settings: Settings, place: str) -> None:
+    for name, entry in settings.specifications.items():
+        for country in entry.countries or ():
+            if country in settings.countries and name not in settings.specifications_of(country):
+                warnings.warn(
+                    f"{place}: specifications.{name} is left out for {country}, because it is "
+                    f"published and countries.{country} has no paper.parameters.",
+                    DoubtfulInputWarning,
+                    stacklevel=2,
+                )
 
 
 def _parameters_of(model: str, where: str) -> dict[str, Parameter]:
