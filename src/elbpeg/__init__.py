@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from elbpeg.analysis.model import load_model as load_model
     from elbpeg.analysis.multipliers import Multipliers as Multipliers
     from elbpeg.analysis.multipliers import multipliers as multipliers
+    from elbpeg.analysis.scenario import Scenario as Scenario
+    from elbpeg.analysis.scenario import scenario as scenario
     from elbpeg.analysis.solution import Solution as Solution
     from elbpeg.analysis.solution import solve as solve
     from elbpeg.data.sources.spf import gaps as gaps
@@ -40,6 +42,8 @@ _HOMES = {
     "load_model": "analysis.model",
     "Multipliers": "analysis.multipliers",
     "multipliers": "analysis.multipliers",
+    "Scenario": "analysis.scenario",
+    "scenario": "analysis.scenario",
     "Solution": "analysis.solution",
     "solve": "analysis.solution",
     "BootstrapBands": "inference.api",

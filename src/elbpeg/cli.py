@@ -45,6 +45,12 @@ def _multipliers(**options: Any) -> None:
     _print_table(result.table)
 
 
+def _scenario(**options: Any) -> None:
+    result = elbpeg.scenario(**options)
+    _say(*result.model.notes, result.describe(), *result.notes)
+    _print_table(result.table)
+
+
 def _irf(named: str | None = None, **options: Any) -> None:
     if (named is None) == ("model" not in options):
         raise InputError("irf: name one model, as in 'elbpeg irf mine.mod --shock e'.")
@@ -144,6 +150,19 @@ def _parser() -> argparse.ArgumentParser:
     add("parameters", **parameters)
     add("--max-duration", type=int, metavar="L", help="the longest spell (default: 20)")
     add("--start", type=int, metavar="S", help="the spells' first quarter (default: 0)")
+
+    add = command("scenario", _scenario, "What a package of spending or guidance changes, as CSV.")
+    add("parameters", **parameters)
+    add("--size", type=float, metavar="S", help="spending in the first quarter; it decays at p_s")
+    add("--quarters", type=int, metavar="K", help="keep the size flat for K quarters, then stop")
+    add("--path", metavar="FILE", help="spending by quarter, in the columns n and spending")
+    add("--unit", choices=("shock", "percent_of_gdp"), help="default: the scenario shock's own")
+    add("--delay", type=int, metavar="D", help="announce the spending D quarters ahead")
+    add("--guidance", type=int, metavar="K", help="hold the rate at the bound K quarters longer")
+    add("--exit", **exit)
+    add("--duration", type=int, metavar="L", help="the baseline's (default: as in solve)")
+    add("--max-duration", type=int, metavar="L", help="the longest to try (default: 100)")
+    add("--horizon", **horizon)
 
     add = command("irf", _irf, "The response to an impulse of 1, with no bound, as CSV.")
     add("named", nargs="?", metavar="MODEL", help="as for --model, or a bare Dynare file")

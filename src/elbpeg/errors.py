@@ -37,6 +37,10 @@ class NoConsistentDurationError(SolverError):
     """Every duration contradicts the rates that it implies."""
 
 
+class CyclingSearchError(NoConsistentDurationError):
+    """No single spell is consistent, and the search for several returns to an earlier guess."""
+
+
 class StillBindingError(SolverError):
     """The bound still binds after `max_duration` quarters, the longest duration tried."""
 

@@ -222,6 +222,15 @@ class Model:
                     "negative base."
                 )
 
+    def discount(self, inputs: Floats) -> Floats:
+        """Each member's discount factor, from what `inputs` gives; nan if it has none in (0, 1]."""
+        if self.structure.discount is None:
+            return np.full(len(inputs), np.nan)
+        tape = assemble(self.structure.graph, {"": [self.structure.discount]}, len(self._places))
+        out = evaluate(tape.scalars, tape.initial, self._places, inputs, tape.addresses)
+        found = out.by_member(tape.parts[""], -1)[:, 0]
+        return np.where((found > 0) & (found <= 1), found, np.nan)
+
     def along(self, nodes: list[int], batch: Floats, paths: Floats) -> Floats:
         """Series (members, nodes, quarters - 1) along paths (members, rows + 2, quarters)."""
         return Series(self.structure, nodes, paths.shape[2])(self.inputs(batch)[1], paths)

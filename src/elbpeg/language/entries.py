@@ -137,6 +137,7 @@ class ModelEntries(_Section):
     shocks: ImpulsePair
     observables: Expressions = Field(default={})
     multipliers: Expressions
+    discount: Expression | None = None
     nonlinear: Nonlinear = Nonlinear()
     priors: dict[str, Prior] = Field(default={}, max_length=MAX_VARIABLES)
 
@@ -206,6 +207,7 @@ class DynareFile(ModelEntries):
 
     dynare: Label
     policy: DynarePolicy = DynarePolicy()
+    spending: str | None = None
     _model: "DynareModel" = PrivateAttr()
 
     @property
@@ -216,7 +218,7 @@ class DynareFile(ModelEntries):
         """Each parameter that the Dynare file sets to a number gets that as its value."""
         parts = [self.derived, self.observables, self.multipliers, *dict(self.nonlinear).values()]
         texts = [text for part in parts for text in part.values()]
-        texts += filter(None, [self.policy.bound, self.policy.exit_persistence])
+        texts += filter(None, [self.policy.bound, self.policy.exit_persistence, self.discount])
         used = re.findall(NAME, " ".join(texts))
         for name in self.parameters:
             if name not in model.parameters and name not in used:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from elbpeg.errors import ModelError
@@ -24,6 +24,7 @@ class Outputs(NamedTuple):
     observables: dict[str, int]
     residuals: dict[str, int]
     positive: dict[str, int]
+    discount: int | None
 
 
 class Reader:
@@ -148,6 +149,15 @@ class Reader:
             raise ModelError("has a constant term; write it in deviations from the steady state")
         return form
 
+    def _discount(self) -> int | None:
+        """The discount factor of present values: as given, or else the model's beta."""
+        if self.file.discount is not None:
+            return self.scalar("discount", self.file.discount)
+        for name in ("beta", "betta", "β", "BETA", "BETTA"):
+            with suppress(ModelError):
+                return self.scalar("discount", name)
+        return None
+
     def outputs(self, rows: list[str]) -> Outputs:
         """Read what is computed from a solution, whose path has these `rows`. This comes last."""
         file, graph, multipliers = self.file, self.graph, {}
@@ -163,6 +173,7 @@ class Reader:
             observables=self.series("observables", file.observables),
             residuals=self.series("nonlinear.residuals", file.nonlinear.residuals),
             positive=self.series("nonlinear.positive", file.nonlinear.positive),
+            discount=self._discount(),
         )
         # From here on a variable's number is its row in the solver's path.
         for name in self.variables:

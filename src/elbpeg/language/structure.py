@@ -38,6 +38,7 @@ class Structure:
     observables: dict[str, int]
     residuals: dict[str, int]
     positive: dict[str, int]
+    discount: int | None
     inputs: int
     linearise: Callable[[Floats], tuple[Floats, Floats]] | None = None  # coefficients and inputs
     notes: tuple[str, ...] = ()  # on what in a Dynare file plays no part

@@ -47,6 +47,10 @@ class GeneralSystem:
         return self.values[:, LOWER_BOUND]
 
     @property
+    def exit_persistences(self) -> Floats:
+        return self.values[:, P_S]
+
+    @property
     def valid(self) -> Bools:
         """Whether each member's bound is negative, and its persistences are in [0, 1)."""
         persistences = self.values[:, [P_B, P_S]]

@@ -1,0 +1,180 @@
+"""What a package does to a batch of parameter vectors: the paths, the spell and the multipliers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from elbpeg.analysis.model import Model
+from elbpeg.analysis.spending import Spending, share_of_gdp, spending_process
+from elbpeg.arrays import Bools, Floats, Ints
+from elbpeg.errors import InputError
+from elbpeg.solver.batch import Exit
+from elbpeg.solver.general.batch import GeneralSystem
+from elbpeg.solver.general.scenarios import (
+    NEAREST,
+    Equilibria,
+    Found,
+    equilibria,
+    first_and_last,
+    marginal_paths,
+    widened,
+)
+
+
+class Baselines:
+    """The paths without a package, for `quarters` quarters.
+
+    Each has the consistent spell whose length is nearest to that in `at_bound`; or that very spell,
+    if `kind` forces it.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        batch: Floats,
+        exit: Exit,
+        at_bound: Bools,
+        quarters: int,
+        longest: int,
+        kind: int = NEAREST,
+    ) -> None:
+        self.model, self.batch, self.exit = model, batch, exit
+        self.quarters, self.longest = quarters, longest
+        coefficients, inputs = model.inputs(batch)
+        self.system, self.weights = model.general_system(coefficients, inputs)
+        self.discount = model.discount(inputs)
+        none = np.zeros((len(batch), 0))
+        self.found = equilibria(self.system, exit, at_bound, none, quarters, longest, kind=kind)
+
+    @cached_property
+    def share(self) -> tuple[Floats, str] | None:
+        return share_of_gdp(self.model, self.batch, self.weights)
+
+    def in_own_units(self, spending: Spending) -> Floats:
+        """The values (members, quarters) of `spending`, in the scenario shock's units."""
+        values = np.tile(spending.values, (len(self.batch), 1))
+        if spending.unit == "shock":
+            return values
+        if self.share is None:
+            raise InputError(
+                f"{self.model.place}: a size in percent of GDP needs the observable 'output', in "
+                "percent and proportional to the output multiplier's expression. Add it, or give "
+                f"the size in the units of {self.model.scenario}."
+            )
+        return values / self.share[0][:, None]
+
+    def effects(self, spending: Spending | None, guidance: int, kind: int = NEAREST) -> "Effects":
+        """Announce `spending`, and `guidance` quarters more at the bound."""
+        system, before = self.system, self.found
+        innovations = path = np.zeros((system.size, 0))
+        notes = []
+        if spending:
+            process, values = spending_process(self.model, system), self.in_own_units(spending)
+            innovations = process.innovations(values, spending.decays)
+            path = process.spending(values, spending.decays, self.quarters)
+            assumed = self.share[1] if self.share and spending.unit != "shock" else ""
+            notes = list(filter(None, [*spending.notes, process.note, assumed]))
+        spells = before.at_bound, innovations, self.quarters
+        after = equilibria(system, self.exit, *spells, self.longest, guidance=guidance, kind=kind)
+        change = after.paths - before.paths
+        if (same := SpellChange.of(before, after).unchanged).any():
+            change[same] = marginal_paths(
+                GeneralSystem(system.shape, system.values[same]),
+                self.exit,
+                before.at_bound[same],
+                innovations[same],
+                self.quarters,
+            )
+        return Effects(self, after, change, path, notes)
+
+
+class SpellChange(NamedTuple):
+    """What has happened to each member's spell. Several things may happen at once."""
+
+    unchanged: Bools
+    shortens: Bools
+    lengthens: Bools
+    vanishes: Bools
+    appears: Bools
+    starts_later: Bools
+    starts_earlier: Bools
+    returns: Bools  # the rate leaves the bound and comes back
+    exit_shift: Ints  # by how many quarters the last exit is later
+
+    @classmethod
+    def of(cls, before: Equilibria, after: Equilibria) -> "SpellChange":
+        quarters = max(before.at_bound.shape[1], after.at_bound.shape[1])
+        old, new = (widened(each.at_bound, quarters) for each in (before, after))
+        (old_start, old_exit), (start, end) = first_and_last(old), first_and_last(new)
+        was, length = old.sum(axis=1), new.sum(axis=1)
+        solved = (before.status == Found.SOLVED) & (after.status == Found.SOLVED)
+        both = (was > 0) & (length > 0)
+        return cls(
+            unchanged=solved & (old == new).all(axis=1),
+            shortens=both & (length < was),
+            lengthens=both & (length > was),
+            vanishes=solved & (was > 0) & (length == 0),
+            appears=solved & (was == 0) & (length > 0),
+            starts_later=both & (start > old_start),
+            starts_earlier=both & (start < old_start),
+            returns=solved & (end - start > length),
+            exit_shift=solved * (end - old_exit),
+        )
+
+    @property
+    def outcomes(self) -> dict[str, Bools]:
+        return dict(zip(self._fields[:-1], self[:-1], strict=True))  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Effects:
+    """One row a member. Where a member is not `solved`, its `change` is nan."""
+
+    baselines: Baselines
+    found: Equilibria
+    change: Floats  # (members, rows, quarters)
+    spending: Floats  # (members, quarters), or no quarters for guidance alone
+    notes: list[str]
+
+    @property
+    def solved(self) -> Bools:
+        return (self.baselines.found.status == Found.SOLVED) & (self.found.status == Found.SOLVED)
+
+    @cached_property
+    def spell(self) -> SpellChange:
+        return SpellChange.of(self.baselines.found, self.found)
+
+    def rate_held_down(self) -> Bools:
+        """Whether a wedge is negative: guidance then keeps the rate below what the rule sets."""
+        model, at_bound = self.baselines.model, self.found.at_bound
+        rate, shadow = (
+            self.found.paths[:, model.structure.rows.index(name), : at_bound.shape[1]]
+            for name in (model.rate, model.shadow)
+        )
+        return np.asarray((at_bound[:, : rate.shape[1]] & (shadow > rate)).any(axis=1))
+
+    def multipliers(self) -> dict[str, Floats]:
+        """The cumulative and the present-value multiplier (members, quarters), if it spends.
+
+        Each is nan in a quarter up to which spending sums to zero.
+        """
+        if not self.spending.size:
+            return {}
+        baselines = self.baselines
+        number = list(baselines.model.file.multipliers).index("output")
+        weights = np.column_stack([part[:, number] for part in baselines.weights])
+        output = np.einsum("mr,mrq->mq", weights, self.change)
+        discounts = baselines.discount[:, None] ** np.arange(baselines.quarters)
+        discounts[np.isnan(baselines.discount)] = np.nan
+        return {
+            "cumulative": _ratio_of_sums(output, self.spending),
+            "present_value": _ratio_of_sums(discounts * output, discounts * self.spending),
+        }
+
+
+def _ratio_of_sums(output: Floats, spending: Floats) -> Floats:
+    spent = spending.cumsum(axis=1)
+    defined = np.abs(spent) > 1e-12 * np.abs(spending).cumsum(axis=1)  # more than its rounding
+    return output.cumsum(axis=1) / np.where(defined, spent, np.nan)
