@@ -1,4 +1,4 @@
-# `snakemake --cores 8` builds everything. Other targets: a country, data, posterior, coverage, archive.
+# `snakemake --cores 8` builds everything. docs/how-to/run.md lists the other targets.
 
 import re
 import sys
@@ -48,6 +48,11 @@ include: "workflow/rules/archive.smk"
 if SETTINGS.posterior:
 
     include: "workflow/rules/posterior.smk"
+
+
+if SETTINGS.scenarios:
+
+    include: "workflow/rules/scenarios.smk"
 
 
 rule all:

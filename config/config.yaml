@@ -121,6 +121,23 @@ posterior: # ours, beside the paper's estimator; `posterior: null` leaves it out
   sensitivity: {prior_width_factor: 2, model_error_factor: 3, other_exit: true}
   coverage: {surveys: 200, other_surveys: 100, other_model: capital} # only for `snakemake coverage`
 
+scenarios: # run on each posterior's draws, under both exits; `scenarios: null` leaves them out
+  stimulus:
+    label: A package like the US stimulus of 2009
+    path: data_raw/published/us_stimulus_2009.csv
+    source: &recovery_act >-
+      Congressional Budget Office, cost estimate of the conference agreement for H.R. 1, the American
+      Recovery and Reinvestment Act, February 2009. We spread its deficits of fiscal 2009 to 2011
+      over quarters, and treat them all as purchases, although much was tax cuts and transfers.
+  stimulus_announced:
+    label: The same package, announced a year ahead
+    path: data_raw/published/us_stimulus_2009.csv
+    delay: 4
+    source: *recovery_act
+  guidance:
+    label: Four more quarters at the bound
+    guidance: 4
+
 bootstrap:
   draws: 1000
   starts: 20 # of the search in every draw

@@ -7,6 +7,7 @@ from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.language.model_file import model_files
 from elbpeg.pipeline.code import PACKAGE, code_hash, files_hash
 from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
+from elbpeg.pipeline.layout import SCENARIO_FILES
 from elbpeg.pipeline.notices import passed_over_files
 from elbpeg.replication.contents import Contents
 

@@ -27,7 +27,7 @@ class Baselines:
     """The paths without a package, for `quarters` quarters.
 
     Each has the consistent spell whose length is nearest to that in `at_bound`; or that very spell,
-    if `kind` forces it.
+    if `kind` forces it. `share` is how many percent of GDP a unit of spending is, if that is known.
     """
 
     def __init__(
@@ -43,14 +43,25 @@ class Baselines:
         self.model, self.batch, self.exit = model, batch, exit
         self.quarters, self.longest = quarters, longest
         coefficients, inputs = model.inputs(batch)
-        self.system, self.weights = model.general_system(coefficients, inputs)
+        self.system, weights = model.general_system(coefficients, inputs)
+        number = list(model.file.multipliers).index("output")
+        self._output = np.column_stack([part[:, number] for part in weights])
         self.discount = model.discount(inputs)
         none = np.zeros((len(batch), 0))
         self.found = equilibria(self.system, exit, at_bound, none, quarters, longest, kind=kind)
 
+    def every(self, step: int) -> "Baselines":
+        """The first member, and each one `step` after it."""
+        spells = self.found.at_bound[::step], self.quarters, self.longest
+        return self if step == 1 else Baselines(self.model, self.batch[::step], self.exit, *spells)
+
     @cached_property
     def share(self) -> tuple[Floats, str] | None:
-        return share_of_gdp(self.model, self.batch, self.weights)
+        return share_of_gdp(self.model, self.batch, self._output)
+
+    def output(self, paths: Floats) -> Floats:
+        """The output multiplier's expression (members, quarters): output in units of spending."""
+        return np.einsum("mr,mrq->mq", self._output, paths)
 
     def in_own_units(self, spending: Spending) -> Floats:
         """The values (members, quarters) of `spending`, in the scenario shock's units."""
@@ -146,15 +157,6 @@ class Effects:
     def spell(self) -> SpellChange:
         return SpellChange.of(self.baselines.found, self.found)
 
-    def rate_held_down(self) -> Bools:
-        """Whether a wedge is negative: guidance then keeps the rate below what the rule sets."""
-        model, at_bound = self.baselines.model, self.found.at_bound
-        rate, shadow = (
-            self.found.paths[:, model.structure.rows.index(name), : at_bound.shape[1]]
-            for name in (model.rate, model.shadow)
-        )
-        return np.asarray((at_bound[:, : rate.shape[1]] & (shadow > rate)).any(axis=1))
-
     def multipliers(self) -> dict[str, Floats]:
         """The cumulative and the present-value multiplier (members, quarters), if it spends.
 
@@ -163,9 +165,7 @@ class Effects:
         if not self.spending.size:
             return {}
         baselines = self.baselines
-        number = list(baselines.model.file.multipliers).index("output")
-        weights = np.column_stack([part[:, number] for part in baselines.weights])
-        output = np.einsum("mr,mrq->mq", weights, self.change)
+        output = baselines.output(self.change)
         discounts = baselines.discount[:, None] ** np.arange(baselines.quarters)
         discounts[np.isnan(baselines.discount)] = np.nan
         return {

@@ -198,8 +198,7 @@ def scenario(
     model, batch = before.model, np.array([list(before.parameters.values())])
     spending = Spending.of(package, model.scenario, path)
     at_bound = single_spells(np.array([before.start]), np.array([before.duration]))
-    covered = max(horizon, before.start + before.duration + package.guidance)
-    baselines = Baselines(model, batch, before.exit, at_bound, covered, max_duration, FORCED)
+    baselines = Baselines(model, batch, before.exit, at_bound, horizon, max_duration, FORCED)
     effects = baselines.effects(spending, package.guidance)
     if not effects.solved[0]:
         raise _failure(effects)
@@ -210,9 +209,9 @@ def scenario(
         model=model,
         exit=before.exit,
         baseline=before,
-        table=table.head(horizon),
-        path=_table(model, effects.found.paths[0]).head(horizon),
-        spending=pd.Series(effects.spending[0, :horizon], name="spending"),
+        table=table,
+        path=_table(model, effects.found.paths[0]),
+        spending=pd.Series(effects.spending[0], name="spending"),
         spells=_spells(effects.found.at_bound[0]),
         outcomes=tuple(name for name, happens in effects.spell.outcomes.items() if happens[0]),
         notes=[*effects.notes, *_notes(before, package, effects)],
@@ -281,7 +280,7 @@ def _notes(before: Solution, package: Package, effects: Effects) -> list[str]:
     model, baselines, notes = before.model, effects.baselines, []
     if size := before.parameters[model.scenario]:
         notes.append(f"The baseline has {model.scenario} = {size:g}; the package comes on top.")
-    if package.guidance and not effects.rate_held_down()[0]:
+    if package.guidance and not effects.found.held_down[0]:
         notes.append(
             "The promise never holds the rate below what the rule would set: it selects a longer "
             "spell that is consistent by itself."
@@ -291,13 +290,13 @@ def _notes(before: Solution, package: Package, effects: Effects) -> list[str]:
     if package.guidance:
         notes.append("The multipliers credit spending with the effect of guidance too.")
     if baselines.share:
-        share, quarters = baselines.share[0][0], len(before.path)
-        total = effects.spending[0, :quarters].sum() * share / 4
+        share, quarters = baselines.share[0][0], baselines.quarters
+        total = effects.spending.sum() * share / 4
         notes.append(
             f"One unit of {model.scenario} is {share:.4g}% of GDP, so in {quarters} quarters the "
             f"package spends {round(total, 12) + 0.0:.3g}% of a year's GDP."
         )
-    if np.isnan(effects.multipliers()["cumulative"][0, : len(before.path)]).any():
+    if np.isnan(effects.multipliers()["cumulative"]).any():
         notes.append("A multiplier is undefined where spending up to that quarter sums to zero.")
     if np.isnan(discount := baselines.discount[0]):
         notes.append(

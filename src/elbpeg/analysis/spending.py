@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from elbpeg.analysis.model import Model, Weights
+from elbpeg.analysis.model import Model
 from elbpeg.analysis.settings import MAX_PACKAGE, Package, Unit
 from elbpeg.arrays import Floats
 from elbpeg.data.spending import read_spending
@@ -139,14 +139,13 @@ def _driven(model: Model, file: DynareFile, terms: np.ndarray) -> str:
     return lagged.pop() if lagged else model.scenario
 
 
-def share_of_gdp(model: Model, batch: Floats, weights: Weights) -> tuple[Floats, str] | None:
+def share_of_gdp(model: Model, batch: Floats, output: Floats) -> tuple[Floats, str] | None:
     """How many percent of GDP a unit of spending is, with any assumption made; None if unknown.
 
-    The output multiplier measures output in units of spending, and the observable `output`
-    measures it in percent. Without that observable, a lone variable with no level must do.
+    `output` (members, rows) has the weights that measure output in units of spending, and the
+    observable of that name measures it in percent. Without it, a lone variable with no level does.
     """
-    rows, number = model.structure.rows, list(model.file.multipliers).index("output")
-    output = np.column_stack([part[:, number] for part in weights])
+    rows = model.structure.rows
     if "output" in model.observables:
         # Three arbitrary states, the first steady, each held for the three quarters that it sees.
         states = np.sin(np.outer(range(3), np.arange(1, len(rows) + 1)))

@@ -73,10 +73,14 @@ def load_settings(
     if isinstance(posterior := content.get("posterior"), dict):
         for key in ("hold", "tie", "horizons", "priors"):
             _drop_nulls(posterior, key)
+    if content.get("scenarios", {}) is None or content.get("posterior", {}) is None:
+        content.pop("scenarios", None)  # they run on the posterior's draws, and go with it
+    _drop_nulls(content, "scenarios")
     settings = Settings.check(content, place)
     _check_references(settings, countries, place)
     _check_models(settings, place)
     _check_posterior(settings, countries, place)
+    _check_scenarios(settings, place)
     _check_freed(settings, [base, *layers])
     _check_size(settings, place)
     _warn_of_skipped(settings, place)
@@ -121,6 +125,12 @@ def _check_path(path: str | None, where: str) -> None:
         raise InputError(f"{where}: Snakemake would read the {{ in {path} as a pattern. Rename it.")
 
 
+def _check_file(path: str | None, where: str) -> None:
+    _check_path(path, where)
+    if path is not None and not os.path.isfile(path):
+        raise InputError(f"{where}: there is no file {path}.")
+
+
 def _check_references(settings: Settings, countries: list[str], place: str) -> None:
     entries = settings.specifications
     estimated = [name for name, entry in entries.items() if not entry.published]
@@ -139,11 +149,10 @@ def _check_references(settings: Settings, countries: list[str], place: str) -> N
             _check_name(paper.without_hump, estimated, f"{where}.paper.without_hump")
             files["paper.parameters"] = paper.parameters
         panel = country.data.panel.path if country.data.panel else None
-        for key, path in (files | {"data.spf": country.data.spf, "data.panel.path": panel}).items():
+        for key, path in {"data.spf": country.data.spf, "data.panel.path": panel}.items():
             _check_path(path, f"{where}.{key}")
         for key, path in files.items():
-            if path is not None and not os.path.isfile(path):
-                raise InputError(f"{where}.{key}: there is no file {path}.")
+            _check_file(path, f"{where}.{key}")
 
 
 def _warn_of_skipped(settings: Settings, place: str) -> None:
@@ -180,6 +189,15 @@ def _check_posterior(settings: Settings, countries: list[str], place: str) -> No
         _check_name(name, declared, f"{where}.priors")
     if entry.coverage.other_model:
         _parameters_of(entry.coverage.other_model, f"{where}.coverage.other_model")
+
+
+def _check_scenarios(settings: Settings, place: str) -> None:
+    if settings.scenarios and not settings.posterior:
+        raise InputError(f"{place}: scenarios: they run on a posterior, so add a 'posterior' entry.")
+    if settings.scenarios and "scenarios" in settings.countries:
+        raise InputError(f"{place}: scenarios: this is a target, so no country can have its name.")
+    for name, entry in settings.scenarios.items():
+        _check_file(entry.path, f"{place}: scenarios.{name}.path")
 
 
 def _check_freed(settings: Settings, layers: list[Layer]) -> None:

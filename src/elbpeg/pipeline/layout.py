@@ -15,6 +15,10 @@ POSTERIOR_FILES = (
     *("posterior_paths.csv", "posterior_multipliers.csv"),
 )
 POSTERIOR_FIGURES = ("posterior", "posterior_parameters", "posterior_fit")
+SCENARIO_FILES = (
+    "scenarios.json",
+    *(f"scenario_{table}.csv" for table in ("paths", "changes", "at_bound", "sizes", "draws")),
+)
 OVERALL_FILES = ("summary.csv", "scorecard.csv", "specifications.pdf", "specifications.png")
 REPORT = "results/report.html"
 ARCHIVE = "results/archive/elbpeg-replication.zip"
@@ -41,7 +45,7 @@ class Layout:
         whole, names = Layout(self.settings), self.settings.specifications_of(country)
         fits = {name: self._cause(self.fits(country, [name])) for name in names}
         parts = {"forecasts": whole.data(country)[:1], "posterior": whole.posterior(country)}
-        parts["confidence set"] = whole.profiles(country)
+        parts |= {"scenarios": whole.scenarios(country), "confidence set": whole.profiles(country)}
         parts |= {f"duration scan of {x}": whole.scans(country, [x]) for x in names if not fits[x]}
         figures = {stem.split("/", 2)[2]: [f"{stem}.pdf"] for stem in whole.figures(country)}
         others = {part: self._cause(files) for part, files in parts.items()}
@@ -74,6 +78,7 @@ class Layout:
             "profiled": self.settings.profiled(country) in names and bool(self.profiles(country)),
             "scanned": [name for name in names if self.scans(country, [name])],
             "sampled": bool(self.posterior(country)),
+            "with_scenarios": bool(self.scenarios(country)),
             **failures,
         }
 
@@ -109,6 +114,10 @@ class Layout:
         files = POSTERIOR_FILES if self.settings.assumptions(country) else ()
         return self._unless_failed([f"results/{country}/{file}" for file in files])
 
+    def scenarios(self, country: str) -> list[str]:
+        files = SCENARIO_FILES if self.settings.scenarios and self.posterior(country) else ()
+        return self._unless_failed([f"results/{country}/{file}" for file in files])
+
     def posterior_runs(self, country: str, suffix: str = "json") -> list[str]:
         """The independent runs of the posterior, and of its variants."""
         entry, assumptions = self.settings.posterior, self.settings.assumptions(country)
@@ -138,6 +147,7 @@ class Layout:
         settings, entry = self.settings, self.settings.countries[country]
         kinds = list(entry.paper.figures) if entry.paper and entry.paper.figures else None
         found = [*POSTERIOR_FIGURES] if self.posterior(country) else []
+        found += [f"scenario_{name}" for name in settings.scenarios if self.scenarios(country)]
         found += [
             f"{name}/{kind}"
             for name in self.drawn(country)
@@ -176,13 +186,14 @@ class Layout:
         kinds = ("/survey.json", "/estimates.json", "/posterior.json")
         return {
             country: [file for file in self.numbers(country) if file.endswith(kinds)]
+            + self.scenarios(country)[:1]
             for country in self.settings.countries
         }
 
     def country(self, country: str) -> list[str]:
         tables = [f"results/{country}/{file}" for file in TABLE_FILES]
         images = [f"{stem}.{suffix}" for stem in self.figures(country) for suffix in ("pdf", "png")]
-        return [*self.numbers(country), *tables, *images]
+        return [*self.numbers(country), *self.scenarios(country), *tables, *images]
 
     def everything(self) -> list[str]:
         """All that comes before the report."""

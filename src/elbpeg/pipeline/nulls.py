@@ -19,7 +19,7 @@ _VARIABLES = ("consumption", "output", "inflation", "rate")
 def _is_removable(key: Key) -> bool:
     """Whether a null at `key` removes an entry. Elsewhere it is a value for the schema."""
     if len(key) == 2:
-        return key[0] in ("countries", "specifications")
+        return key[0] in ("countries", "specifications", "scenarios")
     owner = {"specifications": 2, "posterior": 1}.get(key[0])
     return len(key) - 2 == owner and key[-2] in (*_BY_PARAMETER, "horizons")
 
@@ -41,7 +41,7 @@ def _removable(content: Mapping[Any, Any], above: Key = ()) -> Iterator[tuple[Ke
 
 
 def check_removals(beneath: Mapping[str, Any], layer: Mapping[str, Any], place: str) -> None:
-    """Each country or specification that `layer` removes should be there."""
+    """Each country, specification or scenario that `layer` removes should be there."""
     for key in nulls(layer):
         if len(key) == 2 and isinstance(entries := beneath.get(key[0]), Mapping):
             _check_known(key, map(str, entries), place)

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from elbpeg.data.settings import DataSettings, DownloadSettings, Quarter, ShareSettings, Source
 from elbpeg.estimation.settings import Duration, Objective, SearchSettings
 from elbpeg.inference.posterior.settings import Assumptions, PosteriorSettings
+from elbpeg.inference.scenarios.settings import ScenarioSettings
 from elbpeg.inference.settings import Bootstrap, Count, Draws
 from elbpeg.schema import Schema
 
@@ -114,6 +115,7 @@ class Settings(SearchSettings):
     profiles: Profiles = Profiles()
     coverage: Coverage = Coverage()
     posterior: PosteriorSettings | None = None
+    scenarios: dict[Name, ScenarioSettings] = {}
     archive: Archive = Archive()
     consumption_share: ShareSettings = ShareSettings()
     downloads: DownloadSettings = DownloadSettings()
@@ -126,6 +128,10 @@ class Settings(SearchSettings):
     def models(self) -> list[str]:
         named = [entry.model for entry in self.specifications.values()]
         return list(dict.fromkeys(named + (self.posterior.models if self.posterior else [])))
+
+    @property
+    def spending_files(self) -> list[str]:
+        return sorted({entry.path for entry in self.scenarios.values() if entry.path})
 
     def specifications_of(self, country: str) -> list[str]:
         paper = self.countries[country].paper

@@ -8,7 +8,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from elbpeg.files import read_csv
-from elbpeg.reporting import posterior, words
+from elbpeg.reporting import posterior, scenarios, words
 from elbpeg.reporting.results import Country
 
 TEMPLATE = Path(__file__).parent / "templates" / "report.html"
@@ -25,6 +25,16 @@ CAPTIONS = {
     "realized": "What was forecast, and what happened",
     "specifications": "Every specification's multiplier with its band",
 }
+
+
+def of_scenario(stem: str) -> bool:
+    return Path(stem).name.startswith("scenario_")
+
+
+def caption(stem: str) -> str:
+    if of_scenario(stem):
+        return "The package, the economy with and without it, and what it achieves"
+    return CAPTIONS[Path(stem).name]
 
 
 def report(
@@ -51,7 +61,9 @@ def report(
         overview=countries[0].root / "results" / "specifications",
         scorecard=lambda country: read_csv(country.folder / "scorecard.csv"),
         image=lambda stem: b64encode(Path(f"{stem}.png").read_bytes()).decode(),
-        caption=lambda stem: CAPTIONS[Path(stem).name],
+        caption=caption,
+        of_scenario=of_scenario,
+        scenarios=scenarios,
         of_posterior=lambda stem: Path(stem).name.startswith("posterior"),
         words=words,
         posterior=posterior,

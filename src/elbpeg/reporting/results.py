@@ -78,6 +78,7 @@ class Country:
     sampled: bool = False
     failed: Mapping[str, str] = field(default_factory=dict)
     failed_parts: Mapping[str, str] = field(default_factory=dict)
+    with_scenarios: bool = False
 
     @property
     def surveyed(self) -> bool:
@@ -116,6 +117,10 @@ class Country:
     @cached_property
     def posterior(self) -> dict[str, Any] | None:
         return read_json(self.folder / "posterior.json") if self.sampled else None
+
+    @cached_property
+    def scenarios(self) -> dict[str, Any] | None:
+        return read_json(self.folder / "scenarios.json") if self.with_scenarios else None
 
     @property
     def published(self) -> float | None:

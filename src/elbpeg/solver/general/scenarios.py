@@ -28,6 +28,7 @@ class Equilibria(NamedTuple):
     """One row a member. Where the `status` is not SOLVED, the path is nan and no quarter binds."""
 
     status: Ints
+    held_down: Bools  # whether guidance keeps the rate below what the rule would set
     at_bound: Bools  # (members, quarters), as far as any member is at the bound
     paths: Floats  # (members, rows, quarters)
     consistent: Bools  # (members, starts, durations), if all single spells were asked for
@@ -86,6 +87,7 @@ def equilibria(
         promised,
         widened(baseline, ends),
         status=np.zeros(members, np.int64),
+        held_down=np.zeros(members, bool),
         paths=np.zeros((members, len(layout.reported), quarters)),
         consistent=np.zeros((members, latest + 1, durations), bool),
     )
@@ -103,7 +105,7 @@ def equilibria(
     status[(status == Found.SOLVED) & ~np.isfinite(paths).all(axis=(1, 2))] = Found.POLE
     at_bound[status != Found.SOLVED], paths[status != Found.SOLVED] = False, np.nan
     used = int(first_and_last(at_bound)[1].max())
-    return Equilibria(status, at_bound[:, :used], paths, search.consistent)
+    return Equilibria(status, search.held_down, at_bound[:, :used], paths, search.consistent)
 
 
 def marginal_paths(

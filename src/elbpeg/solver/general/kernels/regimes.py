@@ -28,6 +28,7 @@ class Regimes(NamedTuple):
     K: Floats  # by the quarter
     phi: Floats
     wrong: Bools  # the quarters that contradict their regime
+    held_down: Bools  # one entry: whether a promised wedge is negative
 
 
 def new_regimes(forward: int, width: int, announced: int, ends: int, quarters: int) -> Regimes:
@@ -38,6 +39,7 @@ def new_regimes(forward: int, width: int, announced: int, ends: int, quarters: i
         K=new_matrix(ends, forward + 1, width + 1, filled=False),
         phi=new_matrix(forward, width + 1),
         wrong=np.zeros(length, bool),
+        held_down=np.zeros(1, bool),
     )
 
 
@@ -144,6 +146,7 @@ def add_wedges(economy: Economy, at_bound: Bools, rows: Ints, path: Floats) -> i
     x, z, end, wrong = work.x, work.z, last_exit(at_bound), 0
     checked = max(end, len(memory.announced) - 2) + CHECKED_QUARTERS
     clear(x)
+    memory.held_down[0] = False
     for t in range(len(memory.shortfall)):
         memory.wrong[t] = False
         reported = len(rows) if t < path.shape[1] else 0
@@ -161,6 +164,7 @@ def add_wedges(economy: Economy, at_bound: Bools, rows: Ints, path: Floats) -> i
             path[i, t] = economy.bound if binds and rows[i] == RATE else path[i, t] + z[0, rows[i]]
         slack = z[0, WEDGE] if binds else z[0, RATE] - memory.shortfall[t]
         if economy.promised[0] <= t < economy.promised[1]:
+            memory.held_down[0] |= slack < 0.0
             slack = abs(slack)
         if t < checked and not 0.0 <= slack < math.inf:
             memory.wrong[t] = True

@@ -82,6 +82,7 @@ class Search(NamedTuple):
     promised: Ints  # (members, 2)
     at_bound: Bools  # (members, quarters)
     status: Ints
+    held_down: Bools
     paths: Floats  # (members, reported, quarters)
     consistent: Bools  # (members, starts, durations), for ALL_SPELLS
 
@@ -274,4 +275,5 @@ def scenario_solver(
             if status == Found.SOLVED.value:
                 solvable = _wrong_quarters(economy, at_bound, layout.reported, path) >= 0
                 status = status if solvable else Found.POLE.value
+                search.held_down[member] = memory.held_down[0]
         search.status[member] = status

@@ -1,0 +1,1 @@
+"""What a policy package does across the draws of a posterior."""

@@ -1,0 +1,212 @@
+"""Bands for a package's paths and multipliers, and the chances of what happens to the spell."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.analysis.effects import Baselines, Effects
+from elbpeg.analysis.model import Model
+from elbpeg.analysis.spending import Spending
+from elbpeg.arrays import Floats, Ints
+from elbpeg.errors import InputError
+from elbpeg.inference.posterior.settings import LEVEL
+from elbpeg.inference.scenarios.findings import findings
+from elbpeg.inference.scenarios.settings import FIVE_YEARS
+from elbpeg.solver.batch import Exit
+from elbpeg.solver.general.scenarios import Found, first_and_last, single_spells, widened
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+ENDS = ("median", "low", "high")
+
+_CAUSES = {
+    Found.NOT_DETERMINATE: "the model is not determinate",
+    Found.POLE: "the equations are singular",
+    Found.NO_SPELL: "no spell is consistent",
+    Found.CYCLES: "the search for several spells cycles",
+}
+_DRAWS_BY_SIZE = 1000
+"""The other sizes are run on at most this many draws, evenly spaced."""
+
+_MARGINAL = 1e-9
+"""The multiple of a package that stands for a scale of 0."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ScenarioBands:
+    """A package over the draws of a posterior. Each band is a `median`, `low` and `high` (90%).
+
+    `summary` has the `impact` multiplier, the cumulative one over `two_years` and `five_years`, the
+    `present_value` over five years, and the `output_gain` in those years. `probabilities` gives the
+    chances that the exit moves, and of each outcome of `Scenario`. `failures` counts the draws with
+    no solution by cause; bands and chances come from the others.
+
+    By quarter, `changes` has each variable's change from the baseline, and `at_bound` the chance of
+    the bound with and without the package. `paths` has spending, output, the rate above its bound
+    and the multipliers. Spending and output are in percent of GDP if `in_gdp`, and else in the
+    scenario shock's units. `sizes` has the five-year results for multiples of the package, from
+    up to 1,000 evenly spaced draws. `draws` has a row for each draw.
+    """
+
+    exit: Exit
+    in_gdp: bool
+    summary: dict[str, dict[str, float]]
+    probabilities: dict[str, float]
+    failures: dict[str, int]
+    paths: pd.DataFrame
+    changes: pd.DataFrame
+    at_bound: pd.DataFrame
+    sizes: pd.DataFrame
+    draws: pd.DataFrame
+    notes: list[str]
+
+    @property
+    def findings(self) -> list[str]:
+        """The results in words."""
+        counts = len(self.draws), self.failures
+        return findings(self.summary, self.probabilities, *counts, in_gdp=self.in_gdp)
+
+    def plot(self, series: str = "output_change", *, ax: "Axes | None" = None) -> "Axes":
+        """Draw one series of `paths`, such as "cumulative", with its band."""
+        if series not in (known := self.paths["series"].unique().tolist()):
+            raise InputError(f"'{series}' is not one of {', '.join(known)}.")
+        rows = self.paths[self.paths["series"] == series]
+        ax = rows.plot(x="n", y="median", ax=ax, label="Median", ylabel=series)
+        ax.fill_between(rows["n"], rows["low"], rows["high"], alpha=0.3, label=f"{LEVEL:.0%} band")
+        ax.set_xlabel("Quarters after the announcement")
+        ax.legend()
+        return ax
+
+    def __repr__(self) -> str:
+        body = pd.DataFrame(self.summary).T.to_string(float_format="{:.4g}".format)
+        return "\n".join([f"Under the {self.exit} exit.", body, *self.findings, *self.notes])
+
+
+def baselines_of(
+    model: Model, draws: pd.DataFrame, exit: Exit, duration: int, horizon: int, longest: int
+) -> Baselines:
+    """Each draw at the data's `duration`, or at its own where that is only a lower bound."""
+    own = "duration" in draws.columns and "duration" not in model.parameters
+    durations: Ints = draws["duration"].to_numpy(int) if own else np.full(len(draws), duration)
+    batch = draws[list(model.parameters)].to_numpy(float)
+    return Baselines(model, batch, exit, single_spells(0 * durations, durations), horizon, longest)
+
+
+def scenario_bands(
+    baselines: Baselines, spending: Spending | None, guidance: int, scales: Sequence[float]
+) -> ScenarioBands:
+    effects = baselines.effects(spending, guidance)
+    solved, model, draws = effects.solved, baselines.model, _draws(effects)
+    rows = dict(zip(model.structure.rows, effects.change[solved].swapaxes(0, 1), strict=True))
+    chances = {
+        case: pd.DataFrame(widened(found.at_bound[solved], baselines.quarters)).mean()
+        for case, found in (("without", baselines.found), ("with", effects.found))
+    }
+    return ScenarioBands(
+        exit=baselines.exit,
+        in_gdp=baselines.share is not None,
+        summary={name: _band(values[solved]) for name, values in _results(effects).items()},
+        probabilities=_probabilities(effects, guidance),
+        failures=draws["failure"][~solved].value_counts().to_dict(),
+        paths=_bands("series", ((name, x[solved]) for name, x in _series(effects).items())),
+        changes=_bands("variable", ((name, rows[name]) for name in model.variables)),
+        at_bound=pd.DataFrame(chances).rename_axis("n").reset_index(),
+        sizes=_sizes(baselines, spending, guidance, scales),
+        draws=draws,
+        notes=effects.notes,
+    )
+
+
+def _quantiles(values: Floats) -> Floats:
+    """Over the first axis; nan where there is no draw, or a draw has no value."""
+    if not len(values):
+        return np.full((len(ENDS), *values.shape[1:]), np.nan)
+    return np.quantile(values, (0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2), axis=0) + 0.0
+
+
+def _band(values: Floats) -> dict[str, float]:
+    return dict(zip(ENDS, _quantiles(values).tolist(), strict=True))
+
+
+def _bands(key: str, series: Iterable[tuple[str, Floats]]) -> pd.DataFrame:
+    tables = {name: pd.DataFrame(_quantiles(x).T, columns=list(ENDS)) for name, x in series}
+    return pd.concat(tables, names=[key, "n"]).reset_index()
+
+
+def _in_gdp(baselines: Baselines, values: Floats) -> Floats:
+    return values * baselines.share[0][:, None] if baselines.share else values
+
+
+def _series(effects: Effects) -> dict[str, Floats]:
+    baselines, series = effects.baselines, {}
+    if effects.spending.size:
+        series["spending"] = _in_gdp(baselines, effects.spending)
+    rate = baselines.model.structure.rows.index(baselines.model.rate)
+    for case, paths in (("without", baselines.found.paths), ("with", effects.found.paths)):
+        series[f"output_{case}"] = _in_gdp(baselines, baselines.output(paths))
+        series[f"rate_{case}"] = paths[:, rate] - baselines.system.bounds[:, None]
+    series["output_change"] = _in_gdp(baselines, baselines.output(effects.change))
+    return series | effects.multipliers()
+
+
+def _results(effects: Effects) -> dict[str, Floats]:
+    """Each draw's headline numbers. The gain is measured in years of output."""
+    baselines, found, last = effects.baselines, effects.multipliers(), FIVE_YEARS - 1
+    gain = _in_gdp(baselines, baselines.output(effects.change))[:, :FIVE_YEARS].sum(axis=1) / 4
+    if not found:
+        return {"output_gain": gain}
+    impact, two_years, five_years = found["cumulative"][:, [0, 7, last]].T
+    multipliers = {"impact": impact, "two_years": two_years, "five_years": five_years}
+    return multipliers | {"present_value": found["present_value"][:, last], "output_gain": gain}
+
+
+def _probabilities(effects: Effects, guidance: int) -> dict[str, float]:
+    shift = effects.spell.exit_shift
+    events = {"exit_moves": shift != 0, "exit_earlier": shift < 0, "exit_later": shift > 0}
+    events |= effects.spell.outcomes | {"output_falls": _results(effects)["output_gain"] < 0}
+    if guidance:
+        events["promise_is_slack"] = ~effects.found.held_down
+    return pd.DataFrame(events)[effects.solved].mean().to_dict()
+
+
+def _draws(effects: Effects) -> pd.DataFrame:
+    before, after, solved = effects.baselines.found, effects.found, effects.solved
+    causes = [
+        f"{_CAUSES[Found(first)]} without the package" if first else _CAUSES.get(Found(second), "")
+        for first, second in zip(before.status.tolist(), after.status.tolist(), strict=True)
+    ]
+    start, end = first_and_last(after.at_bound)
+    spells = {
+        "baseline_duration": before.at_bound.sum(axis=1),
+        **{"start": start, "duration": after.at_bound.sum(axis=1), "exit_quarter": end},
+    }
+    table = pd.DataFrame(spells, dtype="Int64").assign(**_results(effects))
+    table.loc[~solved] = np.nan
+    return table.assign(failure=causes).rename_axis("draw").reset_index()
+
+
+def _sizes(
+    baselines: Baselines, spending: Spending | None, guidance: int, scales: Sequence[float]
+) -> pd.DataFrame:
+    """Multiples of the spending; or, for guidance alone, of its quarters."""
+    some = baselines.every(-(-len(baselines.batch) // _DRAWS_BY_SIZE))
+    measure, rows = "five_years" if spending else "output_gain", list[dict[str, Any]]()
+    if not spending:
+        scales = [round(scale * guidance) / guidance for scale in scales]
+    for scale in sorted({*scales, 1.0}):
+        if guidance and not scale:  # there would be no package, or guidance over no spending
+            continue
+        quarters = guidance if spending else round(scale * guidance)
+        effects = some.effects(spending and spending.scaled(scale or _MARGINAL), quarters)
+        solved = effects.solved
+        rows.append(
+            {"scale": scale, "guidance": quarters, "measure": measure}
+            | _band(_results(effects)[measure][solved])
+            | {"exit_moves": pd.Series(effects.spell.exit_shift[solved] != 0).mean()}
+            | {"draws": len(solved), "failed_draws": int((~solved).sum())}
+        )
+    return pd.DataFrame(rows)

@@ -1,0 +1,68 @@
+"""A country's scenarios in words."""
+
+from typing import Any
+
+from elbpeg.probability import percent
+from elbpeg.reporting.posterior import with_interval
+from elbpeg.reporting.results import Country
+
+CAVEAT = (
+    "The forecasts hold no spending shock and no change of guidance, so these are the model's "
+    "implications, not measured effects."
+)
+EXITS = {"peg": "Peg", "taylor": "Taylor exit"}
+NO_POSTERIOR = "The posterior has not converged, so no scenario was run."
+
+
+def label(name: str, entry: dict[str, Any]) -> str:
+    return entry["settings"].get("label", name)
+
+
+def cell(found: dict[str, Any], name: str) -> str:
+    """One of the summary's numbers with its interval."""
+    band = found["summary"].get(name)
+    return "" if band is None else "undefined" if band["median"] is None else with_interval(band)
+
+
+def chance(found: dict[str, Any], event: str) -> str:
+    value = found["probabilities"][event]
+    return "" if value is None else percent(value)
+
+
+def failed(found: dict[str, Any]) -> int:
+    return sum(found["failures"].values())
+
+
+def disagreement(entry: dict[str, Any]) -> str:
+    """A caution if the two exits' intervals do not overlap."""
+    bands = [found["summary"]["output_gain"] for found in entry["exits"].values()]
+    bands = [band for band in bands if band["median"] is not None]
+    if len(bands) < 2 or max(x["low"] for x in bands) <= min(x["high"] for x in bands):
+        return ""
+    return "The two exits give intervals that do not overlap, so the answer rests on that choice."
+
+
+def evidence(country: Country) -> str:
+    """What the posterior says about the choice between the exits, if it tried both."""
+    said = country.posterior["findings"] if country.posterior else []
+    return next((sentence for sentence in said if "log Bayes factor" in sentence), "")
+
+
+def headlines(country: Country) -> list[str]:
+    """One line for each scenario."""
+    lines = []
+    for name, entry in country.scenarios["scenarios"].items() if country.scenarios else ():
+        parts = []
+        for exit, found in entry["exits"].items():
+            measure = "five_years" if "five_years" in found["summary"] else "output_gain"
+            lost = f", without {failed(found):,} draws that have no solution" * bool(failed(found))
+            parts.append(f"{cell(found, measure)} under {_under(exit)}{lost}")
+        if parts:
+            unit = "% of a year's GDP" if found["in_gdp"] else "units of spending for a year"
+            what = "multiplier" if measure == "five_years" else f"gain in output, in {unit},"
+            lines.append(f"{label(name, entry)}: the five-year {what} is {' and '.join(parts)}.")
+    return lines
+
+
+def _under(exit: str) -> str:
+    return "the peg" if exit == "peg" else "the Taylor exit"
