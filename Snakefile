@@ -1,4 +1,4 @@
-# `snakemake --cores 8` builds everything. docs/how-to/run.md lists the other targets.
+# `snakemake --cores 8` builds everything. docs/reference/commands.md lists the other targets.
 
 import re
 import sys

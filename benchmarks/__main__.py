@@ -22,6 +22,7 @@ NAMES = (
     "band_widths",
     "posterior",
     "general_solver",
+    "scenarios",
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

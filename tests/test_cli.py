@@ -24,6 +24,17 @@ def cli(capsys):
     return run
 
 
+def test_scenario_prints_the_changes_and_says_what_happened(cli, tmp_path):
+    (tmp_path / "path.csv").write_text("n,spending\n0,2\n1,2\n2,2\n")
+    given = ("scenario", OCCBIN / "textbook.yaml", "--exit", "taylor", "--horizon", 20)
+    status, out, err = cli(*given, "--path", tmp_path / "path.csv", "--unit", "percent_of_gdp")
+    table = pd.read_csv(io.StringIO(out))
+    assert status == 0 and table["present_value"][19] == pytest.approx(1.015827, abs=5e-7)
+    assert "in quarters 0, 1, 3 with it" in err and "spends 1.5% of a year's GDP" in err
+    status, out, err = cli(*given, "--quarters", 4)
+    assert (status, out) == (1, "") and "needs a size" in err and err.count("\n") == 1
+
+
 def test_solve_prints_dynares_path_at_full_precision(cli):
     status, out, err = cli(
         "solve", OCCBIN / "late_entry.yaml", "--exit", "taylor", "--unconstrained"

@@ -38,18 +38,26 @@ multipliers: {{output: 需要}}
 
 
 @pytest.fixture
-def compare(tmp_path):
+def in_dynare(tmp_path):
+    """Run a file's text, and read the table that it writes."""
     if not (shutil.which("octave-cli") and (DYNARE / "dynare.m").is_file()):
         reason = f"needs octave-cli, and Dynare in {DYNARE} or where ELBPEG_DYNARE points"
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
 
-    def run(parameters, text=None, **options):
-        text = text or elbpeg.to_dynare(parameters, **options)
+    def run(text):
         (tmp_path / "exported.mod").write_text(text, "ascii")
         command = ["octave-cli", "--norc", "--path", DYNARE, "--eval", "dynare exported"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
         assert (tmp_path / "exported.csv").is_file(), done.stdout + done.stderr
-        theirs = pd.read_csv(tmp_path / "exported.csv")
+        return pd.read_csv(tmp_path / "exported.csv")
+
+    return run
+
+
+@pytest.fixture
+def compare(in_dynare):
+    def run(parameters, text=None, **options):
+        theirs = in_dynare(text or elbpeg.to_dynare(parameters, **options))
         ours = elbpeg.solve(parameters, exit="taylor", **options)
         assert ours.duration > 0
         assert list(theirs) == list(ours.path)
@@ -104,6 +112,84 @@ def test_long_lags_and_leads(compare, edited, values):
 def test_reserved_long_and_non_ascii_names(compare, tmp_path):
     (tmp_path / "awkward.yaml").write_text(AWKWARD, "utf-8")
     compare({}, model=tmp_path / "awkward.yaml")
+
+
+HABITS = """
+var c lambda pi r y xi; varexo e_xi g; parameters {names}; {values}
+model;
+c = h * c(-1) + (1 - h)/sigma * lambda;
+lambda = lambda(+1) - (r - pi(+1) - xi);
+pi = beta * pi(+1) + kappa * eta * y + kappa * lambda;
+y = s_c * c + (1 - s_c) * g;
+r = max(phi_pi * pi + phi_y * y + phi_xi * xi, -100 * (1/beta - 1));
+xi = p_b * xi(-1) + e_xi;
+end;
+"""
+
+FORESIGHT = """
+shocks; var e_xi; periods 1; values ({size}); var g; periods {periods}; values {spending}; end;
+perfect_foresight_setup(periods=800);
+perfect_foresight_solver(tolf=1e-13, tolx=1e-13, no_homotopy);
+verbatim;
+assert(oo_.deterministic_simulation.status);
+fid = fopen('exported.csv', 'w');
+fprintf(fid, '%s\\n', strjoin(M_.endo_names', ','));
+fclose(fid);
+dlmwrite('exported.csv', oo_.endo_simul(:, 2:41)', '-append', 'precision', 17);
+end;
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("model", "size", "spending", "spells"),
+    [
+        ("habits", -2.5, [5] * 8, [(0, 3)]),
+        ("habits", -2.5, [10] * 3, [(0, 2), (3, 1)]),
+        ("habits", -2.5, [0, 0, 0, 0, 5, 10, 10, 14, 14, 4], [(0, 4)]),
+        ("medium", -3, [10] * 4, [(3, 4)]),
+        ("medium", -4, [0] * 5 + [20] * 2, [(1, 5), (7, 2)]),
+    ],
+)
+def test_an_announced_path_under_perfect_foresight(
+    in_dynare, textbook, model, size, spending, spells
+):
+    """Dynare gets the equations as text, with spending as an exogenous path and a plain max."""
+    if model == "habits":
+        values = textbook | {"xi": size}
+        given = {name: x for name, x in values.items() if name not in ("xi", "g")}
+        assigned = " ".join(f"{name} = {x};" for name, x in given.items())
+        text = HABITS.format(names=" ".join(given), values=assigned)
+    else:
+        values, text = {"e_xi": size}, (SHIPPED / "medium.mod").read_text()
+        for old, new in {
+            "xi g;\nvarexo e_xi e_g": "xi;\nvarexo e_xi g",
+            "model(linear)": "model",
+            "[name='spending']   g = p_s * g(-1) + e_g;": "",
+            "r = rho": "r = max(-100 * (1/beta - 1), rho",
+            "phi_xi * xi)": "phi_xi * xi))",
+        }.items():
+            assert text.count(old) == 1
+            text = text.replace(old, new)
+    periods = " ".join(str(n + 1) for n in range(len(spending)))
+    text += FORESIGHT.format(size=size, periods=periods, spending=" ".join(map(str, spending)))
+    theirs = in_dynare(text)
+    ours = elbpeg.scenario(values, model=model, path=spending, exit="taylor")
+    assert list(ours.spells) == spells
+    assert_allclose(ours.path[theirs.columns], theirs, rtol=0, atol=1e-10)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("model", "shock", "size"), [("habits", "g", 25), ("medium", "e_g", 10)])
+def test_a_decaying_package_against_occbin(in_dynare, examples, model, shock, size):
+    values = elbpeg.load_model(model).complete(examples / f"{model}.yaml") | {shock: 0}
+    without, with_it = (
+        in_dynare(elbpeg.to_dynare(values | {shock: x}, model=model)) for x in (0, size)
+    )
+    ours = elbpeg.scenario(values, model=model, size=size, exit="taylor")
+    names = list(ours.model.variables)
+    assert ours.outcomes != ("unchanged",)
+    assert_allclose(ours.table[names], (with_it - without)[names], rtol=0, atol=1e-10)
 
 
 def test_parameters_are_checked_before_the_export(values):

@@ -9,6 +9,8 @@ snakemake: Job
 
 with logged(snakemake):
     params = snakemake.params
-    entries = {name: ScenarioSettings.model_validate_json(x) for name, x in params.scenarios.items()}
+    entries = {
+        name: ScenarioSettings.model_validate_json(x) for name, x in params.scenarios.items()
+    }
     folder = Path(snakemake.output.scenarios).parent
     run_scenarios(folder, snakemake.input.runs, load_model(params.model), entries)

@@ -79,8 +79,8 @@ class Baselines:
     def effects(self, spending: Spending | None, guidance: int, kind: int = NEAREST) -> "Effects":
         """Announce `spending`, and `guidance` quarters more at the bound."""
         system, before = self.system, self.found
-        innovations = path = np.zeros((system.size, 0))
-        notes = []
+        innovations: Floats = np.zeros((system.size, 0))
+        path, notes = innovations, []
         if spending:
             process, values = spending_process(self.model, system), self.in_own_units(spending)
             innovations = process.innovations(values, spending.decays)

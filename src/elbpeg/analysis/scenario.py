@@ -99,7 +99,10 @@ class Scenario:
         if variable is not None and variable not in known:
             raise errors.InputError(f"'{variable}' is not one of {', '.join(known)}.")
         if variable in self.path.columns:
-            both = {"With the package": self.path[variable], "Without": self.baseline.path[variable]}
+            both = {
+                "With the package": self.path[variable],
+                "Without": self.baseline.path[variable],
+            }
             ax = pd.DataFrame(both).plot(ax=ax, style=["-", "--"], ylabel=variable)
         else:
             shown = "Multiplier" if variable else "Change from the baseline"
@@ -243,22 +246,25 @@ def _baseline(
         return solve(values, start=starts[0], **options)
     lengths = as_ranges(sorted({length for _, length in found.consistent_spells}))
     raise errors.NoConsistentDurationError(
-        f"{given.place}: a baseline of {duration} quarters at the bound is not consistent under the "
-        f"{exit} exit, so a package would be credited with the move to one that is. Consistent "
-        f"durations, up to {max_duration}: {lengths}."
+        f"{given.place}: a baseline of {duration} quarters at the bound is not consistent under "
+        f"the {exit} exit, so a package would be credited with the move to one that is. "
+        f"Consistent durations, up to {max_duration}: {lengths}."
     )
 
 
 def _table(model: Model, values: Floats) -> pd.DataFrame:
     rows = dict(zip(model.structure.rows, values + 0.0, strict=True))  # no negative zeros
-    columns = {name: rows[name] for name in (*model.variables, model.shadow, model.scenario)}
+    names = (*model.variables, model.shadow, model.baseline, model.scenario)
+    columns = {name: rows[name] for name in names}
     return pd.DataFrame({quarter_column(rows): np.arange(values.shape[1])} | columns)
 
 
 def _failure(effects: Effects) -> errors.SolverError:
     baselines, status = effects.baselines, int(effects.found.status[0])
     exit, longest = baselines.exit, baselines.longest
-    cause = f"With this package no single spell of up to {longest} quarters is consistent under the "
+    cause = (
+        f"With this package no single spell of up to {longest} quarters is consistent under the "
+    )
     advice = "Try the other exit, a smaller or smoother package, or a higher maximum duration."
     if status == Found.CYCLES:
         return errors.CyclingSearchError(

@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from elbpeg.language.entries import DynareFile
 from elbpeg.schema import suggest
 from elbpeg.solver.general.batch import GeneralSystem
 
-PathSource = PathLike | pd.DataFrame | pd.Series | Sequence[float]
+PathSource: TypeAlias = PathLike | pd.DataFrame | pd.Series | Sequence[float]
 
 _LARGE = 25.0
 """More spending than this many percent of GDP is more likely to be in another unit."""
@@ -37,7 +37,7 @@ class Spending:
     @classmethod
     def of(cls, package: Package, shock: str, table: PathSource | None = None) -> Self | None:
         """None if the package is guidance alone. A `table` stands in for the package's file."""
-        wait, unit, notes = (0.0,) * package.delay, package.unit or "shock", []
+        wait, unit, notes = (0.0,) * package.delay, package.unit or "shock", list[str]()
         if package.size is not None:
             values = [package.size] * (package.quarters or 1)
         elif package.path is not None:

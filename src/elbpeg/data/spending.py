@@ -16,7 +16,7 @@ from elbpeg.files import PathLike
 
 Unit = Literal["shock", "percent_of_gdp"]
 
-_QUARTERS = ("horizon", "quarter", "quarters", "period", "date", "t", "h")
+_QUARTERS = ("n", "horizon", "quarter", "quarters", "period", "date", "t", "h")
 _NAMES = (
     *("spending", "g", "size", "value", "amount", "path", "package", "stimulus", "purchases"),
     *("government", "public", "fiscal", "extra", "additional", "change", "shock", "scenario"),
@@ -42,14 +42,10 @@ def read_spending(
 
     The unit is the one that the table states, or else `unit`, or else the `shock`'s own.
     """
-    aliases = dict.fromkeys(_QUARTERS, "n")
-    if isinstance(source, pd.DataFrame):
-        table = frame_table(source, ["n"], "path", aliases=_unless_n(source.columns, aliases))
-    else:
-        table = _read(source, aliases)
+    table, timing = _read(source)
     names = {*_NAMES, plain_name(shock)}
     column, notes = _spending_column(table, names), list[str]()
-    quarters = _quarters(table, longest, notes)
+    quarters = _quarters(table, timing, longest, notes)
     unit, factor = _unit(table, column, names, unit, notes)
     values = [0.0] * len(quarters)
     for n, row in zip(quarters, table.rows, strict=True):
@@ -60,25 +56,24 @@ def read_spending(
     return SpendingPath(values, unit, notes, hidden)
 
 
-def _unless_n(columns: pd.Index, aliases: dict[str, str]) -> dict[str, str]:
-    return {} if "n" in map(plain_name, columns) else aliases
-
-
-def _read(path: PathLike, aliases: dict[str, str]) -> Table:
-    """The first name that the table has for its quarters counts: it may have dates beside `n`."""
-    failures = []
-    for name in ("n", *aliases):
+def _read(source: PathLike | pd.DataFrame) -> tuple[Table, str]:
+    """The table, and its column of quarters: the first name counts, as dates may stand beside n."""
+    if isinstance(source, pd.DataFrame):
+        table = frame_table(source, [], "path")
+        timing = next((name for name in _QUARTERS if name in table.columns), "n")
+        table.require(timing)
+        return table, timing
+    for name in _QUARTERS:
         try:
-            return read_table(path, ["n"], aliases={name: "n"})
+            return read_table(source, [name]), name
         except InputError as error:
             if "It needs the columns" not in str(error):
                 raise
-            failures.append(error)
-    raise InputError(f"{str(failures[0]).removesuffix('.')} and spending.")
+    raise InputError(f"{source}: has no header row with the columns n and spending.")
 
 
 def _spending_column(table: Table, names: set[str]) -> str:
-    others = [name for name in table.columns if name not in ("n", "unit", "units", *_QUARTERS)]
+    others = [name for name in table.columns if name not in ("unit", "units", *_QUARTERS)]
     named = [name for name in others if name in names]
     named = named or [name for name in others if names & set(re.split(r"[_,]+", name))]
     if len(chosen := named or others) != 1:
@@ -87,12 +82,12 @@ def _spending_column(table: Table, names: set[str]) -> str:
     return chosen[0]
 
 
-def _quarters(table: Table, longest: int, notes: list[str]) -> list[int]:
+def _quarters(table: Table, column: str, longest: int, notes: list[str]) -> list[int]:
     """Each row's quarter: 0, 1, 2 and so on, in any order."""
-    if _is_count(table.cell(table.rows[0], "n")):
-        found, first = [table.integer(row, "n") for row in table.rows], None
+    if _is_count(table.cell(table.rows[0], column)):
+        found, first = [table.integer(row, column) for row in table.rows], None
     else:
-        dates = table.periods("n")
+        dates = table.periods(column)
         first = min(dates)
         found = [date - first for date in dates]
         notes.append(f"The path's first quarter, {label(first)}, is taken as quarter 0.")
@@ -101,7 +96,8 @@ def _quarters(table: Table, longest: int, notes: list[str]) -> list[int]:
         return f"quarter {n}" if first is None else label(first + n)
 
     seen: dict[int, int] = {}
-    for expected, (n, row) in enumerate(sorted(zip(found, table.rows), key=lambda x: x[0])):  # noqa: B905
+    in_order = sorted(zip(found, table.rows, strict=True), key=lambda pair: pair[0])
+    for expected, (n, row) in enumerate(in_order):
         if n in seen:
             raise table.error(row, f"{named(n)} is given twice (see row {seen[n]})")
         if n >= longest:
@@ -130,7 +126,7 @@ def _stated(text: str, names: set[str]) -> tuple[Unit | None, float] | None:
     rest, of_spending = re.subn(rf"\b(?:of|from) (?:steady state )?{_SPENDING}", " ", rest)
     rest = " ".join(word for word in rest.split() if word not in names)
     found = parse_unit(re.sub(r"\b(?:share|ratio)\b", "fraction", rest))
-    if not found.understood or found.period or found.measure == "level":
+    if not found.understood or found.period or found.measure in ("level", "growth"):
         return None
     if of_gdp:
         return ("percent_of_gdp", found.scale) if found.scale and not of_spending else None

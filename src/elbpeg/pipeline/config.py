@@ -193,7 +193,9 @@ def _check_posterior(settings: Settings, countries: list[str], place: str) -> No
 
 def _check_scenarios(settings: Settings, place: str) -> None:
     if settings.scenarios and not settings.posterior:
-        raise InputError(f"{place}: scenarios: they run on a posterior, so add a 'posterior' entry.")
+        raise InputError(
+            f"{place}: scenarios: they run on a posterior, so add a 'posterior' entry."
+        )
     if settings.scenarios and "scenarios" in settings.countries:
         raise InputError(f"{place}: scenarios: this is a target, so no country can have its name.")
     for name, entry in settings.scenarios.items():

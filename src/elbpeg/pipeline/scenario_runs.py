@@ -51,7 +51,9 @@ def run_scenarios(
     @cache
     def prepared(exit: Exit, horizon: int, longest: int) -> tuple[Baselines, Exit]:
         table, fitted_exit = posterior_draws(folder, runs, exit)
-        return baselines_of(model, table, exit, posterior["duration"], horizon, longest), fitted_exit
+        return baselines_of(
+            model, table, exit, posterior["duration"], horizon, longest
+        ), fitted_exit
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DoubtfulInputWarning)

@@ -36,7 +36,7 @@ def findings(
         said.append(
             f"With a chance of {percent(chances['promise_is_slack'])}, the promise never holds the "
             "rate below what the policy rule would set. It then only selects a longer spell that "
-            "is consistent by itself, which tends to be a deeper slump."
+            "is consistent by itself, and that can be a deeper slump."
         )
     if failed:
         said.append(
@@ -62,9 +62,10 @@ def _effect(summary: Mapping[str, Mapping[str, float]], in_gdp: bool) -> str:
 
 
 def _exit(chances: Mapping[str, float]) -> str:
+    earlier, later = percent(chances["exit_earlier"]), percent(chances["exit_later"])
     said = (
-        f"The chance that the exit from the bound comes earlier is {percent(chances['exit_earlier'])}"
-        f", and that it comes later {percent(chances['exit_later'])}."
+        f"The chance that the exit from the bound comes earlier is {earlier}, and that it comes "
+        f"later {later}."
     )
     for outcome, words in _SPELLS.items():
         if chances[outcome]:

@@ -62,7 +62,9 @@ def _rows(country: Country, table: str, name: str) -> pd.DataFrame:
 
 
 def _band(ax: Axes, rows: pd.DataFrame, x: str, exit: str, **options: Any) -> None:
-    line = style.EXITS[exit] | {"label": f"With the package: {scenarios.EXITS[exit]}"}
+    line: dict[str, Any] = style.EXITS[exit] | {
+        "label": f"With the package: {scenarios.EXITS[exit]}"
+    }
     ax.fill_between(x, "low", "high", data=rows, color=line["color"], alpha=0.18, lw=0, label="")
     ax.plot(x, "median", data=rows, **line, **options)
 
@@ -71,8 +73,8 @@ def _package(ax: Axes, paths: pd.DataFrame, entry: dict[str, Any], unit: str) ->
     rows = paths[paths["series"] == "spending"].drop_duplicates("n")
     if quarters := entry["settings"]["guidance"]:
         words = f"The rate stays at the bound for\n{quarters} quarter{'s' * (quarters > 1)} longer"
-        place = (0.5, 0.5, "center", "center") if rows.empty else (1, 1, "right", "top")
-        ax.text(*place[:2], words, ha=place[2], va=place[3], transform=ax.transAxes)
+        at, side = (0.5, "center") if rows.empty else (1, "right")
+        ax.text(at, at, words, ha=side, va="top", transform=ax.transAxes)
     if rows.empty:
         ax.set_axis_off()
         return "The package: a promise, and no spending"

@@ -118,6 +118,4 @@ def marginal_paths(
     values = system.values.copy()
     values[:, [LOWER_BOUND, BASELINE_SIZE, SCENARIO_SIZE]] = 0.0
     calm = GeneralSystem(system.shape, values)
-    return equilibria(
-        calm, exit, at_bound, innovations, quarters, 0, kind=FORCED
-    ).paths
+    return equilibria(calm, exit, at_bound, innovations, quarters, 0, kind=FORCED).paths

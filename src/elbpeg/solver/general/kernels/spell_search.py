@@ -1,9 +1,11 @@
 """Find the quarters at the bound under a scenario.
 
-Of the consistent ones, those count whose number is nearest the baseline's. Every single spell is
-tried, and wins a tie: the shorter first, then the earlier. Several spells are found by guess and
-verify. They compete with the single ones, because a very long, self-fulfilling spell is often
-consistent too, and would otherwise be taken whenever the rate briefly returns to the bound.
+Every single spell is tried, and the consistent one counts whose length is nearest the baseline's:
+of two the shorter, then the earlier. Without one, guess and verify looks for several spells.
+
+A very long, self-fulfilling spell is often consistent too, and would be taken whenever the rate
+briefly returns to the bound. So a spell that is longer than the baseline's gives way to several
+that end sooner, if their total length is nearer.
 """
 
 from enum import IntEnum
@@ -30,6 +32,7 @@ from elbpeg.solver.general.kernels.regimes import (
     Economy,
     Regimes,
     add_wedges,
+    last_exit,
     solve_wedges,
     step_back,
     without_bound,
@@ -157,11 +160,12 @@ def _length(at_bound: Bools) -> int:
 
 @kernel
 def _nearest_spell(
-    economy: Economy, screen: Screen, search: Search, member: int, wanted: int, within: int
-) -> bool:
-    """Mark the consistent spell whose length is nearest to `wanted`, if one is `within` that."""
+    economy: Economy, screen: Screen, search: Search, member: int, wanted: int
+) -> tuple[int, int]:
+    """The start and the duration of the consistent spell nearest to `wanted`; -1 without one."""
     at, at_bound, promised = economy.at, search.at_bound[member], economy.promised
-    latest, found, every = LATE_STARTS, False, search.kind == ALL_SPELLS
+    latest, every = LATE_STARTS, search.kind == ALL_SPELLS
+    found, within = (-1, -1), search.longest
     for t in range(len(at_bound) - search.longest):
         if economy.memory.shortfall[t] > 0.0:
             latest = max(latest, t)
@@ -189,8 +193,7 @@ def _nearest_spell(
             if every:
                 search.consistent[member, start, duration] = True
             if abs(duration - wanted) <= within:
-                found, within = True, abs(duration - wanted) - 1
-                _mark(at_bound, start, start + duration)
+                found, within = (start, duration), abs(duration - wanted) - 1
     return found
 
 
@@ -242,13 +245,18 @@ def _several_spells(economy: Economy, screen: Screen, search: Search, member: in
 
 @kernel
 def _find(economy: Economy, screen: Screen, search: Search, member: int) -> int:
-    wanted, within = _length(search.at_bound[member]), search.longest
-    status = _several_spells(economy, screen, search, member)
-    if status == Found.SOLVED.value:
-        within = abs(_length(search.at_bound[member]) - wanted)
-    if search.kind != GUESS and _nearest_spell(economy, screen, search, member, wanted, within):
-        return Found.SOLVED.value
-    return status
+    at_bound, start, duration = search.at_bound[member], -1, -1
+    wanted = _length(at_bound)
+    if search.kind != GUESS:
+        start, duration = _nearest_spell(economy, screen, search, member, wanted)
+    if not 0 <= duration <= wanted:
+        status = _several_spells(economy, screen, search, member)
+        nearer = abs(_length(at_bound) - wanted) < duration - wanted
+        sooner = last_exit(at_bound) < start + duration
+        if duration < 0 or (status == Found.SOLVED.value and nearer and sooner):
+            return status
+    _mark(at_bound, start, start + duration)
+    return Found.SOLVED.value
 
 
 @entry
