@@ -51,7 +51,8 @@ def test_bands_and_chances_are_those_of_the_single_scenarios(draws):
     assert found.draws["five_years"].tolist() == approx([x.table["cumulative"][19] for x in each])
 
     returns = np.mean(["returns" in x.outcomes for x in each])
-    moves = np.mean([sum(x.spells[-1]) != x.baseline.start + x.baseline.duration for x in each])
+    exits = [max(map(sum, x.spells), default=0) for x in each]
+    moves = np.mean(np.not_equal(exits, [x.baseline.start + x.baseline.duration for x in each]))
     assert 0 < returns < 1 and 0 < moves < 1
     assert [found.probabilities[x] for x in ("returns", "exit_moves")] == approx([returns, moves])
     assert found.at_bound["with"][2] == approx(
