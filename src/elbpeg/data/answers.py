@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-Key = tuple[str, int]
-"""A variable and a horizon."""
+Key = tuple[str, int | str]
+"""A variable and a horizon; for a target over a window, a variable and the target's label."""
 
 PANEL_COLUMNS = ("forecaster", "variable", "horizon", "value")
 LONG_RUN = "long_run_inflation"
@@ -61,12 +61,12 @@ class Answers:
         return None
 
     def to_frame(self) -> pd.DataFrame:
-        """One row an answer. A long-run answer has horizon 0."""
-        keys, values = (*self.keys, (LONG_RUN, 0)), self._whole
+        """One row an answer, with its `horizon` or its `target`. A long-run answer has 0 there."""
+        keys, values = _with_long_run(self.keys), self._whole
         rows, columns = np.nonzero(~np.isnan(values))
         names, horizons = (np.array(part)[columns] for part in zip(*keys, strict=True))
         parts = (np.array(self.ids)[rows], names, horizons, values[rows, columns])
-        frame = pd.DataFrame(dict(zip(PANEL_COLUMNS, parts, strict=True)))
+        frame = pd.DataFrame(dict(zip(_columns(self.keys), parts, strict=True)))
         return frame if self.weights is None else frame.assign(weight=self.weights[rows, columns])
 
     @classmethod
@@ -74,8 +74,9 @@ class Answers:
         cls, frame: pd.DataFrame, keys: tuple[Key, ...], blended: tuple[int, ...]
     ) -> Self:
         rows, ids = pd.factorize(frame["forecaster"])
-        position = {key: index for index, key in enumerate((*keys, (LONG_RUN, 0)))}
-        columns = [position[key] for key in zip(frame["variable"], frame["horizon"], strict=True)]
+        position = {key: index for index, key in enumerate(_with_long_run(keys))}
+        when = frame[_columns(keys)[2]].astype(type(keys[0][1]))
+        columns = [position[key] for key in zip(frame["variable"], when, strict=True)]
         values = np.full((len(ids), len(position)), np.nan)
         values[rows, columns] = frame["value"]
         long_run = None if np.isnan(values[:, -1]).all() else values[:, -1]
@@ -108,6 +109,15 @@ class Answers:
     @cached_property
     def _long_run_median(self) -> float:
         return float(medians(self._whole)[-1])
+
+
+def _columns(keys: tuple[Key, ...]) -> tuple[str, ...]:
+    labelled = isinstance(keys[0][1], str)
+    return tuple("target" if labelled and name == "horizon" else name for name in PANEL_COLUMNS)
+
+
+def _with_long_run(keys: tuple[Key, ...]) -> tuple[Key, ...]:
+    return (*keys, (LONG_RUN, "0" if isinstance(keys[0][1], str) else 0))
 
 
 def medians(values: np.ndarray) -> np.ndarray:

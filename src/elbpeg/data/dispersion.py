@@ -1,7 +1,8 @@
 """Synthetic forecasters, from a distribution through a summary's three percentiles.
 
 Each answer is a two-piece normal: half its mass lies on either side of the median, with a scale
-of its own. A forecaster's answers for one variable are correlated across horizons as an AR(1).
+of its own. A forecaster's answers for one variable are correlated across horizons as an AR(1),
+and their answers over windows as the weighted sums of such a path.
 """
 
 from dataclasses import dataclass
@@ -11,9 +12,14 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from elbpeg.data.windows import has_windows, table_windows
+
 CORRELATION = {"inflation": 0.5}
 """Between adjacent horizons, about as in the SPF. Other variables have `PERSISTENT`."""
 PERSISTENT = 0.9
+
+_OWN = 0.01
+"""The share of an answer's variance that is its own, so that no window is a sum of others."""
 
 _Z90 = NormalDist().inv_cdf(0.9)
 
@@ -46,6 +52,8 @@ class Dispersion:
 
         rho = np.array([CORRELATION.get(name, PERSISTENT) for name in names])
         correlation = (names[:, None] == names) * rho ** np.abs(horizons[:, None] - horizons)
+        if has_windows(table):
+            correlation = (names[:, None] == names) * _between_windows(table, rho)
         return cls(centre, below, above, is_rate, np.linalg.cholesky(correlation).T)
 
     def sample(
@@ -58,3 +66,16 @@ class Dispersion:
         shocks = rng.standard_normal((forecasters, centre.size)) @ self.mixing
         answers = centre + shocks * np.where(shocks < 0, self.below, self.above)
         return np.maximum(answers, 0, out=answers, where=self.is_rate)
+
+
+def _between_windows(table: pd.DataFrame, rho: np.ndarray) -> np.ndarray:
+    """The correlation of any two rows' weighted sums, on a path with the first row's `rho`."""
+    quarters = np.arange(table["horizon"].max() + 1)
+    weights = np.zeros((len(table), len(quarters)))
+    for row, window in zip(weights, table_windows(table), strict=True):
+        row[window.horizons] = window.weights
+    apart = np.abs(quarters[:, None] - quarters)
+    covariance = np.array([row @ own**apart for row, own in zip(weights, rho, strict=True)])
+    covariance = covariance @ weights.T
+    deviations = np.sqrt(np.diag(covariance))
+    return (1 - _OWN) * covariance / np.outer(deviations, deviations) + _OWN * np.eye(len(table))

@@ -2,7 +2,7 @@
 
 import hashlib
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +14,8 @@ import pandas as pd
 from elbpeg.data.answers import PANEL_COLUMNS, Answers, Key, medians
 from elbpeg.data.dispersion import Dispersion
 from elbpeg.data.expectations import COLUMNS
-from elbpeg.data.formats.quarters import label
+from elbpeg.data.formats.quarters import label, parse_quarter
+from elbpeg.data.windows import Window, has_windows, window_columns
 from elbpeg.errors import DoubtfulInputWarning, InputError
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
 
@@ -38,7 +39,10 @@ class Survey:
     forecasts, `forecasters` counts who answered, and `notes` says how the gaps were made.
     `warnings` says what is doubtful about the input, which was used all the same.
 
-    `annual` maps each row that describes a whole year to the first and last horizon of that year.
+    A table of targets over windows also has each row's `target`, its `weights` on the model's path
+    and, where known, its `forecasters`. Its horizon and quarter are those in which a window ends.
+
+    In any other table, `annual` maps a row that describes a year to its first and last horizon.
     `rows_used` holds a digest of what was taken from each raw file.
     """
 
@@ -46,7 +50,7 @@ class Survey:
     source: str
     forecasters: int
     notes: tuple[str, ...] = ()
-    annual: Mapping[Key, tuple[int, int]] = field(default_factory=dict)
+    annual: Mapping[tuple[str, int], tuple[int, int]] = field(default_factory=dict)
     baseline: Baseline = Baseline()
     rows_used: Mapping[str, str] = field(default_factory=dict)
     answers: Answers | None = field(default=None, repr=False)
@@ -59,9 +63,29 @@ class Survey:
     @classmethod
     def from_answers(cls, answers: Answers, quarter: int, source: str, **details: Any) -> Self:
         """Summarise the answers given in `quarter`."""
-        rows = [(name, horizon, label(quarter + horizon)) for name, horizon in answers.keys]
+        rows = [(name, horizon, label(quarter + int(horizon))) for name, horizon in answers.keys]
         table = pd.DataFrame(rows, columns=list(COLUMNS[:3])).assign(**_percentiles(answers))
         return cls(table, source, len(answers.ids), answers=answers, **details)
+
+    @classmethod
+    def from_windows(
+        cls, answers: Answers, windows: Sequence[Window], quarter: int, source: str, **details: Any
+    ) -> Self:
+        """Summarise answers whose keys are a variable and a label, with one window for each.
+
+        The windows start in `quarter` or later, so the answers are net of the known past.
+        """
+        names, targets = zip(*answers.keys, strict=True)
+        counts = (~np.isnan(answers.values)).sum(axis=0)
+        table = pd.DataFrame(window_columns(names, targets, windows, quarter))
+        table = table.assign(**_percentiles(answers), forecasters=counts)
+        return cls(table, source, len(answers.ids), answers=answers, **details)
+
+    @property
+    def quarter(self) -> str:
+        """The survey quarter, or "" if the table has no dates."""
+        written, horizon = self.table["quarter"].fillna("").iloc[0], self.table["horizon"].iloc[0]
+        return written and label(parse_quarter(written) - int(horizon))
 
     @property
     def approximate(self) -> bool:
@@ -77,14 +101,14 @@ class Survey:
         """One bootstrap draw of the medians, by row of the table; NaN where nobody answered."""
         if self.answers is not None:
             return self.answers.resample(rng)
-        return medians(self._dispersion.sample(self.forecasters, rng))
+        return medians(self._sample(rng))
 
     def simulate(self, centre: np.ndarray, rng: np.random.Generator) -> "Survey":
         """A synthetic panel of this size and dispersion, whose population medians are `centre`."""
         centre = np.asarray(centre, float)
         if centre.shape != (len(self.table),) or not np.isfinite(centre).all():
             raise InputError(f"centre: needs {len(self.table)} finite values, one a row.")
-        values = self._dispersion.sample(self.forecasters, rng, centre)
+        values = self._sample(rng, centre)
         weights = None
         if self.answers is not None:
             values[np.isnan(self.answers.values)] = np.nan
@@ -130,11 +154,14 @@ class Survey:
         try:
             table = read_csv(folder / "expectations.csv")
             table["quarter"] = table["quarter"].astype(object).fillna("").astype(str)
+            if has_windows(table):  # a year is a label, and not a number
+                labels = pd.read_csv(folder / "expectations.csv", dtype=str, keep_default_na=False)
+                table["target"] = labels["target"]
             answers = None
             if not about["approximate"]:
                 # As text first: a forecaster may be called 007 or NA.
                 panel = pd.read_csv(folder / "panel.csv", dtype=object, keep_default_na=False)
-                panel = panel.astype({"horizon": int, "value": float})
+                panel = panel.astype({"value": float})
                 answers = Answers.from_frame(panel, _keys(table), tuple(about["blended"]))
             return cls(
                 table,
@@ -151,6 +178,13 @@ class Survey:
             raise InputError(
                 f"{folder}: does not hold a saved survey ({error}). Delete it and build again."
             ) from None
+
+    def _sample(self, rng: np.random.Generator, centre: np.ndarray | None = None) -> np.ndarray:
+        """Simulated answers. In a summary that counts each row's forecasters, so many answer it."""
+        values = self._dispersion.sample(self.forecasters, rng, centre)
+        if self.answers is None and "forecasters" in self.table:
+            values[np.arange(len(values))[:, None] >= self.table["forecasters"].to_numpy()] = np.nan
+        return values
 
     @cached_property
     def _dispersion(self) -> Dispersion:
@@ -175,7 +209,8 @@ def digest(values: object) -> str:
 
 
 def _keys(table: pd.DataFrame) -> tuple[Key, ...]:
-    return tuple(zip(table["variable"], table["horizon"].tolist(), strict=True))
+    when = table["target" if has_windows(table) else "horizon"]
+    return tuple(zip(table["variable"], when.tolist(), strict=True))
 
 
 def _percentiles(answers: Answers) -> dict[str, np.ndarray]:

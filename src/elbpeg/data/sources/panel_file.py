@@ -8,13 +8,14 @@ from pathlib import PurePath
 import numpy as np
 
 from elbpeg.data.conversions import Converter, Needed
-from elbpeg.data.expectations import MAX_HORIZON, VARIABLES, variable_of
+from elbpeg.data.expectations import VARIABLES, variable_of
 from elbpeg.data.formats.quarters import date_order, label, parse_quarter, tidy
 from elbpeg.data.formats.sheets import MAX_CELLS, Row
 from elbpeg.data.formats.stated_units import without_brackets
 from elbpeg.data.formats.tables import Table, plain_name, read_table
 from elbpeg.data.sources.aggregates import extremes, marked, named_aggregates, suspects
 from elbpeg.data.sources.panel_weights import row_weights
+from elbpeg.data.windows import MAX_HORIZON
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 
