@@ -1,4 +1,4 @@
-"""A server on loopback that stands in for the Philadelphia Fed, FRED and a licence holder's host.
+"""A server on loopback that stands in for the Philadelphia Fed, the ECB, FRED and a licensor.
 
 with Loopback() as server:
     server.mirror(real_data)
@@ -23,6 +23,8 @@ KEY = "0123456789abcdef0123456789abcdef"
 
 PAGE = b"<!DOCTYPE html><html><head><title>Error - 404</title></head><body>Not found</body></html>"
 
+ECB_ZIP = "/ecb/SPF_individual_forecasts.zip"
+
 _SURVEY = "/fed/survey-of-professional-forecasters"
 
 
@@ -44,6 +46,14 @@ def workbook(sheets, *, padded_hour=False):
                 part = re.sub(rb"T\d\d:", b"T 2:", part)
             new.writestr(name, part)
     return padded.getvalue()
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    """The bytes of a zip, from a mapping of names to contents."""
+    with zipfile.ZipFile(body := io.BytesIO(), "w", method) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return body.getvalue()
 
 
 def reply(body, code=200, headers=None):
@@ -111,6 +121,7 @@ class Loopback(ThreadingHTTPServer):
         """Download settings that send every request here, and do not wait between attempts."""
         return {
             "philadelphia_fed": f"{self.address}/fed/",
+            "ecb": f"{self.address}{ECB_ZIP}",
             "fred_api": f"{self.address}/fred",
             "fred_csv": f"{self.address}/graph/fredgraph.csv",
             "backoff": 0,
@@ -130,6 +141,7 @@ class Loopback(ThreadingHTTPServer):
         """Serve the real files. A CSV export becomes a workbook again, with a padded hour."""
         for path in (folder / "fred").glob("*.csv"):
             self.series[path.stem] = path.read_bytes()
+        self.files[ECB_ZIP] = zipped({x.name: x.read_bytes() for x in folder.glob("ecb/*.csv")})
         for path in (folder / "spf").iterdir():
             body = path.read_bytes()
             if path.suffix == ".csv":

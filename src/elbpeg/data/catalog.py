@@ -1,13 +1,15 @@
 """Which raw files a country needs, where they lie, and where they come from. No pandas here."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Literal
+from typing import Literal, NamedTuple
 from urllib.parse import urlsplit
 
 from elbpeg.data.folders import SUFFIXES, contents
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.settings import DataSettings, DownloadSettings, PanelSettings, ShareSettings
+from elbpeg.data.sources.ecb_files import ecb_files, locate_round
 from elbpeg.data.sources.fred_files import locate_series
 from elbpeg.data.sources.spf_files import MEDIANS, locate_spf
 from elbpeg.data.sources.spf_revisions import choose_vintage
@@ -22,10 +24,10 @@ _SURVEY = "survey-of-professional-forecasters"
 
 @dataclass(frozen=True)
 class RawFile:
-    """A raw file, whether or not it is there yet. `name` is its variable or its FRED series."""
+    """A raw file, whether or not it is there yet. `name` is its variable, series or round."""
 
     path: Path
-    kind: Literal["summary", "individual", "medians", "vintages", "fred", "panel"]
+    kind: Literal["summary", "individual", "medians", "vintages", "fred", "panel", "ecb", "gdp"]
     name: str = ""
     address: str | None = None
     shareable: bool = False
@@ -37,6 +39,18 @@ class RawFile:
         if self.address is None:
             return None
         return without_credentials(self.address, keep_query=self.kind == "fred")
+
+
+class Provider(NamedTuple):
+    """What one kind of microdata has on disk.
+
+    `files` lists what its gaps are made from, and `present` what of its own lies at a place.
+    With `needs_all`, there are no gaps while any of `files` is missing.
+    """
+
+    files: Callable[[DataSettings, DownloadSettings], list[RawFile]]
+    present: Callable[[Path], list[Path]] = contents
+    needs_all: bool = False
 
 
 def without_credentials(address: str, *, keep_query: bool = False) -> str:
@@ -56,19 +70,16 @@ def raw_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
 
 def gap_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
     """The microdata, and the FRED series that turn them into gaps."""
-    series = [data.fred.potential] if data.trend == "potential" else []
-    if data.spf:
-        files = _spf_files(data, Path(data.spf), downloads.philadelphia_fed.rstrip("/"))
-        if data.vintage == "latest":
-            series.append(getattr(data.fred, data.activity or "consumption"))
-    elif data.panel and (files := _panel_files(data.panel)):
-        if data.panel.units == "growth":
-            series += _activity_series(data)
-        if data.panel.units != "gaps" and data.panel.inflation == "since_anchor":
-            series.append(data.fred.prices)
-    else:
+    return _PROVIDERS[data.kind].files(data, downloads) if data.kind else []
+
+
+def lacking(data: DataSettings, downloads: DownloadSettings) -> list[Path]:
+    """What must be obtained before the country has any expectations. A summary is enough."""
+    if data.summary or not (data.kind and data.place):
         return []
-    return files + [fred_file(name, downloads) for name in series if name]
+    if _PROVIDERS[data.kind].needs_all:
+        return [file.path for file in gap_files(data, downloads) if not file.path.is_file()]
+    return [] if microdata(data) else [Path(data.place)]
 
 
 def realized_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
@@ -90,13 +101,50 @@ def fred_file(series: str, downloads: DownloadSettings) -> RawFile:
 
 def microdata(data: DataSettings) -> list[Path]:
     """The files that lie where the country's microdata belong."""
-    place = data.spf or (data.panel.path if data.panel else None)
-    return contents(Path(place)) if place else []
+    return _PROVIDERS[data.kind].present(Path(data.place)) if data.kind and data.place else []
 
 
 def _activity_series(data: DataSettings) -> list[str | None]:
     names = [data.activity] if data.activity else list(SPF_NAMES)
     return [getattr(data.fred, name) for name in names]
+
+
+def _with_series(
+    files: list[RawFile], series: list[str | None], data: DataSettings, downloads: DownloadSettings
+) -> list[RawFile]:
+    potential = [data.fred.potential] if data.trend == "potential" else []
+    return files + [fred_file(name, downloads) for name in (*potential, *series) if name]
+
+
+def _for_spf(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    files = _spf_files(data, Path(str(data.spf)), downloads.philadelphia_fed.rstrip("/"))
+    latest = [getattr(data.fred, data.activity or "consumption")] * (data.vintage == "latest")
+    return _with_series(files, latest, data, downloads)
+
+
+def _for_panel(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    if not (data.panel and (files := _panel_files(data.panel))):
+        return []
+    series = _activity_series(data) if data.panel.units == "growth" else []
+    if data.panel.units != "gaps" and data.panel.inflation == "since_anchor":
+        series.append(data.fred.prices)
+    return _with_series(files, series, data, downloads)
+
+
+def _for_ecb(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    survey = str(data.survey)
+    files = [RawFile(locate_round(Path(str(data.ecb)), survey), "ecb", survey, downloads.ecb)]
+    if data.gdp:
+        files.append(RawFile(Path(data.gdp), "gdp", shareable=True))
+    output = None if data.gdp else data.fred.output
+    return _with_series(files, [output, data.fred.prices], data, downloads)
+
+
+_PROVIDERS = {
+    "spf": Provider(_for_spf),
+    "panel": Provider(_for_panel),
+    "ecb": Provider(_for_ecb, ecb_files, needs_all=True),
+}
 
 
 def _spf_files(data: DataSettings, folder: Path, base: str) -> list[RawFile]:

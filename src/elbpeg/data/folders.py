@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import lru_cache, wraps
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, TypeVar
 
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES
@@ -36,7 +36,7 @@ def locate(folder: Path, stem: str, suffix: str = ".xlsx") -> Path:
     return next((present[name] for name in names if name in present), folder / f"{stem}{suffix}")
 
 
-def original_stem(path: Path) -> str:
+def original_stem(path: PurePath) -> str:
     """A file's stem in lower case, without what marks it as a copy: `GDP (1).csv` gives `gdp`."""
     return _COPY.sub("", path.stem).lower()
 

@@ -1,10 +1,12 @@
 """Which source a country's expectations come from. The choice is never silent."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from elbpeg.data.catalog import FRED_FOLDER, microdata
 from elbpeg.data.settings import DataSettings
+from elbpeg.data.sources.ecb import ecb_survey
 from elbpeg.data.sources.panel import panel_survey
 from elbpeg.data.sources.spf import spf_survey
 from elbpeg.data.sources.summary import read_summary
@@ -12,23 +14,33 @@ from elbpeg.data.survey import Survey
 from elbpeg.errors import InputError
 
 
+def _from_panel(data: DataSettings) -> Survey:
+    present = microdata(data)
+    if len(present) > 1:
+        raise InputError(
+            f"{data.place}: holds several files ({', '.join(p.name for p in present)}). "
+            "Keep one, or name it as panel.path."
+        )
+    assert data.panel  # or this would not be the country's kind
+    return panel_survey(present[0], data.panel, data)
+
+
+_READERS: dict[str, Callable[[DataSettings], Survey]] = {
+    "spf": lambda data: spf_survey(Path(str(data.spf)), data, FRED_FOLDER, data.fred),
+    "ecb": lambda data: ecb_survey(data, FRED_FOLDER),
+    "panel": _from_panel,
+}
+
+
 def load_survey(data: DataSettings, *, summary_only: bool = False) -> Survey:
     """The microdata if any file of them is present, else the summary.
 
     Microdata that are incomplete or broken are an error, not a reason to use the summary.
     """
-    present = [] if summary_only else microdata(data)
-    if present and data.spf:
-        return spf_survey(Path(data.spf), data, FRED_FOLDER, data.fred)
-    if present and data.panel:
-        if len(present) > 1:
-            raise InputError(
-                f"{data.panel.path}: holds several files ({', '.join(p.name for p in present)}). "
-                "Keep one, or name it as panel.path."
-            )
-        return panel_survey(present[0], data.panel, data)
+    if data.kind and not summary_only and microdata(data):
+        return _READERS[data.kind](data)
 
-    place = data.spf or (data.panel.path if data.panel else None)
+    place = data.place
     if data.summary is None:
         if summary_only:
             raise InputError(f"{place}: source=published needs a summary, and none is configured.")

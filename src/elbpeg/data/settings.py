@@ -10,6 +10,12 @@ from elbpeg.schema import Schema
 
 Source = Literal["auto", "published", "download"]
 
+MICRODATA = {"panel": "a panel", "spf": "an spf folder", "ecb": "an ecb folder"}
+"""The keys of a `data:` entry that name individual answers. Each has its module in `sources`."""
+
+EURO_SERIES = {"output": "CLVMEURSCAB1GQEA19", "prices": "CP0000EZ19M086NEST"}
+"""Eurostat's real GDP and HICP on FRED, which go with the ECB's survey unless others are named."""
+
 MIN_FORECASTERS = 5
 """With fewer answers than this, the 10th and 90th percentiles are not defined."""
 
@@ -117,21 +123,55 @@ class FredSettings(Schema):
 
 
 class DataSettings(Recipe):
-    """One country's `data:` entry. Microdata (`spf` or `panel`) come before the summary."""
+    """One country's `data:` entry. Microdata (`spf`, `ecb` or `panel`) come before the summary."""
 
     summary: SummarySettings | None = None
     spf: str | None = None
+    ecb: str | None = None
+    gdp: str | None = None
     panel: PanelSettings | None = None
     fred: FredSettings = FredSettings()
     other_variables: tuple[str, ...] = ()
 
+    @model_validator(mode="before")
+    @classmethod
+    def _euro_series(cls, entry: Any) -> Any:
+        if isinstance(entry, dict) and entry.get("ecb"):
+            fred = entry.get("fred", {})
+            if isinstance(fred, dict | FredSettings):
+                named = {key: name for key, name in dict(fred).items() if name is not None}
+                return entry | {"fred": EURO_SERIES | named}
+        return entry
+
+    @property
+    def kind(self) -> str | None:
+        """The key that names the country's microdata, if it has any."""
+        return next((key for key in MICRODATA if getattr(self, key)), None)
+
+    @property
+    def place(self) -> str | None:
+        """The file or folder of the microdata."""
+        return self.panel.path if self.panel else self.spf or self.ecb
+
+    @model_validator(mode="after")
+    def _suits_the_ecb(self) -> Self:
+        if self.gdp and not self.ecb:
+            raise ValueError("gdp applies to the ECB's survey only")
+        if self.ecb and self.activity == "consumption":
+            raise ValueError("the ECB's survey asks about output, not consumption")
+        if self.ecb and self.vintage != "auto":
+            raise ValueError("vintage applies to the US SPF only; give a file of GDP as gdp")
+        if self.ecb and self.trend == "potential":
+            raise ValueError("with the ECB's survey, trend must be survey or a number")
+        return self
+
     @model_validator(mode="after")
     def _has_a_source(self) -> Self:
-        if not (self.summary or self.spf or self.panel):
-            raise ValueError("needs a summary, a panel or an spf folder")
-        if self.spf and self.panel:
-            raise ValueError("takes a panel or an spf folder, not both")
-        if (self.spf or self.panel) and not self.survey:
+        if not (self.summary or self.kind):
+            raise ValueError("needs a summary, a panel or an spf folder, or an ecb folder")
+        if len(given := [name for key, name in MICRODATA.items() if getattr(self, key)]) > 1:
+            raise ValueError(f"takes {given[0]} or {given[1]}, not both")
+        if self.kind and not self.survey:
             raise ValueError("needs the round of its microdata, like 'survey: 2009Q1'")
         if self.trend == "potential" and not self.fred.potential:
             raise ValueError("'trend: potential' needs a series under fred.potential")
@@ -146,6 +186,10 @@ class DownloadSettings(Schema):
     philadelphia_fed: Address = (
         "https://www.philadelphiafed.org/-/media/FRBP/Assets/Surveys-And-Data/"
     )
+    ecb: Address = (
+        "https://www.ecb.europa.eu/stats/prices/indic/forecast/shared/files/"
+        "SPF_individual_forecasts.zip"
+    )
     fred_api: Address = "https://api.stlouisfed.org/fred"
     fred_csv: Address = "https://fred.stlouisfed.org/graph/fredgraph.csv"
     timeout: float = Field(default=30, gt=0, le=3600)
@@ -154,6 +198,11 @@ class DownloadSettings(Schema):
     backoff: float = Field(default=1, ge=0, le=3600)
     max_wait: float = Field(default=120, ge=0, le=3600)
     refresh: bool = False
+
+    @property
+    def addresses(self) -> dict[str, str]:
+        """Every key whose value is an address."""
+        return {key: value for key, value in self if isinstance(value, str)}
 
 
 class ShareSettings(Schema):

@@ -9,6 +9,7 @@ from elbpeg.data.catalog import FRED_FOLDER, RawFile, microdata, raw_files, shar
 from elbpeg.data.fetch.manifest import MANIFEST
 from elbpeg.data.folders import SUFFIXES, is_data, original_stem
 from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings
+from elbpeg.data.sources.ecb_files import is_ecb_zip, round_of
 from elbpeg.data.sources.fred_files import why_not_series
 from elbpeg.files import PathLike
 
@@ -44,6 +45,8 @@ def unused_files(
     for data in countries:
         if data.summary and (summary_only or not microdata(data)):
             used.append(Path(data.summary.file))
+        if data.ecb and not summary_only:  # the zip's other rounds, unpacked with the one in use
+            used += [path for path in microdata(data) if round_of(path) not in (None, data.survey)]
     resolved = {path.resolve() for path in used}
 
     groups = defaultdict(list)
@@ -72,6 +75,11 @@ def _named(paths: list[Path]) -> str:
     return f"{', '.join([first, *rest])} and {last} are"
 
 
+def _in_place_of(file: RawFile) -> str:
+    path = file.path.as_posix()
+    return f"{path} is read instead" if file.path.is_file() else f"the config looks for {path}"
+
+
 def _reason(path: Path, wanted: list[RawFile]) -> str:
     for file in wanted:
         if file.path.resolve() == path.resolve():
@@ -79,6 +87,9 @@ def _reason(path: Path, wanted: list[RawFile]) -> str:
             return "individual answers come first" if summary else "source=published ignores it"
     if not path.is_file():
         return "it is a link to nothing"
+    for file in wanted:
+        if file.kind == "ecb" and (is_ecb_zip(path) or round_of(path) == file.name):
+            return _in_place_of(file)
     if path.suffix.lower() in (".zip", ".gz", ".7z", ".tar"):
         return "an archive must be unpacked"
     if path.suffix.lower() in (".xls", ".ods", ".numbers"):
@@ -90,9 +101,7 @@ def _reason(path: Path, wanted: list[RawFile]) -> str:
                 return cause if here else f"FRED's files belong in {FRED_FOLDER.as_posix()}"
     for file in wanted:
         if original_stem(path) == original_stem(file.path):
-            if file.path.is_file():
-                return f"{file.path.as_posix()} is read instead"
-            return f"the config looks for {file.path.as_posix()}"
+            return _in_place_of(file)
     if path.parent == FRED_FOLDER:
         names = ", ".join(sorted({file.name for file in wanted if file.kind == "fred"})) or "none"
         return f"no name or readable header there shows a series that the config needs ({names})"

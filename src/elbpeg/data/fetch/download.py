@@ -8,7 +8,10 @@ from elbpeg.data.catalog import RawFile
 from elbpeg.data.fetch.manifest import exclusive, record_download
 from elbpeg.data.fetch.transport import Say, get
 from elbpeg.data.folders import locate
+from elbpeg.data.formats.zips import Zip
 from elbpeg.data.settings import DownloadSettings
+from elbpeg.data.sources.ecb_files import unzipped, zip_beside, zipped_rounds
+from elbpeg.data.sources.ecb_round import read_round
 from elbpeg.data.sources.fred import FRED_NOTICE, read_series
 from elbpeg.data.sources.panel_file import panel_table
 from elbpeg.data.sources.spf_files import read_rounds, read_vintages
@@ -28,7 +31,7 @@ def download(files: Sequence[RawFile], settings: DownloadSettings, say: Say) -> 
             if file.kind == "fred" and notice_due:
                 say(FRED_NOTICE)
                 notice_due = False
-            say(f"Downloading {file.path}")
+            say(f"Downloading {_target(file)}")
             try:
                 _fetch(file, file.address, settings, say)
             except (DownloadError, InputError) as error:
@@ -62,6 +65,8 @@ def _target(file: RawFile) -> Path:
     """Where a download goes: never over a file found by its header, which may hold much more."""
     if file.kind == "panel":
         return file.path
+    if file.kind == "ecb":
+        return zip_beside(file.path)
     if file.kind == "fred":
         return locate(file.path.parent, file.name, ".csv")
     official = file.path.with_name(str(file.address).rpartition("/")[2])
@@ -76,10 +81,22 @@ def _check(file: RawFile, path: Path) -> None:
         read_series(path, file.name, _ARRIVED)
     elif file.kind == "panel":
         panel_table(path, _ARRIVED)
+    elif file.kind == "ecb":
+        _check_rounds(file, path)
     elif file.kind == "vintages":
         read_vintages(path, file.name, _ARRIVED)
     else:
         read_rounds(path, file.name, individual=file.kind == "individual", place=_ARRIVED)
+
+
+def _check_rounds(file: RawFile, path: Path) -> None:
+    """The ECB's zip only grows: a new one is whole, and has every round of the one it replaces."""
+    archive = Zip(path, _ARRIVED)
+    for name in archive.names:
+        archive.read(name)
+    read_round(*unzipped(archive, file.name))
+    if lost := sorted(zipped_rounds(_target(file)) - zipped_rounds(path)):
+        raise DownloadError(f"{_ARRIVED} lacks {lost[-1]}, which the present zip holds")
 
 
 def _explain(file: RawFile, cause: str, rest: Sequence[RawFile]) -> str:

@@ -11,7 +11,12 @@ from elbpeg.data.catalog import FRED_FOLDER
 from elbpeg.data.folders import contents
 from elbpeg.data.formats.quarters import label
 from elbpeg.data.settings import ShareSettings
-from elbpeg.data.sources.fred_files import locate_series, read_quarters, why_not_series
+from elbpeg.data.sources.fred_files import (
+    locate_series,
+    read_own_quarters,
+    read_quarters,
+    why_not_series,
+)
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 
@@ -70,6 +75,11 @@ def series_name(series: str | None) -> str:
 def read_series(path: PathLike, series: str, place: str | None = None) -> Series:
     """Read a column of dates and a column headed by the series' name, or by `value`."""
     return Series(*read_quarters(path, series, place))
+
+
+def read_own_series(path: PathLike) -> Series:
+    """Read a column of dates and one of levels, whatever that is called."""
+    return Series(*read_own_quarters(path))
 
 
 def find_series(folder: Path, series: str | None) -> Series | None:

@@ -14,6 +14,8 @@ from elbpeg.files import PathLike
 
 _ALIASES = {"observation_date": "date", "quarter": "date"}
 
+_OTHER_ALIASES = dict.fromkeys(("time_period", "period", "time"), "date")
+
 _TRANSFORMED = {
     "pch|pc1|pca|cch|cca": "growth rates",
     "chg|ch1": "changes",
@@ -67,6 +69,27 @@ def read_quarters(
         raise table.error(table.header, str(cause))
     table = only_table(holding)
     return table.place, _by_quarter(_rows_of(table, series), str(_column(table, series, True)))
+
+
+def read_own_quarters(path: PathLike) -> tuple[str, dict[int, float]]:
+    """`read_quarters` for a file of the user's that holds one series, from any provider."""
+    try:
+        table = only_table(read_tables(path, ("date",), aliases=_ALIASES))
+    except InputError as error:
+        # The ECB's and Eurostat's name for a date, which may also stand beside a column `date`.
+        try:
+            table = only_table(read_tables(path, ("date",), aliases=_OTHER_ALIASES))
+        except InputError:
+            raise error from None
+    others = [name for name in table.columns if name not in ("date", *_OTHER_ALIASES)]
+    columns = [name for name in others if name in ("value", "obs_value")] or others
+    if len(columns) != 1:
+        shown = ", ".join(str(table.header[1][table.columns[name]]) for name in columns[:4])
+        cause = f"needs one column of levels beside the dates, and has {len(columns)}"
+        raise table.error(table.header, f"{cause} ({shown}). Keep one, or head it 'value'")
+    if changed := _transformation(table, columns[0].partition("_")[0].upper()):
+        raise table.error(table.header, changed)
+    return table.place, _by_quarter(table, columns[0])
 
 
 @cached_by_content(64)

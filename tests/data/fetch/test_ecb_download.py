@@ -1,0 +1,92 @@
+"""The ECB's zip and its two FRED series, from a loopback server."""
+
+import hashlib
+import json
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import euro
+from elbpeg.data.catalog import gap_files
+from elbpeg.data.fetch.download import download
+from elbpeg.data.load import load_survey
+from elbpeg.data.settings import DataSettings, DownloadSettings
+from elbpeg.data.unused import unused_files
+from elbpeg.errors import DownloadError
+from loopback import ECB_ZIP, PAGE, Loopback, cut_off, reply, status, zipped
+
+DATA = DataSettings(survey="2009Q3", ecb="data_raw/ecb")
+SAVED = Path("data_raw/ecb", euro.ZIP)
+TEXT = euro.round_text()
+GOOD = euro.the_zip(**{"2009Q4.csv": "later"})
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("FRED_API_KEY", raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with Loopback() as server:
+        server.files[ECB_ZIP] = GOOD
+        server.series = {name: text.encode() for name, text in euro.SERIES.items()}
+        yield server
+
+
+def fetch(server, **changes):
+    downloads = DownloadSettings(**server.downloads | {"attempts": 3} | changes)
+    download(gap_files(DATA, downloads), downloads, print)
+
+
+def test_the_files_arrive_after_retries_and_are_recorded(server):
+    server.script(euro.ZIP, status(503), cut_off(GOOD))
+    fetch(server)
+    assert len(load_survey(DATA).table) == 15
+    recorded = json.loads(Path("data_raw/manifest.json").read_text())["files"]
+    assert len(recorded) == 3
+    entry = recorded[SAVED.as_posix()]
+    assert entry["sha256"] == hashlib.sha256(GOOD).hexdigest()
+    assert entry["address"] == server.address + ECB_ZIP
+    fetch(server)
+    assert len(server.requests) == 5
+
+
+STORED = zipped({"2009Q3.csv": TEXT, "2009Q4.csv": "later"}, zipfile.ZIP_STORED)
+BAD = {
+    "is a web page": reply(PAGE),
+    "cut off or damaged": cut_off(GOOD, announced=False),
+    "HTTP 404": status(404),
+    "has no round 2009Q3": reply(zipped({"2009Q4.csv": TEXT})),
+    "The file may be cut off": reply(zipped({"2009Q3.csv": TEXT[: TEXT.index("GROWTH")]})),
+    "'2009Q4.csv' is damaged": reply(STORED.replace(b"later", b"lader")),
+    "lacks 2009Q4, which the present zip holds": reply(euro.the_zip()),
+}
+
+
+@pytest.mark.parametrize("cause", BAD)
+def test_a_bad_download_never_replaces_the_zip(server, cause):
+    fetch(server)
+    server.script(euro.ZIP, BAD[cause])
+    with pytest.raises(DownloadError, match=cause) as caught:
+        fetch(server, refresh=True)
+    assert f"fetch {server.address}{ECB_ZIP} by hand and save it as {SAVED}" in str(caught.value)
+    assert SAVED.read_bytes() == GOOD and list(SAVED.parent.iterdir()) == [SAVED]
+
+
+def test_a_round_saved_by_hand_needs_no_download_and_outlives_one(server):
+    own = euro.save(Path("data_raw")) / "2009Q3.csv"
+    own.with_name("2009Q2.csv").write_text(TEXT)
+    fetch(server)
+    assert server.requests == [] and unused_files([DATA], None, DownloadSettings()) == []
+    fetch(server, refresh=True)
+    assert (own.read_bytes(), SAVED.read_bytes()) == (TEXT.encode(), GOOD)
+    assert unused_files([DATA], None, DownloadSettings()) == [
+        f"{SAVED.as_posix()} is not used: {own.as_posix()} is read instead."
+    ]
+
+
+def test_a_zip_in_the_wrong_folder_is_named(server):
+    Path("data_raw").mkdir()
+    Path("data_raw", euro.ZIP).write_bytes(GOOD)
+    (said,) = unused_files([DATA], None, DownloadSettings())
+    assert said.endswith(f"the config looks for {SAVED.as_posix()}.")
