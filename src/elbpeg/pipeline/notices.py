@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from pathlib import Path, PurePosixPath
 
+from elbpeg.data.catalog import microdata, raw_files
 from elbpeg.data.unused import unused_files
 from elbpeg.files import read_json
 from elbpeg.language.model_file import model_files
@@ -31,6 +32,9 @@ def passed_over_files(settings: Settings) -> list[str]:
     countries = settings.countries.values()
     others = [file for model in settings.models for file in model_files(model)]
     others += [Path(x.paper.parameters) for x in countries if x.paper and x.paper.parameters]
+    for country, _ in settings.absent.values():  # the run says why it is not built
+        others += microdata(country.data)
+        others += [file.path for file in raw_files(country.data, settings.downloads)]
     return unused_files(
         [country.data for country in countries],
         settings.consumption_share,

@@ -39,6 +39,7 @@ class Contents:
             if not file.startswith("project/"):
                 self.files[f"src/elbpeg/{file}"] = PACKAGE / file
         self._add_data(settings)
+        self._fix_countries(settings)
         models = [(entry, "model", name) for name, entry in self.config["specifications"].items()]
         if posterior := self.config["posterior"]:
             models.append((posterior, "model", "posterior/model"))
@@ -75,6 +76,8 @@ class Contents:
             places = {}
             for holder, key in (
                 (entry["data"], "spf"),
+                (entry["data"], "ecb"),
+                (entry["data"], "gdp"),
                 (entry["data"]["panel"], "path"),
                 (entry["data"]["summary"], "file"),
                 (entry["paper"], "parameters"),
@@ -90,14 +93,22 @@ class Contents:
                 if file.path.is_file() and (
                     settings.source != "published" or file.kind == "summary"
                 ):
-                    inside = Path(places.get(file.path.parent, file.path.parent), file.path.name)
-                    self.raw[places.get(file.path, inside.as_posix())] = file
+                    self.raw[_inside(file.path, places)] = file
             if country.paper and country.paper.parameters:
                 path = Path(country.paper.parameters)
                 self.files[places[path]] = path
         for name, file in self.raw.items():
             if file.shareable or (settings.archive.include_raw and not file.licensed):
                 self.files[name] = file.path
+
+    def _fix_countries(self, settings: Settings) -> None:
+        """A rebuild must make every country that was built, and know the names of the others."""
+        countries = self.config["countries"]
+        for entry in countries.values():
+            entry["optional"] = False
+        for holder in filter(None, [*settings.specifications.values(), settings.posterior]):
+            for name in holder.countries or ():
+                countries.setdefault(name, None)
 
     @staticmethod
     def _move(holder: dict[str, Any], key: str, folder: str) -> str:
@@ -113,9 +124,9 @@ class Contents:
             self.config["source"] = "auto"
         downloads = self.config["downloads"]
         downloads["refresh"] = False
-        for key in ("philadelphia_fed", "fred_api", "fred_csv"):
-            downloads[key] = without_credentials(downloads[key])
-        for entry in self.config["countries"].values():
+        for key, address in settings.downloads.addresses.items():
+            downloads[key] = without_credentials(address)
+        for entry in filter(None, self.config["countries"].values()):
             if entry["data"]["panel"]:
                 entry["data"]["panel"]["address"] = None
         # By content, so that a copy of a licensed file in another folder stays out too.
@@ -127,3 +138,9 @@ class Contents:
             self.files = {
                 k: path for k, path in self.files.items() if file_hash(path) not in licensed
             }
+
+
+def _inside(path: Path, places: dict[Path, str]) -> str:
+    """A raw file's name in the archive. `places` says where the config's paths have moved."""
+    moved = next((place for place in (path, *path.parents[:2]) if place in places), None)
+    return (Path(places[moved], path.relative_to(moved)) if moved else path).as_posix()

@@ -10,6 +10,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from elbpeg.data.settings import EURO_SERIES
 from elbpeg.data.sources.fred import FRED_NOTICE
 from elbpeg.files import read_json
 from elbpeg.pipeline.layout import REPORT, Layout
@@ -22,6 +23,10 @@ from elbpeg.reporting.report import CAPTIONS
 from elbpeg.reporting.results import Country
 
 _LIBRARIES = ("elbpeg", "snakemake", "numpy", "numba", "scipy", "pandas", "matplotlib")
+_ORIGINALS = {
+    EURO_SERIES["output"]: "Real gross domestic product of the euro area, from Eurostat.",
+    EURO_SERIES["prices"]: "Harmonised index of consumer prices of the euro area, from Eurostat.",
+}
 _TABLES = {
     "summary.csv": "Every specification's multiplier",
     "scorecard.csv": "Scorecard of the paper's claims",
@@ -55,6 +60,7 @@ def readme(settings: Settings, contents: Contents, raw: list[dict[str, Any]]) ->
         },
         warnings=stored_warnings(layout.with_warnings()),
         fred_notice=FRED_NOTICE,
+        originals=_ORIGINALS,
         exhibits=_exhibits(layout, countries),
         rules=RULES,
         words=words,

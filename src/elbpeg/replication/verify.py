@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from elbpeg.data.catalog import raw_files, share_files
+from elbpeg.data.catalog import RawFile, raw_files, share_files
 from elbpeg.data.fetch.manifest import file_hash
 from elbpeg.errors import ElbpegError, InputError
 from elbpeg.files import PathLike, read_json
@@ -58,7 +58,7 @@ def verify(
 ) -> Verification:
     """Build everything in an unpacked archive, and compare it with `reference/` there.
 
-    `download` fetches the SPF and FRED files that the archive leaves out.
+    `download` fetches the public files that the archive leaves out.
     """
     if not all(Path(folder, name).exists() for name in ("archive.json", "SHA256SUMS", "reference")):
         raise InputError(
@@ -70,11 +70,11 @@ def verify(
         sums = (line.partition("  ") for line in lines if line)
         changed = [name for digest, _, name in sums if file_hash(Path(name)) != digest]
         left_out = [file for file in read_json("archive.json")["raw_files"] if not file["included"]]
-        _obtain(left_out, download)
+        found = _obtain(left_out, download)
         notes = [
             f"{file['file']}: is another release than the depositor's; the numbers decide."
             for file in left_out
-            if file_hash(Path(file["file"])) != file["sha256"]
+            if file_hash(found[file["file"]]) != file["sha256"]
         ]
         if "README.md" in changed:  # its depositor has places to fill in
             changed.remove("README.md")
@@ -85,19 +85,44 @@ def verify(
         return Verification(compare(Path("reference"), Path()), changed, notes)
 
 
-def _obtain(left_out: list[dict[str, Any]], fetch: bool) -> None:
-    """Without these files the build would fall back on the summary, and prove nothing."""
-    if fetch:
+def _obtain(left_out: list[dict[str, Any]], fetch: bool) -> dict[str, Path]:
+    """Where each file now lies. Without one, a build could take the summary, and prove nothing."""
+    if fetch and left_out:
         from elbpeg.data.fetch.download import download
 
-        settings, wanted = load_settings(), {Path(file["file"]) for file in left_out}
-        known = share_files(settings.consumption_share, settings.downloads)
-        for country in settings.countries.values():
-            known += raw_files(country.data, settings.downloads)
-        chosen = [file for file in dict.fromkeys(known) if file.path in wanted and file.address]
-        download(chosen, settings.downloads, partial(print, file=sys.stderr))
-    if missing := [file["file"] for file in left_out if not Path(file["file"]).is_file()]:
+        files = [file for files in _stand_ins(left_out).values() for file in files]
+        download(
+            list(dict.fromkeys(files)), load_settings().downloads, partial(print, file=sys.stderr)
+        )
+    found = {file["file"]: Path(file["file"]) for file in left_out}
+    for name, files in _stand_ins(left_out).items():
+        if files and all(file.path.is_file() for file in files):
+            found[name] = files[0].path
+    if missing := [name for name, path in found.items() if not path.is_file()]:
         raise InputError(
             f"The reference results use files that the archive leaves out: {', '.join(missing)}. "
             "`make verify DOWNLOAD=1` fetches the public ones; README.md says where each is from."
         )
+    return found
+
+
+def _stand_ins(left_out: list[dict[str, Any]]) -> dict[str, list[RawFile]]:
+    """For each file that is not there, what the config reads in its place.
+
+    The depositor may have had a round out of the ECB's zip, or a CSV export of a workbook.
+    """
+    if not (absent := [file for file in left_out if not Path(file["file"]).is_file()]):
+        return {}
+    settings = load_settings()
+    known = share_files(settings.consumption_share, settings.downloads)
+    for country in settings.countries.values():
+        known += raw_files(country.data, settings.downloads)
+    return {
+        file["file"]: [
+            other
+            for other in dict.fromkeys(known)
+            if other.path == Path(file["file"])
+            or (other.name and (other.kind, other.name) == (file.get("kind"), file.get("name")))
+        ]
+        for file in absent
+    }
