@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from elbpeg.data.folders import SUFFIXES, contents
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.settings import DataSettings, DownloadSettings, PanelSettings, ShareSettings
-from elbpeg.data.sources.ecb_files import ecb_files, locate_round
+from elbpeg.data.sources.ecb_files import ecb_files, locate_round, long_run_round
 from elbpeg.data.sources.fred_files import locate_series
 from elbpeg.data.sources.spf_files import MEDIANS, locate_spf
 from elbpeg.data.sources.spf_revisions import choose_vintage
@@ -132,8 +132,11 @@ def _for_panel(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]
 
 
 def _for_ecb(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
-    survey = str(data.survey)
-    files = [RawFile(locate_round(Path(str(data.ecb)), survey), "ecb", survey, downloads.ecb)]
+    rounds = [str(data.survey)]
+    if "survey" in (data.trend, data.long_run_inflation):
+        rounds.insert(0, long_run_round(rounds[0]))
+    paths = {locate_round(Path(str(data.ecb)), survey): survey for survey in rounds}
+    files = [RawFile(path, "ecb", survey, downloads.ecb) for path, survey in paths.items()]
     if data.gdp:
         files.append(RawFile(Path(data.gdp), "gdp", shareable=True))
     output = None if data.gdp else data.fred.output

@@ -109,7 +109,7 @@ def _obtain(left_out: list[dict[str, Any]], fetch: bool) -> dict[str, Path]:
 def _stand_ins(left_out: list[dict[str, Any]]) -> dict[str, list[RawFile]]:
     """For each file that is not there, what the config reads in its place.
 
-    The depositor may have had a round out of the ECB's zip, or a CSV export of a workbook.
+    The depositor may have had a round out of the ECB's zip, and a download gives the whole.
     """
     if not (absent := [file for file in left_out if not Path(file["file"]).is_file()]):
         return {}
@@ -121,8 +121,7 @@ def _stand_ins(left_out: list[dict[str, Any]]) -> dict[str, list[RawFile]]:
         file["file"]: [
             other
             for other in dict.fromkeys(known)
-            if other.path == Path(file["file"])
-            or (other.name and (other.kind, other.name) == (file.get("kind"), file.get("name")))
+            if other.path == Path(file["file"]) or (other.kind == file.get("kind") == "ecb")
         ]
         for file in absent
     }

@@ -85,6 +85,23 @@ def test_a_round_saved_by_hand_needs_no_download_and_outlives_one(server):
     ]
 
 
+def test_a_zip_of_another_name_is_not_replaced(server):
+    SAVED.parent.mkdir(parents=True)
+    (own := SAVED.with_name("mine.zip")).write_bytes(before := euro.the_zip(notes="mine"))
+    fetch(server, refresh=True)
+    assert (own.read_bytes(), SAVED.read_bytes()) == (before, GOOD)
+
+
+def test_an_early_round_needs_its_years_first_too(server):
+    SAVED.parent.mkdir(parents=True)
+    SAVED.with_name("2000Q3.csv").write_text(TEXT)
+    files = gap_files(DataSettings(survey="2000Q3", ecb=DATA.ecb), DownloadSettings())
+    assert [(x.path.name, x.name) for x in files[:2]] == [
+        (euro.ZIP, "2000Q1"),
+        ("2000Q3.csv", "2000Q3"),
+    ]
+
+
 def test_a_zip_in_the_wrong_folder_is_named(server):
     Path("data_raw").mkdir()
     Path("data_raw", euro.ZIP).write_bytes(GOOD)

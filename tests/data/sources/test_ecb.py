@@ -118,7 +118,12 @@ def test_settings_replace_the_defaults(ecb):
 
 @pytest.mark.parametrize(
     "header",
-    ["date,gdp", "DATE,value", f"observation_date,{euro.GDP}_20091204", "TIME_PERIOD,OBS_VALUE"],
+    [
+        "date,gdp,remarks",
+        "DATE,value",
+        f"observation_date,{euro.GDP}_20091204",
+        "TIME_PERIOD,OBS_VALUE",
+    ],
 )
 def test_the_users_own_gdp(ecb, header):
     base = medians(made(ecb))
@@ -222,6 +227,13 @@ def test_a_bad_zip_gets_one_message(ecb, capsys, message):
     assert main(["gaps", "--ecb", str(ecb), "--survey", "2009Q3"]) == 1
     out, said = capsys.readouterr()
     assert not out and said.count("\n") == 1 and message in said and euro.ZIP in said
+
+
+def test_a_cut_off_zip_of_any_name_is_named(ecb):
+    (ecb / "2009Q3.csv").unlink()
+    (ecb / "mine.zip").write_bytes(WHOLE[:-30])
+    with pytest.raises(InputError, match=r"mine\.zip: is a zip that is cut off"):
+        made(ecb)
 
 
 def test_a_zip_has_limits(tmp_path):

@@ -9,7 +9,7 @@ import numpy as np
 
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.settings import MIN_FORECASTERS, DataSettings
-from elbpeg.data.sources.ecb_files import round_bytes
+from elbpeg.data.sources.ecb_files import long_run_round, round_bytes
 from elbpeg.data.sources.ecb_round import Forecasts, read_round
 from elbpeg.data.sources.fred import Series
 from elbpeg.data.windows import parse_period
@@ -69,19 +69,14 @@ def choose_floor(data: DataSettings) -> tuple[float, str]:
 
 
 def choose_long_run(data: DataSettings, variable: str, forecasts: Forecasts) -> tuple[float, str]:
-    """Trend growth or long-run inflation: the median answer for the long-run year.
-
-    Until 2001, only first quarters asked for it, and the year's other rounds take their answer.
-    """
+    """Trend growth or long-run inflation: the median answer for the long-run year."""
     (setting, noun), survey = _LONG_RUN[variable], parse_quarter(data.survey)
     name = setting.replace("long_run_", "long-run ").capitalize()
     if (given := getattr(data, setting)) != "survey":
         return given, f"{name}: {given:g}% a year."
-    asked_in, year = survey, parse_period(long_run_year(survey))
-    cure = f"Give {setting} as a number"
-    if year not in forecasts and survey % 4 and survey < parse_quarter("2001Q1"):
-        asked_in = survey - survey % 4
-        year = parse_period(long_run_year(asked_in))
+    asked_in = parse_quarter(long_run_round(label(survey)))
+    year, cure = parse_period(long_run_year(asked_in)), f"Give {setting} as a number"
+    if asked_in != survey:
         try:
             forecasts = read_round(*round_bytes(Path(str(data.ecb)), label(asked_in)))[variable]
         except InputError as error:

@@ -54,8 +54,13 @@ def locate_round(place: Path, survey: str) -> Path:
 
 
 def zip_beside(path: Path) -> Path:
-    """Where a download goes, for the file that `locate_round` gave."""
-    return path if _is_zip(path) else path.with_name(ZIP)
+    """Where a download goes, for what `locate_round` gave: never over a file of another name."""
+    return path.with_name(ZIP) if path.is_file() else path
+
+
+def long_run_round(survey: str) -> str:
+    """The round with this one's long-run answers. Until 2001, only first quarters asked."""
+    return f"{survey[:4]}Q1" if survey < "2001Q1" else survey
 
 
 def zipped_rounds(path: Path) -> set[str]:
@@ -72,6 +77,8 @@ def round_bytes(place: Path, survey: str) -> tuple[bytes, str]:
     if not path.is_file():
         if rounds := set(filter(None, map(round_of, ecb_files(place)))):
             raise InputError(_no_round(str(place), survey, rounds))
+        for other in filter(_is_zip, contents(place)):
+            return unzipped(Zip(other), survey)  # which says what is wrong with it
         state = "holds no file of the ECB's survey" if place.is_dir() else "is not there"
         raise InputError(
             f"{place}: {state}. Save {ZIP} from the ECB's site as {path}, or run the workflow "

@@ -82,7 +82,8 @@ def read_own_quarters(path: PathLike) -> tuple[str, dict[int, float]]:
         except InputError:
             raise error from None
     others = [name for name in table.columns if name not in ("date", *_OTHER_ALIASES)]
-    columns = [name for name in others if name in ("value", "obs_value")] or others
+    numeric = [name for name in others if _has_numbers(table, name)]
+    columns = [name for name in others if name in ("value", "obs_value")] or numeric or others
     if len(columns) != 1:
         shown = ", ".join(str(table.header[1][table.columns[name]]) for name in columns[:4])
         cause = f"needs one column of levels beside the dates, and has {len(columns)}"
@@ -90,6 +91,11 @@ def read_own_quarters(path: PathLike) -> tuple[str, dict[int, float]]:
     if changed := _transformation(table, columns[0].partition("_")[0].upper()):
         raise table.error(table.header, changed)
     return table.place, _by_quarter(table, columns[0])
+
+
+def _has_numbers(table: Table, column: str) -> bool:
+    texts = (str(cells[table.columns[column]]) for _, cells in table.rows)
+    return any(re.match(r"\W*\d", text) for text in texts)
 
 
 @cached_by_content(64)
