@@ -232,26 +232,6 @@ def _doubts(table: Table, frame: pd.DataFrame) -> list[str]:
     return said
 
 
-def data_duration(table: pd.DataFrame, given: int | None, place: str) -> int:
-    """Quarters at the bound: `given`, else the number of leading zero medians of the rate."""
-    if given is not None:
-        return given
-    rates = table[table["variable"] == "rate"].sort_values("horizon")["median"].to_numpy()
-    above = np.flatnonzero(rates > 0)
-    if not rates.size:
-        cause = "has no rate forecasts to take the spell at the bound from"
-    elif not above.size:
-        cause = f"the median rate is at the bound in all {rates.size} forecasts, so its end is open"
-    elif above[0] == 0:
-        cause = "the median rate starts above the bound, so the forecasts show no spell there"
-    else:
-        return int(above[0])
-    raise InputError(
-        f"{place}: {cause}. Give the duration in quarters: --duration on the command line, "
-        "or the country's 'duration' in the config."
-    )
-
-
 def variable_of(table: Table, row: Row, known: dict[str, str]) -> tuple[str, str]:
     """The row's variable and any unit after it. `known` maps each plain spelling to its name."""
     written = table.text(row, "variable")

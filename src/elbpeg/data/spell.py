@@ -52,5 +52,6 @@ def data_spell(table: pd.DataFrame, place: str) -> Spell:
         return spell
     raise InputError(
         f"{place}: {cause}. Give the duration in quarters: --duration on the command line, "
-        "or the country's 'duration' in the config."
+        "or the country's 'duration' in the config. For a lower bound on it, give --min-duration "
+        "or 'min_duration'."
     )

@@ -197,6 +197,15 @@ def warn_of(doubts: Iterable[str]) -> None:
         warnings.warn(sentence, DoubtfulInputWarning, stacklevel=3)
 
 
+def counted_note(table: pd.DataFrame) -> str:
+    """For a summary that counts the forecasters of each row."""
+    counts = " to ".join(map(str, dict.fromkeys(table["forecasters"].agg(["min", "max"]))))
+    return (
+        f"The sampling noise is approximate: {counts} forecasters a row, as the table counts them, "
+        "simulated from percentiles."
+    )
+
+
 def year_of(survey: int, horizon: int) -> tuple[int, int]:
     """The first and last horizon of the calendar year in which `horizon` lies."""
     first = horizon - (survey + horizon) % 4

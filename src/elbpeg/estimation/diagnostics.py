@@ -8,7 +8,7 @@ import numpy as np
 from elbpeg.analysis.solution import as_ranges
 from elbpeg.arrays import Floats
 from elbpeg.estimation.cases import Cases
-from elbpeg.estimation.fragility import fragility
+from elbpeg.estimation.fragility import NEAR_EQUAL, fragility
 from elbpeg.estimation.identification import flat_directions, nearest_pole
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
@@ -31,7 +31,8 @@ def diagnose(search: Search, found: Finalists, starts: int) -> dict[str, Any]:
     problem, values, scores = search.problem, found.parameters[0], found.scores
     positions = dict(zip(problem.box.free, problem.box.positions(values[None])[0], strict=True))
     reached = scores.objective <= scores.objective[0] * (1 + SAME_OPTIMUM) + 1e-12
-    longest = max(40, 2 * problem.duration)
+    own = problem.at(int(scores.duration[0]))
+    longest = max(40, 2 * own.duration)
     system = problem.model.matrices(values[None])[0]
     consistent = expected_paths(system, problem.exit, 1, longest, exhaustive=True).consistent[0]
     facts = {
@@ -41,18 +42,35 @@ def diagnose(search: Search, found: Finalists, starts: int) -> dict[str, Any]:
             for name, position in positions.items()
             if min(position, 1 - position) < ON_THE_BOX
         },
-        **flat_directions(problem, values, scores.objective[0]),
+        **flat_directions(problem, values, scores.objective[0], own.duration),
         "sensitivity": _sensitivity(search, values, scores.multiplier[0]) if starts else [],
         "nudge": NUDGE,
         "starts": starts,
         "starts_at_best": min(int(reached.sum()), starts),
         "multipliers_at_best": [f(scores.multiplier[reached]) for f in (np.min, np.max)],
-        "nearest_pole": nearest_pole(problem, values),
-        **_nonlinear(problem, values),
+        "nearest_pole": nearest_pole(own, values),
+        **_nonlinear(own, values),
         "consistent_durations": np.flatnonzero(consistent).tolist(),
         "longest_duration_tried": longest,
     }
-    return {"warnings": _warnings(problem, facts), **facts}
+    said = []
+    if problem.at_least:
+        near = scores.objective <= scores.objective[0] * (1 + NEAR_EQUAL) + 1e-12
+        facts["near_equal_durations"] = np.unique(scores.duration[near]).tolist()
+        said = _lower_bound(problem, own.duration, facts["near_equal_durations"])
+    return {"warnings": said + _warnings(own, facts), **facts}
+
+
+def _lower_bound(problem: Problem, own: int, near: list[int]) -> list[str]:
+    said = [
+        f"The duration is only a lower bound, of {problem.duration} quarters. The best fit has a "
+        f"spell of {own}, and its multiplier is for that spell."
+    ]
+    if len(near) > 1:
+        said.append(f"Fits within {NEAR_EQUAL:.0%} of the best have spells of {as_ranges(near)}.")
+    if own == problem.durations[-1]:
+        said.append("That is the longest spell tried. To try longer ones, raise min_duration.")
+    return said
 
 
 def parameter_status(name: str, free: Container[str], diagnostics: dict[str, Any]) -> str:
@@ -72,7 +90,7 @@ def _sensitivity(search: Search, values: Floats, multiplier: float) -> list[dict
     changes = search.run(cases, starts, THOROUGH).best.scores.multiplier.reshape(2, -1) - multiplier
     up, down = changes
     return [
-        problem.keys[problem.targets[i]]._asdict() | {"up": up[i], "down": down[i]}
+        problem.row(problem.targets[i]) | {"up": up[i], "down": down[i]}
         for i in np.argsort(-np.abs(changes).max(axis=0), kind="stable")
     ]
 

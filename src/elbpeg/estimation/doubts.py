@@ -1,7 +1,8 @@
 """What is doubtful about the input of a fit, whatever the fit then finds."""
 
-import numpy as np
+import math
 
+from elbpeg.data.spell import shown_spell
 from elbpeg.estimation.problem import Problem
 
 
@@ -35,18 +36,23 @@ def _other_spell(problem: Problem) -> list[str]:
     two_states = duration == 1 and problem.exit == "peg" and problem.objective.tie
     if two_states or not problem.weights[rows].any():
         return []
-    above = np.flatnonzero(problem.medians[rows] > 0)
-    if not above.size:
-        if duration >= len(rows):
-            return []
-        shown = f"stay at the bound for all their {len(rows)} quarters"
+    shown = shown_spell(problem.table)
+    assert shown is not None
+    # A forecast for a whole year is above the bound if the spell ends by its last quarter.
+    above = [problem.keys[row] for row in rows if problem.medians[row] > 0]
+    ends = (problem.annual.get(key, (0, key.horizon))[1] for key in above)
+    latest = min(ends, default=math.inf)
+    if shown.quarters <= duration <= latest and (shown.at_least or not problem.at_least):
+        return []
+    if not above:
+        said = f"stay at the bound for all their {shown.quarters} quarters"
+    elif shown.at_least:
+        said = f"leave the bound between horizons {shown.quarters} and {latest}"
+    elif shown.quarters:
+        said = f"leave the bound at horizon {shown.quarters}"
     else:
-        first = int(above[0])
-        # A forecast for a whole year is above the bound if the spell ends by its last quarter.
-        if first <= duration <= problem.annual.get(("rate", first), (first, first))[1]:
-            return []
-        shown = f"leave the bound at horizon {first}" if first else "start above the bound"
+        said = "start above the bound"
     return [
-        f"The duration is {duration}, but the median rate forecasts {shown}. "
+        f"The duration is {problem.spell}, but the median rate forecasts {said}. "
         "Check the duration and the floor."
     ]

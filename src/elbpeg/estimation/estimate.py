@@ -11,8 +11,9 @@ from elbpeg.analysis.model import Model, ModelSource, load_model
 from elbpeg.analysis.multipliers import Multipliers, multipliers
 from elbpeg.analysis.solution import Solution, solve
 from elbpeg.arrays import Floats
-from elbpeg.data.expectations import data_duration
+from elbpeg.data.spell import Spell, data_spell
 from elbpeg.data.survey import Survey, warn_of
+from elbpeg.data.windows import has_windows
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.diagnostics import diagnose, parameter_status
@@ -38,6 +39,9 @@ class Estimate:
     `fit` is the expectations table with each row's `weight` and `fitted` value. `diagnostics`
     starts with `warnings`, which say in words how far the estimate can be trusted. The first of
     them are those about the input, which `input_warnings` holds alone.
+
+    Where only a lower bound on the spell is known, `min_duration` is that bound, and `duration` is
+    the spell of the best fit. Otherwise `min_duration` is None.
     """
 
     model: Model
@@ -53,6 +57,7 @@ class Estimate:
     bounds: dict[str, tuple[float, float]]  # of the parameters that were estimated
     fit: pd.DataFrame
     diagnostics: dict[str, Any]
+    min_duration: int | None = None
 
     @property
     def fragile(self) -> bool:
@@ -83,6 +88,8 @@ class Estimate:
         rows = self.fit[self.fit["variable"] == name]
         if rows.empty:
             raise InputError(f"'{name}' is not one of {', '.join(self.fit['variable'].unique())}.")
+        if has_windows(rows):
+            return _plot_targets(rows, name, ax)
         ax = rows.plot(x="horizon", y=["median", "fitted"], style=["o", "-"], ax=ax)
         ax.fill_between(rows["horizon"], rows["p10"], rows["p90"], color="0.9", label="p10 to p90")
         ax.set(xlabel="Quarters after the survey", ylabel=name)
@@ -91,7 +98,10 @@ class Estimate:
 
     def describe(self) -> str:
         """The multiplier in one sentence, with the flag if it is fragile."""
-        return f"Output multiplier {self.output_multiplier:.4f}{' (FRAGILE)' * self.fragile}."
+        said = f"Output multiplier {self.output_multiplier:.4f}{' (FRAGILE)' * self.fragile}"
+        if self.min_duration:
+            said += f" at the best-fitting duration {self.duration} (at least {self.min_duration})"
+        return f"{said}."
 
     def to_json(self, **more: Any) -> str:
         """The entries in `more` and then all fields, as `elbpeg estimate` prints them.
@@ -117,19 +127,30 @@ class Estimate:
         return "\n".join([head, body, *self.diagnostics["warnings"]])
 
 
+def _plot_targets(rows: pd.DataFrame, name: str, ax: "Axes | None") -> "Axes":
+    """Windows overlap, so no line joins them."""
+    rows = rows.reset_index(drop=True)
+    ax = rows.plot(y=["median", "fitted"], style=["o", "D"], ax=ax)
+    ax.vlines(rows.index, rows["p10"], rows["p90"], "0.9", lw=9, zorder=0, label="p10 to p90")
+    ax.set_xticks(rows.index, rows["target"])
+    ax.set(xlabel="Target", ylabel=f"{name}, summed over the target's window")
+    ax.legend()
+    return ax
+
+
 def global_search(search: Search, rng: np.random.Generator, starts: int) -> Finalists:
     """Search from scattered starts alone. With nothing free, score the held values."""
     problem = search.problem
     if problem.box.free:
         cases = Cases.of(problem)
-        found = search.run(cases, search.scatter(cases, [rng], starts), THOROUGH)
+        found = search.run(cases, search.scatter(cases, [rng], starts), THOROUGH, wide=True)
     else:
         batch = problem.box.held[None]
         found = Finalists(np.zeros(1, np.int64), batch, score(problem, batch, problem.medians))
     if not np.isfinite(found.scores.objective[0]):
         raise EstimationError(
             f"{problem.place}: the model has no finite, determinate solution of duration "
-            f"{problem.duration} at any parameters tried. Check the held values and the bounds."
+            f"{problem.spell} at any parameters tried. Check the held values and the bounds."
         )
     return found
 
@@ -145,7 +166,7 @@ def fit(search: Search, source: str, seed: int, starts: int) -> tuple[Estimate, 
         model=problem.model,
         source=source,
         exit=problem.exit,
-        duration=problem.duration,
+        duration=int(scores.duration[0]),
         objective=float(scores.objective[0]),
         distance=float(scores.distance[0]),
         euler_penalty=float(scores.euler_penalty[0]),
@@ -155,6 +176,7 @@ def fit(search: Search, source: str, seed: int, starts: int) -> tuple[Estimate, 
         bounds=problem.box.bounds,
         fit=problem.table.assign(weight=problem.weights, fitted=scores.fitted[0]),
         diagnostics=diagnostics,
+        min_duration=problem.duration if problem.at_least else None,
     )
     return result, found
 
@@ -168,14 +190,16 @@ def drawn_medians(survey: Survey, seed: int) -> Floats:
 def survey_problem(
     survey: Survey, model: Model, objective: Objective, seed: int, place: str
 ) -> Problem:
-    duration = data_duration(survey.table, objective.duration, place)
+    given = objective.duration or objective.min_duration
+    spell = Spell(given, not objective.duration) if given else data_spell(survey.table, place)
     inverse = objective.weights == "inverse_variance"
     variances = np.nanvar(drawn_medians(survey, seed), axis=0, ddof=1) if inverse else None
     problem = SurveyProblem(
         model,
         survey.table,
-        duration,
+        spell.quarters,
         objective,
+        at_least=spell.at_least,
         annual=survey.annual,
         variances=variances,
         place=place,
@@ -187,6 +211,7 @@ def survey_problem(
 def checked_options(
     model: ModelSource,
     duration: int | None,
+    min_duration: int | None,
     hold: Mapping[str, float] | None,
     exit: Exit,
     weights: object,
@@ -196,7 +221,7 @@ def checked_options(
     """The options of `estimate`, validated."""
     model = load_model(model)
     given = {"duration": duration, "hold": model.held(hold), "exit": exit, "weights": weights}
-    objective = Objective.check(given, "estimate")
+    objective = Objective.check(given | {"min_duration": min_duration}, "estimate")
     return model, objective, SearchSettings.check({"seed": seed, "starts": starts}, "estimate")
 
 
@@ -204,6 +229,7 @@ def estimate(
     expectations: PathLike | pd.DataFrame | Survey,
     *,
     duration: int | None = None,
+    min_duration: int | None = None,
     hold: Mapping[str, float] | None = None,
     model: ModelSource = "habits",
     exit: Exit = "peg",
@@ -214,11 +240,16 @@ def estimate(
     """Minimise the penalized distance to the median forecasts, from scattered starts.
 
     `expectations` is a table in gap units, its file, or the result of `gaps`. `duration` defaults
-    to the number of leading zero rate forecasts. Parameters in `hold` keep their value. `weights`
-    gives each variable a weight, or a list of them by horizon; "inverse_variance" needs the result
-    of `gaps`. Doubtful input is used as given, with a `DoubtfulInputWarning`.
+    to the number of leading zero rate forecasts. If those never leave zero, that number is a lower
+    bound, as is a given `min_duration`, and the fit chooses its spell.
+
+    Parameters in `hold` keep their value. `weights` gives each variable a weight, or a list of them
+    by row; "inverse_variance" needs the result of `gaps`. Doubtful input is used as given, with a
+    `DoubtfulInputWarning`.
     """
-    model, objective, settings = checked_options(model, duration, hold, exit, weights, seed, starts)
+    model, objective, settings = checked_options(
+        model, duration, min_duration, hold, exit, weights, seed, starts
+    )
     survey = as_survey(expectations, model)
     if weights == "inverse_variance" and not survey.forecasters:
         raise InputError(

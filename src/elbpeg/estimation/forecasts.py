@@ -9,7 +9,7 @@ from elbpeg.analysis.model import Model
 from elbpeg.analysis.solution import check_count
 from elbpeg.data.expectations import VARIABLES, check_expectations, read_expectations
 from elbpeg.data.settings import MIN_FORECASTERS
-from elbpeg.data.survey import Survey
+from elbpeg.data.survey import Survey, counted_note
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 
@@ -42,6 +42,10 @@ def as_survey(
         table, source = read_expectations(expectations, variables), str(expectations)
     if not noise:
         return Survey(table, source, 0)
+    if "forecasters" in table:
+        if forecasters is not None:
+            raise InputError(f"forecasters: {source} has a column of them. Leave it out.")
+        return Survey(table, source, int(table["forecasters"].max()), (counted_note(table),))
     count = FORECASTERS if forecasters is None else forecasters
     count = check_count("forecasters", count, MIN_FORECASTERS)
     notes = [f"The sampling noise is approximate: {count} forecasters simulated from percentiles."]

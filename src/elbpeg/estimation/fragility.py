@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from elbpeg.arrays import Bools, Floats
+from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Finalists
@@ -42,11 +42,12 @@ def _negligible(problem: Problem) -> float:
     return problem.weights.sum() * _PRECISION**2
 
 
-def rounded(problem: Problem, batch: Floats) -> Rounded:
-    """What becomes of each fit in `batch` (fits, parameters) at four significant digits."""
+def rounded(problem: Problem, batch: Floats, durations: Ints | None = None) -> Rounded:
+    """What becomes of each fit in `batch` (fits, parameters) at four digits, and its own spell."""
     written, free = batch.copy(), problem.box.columns
     written[:, free] = [[float(f"{x:.{DIGITS}g}") for x in row] for row in batch[:, free]]
-    before, after = (score(problem, each, problem.medians) for each in (batch, written))
+    before = score(problem, batch, problem.medians, durations)
+    after = score(problem, written, problem.medians, before.duration)
     steady = after.smooth <= 2 * before.smooth + _negligible(problem)
     steady &= np.abs(after.multiplier - before.multiplier) <= MOVED
     return Rounded(after.smooth, after.multiplier, ~steady & np.isfinite(before.objective))
@@ -61,7 +62,8 @@ def fragility(problem: Problem, found: Finalists) -> dict[str, Any]:
     near = found.take(
         np.flatnonzero(found.scores.objective <= best * (1 + NEAR_EQUAL) + _negligible(problem))
     )
-    after, scores, reasons = rounded(problem, near.parameters), near.scores, []
+    scores, reasons = near.scores, []
+    after = rounded(problem, near.parameters, scores.duration)
     own = scores.multiplier[0]
     if after.fragile[0]:
         change = "the model without a solution"

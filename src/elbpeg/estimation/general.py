@@ -36,12 +36,12 @@ class Forecaster:
         nodes = [*(structure.observables[name] for name in observed), *problem.errors.values()]
         self._series, self._observed = Series(structure, nodes, problem.horizon + 1), len(observed)
         self.quarters = max(problem.horizon + 1, problem.duration + checked)
-        first, last = np.array(problem.spans)[problem.targets].T
-        counts = last + 1 - first
+        windows = [problem.windows[i] for i in problem.targets]
+        counts = np.array([len(window.terms) for window in windows])
         self._rows = np.repeat([observed.index(name) for name in names], counts)
-        self._columns = np.concatenate(list(map(np.arange, first, last + 1)))
+        self._columns = np.concatenate([window.horizons for window in windows])
         self._starts = np.cumsum(counts) - counts
-        self._factors = np.array([problem.scales[name] for name in names]) / counts
+        self._factors = np.concatenate([window.weights for window in windows])
 
     def __call__(self, batch: Floats) -> Forecasts:
         problem = self.problem
@@ -49,9 +49,11 @@ class Forecaster:
         system, weights = problem.model.general_system(coefficients, inputs)
         found = expected_paths(system, problem.exit, self.quarters, problem.duration, forced=True)
         series = self._series(inputs, found.paths[..., : problem.horizon + 1])
-        sums = np.add.reduceat(series[:, self._rows, self._columns], self._starts, axis=1)
+        terms = series[:, self._rows, self._columns] * self._factors
         errors = series[:, self._observed :, : problem.error_quarters]
-        return Forecasts(system, weights, found, sums * self._factors, errors)
+        return Forecasts(
+            system, weights, found, np.add.reduceat(terms, self._starts, axis=1), errors
+        )
 
 
 def residuals(forecaster: Forecaster, penalties: Penalties, points: Floats, data: Floats) -> Floats:

@@ -30,7 +30,9 @@ def _moved(box: Box, values: Floats, coordinates: Ints, shifts: Floats) -> Float
     return np.where(own, moved, values)
 
 
-def flat_directions(problem: Problem, values: Floats, objective: float) -> dict[str, Any]:
+def flat_directions(
+    problem: Problem, values: Floats, objective: float, duration: int
+) -> dict[str, Any]:
     """Directions along which the fitted forecasts stay the same, to first order.
 
     Each parameter is measured in shares of its range. A direction is flat if a move of one whole
@@ -40,7 +42,7 @@ def flat_directions(problem: Problem, values: Floats, objective: float) -> dict[
     box, size = problem.box, len(problem.box.free)
     steps = np.where(box.positions(values[None])[0] > 0.5, -1e-7, 1e-7)
     batch = np.vstack([values, _moved(box, values, np.arange(size), steps)])
-    fitted = score(problem, batch, problem.medians).fitted
+    fitted = score(problem.at(duration), batch, problem.medians).fitted
     jacobian = np.nan_to_num((fitted[1:] - fitted[0]) / steps[:, None]) * np.sqrt(problem.weights)
     directions, singular, _ = np.linalg.svd(jacobian)
     costs = np.pad(singular, (0, size - len(singular))) ** 2 / max(SAME_FIT * objective, 1e-10)

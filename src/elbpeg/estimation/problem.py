@@ -9,6 +9,8 @@ import pandas as pd
 
 from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats
+from elbpeg.data.spell import Spell
+from elbpeg.data.windows import Window, has_windows, table_windows
 from elbpeg.errors import InputError
 from elbpeg.estimation.box import Box
 from elbpeg.estimation.settings import Objective
@@ -16,9 +18,12 @@ from elbpeg.schema import suggest
 
 Spans = Mapping[tuple[str, int], tuple[int, int]]
 
+LONGER = 40
+"""A spell that has only a lower bound may be up to so many quarters longer than that."""
+
 
 class Forecast(NamedTuple):
-    """A row of the expectations table."""
+    """A row of the expectations table. The horizon is the last one of its window."""
 
     variable: str
     horizon: int
@@ -28,6 +33,8 @@ class Problem:
     """`table` is an expectations table. `annual` gives the quarters that a yearly row describes.
 
     `variances`, one a row, serve inverse-variance weights. A row that is not a target has weight 0.
+    Each row is matched to the sum of the model's path over its entry of `windows`.
+    If `at_least`, then `duration` is a lower bound, and each fit has its own among `durations`.
     """
 
     def __init__(
@@ -37,14 +44,22 @@ class Problem:
         duration: int,
         objective: Objective,
         *,
+        at_least: bool = False,
         annual: Spans | None = None,
         variances: Floats | None = None,
         place: str = "estimate",
     ) -> None:
         self.model, self.table, self.duration, self.objective = model, table, duration, objective
         self.annual, self.variances, self.place = annual or {}, variances, place
-        self.exit = objective.exit
+        self.exit, self.at_least = objective.exit, at_least
+        self.durations = range(duration, duration + LONGER * at_least + 1)
+        self._fixed: dict[int, Problem] = {}
         self.box = Box(model, objective, place)
+        if at_least and "duration" in model.declared:
+            raise InputError(
+                f"{model.place}: with a lower bound on the spell, each draw has a column "
+                "'duration' of its own. Rename that parameter."
+            )
         self.keys = list(map(Forecast, table["variable"], table["horizon"].tolist()))
         self.medians = table["median"].to_numpy(float)
         self.variables = list(dict.fromkeys(table["variable"]))
@@ -55,26 +70,60 @@ class Problem:
                     f"the model '{model.name}' ({', '.join(model.observables) or 'none'}). Add it "
                     f"there, or leave it out with 'horizons: {{{name}: []}}'."
                 )
-        spans = self.annual if objective.consistent_units else {}
-        self.spans = [spans.get(key, (key.horizon, key.horizon)) for key in self.keys]
-        yearly = ("rate",) if objective.consistent_units else ()
-        self.scales = {name: 4.0 if name in yearly else 1.0 for name in self.variables}
+        self.windows, self.scales = table_windows(table), dict[str, float]()
+        if objective.consistent_units and not has_windows(table):
+            self.scales = {"rate": 4.0} if "rate" in self.variables else {}
+            self.windows = [self._in_consistent_units(key) for key in self.keys]
         self.weights = self._weights()
         self.targets = np.flatnonzero(self.weights)
         self.error_quarters = duration + objective.euler_quarters
-        self.horizon = max(self.error_quarters, duration + 2, *(last + 1 for _, last in self.spans))
+        self.horizon = max(self.error_quarters, duration + 2, *(w.last + 1 for w in self.windows))
 
     def changed(self, *, duration: int | None = None, **changes: object) -> "Problem":
-        """The same forecasts, under another duration or other settings."""
+        """The same forecasts, under another, exact duration or under other settings."""
         return Problem(
             self.model,
             self.table,
             duration or self.duration,
             self.objective.model_copy(update=changes),
+            at_least=self.at_least and not duration,
             annual=self.annual,
             variances=self.variances,
             place=self.place,
         )
+
+    def at(self, duration: int) -> "Problem":
+        """The problem in which the spell lasts exactly so long."""
+        if duration == self.duration and not self.at_least:
+            return self
+        if duration not in self._fixed:
+            self._fixed[duration] = self.changed(duration=int(duration))
+        return self._fixed[duration]
+
+    @property
+    def spell(self) -> Spell:
+        return Spell(self.duration, self.at_least)
+
+    @property
+    def settled(self) -> dict[str, int | None]:
+        """The settings that give this spell, whatever the forecasts show."""
+        exact, least = (None, self.duration) if self.at_least else (self.duration, None)
+        return {"duration": exact, "min_duration": least}
+
+    def row(self, index: int) -> dict[str, object]:
+        """What identifies a row: its variable and horizon, and any target's label."""
+        label = {"target": self.table["target"].iloc[index]} if has_windows(self.table) else {}
+        return self.keys[index]._asdict() | label
+
+    def _in_consistent_units(self, key: Forecast) -> Window:
+        """A yearly row is its year's mean, and a rate is four times the model's."""
+        first, last = self.annual.get(key, (key.horizon, key.horizon))
+        if first < 0:
+            raise InputError(
+                f"{self.place}: consistent_units: the year of {key.variable} at horizon "
+                f"{key.horizon} starts before the survey, where the model has no path."
+            )
+        return Window.mean(first, last, self.scales.get(key.variable, 1.0))
 
     @cached_property
     def errors(self) -> dict[str, int]:
@@ -95,12 +144,19 @@ class Problem:
         for name in self.variables:
             rows = np.flatnonzero(self.table["variable"] == name)
             if isinstance(given.get(name), list) and np.size(given[name]) != len(rows):
-                raise InputError(f"{self.place}: weights: {name} needs {len(rows)}, one a horizon.")
+                each = "target" if has_windows(self.table) else "horizon"
+                raise InputError(f"{self.place}: weights: {name} needs {len(rows)}, one a {each}.")
             weights[rows] *= given.get(name, 1.0)
-            wanted = objective.horizons.get(name, range(len(rows)))
-            if max(wanted, default=0) >= len(rows):
-                raise InputError(f"{self.place}: horizons: {name} ends at {len(rows) - 1}.")
-            weights[rows] *= np.isin(np.arange(len(rows)), wanted)
+            horizons = [self.keys[row].horizon for row in rows]
+            wanted = objective.horizons.get(name, horizons)
+            if max(wanted, default=0) > max(horizons):
+                raise InputError(f"{self.place}: horizons: {name} ends at {max(horizons)}.")
+            if wanted and not set(wanted) & set(horizons):
+                raise InputError(
+                    f"{self.place}: horizons: no target of {name} ends at a listed horizon; they "
+                    f"end at {', '.join(map(str, dict.fromkeys(horizons)))}."
+                )
+            weights[rows] *= np.isin(horizons, wanted)
         if not weights.any():
             raise InputError(f"{self.place}: no forecast is left to fit.")
         return weights

@@ -1,17 +1,18 @@
 """The global search for the minimum of Q. Whatever it follows, it ranks fits by the true Q."""
 
 from functools import cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 
-from elbpeg.arrays import Floats, Ints
+from elbpeg.arrays import Floats
 from elbpeg.estimation.cases import Cases
-from elbpeg.estimation.objective import Scores, score
+from elbpeg.estimation.finalists import Finalists as Finalists
+from elbpeg.estimation.objective import score
 from elbpeg.estimation.optimizer.multistart import explore
 from elbpeg.estimation.options import Penalties, SearchOptions
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.smooth import SmoothObjective
+from elbpeg.estimation.spells import search_spells
 from elbpeg.solver.batch import CHECKED_QUARTERS
 
 SCREENED = 6
@@ -26,33 +27,6 @@ _EXPLORED_ERRORS, _EXPLORED_RATES = 2, 12
 _POLISH_DAMPING = 1e-2
 
 
-class Finalists(NamedTuple):
-    """Polished points, ordered by case and then from the best down. Every case has one at least.
-
-    The objective is inf where there is no solution, or where a required multiplier is missed.
-    """
-
-    case: Ints
-    parameters: Floats
-    scores: Scores
-
-    def take(self, rows: Ints) -> "Finalists":
-        scores = Scores._make(field[rows] for field in self.scores)
-        return Finalists(self.case[rows], self.parameters[rows], scores)
-
-    def join(self, other: "Finalists", cases: Ints | None = None) -> "Finalists":
-        """Both sets in order. If `other` comes from a search of some `cases` only, name them."""
-        scores = Scores._make(map(np.concatenate, zip(self.scores, other.scores, strict=True)))
-        case = np.concatenate([self.case, other.case if cases is None else cases[other.case]])
-        both = Finalists(case, np.vstack([self.parameters, other.parameters]), scores)
-        return both.take(np.lexsort((scores.objective, case)))
-
-    @property
-    def best(self) -> "Finalists":
-        """One row a case."""
-        return self.take(np.unique(self.case, return_index=True)[1])
-
-
 class Search:
     """No case's result depends on which other cases are searched with it."""
 
@@ -62,6 +36,15 @@ class Search:
         self._cheap = SmoothObjective(problem.changed(euler_quarters=quarters), _EXPLORED_RATES)
         self._whole = SmoothObjective(problem)
         self._scale = float(np.sqrt(problem.weights[problem.targets].mean()))
+        self._fixed: dict[int, Search] = {}
+
+    def at(self, duration: int) -> "Search":
+        """The search in which the spell lasts exactly so long."""
+        if (problem := self.problem.at(duration)) is self.problem:
+            return self
+        if duration not in self._fixed:
+            self._fixed[duration] = Search(problem)
+        return self._fixed[duration]
 
     @cached_property
     def _strict(self) -> SmoothObjective:
@@ -88,8 +71,19 @@ class Search:
         order = np.argsort(value.reshape(size, tried), kind="stable")
         return np.take_along_axis(points, order[:, :count, None], axis=1)
 
-    def run(self, cases: Cases, starts: Floats, options: SearchOptions) -> Finalists:
-        """Minimise each case's Q from its starts (cases, starts, free)."""
+    def run(
+        self, cases: Cases, starts: Floats, options: SearchOptions, *, wide: bool = False
+    ) -> Finalists:
+        """Minimise each case's Q from its starts (cases, starts, free).
+
+        Where the duration is a lower bound, a `wide` search tries the starts at many durations.
+        """
+        if self.problem.at_least:
+
+            def run(duration: int, some: Cases, points: Floats) -> Finalists:
+                return self.at(duration).run(some, points, options)
+
+            return search_spells(run, self.problem, cases, starts, wide=wide)
         found = self._run(cases, starts, options, consistent=True)
         # Where no consistent fit costs less than the penalty, paying it may be the minimum.
         costly = np.flatnonzero(

@@ -1,9 +1,9 @@
 """The estimator's settings. Snakemake loads this at every start: no NumPy or pandas here."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from elbpeg.errors import InputError
 from elbpeg.language.entries import Parameter
@@ -15,12 +15,24 @@ STARTS = 256
 Duration = Annotated[int, Field(ge=1, le=400)]
 
 
-class Objective(Schema):
+class SpellSettings(Schema):
+    """The quarters at the bound, or a lower bound on them. By default the forecasts give either."""
+
+    duration: Duration | None = None
+    min_duration: Duration | None = None
+
+    @model_validator(mode="after")
+    def _not_both(self) -> Self:
+        if self.duration and self.min_duration:
+            raise ValueError("takes a duration or a min_duration, not both")
+        return self
+
+
+class Objective(SpellSettings):
     """What is fitted, and how: everything that defines Q apart from the forecasts."""
 
     model: str = "habits"
     exit: Literal["peg", "taylor"] = "peg"
-    duration: Duration | None = None
     hold: dict[str, float] = {}
     tie: dict[str, str] = {}
     bounds: dict[str, tuple[float, float]] = {}

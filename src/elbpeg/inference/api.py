@@ -9,12 +9,13 @@ import pandas as pd
 from elbpeg.analysis.model import ModelSource
 from elbpeg.analysis.solution import check_count
 from elbpeg.data.survey import Survey, warn_of
+from elbpeg.data.windows import has_windows
 from elbpeg.errors import InputError
 from elbpeg.estimation.estimate import Estimate, checked_options
 from elbpeg.estimation.forecasts import as_survey
 from elbpeg.estimation.settings import SEED, STARTS
 from elbpeg.files import PathLike, to_json
-from elbpeg.inference.bands import Bands, band_label, percentile_band
+from elbpeg.inference.bands import Bands, band_label, describe_spells, percentile_band
 from elbpeg.inference.bootstrap import bootstrap, failed_draws, successful
 from elbpeg.inference.fitted import fit_with_optima
 from elbpeg.inference.measured import low_coverage
@@ -33,6 +34,7 @@ class BootstrapBands:
     `output_multiplier` holds the two ends of the multiplier's band, and `label` its level and kind.
     `table` has a row for each parameter. `draws` has a row for each draw, failed ones too, and
     `failed_draws` counts those by cause. `warnings` says how far the bands can be trusted.
+    Where only a lower bound on the spell is known, `draws` has each draw's own `duration`.
     """
 
     estimate: Estimate
@@ -56,9 +58,13 @@ class BootstrapBands:
         """Draw the forecasts of one variable, by default the first, against the model's band."""
         ax, fit = self.estimate.plot(variable, ax=ax), self.estimate.fit
         name = variable or fit["variable"].iloc[0]
-        paths = self.paths(horizon=int((fit["variable"] == name).sum()))
-        rows = paths[paths["variable"] == name]
-        ax.fill_between(rows["horizon"], rows["low"], rows["high"], alpha=0.3, label=self.label)
+        if has_windows(fit):
+            rows = self._bands.fitted()[fit["variable"] == name]
+            ax.vlines(range(len(rows)), rows["low"], rows["high"], "C1", label=self.label)
+        else:
+            paths = self.paths(horizon=int((fit["variable"] == name).sum()))
+            rows = paths[paths["variable"] == name]
+            ax.fill_between(rows["horizon"], rows["low"], rows["high"], alpha=0.3, label=self.label)
         ax.legend()
         return ax
 
@@ -74,6 +80,8 @@ class BootstrapBands:
         content = {
             "model": self.estimate.model.name,
             **{key: getattr(self.estimate, key) for key in ("source", "exit", "duration")},
+            "min_duration": self.estimate.min_duration,
+            "durations": self._bands.spells,
             "output_multiplier": estimate | ends,
             "band": self.label,
             "warnings": self.warnings,
@@ -96,6 +104,7 @@ def bands(
     draws: int = 1000,
     level: float = 0.9,
     duration: int | None = None,
+    min_duration: int | None = None,
     hold: Mapping[str, float] | None = None,
     model: ModelSource = "habits",
     exit: Exit = "peg",
@@ -108,7 +117,9 @@ def bands(
     Individual answers are resampled. A table needs p10 and p90, from which the answers of so many
     `forecasters`, 40 by default, are simulated. The other options are those of `estimate`.
     """
-    model, objective, search = checked_options(model, duration, hold, exit, weights, seed, starts)
+    model, objective, search = checked_options(
+        model, duration, min_duration, hold, exit, weights, seed, starts
+    )
     settings = Bootstrap.check({"draws": check_count("draws", draws, 1), "level": level}, "bands")
     survey = as_survey(expectations, model, forecasters, noise=True)
     if survey.table[["p10", "p90"]].isna().any(axis=None):
@@ -130,10 +141,12 @@ def bands(
             progress=bar.update,
         )
     good, failed = successful(table), failed_draws(table)
-    found = Bands(fitted.problem, fitted.values, good[list(model.parameters)].to_numpy(), level)
+    found = fitted.bands(good, level)
     low = low_coverage(fitted.problem, survey.forecasters, level)
     said = [*doubts, *survey.notes, *estimate.diagnostics["warnings"][len(doubts) :]]
     said += [f"{count} of {draws} draws failed: {cause}." for cause, count in failed.items()]
+    if found.spells:
+        said.append(describe_spells(fitted.problem, found.spells, level))
     if low is None:
         said.append("How often these bands hold the truth was not measured, and can be far less.")
     elif low:

@@ -8,15 +8,18 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.analysis.multipliers import by_duration
-from elbpeg.arrays import Floats
+from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.diagnostics import ON_THE_BOX, parameter_status
-from elbpeg.estimation.objective import observables
+from elbpeg.estimation.objective import observables, score
 from elbpeg.estimation.problem import Problem
 from elbpeg.solver.batch import EXITS
 from elbpeg.solver.choice import expected_paths, responses
 
 WIDE = 0.5
 """A parameter whose band covers more than this share of its range is not identified."""
+
+_CUT_OFF = 0.005
+"""The limit on a spell's length matters if more than this share of the draws reach it."""
 
 _CHUNK = 256
 
@@ -30,6 +33,21 @@ def percentile_band(values: Floats, level: float) -> Floats:
     return np.array([low, np.quantile(values, (1 + level) / 2, axis=0, method="higher")])
 
 
+def describe_spells(problem: Problem, band: dict[str, float], level: float) -> str:
+    """`Bands.spells` in words."""
+    said = (
+        f"The duration is only a lower bound, of {problem.duration} quarters, so each draw has its "
+        f"own spell, and its multiplier is for that spell. The median is {band['median']} quarters "
+        f"({100 * level:g}% of the draws: {band['low']} to {band['high']})."
+    )
+    if band["share_at_longest"] > _CUT_OFF:
+        said += (
+            f" In {band['share_at_longest']:.1%} of the draws it is {problem.durations[-1]}, the "
+            "longest that is tried, so that limit shapes the result."
+        )
+    return said
+
+
 def band_label(level: float, approximate: bool) -> str:
     return f"{100 * level:g}%, {'approximate' if approximate else 'forecaster bootstrap'}"
 
@@ -39,12 +57,26 @@ class Bands:
     """`draws` are the parameters of each successful draw.
 
     `values` is the estimate. Without one, the centre of a band is the draws' median.
+    Where the problem has only a lower bound on the duration, `durations` holds each draw's own,
+    and `duration` the estimate's.
     """
 
     problem: Problem
     values: Floats | None
     draws: Floats
     level: float
+    durations: Ints | None = None
+    duration: int | None = None
+
+    @property
+    def spells(self) -> dict[str, float] | None:
+        """The median and the band of the draws' own spells, if they have them."""
+        if self.durations is None or not len(self.durations):
+            return None
+        low, high = percentile_band(self.durations.astype(float), self.level).astype(int).tolist()
+        median = int(np.quantile(self.durations, 0.5, method="lower"))
+        longest = float(np.mean(self.durations == self.problem.durations[-1]))
+        return {"median": median, "low": low, "high": high, "share_at_longest": longest}
 
     def parameters(
         self, record: dict[str, Any], low_coverage: dict[str, float] | None = None
@@ -82,22 +114,37 @@ class Bands:
         """Each observable's expected path, in the forecasts' units."""
         problem, names = self.problem, self.problem.model.observables
 
-        def compute(batch: Floats) -> Floats:
-            system = problem.model.matrices(batch)[0]
-            found = expected_paths(
-                system, problem.exit, quarters + 1, problem.duration, forced=True
-            )
-            return np.hstack(list(observables(problem, batch, found.paths).values()))
+        def compute(batch: Floats, durations: Ints) -> Floats:
+            out = np.empty((len(batch), len(names) * quarters))
+            for duration in np.unique(durations).tolist():
+                some = batch[durations == duration]
+                system = problem.model.matrices(some)[0]
+                found = expected_paths(system, problem.exit, quarters + 1, duration, forced=True)
+                series = observables(problem, some, found.paths)
+                out[durations == duration] = np.hstack(
+                    [series[name] * problem.scales.get(name, 1.0) for name in names]
+                )
+            return out
 
         index = pd.MultiIndex.from_product([names, range(quarters)], names=["variable", "horizon"])
         columns = dict(zip(("path", "low", "high"), self._over_draws(compute), strict=True))
         return pd.DataFrame(columns, index).reset_index()
 
+    def fitted(self) -> pd.DataFrame:
+        """The model's counterpart of each row of the forecasts, with its band."""
+        problem = self.problem
+
+        def compute(batch: Floats, durations: Ints) -> Floats:
+            return score(problem, batch, problem.medians, durations).fitted
+
+        columns = dict(zip(("fitted", "low", "high"), self._over_draws(compute), strict=True))
+        return problem.table.assign(**columns)
+
     def multipliers(self, longest: int) -> pd.DataFrame:
         """Every multiplier by duration and exit, each with `_low` and `_high`."""
         model = self.problem.model
 
-        def compute(batch: Floats) -> Floats:
+        def compute(batch: Floats, _: Ints) -> Floats:
             system, weights = model.matrices(batch)
             found = (responses(system, exit, longest) for exit in EXITS)
             return np.hstack([by_duration(each, weights) for each in found])
@@ -108,12 +155,17 @@ class Bands:
             table[[name + suffix for name in model.file.multipliers]] = found
         return table
 
-    def _over_draws(self, compute: Callable[[Floats], Floats]) -> tuple[Floats, Floats, Floats]:
+    def _over_draws(
+        self, compute: Callable[[Floats, Ints], Floats]
+    ) -> tuple[Floats, Floats, Floats]:
         batch = np.vstack([self.draws[0] if self.values is None else self.values, self.draws])
+        spells = np.full(len(batch), self.duration or self.problem.duration)
+        if self.problem.at_least:
+            spells[1:] = self.durations
         with np.errstate(all="ignore"):
-            found = np.empty((len(batch), *compute(batch[:1]).shape[1:]))
+            found = np.empty((len(batch), *compute(batch[:1], spells[:1]).shape[1:]))
             for i in range(0, len(batch), _CHUNK):
-                found[i : i + _CHUNK] = compute(batch[i : i + _CHUNK])
+                found[i : i + _CHUNK] = compute(batch[i : i + _CHUNK], spells[i : i + _CHUNK])
         # A few columns at a time: a quantile copies what it is given.
         parts = np.array_split(found[1:], 8, axis=1)
         low, high = np.concatenate([percentile_band(part, self.level) for part in parts], axis=1)

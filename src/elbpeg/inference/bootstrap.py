@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from elbpeg.arrays import Floats
+from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.options import QUICK, THOROUGH
 from elbpeg.estimation.problem import Problem
@@ -69,14 +69,20 @@ def draw_starts(
 
 
 def fits_table(problem: Problem, found: Finalists, **first: Any) -> pd.DataFrame:
-    """One row a fit: the columns `first`, its status, objective, multiplier and parameters."""
+    """One row a fit: the columns `first`, its status, objective, multiplier and parameters.
+
+    Where the problem has only a lower bound on the duration, each fit's own comes last.
+    """
     scores, solved = found.scores, np.isfinite(found.scores.objective)
     status = np.where(scores.consistent, "ok", "duration not consistent")
     head = pd.DataFrame(first | {"status": np.where(solved, status, "no solution")})
     numbers = np.column_stack([scores.objective, scores.multiplier, found.parameters])
     numbers[~solved] = np.nan
     columns = ["objective", "output_multiplier", *problem.box.names]
-    return pd.concat([head, pd.DataFrame(numbers, columns=columns)], axis=1)
+    table = pd.concat([head, pd.DataFrame(numbers, columns=columns)], axis=1)
+    if problem.at_least:
+        table["duration"] = pd.Series(scores.duration, dtype="Int64").where(solved)
+    return table
 
 
 def bootstrap(
@@ -106,6 +112,13 @@ def bootstrap(
 
 def successful(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["status"] == "ok"]
+
+
+def own_spells(problem: Problem, table: pd.DataFrame) -> Ints | None:
+    """The duration of each row, where the problem has only a lower bound on it."""
+    if not problem.at_least:
+        return None
+    return table["duration"].to_numpy(np.int64) if len(table) else np.zeros(0, np.int64)
 
 
 def failed_draws(table: pd.DataFrame) -> dict[str, int]:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from elbpeg.arrays import Floats
+from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import EXACT_MULTIPLIER
@@ -86,9 +86,13 @@ def draw_qlr(
     cases = Cases.of(problem, multipliers=own + np.array([-RIVAL, RIVAL]))
     rivals = trace(search, cases, pool, seed, 2 * starts)
     values = np.where(rivals.scores.consistent, rivals.scores.objective, np.inf)
-    truths = [pool[0], *([rivals.parameters[values.argmin()]] if values.min() < np.inf else [])]
-    for truth in truths:
-        true, known = score(problem, truth[None], problem.medians), np.vstack([truth, pool])
+    truths: list[tuple[Floats, Ints | None]] = [(pool[0], None)]
+    if values.min() < np.inf:
+        best = values.argmin()
+        truths.append((rivals.parameters[best], rivals.scores.duration[[best]]))
+    for truth, spell in truths:
+        true = score(problem, truth[None], problem.medians, spell)
+        known = np.vstack([truth, pool])
         for first in range(0, draws, _CHUNK):
             chunk = range(draws)[first : first + _CHUNK]
             rngs = streams(seed, Purpose.CUT_OFF, chunk)

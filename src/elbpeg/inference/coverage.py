@@ -29,13 +29,13 @@ def simulate_survey(
     `test` adds the multiplier's confidence set.
     """
     like, place, truth = fitted.problem, fitted.problem.place, fitted.values
-    true = score(like, truth[None], like.medians)
+    true = score(like.at(fitted.duration), truth[None], like.medians)
     (rng,) = streams(fitted.seed, Purpose.COVERAGE, [index])
     survey = fitted.survey.simulate(
         np.where(np.isnan(true.fitted[0]), like.medians, true.fitted[0]), rng
     )
     seed, multiplier = int(rng.integers(2**62)), true.multiplier[0]
-    objective = like.objective.model_copy(update={"duration": like.duration})
+    objective = like.objective.model_copy(update=like.settled)
     search = Search(survey_problem(survey, like.model, objective, seed, place))
     found = global_search(search, rng, fitted.record["diagnostics"]["starts"])
     pool = optima_pool(search, survey.draw, found, seed, _PILOTS)

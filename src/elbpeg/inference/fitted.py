@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
 from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats
 from elbpeg.data.survey import Survey
@@ -12,7 +14,8 @@ from elbpeg.estimation.estimate import Estimate, fit, survey_problem
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.settings import Objective
-from elbpeg.inference.bootstrap import optima_pool
+from elbpeg.inference.bands import Bands
+from elbpeg.inference.bootstrap import optima_pool, own_spells
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,16 @@ class Fitted:
     def values(self) -> Floats:
         """The estimate's parameters."""
         return self.pool[0]
+
+    @property
+    def duration(self) -> int:
+        """The estimate's spell, which may be longer than the problem's lower bound."""
+        return self.record["duration"]
+
+    def bands(self, good: pd.DataFrame, level: float) -> Bands:
+        """Those of the successful bootstrap draws in `good`."""
+        draws, spells = good[list(self.problem.box.names)], own_spells(self.problem, good)
+        return Bands(self.problem, self.values, draws.to_numpy(float), level, spells, self.duration)
 
     @property
     def seed(self) -> int:

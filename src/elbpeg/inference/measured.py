@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from elbpeg.data.windows import has_windows
 from elbpeg.estimation.problem import Problem
 from elbpeg.files import PathLike, read_csv
 
@@ -26,7 +27,7 @@ def design(problem: Problem, forecasters: int) -> str:
     """
     file, objective = problem.model.file, problem.objective
     settings = objective.model_dump(exclude={"model", "duration", "hold"}, exclude_defaults=True)
-    parts = (
+    parts: tuple[object, ...] = (
         [*problem.model.equations, *file.nonlinear.residuals.values()],
         sorted(settings.items()),
         problem.box.bounds,
@@ -34,6 +35,8 @@ def design(problem: Problem, forecasters: int) -> str:
         [problem.duration, forecasters, *map(tuple, problem.keys)],
         f"{np.square(problem.medians).sum():.3g}",
     )
+    if problem.at_least or has_windows(problem.table):
+        parts += (str(problem.spell), list(map(str, problem.windows)))
     return "design-" + hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 

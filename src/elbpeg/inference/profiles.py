@@ -112,9 +112,8 @@ def multiplier_profile(
     """
     cases = Cases.of(search.problem, multipliers=grid)
     found = trace(search, cases, pool, seed, starts, along_constraint=True)
-    fragile = rounded(search.problem, found.parameters).fragile & np.isfinite(
-        found.scores.objective
-    )
+    fragile = rounded(search.problem, found.parameters, found.scores.duration).fragile
+    fragile &= np.isfinite(found.scores.objective)
     return fits_table(search.problem, found, at=grid).assign(fragile=fragile)
 
 
@@ -133,5 +132,5 @@ def duration_scan(
     for i in reversed(range(len(best) - 1)):
         above = box.points(np.vstack([found.parameters for found in best[i + 1 :]]))
         best[i] = best[i].join(searches[i].run(cases, above[None], THOROUGH)).best
-    tables = [fits_table(problem, x, at=[at]) for at, x in zip(durations, best, strict=True)]
+    tables = [fits_table(problem.at(d), x, at=[d]) for d, x in zip(durations, best, strict=True)]
     return pd.concat(tables, ignore_index=True)

@@ -21,8 +21,9 @@ class CompiledModel(NamedTuple):
     coefficients: Ints  # addresses, in the shape of `equations`
     shocks: Ints
     multiplier: Ints  # addresses of the output multiplier's weights
-    observed: Ints  # (targets, 2): first address, and quarters to add up
-    factors: Floats  # (targets,): on that sum
+    observed: Ints  # (terms,): the address of each term of each target's window
+    factors: Floats  # (terms,): its weight
+    edges: Ints  # (targets + 1,): where each target's terms start
     errors: Ints  # first address of each non-linear error
     path: int
     quarters: int
@@ -55,15 +56,17 @@ def compile_model(problem: Problem, checked: int = 0) -> CompiledModel:
         quarters=max(problem.horizon + 2, problem.duration + checked + 1),
         horizon=problem.horizon,
     )
-    first, last = np.array(problem.spans)[targets].T
+    windows = [problem.windows[i] for i in targets]
+    firsts = zip(tape.addresses_of("observed"), windows, strict=True)
     return CompiledModel(
         scalars=tape.scalars,
         series=tape.series,
         coefficients=tape.addresses_of("coefficients").reshape(table.shape),
         shocks=tape.addresses_of("shocks"),
         multiplier=tape.addresses_of("multiplier"),
-        observed=np.column_stack([tape.addresses_of("observed") + first, last + 1 - first]),
-        factors=np.array([problem.scales[name] for name in names]) / (last + 1 - first),
+        observed=np.array([first + n for first, window in firsts for n in window.horizons]),
+        factors=np.concatenate([window.weights for window in windows]),
+        edges=np.cumsum([0, *(len(window.terms) for window in windows)]),
         errors=tape.addresses_of("errors"),
         path=tape.path,
         quarters=tape.quarters,
@@ -95,12 +98,14 @@ def solve(model: CompiledModel) -> tuple[Shocks, Lanes, Lanes]:
 
 
 @kernel
-def forecast_gap(memory: Lanes, first: int, count: int, factor: float, median: Lanes) -> Lanes:
-    """The model's forecast minus the `median`: one entry of the paper's G."""
+def forecast_gap(
+    memory: Lanes, observed: Ints, factors: Floats, first: int, end: int, median: Lanes
+) -> Lanes:
+    """The sum of a window's terms minus the `median`: one entry of the paper's G."""
     total = spread(0.0)
-    for t in range(count):
-        total += memory[first + t]
-    return total * factor - median
+    for term in range(first, end):
+        total += memory[observed[term]] * factors[term]
+    return total - median
 
 
 @kernel

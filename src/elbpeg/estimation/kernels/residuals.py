@@ -52,8 +52,9 @@ def _residuals(problem: _Residuals, point: Lanes, data: Lanes, out: Lanes) -> No
     shocks, q, path = solve(model)
 
     for i in range(row):
-        first, count = model.observed[i, 0], model.observed[i, 1]
-        out[i] = forecast_gap(memory, first, count, model.factors[i], data[i]) * problem.weights[i]
+        first, stop = model.edges[i], model.edges[i + 1]
+        miss = forecast_gap(memory, model.observed, model.factors, first, stop, data[i])
+        out[i] = miss * problem.weights[i]
     for first in model.errors:
         for t in range(problem.error_quarters):
             out[row] = memory[first + t] * problem.error_weight

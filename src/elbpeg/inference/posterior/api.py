@@ -39,6 +39,7 @@ def posterior(
     *,
     forecasters: int | None = None,
     duration: int | None = None,
+    min_duration: int | None = None,
     hold: Mapping[str, float] | None = None,
     model: ModelSource = "habits",
     exit: Exit = "peg",
@@ -57,7 +58,8 @@ def posterior(
     `expectations` is a table in gap units, its file, the result of `gaps`, or a country's folder
     in `data_processed`. A table's sampling noise comes from its percentiles and the number of
     `forecasters`, 40 by default. `model_error` is a standard deviation on top of that noise.
-    `duration` defaults to the number of leading zero rate forecasts.
+    `duration` defaults to the number of leading zero rate forecasts. If those never leave zero,
+    that number is a lower bound, as is a given `min_duration`, and each draw has its own spell.
 
     Parameters in `hold` keep their value. `priors` is a mapping or a YAML file, which replaces
     priors of the model file. `sensitivity` also tries wider priors, a larger model error and the
@@ -76,6 +78,7 @@ def posterior(
         written = Assumptions.check({"priors": listed}, priors_place).priors
     given: dict[str, Any] = {
         "duration": duration,
+        "min_duration": min_duration,
         "hold": held,
         "exit": exit,
         "model_error": model_error,

@@ -16,6 +16,7 @@ from elbpeg.estimation.objective import score
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.inference.bootstrap import own_spells
 from elbpeg.inference.posterior.convergence import convergence
 from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem
@@ -44,11 +45,13 @@ def simulate_posterior(
     (rng,) = streams(posed.seed, Purpose.POSTERIOR_COVERAGE, [index])
     if isinstance(truths, pd.DataFrame):
         world, values = posed, truths[list(posed.model.parameters)].to_numpy(float)
-        truth = values[[rng.integers(len(values))]]
+        row = [rng.integers(len(values))]
+        truth, spell = values[row], own_spells(posed.problem, truths.iloc[row])
     else:
         world = truths
-        truth = world.parameters(draw_prior(world, log_densities(world), rng, 1)[0])
-    true, targets = score(world.problem, truth, world.problem.medians), posed.problem.targets
+        point = draw_prior(world, log_densities(world), rng, 1)[0]
+        truth, spell = world.parameters(point), world.spells(point)
+    true, targets = score(world.problem, truth, world.problem.medians, spell), posed.problem.targets
     noise = np.linalg.cholesky(posed.covariance) @ rng.standard_normal(len(targets))
     survey = posed.with_medians(true.fitted[0, targets] + noise, int(rng.integers(2**62)))
 
@@ -76,7 +79,7 @@ def _minimum_distance(
 ) -> dict[str, float]:
     """The paper's estimate on the same medians, holding what the posterior holds."""
     like = posed.problem
-    settled = {"hold": like.objective.hold, "duration": like.duration}
+    settled = {"hold": like.objective.hold, **like.settled}
     medians = like.medians.copy()
     medians[like.targets] = posed.medians
     problem = Problem(
@@ -84,6 +87,7 @@ def _minimum_distance(
         like.table.assign(median=medians),
         like.duration,
         posed.assumptions.objective.model_copy(update=settled),
+        at_least=like.at_least,
         annual=like.annual,
     )
     try:

@@ -42,6 +42,26 @@ class GeneralDensities:
         return np.where(inside, self._constant - distance / 2, -np.inf)
 
 
+class AnySpell:
+    """The densities under a lower bound on the duration: each point's are those of its spell."""
+
+    def __init__(self, posed: BayesianProblem) -> None:
+        self._posed, self._fixed = posed, dict[int, LogDensities]()
+
+    def __call__(self, points: Floats) -> tuple[Floats, Floats]:
+        spells = self._posed.spells(points)
+        assert spells is not None
+        prior, likelihood = np.empty((2, len(points)))
+        for duration in np.unique(spells).tolist():
+            if duration not in self._fixed:
+                self._fixed[duration] = log_densities(self._posed.at(duration))
+            rows = np.flatnonzero(spells == duration)
+            prior[rows], likelihood[rows] = self._fixed[duration](points[rows, :-1])
+        return prior - points[:, -1] ** 2 / 2, likelihood
+
+
 def log_densities(posed: BayesianProblem) -> LogDensities:
     """The result works in memory of its own, so each thread needs one."""
+    if posed.problem.at_least:
+        return AnySpell(posed)
     return FastDensities(posed) if posed.model.structure.table else GeneralDensities(posed)

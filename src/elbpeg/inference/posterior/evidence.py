@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import logsumexp
 
 from elbpeg.arrays import Floats
 from elbpeg.estimation.objective import score
+from elbpeg.inference.bootstrap import own_spells
 from elbpeg.inference.posterior.convergence import standard_error
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run
@@ -43,8 +45,9 @@ def log_evidence(posed: BayesianProblem, runs: Sequence[Run]) -> LogEvidence:
     (V^-1 G G' V^-1 - V^-1) / 2 for the gaps G between the model and the medians.
     """
     each, problem = [run.log_evidence for run in runs], posed.problem
-    batch = np.vstack([run.draws[list(posed.model.parameters)].to_numpy(float) for run in runs])
-    gaps = score(problem, batch, problem.medians).fitted[:, problem.targets] - posed.medians
+    draws = pd.concat([run.draws for run in runs])
+    batch, spells = draws[list(posed.model.parameters)].to_numpy(float), own_spells(problem, draws)
+    gaps = score(problem, batch, problem.medians, spells).fitted[:, problem.targets] - posed.medians
     precision = np.linalg.inv(posed.covariance)
     scaled = np.einsum("di,ij->dj", gaps, precision)
     slope = (np.einsum("di,dj->ij", scaled, scaled) / len(gaps) - precision) / 2

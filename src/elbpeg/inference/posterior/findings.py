@@ -47,10 +47,11 @@ def prior_conflict(parameters: pd.DataFrame) -> str | None:
 
 def fit(table: pd.DataFrame, p_value: float) -> str:
     worst = table.loc[table["standardised"].abs().idxmax()]
+    when = f"for {worst['target']}" if "target" in table else f"in quarter {worst['horizon']}"
     verdict = "fits the forecasts poorly" if p_value < POOR_FIT else "can match the forecasts"
     return (
         f"The model {verdict} (posterior predictive p-value {p_value:.2g}). Its largest miss is "
-        f"{worst['variable']} in quarter {worst['horizon']}, by "
+        f"{worst['variable']} {when}, by "
         f"{abs(worst['standardised']):.1f} standard deviations."
     )
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
+from scipy.special import ndtri
 
 from elbpeg.analysis.model import Model
-from elbpeg.arrays import Floats
+from elbpeg.arrays import Floats, Ints
 from elbpeg.data.survey import Survey
 from elbpeg.errors import InputError
 from elbpeg.estimation.estimate import drawn_medians, survey_problem
@@ -29,6 +30,9 @@ class BayesianProblem:
     The support is where the model is determinate and the data's duration is consistent. `priors`
     has the free parameters, and `notes` says what was assumed without being asked for. Messages
     name `place`, or `priors_place` for the priors in `assumptions`.
+
+    If the duration is a lower bound, the spell is one more unknown. Its prior is uniform on the
+    problem's `durations`, and the sampler's points have a last, standard normal coordinate for it.
     """
 
     def __init__(
@@ -72,6 +76,12 @@ class BayesianProblem:
         """The same priors and covariance, for other values of the targets and another seed."""
         other = copy(self)
         other.medians, other.seed = medians, seed
+        return other
+
+    def at(self, duration: int) -> Self:
+        """The same priors and covariance, for a spell that lasts exactly so long."""
+        other = copy(self)
+        other.problem = self.problem.at(duration)
         return other
 
     def _choose_priors(self) -> tuple[dict[str, Prior], dict[str, float]]:
@@ -152,9 +162,25 @@ class BayesianProblem:
         """The log likelihood of a perfect fit: the normal density's constant."""
         return float(-np.linalg.slogdet(2 * np.pi * self.covariance).logabsdet / 2)
 
+    def draw_points(self, rng: np.random.Generator, size: int) -> Floats:
+        """The sampler's points, from the prior before it is cut to the support."""
+        columns = [marginal.draw(rng, size) for marginal in self.marginals]
+        if self.problem.at_least:
+            columns.append(rng.standard_normal(size))
+        return np.column_stack(columns)
+
+    def spells(self, points: Floats) -> Ints | None:
+        """The duration at each of the sampler's points, where that is unknown."""
+        if not self.problem.at_least:
+            return None
+        count = len(self.problem.durations)
+        return self.problem.duration + np.searchsorted(
+            ndtri(np.arange(1, count) / count), points[:, -1]
+        )
+
     def parameters(self, points: Floats) -> Floats:
         """Parameter vectors (members, parameters) at the sampler's points (members, free)."""
-        pairs = zip(self.marginals, points.T, strict=True)
+        pairs = zip(self.marginals, points.T[: len(self.marginals)], strict=True)
         return self.with_held(np.column_stack([marginal.values(u) for marginal, u in pairs]))
 
     def with_held(self, values: Floats) -> Floats:

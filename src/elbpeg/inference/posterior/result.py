@@ -13,7 +13,8 @@ from elbpeg.analysis.solution import check_count
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.doubts import input_warnings
 from elbpeg.files import PathLike, to_json, write_csv, write_text
-from elbpeg.inference.bands import Bands
+from elbpeg.inference.bands import Bands, describe_spells
+from elbpeg.inference.bootstrap import own_spells
 from elbpeg.inference.posterior import findings, summary
 from elbpeg.inference.posterior.convergence import convergence, standard_error
 from elbpeg.inference.posterior.problem import BayesianProblem
@@ -43,6 +44,9 @@ class Posterior:
     `prior_draws` have a row for each draw, numbered by `chain` and `draw`. `findings` says in words
     how much is data and how much is prior, and `notes` what was assumed without being asked for.
     The first notes are the warnings about the input, which `diagnostics` holds as `input_warnings`.
+
+    Where only a lower bound on the spell is known, `min_duration` is that bound, each draw has its
+    own `duration`, and the field `duration` is their median. Otherwise `min_duration` is None.
     """
 
     model: Model
@@ -64,6 +68,7 @@ class Posterior:
     notes: list[str]
     diagnostics: dict[str, Any]
     _posed: BayesianProblem
+    min_duration: int | None = None
 
     @property
     def parameters(self) -> dict[str, Interval]:
@@ -77,8 +82,7 @@ class Posterior:
 
     def _bands(self) -> Bands:
         self._require_convergence()
-        draws = self.draws[list(self.model.parameters)].to_numpy(float)
-        return Bands(self._posed.problem, None, draws, LEVEL)
+        return _bands(self._posed, self.draws)
 
     def paths(self, *, horizon: int = 40) -> pd.DataFrame:
         """Each observable's expected path: its median `path`, and a 90% band."""
@@ -105,10 +109,11 @@ class Posterior:
             return self.findings[0]
         after, before = self.output_multiplier, self.prior_multiplier
         chance = percent(self.probabilities["above_one"])
+        spell = f", for a spell of at least {self.min_duration} quarters" * bool(self.min_duration)
         return (
             f"Our posterior puts the output multiplier at {after.median:.2f} ({LEVEL:.0%} interval "
             f"{after.low:.2f} to {after.high:.2f}; the prior's is {before.low:.2f} to "
-            f"{before.high:.2f}). The probability that it exceeds 1 is {chance}."
+            f"{before.high:.2f}){spell}. The probability that it exceeds 1 is {chance}."
         )
 
     def to_json(self) -> str:
@@ -120,6 +125,8 @@ class Posterior:
             "method": METHOD,
             "model": self.model.name,
             **{key: getattr(self, key) for key in ("source", "exit", "duration", "converged")},
+            "min_duration": self.min_duration,
+            "durations": self._bands().spells if self.converged else None,
             "level": LEVEL,
             "output_multiplier": self.output_multiplier._asdict(),
             "prior_multiplier": self.prior_multiplier._asdict(),
@@ -153,13 +160,18 @@ class Posterior:
     def __repr__(self) -> str:
         head = (
             f"Model '{self.model.name}' on {self.source}, "
-            f"duration {self.duration}, {self.exit} exit."
+            f"duration {self._posed.problem.spell}, {self.exit} exit."
         )
         if not self.converged:
             return "\n".join([head, *self.findings, *self.notes])
         shown = self.table[["parameter", *Interval._fields, "prior"]]
         body = shown.to_string(index=False, float_format="{:.4g}".format)
         return "\n".join([head, self.describe(), body, *self.findings, *self.notes])
+
+
+def _bands(posed: BayesianProblem, draws: pd.DataFrame) -> Bands:
+    values = draws[list(posed.model.parameters)].to_numpy(float)
+    return Bands(posed.problem, None, values, LEVEL, own_spells(posed.problem, draws))
 
 
 def combine(posed: BayesianProblem, runs: Sequence[Run], variants: Variants) -> Posterior:
@@ -176,6 +188,7 @@ def combine(posed: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
     sensitivity = summary.sensitivity_table(posed, tried)
     evidence, error = sensitivity[["log_evidence", "log_evidence_error"]].to_numpy()[0].tolist()
 
+    duration = posed.problem.duration
     if diagnostics["failures"]:
         said = [findings.not_converged(diagnostics["failures"])]
         after, p_value = Interval(np.nan, np.nan, np.nan), np.nan
@@ -186,6 +199,9 @@ def combine(posed: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
         sensitivity = sensitivity.head(1)
     else:
         said = [findings.learning(after, before)]
+        if spells := _bands(posed, draws).spells:
+            duration = int(spells["median"])
+            said.append(describe_spells(posed.problem, spells, LEVEL))
         said += filter(None, [findings.prior_conflict(table), findings.fit(fit, p_value)])
         said += filter(None, [findings.rough_evidence(diagnostics["sampler_evidence_error"])])
         said += findings.sensitivity(sensitivity)
@@ -202,7 +218,7 @@ def combine(posed: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
         model=posed.model,
         source=posed.survey.source,
         exit=posed.problem.exit,
-        duration=posed.problem.duration,
+        duration=duration,
         converged=not diagnostics["failures"],
         output_multiplier=after,
         prior_multiplier=before,
@@ -218,4 +234,5 @@ def combine(posed: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
         notes=[*doubts, *posed.survey.notes, *posed.notes],
         diagnostics=diagnostics,
         _posed=posed,
+        min_duration=posed.problem.settled["min_duration"],
     )

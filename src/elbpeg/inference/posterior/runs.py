@@ -26,7 +26,8 @@ _BATCH, _JUDGED_AFTER = 8192, 100_000
 class Run:
     """Draws have a column for each parameter, and `output_multiplier`.
 
-    The posterior's have `log_likelihood` too. `support` is the prior's mass on the support.
+    The posterior's have `log_likelihood` too. Where the duration is a lower bound, each draw has
+    its own `duration`. `support` is the prior's mass on the support.
     """
 
     draws: pd.DataFrame
@@ -45,7 +46,7 @@ def draw_prior(
     kept: list[Floats] = []
     found = tried = 0
     while found < size:
-        points = np.column_stack([marginal.draw(rng, _BATCH) for marginal in posed.marginals])
+        points = posed.draw_points(rng, _BATCH)
         kept.append(points[np.isfinite(densities(points)[1])])
         found, tried = found + len(kept[-1]), tried + _BATCH
         if tried >= _JUDGED_AFTER and found < LEAST_SUPPORT * tried:
@@ -53,7 +54,7 @@ def draw_prior(
             raise EstimationError(
                 f"{posed.place}: the prior has almost no mass on the data's duration: fewer than "
                 f"{LEAST_SUPPORT:.1%} of its draws give a determinate model with "
-                f"{problem.duration} quarters at the bound under the {problem.exit} exit. Check "
+                f"{problem.spell} quarters at the bound under the {problem.exit} exit. Check "
                 "the duration, the held values and the priors, above all that of "
                 f"{problem.model.baseline}."
             )
@@ -62,9 +63,10 @@ def draw_prior(
 
 def as_draws(posed: BayesianProblem, points: Floats) -> pd.DataFrame:
     """The parameters at `points`, and the multiplier that the public solver gives for each."""
-    batch = posed.parameters(points)
-    multiplier = score(posed.problem, batch, posed.problem.medians).multiplier
-    return pd.DataFrame(batch, columns=posed.model.parameters).assign(output_multiplier=multiplier)
+    batch, spells = posed.parameters(points), posed.spells(points)
+    multiplier = score(posed.problem, batch, posed.problem.medians, spells).multiplier
+    draws = pd.DataFrame(batch, columns=posed.model.parameters).assign(output_multiplier=multiplier)
+    return draws if spells is None else draws.assign(duration=spells)
 
 
 def run(

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from elbpeg.estimation.settings import Duration, Objective
+from elbpeg.estimation.settings import Objective, SpellSettings
 from elbpeg.language.prior import Prior
 from elbpeg.schema import Schema
 
@@ -13,12 +13,11 @@ RUNS, PARTICLES, MOVES = 4, 1000, 300
 LEVEL = 0.9
 
 
-class Assumptions(Schema):
+class Assumptions(SpellSettings):
     """Everything that defines the posterior apart from the forecasts."""
 
     model: str = "habits"
     exit: Literal["peg", "taylor"] = "peg"
-    duration: Duration | None = None
     hold: dict[str, float] = {}
     tie: dict[str, str] = {}
     horizons: dict[str, list[Annotated[int, Field(ge=0)]]] = {}

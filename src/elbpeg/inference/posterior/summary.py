@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.stats import chi2
 
 from elbpeg.estimation.objective import score
+from elbpeg.inference.bootstrap import own_spells
 from elbpeg.inference.posterior.convergence import convergence
 from elbpeg.inference.posterior.evidence import LogEvidence, log_evidence
 from elbpeg.inference.posterior.problem import BayesianProblem
@@ -83,7 +84,7 @@ def fit_check(posed: BayesianProblem, draws: pd.DataFrame) -> tuple[pd.DataFrame
     """
     problem, targets = posed.problem, posed.problem.targets
     batch = draws[list(posed.model.parameters)].to_numpy(float)
-    fitted = score(problem, batch, problem.medians).fitted
+    fitted = score(problem, batch, problem.medians, own_spells(problem, draws)).fitted
     gaps = fitted[:, targets] - posed.medians
     distances = np.einsum("di,ij,dj->d", gaps, np.linalg.inv(posed.covariance), gaps)
     table = problem.table.assign(sd=np.nan)

@@ -54,10 +54,8 @@ def log_densities(target: _Target, points: Floats, out: Floats) -> None:
 
         distance = spread(0.0)
         for i in range(size):
-            first, count = model.observed[i, 0], model.observed[i, 1]
-            gaps[i] = forecast_gap(
-                memory, first, count, model.factors[i], spread(target.medians[i])
-            )
+            first, stop, median = model.edges[i], model.edges[i + 1], spread(target.medians[i])
+            gaps[i] = forecast_gap(memory, model.observed, model.factors, first, stop, median)
             whitened = spread(0.0)
             for j in range(i + 1):
                 whitened += target.whitening[i, j] * gaps[j]
