@@ -3,7 +3,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from elbpeg.data.expectations import check_expectations, data_duration, read_expectations
+from elbpeg.data.expectations import check_expectations, read_expectations
+from elbpeg.data.spell import Spell, data_spell
 from elbpeg.errors import InputError
 
 PUBLISHED = Path(__file__).parents[2] / "data_raw" / "published"
@@ -100,16 +101,16 @@ def rates(*medians):
     return pd.DataFrame({"variable": "rate", "horizon": range(len(medians)), "median": medians})
 
 
-def test_the_duration_is_the_leading_run_of_zero_rates_unless_it_is_given():
-    assert data_duration(read_expectations(PUBLISHED / "expectations_us.csv"), None, "us") == 4
-    assert data_duration(rates(0, 0, 0.1, 0), None, "x") == 2
-    assert data_duration(rates(), 9, "x") == 9
+def test_the_duration_is_the_leading_run_of_zero_rates_or_at_least_that():
+    assert data_spell(read_expectations(PUBLISHED / "expectations_us.csv"), "us") == Spell(4)
+    assert data_spell(rates(0, 0, 0.1, 0), "x") == Spell(2)
+    assert data_spell(rates(0, 0), "x") == Spell(2, at_least=True)
 
 
 @pytest.mark.parametrize(
     ("table", "cause"),
-    [(rates(), "no rate forecasts"), (rates(0, 0), "end is open"), (rates(0.1, 0), "no spell")],
+    [(rates(), "no rate forecasts"), (rates(0.1, 0), "no spell")],
 )
 def test_a_spell_that_the_forecasts_do_not_show_is_asked_for(table, cause):
     with pytest.raises(InputError, match=f"^here: .*{cause}.*Give the duration"):
-        data_duration(table, None, "here")
+        data_spell(table, "here")

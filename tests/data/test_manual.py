@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 
 from elbpeg.data import settings
+from elbpeg.data.expectations import read_expectations
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.load import load_survey
 from elbpeg.data.sources.panel_file import read_panel
+from elbpeg.data.spell import data_spell
 from elbpeg.files import parse_yaml, read_yaml
 
 ROOT = Path(__file__).parents[2]
@@ -57,3 +59,8 @@ def test_both_layouts_hold_the_same_answers(tmp_path, layout):
 def test_the_worked_example_is_the_shipped_one():
     shipped = read_yaml(ROOT / "examples" / "new_economy" / "config.yaml")
     assert parse_yaml(blocks("yaml")[1], "page") == shipped
+
+
+def test_the_summary_over_windows_has_the_spell_that_the_page_says(tmp_path):
+    (path := tmp_path / "mine.csv").write_text(blocks("csv")[3])
+    assert str(data_spell(read_expectations(path), "page")) == "at least 7"

@@ -8,7 +8,7 @@ import pandas as pd
 import yaml
 
 from builds import make_project, snakemake
-from elbpeg.data.expectations import data_duration
+from elbpeg.data.spell import Spell, data_spell
 from elbpeg.data.survey import Survey
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "new_economy"
@@ -35,7 +35,7 @@ def test_an_entry_and_a_file_make_a_new_economy(tmp_path):
     survey = Survey.load(project / "data_processed" / "example")
     np.testing.assert_allclose(survey.table["median"], np.concatenate(expected), atol=1e-12)
     assert (survey.forecasters, survey.approximate) == (12, False)
-    assert data_duration(survey.table, None, "example") == 5
+    assert data_spell(survey.table, "example") == Spell(5)
 
     # An edit to the file starts the rules again, and is reported.
     panel.write_text(panel.read_text().replace("-6.27", "-9"))

@@ -16,7 +16,9 @@ with logged(snakemake):
         data,
         None if snakemake.params.summary_only else FRED_FOLDER,
     )
-    table["measure"] = [measure(name, data) for name in table["variable"]]
+    table["measure"] = [
+        measure(name, data, windows="target" in table) for name in table["variable"]
+    ]
     write_csv(snakemake.output.realized, table)
     for message in notes:
         note(snakemake, f"{snakemake.wildcards.country}: {message}")

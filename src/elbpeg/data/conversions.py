@@ -1,5 +1,6 @@
 """Brings a table's numbers from the units that it states to those that the model needs."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import PurePath
@@ -54,6 +55,16 @@ def as_gap(variable: str) -> Needed:
     return _AS_GAPS.get(variable, "gap")
 
 
+def as_sum(variable: str, total: float) -> Needed:
+    """The unit of a target over a window whose weights add up to `total`.
+
+    A mean of quarters is in percent a quarter. Any other sum of inflation is part of a yearly rate.
+    """
+    if variable in _AS_GAPS and math.isclose(total, 1):
+        return "quarterly gap"
+    return "rate" if variable == "inflation" or (variable, total) == ("rate", 4) else "gap"
+
+
 class Converter:
     """Finds each cell's conversion. `notes` and `warnings` gather what it found, each once.
 
@@ -70,10 +81,15 @@ class Converter:
         self._converted: dict[tuple[str, Conversion], list[str]] = {}
         self._doubted: dict[str, list[str]] = {}
 
-    def conversion(self, row: Row, column: str, variable: str, unit: str) -> Conversion:
-        """That of one cell, whose row states `unit` with its `variable`."""
+    def conversion(
+        self, row: Row, column: str, variable: str, unit: str, needed: Needed | None = None
+    ) -> Conversion:
+        """That of one cell, whose row states `unit` with its `variable`.
+
+        `needed` is for a cell that is not in the variable's usual unit.
+        """
         own = (*(str(self._table.cell(row, name)) for name in self._of_rows), unit)
-        if (key := (variable, own, column)) not in self._known:
+        if (key := (variable, own, column, needed or self._needed(variable))) not in self._known:
             self._known[key] = self._conversion(*key)
         return self._known[key]
 
@@ -88,13 +104,14 @@ class Converter:
     def warnings(self) -> list[str]:
         return [
             f"{PurePath(self._table.place).name}: {cause}, so "
-            + "; ".join(f"{name} is taken as {_WORDS[self._needed(name)]}" for name in names)
+            + "; ".join(readings)
             + ". Convert the values if that is wrong."
-            for cause, names in list(self._doubted.items())[:_MOST_WARNINGS]
+            for cause, readings in list(self._doubted.items())[:_MOST_WARNINGS]
         ]
 
-    def _conversion(self, variable: str, own: tuple[str, ...], column: str) -> Conversion:
-        needed = self._needed(variable)
+    def _conversion(
+        self, variable: str, own: tuple[str, ...], column: str, needed: Needed
+    ) -> Conversion:
         headings = self._table.stated_units(column)
         if not headings and column in self._like:
             headings = self._table.stated_units(self._like[column])
@@ -103,12 +120,12 @@ class Converter:
         if needed == "level":  # any currency or index will do
             stated = {text: Unit(measure=unit.measure) for text, unit in stated.items()}
         else:
-            stated |= self._from_remarks(variable, stated)
+            stated |= self._from_remarks(variable, needed, stated)
 
         shown = ", ".join(text.strip(" ()[]#*.")[:60] for text in stated)
         for text, unit in stated.items():
             if not unit.understood:
-                self._doubt(f"the unit '{text.strip()[:60]}' is not known", variable)
+                self._doubt(f"the unit '{text.strip()[:60]}' is not known", variable, needed)
         units = [unit for unit in stated.values() if unit.understood]
         scales = [unit.scale for unit in units if unit.scale]
         # What is said of one variable comes before what is said of all.
@@ -119,16 +136,18 @@ class Converter:
         )
         conversion, fits = _convert(unit, needed, any(parse_unit(text).period for text in own))
         if len(set(scales)) > 1:
-            self._doubt(f"the units '{shown}' disagree", variable)
+            self._doubt(f"the units '{shown}' disagree", variable, needed)
         elif not fits:
-            self._doubt(f"the unit '{shown}' does not fit", variable)
+            self._doubt(f"the unit '{shown}' does not fit", variable, needed)
         if conversion != Conversion():
             _add(self._converted.setdefault((shown, conversion), []), variable)
         return conversion
 
-    def _from_remarks(self, variable: str, stated: dict[str, Unit]) -> dict[str, Unit]:
+    def _from_remarks(
+        self, variable: str, needed: Needed, stated: dict[str, Unit]
+    ) -> dict[str, Unit]:
         """Titles and notes that are only a unit count. One that says more gets a warning."""
-        found, needed = {}, self._needed(variable)
+        found = {}
         has_scale = any(unit.scale for unit in stated.values())
         has_period = any(unit.period for unit in stated.values())
         for remark, certain in _about(variable, self._table.remarks):
@@ -144,11 +163,11 @@ class Converter:
             if unit.understood:
                 found[remark] = unit
             else:
-                self._doubt(f"the remark '{remark[:80]}' is not read as a unit", variable)
+                self._doubt(f"the remark '{remark[:80]}' is not read as a unit", variable, needed)
         return found
 
-    def _doubt(self, cause: str, variable: str) -> None:
-        _add(self._doubted.setdefault(cause, []), variable)
+    def _doubt(self, cause: str, variable: str, needed: Needed) -> None:
+        _add(self._doubted.setdefault(cause, []), f"{variable} is taken as {_WORDS[needed]}")
 
 
 def _about(variable: str, remarks: list[str]) -> Iterator[tuple[str, bool]]:

@@ -5,13 +5,13 @@ A row is about one quarter or, in a table of targets over windows, about a weigh
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
 
-from elbpeg.data.conversions import Converter, Needed, as_gap
+from elbpeg.data.conversions import Converter, Needed, as_gap, as_sum
 from elbpeg.data.formats.quarters import label
 from elbpeg.data.formats.sheets import Row
 from elbpeg.data.formats.stated_units import after_name, in_brackets
@@ -26,6 +26,7 @@ from elbpeg.data.targets import (
     one_round,
     over_windows,
     read_targets,
+    readings,
     survey_quarter,
 )
 from elbpeg.data.windows import MAX_HORIZON, window_columns, year_or_month
@@ -41,13 +42,6 @@ MAX_GAP = 100.0
 _REQUIRED = ("variable", "median")
 _ALIASES = {"p50": "median", "p_10": "p10", "p_90": "p90", "date": "quarter"}
 _LIKE = {"p10": "median", "p90": "median"}
-_READINGS = (
-    ["A year in the column 'quarter' is read as the mean of its four quarters' gaps."],
-    [
-        "A 'target' without weights is read as growth or inflation from a year before, less its "
-        "trend, or as the mean rate above the floor in percent a quarter."
-    ],
-)
 
 
 def read_expectations(path: PathLike, variables: Iterable[str] | None = None) -> pd.DataFrame:
@@ -111,16 +105,14 @@ def _by_window(
     table: Table, known: dict[str, str], survey: int | None, past: Past | None
 ) -> pd.DataFrame:
     names, units = zip(*(variable_of(table, row, known) for row in table.rows), strict=True)
-    targets, converters = read_targets(table, names, survey), dict[Needed, Converter]()
+    targets, converter = read_targets(table, names, survey), Converter(table, as_gap, like=_LIKE)
     given: dict[tuple[str, str], tuple[Row, Target, np.ndarray]] = {}
     for row, name, unit, target in zip(table.rows, names, units, targets, strict=True):
         if (name, target.label) in given:
             first = given[name, target.label][0][0]
             raise table.error(row, f"{name} {target.label} is given twice (see row {first})")
-        needed = _unit_of(name, target)
-        if needed not in converters:
-            converters[needed] = Converter(table, _always(needed), like=_LIKE)
-        values = np.array(_values(table, row, name, unit, converters[needed]))
+        needed = as_gap(name) if target.is_gap else as_sum(name, sum(target.window.weights))
+        values = np.array(_values(table, row, name, unit, converter, needed))
         given[name, target.label] = row, target, values / (4 if needed == "rate gap" else 1)
 
     before = {
@@ -144,36 +136,16 @@ def _by_window(
         raise InputError(f"{table.place}: holds no forecast from the survey quarter on.")
     order = list(known.values())
     kept.sort(key=lambda x: (order.index(x[0]), x[2].last, -x[2].first, x[1]))
-    names, labels, windows, numbers, rows = zip(*kept, strict=True)
-    frame = pd.DataFrame(window_columns(names, labels, windows, survey))
+    variables, labels, windows, numbers, rows = zip(*kept, strict=True)
+    frame = pd.DataFrame(window_columns(variables, labels, windows, survey))
     frame[list(COLUMNS[3:])] = np.array(numbers)
     if any(filled(table, row, "forecasters") for row in rows):
         frame["forecasters"] = [_count(table, row) for row in rows]
 
-    notes = [note for converter in converters.values() for note in converter.notes]
-    unweighted = [t for row, t, _ in given.values() if not filled(table, row, "weights")]
-    notes += _READINGS[0] * any(target.is_gap for target in unweighted)
-    notes += _READINGS[1] * any(not target.is_gap for target in unweighted)
-    if "rate gap" in converters:
-        notes.append("A quarter's or a year's rate is divided by 4, into percent a quarter.")
+    notes = converter.notes + readings(table, names, targets, survey)
     if left_out:
         notes.append(f"Not targets, since they start before the survey: {', '.join(left_out)}.")
-    warnings = [said for converter in converters.values() for said in converter.warnings]
-    return _with_remarks(frame, list(dict.fromkeys(notes)), warnings + _doubts(table, frame))
-
-
-def _always(needed: Needed) -> Callable[[str], Needed]:
-    return lambda _: needed
-
-
-def _unit_of(variable: str, target: Target) -> Needed:
-    """The unit of a row: its gap's, unless its weights add quarters up."""
-    total = sum(target.window.weights)
-    if target.is_gap:
-        return as_gap(variable)
-    if variable in ("inflation", "rate") and math.isclose(total, 1):
-        return "quarterly gap"
-    return "rate" if variable == "inflation" or (variable, total) == ("rate", 4) else "gap"
+    return _with_remarks(frame, notes, converter.warnings + _doubts(table, frame))
 
 
 def _known(
@@ -191,9 +163,9 @@ def _known(
     raise table.error(
         row,
         f"{name} {target.label} reaches back before the survey {label(survey)}, and its gap in "
-        f"{label(survey + horizon)} is not known{cause}. Add rows for {quarters}, named in a "
-        f"column 'quarter'; or subtract their part yourself, and give '{window.future}' in a "
-        "column 'weights'",
+        f"{label(survey + horizon)} is not known{cause}. Add the gaps of {quarters} as rows, "
+        "with the columns 'quarter' and 'survey'; or subtract their part yourself, and give "
+        f"'{window.future}' in a column 'weights'",
     )
 
 
@@ -214,8 +186,7 @@ def _doubts(table: Table, frame: pd.DataFrame) -> list[str]:
     said = [
         f"{place}: the column '{column}' is not used. To weigh the forecasts, set 'weights'."
         for column in weight_columns(table)
-        if column not in frame
-        and len({cells[table.columns[column]] for _, cells in table.rows}) > 1
+        if len({cells[table.columns[column]] for _, cells in table.rows}) > 1
     ]
     if "target" not in frame and any(year_or_month(filled(table, r, "target")) for r in table.rows):
         said.append(f"{place}: the column 'target' is not used, since each row has its quarter.")
@@ -271,10 +242,15 @@ def _timing(table: Table) -> Sequence[tuple[int, str]]:
 
 
 def _values(
-    table: Table, row: Row, variable: str, unit: str, converter: Converter
+    table: Table,
+    row: Row,
+    variable: str,
+    unit: str,
+    converter: Converter,
+    needed: Needed | None = None,
 ) -> tuple[float, float, float]:
     median, low, high = (
-        converter.conversion(row, name, variable, unit)(table.number(row, name))
+        converter.conversion(row, name, variable, unit, needed)(table.number(row, name))
         if name in table.columns
         else math.nan
         for name in COLUMNS[3:]

@@ -9,10 +9,12 @@ import pandas as pd
 from elbpeg.data.catalog import FRED_FOLDER
 from elbpeg.data.expectations import VARIABLES
 from elbpeg.data.formats.quarters import parse_quarter
+from elbpeg.data.history import History
 from elbpeg.data.settings import DataSettings
 from elbpeg.data.sources.fred import Series, find_series, series_name
 from elbpeg.data.survey import Survey
 from elbpeg.data.units import activity_gap, annualized_change, inflation_gap, trend_path
+from elbpeg.data.windows import has_windows, table_windows
 
 COLUMNS = ("variable", "horizon", "quarter", "realized")
 
@@ -36,6 +38,8 @@ def realized(
     """
     if fred is None:
         return pd.DataFrame(columns=list(COLUMNS)), []
+    if has_windows(survey.table):
+        return _over_windows(survey, data, fred)
     rows, notes = [], []
     for name, forecasts in survey.table.groupby("variable", sort=False):
         if (series := find_series(fred, _series_of(name, data))) is None:
@@ -58,9 +62,37 @@ def realized(
     return pd.DataFrame(rows, columns=list(COLUMNS)), notes
 
 
-def measure(variable: str, data: DataSettings) -> str:
+def _over_windows(survey: Survey, data: DataSettings, fred: Path) -> tuple[pd.DataFrame, list[str]]:
+    """Each target's weights, on the gaps that came about."""
+    table, base, rows, notes = survey.table, survey.baseline, [], []
+    windows = table_windows(table)
+    for name, forecasts in table.groupby("variable", sort=False):
+        if (series := find_series(fred, _series_of(name, data))) is None:
+            continue
+        known = {"rate": base.floor, "inflation": base.long_run_inflation}.get(name, base.trend)
+        if known is None or not survey.quarter:
+            notes.append(f"No outcome for {name}: the settings do not say how its gap was made.")
+            continue
+        start, horizons = parse_quarter(survey.quarter), range(forecasts["horizon"].max() + 1)
+        if name == "rate":
+            path = np.maximum(series.get(start + n for n in horizons) - base.floor, 0) / 4
+        else:
+            anchor = parse_quarter(base.anchor)
+            history = History(start, anchor, base.trend, base.long_run_inflation, data.fred, fred)
+            path = history.gaps(name, horizons)
+        for index, row in forecasts.iterrows():
+            if np.isnan(value := windows[index].total(path.__getitem__)):
+                notes.append(f"No outcome for {name} {row['target']}: {series.place} lacks it.")
+            else:
+                rows.append((name, row["horizon"], row["quarter"], float(value), row["target"]))
+    return pd.DataFrame(rows, columns=[*COLUMNS, "target"]), notes
+
+
+def measure(variable: str, data: DataSettings, *, windows: bool = False) -> str:
     """Where a variable's outcomes come from and, for inflation, how they are measured."""
-    how = _INFLATION[_inflation(data)] if variable == "inflation" else ""
+    how = ""
+    if variable == "inflation":
+        how = ", less its seasonal pattern" if windows else _INFLATION[_inflation(data)]
     return series_name(_series_of(variable, data)) + how
 
 

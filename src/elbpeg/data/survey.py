@@ -84,8 +84,7 @@ class Survey:
     @property
     def quarter(self) -> str:
         """The survey quarter, or "" if the table has no dates."""
-        written, horizon = self.table["quarter"].fillna("").iloc[0], self.table["horizon"].iloc[0]
-        return written and label(parse_quarter(written) - int(horizon))
+        return survey_label(self.table)
 
     @property
     def approximate(self) -> bool:
@@ -195,6 +194,12 @@ def warn_of(doubts: Iterable[str]) -> None:
     """Issue each sentence as a warning, at the line that called the public function."""
     for sentence in doubts:
         warnings.warn(sentence, DoubtfulInputWarning, stacklevel=3)
+
+
+def survey_label(table: pd.DataFrame) -> str:
+    """The quarter of horizon 0, or "" if the table has no dates."""
+    written, horizon = table["quarter"].fillna("").iloc[0], table["horizon"].iloc[0]
+    return written and label(parse_quarter(written) - int(horizon))
 
 
 def counted_note(table: pd.DataFrame) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from elbpeg.data.formats.quarters import date_order, label, parse_quarter, tidy
+from elbpeg.data.formats.quarters import label, parse_quarter, tidy
 from elbpeg.data.formats.sheets import Row
 from elbpeg.data.formats.tables import Table
 from elbpeg.data.windows import (
@@ -36,23 +36,29 @@ def filled(table: Table, row: Row, column: str) -> str:
     return ""
 
 
+def has_window_column(table: Table) -> bool:
+    """Whether the column `weights` holds windows like 0:0.25, and not the weights of rows."""
+    index = table.columns.get("weights")
+    return index is not None and any(":" in tidy(str(cells[index])) for _, cells in table.rows)
+
+
 def over_windows(table: Table) -> bool:
     """Whether a summary holds targets over windows, and not single quarters alone."""
     for row in table.rows:
         weights, target, quarter, horizon = (
             filled(table, row, column) for column in ("weights", "target", "quarter", "horizon")
         )
-        if ":" in weights or (not horizon and year_or_month(quarter)):
+        if not horizon and year_or_month(quarter):
             return True
         if (weights or target) and not (quarter or horizon):
             return True
-    return False
+    return has_window_column(table)
 
 
 def one_round(table: Table) -> int | None:
     """The quarter in the column `survey`, which must be the same in all rows."""
     rows = [row for row in table.rows if filled(table, row, "survey")]
-    rounds = sorted({_period(table, row, "survey", years=False).last for row in rows})
+    rounds = sorted({period_of(table, row, "survey", years=False).last for row in rows})
     if len(rounds) > 1:
         shown = ", ".join(map(label, rounds[:12])) + ", ..." * (len(rounds) > 12)
         raise InputError(
@@ -66,7 +72,7 @@ def survey_quarter(table: Table, given: int | None) -> int | None:
     """The quarter that the table names or implies, else `given`, else what its labels suggest."""
     start, quarters, ends = one_round(table), [], set()
     for row in table.rows:
-        period = _period(table, row, "quarter") if filled(table, row, "quarter") else None
+        period = period_of(table, row, "quarter") if filled(table, row, "quarter") else None
         if period and filled(table, row, "horizon"):
             horizon = table.integer(row, "horizon")
             start = period.last - horizon if start is None else start
@@ -78,7 +84,7 @@ def survey_quarter(table: Table, given: int | None) -> int | None:
                 period = period or parse_period(filled(table, row, "target"))
             except ValueError:  # with its weights, a target may have any name
                 continue
-            ends.add(period.last - _weights(table, row).last)
+            ends.add(period.last - weights_of(table, row).last)
         elif period and not period.is_year and not filled(table, row, "target"):
             quarters.append(period.last)
     suggested = ends.pop() if len(ends) == 1 else min(quarters, default=None)
@@ -92,15 +98,36 @@ def read_targets(table: Table, variables: Sequence[str], survey: int | None) -> 
     ]
 
 
+def readings(
+    table: Table, variables: Sequence[str], targets: Sequence[Target], survey: int | None
+) -> list[str]:
+    """Notes on how the rows without weights were read."""
+    rows = zip(table.rows, variables, targets, strict=True)
+    bare = [(name, target) for row, name, target in rows if not filled(table, row, "weights")]
+    said = []
+    if bare and survey is not None and one_round(table) is None:
+        said.append(f"The survey is taken to be {label(survey)}; a column 'survey' would set it.")
+    if any(target.is_gap and len(target.window.terms) > 1 for _, target in bare):
+        said.append(
+            "A year in the column 'quarter' is read as the mean of its four quarters' gaps."
+        )
+    if any(target.is_gap and name == "rate" for name, target in bare):
+        said.append("The rate of a quarter or a year is divided by 4, into percent a quarter.")
+    if not all(target.is_gap for _, target in bare):
+        said.append(
+            "A 'target' without weights is read as growth or inflation from a year before, less "
+            "its trend, or as the mean rate above the floor in percent a quarter."
+        )
+    return said
+
+
 def _target(table: Table, row: Row, variable: str, survey: int | None) -> Target:
     name, quarter = filled(table, row, "target"), filled(table, row, "quarter")
     if filled(table, row, "weights"):
-        window = _weights(table, row)
-        if variable == "rate" and min(window.weights) < 0:
-            raise table.error(row, "weights: a rate is a level, so its weights cannot be negative")
+        window = weights_of(table, row, variable)
         return Target(name or quarter or str(window), window)
     if name or quarter:
-        period = _period(table, row, "target" if name else "quarter")
+        period = period_of(table, row, "target" if name else "quarter")
         if survey is None:
             raise table.error(
                 row,
@@ -124,20 +151,22 @@ def _target(table: Table, row: Row, variable: str, survey: int | None) -> Target
     return Target(name, Window.mean(horizon, horizon), is_gap=True)
 
 
-def _weights(table: Table, row: Row) -> Window:
+def weights_of(table: Table, row: Row, variable: str = "") -> Window:
     try:
-        return Window.parse(table.text(row, "weights"))
+        window = Window.parse(table.text(row, "weights"))
     except ValueError as error:
         raise table.error(row, f"weights: {error}") from None
+    if variable == "rate" and min(window.weights) < 0:
+        raise table.error(row, "weights: a rate is a level, so its weights cannot be negative")
+    return window
 
 
-def _period(table: Table, row: Row, column: str, *, years: bool = True) -> Period:
+def period_of(table: Table, row: Row, column: str, *, years: bool = True) -> Period:
     cell = table.cell(row, column)
     if (period := year_or_month(cell)) and (years or not period.is_year):
         return period
-    order = date_order(cells[table.columns[column]] for _, cells in table.rows)
     try:
-        quarter = parse_quarter(cell, order)
+        quarter = parse_quarter(cell, table.date_order(column))
     except ValueError as error:
         others = ", 2010 or 2010Jun" * (years and "is not a quarter" in str(error))
         raise table.error(row, f"{column}: {error}{others}") from None

@@ -62,6 +62,11 @@ def _band(band: list[float], coverage: float | None, digits: str = "") -> str:
     return rf"{{\scriptsize $[{', '.join(ends)}]${caution and ' '}{caution}}}"
 
 
+def _duration(fit: Fit) -> str:
+    least = fit.estimate.get("min_duration")
+    return str(fit.estimate["duration"]) + f" (at least {least})" * bool(least)
+
+
 def _multiplier(fit: Fit) -> str:
     mark = r"^{\S}" if fit.fragility else ""
     return f"${fit.multiplier:.4f}{mark}$"
@@ -88,7 +93,7 @@ def _table(country: Country, fits: list[Fit], continued: bool) -> str:
         ["Output multiplier", *map(_multiplier, fits)],
         ["", *map(_multiplier_band, fits)],
         ["Objective $Q$", *(f"${_value(fit.estimate['objective'])}$" for fit in fits)],
-        ["Duration", *(str(fit.estimate["duration"]) for fit in fits)],
+        ["Duration", *map(_duration, fits)],
         ["Draws (failed)", *(f"{fit.outcomes['draws']} ({fit.failed_draws})" for fit in fits)],
     ]
     notes = [f"Forecasts: {country.survey['source']}."]

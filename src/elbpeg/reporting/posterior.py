@@ -43,6 +43,8 @@ def headline(country: Country) -> str:
         f"{found['level']:.0%} interval of {ends(after)} against the prior's "
         f"{ends(found['prior_multiplier'])}"
     )
+    if least := found.get("min_duration"):
+        said += f", for a spell of at least {least} quarters"
     if (paper := country.published) is not None:
         where = "above" if paper > after["high"] else "below" if paper < after["low"] else "inside"
         said += f"; the paper's value, {number(paper, 2)}, lies {where} our interval"

@@ -20,6 +20,15 @@ def number(value: float | None, digits: int = 4) -> str:
     return (f"{value:z.{digits}f}" if abs(value) < 1e5 else f"{value:.2e}").replace("-", "−")
 
 
+def duration(found: dict[str, Any]) -> str:
+    """The spell of an estimate or a posterior, with any lower bound that was all the data gave."""
+    if not (least := found.get("min_duration")):  # stored results may lack it
+        return str(found["duration"])
+    if "durations" not in found:
+        return f"{found['duration']} (the best fit of at least {least})"
+    return f"at least {least}" + f" (median {found['duration']})" * bool(found["durations"])
+
+
 def band(fit: Fit) -> str:
     low, high = fit.outcomes["output_multiplier_band"]
     return f"{number(low)} to {number(high)}" if fit.outcomes["band"] else ""
@@ -123,6 +132,15 @@ def outcome(country: Country, fit: Fit) -> str:
     """One specification's result, for a reader who sees nothing else."""
     said = [f"The output multiplier is {multiplier(fit)}"]
     said[0] += f" (band {band(fit)}; {fit.outcomes['band']})." if band(fit) else "."
+    if least := fit.estimate.get("min_duration"):
+        said.append(
+            f"The duration is only a lower bound, of {least} quarters; this multiplier is for the "
+            f"spell that fits best, of {fit.estimate['duration']}."
+        )
+        if spells := fit.outcomes.get("durations"):
+            said.append(f"The band's draws have spells of {spells['low']} to {spells['high']}.")
+            if share := spells["share_at_longest"]:
+                said.append(f"{share:.1%} of them reach the longest spell that is tried.")
     said += cautions(fit)
     low, high = fit.outcomes["output_multiplier_band"]
     if None not in (low, high) and not low - 1e-4 <= fit.multiplier <= high + 1e-4:

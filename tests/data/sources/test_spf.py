@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from scipy.stats import linregress
 
-from elbpeg.data.expectations import data_duration
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.settings import Recipe
 from elbpeg.data.sources.spf import gaps
 from elbpeg.data.sources.spf_revisions import choose_vintage
+from elbpeg.data.spell import Spell, data_spell
 from elbpeg.errors import InputError
 
 PUBLISHED = Path(__file__).parents[3] / "data_raw" / "published" / "expectations_us.csv"
@@ -43,7 +43,7 @@ def test_the_microdata_give_the_papers_figures(spf):
     pd.testing.assert_frame_equal(survey.table, pd.read_csv(PUBLISHED), rtol=0, atol=1e-4)
     assert (survey.source, survey.approximate) == ("SPF microdata", False)
     assert survey.annual == {(name, 5): (4, 7) for name in ("consumption", "inflation", "rate")}
-    assert data_duration(survey.table, None, "us") == 4
+    assert data_spell(survey.table, "us") == Spell(4)
 
 
 def test_forty_of_forty_two_forecasters_expect_the_hump(spf, consumption):
@@ -83,15 +83,15 @@ def test_every_round_at_the_bound_gives_gaps_without_a_break(spf, real_data, con
 
 
 @pytest.mark.parametrize(
-    ("name", "expected"), [("2008Q4", "no spell"), ("2012Q1", "end is open"), ("2009Q3", 4)]
+    ("name", "expected"), [("2008Q4", "no spell"), ("2012Q1", Spell(6, True)), ("2009Q3", Spell(4))]
 )
 def test_a_round_gives_its_duration_or_asks_for_it(spf, name, expected):
     table = gaps(spf, name).table
-    if isinstance(expected, int):
-        assert data_duration(table, None, name) == expected
+    if isinstance(expected, Spell):
+        assert data_spell(table, name) == expected
     else:
         with pytest.raises(InputError, match=expected):
-            data_duration(table, None, name)
+            data_spell(table, name)
 
 
 @pytest.mark.parametrize("name", ROUNDS)

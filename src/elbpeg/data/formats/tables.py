@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from elbpeg.data.formats.formulas import Uncalculated
 from elbpeg.data.formats.hidden import Hidden
 from elbpeg.data.formats.numbers import grouping_implied, marks_used, parse_number
-from elbpeg.data.formats.quarters import date_order, parse_month, parse_quarter, tidy
+from elbpeg.data.formats.quarters import Order, date_order, parse_month, parse_quarter, tidy
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, grids
 from elbpeg.data.formats.stated_units import after_name, in_brackets, without_brackets
 from elbpeg.errors import InputError
@@ -113,8 +113,7 @@ class Table:
 
     def periods(self, column: str, *, months: bool = False) -> list[int]:
         """The quarter, or the month, of every row."""
-        index, parse = self.columns[column], parse_month if months else parse_quarter
-        order = date_order(cells[index] for _, cells in self.rows)
+        parse, order = parse_month if months else parse_quarter, self.date_order(column)
         found = []
         for row in self.rows:
             cell = self.cell(row, column)
@@ -123,6 +122,16 @@ class Table:
             except ValueError as error:
                 raise self.error(row, f"{column}: {error}") from None
         return found
+
+    def date_order(self, column: str) -> Order | None:
+        """How the column writes dates like 01/04/2009."""
+        if column not in self._orders:
+            self._orders[column] = date_order(cells[self.columns[column]] for _, cells in self.rows)
+        return self._orders[column]
+
+    @cached_property
+    def _orders(self) -> dict[str, Order | None]:
+        return {}
 
     def _marks_for(self, column: str) -> set[str]:
         if column not in self._marks_by_column:

@@ -7,15 +7,17 @@ import numpy as np
 
 from elbpeg.data.answers import Answers
 from elbpeg.data.catalog import FRED_FOLDER
-from elbpeg.data.conversions import Needed, as_gap
+from elbpeg.data.conversions import Needed, as_gap, as_sum
 from elbpeg.data.expectations import ACTIVITIES, MAX_GAP, VARIABLES
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.magnitudes import boom, odd_settings, odd_size
 from elbpeg.data.settings import MIN_FORECASTERS, DataSettings, PanelSettings
 from elbpeg.data.sources.fred import find_series, need_series, series_name
-from elbpeg.data.sources.panel_file import RawPanel, read_panel
+from elbpeg.data.sources.panel_file import Question, RawPanel, read_panel
+from elbpeg.data.sources.panel_windows import Column, PanelWindows, is_change, unset
 from elbpeg.data.survey import Baseline, Survey, digest
 from elbpeg.data.units import activity_gap, annualized_change, inflation_gap, trend_path
+from elbpeg.data.windows import Window
 from elbpeg.errors import InputError
 
 
@@ -24,38 +26,33 @@ def panel_survey(
 ) -> Survey:
     """Read the panel in `path`, and turn each forecaster's answers into gaps."""
     survey = parse_quarter(data.survey)
-    raw = read_panel(path, survey, data.other_variables, partial(_needed, panel))
-    if data.activity and data.activity not in raw.answers:
+    units = partial(_needed, panel), partial(_needed_for, panel)
+    raw = read_panel(path, survey, data.other_variables, *units)
+    given = raw.answers.keys() | raw.labelled.keys()
+    if data.activity and data.activity not in given:
         raise InputError(f"{raw.place}: has no answers for the activity variable {data.activity}.")
     unused = set(ACTIVITIES) - {data.activity} if data.activity else set()
     order = dict.fromkeys((*VARIABLES, *data.other_variables))
-    names = [name for name in order if name in raw.answers and name not in unused]
+    names = [name for name in order if name in given and name not in unused]
 
     notes, warnings = list(raw.notes), [*raw.warnings, *odd_settings(data)]
-    blocks = {}
-    for name in names:
-        block = _forecasts(raw, name, survey, panel.last_horizon)
-        if name in VARIABLES:
-            warnings += odd_size(path.name, name, block, _needed(panel, name))
-        if name == "inflation" and panel.inflation == "since_anchor" and panel.units != "gaps":
-            _check_growth(raw, name, block)
-            block = _since_anchor(block, data, fred, notes, warnings)
-        if panel.units != "gaps":
-            block = _to_gaps(raw, name, block, panel, data, fred, notes)
-        _check(block, f"{raw.place}: {name}", survey, percent=name in VARIABLES)
-        blocks[name] = block
+    labelled = any(name in raw.labelled for name in names)
+    read = _by_window if labelled else _by_quarter
+    columns = read(raw, path.name, names, panel, data, fred, notes, warnings)
+    blocks = {name: np.column_stack([x.values for x in own]) for name, own in columns.items()}
     values = np.hstack(list(blocks.values()))
     answered = ~np.isnan(values).all(axis=1)
     ids = tuple(who for who, kept in zip(raw.ids, answered, strict=True) if kept)
-    keys = tuple((name, n) for name, block in blocks.items() for n in range(block.shape[1]))
+    every = [(name, column) for name, own in columns.items() for column in own]
+    keys = tuple((name, x.target if labelled else x.window.last) for name, x in every)
     used = {name: digest(block[answered].tolist()) for name, block in blocks.items()}
     weights = None
-    if raw.weights:
-        weights = np.column_stack([raw.weights[name][survey + n] for name, n in keys])[answered]
+    if raw.weights or raw.labelled_weights:
+        weights = np.column_stack([x.weights for _, x in every if x.weights is not None])[answered]
         used["weights"] = digest(weights.tolist())
     answers = Answers(ids, keys, values[answered], weights=weights)
     medians = answers.percentile(0.5)
-    for name in filter(blocks.__contains__, ACTIVITIES):
+    for name in filter(blocks.__contains__, () if labelled else ACTIVITIES):
         own = medians[[variable == name for variable, _ in keys]]
         warnings += boom(name, own, label(data.anchor_for(survey)))
     baseline = Baseline(
@@ -65,15 +62,85 @@ def panel_survey(
         floor=data.floor,
     )
     synthetic = all(who.lower().startswith("synthetic") for who in raw.ids)
-    return Survey.from_answers(
-        answers,
-        survey,
-        "synthetic panel" if synthetic else "licensed panel" if panel.licensed else "user panel",
-        notes=tuple(notes),
-        baseline=baseline,
-        rows_used=used,
-        warnings=tuple(warnings),
+    source = (
+        "synthetic panel" if synthetic else "licensed panel" if panel.licensed else "user panel"
     )
+    details = {
+        "notes": tuple(notes),
+        "baseline": baseline,
+        "rows_used": used,
+        "warnings": tuple(warnings),
+    }
+    if labelled:
+        return Survey.from_windows(answers, [x.window for _, x in every], survey, source, **details)
+    return Survey.from_answers(answers, survey, source, **details)
+
+
+def _by_quarter(
+    raw: RawPanel,
+    file: str,
+    names: list[str],
+    panel: PanelSettings,
+    data: DataSettings,
+    fred: Path,
+    notes: list[str],
+    warnings: list[str],
+) -> dict[str, list[Column]]:
+    survey, columns = parse_quarter(data.survey), {}
+    for name in names:
+        block = _forecasts(raw, name, survey, panel.last_horizon)
+        if name in VARIABLES:
+            warnings += odd_size(file, name, block, _needed(panel, name))
+        if name == "inflation" and panel.inflation == "since_anchor" and panel.units != "gaps":
+            _check_growth(raw, name, block)
+            block = _since_anchor(block, data, fred, notes, warnings)
+        if panel.units != "gaps":
+            block = _to_gaps(raw, name, block, panel, data, fred, notes)
+        weights = raw.weights.get(name, {})
+        columns[name] = [
+            Column(label(survey + n), Window.mean(n, n), values, weights.get(survey + n))
+            for n, values in enumerate(block.T)
+        ]
+        _check(columns[name], raw.place, name)
+    return columns
+
+
+def _by_window(
+    raw: RawPanel,
+    file: str,
+    names: list[str],
+    panel: PanelSettings,
+    data: DataSettings,
+    fred: Path,
+    notes: list[str],
+    warnings: list[str],
+) -> dict[str, list[Column]]:
+    windows, columns = PanelWindows(raw, panel, data, fred), {}
+    for name in names:
+        given = [*raw.answers.get(name, {}).values(), *raw.labelled.get(name, {}).values()]
+        if name in VARIABLES:
+            warnings += odd_size(file, name, np.column_stack(given), _needed(panel, name))
+        if own := windows.columns(name):
+            _check(own, raw.place, name)
+            columns[name] = own
+    if not columns:
+        raise InputError(f"{raw.place}: holds no forecast from the survey {data.survey} on.")
+    notes += [
+        "The forecasts are targets over windows, net of the known past, and any rate is in "
+        "percent a quarter.",
+        *windows.notes,
+    ]
+    return columns
+
+
+def _needed_for(panel: PanelSettings, name: str, question: Question) -> Needed | None:
+    """The unit of an answer about a window, where it is not that of a quarter's."""
+    change = is_change(panel, name, question)
+    if panel.units != "gaps":
+        return "year_on_year" if change else None
+    if question.is_target:
+        return as_sum(name, sum(question.window.weights) if question.window else 4 if change else 1)
+    return None
 
 
 def _needed(panel: PanelSettings, name: str) -> Needed:
@@ -142,25 +209,19 @@ def _to_gaps(
     fred: Path,
     notes: list[str],
 ) -> np.ndarray:
-    def unset(key: str) -> InputError:
-        return InputError(
-            f"{raw.place}: its {name} forecasts need '{key}', in percent a year, under the "
-            "country's data (or panel.units: gaps, if they are gaps already)."
-        )
-
     if name == "rate":
         if data.floor is None:
-            raise unset("floor")
+            raise unset(raw, name, "floor")
         return block - data.floor
     if name == "inflation":
         if data.long_run_inflation == "survey":
-            raise unset("long_run_inflation")
+            raise unset(raw, name, "long_run_inflation")
         _check_growth(raw, name, block)
         return inflation_gap(block, data.long_run_inflation, panel.inflation)
     if name not in ACTIVITIES:
         return block
     if data.trend == "survey":
-        raise unset("trend")
+        raise unset(raw, name, "trend")
     survey = parse_quarter(data.survey)
     anchor = data.anchor_for(survey)
     if panel.units == "levels":
@@ -202,14 +263,16 @@ def _check_growth(raw: RawPanel, name: str, block: np.ndarray) -> None:
         )
 
 
-def _check(block: np.ndarray, place: str, survey: int, *, percent: bool) -> None:
-    for horizon, column in enumerate(block.T):
-        given, when = column[~np.isnan(column)], label(survey + horizon)
+def _check(columns: list[Column], place: str, name: str) -> None:
+    for when, window, values, _ in columns:
+        given = values[~np.isnan(values)]
         if given.size < MIN_FORECASTERS:
-            cure = f" Set panel.last_horizon: {horizon - 1} to stop before it." if horizon else ""
+            cure = f" Set panel.last_horizon: {window.last - 1} to stop before it."
             raise InputError(
-                f"{place} has too few forecasters for {when}: {given.size}, and percentiles need "
-                f"{MIN_FORECASTERS}.{cure}"
+                f"{place}: {name} has too few forecasters for {when}: {given.size}, and "
+                f"percentiles need {MIN_FORECASTERS}.{cure if window.last else ''}"
             )
-        if percent and abs(middle := np.median(given)) > MAX_GAP * 0.9:
-            raise InputError(f"{place} has a gap of {middle:.4g}% in {when}. Check panel.units.")
+        if name in VARIABLES and abs(middle := np.median(given)) > MAX_GAP * 0.9:
+            raise InputError(
+                f"{place}: {name} has a gap of {middle:.4g}% in {when}. Check panel.units."
+            )

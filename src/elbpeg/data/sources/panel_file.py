@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from elbpeg.data.formats.stated_units import without_brackets
 from elbpeg.data.formats.tables import Table, plain_name, read_table
 from elbpeg.data.sources.aggregates import extremes, marked, named_aggregates, suspects
 from elbpeg.data.sources.panel_weights import row_weights
-from elbpeg.data.windows import MAX_HORIZON
+from elbpeg.data.targets import filled, has_window_column, period_of, weights_of
+from elbpeg.data.windows import MAX_HORIZON, Period, Window, year_or_month
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 
@@ -36,15 +38,33 @@ _SPELLINGS = {
 }
 
 
-Cells = dict[tuple[str, int], dict[str, float]]
-"""For each variable and quarter, a number for each forecaster who answers."""
+class Question(NamedTuple):
+    """What an answer is about, where that is more than a quarter: a period, or a given window.
+
+    `is_target` says that it is named in the column `target`, or has weights.
+    """
+
+    label: str
+    period: Period | None
+    is_target: bool = False
+    window: Window | None = None
+
+    @property
+    def is_quarter(self) -> bool:
+        return self.period is not None and self.label == label(self.period.last)
+
+
+When = int | Question
+Cells = dict[tuple[str, When], dict[str, float]]
+"""For each variable and quarter or question, a number for each forecaster who answers."""
 
 
 @dataclass(frozen=True)
 class RawPanel:
     """Answers in percent: for each variable and quarter, one entry a forecaster, NaN if none.
 
-    `weights` has the same entries, or none if all forecasters count equally.
+    `weights` has the same entries, or none if all forecasters count equally. `labelled` and
+    `labelled_weights` hold those about years, months and other windows.
     """
 
     place: str
@@ -53,6 +73,8 @@ class RawPanel:
     weights: dict[str, dict[int, np.ndarray]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    labelled: dict[str, dict[Question, np.ndarray]] = field(default_factory=dict)
+    labelled_weights: dict[str, dict[Question, np.ndarray]] = field(default_factory=dict)
 
 
 def panel_table(path: PathLike, place: str | None = None) -> Table:
@@ -66,15 +88,17 @@ def read_panel(
     survey: int,
     other_variables: Sequence[str] = (),
     needed: Callable[[str], Needed] = lambda _: "rate",
+    needed_for: Callable[[str, Question], Needed | None] = lambda *_: None,
 ) -> RawPanel:
     """Read the answers of one round. Neither the layout nor the order of rows affects them.
 
     `needed` gives the unit in which to return a variable: by default, percent a year.
+    `needed_for` gives that of an answer to a question, if it is another.
     """
     table, aggregates = _without_aggregates(panel_table(path))
     table = _one_round(table, survey)
     converter = Converter(table, needed)
-    given, rows, columns = _answers(table, converter, survey, other_variables)
+    given, rows, columns = _answers(table, converter, survey, other_variables, needed_for)
     author = {number: who for cell in rows.values() for who, number in cell.items()}
     names = list(dict.fromkeys(author[number] for number in sorted(author)))
     if len(names) * len(given) > MAX_CELLS:
@@ -106,8 +130,10 @@ def read_panel(
         for key, cell in rows.items():
             weighted[key] = {who: weights[row] for who, row in cell.items() if weights.get(row)}
             given[key] = {who: given[key][who] for who in weighted[key]}
-    arrays = _arrays(given, ids), _arrays(weighted, ids)
-    return RawPanel(table.place, ids, *arrays, tuple(notes), (*converter.warnings, *warnings))
+    by_quarter = _arrays(given, ids, int), _arrays(weighted, ids, int)
+    labelled = _arrays(given, ids, Question), _arrays(weighted, ids, Question)
+    said = tuple(notes), (*converter.warnings, *warnings)
+    return RawPanel(table.place, ids, *by_quarter, *said, *labelled)
 
 
 def _without_aggregates(table: Table) -> tuple[Table, set[str]]:
@@ -133,25 +159,36 @@ def _marked_beside(table: Table, labels: list[str], answers: set[str]) -> set[st
 
 
 def _answers(
-    table: Table, converter: Converter, survey: int, other_variables: Sequence[str]
-) -> tuple[Cells, dict[tuple[str, int], dict[str, int]], set[str]]:
+    table: Table,
+    converter: Converter,
+    survey: int,
+    other_variables: Sequence[str],
+    needed_for: Callable[[str, Question], Needed | None],
+) -> tuple[Cells, dict[tuple[str, When], dict[str, int]], set[str]]:
     """The answers, the number of the row that holds each, and the columns that hold any."""
     known = _SPELLINGS | {plain_name(name): name for name in (*VARIABLES, *other_variables)}
     given: Cells = {}
-    rows: dict[tuple[str, int], dict[str, int]] = {}
+    rows: dict[tuple[str, When], dict[str, int]] = {}
     columns = set()
-    for row, quarter, column in _cells(table):
+    for row, when, column in _cells(table):
         if math.isnan(value := table.number(row, column)):
             continue
         who, (name, unit) = table.text(row, "forecaster"), variable_of(table, row, known)
+        if isinstance(when, Question):
+            written, needed = when.label, needed_for(name, when)
+            quarter = when.period.last if when.period else survey
+            if when.window and name == "rate":  # refuses negative weights
+                weights_of(table, row, name)
+        else:
+            written, needed, quarter = label(when), None, when
         if abs(quarter - survey) > MAX_HORIZON:
             cause = f"is more than {MAX_HORIZON} quarters from the survey {label(survey)}"
-            raise table.error(row, f"{label(quarter)} {cause}")
-        cell = given.setdefault((name, quarter), {})
+            raise table.error(row, f"{written} {cause}")
+        cell = given.setdefault((name, when), {})
         if who in cell:
-            raise table.error(row, f"forecaster {who} gives {name} for {label(quarter)} twice")
-        cell[who] = converter.conversion(row, column, name, unit)(value)
-        rows.setdefault((name, quarter), {})[who] = row[0]
+            raise table.error(row, f"forecaster {who} gives {name} for {written} twice")
+        cell[who] = converter.conversion(row, column, name, unit, needed)(value)
+        rows.setdefault((name, when), {})[who] = row[0]
         columns.add(column)
     if not given:
         raise InputError(f"{table.place}: holds no answers. Fill in its values.")
@@ -168,11 +205,13 @@ def _split_names(place: str, names: list[str], values: np.ndarray) -> list[str]:
     return []
 
 
-def _arrays(cells: Cells, ids: Sequence[str]) -> dict[str, dict[int, np.ndarray]]:
-    arrays: dict[str, dict[int, np.ndarray]] = {}
-    for (name, quarter), cell in sorted(cells.items()):
+def _arrays(cells: Cells, ids: Sequence[str], kind: type) -> dict[str, dict[Any, np.ndarray]]:
+    """Those of quarters, in their order, or those of questions."""
+    arrays: dict[str, dict[Any, np.ndarray]] = {}
+    own = [(key, cell) for key, cell in cells.items() if isinstance(key[1], kind)]
+    for (name, when), cell in sorted(own) if kind is int else own:
         if not np.isnan(column := np.array([cell.get(who, math.nan) for who in ids])).all():
-            arrays.setdefault(name, {})[quarter] = column
+            arrays.setdefault(name, {})[when] = column
     return arrays
 
 
@@ -187,18 +226,27 @@ def _one_round(table: Table, survey: int) -> Table:
     return replace(table, rows=rows)
 
 
-def _cells(table: Table) -> Iterator[tuple[Row, int, str]]:
-    """The row, quarter and column of every cell that can hold an answer."""
-    if "quarter" in table.columns or "value" in table.columns:
-        table.require("quarter", "value")
+def _cells(table: Table) -> Iterator[tuple[Row, When, str]]:
+    """The row, quarter or question, and column of every cell that can hold an answer."""
+    windows = has_window_column(table)
+    if "quarter" in table.columns or "value" in table.columns or windows:
+        if not windows and "target" not in table.columns:
+            table.require("quarter")
+        table.require("value")
+        if windows or "target" in table.columns or _names_years(table):
+            yield from ((row, _when(table, row, windows), "value") for row in table.rows)
+            return
         for row, quarter in zip(table.rows, table.periods("quarter"), strict=True):
             yield row, quarter, "value"
         return
     headings = [without_brackets(x) if isinstance(x, str) else x for x in table.header[1]]
-    order, quarters = date_order(headings), {}
+    order, quarters = date_order(headings), dict[str, When]()
     for column, index in table.columns.items():
         try:
-            quarters[column] = parse_quarter(headings[index], order)
+            if period := year_or_month(headings[index]):
+                quarters[column] = Question(period.label, period)
+            else:
+                quarters[column] = parse_quarter(headings[index], order)
         except ValueError as error:
             if any(character.isdigit() for character in column):  # else a column of remarks
                 raise table.error(table.header, str(error)) from None
@@ -206,5 +254,23 @@ def _cells(table: Table) -> Iterator[tuple[Row, int, str]]:
         cause = "the header needs the columns quarter and value, or one column a quarter"
         raise table.error(table.header, cause)
     for row in table.rows:
-        for column, quarter in quarters.items():
-            yield row, quarter, column
+        for column, when in quarters.items():
+            yield row, when, column
+
+
+def _names_years(table: Table) -> bool:
+    written = {str(cells[table.columns["quarter"]]) for _, cells in table.rows}
+    return any(map(year_or_month, written))
+
+
+def _when(table: Table, row: Row, windows: bool) -> When:
+    """In a long file: the row's weights, else its quarter, else its target."""
+    target, quarter = filled(table, row, "target"), filled(table, row, "quarter")
+    if windows and filled(table, row, "weights"):
+        window = weights_of(table, row)
+        return Question(target or quarter or str(window), None, True, window)
+    if not target and not quarter:
+        raise table.error(row, "needs a quarter, a target such as 2010, or weights")
+    period = period_of(table, row, "quarter" if quarter else "target")
+    question = Question(period.label, period, is_target=not quarter)
+    return period.last if quarter and question.is_quarter else question

@@ -6,6 +6,7 @@ from collections import defaultdict
 from pathlib import PurePath
 
 from elbpeg.data.formats.tables import Table
+from elbpeg.data.targets import has_window_column
 from elbpeg.errors import InputError
 
 _WEIGHT = re.compile(
@@ -14,7 +15,9 @@ _WEIGHT = re.compile(
 
 
 def weight_columns(table: Table) -> list[str]:
-    return [column for column in table.columns if _WEIGHT.search(column)]
+    """Without a column of windows, which weighs quarters."""
+    skipped = "weights" if has_window_column(table) else ""
+    return [column for column in table.columns if _WEIGHT.search(column) and column != skipped]
 
 
 def row_weights(table: Table) -> tuple[dict[int, float], list[str]]:

@@ -2,10 +2,16 @@
 
 from collections.abc import Sequence
 
-from elbpeg.data.expectations import VARIABLES, read_expectations
+import pandas as pd
+
+from elbpeg.data.catalog import FRED_FOLDER
+from elbpeg.data.expectations import VARIABLES, checked, summary_table
 from elbpeg.data.formats.quarters import label, parse_quarter
-from elbpeg.data.settings import Recipe, SummarySettings
-from elbpeg.data.survey import Baseline, Survey, year_of
+from elbpeg.data.history import History
+from elbpeg.data.settings import DataSettings, FredSettings, Recipe, SummarySettings
+from elbpeg.data.survey import Baseline, Survey, counted_note, survey_label, year_of
+from elbpeg.data.targets import over_windows, survey_quarter
+from elbpeg.data.windows import has_windows
 from elbpeg.errors import InputError
 
 
@@ -13,15 +19,16 @@ def read_summary(
     summary: SummarySettings, recipe: Recipe, other_variables: tuple[str, ...] = ()
 ) -> Survey:
     """Read the summary, or refuse if `recipe` asks for gaps that it does not hold."""
-    table = read_expectations(summary.file, (*VARIABLES, *other_variables))
+    table, history = _read(summary, recipe, (*VARIABLES, *other_variables))
     incomplete = table[table[["p10", "p90"]].isna().any(axis=1)]
     if len(incomplete):
-        name, horizon = incomplete.iloc[0][["variable", "horizon"]]
+        row = incomplete.iloc[0]
+        when = row["target"] if has_windows(table) else f"at horizon {row['horizon']}"
         raise InputError(
-            f"{summary.file}: {name} at horizon {horizon} lacks p10 or p90. "
+            f"{summary.file}: {row['variable']} {when} lacks p10 or p90. "
             "The bootstrap needs both in every row."
         )
-    dated = table["quarter"].iloc[0] or recipe.survey
+    dated = survey_label(table) or recipe.survey
     start = parse_quarter(dated) if dated else None
     anchor = summary.anchor
     if start is not None:
@@ -53,16 +60,36 @@ def read_summary(
         table = table[~table["variable"].isin(unused)].reset_index(drop=True)
 
     annual = {}
-    if (horizon := summary.annual_horizon) is not None:
+    if (horizon := summary.annual_horizon) is not None and not has_windows(table):
         names = table["variable"][table["horizon"] == horizon]
         if start is None or names.empty:
             raise InputError(f"{summary.file}: has no dated row at the annual_horizon {horizon}.")
         annual = {(name, horizon): year_of(start, horizon) for name in names}
+    count = summary.forecasters
+    note = f"Bands are approximate: {count} forecasters simulated from percentiles."
+    if "forecasters" in table:
+        count, note = int(table["forecasters"].max()), counted_note(table)
     return Survey(
         table,
         "published summary" if summary.published else "user summary",
-        summary.forecasters,
-        (f"Bands are approximate: {summary.forecasters} forecasters simulated from percentiles.",),
+        count,
+        (note, *(history.notes if history else ())),
         annual,
         Baseline(anchor, None, summary.trend, summary.long_run_inflation, summary.floor),
     )
+
+
+def _read(
+    summary: SummarySettings, recipe: Recipe, variables: Sequence[str]
+) -> tuple[pd.DataFrame, History | None]:
+    """The table, and the outcomes that serve any window that reaches back before the survey."""
+    given = summary_table(summary.file)
+    asked = parse_quarter(recipe.survey) if recipe.survey else None
+    if not over_windows(given) or (survey := survey_quarter(given, asked)) is None:
+        return checked(given, variables), None
+    anchor = parse_quarter(summary.anchor) if summary.anchor else survey - 2
+    series = recipe.fred if isinstance(recipe, DataSettings) else FredSettings()
+    history = History(
+        survey, anchor, summary.trend, summary.long_run_inflation, series, FRED_FOLDER
+    )
+    return checked(given, variables, survey, history.past), history

@@ -4,7 +4,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from elbpeg.reporting.figures import style
+from elbpeg.reporting import words
+from elbpeg.reporting.figures import style, targets
 from elbpeg.reporting.figures.diagram import NO_DIAGRAM, draw_diagram
 from elbpeg.reporting.results import Fit
 
@@ -13,7 +14,8 @@ def draw(fit: Fit, label: str) -> Figure:
     paths, forecasts = fit.table("paths"), fit.forecasts
     wanted = dict.fromkeys([*forecasts["variable"], "rate"])
     names = [name for name in wanted if name in set(paths["variable"])]
-    rows = -(-len(names) // 3)
+    lines, windows = -(-len(names) // 3), "target" in forecasts
+    rows = lines * (1 + windows)
     diagram = fit.outcomes["diagram"]
     heights = [2.6] * bool(diagram) + [2.2 * rows, 0.4]
     figure = style.new_figure(
@@ -30,21 +32,46 @@ def draw(fit: Fit, label: str) -> Figure:
     for index, (ax, name) in enumerate(zip(axes, names, strict=True), len(top)):
         style.panel_title(ax, index, style.TITLES.get(name, name))
         path = paths[(paths["variable"] == name) & (paths["horizon"] <= last)]
-        _panel(ax, forecasts[forecasts["variable"] == name], path, fit.outcomes["band"])
-    style.legend_row(key.subplots(), axes, 4 if fit.forecasts["weight"].all() else 3)
-    spell = f"Duration {fit.estimate['duration']}, {fit.estimate['exit']} exit."
+        if not windows:
+            _forecasts(ax, forecasts[forecasts["variable"] == name])
+        _path(ax, path, fit.outcomes["band"])
+    if windows:
+        columns = min(len(names), 3)
+        below = [
+            bottom.add_subplot(rows, columns, lines * columns + i + 1) for i in range(len(names))
+        ]
+        for index, (ax, name) in enumerate(zip(below, names, strict=True), len(top) + len(names)):
+            style.panel_title(ax, index, targets.title(name))
+            _targets(ax, fit, name)
+        axes = below + axes
+    style.legend_row(key.subplots(), axes, 4 if forecasts["weight"].all() and not windows else 3)
+    spell = f"Duration {words.duration(fit.estimate)}, {fit.estimate['exit']} exit."
     style.footer(
         figure, [spell, *style.provenance(fit), _units(fit), *[NO_DIAGRAM] * (not diagram)]
     )
     return figure
 
 
-def _panel(ax: Axes, rows: pd.DataFrame, path: pd.DataFrame, band: str) -> None:
+def _targets(ax: Axes, fit: Fit, name: str) -> None:
+    table, band = fit.forecasts.copy(), fit.outcomes["band"]
+    table[["low", "high"]] = pd.DataFrame(fit.outcomes["fitted_bands"], dtype=float)
+    if (rows := table[table["variable"] == name]).empty:
+        ax.text(0.05, 0.95, "No forecasts", transform=ax.transAxes, va="top", color=style.GREY)
+        ax.set(xticks=[], yticks=[])
+        return
+    targets.forecasts(ax, rows)
+    targets.model(ax, rows, "Model's sum over the window", band and f"Band ({band})")
+
+
+def _forecasts(ax: Axes, rows: pd.DataFrame) -> None:
     style.forecasts(ax, rows)
     if rows.empty:
         ax.text(0.05, 0.95, "No forecasts", transform=ax.transAxes, va="top", color=style.GREY)
     if len(unused := rows[rows["weight"] == 0]):
         ax.plot(unused["horizon"], unused["median"], "ko", mfc="w", zorder=5, label="Not a target")
+
+
+def _path(ax: Axes, path: pd.DataFrame, band: str) -> None:
     ax.plot(path["horizon"], path["path"], color=style.BLUE, label="Model")
     if band:
         label = f"Band ({band})"
@@ -55,6 +82,8 @@ def _panel(ax: Axes, rows: pd.DataFrame, path: pd.DataFrame, band: str) -> None:
 
 
 def _units(fit: Fit) -> str:
+    if "target" in fit.forecasts:
+        return targets.NOTE
     if "rate" not in set(fit.forecasts["variable"]):
         return "The model's rate is in % a quarter."
     if fit.estimate["settings"]["consistent_units"]:

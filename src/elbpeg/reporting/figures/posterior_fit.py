@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from elbpeg.reporting.figures import style
+from elbpeg.reporting.figures import style, targets
 from elbpeg.reporting.figures.densities import no_answer, notes
 from elbpeg.reporting.results import Country
 
@@ -16,10 +16,15 @@ def draw(country: Country) -> Figure:
     groups = pd.DataFrame(found["fit"]).dropna(subset="fitted").groupby("variable", sort=False)
     columns = min(len(groups), 3)
     lines = -(-len(groups) // columns)
-    figure = style.new_figure(title, 1.1 + 2.1 * lines)
+    figure = style.new_figure(title, 1.1 + 2.1 * lines + 0.3 * ("target" in found["fit"][0]))
     grid = figure.add_gridspec(lines + 1, columns, height_ratios=[10] * lines + [1])
     for index, (name, rows) in enumerate(groups):
         ax = figure.add_subplot(grid[divmod(index, columns)])
+        if "target" in rows:
+            style.panel_title(ax, index, targets.title(name))
+            targets.forecasts(ax, rows)
+            targets.model(ax, rows, "Posterior median", "Its 90% band")
+            continue
         style.panel_title(ax, index, style.TITLES.get(name, name))
         style.forecasts(ax, rows)
         ax.plot(rows["horizon"], rows["fitted"], color=style.BLUE, label="Posterior median")
@@ -28,5 +33,5 @@ def draw(country: Country) -> Figure:
         ax.set_xlabel("Quarters after the survey")
     style.legend_row(figure.add_subplot(grid[-1, :]), [ax], 4)
     check = f"Posterior predictive p-value: {found['diagnostics']['fit_p_value']:.2g}."
-    style.footer(figure, [check, *notes(found)])
+    style.footer(figure, [check, *notes(found), targets.NOTE * ("target" in rows)])
     return figure

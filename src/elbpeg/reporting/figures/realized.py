@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from elbpeg.files import read_csv
-from elbpeg.reporting.figures import style
+from elbpeg.reporting.figures import style, targets
 from elbpeg.reporting.results import Country
 
 
@@ -11,13 +11,21 @@ def draw(country: Country) -> Figure:
     forecasts = read_csv(country.data_folder / "expectations.csv")
     outcomes = read_csv(country.data_folder / "realized.csv")
     names = [name for name in style.TITLES if name in set(forecasts["variable"])] or ["output"]
-    figure = style.new_figure(f"{country.label}: what was forecast, and what happened", 3.1)
+    if windows := "target" in forecasts:  # a year is a label, even if all labels are years
+        for table in (forecasts, outcomes):
+            table["target"] = [str(label) for label in table.get("target", [])]
+    figure = style.new_figure(
+        f"{country.label}: what was forecast, and what happened", 3.1 + 0.5 * windows
+    )
     grid = figure.add_gridspec(2, len(names), height_ratios=[10, 1])
     axes = [figure.add_subplot(grid[0, index]) for index in range(len(names))]
     for index, (ax, name) in enumerate(zip(axes, names, strict=True)):
-        style.panel_title(ax, index, style.TITLES[name])
-        style.forecasts(ax, forecasts[forecasts["variable"] == name])
-        if len(rows := outcomes[outcomes["variable"] == name]):
+        style.panel_title(ax, index, targets.title(name) if windows else style.TITLES[name])
+        own, rows = (table[table["variable"] == name] for table in (forecasts, outcomes))
+        (targets.forecasts if windows else style.forecasts)(ax, own)
+        if windows and len(rows):
+            targets.outcomes(ax, own, rows)
+        elif len(rows):
             ax.plot(
                 rows["horizon"],
                 rows["realized"],
@@ -28,12 +36,12 @@ def draw(country: Country) -> Figure:
             )
         else:
             ax.text(0.05, 0.95, "No outcome", transform=ax.transAxes, va="top", color=style.GREY)
-        ax.set_xlabel("Quarters after the survey")
+        ax.set_xlabel("" if windows else "Quarters after the survey")
     style.legend_row(figure.add_subplot(grid[1, :]), axes, 3)
     measure = "Outcomes: FRED, as since revised, measured from the same anchor and trend."
     said = [f"Forecasts: {country.survey['source']}.", measure]
     if "measure" in outcomes:  # stored results may lack it
         series = dict(zip(outcomes["variable"], outcomes["measure"], strict=True))
         said += [f"{name.capitalize()}: {words}." for name, words in series.items()]
-    style.footer(figure, said)
+    style.footer(figure, [*said, targets.NOTE * windows])
     return figure

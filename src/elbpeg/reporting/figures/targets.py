@@ -1,0 +1,55 @@
+"""Targets over windows. They overlap and differ in their units, so each stands by itself."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from elbpeg.reporting.figures import style
+
+NOTE = (
+    "Each target is a weighted sum of a gap from the survey quarter on, with the known past taken "
+    "out; the weights are in expectations.csv. Rates are in % a quarter."
+)
+TITLES = {
+    "consumption": "Consumption targets, %",
+    "output": "Output targets, %",
+    "inflation": "Inflation targets, %",
+    "rate": "Rate targets, % a quarter",
+}
+_BESIDE = 0.14
+_MOST_LABELS = 12
+
+
+def title(name: str) -> str:
+    return TITLES.get(name, f"Targets for {name}")
+
+
+def forecasts(ax: Axes, rows: pd.DataFrame) -> None:
+    """The spread and the median of each target, over its label."""
+    at = np.arange(len(rows))
+    low, high = (rows[name].astype(float) for name in ("p10", "p90"))
+    ax.bar(at, high - low, 0.75, low, color=style.SPREAD, label="Forecasts, p10 to p90", zorder=0)
+    ax.use_sticky_edges = False
+    ax.plot(at - _BESIDE, rows["median"], "ko", label="Median forecast", zorder=4)
+    if "weight" in rows and (unused := (rows["weight"] == 0).to_numpy()).any():
+        medians = rows["median"][unused]
+        ax.plot(at[unused] - _BESIDE, medians, "ko", mfc="w", zorder=5, label="Not a target")
+    step = 1 + len(rows) // _MOST_LABELS
+    labels = [str(label)[:14] for label in rows["target"]]
+    ax.set_xticks(at[::step], labels[::step], rotation=45, ha="right", rotation_mode="anchor")
+
+
+def model(ax: Axes, rows: pd.DataFrame, label: str, band: str) -> None:
+    """The model's sum over each window, with the band in `low` and `high` if that has a name."""
+    at = np.arange(len(rows)) + _BESIDE
+    ax.plot(at, rows["fitted"], "D", color=style.BLUE, ms=3.5, label=label, zorder=4)
+    if band:
+        ax.vlines(at, rows["low"], rows["high"], style.BAND, linewidth=5, label=band)
+
+
+def outcomes(ax: Axes, rows: pd.DataFrame, realized: pd.DataFrame) -> None:
+    """What each window's sum turned out to be."""
+    values = dict(zip(realized["target"], realized["realized"], strict=True))
+    heights = [values.get(label, np.nan) for label in rows["target"]]
+    at = np.arange(len(rows)) + _BESIDE
+    ax.plot(at, heights, "s", color=style.ORANGE, mfc="w", label="Outcome")
