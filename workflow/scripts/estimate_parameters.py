@@ -26,5 +26,5 @@ with logged(snakemake):
     )
     if estimate.model.notes:
         note(snakemake, " ".join([f"{estimate.model.name}:", *estimate.model.notes]))
-    if estimate.fragile:
+    if estimate.fragile or estimate.min_duration:
         note(snakemake, f"{'/'.join(snakemake.wildcards)}: {estimate.describe()}")

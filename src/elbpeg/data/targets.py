@@ -125,7 +125,7 @@ def _target(table: Table, row: Row, variable: str, survey: int | None) -> Target
     name, quarter = filled(table, row, "target"), filled(table, row, "quarter")
     if filled(table, row, "weights"):
         window = weights_of(table, row, variable)
-        return Target(name or quarter or str(window), window)
+        return Target(plain_label(name or quarter) or str(window), window)
     if name or quarter:
         period = period_of(table, row, "target" if name else "quarter")
         if survey is None:
@@ -149,6 +149,14 @@ def _target(table: Table, row: Row, variable: str, survey: int | None) -> Target
         raise table.error(row, f"horizon {horizon} is past the limit of {MAX_HORIZON}")
     name = f"horizon {horizon}" if survey is None else label(survey + horizon)
     return Target(name, Window.mean(horizon, horizon), is_gap=True)
+
+
+def plain_label(text: str) -> str:
+    """A period in its usual spelling, and any other name as it is."""
+    try:
+        return parse_period(text).label
+    except ValueError:
+        return text
 
 
 def weights_of(table: Table, row: Row, variable: str = "") -> Window:

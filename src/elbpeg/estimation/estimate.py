@@ -111,6 +111,8 @@ class Estimate:
         content = dict(more)
         for name, value in vars(self).items():
             content[name] = value
+            if name == "duration":
+                content["min_duration"] = self.min_duration
             if name == "output_multiplier":
                 content["fragile"] = self.fragile
         content |= {"model": self.model.name, "fit": self.fit.to_dict("records")}

@@ -1,7 +1,7 @@
 """The search over the spell's duration, where the forecasts give only a lower bound on it.
 
 A descent needs a fixed duration. So each case is searched at a few of them, and its best fit then
-moves to nearby durations for as long as that lowers Q.
+moves to nearby durations for as long as that lowers Q. All starts are tried where it ends.
 """
 
 from collections.abc import Callable
@@ -54,7 +54,7 @@ def search_spells(
         if near.any():
             found = at(near, problem.box.points(best.parameters)[:, None], found)
             walked |= near
-        elif wide and not started[every, own].all():
+        elif starts.shape[1] > 1 and not started[every, own].all():
             near[every, own] = ~started[every, own]
             found = at(near, starts, found)
             started |= near

@@ -16,7 +16,7 @@ from elbpeg.data.formats.stated_units import without_brackets
 from elbpeg.data.formats.tables import Table, plain_name, read_table
 from elbpeg.data.sources.aggregates import extremes, marked, named_aggregates, suspects
 from elbpeg.data.sources.panel_weights import row_weights
-from elbpeg.data.targets import filled, has_window_column, period_of, weights_of
+from elbpeg.data.targets import filled, has_window_column, period_of, plain_label, weights_of
 from elbpeg.data.windows import MAX_HORIZON, Period, Window, year_or_month
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
@@ -268,7 +268,7 @@ def _when(table: Table, row: Row, windows: bool) -> When:
     target, quarter = filled(table, row, "target"), filled(table, row, "quarter")
     if windows and filled(table, row, "weights"):
         window = weights_of(table, row)
-        return Question(target or quarter or str(window), None, True, window)
+        return Question(plain_label(target or quarter) or str(window), None, True, window)
     if not target and not quarter:
         raise table.error(row, "needs a quarter, a target such as 2010, or weights")
     period = period_of(table, row, "quarter" if quarter else "target")

@@ -7,21 +7,18 @@ from matplotlib.axes import Axes
 from elbpeg.reporting.figures import style
 
 NOTE = (
-    "Each target is a weighted sum of a gap from the survey quarter on, with the known past taken "
-    "out; the weights are in expectations.csv. Rates are in % a quarter."
+    "A label stands for a window: a weighted sum of the gap from the survey quarter on, as in "
+    "expectations.csv. The known past is taken out, so an early window is not a growth rate. "
+    "Rates are in % a quarter."
 )
-TITLES = {
-    "consumption": "Consumption targets, %",
-    "output": "Output targets, %",
-    "inflation": "Inflation targets, %",
-    "rate": "Rate targets, % a quarter",
-}
 _BESIDE = 0.14
 _MOST_LABELS = 12
 
 
 def title(name: str) -> str:
-    return TITLES.get(name, f"Targets for {name}")
+    if name not in style.TITLES:
+        return f"{name} by window"
+    return f"{name.capitalize()} by window, %"
 
 
 def forecasts(ax: Axes, rows: pd.DataFrame) -> None:
