@@ -246,3 +246,12 @@ def test_a_summarys_noise_follows_each_rows_count_and_the_windows_overlap():
     assert_allclose(draws.std(axis=0), np.sqrt(np.pi / 2 / table["forecasters"]), rtol=0.06)
     correlation = np.corrcoef(draws.T)[0]
     assert correlation[1] > 0.85 and abs(correlation[2]) < 0.1
+
+
+def test_a_year_may_take_the_place_of_a_quarter_beside_the_horizons():
+    rows = [("rate", 0, "2009Q1", 0), ("rate", 1, "2009Q2", 0.2), ("rate", 2, "2010", 0.8)]
+    table = check_expectations(
+        pd.DataFrame(rows, columns=["variable", "horizon", "quarter", "median"])
+    )
+    assert table["weights"].tolist() == ["0:1", "1:1", "4:0.25 5:0.25 6:0.25 7:0.25"]
+    assert table["median"].tolist() == [0, 0.05, 0.2]

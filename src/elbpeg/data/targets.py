@@ -48,7 +48,7 @@ def over_windows(table: Table) -> bool:
         weights, target, quarter, horizon = (
             filled(table, row, column) for column in ("weights", "target", "quarter", "horizon")
         )
-        if not horizon and year_or_month(quarter):
+        if year_or_month(quarter):
             return True
         if (weights or target) and not (quarter or horizon):
             return True
@@ -73,7 +73,7 @@ def survey_quarter(table: Table, given: int | None) -> int | None:
     start, quarters, ends = one_round(table), [], set()
     for row in table.rows:
         period = period_of(table, row, "quarter") if filled(table, row, "quarter") else None
-        if period and filled(table, row, "horizon"):
+        if period and not period.is_year and filled(table, row, "horizon"):
             horizon = table.integer(row, "horizon")
             start = period.last - horizon if start is None else start
             if period.last != start + horizon:
