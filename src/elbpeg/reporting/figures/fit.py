@@ -78,6 +78,7 @@ def _path(ax: Axes, path: pd.DataFrame, band: str) -> None:
         ax.fill_between(
             path["horizon"], path["low"], path["high"], color=style.BAND, lw=0, label=label
         )
+    ax.locator_params(axis="x", integer=True, nbins=7)
     ax.set_xlabel("Quarters after the survey")
 
 
