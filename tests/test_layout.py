@@ -14,11 +14,12 @@ BELOW = {
     "solver": {"_simd"},
     "analysis": {"solver", "language"},
     "data": set(),
+    "business_cycle": {"data"},
     "estimation": {"analysis", "solver", "language", "data", "_simd"},
     "inference": {"estimation", "analysis", "solver", "language", "data", "_simd"},
     "reporting": set(),
-    "pipeline": {"inference", "estimation", "analysis", "language", "data"},
-    "replication": {"pipeline", "reporting", "language", "data"},
+    "pipeline": {"inference", "estimation", "analysis", "language", "data", "business_cycle"},
+    "replication": {"pipeline", "reporting", "language", "data", "business_cycle"},
 }
 MODULES = {
     ".".join(path.relative_to(PACKAGE).with_suffix("").parts): path

@@ -1,0 +1,1 @@
+"""How expected and realised consumption respond to the main business cycle shock."""

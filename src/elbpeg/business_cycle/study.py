@@ -1,0 +1,62 @@
+"""From the three raw files to the shock and the responses."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.business_cycle.projections import LAST_HORIZON, LEVEL, responses
+from elbpeg.business_cycle.raw import FORECASTS, OUTCOMES
+from elbpeg.business_cycle.settings import MbcSettings, quarters
+from elbpeg.business_cycle.shock import main_shock
+from elbpeg.data.formats.quarters import label
+from elbpeg.data.sources.bcadata import is_pinned, read_bcadata
+from elbpeg.data.sources.fred import read_series
+from elbpeg.data.sources.spf_medians import median_levels
+
+SOURCE = f"Angeletos, Collard and Dellas (2020); SPF medians of {FORECASTS}; FRED's {OUTCOMES}"
+
+
+@dataclass(frozen=True)
+class Study:
+    """`record` describes the shock and the settings. `no_controls` is `responses` without lags."""
+
+    record: dict[str, Any]
+    shock: pd.DataFrame
+    responses: pd.DataFrame
+    no_controls: pd.DataFrame
+
+
+def study(var: Path, forecasts: Path, outcomes: Path, settings: MbcSettings) -> Study:
+    sample, crisis, lags = (
+        quarters(settings.sample),
+        quarters(settings.crisis),
+        settings.control_lags,
+    )
+    series = read_bcadata(var, quarters(settings.var_sample))
+    F = 100 * np.log(median_levels(forecasts, FORECASTS, range(sample.start, sample.stop + 1)))
+    span = range(sample.start - lags - 1, sample.stop + LAST_HORIZON)
+    c = pd.Series(100 * np.log(read_series(outcomes, OUTCOMES).levels(span)), index=span)
+
+    shock = main_shock(series, settings.var_lags, settings.cycle_quarters)
+    found, no_controls = (
+        responses(shock.values, c, F, sample=sample, crisis=crisis, lags=n).assign(source=SOURCE)
+        for n in (lags, 0)
+    )
+    changed = (
+        f"{var.name} is not the pinned file: its SHA-256 differs. It is used as it is, so the "
+        "shock may not be that of Angeletos, Collard and Dellas."
+    )
+    record = {
+        "source": SOURCE,
+        "settings": settings.model_dump(),
+        "level": LEVEL,
+        "variance_share": shock.variance_share,
+        "impact": shock.impact.to_dict(),
+        "peak": {"quarter": label(shock.values.idxmax()), "shock": shock.values.max()},
+        "warnings": [] if is_pinned(var) else [changed],
+    }
+    dated = pd.DataFrame({"quarter": shock.values.index.map(label), "shock": shock.values.array})
+    return Study(record, dated.assign(source=SOURCE), found, no_controls)
