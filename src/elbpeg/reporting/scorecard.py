@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from elbpeg.reporting import words
+from elbpeg.reporting import mbc, words
 from elbpeg.reporting.results import ACTIVITY, Country, Fit
 from elbpeg.reporting.words import band, band_details, number
 
@@ -18,6 +18,11 @@ TROUGH_QUARTERS = 2
 _NO_CROWDING = 1e-9
 _REVERSAL = "the smallest starred roots are complex, so there is no p^D and no limit"
 _VERDICTS = {True: "holds", False: "does not hold", None: "not defined"}
+_COLUMNS = "country specification claim statement verdict number evidence source"
+_READINGS = {
+    "hump": "Consumption expected for the next quarter falls more than current consumption",
+    "error": "Consumption expected for the next quarter falls more than its outcome",
+}
 
 
 class Finding(NamedTuple):
@@ -39,8 +44,21 @@ def scorecard(country: Country, paper: dict[str, Any]) -> pd.DataFrame:
             rows.append(
                 (country.name, fit.name, claim, statement, verdict, value, evidence, source)
             )
-    names = "country specification claim statement verdict number evidence source"
-    return pd.DataFrame(rows, columns=names.split())
+    return pd.DataFrame(rows, columns=_COLUMNS.split())
+
+
+def mbc_scorecard(found: mbc.Mbc) -> pd.DataFrame:
+    """The claim as a whole, and then both of its readings under each timing and sample."""
+    statement = "Expected consumption reacts more than realised consumption"
+    evidence = f"{found.tally}; the authors' own regression is unknown to us"
+    rows: list[tuple[Any, ...]] = [("all", "mbc", statement, found.verdict, None, evidence)]
+    for outcome, statement in _READINGS.items():
+        for case in mbc.CASES:
+            response = found.response(outcome, *case)
+            finding = (mbc.verdict(response), response["coefficient"], mbc.judged(response))
+            rows.append(("/".join(case), f"mbc_{outcome}", statement, *finding))
+    source = found.record["source"]
+    return pd.DataFrame([("mbc", *row, source) for row in rows], columns=_COLUMNS.split())
 
 
 def _claims(

@@ -1,0 +1,59 @@
+"""Expected and realised consumption after the main business cycle shock."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from elbpeg.reporting.figures import style
+from elbpeg.reporting.mbc import CAPTION, SAMPLES, TIMINGS, UNKNOWN, Mbc
+
+_PANELS = {"expected": "Consumption", "hump": "Hump", "error": "Forecast error"}
+_KEY = (
+    "The hump is expected consumption less realised consumption on impact; the paper's claim is a "
+    "negative hump in quarter 1. The forecast error is expected consumption less its later outcome."
+)
+_LINES: dict[str, dict[str, Any]] = {
+    "none": {"fmt": "D:", "color": "k", "label": "Realised"},
+    "next": {"fmt": "o-", "color": style.BLUE, "label": f"Expected in {TIMINGS['next']}"},
+    "same": {"fmt": "s--", "color": style.ORANGE, "label": f"Expected in {TIMINGS['same']}"},
+}
+_SHIFTS = {"none": 0, "next": -0.13, "same": 0.13}
+
+
+def draw(found: Mbc) -> Figure:
+    figure = style.new_figure(CAPTION, 6.0)
+    grid = figure.add_gridspec(len(SAMPLES) + 1, len(_PANELS), height_ratios=[10, 10, 1])
+    axes: list[Axes] = []
+    for row, (sample, name) in enumerate(SAMPLES.items()):
+        for column, (outcome, title) in enumerate(_PANELS.items()):
+            above = axes[column] if row else None
+            ax = figure.add_subplot(grid[row, column], sharey=above)
+            style.panel_title(ax, len(axes), title)
+            ax.axhline(0, color=style.GREY, linewidth=0.6)
+            if outcome == "expected":
+                _line(ax, found.path("realised", "none", sample), "none")
+            for timing in TIMINGS:
+                _line(ax, found.path(outcome, timing, sample), timing)
+            ax.set(xticks=range(6), xlim=(-0.4, 5.4))
+            ax.set_xlabel("Quarters after the shock" * bool(row))
+            ax.set_ylabel(f"{name}, %" * (not column))
+            axes.append(ax)
+    style.legend_row(figure.add_subplot(grid[-1, :]), axes, 3)
+    bars = f"Bars are {found.record['level']:.0%} intervals."
+    source = f"Data: {found.record['source']}."
+    style.footer(figure, [_KEY, found.headline(), UNKNOWN, found.method(), bars, source])
+    return figure
+
+
+def _line(ax: Axes, path: pd.DataFrame, timing: str) -> None:
+    response = path["coefficient"]
+    ax.errorbar(
+        path.index + _SHIFTS[timing],
+        response,
+        [response - path["low"], path["high"] - response],
+        elinewidth=0.7,
+        mfc="w" if timing == "same" else None,
+        **_LINES[timing],
+    )

@@ -1,0 +1,12 @@
+from elbpeg.files import write_csv, write_text
+from elbpeg.pipeline.job import Job, logged, note
+from elbpeg.reporting.mbc import UNKNOWN, Mbc
+from elbpeg.reporting.scorecard import mbc_scorecard
+
+snakemake: Job
+
+with logged(snakemake):
+    found = Mbc()
+    write_csv(snakemake.output.scorecard, mbc_scorecard(found))
+    write_text(snakemake.output.latex, found.latex())
+    note(snakemake, f"{found.headline()} {UNKNOWN}")
