@@ -17,6 +17,7 @@ from elbpeg.errors import DownloadError, InputError
 from elbpeg.files import read_csv, read_json, write_csv
 from elbpeg.pipeline.config import load_settings
 from elbpeg.replication.compare import compare
+from elbpeg.replication.verify import _obtain
 from loopback import PAGE, Loopback, cut_off, reply, status
 from mbc_inputs import REAL, write_synthetic
 
@@ -119,7 +120,7 @@ def test_the_default_build_without_the_files_with_them_and_with_a_broken_one(tmp
 
 def test_an_archive_credits_the_data_and_is_verified(server, tmp_path):
     configure(project := make_tiny_project(tmp_path / "a"), mbc={}, downloads=server.downloads)
-    run(project, "archive", *FETCH)
+    run(project, "archive", "mbc", *FETCH)
     shutil.unpack_archive(project / "results/archive/elbpeg-replication.zip", tmp_path)
     folder = tmp_path / "elbpeg-replication"
     readme = (folder / "README.md").read_text(encoding="utf-8")
@@ -140,6 +141,24 @@ def test_an_archive_credits_the_data_and_is_verified(server, tmp_path):
     write_csv(path, table)
     failed = compare(folder / "reference", folder).query("failed > 0")
     assert failed["quantity"].tolist() == ["standard_error"]
+
+
+def test_verify_fetches_no_medians_into_a_countrys_folder(server, tmp_path, monkeypatch):
+    monkeypatch.chdir(make_project(tmp_path, downloads=server.downloads))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    file = mbc_files(DownloadSettings(**server.downloads)).forecasts
+    _obtain([{"file": "data_raw/mbc/medianLevel.csv", "kind": file.kind, "name": file.name}], True)
+    assert file.path.is_file() and not (tmp_path / "data_raw/spf").exists()
+
+
+def test_a_download_build_has_the_stage_only_if_it_is_asked_for_or_begun(tmp_path):
+    with Loopback() as server:
+        configure(project := make_tiny_project(tmp_path), mbc={}, downloads=server.downloads)
+        assert not any("mbc" in path for path in planned(project, *FETCH))
+        series, *others = write_synthetic(project / "data_raw")
+        for path in others:
+            path.unlink()
+        assert series.is_file() and "results/mbc/responses.pdf" in planned(project, *FETCH)
 
 
 def test_a_country_may_be_called_mbc_only_without_the_entry(tmp_path, monkeypatch):

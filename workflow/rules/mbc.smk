@@ -2,9 +2,11 @@
 
 from elbpeg.pipeline import mbc as MBC
 
+SETTINGS.mbc.note_targets(sys.argv[1:])
+
 MBC_RECEIPT = "data_processed/raw_mbc.json"
 # Asked once a run, for the reason given at raw_stamp.
-MBC_STAMP = LAYOUT.mbc.request.stamp(MBC_RECEIPT)
+MBC_STAMP = cache(LAYOUT.mbc.request.stamp)
 
 
 localrules:
@@ -22,7 +24,7 @@ rule collect_mbc_files:
         CONDA
     params:
         request=LAYOUT.mbc.request,
-        stamp=MBC_STAMP,
+        stamp=lambda wildcards: MBC_STAMP(MBC_RECEIPT),
     script:
         "../scripts/collect_raw_files.py"
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from elbpeg.business_cycle.raw import MbcRequest
+from elbpeg.business_cycle.raw import MbcRequest, mbc_files
 from elbpeg.data.catalog import RawFile
 from elbpeg.pipeline.settings import Settings
 
@@ -49,7 +49,13 @@ class MbcLayout:
 
     @property
     def wanted(self) -> bool:
-        return bool(self.settings.mbc) and not self.obstacle()
+        """`source=download` fetches the VAR's series only when the stage is a target.
+
+        The other results then never depend on that provider.
+        """
+        if not self.settings.mbc or self.obstacle():
+            return False
+        return self.settings.mbc.is_target or mbc_files(self.settings.downloads).var.path.is_file()
 
     def results(self) -> list[str]:
         return self._made(*NUMBERS.values(), *TABLES.values(), *FIGURE.values())
