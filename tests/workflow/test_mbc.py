@@ -147,7 +147,7 @@ def test_verify_fetches_no_medians_into_a_countrys_folder(server, tmp_path, monk
     monkeypatch.chdir(make_project(tmp_path, downloads=server.downloads))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     file = mbc_files(DownloadSettings(**server.downloads)).forecasts
-    _obtain([{"file": "data_raw/mbc/medianLevel.csv", "kind": file.kind, "name": file.name}], True)
+    _obtain([{"file": "data_raw/mbc/medianLevel.xlsx", "kind": file.kind, "name": file.name}], True)
     assert file.path.is_file() and not (tmp_path / "data_raw/spf").exists()
 
 

@@ -1,7 +1,7 @@
 """The three raw files, where they lie and where they come from. No NumPy or pandas here."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,13 +25,10 @@ def mbc_files(downloads: DownloadSettings, spf_folders: Iterable[str] = ()) -> M
 
     A country turns to its individual answers as soon as its folder holds any file.
     """
-    series = locate(FOLDER, "original_bcadata", ".csv")
-    # A kind of its own, so that `verify` does not fetch a country's copy in its place.
-    own = replace(medians_file(FOLDER, FORECASTS, downloads), kind="mbc_medians")
-    copies = [own, *(medians_file(Path(x), FORECASTS, downloads) for x in spf_folders)]
+    copies = [medians_file(x, FORECASTS, downloads) for x in (FOLDER, *map(Path, spf_folders))]
     return MbcFiles(
-        RawFile(series, "bcadata", "bcadata", downloads.bcadata),
-        next((file for file in copies if file.path.is_file()), own),
+        RawFile(locate(FOLDER, "original_bcadata", ".csv"), "bcadata", "", downloads.bcadata),
+        next((file for file in copies if file.path.is_file()), copies[0]),
         fred_file(OUTCOMES, downloads),
     )
 
