@@ -185,6 +185,7 @@ def _parser() -> argparse.ArgumentParser:
         add = command(name, action, summary)
         add("expectations", metavar="EXPECTATIONS.csv", help="a table like that of 'gaps'")
         add("--duration", type=int, metavar="L", help="default: the leading zero rate forecasts")
+        add("--min-duration", type=int, metavar="L", help="a lower bound in place of --duration")
         add("--hold", type=_assignment, action="append", metavar="NAME=VALUE", help="repeatable")
         add("--exit", **exit)
         add("--seed", type=int, help="of all random numbers (default: 2009)")

@@ -11,13 +11,14 @@ import pandas as pd
 
 from elbpeg.analysis.multipliers import multipliers
 from elbpeg.analysis.solution import solve
+from elbpeg.data.windows import has_windows
 from elbpeg.errors import InconsistentDurationWarning, PoleError
 from elbpeg.estimation.estimate import global_search
 from elbpeg.estimation.fragility import fragility
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import PathLike, read_csv, write_json
-from elbpeg.inference.bands import Bands, band_label, percentile_band
+from elbpeg.inference.bands import band_label, percentile_band
 from elbpeg.inference.bootstrap import failed_draws, successful
 from elbpeg.inference.fitted import Fitted
 from elbpeg.inference.measured import low_coverage
@@ -47,12 +48,12 @@ def save_outcomes(
     `coverage` is the table of the build's own coverage study, if it has one.
     """
     folder, problem = Path(folder), fitted.problem
-    names, longest = list(problem.box.names), max(longest, problem.duration)
+    names, longest = list(problem.box.names), max(longest, fitted.duration)
     table = pd.DataFrame(columns=["draw", "status", "objective", "output_multiplier", *names])
     if shards:
         table = pd.concat(map(read_csv, shards), ignore_index=True)[:draws]
     good = successful(table)
-    bands = Bands(problem, fitted.values, good[names].to_numpy(float), level)
+    bands = fitted.bands(good, level)
     label = band_label(level, fitted.survey.approximate) if len(good) else ""
     low = low_coverage(problem, fitted.survey.forecasters, level, coverage) if len(good) else None
     parameters = bands.parameters(fitted.record, low).assign(band=label)
@@ -79,6 +80,10 @@ def save_outcomes(
         "diagram": _diagram(fitted),
         "without_hump": _refitted(fitted, without_hump) if without_hump else None,
     }
+    if has_windows(problem.table):
+        outcomes["fitted_bands"] = bands.fitted()[["low", "high"]].to_numpy()
+    if bands.spells:
+        outcomes["durations"] = bands.spells
     write_json(folder / "outcomes.json", outcomes)
     return outcomes
 
@@ -105,7 +110,7 @@ def _diagram(fitted: Fitted) -> dict[str, Any] | None:
         return None
     with warnings.catch_warnings():  # the estimate's diagnostics have said so
         warnings.simplefilter("ignore", InconsistentDurationWarning)
-        options: dict[str, Any] = {"exit": problem.exit, "duration": problem.duration}
+        options: dict[str, Any] = {"exit": problem.exit, "duration": fitted.duration}
         solution = solve(fitted.record["parameters"], model=problem.model, **options)
     found = {"price": diagram.price, "quantity": diagram.quantity, "size": SCENARIO_SIZE}
     found["scenario"] = problem.model.scenario

@@ -61,7 +61,7 @@ def held_inputs(
 
 def other_round(survey: Survey, paper_round: str | None) -> dict[str, str]:
     """Why the paper's claims do not apply, if these are not the forecasts of its round."""
-    own = survey.table["quarter"].fillna("").iloc[0]
+    own = survey.quarter
     if paper_round in (None, own):
         return {}
     these = f"are from {own}" if own else "name no quarter"

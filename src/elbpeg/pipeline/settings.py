@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from elbpeg.data.settings import DataSettings, DownloadSettings, Quarter, ShareSettings, Source
-from elbpeg.estimation.settings import Duration, Objective, SearchSettings
+from elbpeg.estimation.settings import Duration, Objective, SearchSettings, SpellSettings
 from elbpeg.inference.posterior.settings import Assumptions, PosteriorSettings
 from elbpeg.inference.scenarios.settings import ScenarioSettings
 from elbpeg.inference.settings import Bootstrap, Count, Draws
@@ -55,9 +55,8 @@ class Paper(Schema):
     best_duration: Duration | None = None
 
 
-class Country(Schema):
+class Country(SpellSettings):
     label: Text | None = None
-    duration: Duration | None = None
     duration_scan: tuple[Duration, Duration] | None = None
     data: DataSettings
     paper: Paper | None = None
@@ -144,8 +143,12 @@ class Settings(SearchSettings):
 
     def objective(self, country: str, name: str) -> Objective:
         entry = self.specifications[name].objective
-        duration = entry.duration or self.countries[country].duration
-        return entry.model_copy(update={"duration": duration})
+        return entry.model_copy(update=self._spell(country, entry))
+
+    def _spell(self, country: str, entry: SpellSettings) -> dict[str, int | None]:
+        """The entry's own duration or lower bound, else the country's."""
+        source = entry if entry.duration or entry.min_duration else self.countries[country]
+        return {"duration": source.duration, "min_duration": source.min_duration}
 
     def paper_round(self, country: str) -> str | None:
         paper = self.countries[country].paper
@@ -156,8 +159,7 @@ class Settings(SearchSettings):
         entry = self.posterior
         if entry is None or (entry.countries is not None and country not in entry.countries):
             return None
-        duration = entry.duration or self.countries[country].duration
-        return entry.assumptions.model_copy(update={"duration": duration})
+        return entry.assumptions.model_copy(update=self._spell(country, entry))
 
     def draws(self, name: str) -> int:
         entry = self.specifications[name]

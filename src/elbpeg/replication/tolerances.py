@@ -38,10 +38,18 @@ _SEARCHED = r"(draws|rises|_profile|_scan)\.csv"
 
 _POSTERIOR = r"/posterior\.json:"
 
-LATER_QUANTITIES = r"fragil|points_inside|coverage|caution"
+LATER_QUANTITIES = r"fragil|points_inside|coverage|caution|min_duration|^durations"
 """Stored results of format 1 need not have these, and are then compared without them."""
 
 RULES = (
+    # Under a lower bound, these are results of a search or of the sampler, and not settings.
+    Rule(
+        "The spells of draws, and the bands of windows",
+        r"(draws\.csv|_profile\.csv|posterior\.json):duration$|:(durations\.|fitted_bands)",
+        Beyond.COUNTED,
+        1e-4,
+        0.01,
+    ),
     Rule(
         "Forecasts, settings and counts",
         r"^data_processed/|:(fit\.(?!fitted|low|high|sd|standardised)|settings|bounds|seed|level|source|grid)"

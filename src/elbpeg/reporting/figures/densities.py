@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 
-from elbpeg.reporting import posterior
+from elbpeg.reporting import posterior, words
 from elbpeg.reporting.figures import style
 
 _LOOKS: list[dict[str, Any]] = [
@@ -51,7 +51,7 @@ def densities(ax: Axes, prior: pd.Series, drawn: pd.Series, *, may_log: bool = F
 
 
 def notes(found: dict[str, Any]) -> list[str]:
-    spell = f"Model {found['model']}, duration {found['duration']}, {found['exit']} exit."
+    spell = f"Model {found['model']}, duration {words.duration(found)}, {found['exit']} exit."
     return [posterior.OURS, spell, f"Forecasts: {found['source']}."]
 
 

@@ -52,7 +52,8 @@ def _intervals(ax: Axes, found: dict[str, Any]) -> None:
             ax.plot(row["median"], place, "o", color=color)
         ax.text(1.01, place, said, transform=ax.get_yaxis_transform(), va="center", fontsize=7.5)
     ax.set_yticks(range(len(rows)), list(rows))
-    ax.set(ylim=(len(rows) - 0.4, -0.6), xlabel="Output multiplier at the data's duration")
+    spell = "each draw's own" if found.get("min_duration") else "the data's"
+    ax.set(ylim=(len(rows) - 0.4, -0.6), xlabel=f"Output multiplier at {spell} duration")
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
 
