@@ -18,7 +18,7 @@ min_version("9.10")
 try:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DoubtfulInputWarning)
-        SETTINGS = load_settings(overrides=read_overrides(workflow))
+        SETTINGS = load_settings(overrides=read_overrides(workflow), arguments=sys.argv[1:])
 except ElbpegError as error:
     print(f"Error: {error}", file=sys.stderr)
     sys.exit(1)

@@ -110,6 +110,20 @@ countries:
       crowding: out
       stability: sink
       best_duration: 9
+  euro_area:
+    label: Euro area
+    optional: true # built once its files are there; see docs/how-to/euro-area.md
+    scorecard: false # the paper does not cover it
+    duration: null # read from the rate forecasts
+    data:
+      survey: 2009Q3
+      anchor: null # the last quarter before the slump: 2008Q3
+      trend: survey
+      long_run_inflation: survey
+      floor: null # the lowest refinancing rate until then: 1
+      ecb: data_raw/ecb
+      gdp: null # a file with your own vintage, in place of FRED's revised series
+      fred: {output: CLVMEURSCAB1GQEA19, prices: CP0000EZ19M086NEST}
 
 posterior: # ours, beside the paper's estimator; `posterior: null` leaves it out
   model: habits
@@ -160,12 +174,13 @@ coverage: # only for `snakemake coverage`
   shard: 25
 
 archive:
-  include_raw: false # true adds the SPF and FRED files; licensed panels never go in
+  include_raw: false # true adds the SPF, ECB and FRED files; licensed panels never go in
 
 consumption_share: {consumption: PCEC, government: GCE, year: 2008}
 
 downloads:
   philadelphia_fed: https://www.philadelphiafed.org/-/media/FRBP/Assets/Surveys-And-Data/
+  ecb: https://www.ecb.europa.eu/stats/prices/indic/forecast/shared/files/SPF_individual_forecasts.zip
   fred_api: https://api.stlouisfed.org/fred
   fred_csv: https://fred.stlouisfed.org/graph/fredgraph.csv
   timeout: 30

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from elbpeg.analysis.scenario import scenario as scenario
     from elbpeg.analysis.solution import Solution as Solution
     from elbpeg.analysis.solution import solve as solve
-    from elbpeg.data.sources.spf import gaps as gaps
+    from elbpeg.data.api import gaps as gaps
     from elbpeg.estimation.estimate import Estimate as Estimate
     from elbpeg.estimation.estimate import estimate as estimate
     from elbpeg.inference.api import BootstrapBands as BootstrapBands
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
-    "gaps": "data.sources.spf",
+    "gaps": "data.api",
     "Estimate": "estimation.estimate",
     "estimate": "estimation.estimate",
     "to_dynare": "analysis.dynare",

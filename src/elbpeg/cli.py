@@ -61,7 +61,8 @@ def _irf(named: str | None = None, **options: Any) -> None:
 
 def _gaps(**options: Any) -> None:
     survey = elbpeg.gaps(**options)
-    _say(" ".join([f"From the {survey.source}: {survey.forecasters} forecasters.", *survey.notes]))
+    said = [f"From the {survey.source}: {survey.forecasters} forecasters.", *survey.notes]
+    _say(("\n" if "ecb" in options else " ").join(said))
     _print_table(survey.table)
 
 
@@ -170,16 +171,20 @@ def _parser() -> argparse.ArgumentParser:
     add("--parameters", **parameters)
     add("--horizon", **horizon)
 
-    add = command("gaps", _gaps, "One SPF round's expected gaps, as CSV.", model=False)
-    add("--spf", required=True, metavar="DIR", help="the folder of SPF files")
-    add("--survey", metavar="QUARTER", help="the round (default: 2009Q1)")
-    add("--activity", choices=("consumption", "output"), help="default: consumption")
-    add("--anchor", metavar="QUARTER", help="where the gap is zero (default: two quarters back)")
-    add("--vintage", help="of the anchor: auto (default), first, survey, latest or a quarter")
+    add = command("gaps", _gaps, "One survey round's expected gaps, as CSV.", model=False)
+    add("--spf", metavar="DIR", help="the folder of US SPF files")
+    add("--ecb", metavar="DIR", help="or the ECB survey's zip, or a folder with it or its files")
+    add("--survey", metavar="QUARTER", help="the round (default with --spf: 2009Q1)")
+    add("--activity", choices=("consumption", "output"), help="default with --spf: consumption")
+    anchor = "two quarters back; with --ecb, the eve of a recent slump"
+    add("--anchor", metavar="QUARTER", help=f"where the gap is zero (default: {anchor})")
+    add("--vintage", help="with --spf: auto (default), first, survey, latest or a quarter")
+    add("--gdp", metavar="FILE", help="with --ecb: your own vintage of real GDP")
     add("--trend", help="survey (default), potential, or percent a year")
     add("--long-run-inflation", metavar="RATE", help="survey (default), or percent a year")
-    add("--floor", type=float, help="the rate up to which the bound binds (default: 0.5)")
-    add("--fred", metavar="DIR", help="the folder of FRED files (default: fred, beside --spf)")
+    floor = "0.5; with --ecb, the lowest refinancing rate until then, and at most 1"
+    add("--floor", type=float, help=f"the rate up to which the bound binds (default: {floor})")
+    add("--fred", metavar="DIR", help="the folder of FRED files (default: fred, beside the other)")
 
     def fitting(name: str, action: Any, summary: str) -> Callable[..., object]:
         add = command(name, action, summary)
@@ -221,7 +226,7 @@ def _parser() -> argparse.ArgumentParser:
     add = command("verify", _verify, "Rebuild an unpacked archive, and compare its results.", False)
     add("folder", nargs="?", help="default: the current one")
     add("--cores", type=int, help="default: all")
-    add("--download", action="store_true", help="fetch the SPF and FRED files that it leaves out")
+    add("--download", action="store_true", help="fetch the public files that it leaves out")
     return parser
 
 

@@ -31,14 +31,21 @@ def activity_gaps(
 
 
 def inflation_gaps(
-    prices: Series, quarters: Sequence[int], survey: int, long_run: float
+    prices: Series,
+    quarters: Sequence[int],
+    survey: int,
+    long_run: float,
+    span: int = SEASON_QUARTERS,
 ) -> np.ndarray:
-    """Percent a quarter above long-run inflation, less the season. NaN where a price is missing."""
+    """Percent a quarter above long-run inflation, less the season. NaN where a price is missing.
+
+    The season is that of the `span` quarters before the survey, which are whole years.
+    """
 
     def change(at: np.ndarray) -> np.ndarray:
         return 100 * np.log(prices.get(at) / prices.get(at - 1))
 
-    by_year = change(np.arange(survey - SEASON_QUARTERS, survey)).reshape(-1, 4)
+    by_year = change(np.arange(survey - span, survey)).reshape(-1, 4)
     season = by_year.mean(axis=0) - by_year.mean()
     at = np.array(quarters)
     return change(at) - season[(at - survey) % 4] - log_percent(long_run) / 4

@@ -114,7 +114,8 @@ class Build:
     def _closing(self, current: set[str], started: float) -> str:
         outdated = self._outdated(current)
         stored = stored_warnings(self.layout.with_warnings(), outdated)
-        lines = [f"Warning: {text}" for text in (*stored, *self.warnings())]
+        lines = [sentence for _, sentence in self.layout.settings.absent.values()]
+        lines += [f"Warning: {text}" for text in (*stored, *self.warnings())]
         lines += out_of_date(outdated)
         lines += ["No archive was made."] * (ARCHIVE in self.layout.failed)
         lines += [f"Error: {cause}" for cause in dict.fromkeys(self.layout.failed.values())]

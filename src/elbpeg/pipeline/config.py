@@ -20,6 +20,7 @@ from elbpeg.pipeline.nulls import (
     warn_of_blanks,
     warn_of_near_misses,
 )
+from elbpeg.pipeline.optional import without_absent
 from elbpeg.pipeline.settings import Settings
 from elbpeg.schema import suggest
 from elbpeg.yaml_text import parse_yaml
@@ -52,8 +53,11 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
 
 
 def load_settings(
-    path: PathLike = CONFIG, overrides: Mapping[str, Any] | Sequence[Layer] | None = None
+    path: PathLike = CONFIG,
+    overrides: Mapping[str, Any] | Sequence[Layer] | None = None,
+    arguments: Sequence[str] = (),
 ) -> Settings:
+    """Snakemake's `arguments` may ask for an optional country that would be left out."""
     layers = [Layer("--config", overrides)] if isinstance(overrides, Mapping) else overrides or []
     base = read_layer(path)
     content = dict(base.content)
@@ -82,8 +86,9 @@ def load_settings(
     _check_posterior(settings, countries, place)
     _check_scenarios(settings, place)
     _check_freed(settings, [base, *layers])
-    _check_size(settings, place)
     _warn_of_skipped(settings, place)
+    settings = without_absent(settings, arguments)
+    _check_size(settings, place)
     return settings
 
 
@@ -145,12 +150,12 @@ def _check_references(settings: Settings, countries: list[str], place: str) -> N
         if not settings.specifications_of(name):
             raise InputError(f"{where}: no specification applies to this country.")
         files = {"data.summary.file": country.data.summary.file if country.data.summary else None}
+        files["data.gdp"] = country.data.gdp
         if paper := country.paper:
             _check_name(paper.without_hump, estimated, f"{where}.paper.without_hump")
             files["paper.parameters"] = paper.parameters
-        panel = country.data.panel.path if country.data.panel else None
-        for key, path in {"data.spf": country.data.spf, "data.panel.path": panel}.items():
-            _check_path(path, f"{where}.{key}")
+        microdata = "data.panel.path" if country.data.panel else f"data.{country.data.kind}"
+        _check_path(country.data.place, f"{where}.{microdata}")
         for key, path in files.items():
             _check_file(path, f"{where}.{key}")
 

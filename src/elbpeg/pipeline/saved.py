@@ -64,6 +64,8 @@ def other_round(survey: Survey, paper_round: str | None) -> dict[str, str]:
     own = survey.quarter
     if paper_round in (None, own):
         return {}
+    if paper_round == "none":
+        return {"other_round": "The paper does not cover this economy."}
     these = f"are from {own}" if own else "name no quarter"
     said = f"The paper's claims are about the forecasts of {paper_round}, and these {these}."
     return {"other_round": said}

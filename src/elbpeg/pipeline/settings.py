@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 
 from elbpeg.data.settings import DataSettings, DownloadSettings, Quarter, ShareSettings, Source
 from elbpeg.estimation.settings import Duration, Objective, SearchSettings, SpellSettings
@@ -58,8 +58,10 @@ class Paper(Schema):
 class Country(SpellSettings):
     label: Text | None = None
     duration_scan: tuple[Duration, Duration] | None = None
+    optional: bool = False
     data: DataSettings
     paper: Paper | None = None
+    scorecard: bool = True
 
     @model_validator(mode="after")
     def _scan_rises(self) -> Self:
@@ -118,6 +120,19 @@ class Settings(SearchSettings):
     archive: Archive = Archive()
     consumption_share: ShareSettings = ShareSettings()
     downloads: DownloadSettings = DownloadSettings()
+    _absent: dict[str, tuple[Country, str]] = PrivateAttr(default_factory=dict)
+
+    @property
+    def absent(self) -> dict[str, tuple[Country, str]]:
+        """The optional countries that are left out, each with a sentence that says why."""
+        return self._absent
+
+    def without(self, sentences: dict[str, str]) -> Self:
+        """A copy in which the countries of `sentences` are absent."""
+        kept = {name: entry for name, entry in self.countries.items() if name not in sentences}
+        copy = self.model_copy(update={"countries": kept})
+        copy._absent = {name: (self.countries[name], why) for name, why in sentences.items()}
+        return copy
 
     @property
     def uses_share(self) -> bool:
@@ -151,8 +166,11 @@ class Settings(SearchSettings):
         return {"duration": source.duration, "min_duration": source.min_duration}
 
     def paper_round(self, country: str) -> str | None:
-        paper = self.countries[country].paper
-        return paper.survey if paper else None
+        """The round on which the paper's claims are scored: None for any, or else "none"."""
+        entry = self.countries[country]
+        if not entry.scorecard:
+            return "none"
+        return entry.paper.survey if entry.paper else None
 
     def assumptions(self, country: str) -> Assumptions | None:
         """Those of the country's posterior, if it gets one."""

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from openpyxl import Workbook
 
+from elbpeg.data.api import gaps
 from elbpeg.data.expectations import read_expectations
 from elbpeg.data.sources.panel_file import read_panel
-from elbpeg.data.sources.spf import gaps
 from elbpeg.errors import DoubtfulInputWarning
 
 CASES = Path(__file__).parents[1] / "cases"

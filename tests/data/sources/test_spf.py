@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from scipy.stats import linregress
 
+from elbpeg.data.api import gaps
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.settings import Recipe
-from elbpeg.data.sources.spf import gaps
 from elbpeg.data.sources.spf_revisions import choose_vintage
 from elbpeg.data.spell import Spell, data_spell
 from elbpeg.errors import InputError

@@ -9,9 +9,9 @@ import pytest
 from pytest import approx
 
 from elbpeg.cli import main
+from elbpeg.data.api import gaps
 from elbpeg.data.formats import sheets
 from elbpeg.data.formats.quarters import parse_quarter
-from elbpeg.data.sources.spf import gaps
 from elbpeg.data.sources.spf_revisions import revises_levels
 from elbpeg.errors import DoubtfulInputWarning, InputError
 from loopback import workbook

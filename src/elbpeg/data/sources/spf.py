@@ -12,10 +12,9 @@ from elbpeg.data.magnitudes import boom, odd_settings
 from elbpeg.data.settings import MIN_FORECASTERS, FredSettings, Recipe
 from elbpeg.data.sources.spf_anchor import anchor_level, last_peak
 from elbpeg.data.sources.spf_files import MEDIANS, hidden_answers, individual, locate_spf, median
-from elbpeg.data.survey import Baseline, Survey, digest, warn_of, year_of
+from elbpeg.data.survey import Baseline, Survey, digest, year_of
 from elbpeg.data.units import activity_gap, inflation_gap, trend_path
 from elbpeg.errors import InputError
-from elbpeg.files import PathLike
 
 FLOOR = 0.5
 US_SERIES = FredSettings(consumption="PCECC96", output="GDPC1", potential="GDPPOT")
@@ -24,52 +23,8 @@ _THIS_YEAR_IN_B = tuple(map(parse_quarter, ("1985Q1", "1986Q1", "1990Q1")))
 """These rounds asked by mistake about the past year and the present one, not about the next."""
 
 
-def gaps(
-    spf: PathLike,
-    survey: str = "2009Q1",
-    *,
-    activity: str = "consumption",
-    anchor: str | None = None,
-    vintage: str = "auto",
-    trend: float | str = "survey",
-    long_run_inflation: float | str = "survey",
-    floor: float = FLOOR,
-    fred: PathLike | None = None,
-) -> Survey:
-    """Expected gaps in one round, from the SPF files in the folder `spf`.
-
-    The defaults give the paper's figures. Rates and growth are in percent a year.
-
-    - `activity`: "consumption" or "output".
-    - `anchor`: the quarter in which the gap is zero; by default two before the survey.
-    - `vintage`: which release of the anchor's level to use: "first", "survey" (the survey's own), a
-      quarter, or "latest" (FRED's growth, chained to the survey's level). "auto" takes the first
-      unless levels were revised before the survey, and then the survey's own.
-    - `trend`: "survey" (median ten-year growth), "potential" (CBO's, from FRED) or a number.
-    - `long_run_inflation`: "survey" (median ten-year inflation) or a number.
-    - `floor`: the bill rate up to which the bound binds.
-    - `fred`: the folder of FRED files; by default `fred` beside `spf`.
-
-    The result's `warnings` are also issued, each as a `DoubtfulInputWarning`.
-    """
-    settings = {
-        "survey": survey,
-        "activity": activity,
-        "anchor": anchor,
-        "vintage": vintage,
-        "trend": trend,
-        "long_run_inflation": long_run_inflation,
-        "floor": floor,
-    }
-    folder = Path(spf)
-    beside = folder.resolve().parent / "fred"
-    found = spf_survey(folder, Recipe.check(settings, "gaps"), Path(fred or beside), US_SERIES)
-    warn_of(found.warnings)
-    return found
-
-
 def spf_survey(folder: Path, recipe: Recipe, fred: Path, series: FredSettings) -> Survey:
-    """`gaps`, for settings that are validated already."""
+    """One round's gaps, from the SPF files in `folder` and the `series` in the folder `fred`."""
     survey, activity = parse_quarter(recipe.survey), recipe.activity or "consumption"
     variable = SPF_NAMES[activity][0]
     # Column B is next calendar year, which lies past the five quarters only in a first quarter.
