@@ -55,6 +55,11 @@ if SETTINGS.scenarios:
     include: "workflow/rules/scenarios.smk"
 
 
+if SETTINGS.mbc:
+
+    include: "workflow/rules/mbc.smk"
+
+
 rule all:
     default_target: True
     input:

@@ -152,6 +152,14 @@ scenarios: # run on each posterior's draws, under both exits; `scenarios: null` 
     label: Four more quarters at the bound
     guidance: 4
 
+mbc: # the main business cycle shock; built where its files are present; `mbc: null` leaves it out
+  var_sample: [1955Q1, 2017Q1]
+  var_lags: 2
+  cycle_quarters: [6, 32]
+  sample: [1981Q3, 2017Q1] # of the projections
+  crisis: [2008Q3, 2009Q2] # the second sample leaves these quarters out
+  control_lags: 2
+
 bootstrap:
   draws: 1000
   starts: 20 # of the search in every draw
@@ -183,5 +191,6 @@ downloads:
   ecb: https://www.ecb.europa.eu/stats/prices/indic/forecast/shared/files/SPF_individual_forecasts.zip
   fred_api: https://api.stlouisfed.org/fred
   fred_csv: https://fred.stlouisfed.org/graph/fredgraph.csv
+  bcadata: https://raw.githubusercontent.com/VFCI/bcadata/3cf61c17596ad2e884bb6d636d3b46075710cc57/data-raw/original_bcadata.csv
   timeout: 30
   attempts: 4

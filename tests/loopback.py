@@ -124,6 +124,7 @@ class Loopback(ThreadingHTTPServer):
             "ecb": f"{self.address}{ECB_ZIP}",
             "fred_api": f"{self.address}/fred",
             "fred_csv": f"{self.address}/graph/fredgraph.csv",
+            "bcadata": f"{self.address}/mbc/original_bcadata.csv",
             "backoff": 0,
         }
 
@@ -142,6 +143,8 @@ class Loopback(ThreadingHTTPServer):
         for path in (folder / "fred").glob("*.csv"):
             self.series[path.stem] = path.read_bytes()
         self.files[ECB_ZIP] = zipped({x.name: x.read_bytes() for x in folder.glob("ecb/*.csv")})
+        for path in (folder / "mbc").glob("*.csv"):
+            self.files[f"/mbc/{path.name}"] = path.read_bytes()
         for path in (folder / "spf").iterdir():
             body = path.read_bytes()
             if path.suffix == ".csv":

@@ -29,7 +29,8 @@ rule write_tables:
 rule join_tables:
     input:
         summary=expand(rules.write_tables.output.summary, country=SETTINGS.countries),
-        scorecard=expand(rules.write_tables.output.scorecard, country=SETTINGS.countries),
+        scorecard=lambda w: expand(rules.write_tables.output.scorecard, country=SETTINGS.countries)
+        + LAYOUT.mbc.scorecard(),
     output:
         summary="results/summary.csv",
         scorecard="results/scorecard.csv",
@@ -57,6 +58,7 @@ rule write_report:
         with_warnings=lambda w: LAYOUT.with_warnings(),
         warnings=lambda w: run_warnings(),
         uses_fred=lambda w: LAYOUT.uses_fred(),
+        mbc=lambda w: LAYOUT.mbc.description(),
         templates=files_hash(sorted((PACKAGE / "reporting" / "templates").glob("*.html"))),
     script:
         "../scripts/write_report.py"

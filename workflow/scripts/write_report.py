@@ -2,6 +2,7 @@ from elbpeg.data.sources.fred import FRED_NOTICE
 from elbpeg.files import write_text
 from elbpeg.pipeline.job import Job, logged, note
 from elbpeg.pipeline.notices import stored_warnings
+from elbpeg.reporting.mbc import Mbc
 from elbpeg.reporting.posterior import headline
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import Country
@@ -13,9 +14,9 @@ with logged(snakemake):
     params = snakemake.params
     countries = [Country(**country) for country in params.countries]
     warnings = [*stored_warnings(params.with_warnings), *params.warnings]
-    page = report(
-        countries, params.figures, params.labels, warnings, [FRED_NOTICE] * params.uses_fred
-    )
+    mbc = Mbc(**params.mbc) if params.mbc else None
+    notices = [FRED_NOTICE] * params.uses_fred
+    page = report(countries, params.figures, params.labels, warnings, notices, mbc=mbc)
     write_text(snakemake.output.report, page)
     for country in countries:
         if found := country.confidence:
@@ -25,4 +26,6 @@ with logged(snakemake):
     for country in countries:
         if country.posterior:
             note(snakemake, f"{country.label}: {headline(country)}")
+    if mbc and not (mbc.estimated or mbc.failure):
+        note(snakemake, mbc.headline())
     note(snakemake, f"Open {snakemake.output.report}.")

@@ -27,7 +27,9 @@ class RawFile:
     """A raw file, whether or not it is there yet. `name` is its variable, series or round."""
 
     path: Path
-    kind: Literal["summary", "individual", "medians", "vintages", "fred", "panel", "ecb", "gdp"]
+    kind: Literal[
+        "summary", "individual", "medians", "vintages", "fred", "panel", "ecb", "gdp", "bcadata"
+    ]
     name: str = ""
     address: str | None = None
     shareable: bool = False
@@ -97,6 +99,11 @@ def share_files(share: ShareSettings, downloads: DownloadSettings) -> list[RawFi
 def fred_file(series: str, downloads: DownloadSettings) -> RawFile:
     address = f"{downloads.fred_csv}?id={series}"
     return RawFile(locate_series(FRED_FOLDER, series), "fred", series, address)
+
+
+def medians_file(folder: Path, variable: str, downloads: DownloadSettings) -> RawFile:
+    address = f"{downloads.philadelphia_fed.rstrip('/')}/{_SURVEY}/historical-data/{MEDIANS}.xlsx"
+    return RawFile(locate_spf(folder, MEDIANS), "medians", variable, address)
 
 
 def microdata(data: DataSettings) -> list[Path]:

@@ -192,6 +192,10 @@ class DownloadSettings(Schema):
     )
     fred_api: Address = "https://api.stlouisfed.org/fred"
     fred_csv: Address = "https://fred.stlouisfed.org/graph/fredgraph.csv"
+    bcadata: Address = (
+        "https://raw.githubusercontent.com/VFCI/bcadata/3cf61c17596ad2e884bb6d636d3b46075710cc57"
+        "/data-raw/original_bcadata.csv"
+    )
     timeout: float = Field(default=30, gt=0, le=3600)
     deadline: float = Field(default=300, gt=0, le=86_400)
     attempts: int = Field(default=4, ge=1, le=20)

@@ -31,15 +31,17 @@ def unused_files(
     others: Iterable[PathLike] = (),
     *,
     summary_only: bool = False,
+    more: Iterable[RawFile] = (),
 ) -> list[str]:
     """A sentence for each file under data_raw/ that nothing reads, or each group with one reason.
 
     `others` are further files that are in use, such as parameter and model files. `summary_only`
-    stands for source=published.
+    stands for source=published. `more` are raw files that belong to no country.
     """
     countries = list(countries)
     wanted = [file for data in countries for file in raw_files(data, downloads)]
     wanted += share_files(share, downloads) if share else []
+    wanted += more
     used = [MANIFEST, *map(Path, others), *(RAW_FOLDER / "published" / name for name in _SHIPPED)]
     used += [file.path for file in wanted if file.kind != "summary" and not summary_only]
     for data in countries:
@@ -105,6 +107,6 @@ def _reason(path: Path, wanted: list[RawFile]) -> str:
     if path.parent == FRED_FOLDER:
         names = ", ".join(sorted({file.name for file in wanted if file.kind == "fred"})) or "none"
         return f"no name or readable header there shows a series that the config needs ({names})"
-    if any(file.path.parent == path.parent and file.kind == "medians" for file in wanted):
+    if any(file.path.parent == path.parent and file.kind == "individual" for file in wanted):
         return "the SPF's other files hold all that the config's round and activity need"
     return "no entry of the config leads there"

@@ -137,6 +137,8 @@ def _check_file(path: str | None, where: str) -> None:
 
 
 def _check_references(settings: Settings, countries: list[str], place: str) -> None:
+    if settings.mbc and "mbc" in settings.countries:
+        raise InputError(f"{place}: mbc: this is a target, so no country can have its name.")
     entries = settings.specifications
     estimated = [name for name, entry in entries.items() if not entry.published]
     _check_name(settings.profiles.specification, estimated, f"{place}: profiles.specification")

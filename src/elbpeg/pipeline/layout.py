@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from elbpeg.data.catalog import RawFile, raw_files, realized_files, share_files
+from elbpeg.pipeline.mbc import MbcLayout
 from elbpeg.pipeline.settings import Settings
 
 SURVEY_FILES = ("expectations.csv", "panel.csv", "survey.json")
@@ -35,6 +36,10 @@ class Layout:
 
     settings: Settings
     failed: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def mbc(self) -> MbcLayout:
+        return MbcLayout(self.settings, self.failed)
 
     def specifications(self, country: str) -> list[str]:
         names = self.settings.specifications_of(country)
@@ -164,7 +169,7 @@ class Layout:
         files = share_files(settings.consumption_share, settings.downloads) * settings.uses_share
         for country in settings.countries.values():
             files += raw_files(country.data, settings.downloads)
-        return self._at_hand([file for file in files if file.kind == "fred"])
+        return self.mbc.wanted or self._at_hand([file for file in files if file.kind == "fred"])
 
     def _at_hand(self, files: list[RawFile]) -> bool:
         source = self.settings.source
@@ -184,7 +189,7 @@ class Layout:
     def with_warnings(self) -> dict[str, list[str]]:
         """Each country's files that can hold warnings about their input."""
         kinds = ("/survey.json", "/estimates.json", "/posterior.json")
-        return {
+        return {"mbc": self.mbc.with_warnings()} | {
             country: [file for file in self.numbers(country) if file.endswith(kinds)]
             + self.scenarios(country)[:1]
             for country in self.settings.countries
@@ -201,7 +206,7 @@ class Layout:
         files += ["results/posterior.csv"] * any(
             map(self.settings.assumptions, self.settings.countries)
         )
-        return files + [f"results/{file}" for file in OVERALL_FILES]
+        return files + self.mbc.results() + [f"results/{file}" for file in OVERALL_FILES]
 
     def results(self) -> list[str]:
         """What all the targets together end in."""

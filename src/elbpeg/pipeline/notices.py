@@ -7,6 +7,7 @@ from elbpeg.data.catalog import microdata, raw_files
 from elbpeg.data.unused import unused_files
 from elbpeg.files import read_json
 from elbpeg.language.model_file import model_files
+from elbpeg.pipeline.mbc import MbcLayout
 from elbpeg.pipeline.settings import Settings
 
 INTERRUPTED = "Interrupted. What was finished is kept, and the next run goes on from there."
@@ -41,6 +42,7 @@ def passed_over_files(settings: Settings) -> list[str]:
         settings.downloads,
         others,
         summary_only=settings.source == "published",
+        more=MbcLayout(settings, {}).raw_files(),
     )
 
 

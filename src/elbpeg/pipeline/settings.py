@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 
+from elbpeg.business_cycle.settings import MbcSettings
 from elbpeg.data.settings import DataSettings, DownloadSettings, Quarter, ShareSettings, Source
 from elbpeg.estimation.settings import Duration, Objective, SearchSettings, SpellSettings
 from elbpeg.inference.posterior.settings import Assumptions, PosteriorSettings
@@ -117,6 +118,7 @@ class Settings(SearchSettings):
     coverage: Coverage = Coverage()
     posterior: PosteriorSettings | None = None
     scenarios: dict[Name, ScenarioSettings] = {}
+    mbc: MbcSettings | None = None
     archive: Archive = Archive()
     consumption_share: ShareSettings = ShareSettings()
     downloads: DownloadSettings = DownloadSettings()

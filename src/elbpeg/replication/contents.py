@@ -97,6 +97,10 @@ class Contents:
             if country.paper and country.paper.parameters:
                 path = Path(country.paper.parameters)
                 self.files[places[path]] = path
+        if (mbc := Layout(settings).mbc).wanted:
+            listed = {file.path for file in self.raw.values()}
+            present = (file for file in mbc.raw_files() if file.path.is_file())
+            self.raw |= {x.path.as_posix(): x for x in present if x.path not in listed}
         for name, file in self.raw.items():
             if file.shareable or (settings.archive.include_raw and not file.licensed):
                 self.files[name] = file.path

@@ -19,6 +19,7 @@ from elbpeg.pipeline.settings import Settings
 from elbpeg.replication.contents import Contents
 from elbpeg.replication.tolerances import RULES
 from elbpeg.reporting import posterior, words
+from elbpeg.reporting.mbc import CAPTION, Mbc
 from elbpeg.reporting.report import CAPTIONS
 from elbpeg.reporting.results import Country
 
@@ -49,7 +50,9 @@ def readme(settings: Settings, contents: Contents, raw: list[dict[str, Any]]) ->
         raw=raw,
         left_out=[file for file in raw if not file["included"]],
         python=platform.python_version(),
-        versions={name: version(name) for name in _LIBRARIES},
+        versions={
+            name: version(name) for name in _LIBRARIES + ("statsmodels",) * layout.mbc.wanted
+        },
         jobs=_jobs(layout),
         megabytes={
             "package": _megabytes(contents.files.values()),
@@ -65,6 +68,7 @@ def readme(settings: Settings, contents: Contents, raw: list[dict[str, Any]]) ->
         rules=RULES,
         words=words,
         posterior=posterior,
+        mbc=Mbc() if layout.mbc.wanted else None,
     )
 
 
@@ -112,6 +116,9 @@ def _exhibits(layout: Layout, countries: list[Country]) -> list[tuple[str, str, 
             )
     if any(country.sampled for country in countries):
         rows.append(("Our posteriors", "results/posterior.csv", "tabulate_posteriors"))
+    if layout.mbc.wanted:
+        rows.append((CAPTION, "results/mbc/responses.pdf", "draw_mbc_figure"))
+        rows.append((f"{CAPTION}, in LaTeX", "results/mbc/responses.tex", "write_mbc_tables"))
     rows.append((CAPTIONS["specifications"], "results/specifications.pdf", "draw_overview"))
     for file in ("summary.csv", "scorecard.csv"):
         rows.append((f"All countries: {_TABLES[file]}", f"results/{file}", "join_tables"))

@@ -57,6 +57,12 @@ RULES = (
         Beyond.FAILS,
         1e-9,
     ),
+    Rule(
+        "The main business cycle shock, and the responses to it",
+        r"/mbc/(mbc\.json|shock\.csv|responses\w*\.csv):",
+        Beyond.FAILS,
+        1e-6,
+    ),
     # The sampler's path depends on every rounding, so only its summaries can be compared.
     Rule("Whether the posterior has converged", _POSTERIOR + "converged", Beyond.FAILS, 0),
     Rule(

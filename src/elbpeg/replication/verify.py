@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from elbpeg.business_cycle.raw import mbc_files
 from elbpeg.data.catalog import RawFile, raw_files, share_files
 from elbpeg.data.fetch.manifest import file_hash
 from elbpeg.errors import ElbpegError, InputError
@@ -115,6 +116,7 @@ def _stand_ins(left_out: list[dict[str, Any]]) -> dict[str, list[RawFile]]:
         return {}
     settings = load_settings()
     known = share_files(settings.consumption_share, settings.downloads)
+    known += mbc_files(settings.downloads)
     for country in settings.countries.values():
         known += raw_files(country.data, settings.downloads)
     return {

@@ -9,7 +9,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from elbpeg.files import read_csv
 from elbpeg.reporting import posterior, scenarios, words
+from elbpeg.reporting.mbc import CAPTION, Mbc
 from elbpeg.reporting.results import Country
+from elbpeg.reporting.scorecard import mbc_scorecard
 
 TEMPLATE = Path(__file__).parent / "templates" / "report.html"
 
@@ -23,6 +25,7 @@ CAPTIONS = {
     "long_spells": "The multiplier in long spells, with its limit and poles",
     "profile": "How well each multiplier fits, with the cut-off",
     "realized": "What was forecast, and what happened",
+    "responses": CAPTION,
     "specifications": "Every specification's multiplier with its band",
 }
 
@@ -43,6 +46,7 @@ def report(
     labels: dict[str, str],
     warnings: Sequence[str] = (),
     notices: Sequence[str] = (),
+    mbc: Mbc | None = None,
 ) -> str:
     """`figures` has each country's, without their suffix. `labels` describe specifications.
 
@@ -67,5 +71,7 @@ def report(
         of_posterior=lambda stem: Path(stem).name.startswith("posterior"),
         words=words,
         posterior=posterior,
+        mbc=mbc,
+        mbc_scorecard=mbc_scorecard,
         version=version("elbpeg"),
     )

@@ -10,6 +10,7 @@ from elbpeg.data.fetch.transport import Say, get
 from elbpeg.data.folders import locate
 from elbpeg.data.formats.zips import Zip
 from elbpeg.data.settings import DownloadSettings
+from elbpeg.data.sources.bcadata import check_pinned
 from elbpeg.data.sources.ecb_files import unzipped, zip_beside, zipped_rounds
 from elbpeg.data.sources.ecb_round import read_round
 from elbpeg.data.sources.fred import FRED_NOTICE, read_series
@@ -67,6 +68,8 @@ def _target(file: RawFile) -> Path:
         return file.path
     if file.kind == "ecb":
         return zip_beside(file.path)
+    if file.kind == "bcadata":
+        return file.path.with_suffix(".csv")
     if file.kind == "fred":
         return locate(file.path.parent, file.name, ".csv")
     official = file.path.with_name(str(file.address).rpartition("/")[2])
@@ -79,6 +82,8 @@ def _check(file: RawFile, path: Path) -> None:
     """Read the file as the pipeline will."""
     if file.kind == "fred":
         read_series(path, file.name, _ARRIVED)
+    elif file.kind == "bcadata":
+        check_pinned(path, _ARRIVED)
     elif file.kind == "panel":
         panel_table(path, _ARRIVED)
     elif file.kind == "ecb":
