@@ -12,7 +12,7 @@ BELOW = {
     "_simd": set(),
     "language": {"_simd"},
     "solver": {"_simd"},
-    "analysis": {"solver", "language"},
+    "analysis": {"solver", "language", "data.spending"},
     "data": set(),
     "business_cycle": {"data"},
     "estimation": {"analysis", "solver", "language", "data", "_simd"},

@@ -101,3 +101,34 @@ def test_a_scripts_hash_covers_what_it_imports_through_other_modules(tmp_path):
     assert code_hash(script) != code_hash(script, figures / "fit.py")
     (other := tmp_path / "other.py").write_text("import elbpeg.inference.measured\n")
     assert code_hash(other) == code_hash(other, PACKAGE / "inference" / "measured_coverage.csv")
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("scenarios.mine", {}, "scenarios.mine: needs a size, a path of spending, or quarters"),
+        ("scenarios.mine.path", "nowhere.csv", "scenarios.mine.path: there is no file nowhere.csv"),
+        ("scenarios.stimulus.size", 1, "scenarios.stimulus: takes a size or a path"),
+        ("scenarios.guidance.exits", ["soft"], "scenarios.guidance.exits.0"),
+        ("scenarios.stimulis", None, "no 'stimulis' to remove. Did you mean 'stimulus'"),
+    ],
+)
+def test_a_bad_scenario(key, value, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        load_settings(overrides=nested(key, value))
+
+
+@pytest.mark.parametrize("key", ["scenarios", "posterior"])
+def test_scenarios_go_with_the_posterior(key):
+    assert len(Layout(load_settings()).scenarios("japan")) == 6
+    assert not [x for x in Layout(load_settings(overrides={key: None})).everything() if "scen" in x]
+
+
+def test_a_users_own_euro_area_inherits_nothing_from_the_shipped_one():
+    summary = {"file": "data_raw/published/expectations_us.csv", "forecasters": 40}
+    own = {"data": {"summary": summary}}
+    countries = load_settings(overrides={"countries": {"euro_area": own, "other": own}}).countries
+    assert countries["euro_area"] == countries["other"]
+    own["data"]["ecb"] = "data_raw/ecb"
+    country = load_settings(overrides={"countries": {"euro_area": own}}).countries["euro_area"]
+    assert country.data.survey == "2009Q3" and country.data.summary.forecasters == 40

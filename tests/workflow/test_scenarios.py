@@ -3,6 +3,7 @@
 import html
 import zipfile
 
+from matplotlib.figure import Figure
 from pytest import approx
 
 import elbpeg
@@ -26,6 +27,15 @@ def test_each_exit_runs_on_the_posterior_fitted_under_it(built):
         summary = record["stimulus_announced"]["exits"][exit]["summary"]
         assert summary["five_years"]["median"] == approx(rows["five_years"].median())
         assert summary["impact"]["median"] is None
+
+
+def test_a_posterior_in_python_gives_the_same_bands(built):
+    posterior = elbpeg.posterior(built / "data_processed/us", runs=2, particles=400)
+    found = posterior.scenario(guidance=4)
+    stored = read_json(built / "results/us/scenarios.json")["scenarios"]["guidance"]["exits"]["peg"]
+    assert (found.summary, found.failures) == (stored["summary"], stored["failures"])
+    drawn = found.plot("rate_with", ax=Figure().add_subplot()).lines[0].get_ydata()
+    assert not drawn[:8].any() and drawn[8] > 0
 
 
 def test_the_report_has_a_page_for_policy_readers(built):

@@ -2,8 +2,6 @@
 
 from elbpeg.pipeline import mbc as MBC
 
-SETTINGS.mbc.note_targets(sys.argv[1:])
-
 MBC_RECEIPT = "data_processed/raw_mbc.json"
 # Asked once a run, for the reason given at raw_stamp.
 MBC_STAMP = cache(LAYOUT.mbc.request.stamp)

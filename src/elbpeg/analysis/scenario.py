@@ -1,6 +1,5 @@
 """What a policy package does at given parameters. The paper has no such experiment."""
 
-import os
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
@@ -162,12 +161,6 @@ def _others(others: tuple[Spells, ...], longest: int) -> str:
     return f"Also consistent, up to {longest} quarters: {'; '.join(parts)}."
 
 
-def as_package(path: PathSource | None, **options: Any) -> Package:
-    """The options of `scenario`, checked."""
-    name = str(path) if isinstance(path, str | os.PathLike) else None if path is None else "path"
-    return Package.check(options | {"path": name}, "scenario")
-
-
 def scenario(
     parameters: ParameterSource,
     *,
@@ -195,7 +188,7 @@ def scenario(
     none, a `NoConsistentDurationError` is raised, or its kind `CyclingSearchError`.
     """
     options = {"size": size, "quarters": quarters, "unit": unit, "delay": delay}
-    package = as_package(path, guidance=guidance, **options)
+    package = Package.given(path, guidance=guidance, **options)
     horizon = check_count("horizon", horizon, 1)
     before = _baseline(parameters, model, exit, duration, horizon, max_duration)
     model, batch = before.model, np.array([list(before.parameters.values())])

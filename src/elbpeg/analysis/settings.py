@@ -1,6 +1,7 @@
 """What a policy package holds. Snakemake loads this at every start: no NumPy or pandas here."""
 
-from typing import Annotated, Literal, Self
+import os
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -26,6 +27,15 @@ class Package(Schema):
     unit: Unit | None = None
     delay: Quarters = 0
     guidance: Quarters = 0
+
+    @classmethod
+    def given(cls, path: object, **options: Any) -> Self:
+        """From a function's options, among which `path` may be a table."""
+        if isinstance(path, str | os.PathLike):
+            options["path"] = os.fspath(path)
+        elif path is not None:
+            options["path"] = "path"
+        return cls.check(options, "scenario")
 
     @property
     def spends(self) -> bool:

@@ -1,11 +1,8 @@
 """The config's `mbc:` entry. Snakemake loads this at every start: no NumPy or pandas here."""
 
-from collections.abc import Sequence
-from itertools import pairwise
-from pathlib import PurePath
 from typing import Annotated, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, model_validator
 
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.settings import Quarter
@@ -32,20 +29,6 @@ class MbcSettings(Schema):
     sample: Span = ("1981Q3", "2017Q1")
     crisis: Span = ("2008Q3", "2009Q2")
     control_lags: int = Field(default=2, ge=1, le=8)
-    _is_target: bool = PrivateAttr(default=False)
-
-    @property
-    def is_target(self) -> bool:
-        """Whether this run names the stage, or one of its results, as a target."""
-        return self._is_target
-
-    def note_targets(self, arguments: Sequence[str]) -> None:
-        """From Snakemake's command line, since Snakemake itself reads its targets only later."""
-        self._is_target = any(
-            argument == "mbc" or PurePath(argument).is_relative_to("results/mbc")
-            for flag, argument in pairwise(["", *arguments])
-            if flag not in ("-d", "--directory")
-        )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -17,7 +17,7 @@ RAW_FOLDER = MANIFEST.parent
 
 _SHIPPED = (
     *("expectations_us.csv", "expectations_japan.csv", "model_values.csv"),
-    *("implied_parameters_us.yaml", "implied_parameters_japan.yaml"),
+    *("implied_parameters_us.yaml", "implied_parameters_japan.yaml", "us_stimulus_2009.csv"),
 )
 """The files in data_raw/published that come with the project, and that a config need not use."""
 

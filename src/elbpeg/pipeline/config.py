@@ -20,7 +20,7 @@ from elbpeg.pipeline.nulls import (
     warn_of_blanks,
     warn_of_near_misses,
 )
-from elbpeg.pipeline.optional import without_absent
+from elbpeg.pipeline.optional import without_absent, yield_to_own
 from elbpeg.pipeline.settings import Settings
 from elbpeg.schema import suggest
 from elbpeg.yaml_text import parse_yaml
@@ -66,7 +66,7 @@ def load_settings(
     for layer in layers:
         check_removals(content, merged({}, layer.content), layer.place)
         changes = merged(changes, layer.content)
-        content = merged(base.content, changes)
+        content = merged(yield_to_own(base.content, changes), changes)
     above = " and ".join(layer.place for layer in layers if layer.content)
     place = f"{path} with {above}" if above else str(path)
     check_version(content.pop("format_version", FORMAT_VERSION), place)

@@ -55,7 +55,8 @@ class MbcLayout:
         """
         if not self.settings.mbc or self.obstacle():
             return False
-        return self.settings.mbc.is_target or mbc_files(self.settings.downloads).var.path.is_file()
+        present = mbc_files(self.settings.downloads).var.path.is_file()
+        return present or "mbc" in self.settings.targets
 
     def results(self) -> list[str]:
         return self._made(*NUMBERS.values(), *TABLES.values(), *FIGURE.values())

@@ -33,6 +33,7 @@ def passed_over_files(settings: Settings) -> list[str]:
     countries = settings.countries.values()
     others = [file for model in settings.models for file in model_files(model)]
     others += [Path(x.paper.parameters) for x in countries if x.paper and x.paper.parameters]
+    others += map(Path, settings.spending_files)
     for country, _ in settings.absent.values():  # the run says why it is not built
         others += microdata(country.data)
         others += [file.path for file in raw_files(country.data, settings.downloads)]

@@ -1,12 +1,15 @@
 """An optional country is left out of a build for as long as it lacks its files."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import PurePath
+from typing import Any
 
 from elbpeg.data.catalog import gap_files, lacking
 from elbpeg.errors import InputError
 from elbpeg.pipeline.settings import Settings
+
+_SOURCES = ("summary", "panel", "spf", "ecb")
 
 
 def without_absent(settings: Settings, arguments: Sequence[str] = ()) -> Settings:
@@ -23,11 +26,31 @@ def without_absent(settings: Settings, arguments: Sequence[str] = ()) -> Setting
             absent[name] = sentence
     if absent.keys() == settings.countries.keys():
         raise InputError(" ".join(absent.values()))
-    return settings.without(absent)
+    return settings.for_run(asked, absent)
+
+
+def yield_to_own(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The config `base`, without each optional country that `changes` gives another source.
+
+    A user's own `euro_area` is then a country of its own, and inherits nothing from the shipped.
+    """
+    result = dict(base)
+    for name in _entry(base, "countries"):
+        shipped, own = (_entry(each, "countries", name) for each in (base, changes))
+        had, has = ({*filter(_entry(x, "data").get, _SOURCES)} for x in (shipped, own))
+        if shipped.get("optional") and has and not had & has:
+            result["countries"] = {k: x for k, x in result["countries"].items() if k != name}
+    return result
+
+
+def _entry(content: Any, *keys: str) -> Mapping[str, Any]:
+    for key in keys:
+        content = content.get(key) if isinstance(content, Mapping) else None
+    return content if isinstance(content, Mapping) else {}
 
 
 def _asked_for(arguments: Sequence[str]) -> set[str]:
-    """What may name a country, or one of its files. Snakemake reads its targets only later."""
+    """What may name a country or a stage, or a file of one. Snakemake reads them only later."""
     names = set()
     for flag, argument in pairwise(["", *arguments]):
         parts = PurePath(argument).parts

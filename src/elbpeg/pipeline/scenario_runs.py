@@ -15,8 +15,7 @@ from elbpeg.errors import DoubtfulInputWarning, InputError
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
 from elbpeg.inference.posterior.settings import LEVEL
 from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
-from elbpeg.inference.scenarios.settings import ScenarioSettings
-from elbpeg.solver.batch import Exit
+from elbpeg.inference.scenarios.settings import Exit, ScenarioSettings
 
 TABLES = ("paths", "changes", "at_bound", "sizes", "draws")
 

@@ -123,17 +123,24 @@ class Settings(SearchSettings):
     consumption_share: ShareSettings = ShareSettings()
     downloads: DownloadSettings = DownloadSettings()
     _absent: dict[str, tuple[Country, str]] = PrivateAttr(default_factory=dict)
+    _targets: frozenset[str] = PrivateAttr(default=frozenset())
+
+    @property
+    def targets(self) -> frozenset[str]:
+        """The countries and stages that this run may have asked for by name."""
+        return self._targets
 
     @property
     def absent(self) -> dict[str, tuple[Country, str]]:
         """The optional countries that are left out, each with a sentence that says why."""
         return self._absent
 
-    def without(self, sentences: dict[str, str]) -> Self:
-        """A copy in which the countries of `sentences` are absent."""
+    def for_run(self, targets: set[str], sentences: dict[str, str]) -> Self:
+        """A copy with those `targets`, in which the countries of `sentences` are absent."""
         kept = {name: entry for name, entry in self.countries.items() if name not in sentences}
         copy = self.model_copy(update={"countries": kept})
         copy._absent = {name: (self.countries[name], why) for name, why in sentences.items()}
+        copy._targets = frozenset(targets)
         return copy
 
     @property

@@ -47,6 +47,10 @@ class Contents:
         for holder, key, folder in models:
             if holder[key] and locate(holder[key]).parent != SHIPPED:
                 self._add_model(holder, key, folder)
+        for name, entry in self.config["scenarios"].items():
+            if entry["path"]:
+                path = Path(entry["path"])
+                self.files[self._move(entry, "path", f"scenarios/{name}")] = path
         layout = Layout(settings)
         results = [*layout.everything(), REPORT]
         for country in settings.countries:

@@ -18,9 +18,9 @@ from elbpeg.pipeline.notices import stored_warnings
 from elbpeg.pipeline.settings import Settings
 from elbpeg.replication.contents import Contents
 from elbpeg.replication.tolerances import RULES
-from elbpeg.reporting import posterior, words
+from elbpeg.reporting import posterior, scenarios, words
 from elbpeg.reporting.mbc import CAPTION, Mbc
-from elbpeg.reporting.report import CAPTIONS
+from elbpeg.reporting.report import CAPTIONS, caption, of_scenario
 from elbpeg.reporting.results import Country
 
 _LIBRARIES = ("elbpeg", "snakemake", "numpy", "numba", "scipy", "pandas", "matplotlib")
@@ -46,6 +46,7 @@ def readme(settings: Settings, contents: Contents, raw: list[dict[str, Any]]) ->
     environment.filters["text"] = _as_text
     return environment.get_template("README.md.jinja").render(
         settings=settings,
+        contents=contents,
         countries=countries,
         raw=raw,
         left_out=[file for file in raw if not file["included"]],
@@ -68,6 +69,7 @@ def readme(settings: Settings, contents: Contents, raw: list[dict[str, Any]]) ->
         rules=RULES,
         words=words,
         posterior=posterior,
+        scenarios=scenarios,
         mbc=Mbc() if layout.mbc.wanted else None,
     )
 
@@ -104,12 +106,14 @@ def _exhibits(layout: Layout, countries: list[Country]) -> list[tuple[str, str, 
         numbers: dict[Any, int] = paper.figures if paper and not country.fits[0].other_round else {}
         for stem in layout.figures(country.name):
             kind, own = Path(stem).name, Path(stem).parent != country.folder
-            title = f"{country.label}: {CAPTIONS[kind]}"
+            title = f"{country.label}: {caption(stem)}"
             if kind in numbers:
                 title = f"Figure {numbers[kind]} of the paper. {title}"
-            rows.append(
-                (title, f"{stem}.pdf", "draw_paper_figure" if own else "draw_country_figure")
-            )
+            rule = "draw_paper_figure" if own else "draw_country_figure"
+            rows.append((title, f"{stem}.pdf", "draw_scenarios" if of_scenario(stem) else rule))
+        if country.scenarios:
+            file = f"results/{country.name}/scenarios.json"
+            rows.append((f"{country.label}: What each package does", file, "run_scenarios"))
         for file, title in _TABLES.items():
             rows.append(
                 (f"{country.label}: {title}", f"results/{country.name}/{file}", "write_tables")

@@ -42,6 +42,22 @@ LATER_QUANTITIES = r"fragil|points_inside|coverage|caution|min_duration|^duratio
 """Stored results of format 1 need not have these, and are then compared without them."""
 
 RULES = (
+    # Scenarios run on the posterior's draws, which depend on every rounding.
+    Rule(
+        "A scenario's median multipliers and gain",
+        r"/scenarios\.json:.*\.summary\.\w+\.median$",
+        Beyond.FAILS,
+        0.02,
+        of_width=0.1,
+    ),
+    Rule("A scenario's probabilities", r"/scenarios\.json:.*\.probabilities\.", Beyond.FAILS, 0.1),
+    Rule(
+        "A scenario's draws, and its other summaries",
+        r"/(scenarios\.json|scenario_\w+\.csv):",
+        Beyond.COUNTED,
+        1e-4,
+        0.01,
+    ),
     # Under a lower bound, these are results of a search or of the sampler, and not settings.
     Rule(
         "The spells of draws, and the bands of windows",

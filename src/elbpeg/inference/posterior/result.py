@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.analysis.model import Model
+from elbpeg.analysis.settings import Unit
 from elbpeg.analysis.solution import check_count
+from elbpeg.analysis.spending import PathSource, Spending
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.doubts import input_warnings
 from elbpeg.files import PathLike, to_json, write_csv, write_text
@@ -21,6 +23,8 @@ from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run
 from elbpeg.inference.posterior.settings import LEVEL
 from elbpeg.inference.posterior.summary import Interval, Variants, interval
+from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
+from elbpeg.inference.scenarios.settings import SCALES, ScenarioSettings
 from elbpeg.probability import percent
 from elbpeg.solver.batch import Exit
 
@@ -91,6 +95,32 @@ class Posterior:
     def multipliers(self, *, max_duration: int = 20) -> pd.DataFrame:
         """Every multiplier by duration and exit: its median, and a 90% band."""
         return self._bands().multipliers(check_count("max_duration", max_duration, 1))
+
+    def scenario(
+        self,
+        *,
+        size: float | None = None,
+        quarters: int | None = None,
+        path: PathSource | None = None,
+        unit: Unit | None = None,
+        delay: int = 0,
+        guidance: int = 0,
+        scales: Sequence[float] = SCALES,
+        horizon: int = 40,
+        max_duration: int = 100,
+    ) -> ScenarioBands:
+        """Run a package on every draw, under the posterior's exit.
+
+        The package is given as to `elbpeg.scenario`. `scales` are multiples of it to try too.
+        """
+        self._require_convergence()
+        package = {"size": size, "quarters": quarters, "unit": unit, "delay": delay}
+        run = {"scales": list(scales), "horizon": horizon, "max_duration": max_duration}
+        entry = ScenarioSettings.given(path, guidance=guidance, **package, **run)
+        spending = Spending.of(entry, self.model.scenario, path)
+        spell = self.exit, self.duration, entry.horizon, entry.max_duration
+        baselines = baselines_of(self.model, self.draws, *spell)
+        return scenario_bands(baselines, spending, entry.guidance, entry.scales)
 
     def plot(self, name: str = "output_multiplier", *, ax: "Axes | None" = None) -> "Axes":
         """Draw the prior and the posterior of the multiplier, or of a parameter, on one axis."""

@@ -6,6 +6,8 @@ from pydantic import Field
 
 from elbpeg.analysis.settings import Package
 
+Exit = Literal["peg", "taylor"]
+
 SCALES = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0)
 
 FIVE_YEARS = 20
@@ -16,7 +18,7 @@ class ScenarioSettings(Package):
 
     label: str | None = Field(default=None, min_length=1, max_length=200)
     source: str | None = Field(default=None, min_length=1, max_length=1000)
-    exits: list[Literal["peg", "taylor"]] = Field(default=["peg", "taylor"], min_length=1)
+    exits: list[Exit] = Field(default=["peg", "taylor"], min_length=1)
     scales: list[Annotated[float, Field(ge=0, le=100)]] = Field(default=[*SCALES], max_length=100)
     horizon: int = Field(default=40, ge=FIVE_YEARS, le=400)
     max_duration: int = Field(default=100, ge=1, le=400)
