@@ -11,8 +11,8 @@ from pathlib import Path
 import pandas as pd
 
 import elbpeg
-from elbpeg.analysis.settings import Package
-from elbpeg.analysis.spending import Spending
+from elbpeg.analysis.scenarios.settings import Package
+from elbpeg.analysis.scenarios.spending import Spending
 from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
 from solver_speed import least_time
 

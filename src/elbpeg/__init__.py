@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from elbpeg.analysis.model import load_model as load_model
     from elbpeg.analysis.multipliers import Multipliers as Multipliers
     from elbpeg.analysis.multipliers import multipliers as multipliers
-    from elbpeg.analysis.scenario import Scenario as Scenario
-    from elbpeg.analysis.scenario import scenario as scenario
+    from elbpeg.analysis.scenarios.api import scenario as scenario
+    from elbpeg.analysis.scenarios.result import Scenario as Scenario
     from elbpeg.analysis.solution import Solution as Solution
     from elbpeg.analysis.solution import solve as solve
     from elbpeg.data.api import gaps as gaps
@@ -42,8 +42,8 @@ _HOMES = {
     "load_model": "analysis.model",
     "Multipliers": "analysis.multipliers",
     "multipliers": "analysis.multipliers",
-    "Scenario": "analysis.scenario",
-    "scenario": "analysis.scenario",
+    "Scenario": "analysis.scenarios.result",
+    "scenario": "analysis.scenarios.api",
     "Solution": "analysis.solution",
     "solve": "analysis.solution",
     "BootstrapBands": "inference.api",

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 import elbpeg
-from elbpeg.analysis.settings import Package
-from elbpeg.analysis.spending import Spending
+from elbpeg.analysis.scenarios.settings import Package
+from elbpeg.analysis.scenarios.spending import Spending
 from elbpeg.errors import CyclingSearchError
 from elbpeg.inference.scenarios.bands import baselines_of, scenario_bands
 

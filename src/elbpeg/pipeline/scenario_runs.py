@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from elbpeg.analysis.effects import Baselines
 from elbpeg.analysis.model import Model
-from elbpeg.analysis.spending import Spending
+from elbpeg.analysis.scenarios.effects import Baselines
+from elbpeg.analysis.scenarios.spending import Spending
 from elbpeg.errors import DoubtfulInputWarning, InputError
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
 from elbpeg.inference.posterior.settings import LEVEL

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.analysis.model import Model
-from elbpeg.analysis.settings import Unit
+from elbpeg.analysis.scenarios.settings import Unit
+from elbpeg.analysis.scenarios.spending import PathSource, Spending
 from elbpeg.analysis.solution import check_count
-from elbpeg.analysis.spending import PathSource, Spending
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.doubts import input_warnings
 from elbpeg.files import PathLike, to_json, write_csv, write_text

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from elbpeg.analysis.effects import Baselines, Effects
 from elbpeg.analysis.model import Model
-from elbpeg.analysis.spending import Spending
+from elbpeg.analysis.scenarios.effects import Baselines, Effects
+from elbpeg.analysis.scenarios.spending import Spending
 from elbpeg.arrays import Floats, Ints
 from elbpeg.errors import InputError
 from elbpeg.inference.posterior.settings import LEVEL

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from elbpeg.analysis.settings import Package
+from elbpeg.analysis.scenarios.settings import Package
 
 Exit = Literal["peg", "taylor"]
 

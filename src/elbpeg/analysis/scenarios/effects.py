@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elbpeg.analysis.model import Model
-from elbpeg.analysis.spending import Spending, share_of_gdp, spending_process
+from elbpeg.analysis.scenarios.spending import Spending, share_of_gdp, spending_process
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import InputError
 from elbpeg.solver.batch import Exit

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.analysis.model import Model
-from elbpeg.analysis.settings import MAX_PACKAGE, Package, Unit
+from elbpeg.analysis.scenarios.settings import MAX_PACKAGE, Package, Unit
 from elbpeg.arrays import Floats
 from elbpeg.data.spending import read_spending
 from elbpeg.errors import DoubtfulInputWarning, InputError, ModelError

@@ -1,0 +1,153 @@
+"""A scenario's result: its tables, its spells, and both in words."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from elbpeg import errors
+from elbpeg.analysis.model import Model
+from elbpeg.analysis.scenarios.effects import Effects
+from elbpeg.analysis.scenarios.spending import Spending
+from elbpeg.analysis.solution import (
+    Solution,
+    as_ranges,
+)
+from elbpeg.arrays import Bools
+from elbpeg.solver.batch import Exit
+from elbpeg.solver.general.scenarios import ALL_SPELLS, GUESS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Spells = tuple[tuple[int, int], ...]
+
+_WORDS = {
+    "unchanged": "stays as it is",
+    "starts_later": "starts later",
+    "starts_earlier": "starts earlier",
+    "returns": "comes back after an exit",
+}
+_REPORTED = (7, 19)
+"""The last quarters of the second and the fifth year."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Scenario:
+    """The economy with a package, against the `baseline` without it.
+
+    `table` has a row for each quarter `n`, with each variable's change from the baseline. If the
+    package spends, it also has the `cumulative` and the `present_value` multiplier, which are nan
+    up to a quarter by which spending sums to zero. `path` has the deviations from the steady state
+    with the package, and `spending` the package in the scenario shock's units.
+
+    `spells` lists each stay at the bound as (start, duration). `outcomes` says what has happened to
+    the baseline's spell: it is "unchanged", or it "shortens", "lengthens", "vanishes", "appears",
+    "starts_later", "starts_earlier" or "returns". `notes` says what was assumed.
+    """
+
+    model: Model
+    exit: Exit
+    baseline: Solution
+    table: pd.DataFrame
+    path: pd.DataFrame
+    spending: pd.Series
+    spells: Spells
+    outcomes: tuple[str, ...]
+    notes: list[str]
+    _effects: Effects
+    _package: tuple[Spending | None, int]
+
+    @property
+    def impact_multiplier(self) -> float:
+        """The multiplier in quarter 0; nan if nothing is spent then."""
+        found = self._effects.multipliers()
+        return float(found["cumulative"][0, 0]) if found else np.nan
+
+    @cached_property
+    def other_spells(self) -> tuple[Spells, ...]:
+        """The other consistent stays at the bound, each in the form of `spells`.
+
+        Every single spell up to `max_duration` is tried, but of several spells only those that
+        guess and verify finds.
+        """
+        baselines = self._effects.baselines
+        single = np.argwhere(baselines.effects(*self._package, ALL_SPELLS).found.consistent[0])
+        found: list[Spells] = [((start, n),) if n else () for start, n in single.tolist()]
+        if (guessed := baselines.effects(*self._package, GUESS)).solved[0]:
+            found.append(as_spells(guessed.found.at_bound[0]))
+        return tuple(spells for spells in dict.fromkeys(found) if spells != self.spells)
+
+    def plot(self, variable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw every variable's change; or one variable with and without the package.
+
+        `variable` may also be "cumulative" or "present_value".
+        """
+        quarter, *known = self.table.columns
+        if variable is not None and variable not in known:
+            raise errors.InputError(f"'{variable}' is not one of {', '.join(known)}.")
+        if variable in self.path.columns:
+            both = {
+                "With the package": self.path[variable],
+                "Without": self.baseline.path[variable],
+            }
+            ax = pd.DataFrame(both).plot(ax=ax, style=["-", "--"], ylabel=variable)
+        else:
+            shown = "Multiplier" if variable else "Change from the baseline"
+            names = [variable] if variable else list(self.model.variables)
+            ax = self.table.plot(x=quarter, y=names, ax=ax, ylabel=shown)
+        for number, (start, duration) in enumerate(self.spells):
+            label = None if number else "At the bound, with the package"
+            ax.axvspan(start - 0.5, start + duration - 0.5, color="0.92", zorder=0, label=label)
+        ax.set(xlabel="Quarters after the announcement", xlim=(-0.5, len(self.table) - 0.5))
+        ax.locator_params(axis="x", integer=True)
+        ax.legend()
+        return ax
+
+    def describe(self) -> str:
+        """What happens to the spell, and the multipliers, as `elbpeg scenario` reports them."""
+        before = ((self.baseline.start, self.baseline.duration),) * bool(self.baseline.duration)
+        happens = " and ".join(_WORDS.get(name, name) for name in self.outcomes)
+        said = [
+            f"Under the {self.exit} exit the spell {happens}: the rate is at the bound in "
+            f"{_quarters(before)} without the package, and in {_quarters(self.spells)} with it.",
+            _others(self.other_spells, self._effects.baselines.longest),
+        ]
+        if found := self._effects.multipliers():
+            said.append(f"Impact multiplier: {_number(self.impact_multiplier)}.")
+            ends = [n for n in _REPORTED if n < len(self.table)] or [len(self.table) - 1]
+            for name, values in found.items():
+                listed = ", ".join(f"{_number(values[0, n])} over {n + 1} quarters" for n in ends)
+                said.append(f"{name.replace('_', ' ').capitalize()}: {listed}.")
+        return " ".join(said)
+
+    def __repr__(self) -> str:
+        head = self.table.head(8).to_string(index=False, float_format="{:.4f}".format)
+        return "\n".join([f"Model '{self.model.name}'. {self.describe()}", *self.notes, head])
+
+
+def _number(value: float) -> str:
+    return "undefined" if np.isnan(value) else f"{value:.4g}"
+
+
+def as_spells(at_bound: Bools) -> Spells:
+    starts, ends = np.flatnonzero(np.diff(at_bound, prepend=False, append=False)).reshape(-1, 2).T
+    return tuple(zip(starts.tolist(), (ends - starts).tolist(), strict=True))
+
+
+def _quarters(spells: Spells) -> str:
+    quarters = [start + n for start, duration in spells for n in range(duration)]
+    return f"quarter{'s' * (len(quarters) > 1)} {as_ranges(quarters)}" if spells else "no quarter"
+
+
+def _others(others: tuple[Spells, ...], longest: int) -> str:
+    parts = [f"{_quarters(spells)} at the bound" for spells in others if len(spells) != 1]
+    single = sorted(spells[0] for spells in others if len(spells) == 1)
+    for start, group in groupby(single, lambda spell: spell[0]):
+        parts.append(f"from quarter {start}, a duration of {as_ranges([n for _, n in group])}")
+    if not parts:
+        return f"No other spell of up to {longest} quarters is consistent."
+    return f"Also consistent, up to {longest} quarters: {'; '.join(parts)}."
