@@ -43,9 +43,15 @@ def disagreement(entry: dict[str, Any]) -> str:
 
 
 def evidence(country: Country) -> str:
-    """What the posterior says about the choice between the exits, if it tried both."""
+    """What the posterior says of a poor fit, and of the choice between the exits."""
     said = country.posterior["findings"] if country.posterior else []
-    return next((sentence for sentence in said if "log Bayes factor" in sentence), "")
+    return " ".join(x for x in said if "poorly" in x or "log Bayes factor" in x)
+
+
+def gain_unit(country: Country) -> str:
+    entries = country.scenarios["scenarios"].values() if country.scenarios else ()
+    in_gdp = all(found["in_gdp"] for entry in entries for found in entry["exits"].values())
+    return "% of a year's GDP" if in_gdp else "units of spending for a year"
 
 
 def headlines(country: Country) -> list[str]:
@@ -58,7 +64,7 @@ def headlines(country: Country) -> list[str]:
             lost = f", without {failed(found):,} draws that have no solution" * bool(failed(found))
             parts.append(f"{cell(found, measure)} under {_under(exit)}{lost}")
         if parts:
-            unit = "% of a year's GDP" if found["in_gdp"] else "units of spending for a year"
+            unit = gain_unit(country)
             what = "multiplier" if measure == "five_years" else f"gain in output, in {unit},"
             lines.append(f"{label(name, entry)}: the five-year {what} is {' and '.join(parts)}.")
     return lines
