@@ -10,7 +10,9 @@ from pytest import approx
 import elbpeg
 from builds import configure, planned, snakemake
 from elbpeg.files import read_csv, read_json
+from elbpeg.inference.posterior import findings
 from elbpeg.reporting.figures import multipliers, posterior, profile, specifications
+from elbpeg.reporting.posterior import headline
 from elbpeg.reporting.results import Country
 
 
@@ -45,6 +47,9 @@ def test_the_report_opens_with_it(built):
     us = Country("us", "US", ["published"], root=built, sampled=True)
     drawn = said(posterior.draw(us))
     assert sentence in drawn and "Model habits, duration 4" in drawn
+    assert headline(us) == sentence
+    us.posterior["findings"].append(findings.fit(pd.DataFrame(record["fit"]), p_value=0.001))
+    assert headline(us) == f"{sentence} But the model fits these forecasts poorly."
 
 
 def test_flags_stand_beside_the_numbers(built):

@@ -31,8 +31,13 @@ def variant_name(row: dict[str, Any]) -> str:
     return VARIANTS[row["variant"]]
 
 
+def poor_fit(found: dict[str, Any]) -> str:
+    """The finding that the model fits the forecasts poorly, if there is one."""
+    return next((sentence for sentence in found["findings"] if "poorly" in sentence), "")
+
+
 def headline(country: Country) -> str:
-    """One sentence: the median, the interval, the prior's interval, and the paper's value."""
+    """The median, the interval, the prior's interval and the paper's value; and any poor fit."""
     found = country.posterior
     assert found is not None
     if not found["converged"]:
@@ -48,7 +53,7 @@ def headline(country: Country) -> str:
     if (paper := country.published) is not None:
         where = "above" if paper > after["high"] else "below" if paper < after["low"] else "inside"
         said += f"; the paper's value, {number(paper, 2)}, lies {where} our interval"
-    return said + "."
+    return said + "." + " But the model fits these forecasts poorly." * bool(poor_fit(found))
 
 
 def chances(found: dict[str, Any]) -> str:

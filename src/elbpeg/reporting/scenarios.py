@@ -3,7 +3,7 @@
 from typing import Any
 
 from elbpeg.probability import percent
-from elbpeg.reporting.posterior import with_interval
+from elbpeg.reporting.posterior import poor_fit, with_interval
 from elbpeg.reporting.results import Country
 
 CAVEAT = (
@@ -44,8 +44,9 @@ def disagreement(entry: dict[str, Any]) -> str:
 
 def evidence(country: Country) -> str:
     """What the posterior says of a poor fit, and of the choice between the exits."""
-    said = country.posterior["findings"] if country.posterior else []
-    return " ".join(x for x in said if "poorly" in x or "log Bayes factor" in x)
+    assert country.posterior is not None
+    exits = (x for x in country.posterior["findings"] if "log Bayes factor" in x)
+    return " ".join(filter(None, [poor_fit(country.posterior), *exits]))
 
 
 def gain_unit(country: Country) -> str:
@@ -61,7 +62,7 @@ def headlines(country: Country) -> list[str]:
         parts = []
         for exit, found in entry["exits"].items():
             measure = "five_years" if "five_years" in found["summary"] else "output_gain"
-            lost = f", without {failed(found):,} draws that have no solution" * bool(failed(found))
+            lost = f" ({failed(found):,} draws have no solution)" * bool(failed(found))
             parts.append(f"{cell(found, measure)} under {_under(exit)}{lost}")
         if parts:
             unit = gain_unit(country)
