@@ -118,12 +118,8 @@ def test_the_report_needs_no_other_file_and_leads_with_the_answer(built):
     verdict = words.set_verdict(read_json(built / "results/japan/confidence_set.json"))
     assert verdict in html.unescape(page[: page.index("<img")])
     assert re.findall(r'<h2 id="(\w+)"', page) == [
-        "posterior",
-        "scorecard",
-        "figures",
-        "estimates",
-        "diagnostics",
-        "sources",
+        *("posterior", "scenarios", "scorecard", "mbc"),
+        *("figures", "estimates", "diagnostics", "sources"),
     ]
 
 
