@@ -149,7 +149,8 @@ def test_every_way_to_give_a_path_agrees(textbook, tmp_path):
 
 def test_a_sum_of_zero_has_no_multiplier(textbook):
     found = elbpeg.scenario(textbook, path=[0.1, 0.2, -0.3])
-    assert found.table["cumulative"].notna().tolist() == [True] * 2 + [False] * 38
+    for name in ("cumulative", "present_value"):
+        assert found.table[name].notna().tolist() == [True] * 2 + [False] * 38
     assert "Cumulative: undefined" in found.describe() and "sums to zero" in " ".join(found.notes)
 
 

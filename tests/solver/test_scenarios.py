@@ -112,3 +112,20 @@ def test_a_decaying_package_has_the_spells_of_the_same_shock_in_solve(implied, t
                 x[0] if x else (0, 0) for x in (found.spells, *found.other_spells) if len(x) < 2
             }
             assert listed == set(elbpeg.solve(values | {"g": size}, exit=exit).consistent_spells)
+
+
+def test_a_model_that_never_looks_ahead(tmp_path):
+    (tmp_path / "backward.yaml").write_text(
+        "variables: [y, r]\nparameters: {p: 0.5}\nequations: [y = 0.6 * y(-1) - 0.2 * r + b + g]\n"
+        "shocks: {baseline: {name: b, persistence: p}, scenario: {name: g, persistence: p}}\n"
+        "policy: {rate: r, rule: y, bound: -1}\nmultipliers: {output: y}\n"
+    )
+    spending, y = [0, 4, 0, -2, *[0] * 36], [0.0]
+    for n, g in enumerate(spending):
+        given = 0.6 * y[-1] - 3 * 0.5**n + g
+        y.append(given / 1.2 if given / 1.2 >= -1 else given + 0.2)
+    found = elbpeg.scenario(
+        {"b": -3}, path=spending, model=tmp_path / "backward.yaml", exit="taylor"
+    )
+    assert "returns" in found.outcomes
+    assert_allclose(found.path["y"], y[1:], atol=1e-13)

@@ -168,10 +168,10 @@ class Effects:
         output = baselines.output(self.change)
         discounts = baselines.discount[:, None] ** np.arange(baselines.quarters)
         discounts[np.isnan(baselines.discount)] = np.nan
-        return {
-            "cumulative": _ratio_of_sums(output, self.spending),
-            "present_value": _ratio_of_sums(discounts * output, discounts * self.spending),
-        }
+        cumulative = _ratio_of_sums(output, self.spending)
+        present_value = _ratio_of_sums(discounts * output, discounts * self.spending)
+        present_value[np.isnan(cumulative)] = np.nan  # its denominator would be mere interest
+        return {"cumulative": cumulative, "present_value": present_value}
 
 
 def _ratio_of_sums(output: Floats, spending: Floats) -> Floats:
