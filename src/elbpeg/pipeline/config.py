@@ -137,8 +137,11 @@ def _check_file(path: str | None, where: str) -> None:
 
 
 def _check_references(settings: Settings, countries: list[str], place: str) -> None:
-    if settings.mbc and "mbc" in settings.countries:
-        raise InputError(f"{place}: mbc: this is a target, so no country can have its name.")
+    for stage in ("posterior", "scenarios", "mbc"):
+        if getattr(settings, stage) and stage in settings.countries:
+            raise InputError(
+                f"{place}: {stage}: this is a target, so no country can have its name."
+            )
     entries = settings.specifications
     estimated = [name for name, entry in entries.items() if not entry.published]
     _check_name(settings.profiles.specification, estimated, f"{place}: profiles.specification")
@@ -186,8 +189,6 @@ def _check_posterior(settings: Settings, countries: list[str], place: str) -> No
     if not (entry := settings.posterior):
         return
     where = f"{place}: posterior"
-    if "posterior" in settings.countries:
-        raise InputError(f"{where}: this is a target, so no country can have its name.")
     for listed in entry.countries or ():
         _check_name(listed, countries, f"{where}.countries")
     declared = _parameters_of(entry.model, f"{where}.model")
@@ -203,8 +204,6 @@ def _check_scenarios(settings: Settings, place: str) -> None:
         raise InputError(
             f"{place}: scenarios: they run on a posterior, so add a 'posterior' entry."
         )
-    if settings.scenarios and "scenarios" in settings.countries:
-        raise InputError(f"{place}: scenarios: this is a target, so no country can have its name.")
     for name, entry in settings.scenarios.items():
         _check_file(entry.path, f"{place}: scenarios.{name}.path")
 

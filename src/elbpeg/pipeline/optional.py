@@ -6,10 +6,11 @@ from pathlib import PurePath
 from typing import Any
 
 from elbpeg.data.catalog import gap_files, lacking
+from elbpeg.data.settings import MICRODATA
 from elbpeg.errors import InputError
 from elbpeg.pipeline.settings import Settings
 
-_SOURCES = ("summary", "panel", "spf", "ecb")
+_SOURCES = ("summary", *MICRODATA)
 
 
 def without_absent(settings: Settings, arguments: Sequence[str] = ()) -> Settings:

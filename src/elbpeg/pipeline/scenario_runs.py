@@ -25,14 +25,15 @@ class Draws(NamedTuple):
     fitted_exit: Exit
 
 
-def posterior_draws(folder: PathLike, runs: Sequence[PathLike], exit: Exit) -> Draws:
+def _draws(
+    posterior: dict[str, Any], folder: PathLike, runs: Sequence[PathLike], exit: Exit
+) -> Draws:
     """Those fitted under `exit`, if that posterior was sampled and has converged; else its own."""
-    found = read_json(Path(folder, "posterior.json"))
-    for row in found["sensitivity"]:
+    for row in posterior["sensitivity"]:
         if row["variant"] == "other_exit" and row["exit"] == exit and not row["failure"]:
             rows = pd.concat(map(read_csv, runs))
             return Draws(rows[(rows["variant"] == "other_exit") & (rows["table"] == "draws")], exit)
-    return Draws(read_csv(Path(folder, "posterior_draws.csv")), found["exit"])
+    return Draws(read_csv(Path(folder, "posterior_draws.csv")), posterior["exit"])
 
 
 def run_scenarios(
@@ -40,19 +41,18 @@ def run_scenarios(
     runs: Sequence[PathLike],
     model: Model,
     scenarios: Mapping[str, ScenarioSettings],
-) -> dict[str, Any]:
+) -> None:
     """Run each scenario under its exits, on the posterior in `folder`, and save the results there.
 
-    Returns what `scenarios.json` holds. A posterior that has not converged gives no results.
+    A posterior that has not converged gives no results.
     """
     posterior = read_json(Path(folder, "posterior.json"))
 
     @cache
     def prepared(exit: Exit, horizon: int, longest: int) -> tuple[Baselines, Exit]:
-        table, fitted_exit = posterior_draws(folder, runs, exit)
-        return baselines_of(
-            model, table, exit, posterior["duration"], horizon, longest
-        ), fitted_exit
+        table, fitted_exit = _draws(posterior, folder, runs, exit)
+        baselines = baselines_of(model, table, exit, posterior["duration"], horizon, longest)
+        return baselines, fitted_exit
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DoubtfulInputWarning)
@@ -78,7 +78,6 @@ def run_scenarios(
     record = {key: posterior[key] for key in ("model", "source", "converged")}
     record |= {"level": LEVEL, "scenarios": described, "warnings": list(dict.fromkeys(doubts))}
     write_json(Path(folder, "scenarios.json"), record)
-    return record
 
 
 def _record(found: ScenarioBands, fitted_exit: Exit) -> dict[str, Any]:

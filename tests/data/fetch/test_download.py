@@ -32,13 +32,9 @@ CPI = [["YEAR", "QUARTER", "ID", "CPI1"], [2009, 1, 7, "#N/A"]]
 
 
 @pytest.fixture
-def server(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("FRED_API_KEY", raising=False)
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with Loopback() as server:
-        server.series["GDP"] = SERIES
-        yield server
+def server(server):
+    server.series["GDP"] = SERIES
+    return server
 
 
 @pytest.fixture(params=["keyless", "fredapi"])

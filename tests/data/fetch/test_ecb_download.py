@@ -14,7 +14,7 @@ from elbpeg.data.load import load_survey
 from elbpeg.data.settings import DataSettings, DownloadSettings
 from elbpeg.data.unused import unused_files
 from elbpeg.errors import DownloadError
-from loopback import ECB_ZIP, PAGE, Loopback, cut_off, reply, status, zipped
+from loopback import ECB_ZIP, PAGE, cut_off, reply, status, zipped
 
 DATA = DataSettings(survey="2009Q3", ecb="data_raw/ecb")
 SAVED = Path("data_raw/ecb", euro.ZIP)
@@ -23,14 +23,10 @@ GOOD = euro.the_zip(**{"2009Q4.csv": "later"})
 
 
 @pytest.fixture
-def server(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("FRED_API_KEY", raising=False)
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with Loopback() as server:
-        server.files[ECB_ZIP] = GOOD
-        server.series = {name: text.encode() for name, text in euro.SERIES.items()}
-        yield server
+def server(server):
+    server.files[ECB_ZIP] = GOOD
+    server.series = {name: text.encode() for name, text in euro.SERIES.items()}
+    return server
 
 
 def fetch(server, **changes):

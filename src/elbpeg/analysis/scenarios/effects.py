@@ -89,8 +89,8 @@ class Baselines:
             notes = list(filter(None, [*spending.notes, process.note, assumed]))
         spells = before.at_bound, innovations, self.quarters
         after = equilibria(system, self.exit, *spells, self.longest, guidance=guidance, kind=kind)
-        change = after.paths - before.paths
-        if (same := SpellChange.of(before, after).unchanged).any():
+        change, spell = after.paths - before.paths, SpellChange.of(before, after)
+        if (same := spell.unchanged).any():
             change[same] = marginal_paths(
                 GeneralSystem(system.shape, system.values[same]),
                 self.exit,
@@ -98,7 +98,7 @@ class Baselines:
                 innovations[same],
                 self.quarters,
             )
-        return Effects(self, after, change, path, notes)
+        return Effects(self, after, spell, change, path, notes)
 
 
 class SpellChange(NamedTuple):
@@ -145,6 +145,7 @@ class Effects:
 
     baselines: Baselines
     found: Equilibria
+    spell: SpellChange
     change: Floats  # (members, rows, quarters)
     spending: Floats  # (members, quarters), or no quarters for guidance alone
     notes: list[str]
@@ -152,10 +153,6 @@ class Effects:
     @property
     def solved(self) -> Bools:
         return (self.baselines.found.status == Found.SOLVED) & (self.found.status == Found.SOLVED)
-
-    @cached_property
-    def spell(self) -> SpellChange:
-        return SpellChange.of(self.baselines.found, self.found)
 
     def multipliers(self) -> dict[str, Floats]:
         """The cumulative and the present-value multiplier (members, quarters), if it spends.

@@ -11,6 +11,8 @@ from elbpeg.schema import Schema
 MODEL_ERROR = 0.05
 RUNS, PARTICLES, MOVES = 4, 1000, 300
 LEVEL = 0.9
+QUANTILES = (0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2)
+"""The median, and the ends of the central interval."""
 
 
 class Assumptions(SpellSettings):

@@ -14,13 +14,11 @@ from elbpeg.inference.posterior.convergence import convergence
 from elbpeg.inference.posterior.evidence import LogEvidence, log_evidence
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run
-from elbpeg.inference.posterior.settings import LEVEL, Assumptions
+from elbpeg.inference.posterior.settings import QUANTILES, Assumptions
 from elbpeg.solver.choice import stabilities
 
 TAIL = 0.025
 """A posterior median is far in its prior's tail if less of the prior than this lies beyond it."""
-
-_QUANTILES = (0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2)
 
 Variants = Mapping[str, tuple[Assumptions, Sequence[Run] | str]]
 """Assumptions by name, with their runs or the reason why there are none."""
@@ -41,7 +39,7 @@ _SENSITIVITY = (
 
 
 def interval(draws: Any) -> Interval:
-    return Interval(*np.quantile(draws, _QUANTILES).tolist())
+    return Interval(*np.quantile(draws, QUANTILES).tolist())
 
 
 def pooled(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -89,7 +87,7 @@ def fit_check(posed: BayesianProblem, draws: pd.DataFrame) -> tuple[pd.DataFrame
     distances = np.einsum("di,ij,dj->d", gaps, np.linalg.inv(posed.covariance), gaps)
     table = problem.table.assign(sd=np.nan)
     table.loc[targets, "sd"] = np.sqrt(np.diag(posed.covariance))
-    table[["fitted", "low", "high"]] = np.quantile(fitted, _QUANTILES, axis=0).T
+    table[["fitted", "low", "high"]] = np.quantile(fitted, QUANTILES, axis=0).T
     table["standardised"] = (table["fitted"] - table["median"]) / table["sd"]
     return table, float(chi2.sf(distances, len(targets)).mean())
 

@@ -12,7 +12,7 @@ from elbpeg.analysis.scenarios.effects import Baselines, Effects
 from elbpeg.analysis.scenarios.spending import Spending
 from elbpeg.arrays import Floats, Ints
 from elbpeg.errors import InputError
-from elbpeg.inference.posterior.settings import LEVEL
+from elbpeg.inference.posterior.settings import LEVEL, QUANTILES
 from elbpeg.inference.scenarios.findings import findings
 from elbpeg.inference.scenarios.settings import FIVE_YEARS
 from elbpeg.solver.batch import Exit
@@ -100,7 +100,8 @@ def scenario_bands(
     baselines: Baselines, spending: Spending | None, guidance: int, scales: Sequence[float]
 ) -> ScenarioBands:
     effects = baselines.effects(spending, guidance)
-    solved, model, draws = effects.solved, baselines.model, _draws(effects)
+    solved, model, results = effects.solved, baselines.model, _results(effects)
+    draws = _draws(effects, results)
     rows = dict(zip(model.structure.rows, effects.change[solved].swapaxes(0, 1), strict=True))
     chances = {
         case: pd.DataFrame(widened(found.at_bound[solved], baselines.quarters)).mean()
@@ -109,8 +110,8 @@ def scenario_bands(
     return ScenarioBands(
         exit=baselines.exit,
         in_gdp=baselines.share is not None,
-        summary={name: _band(values[solved]) for name, values in _results(effects).items()},
-        probabilities=_probabilities(effects, guidance),
+        summary={name: _band(values[solved]) for name, values in results.items()},
+        probabilities=_probabilities(effects, results["output_gain"], guidance),
         failures=draws["failure"][~solved].value_counts().to_dict(),
         paths=_bands("series", ((name, x[solved]) for name, x in _series(effects).items())),
         changes=_bands("variable", ((name, rows[name]) for name in model.variables)),
@@ -125,7 +126,7 @@ def _quantiles(values: Floats) -> Floats:
     """Over the first axis; nan where there is no draw, or a draw has no value."""
     if not len(values):
         return np.full((len(ENDS), *values.shape[1:]), np.nan)
-    return np.quantile(values, (0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2), axis=0) + 0.0
+    return np.quantile(values, QUANTILES, axis=0) + 0.0
 
 
 def _band(values: Floats) -> dict[str, float]:
@@ -164,16 +165,16 @@ def _results(effects: Effects) -> dict[str, Floats]:
     return multipliers | {"present_value": found["present_value"][:, last], "output_gain": gain}
 
 
-def _probabilities(effects: Effects, guidance: int) -> dict[str, float]:
+def _probabilities(effects: Effects, gain: Floats, guidance: int) -> dict[str, float]:
     shift = effects.spell.exit_shift
     events = {"exit_moves": shift != 0, "exit_earlier": shift < 0, "exit_later": shift > 0}
-    events |= effects.spell.outcomes | {"output_falls": _results(effects)["output_gain"] < 0}
+    events |= effects.spell.outcomes | {"output_falls": gain < 0}
     if guidance:
         events["promise_is_slack"] = ~effects.found.held_down
     return pd.DataFrame(events)[effects.solved].mean().to_dict()
 
 
-def _draws(effects: Effects) -> pd.DataFrame:
+def _draws(effects: Effects, results: dict[str, Floats]) -> pd.DataFrame:
     before, after, solved = effects.baselines.found, effects.found, effects.solved
     causes = [
         f"{_CAUSES[Found(first)]} without the package" if first else _CAUSES.get(Found(second), "")
@@ -184,7 +185,7 @@ def _draws(effects: Effects) -> pd.DataFrame:
         "baseline_duration": before.at_bound.sum(axis=1),
         **{"start": start, "duration": after.at_bound.sum(axis=1), "exit_quarter": end},
     }
-    table = pd.DataFrame(spells, dtype="Int64").assign(**_results(effects))
+    table = pd.DataFrame(spells, dtype="Int64").assign(**results)
     table.loc[~solved] = np.nan
     return table.assign(failure=causes).rename_axis("draw").reset_index()
 
