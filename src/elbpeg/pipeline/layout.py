@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from elbpeg.data.catalog import RawFile, raw_files, realized_files, share_files
+from elbpeg.inference.scenarios.settings import SCENARIO_TABLES
 from elbpeg.pipeline.mbc import MbcLayout
 from elbpeg.pipeline.settings import Settings
 
@@ -16,10 +17,7 @@ POSTERIOR_FILES = (
     *("posterior_paths.csv", "posterior_multipliers.csv"),
 )
 POSTERIOR_FIGURES = ("posterior", "posterior_parameters", "posterior_fit")
-SCENARIO_FILES = (
-    "scenarios.json",
-    *(f"scenario_{table}.csv" for table in ("paths", "changes", "at_bound", "sizes", "draws")),
-)
+SCENARIO_FILES = ("scenarios.json", *(f"scenario_{table}.csv" for table in SCENARIO_TABLES))
 OVERALL_FILES = ("summary.csv", "scorecard.csv", "specifications.pdf", "specifications.png")
 REPORT = "results/report.html"
 ARCHIVE = "results/archive/elbpeg-replication.zip"

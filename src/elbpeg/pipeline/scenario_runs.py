@@ -15,9 +15,7 @@ from elbpeg.errors import DoubtfulInputWarning, InputError
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
 from elbpeg.inference.posterior.settings import LEVEL
 from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
-from elbpeg.inference.scenarios.settings import Exit, ScenarioSettings
-
-TABLES = ("paths", "changes", "at_bound", "sizes", "draws")
+from elbpeg.inference.scenarios.settings import SCENARIO_TABLES, Exit, ScenarioSettings
 
 
 class Draws(NamedTuple):
@@ -68,7 +66,7 @@ def run_scenarios(
                 raise InputError(f"scenarios.{name}: {error}") from None
             results[name, exit], exits[exit] = found, _record(found, fitted_exit)
         described[name] = {"settings": entry.model_dump(exclude_none=True), "exits": exits}
-    for table in TABLES:
+    for table in SCENARIO_TABLES:
         parts = {key: getattr(found, table) for key, found in results.items()}
         whole = pd.DataFrame(columns=["scenario", "exit"])
         if parts:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from elbpeg.probability import percent
 from elbpeg.reporting.results import Country
-from elbpeg.reporting.words import number
+from elbpeg.reporting.words import EXITS, number
 
 OURS = "The posterior is ours, not the paper's."
 VARIANTS = {
@@ -27,7 +27,7 @@ def with_interval(found: dict[str, Any]) -> str:
 
 def variant_name(row: dict[str, Any]) -> str:
     if row["variant"] == "other_exit":
-        return "Peg" if row["exit"] == "peg" else "Taylor exit"
+        return EXITS[row["exit"]]
     return VARIANTS[row["variant"]]
 
 

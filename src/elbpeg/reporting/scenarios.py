@@ -10,7 +10,6 @@ CAVEAT = (
     "The forecasts hold no spending shock and no change of guidance, so these are the model's "
     "implications, not measured effects."
 )
-EXITS = {"peg": "Peg", "taylor": "Taylor exit"}
 NO_POSTERIOR = "The posterior has not converged, so no scenario was run."
 
 

@@ -4,6 +4,8 @@ from typing import Any
 
 from elbpeg.reporting.results import Country, Fit
 
+EXITS = {"peg": "Peg", "taylor": "Taylor exit"}
+
 PINNED_DOWN = 0.5
 """A confidence set that spans more than this does not pin the multiplier down."""
 

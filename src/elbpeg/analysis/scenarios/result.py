@@ -12,10 +12,7 @@ from elbpeg import errors
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.effects import Effects
 from elbpeg.analysis.scenarios.spending import Spending
-from elbpeg.analysis.solution import (
-    Solution,
-    as_ranges,
-)
+from elbpeg.analysis.solution import Solution, as_ranges
 from elbpeg.arrays import Bools
 from elbpeg.solver.batch import Exit
 from elbpeg.solver.general.scenarios import ALL_SPELLS, GUESS

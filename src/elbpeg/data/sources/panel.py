@@ -13,8 +13,9 @@ from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.magnitudes import boom, odd_settings, odd_size
 from elbpeg.data.settings import MIN_FORECASTERS, DataSettings, PanelSettings
 from elbpeg.data.sources.fred import find_series, need_series, series_name
+from elbpeg.data.sources.panel_checks import anchor_level, check_growth, unset
 from elbpeg.data.sources.panel_file import Question, RawPanel, read_panel
-from elbpeg.data.sources.panel_windows import Column, PanelWindows, is_change, unset
+from elbpeg.data.sources.panel_windows import Column, PanelWindows, is_change
 from elbpeg.data.survey import Baseline, Survey, digest
 from elbpeg.data.units import activity_gap, annualized_change, inflation_gap, trend_path
 from elbpeg.data.windows import Window
@@ -92,7 +93,7 @@ def _by_quarter(
         if name in VARIABLES:
             warnings += odd_size(file, name, block, _needed(panel, name))
         if name == "inflation" and panel.inflation == "since_anchor" and panel.units != "gaps":
-            _check_growth(raw, name, block)
+            check_growth(raw, name, block)
             block = _since_anchor(block, data, fred, notes, warnings)
         if panel.units != "gaps":
             block = _to_gaps(raw, name, block, panel, data, fred, notes)
@@ -216,7 +217,7 @@ def _to_gaps(
     if name == "inflation":
         if data.long_run_inflation == "survey":
             raise unset(raw, name, "long_run_inflation")
-        _check_growth(raw, name, block)
+        check_growth(raw, name, block)
         return inflation_gap(block, data.long_run_inflation, panel.inflation)
     if name not in ACTIVITIES:
         return block
@@ -225,13 +226,11 @@ def _to_gaps(
     survey = parse_quarter(data.survey)
     anchor = data.anchor_for(survey)
     if panel.units == "levels":
-        if anchor not in raw.answers[name] or not np.nanmedian(raw.answers[name][anchor]) > 0:
-            raise InputError(f"{raw.place}: has no level of {name} for the anchor {label(anchor)}.")
-        relative = block / np.nanmedian(raw.answers[name][anchor])
+        relative = block / anchor_level(raw, name, anchor)
     else:
         past = [_past_growth(raw, name, q, data, fred, notes) for q in range(anchor + 1, survey)]
         growth = np.column_stack([*past, block])
-        _check_growth(raw, name, growth)
+        check_growth(raw, name, growth)
         relative = np.cumprod((1 + growth / 100) ** 0.25, axis=1)[:, len(past) :]
         if lost := int((np.isnan(relative) & ~np.isnan(block)).sum()):
             notes.append(f"{lost} answers for {name} follow a skipped quarter, and are left out.")
@@ -253,14 +252,6 @@ def _past_growth(
     growth = 100 * ((after / before) ** 4 - 1)
     notes.append(f"Growth of {name} in {label(quarter)}: {growth:.2f}%, from FRED's {series}.")
     return np.full(len(raw.ids), growth)
-
-
-def _check_growth(raw: RawPanel, name: str, block: np.ndarray) -> None:
-    for who, column in np.argwhere(np.abs(block) >= 100)[:1]:
-        raise InputError(
-            f"{raw.place}: forecaster {raw.ids[who]} gives {block[who, column]:g} for {name}, "
-            "which is not growth in percent a year. Correct it, or set panel.units."
-        )
 
 
 def _check(columns: list[Column], place: str, name: str) -> None:

@@ -13,6 +13,7 @@ from elbpeg.data.expectations import ACTIVITIES, VARIABLES
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.history import History, log_percent
 from elbpeg.data.settings import DataSettings, PanelSettings
+from elbpeg.data.sources.panel_checks import anchor_level, check_growth, unset
 from elbpeg.data.sources.panel_file import Question, RawPanel
 from elbpeg.data.units import trend_path
 from elbpeg.data.windows import Period, Window, asked_window, mean_window
@@ -174,24 +175,18 @@ class PanelWindows:
         return float(100 * np.log(path) @ window.weights)
 
     def _log_growth(self, name: str, given: np.ndarray) -> np.ndarray:
-        for who in np.flatnonzero(np.abs(given) >= 100)[:1]:
-            raise InputError(
-                f"{self._raw.place}: forecaster {self._raw.ids[who]} gives {given[who]:g} for "
-                f"{name}, which is not growth in percent a year. Correct it, or set panel.units."
-            )
+        check_growth(self._raw, name, given[:, None])
         return log_percent(given)
 
     def _log_level(self, name: str, given: np.ndarray) -> np.ndarray:
         """Percent above the anchor's level."""
-        place, anchor = self._raw.place, self._history.anchor
-        if (own := self._own(name, self._anchor)) is None or not np.nanmedian(own) > 0:
-            raise InputError(f"{place}: has no level of {name} for the anchor {label(anchor)}.")
+        place, level = self._raw.place, anchor_level(self._raw, name, self._history.anchor)
         for who in np.flatnonzero(given <= 0)[:1]:
             raise InputError(
                 f"{place}: forecaster {self._raw.ids[who]} gives {given[who]:g} for {name}, which "
                 "is not a level. Correct it, or set panel.units."
             )
-        return 100 * np.log(given / np.nanmedian(self._raw.answers[name][anchor]))
+        return 100 * np.log(given / level)
 
     def _setting(self, name: str, key: str) -> float:
         if (value := getattr(self._data, key)) in (None, "survey"):
@@ -200,10 +195,3 @@ class PanelWindows:
 
     def _note(self, sentence: str) -> None:
         self.notes.append(sentence[0].upper() + sentence[1:])
-
-
-def unset(raw: RawPanel, name: str, key: str) -> InputError:
-    return InputError(
-        f"{raw.place}: its {name} forecasts need '{key}', in percent a year, under the "
-        "country's data (or panel.units: gaps, if they are gaps already)."
-    )

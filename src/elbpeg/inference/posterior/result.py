@@ -11,7 +11,7 @@ import pandas as pd
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.settings import Unit
 from elbpeg.analysis.scenarios.spending import PathSource, Spending
-from elbpeg.analysis.solution import check_count
+from elbpeg.analysis.solution import MAX_DURATION, check_count
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.doubts import input_warnings
 from elbpeg.files import PathLike, to_json, write_csv, write_text
@@ -107,7 +107,7 @@ class Posterior:
         guidance: int = 0,
         scales: Sequence[float] = SCALES,
         horizon: int = 40,
-        max_duration: int = 100,
+        max_duration: int = MAX_DURATION,
     ) -> ScenarioBands:
         """Run a package on every draw, under the posterior's exit.
 

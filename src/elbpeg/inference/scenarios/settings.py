@@ -12,6 +12,9 @@ SCALES = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0)
 
 FIVE_YEARS = 20
 
+SCENARIO_TABLES = ("paths", "changes", "at_bound", "sizes", "draws")
+"""The tables of `ScenarioBands`, which the workflow stores."""
+
 
 class ScenarioSettings(Package):
     """A package, and how it is run. `scales` are the multiples of it that are tried too."""

@@ -56,7 +56,7 @@ def _targets(ax: Axes, fit: Fit, name: str) -> None:
     table, band = fit.forecasts.copy(), fit.outcomes["band"]
     table[["low", "high"]] = pd.DataFrame(fit.outcomes["fitted_bands"], dtype=float)
     if (rows := table[table["variable"] == name]).empty:
-        ax.text(0.05, 0.95, "No forecasts", transform=ax.transAxes, va="top", color=style.GREY)
+        style.lacking(ax, "No forecasts")
         ax.set(xticks=[], yticks=[])
         return
     targets.forecasts(ax, rows)
@@ -66,7 +66,7 @@ def _targets(ax: Axes, fit: Fit, name: str) -> None:
 def _forecasts(ax: Axes, rows: pd.DataFrame) -> None:
     style.forecasts(ax, rows)
     if rows.empty:
-        ax.text(0.05, 0.95, "No forecasts", transform=ax.transAxes, va="top", color=style.GREY)
+        style.lacking(ax, "No forecasts")
     if len(unused := rows[rows["weight"] == 0]):
         ax.plot(unused["horizon"], unused["median"], "ko", mfc="w", zorder=5, label="Not a target")
 

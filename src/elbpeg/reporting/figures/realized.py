@@ -35,7 +35,7 @@ def draw(country: Country) -> Figure:
                 label="Outcome",
             )
         else:
-            ax.text(0.05, 0.95, "No outcome", transform=ax.transAxes, va="top", color=style.GREY)
+            style.lacking(ax, "No outcome")
         ax.set_xlabel("" if windows else "Quarters after the survey")
     style.legend_row(figure.add_subplot(grid[1, :]), axes, 3)
     measure = "Outcomes: FRED, as since revised, measured from the same anchor and trend."

@@ -10,6 +10,7 @@ from elbpeg.files import read_csv
 from elbpeg.reporting import scenarios
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.results import Country
+from elbpeg.reporting.words import EXITS
 
 _SHOWN = 24
 _QUARTERS = "Quarters after the announcement"
@@ -43,7 +44,7 @@ def draw(country: Country, name: str) -> Figure:
             _band(ax, own[own["series"] == f"{series}_with"], "n", exit)
             ax.plot("n", "median", data=own[own["series"] == f"{series}_without"], **_WITHOUT)
             what = f"Output gap, {unit}" if series == "output" else style.TITLES["rate"]
-            titles.append(f"{what}: {scenarios.EXITS[exit].replace('Peg', 'peg')}")
+            titles.append(f"{what}: {EXITS[exit].replace('Peg', 'peg')}")
     axes += [figure.add_subplot(grid[3, column]) for column in range(2)]
     titles += [_effect(axes[-2], paths, unit), _by_size(axes[-1], sizes, unit)]
     for index, (ax, text) in enumerate(zip(axes, titles, strict=True)):
@@ -62,9 +63,7 @@ def _rows(country: Country, table: str, name: str) -> pd.DataFrame:
 
 
 def _band(ax: Axes, rows: pd.DataFrame, x: str, exit: str, **options: Any) -> None:
-    line: dict[str, Any] = style.EXITS[exit] | {
-        "label": f"With the package: {scenarios.EXITS[exit]}"
-    }
+    line: dict[str, Any] = style.EXITS[exit] | {"label": f"With the package: {EXITS[exit]}"}
     ax.fill_between(x, "low", "high", data=rows, color=line["color"], alpha=0.18, lw=0, label="")
     ax.plot(x, "median", data=rows, **line, **options)
 
@@ -124,7 +123,7 @@ def _notes(country: Country, entry: dict[str, Any], sizes: pd.DataFrame) -> list
         most, lost = sizes["failed_draws"][sizes["exit"] == exit].max(), scenarios.failed(found)
         if most or lost:
             notes.append(
-                f"{scenarios.EXITS[exit]}: {lost:,} draws have no solution, and up to {most:,} at "
+                f"{EXITS[exit]}: {lost:,} draws have no solution, and up to {most:,} at "
                 "a point of the last panel."
             )
         notes += found["notes"]

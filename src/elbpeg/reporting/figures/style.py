@@ -21,8 +21,8 @@ BAND, SPREAD = "#a9c3dc", "0.92"
 WIDTH = 7.0
 
 EXITS: dict[str, dict[str, Any]] = {
-    "peg": {"color": BLUE, "linestyle": "-", "label": "Peg"},
-    "taylor": {"color": ORANGE, "linestyle": "--", "label": "Taylor exit"},
+    "peg": {"color": BLUE, "linestyle": "-", "label": words.EXITS["peg"]},
+    "taylor": {"color": ORANGE, "linestyle": "--", "label": words.EXITS["taylor"]},
 }
 TITLES = {
     "consumption": "Consumption gap, %",
@@ -101,6 +101,11 @@ def forecasts(ax: Axes, rows: Any) -> None:
     ax.fill_between(rows["horizon"], low, high, color=SPREAD, linewidth=0, label=label, zorder=0)
     ax.plot(rows["horizon"], rows["median"], "o", color="k", label="Median forecast", zorder=4)
     ax.locator_params(axis="x", integer=True, nbins=7)
+
+
+def lacking(ax: Axes, text: str) -> None:
+    """Say in a panel's corner what it has no data for."""
+    ax.text(0.05, 0.95, text, transform=ax.transAxes, va="top", color=GREY)
 
 
 def broken_at_poles(rows: Any, name: str, poles: Iterable[int]) -> np.ndarray:
