@@ -17,7 +17,8 @@ ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "data_raw" / "published"
 
 with chdir(ROOT):
-    SETTINGS = load_settings()
+    # The paper's countries, whether or not this checkout has the euro area's files.
+    SETTINGS = load_settings(overrides={"countries": {"euro_area": None}})
 
 
 @cache

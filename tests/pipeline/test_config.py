@@ -66,7 +66,8 @@ def test_a_mistake_is_named(key, value, message):
 
 def test_an_entry_extends_another_and_null_removes():
     mine = {"extends": "no_habit", "hold": {"eta": None, "kappa": "1e-2"}, "draws": "7"}
-    changes = {"specifications": {"mine": mine, "conventional": None}, "countries": {"us": "null"}}
+    countries = {"us": "null", "euro_area": None}
+    changes = {"specifications": {"mine": mine, "conventional": None}, "countries": countries}
     settings = load_settings(overrides=changes)
     assert settings.objective("japan", "mine").hold == {"s_c": 0.9, "h": 0, "kappa": 0.01}
     assert (settings.draws("mine"), settings.objective("japan", "mine").duration) == (7, 1)
