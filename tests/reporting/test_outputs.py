@@ -134,3 +134,7 @@ def test_a_set_in_words():
     )
     open_ended = words.set_verdict(found | {"intervals": [[2.9, 3]], "reaches_upper_end": True})
     assert "do not pin" in open_ended and "3.00 (end of the grid)" in open_ended
+    partly = found | {"fragile_points": [1.1, 1.2], "intervals_without_fragile": [[0.9, 1.0]]}
+    assert words.set_verdict(partly) == words.set_verdict(found)
+    wholly = found | {"fragile_points": [0.9, 1.0, 1.1, 1.2], "intervals_without_fragile": []}
+    assert words.set_verdict(wholly).startswith("Only fragile fits narrow the multiplier down: ")

@@ -82,11 +82,16 @@ def pinned_down(found: dict[str, Any]) -> bool:
 
 
 def set_verdict(found: dict[str, Any]) -> str:
-    lead = "narrow the multiplier down" if pinned_down(found) else "do not pin the multiplier down"
+    if not pinned_down(found):
+        lead = "The forecasts do not pin the multiplier down"
+    elif found.get("fragile_points") and not found["intervals_without_fragile"]:
+        lead = "Only fragile fits narrow the multiplier down"
+    else:
+        lead = "The forecasts narrow the multiplier down"
     count = len(found["intervals"])
     pieces = f"{count} intervals: " if count > 1 else ""
     said = (
-        f"The forecasts {lead}: under {found['specification']}, its {set_label(found)} is "
+        f"{lead}: under {found['specification']}, its {set_label(found)} is "
         f"{pieces}{set_intervals(found)}."
     )
     if found["published"] is not None:
