@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import subprocess
 import sys
 
@@ -19,7 +20,9 @@ US = PUBLISHED / "implied_parameters_us.yaml"
 def cli(capsys):
     def run(*arguments):
         status = main([str(argument) for argument in arguments])
-        return status, *capsys.readouterr()
+        out, err = capsys.readouterr()
+        # Whichever test first needs a kernel on this machine gets the notice that it is compiled.
+        return status, out, re.sub(r"(?m)^Compiling \w+, once \.\.\.\n", "", err)
 
     return run
 
