@@ -13,6 +13,7 @@ from typing import Any
 
 import elbpeg
 from elbpeg.errors import DoubtfulInputWarning, ElbpegError, InputError
+from elbpeg.garbage import spare_collections
 
 
 def _say(*messages: str) -> None:
@@ -30,13 +31,8 @@ def _print_table(table: Any) -> None:
 
 def _solve(unconstrained: bool = False, **options: Any) -> None:
     solution = elbpeg.solve(**options)
-    table = solution.path
-    if unconstrained:
-        table = table.merge(
-            solution.unconstrained, on=table.columns[0], suffixes=("", "_unconstrained")
-        )
     _say(*solution.model.notes, solution.describe_spell())
-    _print_table(table)
+    sys.stdout.write(solution._to_csv(unconstrained))
 
 
 def _multipliers(**options: Any) -> None:
@@ -231,6 +227,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # the process is ours
+        spare_collections()
     given = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -19,7 +19,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
 
 
 class Schema(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @classmethod
     def check(cls, content: Any, place: str) -> Self:

@@ -1,17 +1,19 @@
 """The peg's Markov states, recovered from its expected path."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from elbpeg.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class MarkovChain(NamedTuple):
     """The expected path is `u P^n s`, starting from the first state."""
 
-    states: pd.DataFrame
+    states: "pd.DataFrame"
     transition: Floats
 
 

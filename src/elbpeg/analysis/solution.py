@@ -9,7 +9,6 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from elbpeg.analysis.ad_as import Lines, demand_and_supply, diagram_of
 from elbpeg.analysis.markov import MarkovChain, markov_states
@@ -24,7 +23,10 @@ from elbpeg.solver.failures import checked_rules
 from elbpeg.solver.general import batch as general
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
+
+Columns = dict[str, np.ndarray]
 
 MAX_QUARTERS = 10_000
 MAX_DURATION = 100
@@ -59,6 +61,12 @@ def quarter_column(names: Container[str]) -> str:
     return name
 
 
+def _table(columns: Columns) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(columns)
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution:
     """The expected path after the shocks. `start` is the first of `duration` quarters at the bound.
@@ -79,23 +87,35 @@ class Solution:
     _path: Floats
     _options: dict[str, Any]
 
-    def _table(self, values: Floats, index: str | None = None, first: int = 0) -> pd.DataFrame:
+    def _columns(self, values: Floats, index: str | None = None, first: int = 0) -> Columns:
         model = self.model
         rows = dict(zip(model.structure.rows, values.T, strict=True))
         names = [*model.variables, model.shadow, model.baseline, model.scenario]
         index = index or quarter_column(rows)
-        return pd.DataFrame({index: np.arange(len(values)) + first} | {n: rows[n] for n in names})
+        return {index: np.arange(len(values)) + first} | {name: rows[name] for name in names}
 
-    @cached_property
-    def path(self) -> pd.DataFrame:
-        """One row a quarter `n`: the variables, the shadow rate and the shocks, as deviations."""
-        return self._table(self._path.T)
-
-    @cached_property
-    def unconstrained(self) -> pd.DataFrame:
-        """The path that the same shocks would give without the bound."""
+    def _free_path(self) -> Floats:
         found = expected_paths(self._system, self.exit, self._path.shape[1], 0, forced=True)
-        return self._table(found.paths[0].T)
+        return found.paths[0]
+
+    def _to_csv(self, unconstrained: bool) -> str:
+        """As `elbpeg solve` prints it: without pandas, which takes a third of its time to load."""
+        columns = list(self._columns(self._path.T).items())
+        if unconstrained:
+            _, *free = self._columns(self._free_path().T).items()
+            columns += [(f"{name}_unconstrained", values) for name, values in free]
+        cells = ([name, *map(str, values.tolist())] for name, values in columns)
+        return "".join(",".join(row) + "\n" for row in zip(*cells, strict=True))
+
+    @cached_property
+    def path(self) -> "pd.DataFrame":
+        """One row a quarter `n`: the variables, the shadow rate and the shocks, as deviations."""
+        return _table(self._columns(self._path.T))
+
+    @cached_property
+    def unconstrained(self) -> "pd.DataFrame":
+        """The path that the same shocks would give without the bound."""
+        return _table(self._columns(self._free_path().T))
 
     @property
     def bound(self) -> float:
@@ -137,7 +157,7 @@ class Solution:
         q = checked_rules(self._system, "peg", 0).q[0]
         transition = paper.transition_matrix(self.duration, shocks.p_s, shocks.p_b, q)
         states = markov_states(found.paths[0], transition)
-        return MarkovChain(self._table(states, "state", 1), transition)
+        return MarkovChain(_table(self._columns(states, "state", 1)), transition)
 
     def ad_as(self, *, endless: bool = False, scenario: float = 5.0) -> Lines | None:
         """The AD and AS lines of a one-quarter or an endless spell; None where they do not exist.
