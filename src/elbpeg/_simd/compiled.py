@@ -14,6 +14,8 @@ import numba
 from filelock import FileLock
 from numba.extending import overload
 
+from elbpeg._simd.linking import LINKED_ONLY
+
 # Kernels allocate nothing and so count no references; division by zero gives inf or nan.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True}
@@ -21,7 +23,7 @@ _INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True}
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A function that only other kernels call."""
-    return numba.njit(function, **_OPTIONS, **_INTERNAL)
+    return numba.njit(function, **_OPTIONS, **_INTERNAL, **LINKED_ONLY)
 
 
 def implements(placeholder: Callable[..., Any], kind: type) -> Callable[[Any], Any]:
@@ -34,7 +36,7 @@ def implements(placeholder: Callable[..., Any], kind: type) -> Callable[[Any], A
         def choose(first: Any, *_: Any) -> Callable[..., Any] | None:
             return function if getattr(first, "instance_class", None) is kind else None
 
-        options: Any = _OPTIONS | _INTERNAL
+        options: Any = _OPTIONS | _INTERNAL | LINKED_ONLY
         overload(placeholder, jit_options=options, strict=False)(choose)
         return function
 
