@@ -1,5 +1,6 @@
 """What a package does to a batch of parameter vectors: the paths, the spell and the multipliers."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -52,8 +53,13 @@ class Baselines:
 
     def every(self, step: int) -> "Baselines":
         """The first member, and each one `step` after it."""
-        spells = self.found.at_bound[::step], self.quarters, self.longest
-        return self if step == 1 else Baselines(self.model, self.batch[::step], self.exit, *spells)
+        some = copy(self)
+        some.batch, some.discount = self.batch[::step], self.discount[::step]
+        some.system = GeneralSystem(self.system.shape, self.system.values[::step].copy())
+        some.found = Equilibria._make(part[::step] for part in self.found)
+        some._output = self._output[::step]
+        some.share = self.share and (self.share[0][::step], self.share[1])
+        return some
 
     @cached_property
     def share(self) -> tuple[Floats, str] | None:

@@ -29,7 +29,8 @@ class BayesianProblem:
 
     The support is where the model is determinate and the data's duration is consistent. `priors`
     has the free parameters, and `notes` says what was assumed without being asked for. Messages
-    name `place`, or `priors_place` for the priors in `assumptions`.
+    name `place`, or `priors_place` for the priors in `assumptions`. `drawn` holds the survey's
+    bootstrap draws, if they are at hand.
 
     If the duration is a lower bound, the spell is one more unknown. Its prior is uniform on the
     problem's `durations`, and the sampler's points have a last, standard normal coordinate for it.
@@ -43,6 +44,7 @@ class BayesianProblem:
         seed: int,
         place: str,
         priors_place: str | None = None,
+        drawn: Floats | None = None,
     ) -> None:
         self.survey, self.model, self.assumptions = survey, model, assumptions
         self.seed, self.place, self.notes = seed, place, list[str]()
@@ -59,6 +61,7 @@ class BayesianProblem:
         objective = assumptions.objective.model_copy(update=unpenalised)
         self.problem = survey_problem(survey, model, objective, seed, place)
         self.medians = self.problem.medians[self.problem.targets]
+        self._drawn = _drawn_medians(survey, seed) if drawn is None else drawn
         self.noise = self._sampling_noise()
         self.covariance = np.einsum("di,dj->ij", self.noise, self.noise) / (len(self.noise) - 1)
         self.covariance += assumptions.model_error**2 * np.eye(len(self.medians))
@@ -68,9 +71,9 @@ class BayesianProblem:
         self.columns, self.coordinates = np.array(pairs).T
 
     def changed(self, assumptions: Assumptions, model: Model | None = None) -> "BayesianProblem":
-        """The same forecasts, under other assumptions or another model."""
-        places = self.place, self.priors_place
-        return BayesianProblem(self.survey, model or self.model, assumptions, self.seed, *places)
+        """The same forecasts and sampling noise, under other assumptions or another model."""
+        same = self.seed, self.place, self.priors_place, self._drawn
+        return BayesianProblem(self.survey, model or self.model, assumptions, *same)
 
     def with_medians(self, medians: Floats, seed: int) -> Self:
         """The same priors and covariance, for other values of the targets and another seed."""
@@ -135,16 +138,13 @@ class BayesianProblem:
     def _sampling_noise(self) -> Floats:
         """Bootstrap draws (draws, targets) of the medians, less their mean."""
         survey, targets = self.survey, self.problem.targets
-        if survey.approximate:
-            table = survey.table
-            if lacking := table[["p10", "p90"]].iloc[targets].isna().any(axis=1).sum():
-                self.notes.append(
-                    f"{lacking} of the {len(targets)} forecasts lack p10 or p90, so their "
-                    "sampling noise is left out, and the interval may be too narrow."
-                )
-            ends = {name: table[name].fillna(table["median"]) for name in ("p10", "p90")}
-            survey = replace(survey, table=table.assign(**ends))
-        drawn = drawn_medians(survey, self.seed)[:, targets]
+        ends = survey.table[["p10", "p90"]].iloc[targets] if survey.approximate else None
+        if ends is not None and (lacking := ends.isna().any(axis=1).sum()):
+            self.notes.append(
+                f"{lacking} of the {len(targets)} forecasts lack p10 or p90, so their "
+                "sampling noise is left out, and the interval may be too narrow."
+            )
+        drawn = self._drawn[:, targets]
         if not (answered := ~np.isnan(drawn).any(axis=1)).all():
             self.notes.append(
                 f"In {(~answered).sum()} of {len(drawn)} bootstrap draws a forecast has no answer. "
@@ -188,6 +188,15 @@ class BayesianProblem:
         batch = np.tile(self.problem.box.held, (len(values), 1))
         batch[:, self.columns] = values[:, self.coordinates]
         return batch
+
+
+def _drawn_medians(survey: Survey, seed: int) -> Floats:
+    """A summary's forecast without percentiles keeps its median in every draw."""
+    if survey.approximate:
+        table = survey.table
+        ends = {name: table[name].fillna(table["median"]) for name in ("p10", "p90")}
+        survey = replace(survey, table=table.assign(**ends))
+    return drawn_medians(survey, seed)
 
 
 def _default_prior(item: Parameter) -> Prior:

@@ -116,7 +116,7 @@ def scenario_bands(
         paths=_bands("series", ((name, x[solved]) for name, x in _series(effects).items())),
         changes=_bands("variable", ((name, rows[name]) for name in model.variables)),
         at_bound=pd.DataFrame(chances).rename_axis("n").reset_index(),
-        sizes=_sizes(baselines, spending, guidance, scales),
+        sizes=_sizes(effects, spending, guidance, scales),
         draws=draws,
         notes=effects.notes,
     )
@@ -191,10 +191,11 @@ def _draws(effects: Effects, results: dict[str, Floats]) -> pd.DataFrame:
 
 
 def _sizes(
-    baselines: Baselines, spending: Spending | None, guidance: int, scales: Sequence[float]
+    whole: Effects, spending: Spending | None, guidance: int, scales: Sequence[float]
 ) -> pd.DataFrame:
-    """Multiples of the spending; or, for guidance alone, of its quarters."""
-    some = baselines.every(-(-len(baselines.batch) // _DRAWS_BY_SIZE))
+    """Multiples of the spending; or, for guidance alone, of its quarters. `whole` has scale 1."""
+    step = -(-len(whole.solved) // _DRAWS_BY_SIZE)
+    some = whole.baselines.every(step)
     measure, rows = "five_years" if spending else "output_gain", list[dict[str, Any]]()
     if not spending:
         scales = [round(scale * guidance) / guidance for scale in scales]
@@ -202,12 +203,15 @@ def _sizes(
         if guidance and not scale:  # there would be no package, or guidance over no spending
             continue
         quarters = guidance if spending else round(scale * guidance)
-        effects = some.effects(spending and spending.scaled(scale or _MARGINAL), quarters)
-        solved = effects.solved
+        effects, kept = whole, slice(None, None, step)
+        if scale != 1:
+            scaled = spending and spending.scaled(scale or _MARGINAL)
+            effects, kept = some.effects(scaled, quarters), slice(None)
+        solved, shift = effects.solved[kept], effects.spell.exit_shift[kept]
         rows.append(
             {"scale": scale, "guidance": quarters, "measure": measure}
-            | _band(_results(effects)[measure][solved])
-            | {"exit_moves": pd.Series(effects.spell.exit_shift[solved] != 0).mean()}
+            | _band(_results(effects)[measure][kept][solved])
+            | {"exit_moves": pd.Series(shift[solved] != 0).mean()}
             | {"draws": len(solved), "failed_draws": int((~solved).sum())}
         )
     return pd.DataFrame(rows)

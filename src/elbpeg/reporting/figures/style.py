@@ -9,6 +9,7 @@ from unicodedata import east_asian_width
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
@@ -19,6 +20,7 @@ from elbpeg.reporting.results import Fit
 BLUE, ORANGE, GREY = "#12436d", "#c8560a", "0.45"
 BAND, SPREAD = "#a9c3dc", "0.92"
 WIDTH = 7.0
+_DPI = 200
 
 EXITS: dict[str, dict[str, Any]] = {
     "peg": {"color": BLUE, "linestyle": "-", "label": words.EXITS["peg"]},
@@ -116,8 +118,14 @@ def broken_at_poles(rows: Any, name: str, poles: Iterable[int]) -> np.ndarray:
 
 def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
     """The same figure gives the same bytes."""
-    with atomic(png) as scratch:
-        figure.savefig(scratch, format="png", dpi=200)
-    figure.set_layout_engine("none")
-    with atomic(pdf) as scratch:
-        figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})
+    # Laid out here, once: as long as it has a layout engine, each file would draw it twice.
+    figure.set_dpi(_DPI)
+    FigureCanvasAgg(figure)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        with atomic(png) as scratch:
+            figure.savefig(scratch, format="png", dpi=_DPI)
+        with atomic(pdf) as scratch:
+            figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})
