@@ -1,24 +1,32 @@
+# docs/how-to/run.md gives the same steps without Make, as for Windows.
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 CORES ?= 8
 BIN := .venv/bin
+SNAKEMAKE := $(BIN)/snakemake --cores $(CORES) $(if $(VERBOSE),--verbose)
+# pip's output is shown only if it fails.
+PIP = $(BIN)/pip install $(1) >.venv/install.log 2>&1 || { cat .venv/install.log; exit 1; }
 
-.PHONY: build install resume test quick lint bench verify
+.PHONY: build quick install resume test test-quick lint bench verify
 
 build: install
-	$(BIN)/snakemake --cores $(CORES)
+	$(SNAKEMAKE)
+
+# A first answer, for one country: `make quick COUNTRY=japan`.
+quick: install
+	$(SNAKEMAKE) quick $(if $(COUNTRY),--config quick=$(COUNTRY))
 
 install: .venv/installed
 
 # After a build was killed: lift its lock, and do what is left.
 resume: install
 	$(BIN)/snakemake --unlock
-	$(BIN)/snakemake --cores $(CORES)
+	$(SNAKEMAKE)
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile
 
 # Under a minute, once the kernels are compiled.
-quick: .venv/installed-dev
+test-quick: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
 lint: .venv/installed-dev
@@ -36,12 +44,14 @@ verify: install
 	$(BIN)/elbpeg verify --cores $(CORES) $(if $(DOWNLOAD),--download)
 
 .venv/installed: envs/requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --require-hashes -r envs/requirements.txt
-	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
-	$(BIN)/python -m compileall -q src
-	touch $@
+	@echo "Installing the locked environment in .venv, once ..."
+	@$(PYTHON) -m venv .venv
+	@$(call PIP,--require-hashes -r envs/requirements.txt)
+	@$(call PIP,--no-deps --no-build-isolation --editable .)
+	@$(BIN)/python -m compileall -q src
+	@touch $@
 
 .venv/installed-dev: .venv/installed envs/requirements-dev.txt
-	$(BIN)/pip install --quiet --require-hashes -r envs/requirements.txt -r envs/requirements-dev.txt
-	touch $@
+	@echo "Installing the tools for the tests, once ..."
+	@$(call PIP,--require-hashes -r envs/requirements.txt -r envs/requirements-dev.txt)
+	@touch $@

@@ -60,6 +60,11 @@ if SETTINGS.mbc:
     include: "workflow/rules/mbc.smk"
 
 
+if "quick" not in SETTINGS.countries:
+
+    include: "workflow/rules/quick.smk"
+
+
 rule all:
     default_target: True
     input:

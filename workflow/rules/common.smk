@@ -5,6 +5,7 @@ from functools import cache
 from elbpeg.data.fetch.manifest import file_hash
 from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.language.model_file import model_files
+from elbpeg.pipeline import quick
 from elbpeg.pipeline.code import PACKAGE, code_hash, files_hash
 from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
 from elbpeg.pipeline.layout import SCENARIO_FILES
@@ -101,6 +102,20 @@ def posterior_assumptions(wildcards):
     if not (assumptions := SETTINGS.assumptions(wildcards.country)):
         raise ValueError(f"posterior.countries leaves {wildcards.country} out")
     return assumptions.model_dump_json()
+
+
+# For quick.smk
+
+
+def first_answer_inputs(wildcards):
+    country = wildcards.country
+    if not SETTINGS.assumptions(country):
+        return {"estimates": LAYOUT.fits(country, [quick.specification(SETTINGS, country)])[0]}
+    return {
+        **{Path(file).stem: f"data_processed/{country}/{file}" for file in SURVEY_FILES},
+        "runs": LAYOUT.posterior_runs(country, variants=False),
+        "run_draws": LAYOUT.posterior_runs(country, "csv", variants=False),
+    }
 
 
 # For figures.smk

@@ -1,10 +1,11 @@
 # Estimates, bootstrap draws and profiles.
 
 PROFILED = SETTINGS.profiles.specification
-COMPILED = expand("logs/compiled_{part}.txt", part=["solver", "search"])
+KERNELS = ["solver", "search", *["scenarios"] * bool(SETTINGS.scenarios)]
+COMPILED = expand("logs/compiled_{part}.txt", part=KERNELS)
 
 
-# Nothing waits for this rule: any job compiles what it lacks. But here two cores share the work.
+# Nothing waits for this rule: any job compiles what it lacks. But here the cores share the work.
 rule compile_kernels:
     output:
         touch("logs/compiled_{part}.txt"),

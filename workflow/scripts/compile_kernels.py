@@ -1,7 +1,7 @@
+from elbpeg.pipeline import precompile
 from elbpeg.pipeline.job import Job, logged
-from elbpeg.pipeline.precompile import compile_search, compile_solver
 
 snakemake: Job
 
 with logged(snakemake):
-    {"solver": compile_solver, "search": compile_search}[snakemake.wildcards.part]()
+    getattr(precompile, f"compile_{snakemake.wildcards.part}")()

@@ -1,5 +1,5 @@
 from elbpeg.files import write_csv, write_text
-from elbpeg.pipeline.job import Job, logged, note
+from elbpeg.pipeline.job import Job, answer, logged
 from elbpeg.reporting.mbc import UNKNOWN, Mbc
 from elbpeg.reporting.scorecard import mbc_scorecard
 
@@ -9,4 +9,4 @@ with logged(snakemake):
     found = Mbc()
     write_csv(snakemake.output.scorecard, mbc_scorecard(found))
     write_text(snakemake.output.latex, found.latex())
-    note(snakemake, f"{found.headline()} {UNKNOWN}")
+    answer(f"{found.headline()} {UNKNOWN}")

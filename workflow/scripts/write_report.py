@@ -1,8 +1,8 @@
 from elbpeg.data.sources.fred import FRED_NOTICE
 from elbpeg.files import write_text
-from elbpeg.pipeline.job import Job, logged, note
+from elbpeg.pipeline.job import Job, answer, logged
 from elbpeg.pipeline.notices import stored_warnings
-from elbpeg.reporting.mbc import Mbc
+from elbpeg.reporting.mbc import UNKNOWN, Mbc
 from elbpeg.reporting.posterior import headline
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import Country
@@ -18,14 +18,9 @@ with logged(snakemake):
     notices = [FRED_NOTICE] * params.uses_fred
     page = report(countries, params.figures, params.labels, warnings, notices, mbc=mbc)
     write_text(snakemake.output.report, page)
+    if mbc and not mbc.failure:
+        answer(" ".join([mbc.headline(), *[UNKNOWN] * mbc.estimated]))
     for country in countries:
         if found := country.confidence:
-            note(
-                snakemake, " ".join([f"{country.label}:", set_verdict(found), *set_caveats(found)])
-            )
-    for country in countries:
-        if country.posterior:
-            note(snakemake, f"{country.label}: {headline(country)}")
-    if mbc and not (mbc.estimated or mbc.failure):
-        note(snakemake, mbc.headline())
-    note(snakemake, f"Open {snakemake.output.report}.")
+            answer(" ".join([f"{country.label}:", set_verdict(found), *set_caveats(found)]))
+    answer(*(f"{country.label}: {headline(country)}" for country in countries if country.posterior))

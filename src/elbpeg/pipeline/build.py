@@ -1,6 +1,7 @@
 """One run of the workflow: it goes on past a failure, and ends by saying what must be known."""
 
 import asyncio
+import os
 import sys
 import time
 from collections.abc import Callable, Collection, Iterable
@@ -14,9 +15,13 @@ from snakemake.exceptions import WorkflowError
 from elbpeg.pipeline.digests import left_behind
 from elbpeg.pipeline.graph import TRIGGERS, DigestGraph
 from elbpeg.pipeline.interrupt import interruptible
-from elbpeg.pipeline.job import cause_of_failure, notes_since
+from elbpeg.pipeline.job import answers, cause_of_failure, notes_since
 from elbpeg.pipeline.layout import ARCHIVE, REPORT, Layout
 from elbpeg.pipeline.notices import INTERRUPTED, out_of_date, stored_warnings
+from elbpeg.pipeline.screen import Screen
+from elbpeg.pipeline.workers import Workers
+
+_NO_CAUSE = "its job ended without a message, as when it is killed for want of memory or time."
 
 
 @dataclass
@@ -46,8 +51,15 @@ class Build:
         DigestGraph.triggers = TRIGGERS & asked
         workflow.dag_settings.rerun_triggers = frozenset()
         workflow.execution_settings.keep_going = True
+        screen = Screen(workflow)
         with interruptible(workflow) as interrupted:
-            current = self._build(partial(execute, **options), interrupted.is_set)
+            try:
+                with screen.showing(), Workers(screen).serving(workflow):
+                    current = self._build(partial(execute, **options), interrupted.is_set)
+            finally:
+                causes = self.layout.failed.values()
+                if not interrupted.is_set() and (not causes or any(_NO_CAUSE in x for x in causes)):
+                    screen.show_errors()
             if not (workflow.dryrun or interrupted.is_set()):
                 print(self._closing(current, started), end="", file=sys.stderr)
         if interrupted.is_set():
@@ -82,7 +94,7 @@ class Build:
     def _note_failures(self, jobs: Iterable[Any]) -> None:
         dag, failed = self.workflow.dag, self.layout.failed
         for job in sorted(jobs, key=lambda job: list(job.output)):
-            cause, pending = cause_of_failure(job), [job]
+            cause, pending = cause_of_failure(job) or f"{job.output[0]}: {_NO_CAUSE}", [job]
             while pending:
                 lost = pending.pop()
                 if not failed.keys() >= set(lost.output):
@@ -113,10 +125,19 @@ class Build:
 
     def _closing(self, current: set[str], started: float) -> str:
         outdated = self._outdated(current)
-        stored = stored_warnings(self.layout.with_warnings(), outdated)
+        files = self.layout.with_warnings()
+        for country, file in self.layout.first_answers().items():
+            files[country].append(file)
+        stored = stored_warnings(files, outdated)
         lines = [sentence for _, sentence in self.layout.settings.absent.values()]
         lines += [f"Warning: {text}" for text in (*stored, *self.warnings())]
         lines += out_of_date(outdated)
+        found = answers(current - outdated)
+        lines += found.get(REPORT) or [line for answer in found.values() for line in answer]
+        lines += [f"Open {REPORT}."] * (REPORT in current - outdated)
+        if self.layout.failed:
+            logs = ", ".join(map(os.path.relpath, self.workflow.logger_manager.get_logfile()))
+            lines += [f"Snakemake's full output is in {logs}."] * bool(logs)
         lines += ["No archive was made."] * (ARCHIVE in self.layout.failed)
         lines += [f"Error: {cause}" for cause in dict.fromkeys(self.layout.failed.values())]
         return notes_since(started) + "".join(f"{line}\n" for line in lines)

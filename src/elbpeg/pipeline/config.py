@@ -142,6 +142,7 @@ def _check_references(settings: Settings, countries: list[str], place: str) -> N
             raise InputError(
                 f"{place}: {stage}: this is a target, so no country can have its name."
             )
+    _check_name(settings.quick, settings.countries, f"{place}: quick")
     entries = settings.specifications
     estimated = [name for name, entry in entries.items() if not entry.published]
     _check_name(settings.profiles.specification, estimated, f"{place}: profiles.specification")

@@ -1,22 +1,25 @@
 """The frame around every workflow script."""
 
-import gc
 import platform
 import re
 import sys
 import time
 import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NoReturn, Protocol
 
-from elbpeg.errors import ElbpegError
-from elbpeg.files import write_json
+from elbpeg.data.fetch.manifest import file_hash
+from elbpeg.errors import ElbpegError, InputError
+from elbpeg.files import read_json, write_json
 from elbpeg.progress import progress_bar
 
 _ERROR = "Error: "
 _CLOCK_SKEW = 600  # seconds by which a file server's clock may be ahead
+
+_seconds_before = 0.0  # the processor time of this process's earlier jobs
+_answers: list[str] = []
 
 
 class Job(Protocol):
@@ -37,9 +40,15 @@ def note(job: Job, message: str, *, now: bool = False) -> None:
         print(message, file=log)
 
 
+def answer(*sentences: str) -> None:
+    """What the job has found. Each run ends with it, for as long as the job's result is current."""
+    _answers.extend(sentences)
+
+
 def progress(job: Job, total: int, unit: str = "") -> Any:
-    """A counter that stays silent in a short job. Jobs share the terminal, so it prints lines."""
-    return progress_bar("/".join(job.wildcards), total, unit, shared=True)
+    """A counter that stays silent in a short job. It prints lines, which a worker hands on."""
+    file = getattr(job, "progress_to", sys.stderr)
+    return progress_bar("/".join(job.wildcards), total, unit, lines_to=file)
 
 
 def as_range(shard: str) -> range:
@@ -49,24 +58,34 @@ def as_range(shard: str) -> range:
 
 @contextmanager
 def logged(job: Job) -> Iterator[None]:
-    """End the job with one message where the user can cure the failure; log any other.
+    """End a failed job with one message in its log.
 
-    What a finished job cost is kept beside its log, for the archive's statement of run time.
+    A finished job leaves its answer beside the log, and what it cost, for the archive's statement
+    of run time. In a worker, `peak_mb` also covers the jobs before it.
     """
+    global _seconds_before
     log = Path(job.log[0])
     log.write_text("", encoding="utf-8")
     try:
         yield
-    except ElbpegError as error:
-        note(job, f"{_ERROR}{error}")
-        raise SystemExit(1) from None
     except Exception as error:
-        note(job, f"{_ERROR}a fault in elbpeg, kept in {log}: {error!r:.200}")
+        fail(job, error)
+    before, _seconds_before = _seconds_before, time.process_time()
+    record = {"output": job.output[0], "seconds": _seconds_before - before, "peak_mb": _peak_mb()}
+    if _answers:
+        record |= {"answer": _answers.copy(), "sha256": file_hash(Path(job.output[0]))}
+        _answers.clear()
+    write_json(log.with_suffix(".json"), record | {"machine": machine()})
+
+
+def fail(job: Job, error: Exception) -> NoReturn:
+    """Log the `error` that is being handled, with its traceback unless the user can cure it."""
+    if isinstance(error, ElbpegError):
+        note(job, f"{_ERROR}{error}")
+    else:
+        note(job, f"{_ERROR}a fault in elbpeg, kept in {job.log[0]}: {error!r:.200}")
         note(job, traceback.format_exc())
-        raise
-    usage = {"output": job.output[0], "seconds": time.process_time(), "peak_mb": _peak_mb()}
-    write_json(log.with_suffix(".json"), usage | {"machine": machine()})
-    gc.freeze()  # or Python spends a fifth of a second on collecting what it is about to drop
+    raise SystemExit(1)
 
 
 def machine() -> str:
@@ -93,13 +112,20 @@ def notes_since(started: float) -> str:
     return "".join(dict.fromkeys(text for text in said if _ERROR not in text))
 
 
-def cause_of_failure(job: Job) -> str:
+def answers(current: Collection[str]) -> dict[str, list[str]]:
+    """What the jobs behind the `current` results have found, by each job's first output."""
+    found = {}
+    for file in sorted(Path("logs").rglob("*.json")):
+        with suppress(InputError, KeyError, TypeError):
+            record = read_json(file)
+            output = record["output"]
+            if output in current and record["sha256"] == file_hash(Path(output)):
+                found[output] = record["answer"]
+    return found
+
+
+def cause_of_failure(job: Job) -> str | None:
     """The message that a failed job left in its log, without any traceback."""
     logs = [Path(log) for log in job.log if Path(log).is_file()]
     _, found, cause = "".join(log.read_text(encoding="utf-8") for log in logs).partition(_ERROR)
-    if found:
-        return " ".join(cause.partition("\nTraceback")[0].split())
-    return (
-        f"{job.output[0]}: its job ended without a message, as when it is killed for want of "
-        "memory or time."
-    )
+    return " ".join(cause.partition("\nTraceback")[0].split()) if found else None

@@ -121,12 +121,15 @@ class Layout:
         files = SCENARIO_FILES if self.settings.scenarios and self.posterior(country) else ()
         return self._unless_failed([f"results/{country}/{file}" for file in files])
 
-    def posterior_runs(self, country: str, suffix: str = "json") -> list[str]:
+    def posterior_runs(
+        self, country: str, suffix: str = "json", variants: bool = True
+    ) -> list[str]:
         """The independent runs of the posterior, and of its variants."""
         entry, assumptions = self.settings.posterior, self.settings.assumptions(country)
         if not (entry and assumptions):
             return []
-        parts = ["posterior", *["sensitivity"] * bool(entry.sensitivity.variants(assumptions))]
+        variants = variants and bool(entry.sensitivity.variants(assumptions))
+        parts = ["posterior", *["sensitivity"] * variants]
         return [
             f"results/{country}/posterior_runs/{part}-{run}.{suffix}"
             for part in parts
@@ -209,7 +212,12 @@ class Layout:
     def results(self) -> list[str]:
         """What all the targets together end in."""
         studies = ["coverage.csv", *["posterior.csv"] * bool(self.settings.posterior)]
-        return [*self.everything(), REPORT, ARCHIVE, *(f"results/coverage/{x}" for x in studies)]
+        others = [REPORT, ARCHIVE, *(f"results/coverage/{x}" for x in studies)]
+        return [*self.everything(), *others, *self.first_answers().values()]
+
+    def first_answers(self) -> dict[str, str]:
+        """What the target `quick` may have left for each country."""
+        return {country: f"results/{country}/quick.json" for country in self.settings.countries}
 
     def job_counts(self) -> dict[str, tuple[int, str]]:
         """The jobs of each stage that can have many, and how to have fewer. Lists none of them."""

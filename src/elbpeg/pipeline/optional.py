@@ -20,6 +20,8 @@ def without_absent(settings: Settings, arguments: Sequence[str] = ()) -> Setting
     other countries never depend on its providers. To ask for one that is left out is an error.
     """
     asked, absent = _asked_for(arguments), {}
+    if settings.quick and "quick" in asked:
+        asked.add(settings.quick)
     for name in settings.countries:
         if sentence := _why_absent(settings, name, name in asked):
             if name in asked:

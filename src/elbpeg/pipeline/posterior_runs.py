@@ -60,6 +60,11 @@ def load_runs(records: Sequence[PathLike]) -> dict[str, list[Run | str]]:
     return found
 
 
+def own_runs(found: Mapping[str, Sequence[Run | str]]) -> list[Run]:
+    """The runs of the posterior itself, whose failure ends the job that samples."""
+    return [run for run in found["posterior"] if isinstance(run, Run)]
+
+
 def load_truths(
     posed: BayesianProblem, kind: str, results: PathLike, other_model: str
 ) -> BayesianProblem | pd.DataFrame:

@@ -19,6 +19,31 @@ PROJECT = PACKAGE / "project" if (PACKAGE / "project").is_dir() else PACKAGE.par
 
 _EDITABLE = ("config", "data_raw/published", "profiles")
 
+_HELP = """\
+usage: elbpeg run [TARGET ...] [OPTION ...]
+Builds what config/config.yaml asks for; in a new folder, writes that file first.
+
+targets:
+  (none), all    every result, and results/report.html
+  quick          a first answer in seconds; --config quick=japan picks a country
+  us, japan ...  one country's results, by its name in the config
+  data           the expectations tables alone
+  posterior      the posteriors alone
+  scenarios      the policy scenarios, with their figures
+  mbc            the main business cycle shock; it needs raw files
+  coverage       the long study of how often the intervals hold the truth
+  archive        the replication package
+options:
+  --cores N           how many jobs may run at once (default: all cores)
+  --config KEY=VALUE  change a setting, as in --config source=download
+  --configfile FILE   lay a file of settings over the config
+  --dry-run           list what would be built, and why
+  --verbose           show Snakemake's own output, kept in .snakemake/log/
+  --unlock            free the folder after a run was killed
+  --profile DIR       run on a cluster, as with profiles/slurm
+Targets go first. Any other option of `snakemake --help` works too.
+"""
+
 # `python -m snakemake`, but Ctrl-C leaves no traceback while it is still loading.
 _SNAKEMAKE = """import runpy, signal
 if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
@@ -40,14 +65,15 @@ def run(*arguments: str, folder: PathLike = ".") -> int:
 
     The config, the published data and the profiles are copied there first. No file is replaced.
     """
+    if not {"-h", "--help"}.isdisjoint(arguments):
+        print(_HELP, end="")
+        return 0
     wanted = (file for name in _EDITABLE for file in files_under(PROJECT, name))
-    missing = [file for file in wanted if not Path(folder, file).exists()]
-    if {"-h", "--help"}.isdisjoint(arguments):
-        for file in missing:
-            with atomic(Path(folder, file)) as scratch:
-                scratch.write_bytes((PROJECT / file).read_bytes())
-            if file.startswith("config/"):
-                print(f"Wrote {Path(folder, file)}: edit it, and run again.", file=sys.stderr)
+    for file in [file for file in wanted if not Path(folder, file).exists()]:
+        with atomic(Path(folder, file)) as scratch:
+            scratch.write_bytes((PROJECT / file).read_bytes())
+        if file.startswith("config/"):
+            print(f"Wrote {Path(folder, file)}, for you to edit.", file=sys.stderr)
     try:
         given = _checked(arguments, folder)
     except InputError as error:

@@ -119,6 +119,7 @@ class Settings(SearchSettings):
     posterior: PosteriorSettings | None = None
     scenarios: dict[Name, ScenarioSettings] = {}
     mbc: MbcSettings | None = None
+    quick: str | None = None
     archive: Archive = Archive()
     consumption_share: ShareSettings = ShareSettings()
     downloads: DownloadSettings = DownloadSettings()

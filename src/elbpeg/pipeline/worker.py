@@ -1,0 +1,33 @@
+"""A process that runs one job's script after another, and so imports each library once.
+
+Jobs come pickled on standard input. Standard output carries their progress, and `DONE` after each.
+A failure ends the process, so no job inherits what a failed one has left behind.
+"""
+
+import pickle
+import runpy
+import signal
+import sys
+
+from elbpeg.garbage import spare_collections
+from elbpeg.pipeline.job import fail
+
+DONE = "\0done\n"
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the run ends its workers: see interrupt.py
+    spare_collections()
+    to_run, sys.stdout = sys.stdout, sys.stderr
+    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+        script, job = pickle.load(sys.stdin.buffer)
+        job.progress_to = to_run
+        try:
+            runpy.run_path(script, {"snakemake": job}, "__main__")
+        except Exception as error:  # outside the script's own `logged`, as in an import
+            fail(job, error)
+        print(DONE, end="", file=to_run, flush=True)
+
+
+if __name__ == "__main__":
+    main()
