@@ -11,6 +11,7 @@ from elbpeg.analysis.model import Model, ModelSource, load_model
 from elbpeg.analysis.parameters import Given, ParameterSource, read_parameters
 from elbpeg.analysis.solution import check_count, quarter_column
 from elbpeg.arrays import Floats
+from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.errors import InputError, SolverError
 from elbpeg.language.model_file import is_dynare
 from elbpeg.language.structure import check_size
@@ -56,6 +57,11 @@ class ImpulseResponse:
     def __repr__(self) -> str:
         head = self.table.head(8).to_string(index=False, max_cols=12, float_format="{:.4g}".format)
         return "\n".join([f"The response to {self.shock}", head, *self.notes])
+
+    def _repr_html_(self) -> str:
+        said = f"The response to an impulse of 1 to {self.shock}, with no bound."
+        caption = "Deviations from the steady state, by quarter."
+        return as_html(said, self.table, caption, notes=self.notes, rows=FIRST_QUARTERS)
 
 
 def _check_shock(shock: str, known: tuple[str, ...], place: str) -> int:

@@ -10,6 +10,7 @@ from elbpeg.analysis.model import Model, ModelSource, Weights, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count
 from elbpeg.arrays import Floats
+from elbpeg.display import as_html
 from elbpeg.errors import InputError
 from elbpeg.solver.batch import EXITS, Responses
 from elbpeg.solver.choice import checked_responses, endless_response, stabilities
@@ -90,6 +91,20 @@ class Multipliers:
         wide = self.table.pivot(index="duration", columns="exit")
         body = wide.to_string(max_rows=12, float_format="{:.6g}".format)
         return f"Model '{self.model.name}'. {self.describe_stability()}\n{body}"
+
+    def _repr_html_(self) -> str:
+        wide = self.table.pivot(index="duration", columns="exit").rename_axis(columns=[None, None])
+        poles = [
+            f"Under the {exit} exit, a pole lies between durations {duration - 1} and {duration}."
+            for exit, durations in self.poles.items()
+            for duration in durations
+        ]
+        return as_html(
+            f"Model '{self.model.name}'. {self.describe_stability()}",
+            wide.reset_index(),
+            f"Impact multipliers by exit, for spells that begin in quarter {self.start}.",
+            notes=poles,
+        )
 
 
 def multipliers(

@@ -16,6 +16,7 @@ from elbpeg.data.dispersion import Dispersion
 from elbpeg.data.expectations import COLUMNS
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.windows import Window, has_windows, window_columns
+from elbpeg.display import as_html
 from elbpeg.errors import DoubtfulInputWarning, InputError
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
 
@@ -177,6 +178,11 @@ class Survey:
             raise InputError(
                 f"{folder}: does not hold a saved survey ({error}). Delete it and build again."
             ) from None
+
+    def _repr_html_(self) -> str:
+        said = f"Forecasts: {self.source}, {self.forecasters} forecasters."
+        caption = "Expected gaps: the median answer, and the 10th and 90th percentiles."
+        return as_html(said, self.table, caption, warnings=self.warnings, notes=self.notes)
 
     def _sample(self, rng: np.random.Generator, centre: np.ndarray | None = None) -> np.ndarray:
         """Simulated answers. In a summary that counts each row's forecasters, so many answer it."""

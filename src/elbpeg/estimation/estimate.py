@@ -14,6 +14,7 @@ from elbpeg.arrays import Floats
 from elbpeg.data.spell import Spell, data_spell
 from elbpeg.data.survey import Survey, warn_of
 from elbpeg.data.windows import has_windows
+from elbpeg.display import as_html
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.diagnostics import diagnose, parameter_status
@@ -118,15 +119,22 @@ class Estimate:
         content |= {"model": self.model.name, "fit": self.fit.to_dict("records")}
         return to_json(content | {"model_file": self.model.place})
 
-    def __repr__(self) -> str:
-        head = (
+    def _heading(self) -> str:
+        return (
             f"Model '{self.model.name}' on {self.source}, "
             f"duration {self.duration}, {self.exit} exit.\n"
             f"Q = {self.objective:.6g} (distance {self.distance:.6g}, non-linear errors "
-            f"{self.euler_penalty:.3g}, duration {self.duration_penalty:g}). " + self.describe()
+            f"{self.euler_penalty:.3g}, duration {self.duration_penalty:g})."
         )
+
+    def __repr__(self) -> str:
+        head = f"{self._heading()} {self.describe()}"
         body = self.table.to_string(index=False, float_format="{:.5g}".format)
         return "\n".join([head, body, *self.diagnostics["warnings"]])
+
+    def _repr_html_(self) -> str:
+        said, notes = self.diagnostics["warnings"], self.diagnostics.get("input_notes", ())
+        return as_html(self.describe(), self.table, self._heading(), warnings=said, notes=notes)
 
 
 def _plot_targets(rows: pd.DataFrame, name: str, ax: "Axes | None") -> "Axes":

@@ -10,6 +10,7 @@ from elbpeg.analysis.model import ModelSource
 from elbpeg.analysis.solution import check_count
 from elbpeg.data.survey import Survey, warn_of
 from elbpeg.data.windows import has_windows
+from elbpeg.display import as_html
 from elbpeg.errors import InputError
 from elbpeg.estimation.estimate import Estimate, checked_options
 from elbpeg.estimation.forecasts import as_survey
@@ -95,6 +96,10 @@ class BootstrapBands:
     def __repr__(self) -> str:
         body = self.table.to_string(index=False, float_format="{:.4g}".format, na_rep="")
         return "\n".join([self.describe(), body, *self.warnings])
+
+    def _repr_html_(self) -> str:
+        caption = f"The parameters, with their bands from {len(self.draws):,} draws."
+        return as_html(self.describe(), self.table, caption, warnings=self.warnings)
 
 
 def bands(

@@ -14,6 +14,7 @@ from elbpeg.analysis.scenarios.effects import Effects
 from elbpeg.analysis.scenarios.spending import Spending
 from elbpeg.analysis.solution import Solution, as_ranges
 from elbpeg.arrays import Bools
+from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.solver.batch import Exit
 from elbpeg.solver.general.scenarios import ALL_SPELLS, GUESS
 
@@ -124,6 +125,11 @@ class Scenario:
     def __repr__(self) -> str:
         head = self.table.head(8).to_string(index=False, float_format="{:.4f}".format)
         return "\n".join([f"Model '{self.model.name}'. {self.describe()}", *self.notes, head])
+
+    def _repr_html_(self) -> str:
+        said = f"Model '{self.model.name}'. {self.describe()}"
+        caption = "Changes from the baseline, by quarter."
+        return as_html(said, self.table, caption, notes=self.notes, rows=FIRST_QUARTERS)
 
 
 def _number(value: float) -> str:

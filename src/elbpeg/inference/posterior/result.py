@@ -12,6 +12,7 @@ from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.settings import Unit
 from elbpeg.analysis.scenarios.spending import PathSource, Spending
 from elbpeg.analysis.solution import MAX_DURATION, check_count
+from elbpeg.display import as_html
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.doubts import input_warnings
 from elbpeg.files import PathLike, to_json, write_csv, write_text
@@ -187,16 +188,32 @@ class Posterior:
         write_csv(folder / "prior_draws.csv", self.prior_draws)
         write_text(folder / "posterior.json", self.to_json())
 
-    def __repr__(self) -> str:
-        head = (
+    def _heading(self) -> str:
+        return (
             f"Model '{self.model.name}' on {self.source}, "
             f"duration {self._posed.problem.spell}, {self.exit} exit."
         )
+
+    def __repr__(self) -> str:
+        head = self._heading()
         if not self.converged:
             return "\n".join([head, *self.findings, *self.notes])
         shown = self.table[["parameter", *Interval._fields, "prior"]]
         body = shown.to_string(index=False, float_format="{:.4g}".format)
         return "\n".join([head, self.describe(), body, *self.findings, *self.notes])
+
+    def _repr_html_(self) -> str:
+        doubts = self.diagnostics["input_warnings"]
+        if not self.converged:
+            notes = [self._heading(), *self.notes]
+            return as_html(self.describe(), None, warnings=doubts, notes=notes)
+        return as_html(
+            self.describe(),
+            self.table[["parameter", *Interval._fields, "prior_low", "prior_high", "prior"]],
+            f"{self._heading()} The intervals are at {LEVEL:.0%}.",
+            warnings=doubts,
+            notes=[*self.findings, *self.notes],
+        )
 
 
 def _bands(posed: BayesianProblem, draws: pd.DataFrame) -> Bands:

@@ -11,6 +11,7 @@ from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.effects import Baselines, Effects
 from elbpeg.analysis.scenarios.spending import Spending
 from elbpeg.arrays import Floats, Ints
+from elbpeg.display import as_html
 from elbpeg.errors import InputError
 from elbpeg.inference.posterior.settings import LEVEL, QUANTILES
 from elbpeg.inference.scenarios.findings import findings
@@ -84,6 +85,16 @@ class ScenarioBands:
     def __repr__(self) -> str:
         body = pd.DataFrame(self.summary).T.to_string(float_format="{:.4g}".format)
         return "\n".join([f"Under the {self.exit} exit.", body, *self.findings, *self.notes])
+
+    def _repr_html_(self) -> str:
+        effect, *others = self.findings
+        unit = "percent of a year's GDP" if self.in_gdp else "units of spending for a year"
+        return as_html(
+            effect,
+            pd.DataFrame(self.summary).T.reset_index(names="result"),
+            f"Under the {self.exit} exit, with {LEVEL:.0%} intervals. The gain is in {unit}.",
+            notes=[*others, *self.notes],
+        )
 
 
 def baselines_of(
