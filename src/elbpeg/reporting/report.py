@@ -8,12 +8,15 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from elbpeg.files import read_csv
-from elbpeg.reporting import posterior, scenarios, words
+from elbpeg.reporting import opening, posterior, scenarios, words
 from elbpeg.reporting.mbc import CAPTION, Mbc
 from elbpeg.reporting.results import Country
 from elbpeg.reporting.scorecard import mbc_scorecard
 
 TEMPLATE = Path(__file__).parent / "templates" / "report.html"
+
+MOST_COLUMNS = 8
+"""So many specifications fit across a printed page. A table with more is split."""
 
 CAPTIONS = {
     "posterior": "Our posterior for the multiplier, beside its prior",
@@ -70,6 +73,8 @@ def report(
         scenarios=scenarios,
         of_posterior=lambda stem: Path(stem).name.startswith("posterior"),
         words=words,
+        opening=opening,
+        most_columns=MOST_COLUMNS,
         posterior=posterior,
         mbc=mbc,
         mbc_scorecard=mbc_scorecard,

@@ -9,6 +9,8 @@ EXITS = {"peg": "Peg", "taylor": "Taylor exit"}
 PINNED_DOWN = 0.5
 """A confidence set that spans more than this does not pin the multiplier down."""
 
+NARROWED = "The forecasts narrow the multiplier down"
+
 FAIRNESS = (
     "The authors' weights, bounds and search are unknown to us, so a higher objective at their "
     "parameters is no fault of theirs."
@@ -81,17 +83,19 @@ def pinned_down(found: dict[str, Any]) -> bool:
     return bool(ends) and not open_ended and max(ends) - min(ends) <= PINNED_DOWN
 
 
-def set_verdict(found: dict[str, Any]) -> str:
+def set_lead(found: dict[str, Any]) -> str:
     if not pinned_down(found):
-        lead = "The forecasts do not pin the multiplier down"
-    elif found.get("fragile_points") and not found["intervals_without_fragile"]:
-        lead = "Only fragile fits narrow the multiplier down"
-    else:
-        lead = "The forecasts narrow the multiplier down"
+        return "The forecasts do not pin the multiplier down"
+    if found.get("fragile_points") and not found["intervals_without_fragile"]:
+        return "Only fragile fits narrow the multiplier down"
+    return NARROWED
+
+
+def set_verdict(found: dict[str, Any]) -> str:
     count = len(found["intervals"])
     pieces = f"{count} intervals: " if count > 1 else ""
     said = (
-        f"{lead}: under {found['specification']}, its {set_label(found)} is "
+        f"{set_lead(found)}: under {found['specification']}, its {set_label(found)} is "
         f"{pieces}{set_intervals(found)}."
     )
     if found["published"] is not None:
