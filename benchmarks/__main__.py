@@ -18,6 +18,7 @@ NAMES = (
     "draws",
     "accuracy",
     "build",
+    "release",
     "panel_scaling",
     "band_widths",
     "posterior",

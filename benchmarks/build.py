@@ -1,50 +1,9 @@
 """The default build on two cores, a re-run after one figure's change, and growth in the draws."""
 
-import os
-import shutil
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
-from elbpeg.files import read_json
-from fits import ROOT
-
-
-class Copy:
-    """A copy of the checkout, with nothing built and no kernel compiled."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        ignored = shutil.ignore_patterns("__pycache__")
-        for name in ("config", "data_raw/published", "envs", "profiles", "src", "workflow"):
-            shutil.copytree(ROOT / name, folder / name, ignore=ignored)
-        shutil.copy(ROOT / "Snakefile", folder)
-        self.env = os.environ | {
-            "PYTHONPATH": str(folder / "src"),
-            "NUMBA_CACHE_DIR": str(folder / "cache"),
-        }
-
-    def seconds(self, *arguments: str) -> float:
-        began = time.perf_counter()
-        command = [sys.executable, "-m", *arguments]
-        done = subprocess.run(
-            command, cwd=self.folder, env=self.env, capture_output=True, text=True
-        )
-        if done.returncode:
-            raise RuntimeError(done.stderr)
-        return time.perf_counter() - began
-
-    def build(self, *arguments: str) -> float:
-        return self.seconds("snakemake", "--cores", "2", *arguments)
-
-    def jobs(self, pattern: str = "**/*") -> list[dict[str, float]]:
-        return [read_json(path) for path in self.folder.glob(f"logs/{pattern}.json")]
-
-    def clear(self) -> None:
-        for name in ("results", "data_processed", "logs"):
-            shutil.rmtree(self.folder / name)
+from copies import Copy, on_two_cores
 
 
 def builds(copy: Copy) -> None:
@@ -89,8 +48,7 @@ def growth(copy: Copy) -> None:
 
 
 def main() -> None:
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+    on_two_cores()
     with tempfile.TemporaryDirectory() as folder:
         copy = Copy(Path(folder))
         builds(copy)

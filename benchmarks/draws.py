@@ -1,4 +1,4 @@
-"""Draws a second on one core, against SciPy over the dense solve; and a model file's cost."""
+"""Draws a second on one core, against SciPy's optimiser; and a model file's cost."""
 
 import shutil
 import tempfile
@@ -6,47 +6,19 @@ import time
 from functools import partial
 
 import numpy as np
-from scipy.optimize import least_squares
 
-import dense
-import dense_objective
 import elbpeg
-from elbpeg.arrays import Floats
 from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.options import THOROUGH
-from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.inference.bootstrap import bootstrap, draw_starts
 from elbpeg.language.model_file import SHIPPED
 from fits import SETTINGS, saved, summary
+from scipy_search import RIVALS, best_objective, descend
 from solver_speed import least_time
 
 COMPARED, TIMED = 3, 250
 STARTS = SETTINGS.bootstrap.starts
-
-
-def scipy_fit(problem: Problem, medians: Floats, starts: Floats) -> float:
-    """The best true Q that bounded least squares reaches from `starts`, in the same coordinates."""
-    rows = 2 + len(medians) + 2 * problem.error_quarters
-
-    def values(point: Floats) -> dict[str, float]:
-        return dict(zip(problem.box.names, problem.box.parameters(point[None])[0], strict=True))
-
-    def residuals(point: Floats) -> Floats:
-        parameters = values(point)
-        if (np.abs(dense.roots(dense.habits(parameters))) < 1).sum() != 1:
-            return np.full(rows, 1e3)
-        fitted, errors, violation = dense_objective.terms(parameters, table, problem.duration, 21)
-        hinges = 300 * np.maximum(violation + 1e-5, 0)
-        found = np.concatenate([fitted - medians, 1000**0.5 * errors, hinges])
-        return np.nan_to_num(found, nan=1e6).clip(-1e6, 1e6)
-
-    table = problem.table.to_dict("list")
-    with np.errstate(all="ignore"):
-        ends = [least_squares(residuals, start, bounds=(0, 1), ftol=1e-6).x for start in starts]
-        return min(
-            dense_objective.objective(values(x), table, problem.duration, medians) for x in ends
-        )
 
 
 def against_scipy(country: str) -> None:
@@ -57,14 +29,21 @@ def against_scipy(country: str) -> None:
     cases = Cases.of(fit.problem, np.array([fit.survey.draw(rng) for rng in rngs]))
     starts = draw_starts(fit.search, cases, rngs, fit.pool, STARTS)
     unraced = TIMED / least_time(partial(fit.search.run, cases, starts, THOROUGH), 1)
-    began = time.process_time()
-    reached = [scipy_fit(fit.problem, cases.medians[i], starts[i]) for i in range(COMPARED)]
-    theirs = COMPARED / (time.process_time() - began)
-    worst = (work(range(COMPARED))["objective"] / reached).max()
-    print(
-        f"| {country} | {theirs:.3f} | {ours:.0f} | {ours / theirs:,.0f} | "
-        f"{unraced / theirs:,.0f} | {worst:.4f} |"
-    )
+    own = work(range(COMPARED))["objective"].to_numpy()
+    rows = {}
+    for name, prepare in RIVALS.items():
+        prepare(fit.problem, cases, 0)["fun"](starts[0, 0])  # any compiling is not timed
+        began = time.process_time()
+        ends = [descend(prepare(fit.problem, cases, i), starts[i]) for i in range(COMPARED)]
+        rate = COMPARED / (time.process_time() - began)
+        reached = [best_objective(fit.problem, cases.medians[i], x) for i, x in enumerate(ends)]
+        rows[name] = rate, f"{(own / reached).max():.4f}"
+    rows["Our search, with every promising start run to its end"] = unraced, ""
+    rows["Our search"] = ours, ""
+    rates = [rate for rate, _ in rows.values()]
+    for (name, (rate, ratio)), before in zip(rows.items(), [rates[0], *rates], strict=False):
+        gains = f"{rate / before:,.1f} | {rate / rates[0]:,.0f}"
+        print(f"| {country} | {name} | {rate:.3g} | {gains} | {ratio} |", flush=True)
 
 
 def own_model() -> None:
@@ -78,8 +57,8 @@ def own_model() -> None:
 
 def main() -> None:
     print(
-        f"| Baseline, {STARTS} starts | SciPy, draws a second | Ours | Speed-up | "
-        f"Without the race | Our Q over SciPy's, worst of {COMPARED} |\n|---|--:|--:|--:|--:|--:|"
+        f"| Baseline, {STARTS} starts | Search | Draws a second | Over the row above | In all | "
+        f"Our Q over its, worst of {COMPARED} |\n|---|---|--:|--:|--:|--:|"
     )
     for country in SETTINGS.countries:
         against_scipy(country)
