@@ -1,5 +1,6 @@
 """Small builds of the real workflow in a temporary folder."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -9,6 +10,7 @@ from pathlib import Path
 import yaml
 
 from elbpeg.files import read_yaml
+from elbpeg.pipeline.code import PACKAGE
 from elbpeg.pipeline.config import merged
 
 ROOT = Path(__file__).parents[1]
@@ -69,6 +71,13 @@ def planned(folder, *targets, **options):
     assert done.returncode == 0, done.stderr
     lines = re.findall(r"^ +output: (.*)$", done.stdout + done.stderr, re.MULTILINE)
     return {path for line in lines for path in line.split(", ")}
+
+
+def with_hook(folder, code):
+    """An environment in which every Python process first runs `code`."""
+    (hook := folder / "hook").mkdir()
+    (hook / "sitecustomize.py").write_text(code)
+    return os.environ | {"PYTHONPATH": os.pathsep.join([str(hook), str(PACKAGE.parent)])}
 
 
 def make_tiny_project(folder):

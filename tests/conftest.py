@@ -32,7 +32,10 @@ def real_data():
 
 @pytest.fixture(scope="session")
 def built(tmp_path_factory):
-    """A small full build on eight cores, made once for all workers. Not to be changed."""
+    """A small full build on eight cores, made once for all workers. Not to be changed.
+
+    What it printed lies beside the folder, in built.txt.
+    """
     base = tmp_path_factory.getbasetemp()
     folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "built"
     with FileLock(folder.with_suffix(".lock")):
@@ -40,6 +43,7 @@ def built(tmp_path_factory):
             shutil.rmtree(folder, ignore_errors=True)
             done = snakemake(make_project(folder), cores=8)
             assert done.returncode == 0, done.stderr
+            folder.with_suffix(".txt").write_text(done.stdout + done.stderr, encoding="utf-8")
     return folder
 
 

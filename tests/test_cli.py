@@ -9,6 +9,7 @@ import sys
 import pandas as pd
 import pytest
 
+import elbpeg
 from elbpeg.cli import main
 from fits import PUBLISHED, ROOT
 
@@ -36,6 +37,30 @@ def test_scenario_prints_the_changes_and_says_what_happened(cli, tmp_path):
     assert "in quarters 0, 1, 3 with it" in err and "spends 1.5% of a year's GDP" in err
     status, out, err = cli(*given, "--quarters", 4)
     assert (status, out) == (1, "") and "needs a size" in err and err.count("\n") == 1
+
+
+@pytest.mark.parametrize("unconstrained", [False, True])
+def test_solve_prints_the_librarys_table_without_loading_pandas(unconstrained):
+    arguments = ["solve", str(US), *["--unconstrained"] * unconstrained]
+    program = f"import sys, elbpeg.cli; elbpeg.cli.main({arguments}); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    *lines, modules = done.stdout.splitlines()
+    found = elbpeg.solve(US)
+    free = found.unconstrained.drop(columns="n").add_suffix("_unconstrained")
+    table = found.path.join(free) if unconstrained else found.path
+    assert lines == table.to_csv(index=False).splitlines()
+    assert "numba" in modules.split() and "pandas" not in modules.split()
+
+
+def test_the_help_of_run_fits_one_screen_and_writes_nothing(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    status, out, err = cli("run", "--help")
+    lines = out.splitlines()
+    assert (status, err, list(tmp_path.iterdir())) == (0, "", [])
+    assert len(lines) <= 24 and max(map(len, lines)) <= 80
+    rules = "".join(x.read_text() for x in [ROOT / "Snakefile", *ROOT.glob("workflow/rules/*")])
+    targets = set(re.findall(r"^rule ([a-z]+):", rules, re.MULTILINE))
+    assert "quick" in targets and all(re.search(rf"(?m)^  (\S+ )?{x}  ", out) for x in targets)
 
 
 def test_solve_prints_dynares_path_at_full_precision(cli):

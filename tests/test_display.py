@@ -89,3 +89,8 @@ def test_a_posterior_and_a_scenario_over_it():
 
     failed = replace(found, converged=False, findings=["It has not converged."])._repr_html_()
     assert "It has not converged." in failed and "<table" not in failed and "puts" not in failed
+
+
+def test_a_solution(values):
+    found = elbpeg.solve(values)
+    check(found, found.path.head(12), found.describe_spell(), "the first 12 of 40 rows")

@@ -11,7 +11,7 @@ import time
 import pandas as pd
 import pytest
 
-from builds import ROOT, command, configure, make_project, planned, snakemake
+from builds import ROOT, command, configure, make_project, planned, snakemake, with_hook
 from elbpeg.pipeline.code import PACKAGE
 from fits import summary
 
@@ -91,8 +91,8 @@ def test_a_build_killed_in_the_bootstrap_and_in_a_write_is_finished(built, tmp_p
     target, shards = "results/us/baseline/draws.csv", tmp_path / "results/us/baseline/shards"
     make_project(tmp_path, bootstrap={"shard": 8})
     # The second shard's job hangs with its file half written, until the whole build is killed.
-    (hook := tmp_path / "hook").mkdir()
-    (hook / "sitecustomize.py").write_text(
+    env = with_hook(
+        tmp_path,
         "import os, time\n"
         "def replace(scratch, target, real=os.replace):\n"
         "    folder = os.path.dirname(target)\n"
@@ -101,10 +101,9 @@ def test_a_build_killed_in_the_bootstrap_and_in_a_write_is_finished(built, tmp_p
         "        open('hanging', 'w').write(str(os.getpid()))\n"
         "        time.sleep(600)\n"
         "    real(scratch, target)\n"
-        "os.replace = replace\n"
+        "os.replace = replace\n",
     )
-    path = os.pathsep.join([str(hook), str(PACKAGE.parent)])
-    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": path}}
+    options = {"cwd": tmp_path, "env": env}
     with subprocess.Popen(command(target, cores=1), start_new_session=True, **options) as build:
         while not (tmp_path / "hanging").exists():
             assert build.poll() is None

@@ -129,7 +129,7 @@ def test_a_failure_costs_the_others_nothing_and_leaves_no_old_number(tiny):
     (doubt,) = read_json(tiny / "results/mine/good/estimates.json")["diagnostics"]["input_warnings"]
     before = state(tiny / "results")
     for done in (first, snakemake(tiny)):
-        end = done.stderr.rpartition("Building DAG")[2]
+        end = done.stderr
         assert done.returncode == 1 and "files in results/mine/baseline/" in end
         for text in ("mine/baseline: the model has no", "broken.csv", "stray.csv is not", doubt):
             assert end.count(text) == top.count(text) == 1, text

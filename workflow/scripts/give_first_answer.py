@@ -19,7 +19,9 @@ with logged(snakemake):
     else:
         record = read_json(inputs.estimates)
         found = number(record["output_multiplier"]) + " (fragile)" * bool(record["fragile"])
-        said = [" ".join([*record["notes"], *record["diagnostics"]["warnings"]])]
+        checks = record["diagnostics"]  # the run itself repeats the warnings about the input
+        doubts = [text for text in checks["warnings"] if text not in checks["input_warnings"]]
+        said = [" ".join([*record["notes"], *doubts])]
         said.append(
             f"{params.label}: under {record['specification']}, the output multiplier is {found}."
         )

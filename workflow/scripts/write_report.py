@@ -2,8 +2,8 @@ from elbpeg.data.sources.fred import FRED_NOTICE
 from elbpeg.files import write_text
 from elbpeg.pipeline.job import Job, answer, logged
 from elbpeg.pipeline.notices import stored_warnings
+from elbpeg.reporting import opening
 from elbpeg.reporting.mbc import UNKNOWN, Mbc
-from elbpeg.reporting.posterior import headline
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import Country
 from elbpeg.reporting.words import set_caveats, set_verdict
@@ -23,4 +23,5 @@ with logged(snakemake):
     for country in countries:
         if found := country.confidence:
             answer(" ".join([f"{country.label}:", set_verdict(found), *set_caveats(found)]))
-    answer(*(f"{country.label}: {headline(country)}" for country in countries if country.posterior))
+    for country in countries:
+        answer(*opening.sentences(country))

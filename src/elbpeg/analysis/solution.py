@@ -15,6 +15,7 @@ from elbpeg.analysis.markov import MarkovChain, markov_states
 from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.arrays import Floats
+from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.errors import InconsistentDurationWarning, InputError, PoleError
 from elbpeg.solver import paper
 from elbpeg.solver.batch import EXITS, Exit, Status, System
@@ -214,6 +215,11 @@ class Solution:
     def __repr__(self) -> str:
         head = self.path.head(8).to_string(index=False, float_format="{:.4f}".format)
         return f"Model '{self.model.name}'. {self.describe_spell()}\n{head}"
+
+    def _repr_html_(self) -> str:
+        said = f"Model '{self.model.name}'. {self.describe_spell()}"
+        caption = "Deviations from the steady state, by quarter."
+        return as_html(said, self.path, caption, notes=self.model.notes, rows=FIRST_QUARTERS)
 
 
 def solve(

@@ -21,11 +21,11 @@ _EDITABLE = ("config", "data_raw/published", "profiles")
 
 _HELP = """\
 usage: elbpeg run [TARGET ...] [OPTION ...]
-Builds what config/config.yaml asks for; in a new folder, writes that file first.
+Builds what config/config.yaml asks for. In a new folder, it writes that first.
 
 targets:
   (none), all    every result, and results/report.html
-  quick          a first answer in seconds; --config quick=japan picks a country
+  quick          a first answer, for one country: --config quick=japan
   us, japan ...  one country's results, by its name in the config
   data           the expectations tables alone
   posterior      the posteriors alone

@@ -25,7 +25,7 @@ class Screen:
 
     def __init__(self, workflow: Any) -> None:
         asked = workflow.output_settings
-        full = workflow.dryrun or asked.verbose or asked.debug_dag or asked.printshellcmds
+        full = asked.dryrun or asked.verbose or asked.debug_dag or asked.printshellcmds
         usual = (handler for handler in logger.handlers if handler.name == "DefaultStreamHandler")
         self.handler = None if full else next(usual, None)
         self.errors: list[logging.LogRecord] = []

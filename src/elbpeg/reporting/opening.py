@@ -54,6 +54,16 @@ def answer(country: Country) -> Answer:
     return Answer(words.multiplier(fit, 2), band, method + _spell(fit.estimate), cautions)
 
 
+def sentences(country: Country) -> list[str]:
+    """The answer as a run ends with it: the posterior, or minimum distance in its place."""
+    said = [posterior.headline(country)] if country.posterior else []
+    if not (country.posterior and country.posterior["converged"]):
+        found = answer(country)
+        if found.method:
+            said.append(f"{found.method}: the multiplier is {found.value}, {found.uncertainty}.")
+    return [f"{country.label}: {sentence}" for sentence in said]
+
+
 def _spell(found: dict[str, Any]) -> str:
     least = found.get("min_duration")
     return f"; a spell of at least {least} quarters" if least else ""

@@ -1,0 +1,102 @@
+"""What a run prints: progress, then warnings, the answer and the report; or a failure's cause."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+from builds import command, configure, make_tiny_project, snakemake, with_hook
+from elbpeg.files import read_json
+
+ESTIMATE = "results/mine/baseline/estimates.json"
+
+
+@pytest.fixture
+def tiny(tmp_path):
+    return make_tiny_project(tmp_path)
+
+
+def test_a_build_prints_progress_and_ends_with_its_answer(built):
+    lines = built.with_suffix(".txt").read_text("utf-8").splitlines()
+    counts = [re.match(r"Building: (\d+) of (\d+) jobs", line) for line in lines]
+    done, total = zip(*(map(int, found.groups()) for found in counts if found), strict=True)
+    assert len(lines) <= 60 and len(done) > 10 and list(done) == sorted(done)
+    assert (done[0], done[-1]) == (0, total[0]) and not any("\r" in line for line in lines)
+    median = read_json(built / "results/us/posterior.json")["output_multiplier"]["median"]
+    japan = read_json(built / "results/japan/baseline/estimates.json")["output_multiplier"]
+    assert lines[-3].startswith("United States: Our posterior") and f"{median:.2f}," in lines[-3]
+    assert lines[-2].startswith("Japan: Minimum distance") and f"{japan:.2f}, band" in lines[-2]
+    assert lines[-1] == "Open results/report.html."
+    log = "".join(file.read_text("utf-8") for file in built.glob(".snakemake/log/*"))
+    assert len(re.findall(r"^(?:local)?rule \w+:", log, re.MULTILINE)) == total[0]
+
+
+def test_the_answer_is_repeated_after_the_warnings_but_never_a_stale_one(tiny):
+    (tiny / "data_raw").mkdir()
+    (tiny / "data_raw/stray.csv").write_text("a,b\n")
+    first = snakemake(tiny).stderr.splitlines()[-3:]
+    assert first[0].startswith("Warning: ") and "the multiplier is" in first[1]
+    assert snakemake(tiny).stderr.splitlines()[-3:] == first
+    shutil.copytree(tiny / "logs", tiny / "old_logs")
+    configure(tiny, specifications={"baseline": {"hold": {"eta": 3}}})
+    assert "the multiplier is" not in snakemake(tiny, "data").stderr
+    assert snakemake(tiny).stderr.splitlines()[-2] != first[1]
+    shutil.copytree(tiny / "old_logs", tiny / "logs", dirs_exist_ok=True)
+    assert snakemake(tiny).stderr.splitlines()[-2:] == [first[0], first[2]]
+
+
+def test_one_flag_shows_snakemakes_output(tiny):
+    said = snakemake(tiny, "data", "--verbose").stderr
+    assert "localrule compute_gaps:" in said and "Building: " not in said
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="has no pseudo-terminal")
+def test_a_terminal_gets_one_bar_that_moves(tiny):
+    ours, theirs = os.openpty()
+    import termios
+
+    termios.tcsetwinsize(theirs, (24, 80))
+    with subprocess.Popen(command("data"), cwd=tiny, stdout=theirs, stderr=theirs) as run:
+        os.close(theirs)
+        said = b""
+        with suppress(OSError):  # Linux's way to say that the other side has closed
+            while part := os.read(ours, 4096):
+                said += part
+    os.close(ours)
+    (bar,) = [line for line in said.decode().split("\r\n") if "Building: " in line]
+    assert run.returncode == 0 and "0 of 7 jobs" in bar and "7 of 7 jobs" in bar.split("\r")[-1]
+
+
+def test_a_failure_shows_its_cause_last_and_nothing_of_snakemake(tiny):
+    configure(tiny, specifications={"baseline": {"hold": {"phi_pi": 0.5, "phi_y": 0}}})
+    done = snakemake(tiny)
+    *before, log, cause = done.stderr.splitlines()
+    assert done.returncode == 1 and cause.startswith("Error: mine/baseline: the model has no")
+    assert not any("rror" in line for line in before)
+    assert "Error in rule estimate_parameters" in (tiny / log.split()[-1][:-1]).read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "trouble, cause",
+    [
+        ("os._exit(9)", f"Error: {ESTIMATE}: its job ended without a message"),
+        ("raise ImportError('no such library')", "ImportError('no such library')"),
+    ],
+)
+def test_a_job_that_dies_or_cannot_start_costs_the_others_nothing(tiny, trouble, cause):
+    env = with_hook(
+        tiny,
+        "import os, sys\n"
+        "def watch(event, details):\n"
+        "    if event == 'import' and details[0] == 'elbpeg.pipeline.saved':\n"
+        f"        {trouble}\n"
+        "sys.addaudithook(watch)\n",
+    )
+    done = snakemake(tiny, env=env, cores=1)
+    assert done.returncode == 1 and cause in done.stderr.splitlines()[-1]
+    assert ("ended with the status 9" in done.stderr) == ("_exit" in trouble)
+    assert (tiny / "results/report.html").exists()
