@@ -2,6 +2,7 @@
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from elbpeg.reporting import words
@@ -44,12 +45,20 @@ def draw(fit: Fit, label: str) -> Figure:
             style.panel_title(ax, index, targets.title(name))
             _targets(ax, fit, name)
         axes = below + axes
-    style.legend_row(key.subplots(), axes, 4 if forecasts["weight"].all() and not windows else 3)
+    _legend(key.subplots(), axes, 4 if forecasts["weight"].all() and not windows else 3)
     spell = f"Duration {words.duration(fit.estimate)}, {fit.estimate['exit']} exit."
     style.footer(
         figure, [spell, *style.provenance(fit), _units(fit), *[NO_DIAGRAM] * (not diagram)]
     )
     return figure
+
+
+def _legend(ax: Axes, sources: list[Axes], columns: int) -> None:
+    # Matplotlib 3.10 cannot put a band of another subfigure in a legend, so each has an empty twin.
+    for band in (band for source in sources for band in source.findobj(PolyCollection)):
+        twin = ax.fill_between([], [], in_layout=False)
+        twin.update_from(band)
+    style.legend_row(ax, [*sources, ax], columns)
 
 
 def _targets(ax: Axes, fit: Fit, name: str) -> None:
