@@ -246,7 +246,10 @@ def blocks(_: Any, matrix: Any) -> Any:
 
 @intrinsic
 def scratch(_: Any, shape: Any) -> Any:
-    """A small, unset array of `Lanes` on the stack. Take it outside loops; never return it."""
+    """A small, unset array of `Lanes` on the stack. Take it outside loops; never return it.
+
+    A thread's stack may be 512 KB, which is 4,096 `Lanes`. What can be larger needs `allocate`.
+    """
     kind = types.Array(_VALUE, len(shape), "C", aligned=False)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:

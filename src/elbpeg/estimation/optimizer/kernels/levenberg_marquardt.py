@@ -13,7 +13,7 @@ import numpy as np
 from elbpeg._simd.compiled import entry, implements, kernel
 from elbpeg._simd.lanes import WIDTH, Lanes, allocate, lanes, larger, scratch, smaller, where
 from elbpeg.arrays import Floats, Ints
-from elbpeg.estimation.optimizer.kernels.step import LinearModel, dot, step
+from elbpeg.estimation.optimizer.kernels.step import LinearModel, dot, step, work_shape
 from elbpeg.estimation.optimizer.multistart import Descents
 
 _DIFFERENCE = 1e-7
@@ -49,6 +49,9 @@ class Workspace(NamedTuple):
     data: Floats
     residuals: Floats  # (2, rows): at the point, and at a trial
     jacobian: Floats
+    normal: Floats  # (coordinates, coordinates)
+    vectors: Floats  # (3, coordinates): the bounds that are held, a trial, and the best trial
+    step: Floats  # what `step` works in
     inequalities: int
 
 
@@ -89,11 +92,9 @@ def _iterate(problem: Any, space: Workspace, tolerance: float) -> None:
     """One Jacobian, and the best of a few dampings, each with second-order corrections."""
     point, state, jacobian = lanes(space.point), lanes(space.state), lanes(space.jacobian)
     here, there = lanes(space.residuals)[0], lanes(space.residuals)[1]
-    size = len(point)
-    linear = LinearModel(
-        jacobian, scratch((size, size)), scratch((size,)), scratch((space.inequalities,))
-    )
-    trial, best = scratch((size,)), scratch((size,))
+    size, vectors = len(point), lanes(space.vectors)
+    linear = LinearModel(jacobian, lanes(space.normal), vectors[0], scratch((space.inequalities,)))
+    trial, best = vectors[1], vectors[2]
     _linearize(problem, space, linear)
     for j in range(size):
         best[j] = point[j]
@@ -105,7 +106,7 @@ def _iterate(problem: Any, space: Workspace, tolerance: float) -> None:
                     moved = trial[j] - point[j]
                     for i in range(len(there)):
                         there[i] -= jacobian[j, i] * moved
-            step(linear, there if corrected else here, point, damping, trial)
+            step(linear, there if corrected else here, point, damping, trial, lanes(space.step))
             evaluate(problem, trial, lanes(space.data), there)
             value = _sum_of_squares(there, space.inequalities)
             better = value < lowest
@@ -201,6 +202,9 @@ class LeastSquares:
             data=allocate(data.shape[1]),
             residuals=allocate(2, rows),
             jacobian=allocate(size, rows),
+            normal=allocate(size, size, filled=False),
+            vectors=allocate(3, size, filled=False),
+            step=allocate(*work_shape(size), filled=False),
             inequalities=self._inequalities,
         )
         work = Starts(case.copy(), points.copy(), np.zeros((len(case), 4)), data.copy())

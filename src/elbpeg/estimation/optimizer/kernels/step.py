@@ -7,7 +7,7 @@ guessing which bounds and inequalities are active and correcting the guess.
 from typing import NamedTuple
 
 from elbpeg._simd.compiled import kernel
-from elbpeg._simd.lanes import Lanes, anywhere, larger, scratch, smaller, spread, where
+from elbpeg._simd.lanes import Lanes, anywhere, larger, smaller, spread, table_at, where
 
 _ROUNDS, _RELEASING_ROUNDS = 10, 4
 
@@ -19,6 +19,11 @@ class LinearModel(NamedTuple):
     normal: Lanes  # J'J without the inequalities; lower triangle
     side: Lanes  # -1 or 1 for a coordinate held at its lower or upper bound, else 0
     active: Lanes  # 1 for an inequality that is violated, else 0
+
+
+def work_shape(size: int) -> tuple[int, int]:
+    """The memory of a step in `size` coordinates: two matrices and three vectors."""
+    return 2 * size + 3, size
 
 
 @kernel
@@ -55,12 +60,14 @@ def _solve_symmetric(matrix: Lanes, vector: Lanes) -> None:
 
 
 @kernel
-def step(linear: LinearModel, residuals: Lanes, point: Lanes, damping: Lanes, trial: Lanes) -> None:
-    """Fill `trial` with the point after the step."""
+def step(
+    linear: LinearModel, residuals: Lanes, point: Lanes, damping: Lanes, trial: Lanes, work: Lanes
+) -> None:
+    """Fill `trial` with the point after the step. `work` has the shape that `work_shape` gives."""
     jacobian, normal, side, active = linear
     size, smooth = len(point), len(residuals) - len(active)
-    full, matrix = scratch((size, size)), scratch((size, size))
-    gradient, force, move = scratch((size,)), scratch((size,)), scratch((size,))
+    full, matrix = table_at(work, 0, size, size), table_at(work, size * size, size, size)
+    gradient, force, move = work[2 * size], work[2 * size + 1], work[2 * size + 2]
     for i in range(size):
         gradient[i] = dot(jacobian[i], residuals, smooth)
     for attempt in range(_ROUNDS):

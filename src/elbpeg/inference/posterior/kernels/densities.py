@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elbpeg._simd.compiled import entry
-from elbpeg._simd.lanes import WIDTH, allocate, anywhere, lanes, scratch, spread, where
+from elbpeg._simd.lanes import WIDTH, allocate, anywhere, lanes, spread, where
 from elbpeg._simd.rows import store_rows
 from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.kernels.forecasts import CompiledModel, compile_model, forecast_gap, solve
@@ -27,6 +27,7 @@ class _Target(NamedTuple):
     coordinates: Ints
     medians: Floats
     whitening: Floats  # the inverse of the covariance's Cholesky factor
+    gaps: Floats  # one block's
     densities: Floats  # one block's
 
 
@@ -35,7 +36,7 @@ def log_densities(target: _Target, points: Floats, out: Floats) -> None:
     model, size = target.model, len(target.medians)
     memory, rules, pivots = lanes(model.memory), lanes(model.rules), lanes(model.pivots)
     n, end = model.regimes.shape[2] - 4, len(rules) - 1
-    values, gaps = lanes(target.priors.block), scratch((size,))
+    values, gaps = lanes(target.priors.block), lanes(target.gaps)
     for row in range(0, len(points), WIDTH):
         prior = load_parameters(target.priors, points, row)
         for i in range(len(target.columns)):
@@ -80,6 +81,7 @@ class FastDensities:
             coordinates=posed.coordinates.copy(),
             medians=posed.medians.copy(),
             whitening=posed.whitening,
+            gaps=allocate(len(posed.medians)),
             densities=allocate(2),
         )
 
