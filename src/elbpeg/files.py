@@ -5,10 +5,12 @@ import json
 import math
 import os
 import re
+import sys
+import time
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 from elbpeg.errors import InputError
@@ -24,6 +26,9 @@ FORMAT_VERSION = 1
 
 MAX_YAML_BYTES = 1_000_000
 
+_WAITS = (0.01, 0.05, 0.2, 0.5, 1.0)
+"""Seconds between tries to replace a file that is open, as it may be in a virus scanner."""
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,6 +36,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def with_slashes(path: PathLike) -> str:
+    """A path as rules, digests and stored files name it: with forward slashes on Windows too."""
+    return path.as_posix() if isinstance(path, PurePath) else os.fspath(path).replace(os.sep, "/")
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
@@ -89,9 +99,23 @@ def atomic(path: PathLike) -> Iterator[Path]:
     scratch = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.part")
     try:
         yield scratch
-        os.replace(scratch, target)
+        _replace(scratch, target)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    if sys.platform != "win32":
+        return os.replace(scratch, target)
+    # Windows refuses while any program has either file open.
+    for wait in (0, *_WAITS):
+        time.sleep(wait)
+        with suppress(PermissionError):
+            return os.replace(scratch, target)
+    raise InputError(
+        f"{target}: cannot be replaced. Close it in any other program, such as Excel or a PDF "
+        "viewer, and see that it is not read-only."
+    )
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -2,12 +2,16 @@
 
 import difflib
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from elbpeg.errors import InputError
+from elbpeg.files import with_slashes
 from elbpeg.yaml_text import likely_spelling
+
+PathText = Annotated[str, AfterValidator(with_slashes)]
+"""A setting that names a file or a folder."""
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
@@ -19,7 +23,10 @@ def suggest(name: str, known: Iterable[str]) -> str:
 
 
 class Schema(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    # Before 2.10, pydantic would warn of any key that starts with "model_".
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, protected_namespaces=()
+    )
 
     @classmethod
     def check(cls, content: Any, place: str) -> Self:

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from elbpeg.data.formats.quarters import label, parse_quarter
-from elbpeg.schema import Schema
+from elbpeg.schema import PathText, Schema
 
 Source = Literal["auto", "published", "download"]
 
@@ -91,7 +91,7 @@ class Recipe(Schema):
 class SummarySettings(Schema):
     """A file of medians and percentiles that are gaps already, and how they were made."""
 
-    file: str
+    file: PathText
     forecasters: int = Field(ge=MIN_FORECASTERS, le=100_000)
     published: bool = False
     annual_horizon: int | None = Field(default=None, ge=0)
@@ -104,7 +104,7 @@ class SummarySettings(Schema):
 class PanelSettings(Schema):
     """A file of individual answers. `path` is the file, or a folder that holds it alone."""
 
-    path: str
+    path: PathText
     address: Address | None = None
     licensed: bool = True
     units: Literal["growth", "levels", "gaps"] = "growth"
@@ -126,9 +126,9 @@ class DataSettings(Recipe):
     """One country's `data:` entry. Microdata (`spf`, `ecb` or `panel`) come before the summary."""
 
     summary: SummarySettings | None = None
-    spf: str | None = None
-    ecb: str | None = None
-    gdp: str | None = None
+    spf: PathText | None = None
+    ecb: PathText | None = None
+    gdp: PathText | None = None
     panel: PanelSettings | None = None
     fred: FredSettings = FredSettings()
     other_variables: tuple[str, ...] = ()

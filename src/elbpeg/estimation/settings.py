@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from elbpeg.errors import InputError
 from elbpeg.language.entries import Parameter
-from elbpeg.schema import Schema, suggest
+from elbpeg.schema import PathText, Schema, suggest
 
 SEED = 2009
 STARTS = 256
@@ -31,7 +31,7 @@ class SpellSettings(Schema):
 class Objective(SpellSettings):
     """What is fitted, and how: everything that defines Q apart from the forecasts."""
 
-    model: str = "habits"
+    model: PathText = "habits"
     exit: Literal["peg", "taylor"] = "peg"
     hold: dict[str, float] = {}
     tie: dict[str, str] = {}

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from elbpeg.schema import Schema
+from elbpeg.schema import PathText, Schema
 
 Unit = Literal["shock", "percent_of_gdp"]
 
@@ -23,7 +23,7 @@ class Package(Schema):
 
     size: float | None = Field(default=None, ge=-1e6, le=1e6)
     quarters: Annotated[Quarters, Field(ge=1)] | None = None
-    path: str | None = None
+    path: PathText | None = None
     unit: Unit | None = None
     delay: Quarters = 0
     guidance: Quarters = 0

@@ -16,7 +16,7 @@ from elbpeg.data.formats.quarters import Order, date_order, parse_month, parse_q
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, grids
 from elbpeg.data.formats.stated_units import after_name, in_brackets, without_brackets
 from elbpeg.errors import InputError
-from elbpeg.files import PathLike, read_bytes
+from elbpeg.files import PathLike, read_bytes, with_slashes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -176,7 +176,7 @@ def read_tables(
     place: str | None = None,
 ) -> list[Table]:
     """Every such table that has rows: in a workbook, each sheet may hold one."""
-    headers = find_headers(path, required, place or str(path), sheet, aliases, measured)
+    headers = find_headers(path, required, place or with_slashes(path), sheet, aliases, measured)
     found = [_filled(table, rows, required) for table, rows in headers]
     if not (filled := [table for table in found if table.rows]):
         raise InputError(f"{found[0].place}: has no rows under its header.")

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from elbpeg.errors import InputError
-from elbpeg.files import PathLike, read_bytes
+from elbpeg.files import PathLike, read_bytes, with_slashes
 
 MAX_MEMBERS = 5000
 
@@ -16,7 +16,7 @@ class Zip:
     """A zip that is whole and within the limits. `names` are its files, with their folders."""
 
     def __init__(self, path: PathLike, place: str | None = None) -> None:
-        self.place = place or str(path)
+        self.place = place or with_slashes(path)
         raw = read_bytes(path, MAX_FILE_BYTES)
         if not raw.strip():
             raise InputError(f"{self.place}: is empty.")

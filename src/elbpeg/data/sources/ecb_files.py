@@ -9,7 +9,7 @@ from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES
 from elbpeg.data.formats.zips import Zip
 from elbpeg.errors import InputError
-from elbpeg.files import read_bytes
+from elbpeg.files import read_bytes, with_slashes
 
 ZIP = "SPF_individual_forecasts.zip"
 
@@ -88,7 +88,7 @@ def round_bytes(place: Path, survey: str) -> tuple[bytes, str]:
         return unzipped(Zip(path), survey)
     if (named := round_of(path)) not in (None, survey):
         raise InputError(_no_round(str(path), survey, [str(named)]))
-    return read_bytes(path, MAX_FILE_BYTES), str(path)
+    return read_bytes(path, MAX_FILE_BYTES), with_slashes(path)
 
 
 def unzipped(archive: Zip, survey: str) -> tuple[bytes, str]:

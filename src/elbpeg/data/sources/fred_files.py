@@ -10,7 +10,7 @@ from pathlib import Path
 from elbpeg.data.folders import SUFFIXES, cached_by_content, contents, locate, original_stem
 from elbpeg.data.formats.tables import Table, only_table, plain_name, read_tables
 from elbpeg.errors import InputError
-from elbpeg.files import PathLike
+from elbpeg.files import PathLike, with_slashes
 
 _ALIASES = {"observation_date": "date", "quarter": "date"}
 
@@ -52,7 +52,7 @@ def why_not_series(path: Path, series: str) -> str | None:
         try:
             read_quarters(path, series)
         except InputError as error:
-            return str(error).removeprefix(str(path)).strip(",:. ")
+            return str(error).removeprefix(with_slashes(path)).strip(",:. ")
         return f"{series} is read from {locate_series(path.parent, series).name}"
     return next(filter(None, (_transformation(table, series) for table in tables)), None)
 

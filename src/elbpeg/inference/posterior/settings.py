@@ -6,7 +6,7 @@ from pydantic import Field
 
 from elbpeg.estimation.settings import Objective, SpellSettings
 from elbpeg.language.prior import Prior
-from elbpeg.schema import Schema
+from elbpeg.schema import PathText, Schema
 
 MODEL_ERROR = 0.05
 RUNS, PARTICLES, MOVES = 4, 1000, 300
@@ -18,7 +18,7 @@ QUANTILES = (0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2)
 class Assumptions(SpellSettings):
     """Everything that defines the posterior apart from the forecasts."""
 
-    model: str = "habits"
+    model: PathText = "habits"
     exit: Literal["peg", "taylor"] = "peg"
     hold: dict[str, float] = {}
     tie: dict[str, str] = {}
@@ -67,7 +67,7 @@ class Coverage(Schema):
 
     surveys: int = Field(default=200, ge=1, le=1_000_000)
     other_surveys: int = Field(default=100, ge=0, le=1_000_000)
-    other_model: str | None = None
+    other_model: PathText | None = None
     runs: int = Field(default=2, ge=2, le=1000)
 
     @property
