@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from elbpeg.data.folders import is_data
 from elbpeg.files import read_csv, read_json
 from elbpeg.replication.tolerances import LATER_QUANTITIES, Beyond, Rule, rule_for
 
@@ -21,7 +22,9 @@ Numbers = dict[str, np.ndarray]
 
 def compare(reference: Path, rebuilt: Path) -> pd.DataFrame:
     """One row a quantity: how many of its numbers are in each of COUNTS, and a failure's detail."""
-    files = [path.relative_to(reference) for path in sorted(reference.rglob("*")) if path.is_file()]
+    # Finder, Explorer and Excel leave files of their own in a folder that is looked at.
+    present = filter(is_data, sorted(reference.rglob("*")))
+    files = [path.relative_to(reference) for path in present if path.is_file()]
     moved = [file.parent for file in files if _unidentified_moved(reference / file, rebuilt / file)]
     rows: list[dict[str, Any]] = []
     for file in files:

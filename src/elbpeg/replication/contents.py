@@ -1,6 +1,7 @@
 """What an archive holds, and which raw files it must leave out. No NumPy or pandas here."""
 
 import os
+from contextlib import chdir
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -63,9 +64,9 @@ class Contents:
 
     def _add_model(self, holder: dict[str, Any], key: str, folder: str) -> None:
         """A model's files keep their places relative to each other, and so move together."""
-        named = model_files(os.path.join(os.curdir, os.path.relpath(holder[key])))
-        self.unmovable += [file for file in named if file.is_absolute()]
-        files = [Path(os.path.abspath(file)) for file in named]
+        start, named = _named_files(holder[key])
+        self.unmovable += [file for file in named if file.anchor]
+        files = [Path(os.path.abspath(start / file)) for file in named]
         base, inside = Path.cwd(), Path()
         if not all(file.is_relative_to(base) for file in files):
             base = Path(os.path.commonpath([file.parent for file in files]))
@@ -122,7 +123,7 @@ class Contents:
     def _move(holder: dict[str, Any], key: str, folder: str) -> str:
         """Point a setting that leads out of the working folder into the archive."""
         path = Path(holder[key])
-        if path.is_absolute() or ".." in path.parts:
+        if path.anchor or ".." in path.parts:  # on Windows, /data is not called absolute
             path = Path("data_raw/external", folder, path.resolve().name)
         holder[key] = path.as_posix()
         return holder[key]
@@ -146,6 +147,17 @@ class Contents:
             self.files = {
                 k: path for k, path in self.files.items() if file_hash(path) not in licensed
             }
+
+
+def _named_files(model: str) -> tuple[Path, list[Path]]:
+    """A folder, and the model's files as seen from there: relative, unless it says otherwise."""
+    try:
+        relative = os.path.relpath(model)
+    except ValueError:  # on Windows, no relative path leads to another drive
+        folder, name = os.path.split(os.path.abspath(model))
+        with chdir(folder):
+            return Path(folder), model_files(os.path.join(os.curdir, name))
+    return Path(), model_files(os.path.join(os.curdir, relative))
 
 
 def _inside(path: Path, places: dict[Path, str]) -> str:

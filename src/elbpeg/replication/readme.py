@@ -94,7 +94,7 @@ def _megabytes(files: Iterable[Path]) -> int:
 def _jobs(layout: Layout) -> list[dict[str, Any]]:
     """What each job of this build cost when it last ran."""
     outputs = _built(layout)
-    records = (read_json(path) for path in sorted(Path("logs").rglob("*.json")))
+    records = (read_json(path) for path in sorted(Path("logs").rglob("[!.]*.json")))
     return [record for record in records if record.get("output") in outputs]
 
 

@@ -102,7 +102,8 @@ def _obtain(left_out: list[dict[str, Any]], fetch: bool) -> dict[str, Path]:
     if missing := [name for name, path in found.items() if not path.is_file()]:
         raise InputError(
             f"The reference results use files that the archive leaves out: {', '.join(missing)}. "
-            "`make verify DOWNLOAD=1` fetches the public ones; README.md says where each is from."
+            "`make verify DOWNLOAD=1` or `elbpeg verify --download` fetches the public ones; "
+            "README.md says where each is from."
         )
     return found
 
