@@ -214,7 +214,7 @@ def watch_kernels():
 
     compiled.entry = watched
     for module in pkgutil.walk_packages(elbpeg.__path__, "elbpeg."):
-        if not module.name.endswith("__main__"):
+        if not module.name.startswith(("elbpeg.__main__", "elbpeg.pipeline")):
             importlib.import_module(module.name)
     return known, called
 
