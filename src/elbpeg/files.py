@@ -1,6 +1,7 @@
 """Text, YAML and JSON in and out. Reads explain their failures; writes are atomic."""
 
 import codecs
+import hashlib
 import json
 import math
 import os
@@ -41,6 +42,17 @@ _MARKS = (
 def with_slashes(path: PathLike) -> str:
     """A path as rules, digests and stored files name it: with forward slashes on Windows too."""
     return path.as_posix() if isinstance(path, PurePath) else os.fspath(path).replace(os.sep, "/")
+
+
+def file_hash(path: Path) -> str | None:
+    """The file's SHA-256, or None if it is not there."""
+    if not path.is_file():
+        return None
+    try:
+        with open(path, "rb") as handle:
+            return hashlib.file_digest(handle, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from elbpeg.data.fetch.manifest import file_hash
+from elbpeg.files import file_hash
 from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.language.model_file import model_files
 from elbpeg.pipeline import quick

@@ -9,9 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
-from elbpeg.data.fetch.manifest import file_hash
 from elbpeg.errors import InputError
-from elbpeg.files import read_json, write_json
+from elbpeg.files import file_hash, read_json, write_json
 
 DIGESTS = Path("data_processed/_digests")
 """No country's name starts with an underscore."""

@@ -14,8 +14,8 @@ import snakemake.workflow
 from snakemake.dag import DAG
 from snakemake.jobs import Job
 
-from elbpeg.data.fetch.manifest import file_hash
 from elbpeg.data.fetch.receipts import RawRequest
+from elbpeg.files import file_hash
 from elbpeg.pipeline.code import code_hash
 from elbpeg.pipeline.digests import Record, digest_of, fingerprint
 

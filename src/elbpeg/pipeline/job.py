@@ -10,9 +10,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NoReturn, Protocol
 
-from elbpeg.data.fetch.manifest import file_hash
 from elbpeg.errors import ElbpegError, InputError
-from elbpeg.files import read_json, write_json
+from elbpeg.files import file_hash, read_json, write_json
 from elbpeg.progress import progress_bar
 
 _ERROR = "Error: "

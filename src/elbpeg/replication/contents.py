@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from elbpeg.data.catalog import RawFile, raw_files, share_files, without_credentials
-from elbpeg.data.fetch.manifest import file_hash
+from elbpeg.files import file_hash
 from elbpeg.language.model_file import SHIPPED, locate, model_files
 from elbpeg.pipeline.code import PACKAGE
 from elbpeg.pipeline.layout import REPORT, Layout

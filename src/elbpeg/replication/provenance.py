@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from elbpeg.data.fetch.manifest import MANIFEST, file_hash
-from elbpeg.files import read_json
+from elbpeg.data.fetch.manifest import MANIFEST
+from elbpeg.files import file_hash, read_json
 from elbpeg.pipeline.settings import Settings
 from elbpeg.replication.contents import Contents
 

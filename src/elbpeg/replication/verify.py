@@ -11,9 +11,8 @@ import pandas as pd
 
 from elbpeg.business_cycle.raw import mbc_files
 from elbpeg.data.catalog import RawFile, raw_files, share_files
-from elbpeg.data.fetch.manifest import file_hash
 from elbpeg.errors import ElbpegError, InputError
-from elbpeg.files import PathLike, read_json
+from elbpeg.files import PathLike, file_hash, read_json
 from elbpeg.pipeline.config import load_settings
 from elbpeg.pipeline.run import run
 from elbpeg.replication.compare import COUNTS, compare

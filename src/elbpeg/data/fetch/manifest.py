@@ -10,21 +10,9 @@ from typing import Any
 from filelock import FileLock
 
 from elbpeg.data.catalog import RawFile
-from elbpeg.errors import InputError
-from elbpeg.files import read_json, write_json
+from elbpeg.files import file_hash, read_json, write_json
 
 MANIFEST = Path("data_raw/manifest.json")
-
-
-def file_hash(path: Path) -> str | None:
-    """The file's SHA-256, or None if it is not there."""
-    if not path.is_file():
-        return None
-    try:
-        with open(path, "rb") as handle:
-            return hashlib.file_digest(handle, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
 
 
 def exclusive(purpose: str) -> FileLock:

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from elbpeg.data.catalog import RawFile, gap_files, microdata, realized_files, share_files
-from elbpeg.data.fetch.manifest import file_hash, record_present
+from elbpeg.data.fetch.manifest import record_present
 from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings
 from elbpeg.errors import InputError
-from elbpeg.files import read_json, write_json
+from elbpeg.files import file_hash, read_json, write_json
 
 _STAMP = "ticket"
 """The stamp's key in a stored receipt."""
