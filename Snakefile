@@ -25,8 +25,8 @@ except ElbpegError as error:
 
 CONFIG_WARNINGS = [str(x.message) for x in caught if x.category is DoubtfulInputWarning]
 LAYOUT = Layout(SETTINGS)
-ROOT = Path(workflow.basedir)
-CONDA = str(ROOT / "envs" / "environment.yaml")
+# A job needs this very package, so `--sdm conda` keeps it in the active conda environment.
+CONDA = Path(sys.prefix).as_posix()
 
 
 wildcard_constraints:

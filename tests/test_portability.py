@@ -130,3 +130,12 @@ def test_a_checkout_on_windows_has_the_same_bytes(tmp_path):
         git = ["git", "-c", "core.autocrlf=true", *command.split()]
         subprocess.run(git, cwd=tmp_path, check=True, capture_output=True)
     assert not [name for name in names if b"\r" in (tmp_path / "out" / name).read_bytes()]
+
+
+def test_a_name_that_windows_keeps_for_a_device_is_refused_there(tmp_path, monkeypatch):
+    monkeypatch.chdir(make_tiny_project(tmp_path))
+    named = {"specifications": {"aux": {"extends": "baseline"}}}
+    assert "aux" in load_settings(overrides=named).specifications
+    monkeypatch.setattr("elbpeg.pipeline.settings.sys", SimpleNamespace(platform="win32"))
+    with pytest.raises(InputError, match="Windows allows no folder called aux"):
+        load_settings(overrides=named)

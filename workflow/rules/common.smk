@@ -165,6 +165,5 @@ def paper_claims(wildcards):
 
 def archived_files(wildcards):
     contents = Contents.of(SETTINGS)
-    return sorted(
-        {*map(str, contents.files.values()), *(str(x.path) for x in contents.raw.values())}
-    )
+    files = [*contents.files.values(), *(file.path for file in contents.raw.values())]
+    return sorted({file.as_posix() for file in files})

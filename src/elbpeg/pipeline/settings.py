@@ -1,6 +1,7 @@
 """The layout of the config. Snakemake loads this at every start: no NumPy or pandas here."""
 
 import re
+import sys
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, model_validator
@@ -11,7 +12,7 @@ from elbpeg.estimation.settings import Duration, Objective, SearchSettings, Spel
 from elbpeg.inference.posterior.settings import Assumptions, PosteriorSettings
 from elbpeg.inference.scenarios.settings import ScenarioSettings
 from elbpeg.inference.settings import Bootstrap, Count, Draws
-from elbpeg.schema import Schema
+from elbpeg.schema import PathText, Schema
 
 _TARGETS = ("all", "archive", "coverage", "data")
 _MAX_GRID = 1000
@@ -23,6 +24,8 @@ def _name(value: str) -> str:
             "a name becomes a folder, so it takes up to 40 lower-case letters, digits, _ and -, "
             f"starts with a letter, and is none of {', '.join(_TARGETS)}; put other text in 'label'"
         )
+    if sys.platform == "win32" and re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", value):
+        raise ValueError(f"Windows allows no folder called {value}; put that text in 'label'")
     return value
 
 
@@ -47,7 +50,7 @@ class Paper(Schema):
     """What the paper reports for a country. Each claim is a row of the scorecard."""
 
     survey: Quarter = "2009Q1"
-    parameters: str | None = None
+    parameters: PathText | None = None
     figures: dict[Literal["fit", "multipliers", "endless"], int] = {}
     crowding: Literal["in", "out"] | None = None
     stability: Literal["sink", "saddle"] | None = None
