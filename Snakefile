@@ -5,6 +5,7 @@ import sys
 import warnings
 from pathlib import Path
 
+from snakemake.settings.types import DeploymentMethod
 from snakemake.utils import min_version
 
 from elbpeg.errors import DoubtfulInputWarning, ElbpegError
@@ -25,8 +26,10 @@ except ElbpegError as error:
 
 CONFIG_WARNINGS = [str(x.message) for x in caught if x.category is DoubtfulInputWarning]
 LAYOUT = Layout(SETTINGS)
-# A job needs this very package, so `--sdm conda` keeps it in the active conda environment.
-CONDA = Path(sys.prefix).as_posix()
+CONDA = Path(workflow.basedir, "envs", "environment.yaml").as_posix()
+if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:
+    # A job needs this very package, which a new environment would lack: it keeps the active one.
+    CONDA = Path(sys.prefix).as_posix()
 
 
 wildcard_constraints:
