@@ -1,7 +1,6 @@
 """One run of the workflow: it goes on past a failure, and ends by saying what must be known."""
 
 import asyncio
-import os
 import sys
 import time
 from collections.abc import Callable, Collection, Iterable
@@ -61,7 +60,7 @@ class Build:
                 if not interrupted.is_set() and (not causes or any(_NO_CAUSE in x for x in causes)):
                     screen.show_errors()
             if not (workflow.dryrun or interrupted.is_set()):
-                print(self._closing(current, started), end="", file=sys.stderr)
+                print(self._closing(current, started, screen.log_files()), end="", file=sys.stderr)
         if interrupted.is_set():
             print(INTERRUPTED, file=sys.stderr)
             sys.exit(130)
@@ -123,7 +122,7 @@ class Build:
             current = (current | _outputs(workflow.dag.jobs)) - due
         return set(filter(_made, due)) | left_behind(current)
 
-    def _closing(self, current: set[str], started: float) -> str:
+    def _closing(self, current: set[str], started: float, logs: list[str]) -> str:
         outdated = self._outdated(current)
         files = self.layout.with_warnings()
         for country, file in self.layout.first_answers().items():
@@ -135,9 +134,8 @@ class Build:
         found = answers(current - outdated)
         lines += found.get(REPORT) or [line for answer in found.values() for line in answer]
         lines += [f"Open {REPORT}."] * (REPORT in current - outdated)
-        if self.layout.failed:
-            logs = ", ".join(map(os.path.relpath, self.workflow.logger_manager.get_logfile()))
-            lines += [f"Snakemake's full output is in {logs}."] * bool(logs)
+        if self.layout.failed and logs:
+            lines.append(f"Snakemake's full output is in {', '.join(logs)}.")
         lines += ["No archive was made."] * (ARCHIVE in self.layout.failed)
         lines += [f"Error: {cause}" for cause in dict.fromkeys(self.layout.failed.values())]
         return notes_since(started) + "".join(f"{line}\n" for line in lines)

@@ -4,6 +4,7 @@ All of that output stays in Snakemake's log, and `--verbose` shows it.
 """
 
 import logging
+import os
 import sys
 import threading
 import time
@@ -11,8 +12,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import snakemake.logging
 from snakemake.logging import logger
 from tqdm import tqdm
+
+from elbpeg.files import with_slashes
 
 _LINES = 10
 """In a file, a line of progress marks each such part of the jobs."""
@@ -26,7 +30,10 @@ class Screen:
     def __init__(self, workflow: Any) -> None:
         asked = workflow.output_settings
         full = asked.dryrun or asked.verbose or asked.debug_dag or asked.printshellcmds
-        usual = (handler for handler in logger.handlers if handler.name == "DefaultStreamHandler")
+        # An older Snakemake has one manager for all workflows, whose handlers read from a queue.
+        self.logs = getattr(workflow, "logger_manager", None) or snakemake.logging.logger_manager
+        handlers = [*logger.handlers, *getattr(self.logs.queue_listener, "handlers", ())]
+        usual = (handler for handler in handlers if handler.name == "DefaultStreamHandler")
         self.handler = None if full else next(usual, None)
         self.errors: list[logging.LogRecord] = []
         self.long_jobs: dict[object, str] = {}
@@ -52,6 +59,8 @@ class Screen:
         try:
             yield
         finally:
+            if self.logs.queue_listener:
+                self.logs.queue_listener.queue.join()
             over.set()
             clock.join()
             self.handler.removeFilter(self._read)
@@ -70,6 +79,9 @@ class Screen:
                 self.long_jobs[job] = text
         if text:
             logger.info(text)
+
+    def log_files(self) -> list[str]:
+        return [with_slashes(os.path.relpath(file)) for file in self.logs.get_logfile()]
 
     def show_errors(self) -> None:
         """Snakemake's own account of the failures, which has been held back."""
