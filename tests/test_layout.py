@@ -7,7 +7,17 @@ import pytest
 
 from elbpeg.pipeline.code import PACKAGE
 
-SHARED = {"arrays", "display", "errors", "files", "probability", "progress", "schema", "yaml_text"}
+SHARED = {
+    "arrays",
+    "display",
+    "errors",
+    "files",
+    "garbage",
+    "probability",
+    "progress",
+    "schema",
+    "yaml_text",
+}
 BELOW = {
     "_simd": set(),
     "language": {"_simd"},

@@ -2,7 +2,11 @@
 
 from builds import make_tiny_project, snakemake, with_hook
 
-COUNT = "import os\nopen(f'started.{os.getpid()}', 'w').close()\n"
+# Each Python that runs jobs leaves a file: a worker, or one that was given a script.
+COUNT = """import os, sys
+if sys.orig_argv[-1].endswith((".worker", ".py")):
+    open(f"started.{os.getpid()}", "w").close()
+"""
 
 
 def test_one_worker_gives_the_bytes_of_a_process_for_each_job(tmp_path):
@@ -15,4 +19,4 @@ def test_one_worker_gives_the_bytes_of_a_process_for_each_job(tmp_path):
         found.append({file.relative_to(folder): file.read_bytes() for file in files})
         processes.append(len(list(folder.glob("started.*"))))
     assert len(found[0]) > 15 and found[0] == found[1]
-    assert processes[0] == 2 and processes[1] > 10
+    assert processes[0] == 1 and processes[1] > 10
