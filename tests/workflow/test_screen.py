@@ -49,6 +49,19 @@ def test_the_answer_is_repeated_after_the_warnings_but_never_a_stale_one(tiny):
     assert snakemake(tiny).stderr.splitlines()[-2:] == [first[0], first[2]]
 
 
+def test_a_long_jobs_own_progress_goes_to_the_log_and_not_the_screen(tiny):
+    configure(tiny, bootstrap={"draws": 4, "shard": 4, "starts": 2})
+    at_once = (
+        "import tqdm\n"
+        "usual = tqdm.tqdm.__init__\n"
+        "tqdm.tqdm.__init__ = lambda *x, **options: usual(*x, **options | {'delay': 0})\n"
+    )
+    done = snakemake(tiny, "results/mine/baseline/shards/0-3.csv", env=with_hook(tiny, at_once))
+    (log,) = tiny.glob(".snakemake/log/*")
+    assert done.returncode == 0 and "\nmine/baseline/0-3" not in done.stderr
+    assert "mine/baseline/0-3: 4 of 4 draws" in log.read_text("utf-8")
+
+
 def test_one_flag_shows_snakemakes_output(tiny):
     said = snakemake(tiny, "data", "--verbose").stderr
     assert "localrule compute_gaps:" in said and "Building: " not in said

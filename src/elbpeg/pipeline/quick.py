@@ -5,9 +5,8 @@ from elbpeg.pipeline.settings import Settings
 
 def country(settings: Settings) -> str:
     """The one that the config names under `quick`, or else its first."""
-    return (
-        settings.quick if settings.quick in settings.countries else next(iter(settings.countries))
-    )
+    names = list(settings.countries)  # an optional country may be absent
+    return settings.quick if settings.quick in names else names[0]
 
 
 def specification(settings: Settings, name: str) -> str:
@@ -21,10 +20,8 @@ def left_out(settings: Settings, name: str) -> list[str]:
     if (assumptions := settings.assumptions(name)) and settings.posterior:
         variants = settings.posterior.sensitivity.variants(assumptions)
         parts = ["how the posterior depends on its assumptions"] * bool(variants)
-        parts += [
-            "the paper's estimator with its bands",
-            *["the scenarios"] * bool(settings.scenarios),
-        ]
+        parts += ["the paper's estimator with its bands"]
+        parts += ["the scenarios"] * bool(settings.scenarios)
     else:
         parts = ["every measure of uncertainty"]
         parts += ["the other specifications"] * (len(settings.specifications_of(name)) > 1)

@@ -56,7 +56,7 @@ class Worker:
             self.process.stdin.flush()
         try:
             for line in self.process.stdout:
-                if line == DONE:
+                if line.endswith(DONE):
                     return True
                 if line.strip():
                     self.screen.show_progress(self, line.strip())
