@@ -11,7 +11,15 @@ from numpy.testing import assert_allclose
 
 from elbpeg.files import read_json, write_csv
 from elbpeg.reporting import words
-from elbpeg.reporting.figures import endless, fit, long_spells, multipliers, profile, specifications
+from elbpeg.reporting.figures import (
+    endless,
+    fit,
+    long_spells,
+    multipliers,
+    profile,
+    specifications,
+    style,
+)
 from elbpeg.reporting.latex import parameter_tables
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import Country
@@ -33,6 +41,17 @@ def test_the_fit_figure_draws_the_forecasts_and_the_fit(us):
     ax = next(ax for ax in figure.axes if "Consumption gap" in ax.get_title("left"))
     assert_allclose(line(ax, "Median").get_ydata()[:2], [-2.9329, -3.6594])
     assert_allclose(line(ax, "Model").get_ydata()[:6], us.fits[0].forecasts["fitted"][:6])
+
+
+def test_the_last_digits_of_a_layout_do_not_reach_the_files(us, tmp_path):
+    saved = []
+    for noise in (0, 1e-11):
+        figure = fit.draw(us.fits[0], us.label)
+        engine = figure.get_layout_engine()
+        engine.set(w_pad=engine.get()["w_pad"] + noise, h_pad=engine.get()["h_pad"] + noise)
+        style.save(figure, pdf := tmp_path / "fit.pdf", png := tmp_path / "fit.png")
+        saved.append((pdf.read_bytes(), png.read_bytes()))
+    assert saved[0] == saved[1]
 
 
 @pytest.mark.parametrize("module", [fit, endless])

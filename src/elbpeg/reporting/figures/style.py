@@ -10,7 +10,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase, SubFigure
 from matplotlib.legend import Legend
 
 from elbpeg.files import PathLike, atomic
@@ -116,6 +116,21 @@ def broken_at_poles(rows: Any, name: str, poles: Iterable[int]) -> np.ndarray:
     return np.insert(points, np.fromiter(poles, int) - 1, np.nan, axis=0).T
 
 
+def _round_layout(figure: Figure) -> None:
+    """The last digits of Matplotlib's layout depend on where its solver lies in memory."""
+
+    def rounded(shares: Any) -> Any:
+        return np.round(np.multiply(shares, 2**20)) / 2**20
+
+    for part in figure.findobj(FigureBase):
+        for text in part.texts:
+            text.set_position(rounded(text.get_position()))
+        if isinstance(part, SubFigure):
+            part.bbox_relative.set_points(rounded(part.bbox_relative.get_points()))
+    for ax in figure.axes:
+        ax.set_position(rounded(ax.get_position(original=True).bounds))
+
+
 def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
     """The same figure gives the same bytes."""
     # Laid out here, once: as long as it has a layout engine, each file would draw it twice.
@@ -123,6 +138,7 @@ def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
     FigureCanvasAgg(figure)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
+        _round_layout(figure)
     with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
         with atomic(png) as scratch:
