@@ -51,9 +51,10 @@ class Build:
         workflow.dag_settings.rerun_triggers = frozenset()
         workflow.execution_settings.keep_going = True
         screen = Screen(workflow)
+        workers = Workers(screen, workflow.resource_settings.cores)
         with interruptible(workflow) as interrupted:
             try:
-                with screen.showing(), Workers(screen).serving(workflow):
+                with screen.showing(), workers.serving(workflow):
                     current = self._build(partial(execute, **options), interrupted.is_set)
             finally:
                 causes = self.layout.failed.values()

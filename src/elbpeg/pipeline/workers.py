@@ -76,12 +76,12 @@ class Worker:
 
 
 class Workers:
-    """No more of them than the machine has cores, however many jobs Snakemake starts at once."""
+    """At most `cores` of them, and no more than the machine has cores. Other jobs wait."""
 
-    def __init__(self, screen: Screen) -> None:
+    def __init__(self, screen: Screen, cores: int | None) -> None:
         self.screen = screen
         self.idle: list[Worker] = []
-        self.free_cores = available_cpu_count()
+        self.free_cores = min(cores or sys.maxsize, available_cpu_count())
         self.waiting: set[tuple[float, int]] = set()
         self.arrivals, self.changed = count(), threading.Condition()
 
