@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.image import imread
 from matplotlib.text import Text
 from numpy.testing import assert_allclose
 
@@ -157,3 +158,9 @@ def test_a_set_in_words():
     assert words.set_verdict(partly) == words.set_verdict(found)
     wholly = found | {"fragile_points": [0.9, 1.0, 1.1, 1.2], "intervals_without_fragile": []}
     assert words.set_verdict(wholly).startswith("Only fragile fits narrow the multiplier down: ")
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_figure_of_words_alone_is_saved_without_a_warning(tmp_path):
+    style.save(style.new_figure("No diagram", 1.5), tmp_path / "a.pdf", tmp_path / "a.png")
+    assert imread(tmp_path / "a.png")[..., :3].min() < 0.5

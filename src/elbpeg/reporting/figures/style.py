@@ -136,7 +136,7 @@ def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
     # Laid out here, once: as long as it has a layout engine, each file would draw it twice.
     figure.set_dpi(_DPI)
     FigureCanvasAgg(figure)
-    if engine := figure.get_layout_engine():
+    if figure.axes and (engine := figure.get_layout_engine()):  # some hold only a sentence
         engine.execute(figure)
         _round_layout(figure)
     with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
