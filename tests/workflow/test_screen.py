@@ -35,6 +35,12 @@ def test_a_build_prints_progress_and_ends_with_its_answer(built):
     assert len(re.findall(r"^(?:local)?rule \w+:", log, re.MULTILINE)) == total[0]
 
 
+def test_a_countrys_answer_comes_with_what_qualifies_it(project):
+    findings = read_json(project / "results/us/posterior.json")["findings"]
+    said = snakemake(project, "us").stderr.splitlines()[-1]
+    assert said.startswith("us: Our posterior") and said.endswith(" ".join(findings))
+
+
 def test_the_answer_is_repeated_after_the_warnings_but_never_a_stale_one(tiny):
     (tiny / "data_raw").mkdir()
     (tiny / "data_raw/stray.csv").write_text("a,b\n")

@@ -18,4 +18,4 @@ with logged(snakemake):
     result.save(Path(snakemake.output.posterior).parent, max_duration=params.longest)
     if notes := [*posed.model.notes, *posed.notes]:
         note(snakemake, " ".join([f"{country}:", *notes]))
-    answer(f"{country}: {result.describe()}")
+    answer(" ".join([f"{country}:", result.describe(), *result.findings * result.converged]))
