@@ -10,7 +10,7 @@ from elbpeg.data.survey import Survey
 from elbpeg.errors import EstimationError
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
 from elbpeg.inference.posterior.problem import BayesianProblem
-from elbpeg.inference.posterior.runs import Run
+from elbpeg.inference.posterior.runs import Run, all_runs
 from elbpeg.inference.posterior.settings import Assumptions
 
 _TABLES = ("draws", "prior_draws")
@@ -62,7 +62,9 @@ def load_runs(records: Sequence[PathLike]) -> dict[str, list[Run | str]]:
 
 def own_runs(found: Mapping[str, Sequence[Run | str]]) -> list[Run]:
     """The runs of the posterior itself, whose failure ends the job that samples."""
-    return [run for run in found["posterior"] if isinstance(run, Run)]
+    runs = all_runs(found["posterior"])
+    assert not isinstance(runs, str)
+    return runs
 
 
 def load_truths(
