@@ -12,6 +12,8 @@ from elbpeg.pipeline.layout import SCENARIO_FILES
 from elbpeg.pipeline.notices import passed_over_files
 from elbpeg.replication.contents import Contents
 
+SURVEY = {Path(file).stem: f"data_processed/{{country}}/{file}" for file in SURVEY_FILES}
+
 
 @cache
 def model_hash(model):
@@ -25,7 +27,7 @@ def saved_estimate(specification="{specification}"):
     return {
         "estimates": f"{folder}/estimates.json",
         "optima": f"{folder}/optima.csv",
-        **{Path(file).stem: f"data_processed/{{country}}/{file}" for file in SURVEY_FILES},
+        **SURVEY,
     }
 
 
@@ -112,7 +114,7 @@ def first_answer_inputs(wildcards):
     if not SETTINGS.assumptions(country):
         return {"estimates": LAYOUT.fits(country, [quick.specification(SETTINGS, country)])[0]}
     return {
-        **{Path(file).stem: f"data_processed/{country}/{file}" for file in SURVEY_FILES},
+        **{name: file.format(country=country) for name, file in SURVEY.items()},
         "runs": LAYOUT.posterior_runs(country, variants=False),
         "run_draws": LAYOUT.posterior_runs(country, "csv", variants=False),
     }

@@ -2,7 +2,6 @@
 
 POSTERIOR = SETTINGS.posterior
 SAMPLED = [country for country in SETTINGS.countries if SETTINGS.assumptions(country)]
-SURVEY = {Path(file).stem: f"data_processed/{{country}}/{file}" for file in SURVEY_FILES}
 
 
 localrules:
