@@ -9,10 +9,10 @@ from snakemake.settings.types import DeploymentMethod
 from snakemake.utils import min_version
 
 from elbpeg.errors import DoubtfulInputWarning, ElbpegError
-from elbpeg.pipeline.build import Build
-from elbpeg.pipeline.config import load_settings
+from elbpeg.pipeline.snakemake.build import Build
+from elbpeg.pipeline.config.load import load_settings
 from elbpeg.pipeline.layout import ARCHIVE, REPORT, Layout
-from elbpeg.pipeline.overrides import read_overrides
+from elbpeg.pipeline.config.overrides import read_overrides
 
 min_version("9.10")
 

@@ -12,7 +12,7 @@ from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.inference.bootstrap import bootstrap, draw_starts
-from elbpeg.language.model_file import SHIPPED
+from elbpeg.language.model_file.files import SHIPPED
 from fits import SETTINGS, saved, summary
 from scipy_search import RIVALS, best_objective, descend
 from solver_speed import least_time

@@ -24,7 +24,7 @@ import yaml
 
 import elbpeg
 import rivals
-from elbpeg.language.model_file import SHIPPED
+from elbpeg.language.model_file.files import SHIPPED
 from elbpeg.solver.batch import Status
 from solver_speed import BATCH, QUARTERS, SINGLES, least_time, solve_batch
 

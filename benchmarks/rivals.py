@@ -14,7 +14,7 @@ import yaml
 from elbpeg.analysis.dynare import linearised, occbin_file, variable_names
 from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats
-from elbpeg.solver.general.batch import GeneralSystem
+from elbpeg.solver.linear.batch import GeneralSystem
 
 DYNARE = Path(os.environ.get("ELBPEG_DYNARE", "/usr/lib/dynare/matlab"))
 NO_DYNARE = f"Dynare was skipped: it needs octave-cli, and Dynare in {DYNARE} or in ELBPEG_DYNARE."

@@ -16,7 +16,7 @@ import numpy as np
 import elbpeg
 from elbpeg.analysis.solution import MAX_DURATION
 from elbpeg.arrays import Floats
-from elbpeg.language.model_file import SHIPPED
+from elbpeg.language.model_file.files import SHIPPED
 from elbpeg.solver.batch import Paths, Status
 from elbpeg.solver.choice import expected_paths
 from rivals import NO_DYNARE, has_dynare, run_occbin

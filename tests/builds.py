@@ -11,7 +11,7 @@ import yaml
 
 from elbpeg.files import read_yaml
 from elbpeg.pipeline.code import PACKAGE
-from elbpeg.pipeline.config import merged
+from elbpeg.pipeline.config.load import merged
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "workflow" / "cases"

@@ -7,7 +7,7 @@ from filelock import FileLock
 
 import elbpeg
 from builds import make_project, snakemake
-from elbpeg.language.model_file import SHIPPED
+from elbpeg.language.model_file.files import SHIPPED
 
 ROOT = Path(__file__).parents[1]
 

@@ -10,8 +10,8 @@ from elbpeg.data.load import load_survey
 from elbpeg.estimation.estimate import survey_problem
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.settings import Assumptions
-from elbpeg.pipeline.config import load_settings
-from elbpeg.pipeline.saved import load_estimate, save_estimate
+from elbpeg.pipeline.config.load import load_settings
+from elbpeg.pipeline.stages.saved import load_estimate, save_estimate
 
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "data_raw" / "published"

@@ -31,9 +31,9 @@ def paper_class_model(estimated, observables=0):
     """The habits model, with all the variables and parameters that the fast solver takes."""
     from elbpeg import load_model
     from elbpeg.files import read_yaml
-    from elbpeg.language.model_file import SHIPPED
-    from elbpeg.language.paper_class import _MAX_VARIABLES, MAX_CORE_VARIABLES
-    from elbpeg.language.values import MAX_VARIABLES
+    from elbpeg.language.model_file.files import SHIPPED
+    from elbpeg.language.model_file.paper_class import _MAX_VARIABLES, MAX_CORE_VARIABLES
+    from elbpeg.language.model_file.values import MAX_VARIABLES
 
     file = read_yaml(SHIPPED / "habits.yaml")
     added = {f"f{i}": f"0.{i + 10} * f{i}(+1) + c" for i in range(MAX_CORE_VARIABLES - 3)}
@@ -57,7 +57,7 @@ def _add_parameters(file, estimated, total):
 def dynare_model(variables):
     """The medium model, with static equations up to that many variables and shocks."""
     from elbpeg import load_model
-    from elbpeg.language.model_file import SHIPPED
+    from elbpeg.language.model_file.files import SHIPPED
 
     shipped = load_model("medium")
     names = [f"d{i}" for i in range(variables - len(shipped.variables) - 2)]
@@ -105,7 +105,7 @@ def fast_solver():
 
 def general_solver():
     import elbpeg
-    from elbpeg.language.values import MAX_VARIABLES
+    from elbpeg.language.model_file.values import MAX_VARIABLES
 
     model = dynare_model(MAX_VARIABLES)
     found = elbpeg.scenario({"e_xi": -1}, size=0.1, model=model, horizon=4, max_duration=2)
@@ -119,7 +119,7 @@ def fast_search():
 def general_search():
     from elbpeg import load_model
     from elbpeg.files import read_yaml
-    from elbpeg.language.model_file import SHIPPED
+    from elbpeg.language.model_file.files import SHIPPED
 
     file = read_yaml(SHIPPED / "habits.yaml")
     file["policy"]["rule"] += " + 0.1 * r(-1)"
@@ -138,8 +138,8 @@ def posterior():
     from elbpeg.inference.posterior.kernels.priors import compile_priors, log_priors
     from elbpeg.inference.posterior.kernels.ridge import Ridge
     from elbpeg.inference.posterior.priors import marginal
-    from elbpeg.language.prior import Prior
-    from elbpeg.language.values import MAX_VARIABLES
+    from elbpeg.language.model_file.prior import Prior
+    from elbpeg.language.model_file.values import MAX_VARIABLES
 
     model = paper_class_model(MAX_VARIABLES, TARGETS // 200)
     rows = [(f"seen{i // 200}", i % 200, 0.0) for i in range(TARGETS)]
@@ -173,7 +173,7 @@ def parsers():
     from elbpeg.errors import InputError
     from elbpeg.language.dynare.grammars import MAX_BRACKETS
     from elbpeg.language.dynare.source import MAX_NESTING
-    from elbpeg.language.expressions import MAX_DEPTH, Graph, parse
+    from elbpeg.language.expressions.parser import MAX_DEPTH, Graph, parse
     from elbpeg.yaml_text import parse_yaml
 
     graph = Graph()

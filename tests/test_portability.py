@@ -12,11 +12,11 @@ import pytest
 
 from builds import ROOT, make_tiny_project
 from elbpeg import files
-from elbpeg.data.sources.fred import read_series
-from elbpeg.data.sources.fred_files import why_not_series
+from elbpeg.data.sources.fred.files import why_not_series
+from elbpeg.data.sources.fred.series import read_series
 from elbpeg.errors import InputError
-from elbpeg.language.model_file import SHIPPED
-from elbpeg.pipeline.config import load_settings
+from elbpeg.language.model_file.files import SHIPPED
+from elbpeg.pipeline.config.load import load_settings
 from elbpeg.replication.compare import compare
 from elbpeg.replication.contents import Contents
 
@@ -136,6 +136,6 @@ def test_a_name_that_windows_keeps_for_a_device_is_refused_there(tmp_path, monke
     monkeypatch.chdir(make_tiny_project(tmp_path))
     named = {"specifications": {"aux": {"extends": "baseline"}}}
     assert "aux" in load_settings(overrides=named).specifications
-    monkeypatch.setattr("elbpeg.pipeline.settings.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("elbpeg.pipeline.config.settings.sys", SimpleNamespace(platform="win32"))
     with pytest.raises(InputError, match="Windows allows no folder called aux"):
         load_settings(overrides=named)

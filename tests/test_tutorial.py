@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import elbpeg
 from elbpeg.cli import main
-from elbpeg.language.model_file import SHIPPED
+from elbpeg.language.model_file.files import SHIPPED
 
 DOCS = Path(__file__).parents[1] / "docs"
 

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from elbpeg._simd.lanes import WIDTH, pack, unpack
-from elbpeg.language.expressions import Graph, Node, parse
-from elbpeg.language.kernels import evaluate
-from elbpeg.language.tape import assemble
+from elbpeg.language.expressions.kernels import evaluate
+from elbpeg.language.expressions.parser import Graph, Node, parse
+from elbpeg.language.expressions.tape import assemble
 
 RNG = np.random.default_rng(0)
 EPSILON = np.finfo(float).eps

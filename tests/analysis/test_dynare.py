@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 import elbpeg
 from elbpeg.errors import InputError
-from elbpeg.language.model_file import SHIPPED
+from elbpeg.language.model_file.files import SHIPPED
 
 DYNARE = Path(os.environ.get("ELBPEG_DYNARE", "/usr/lib/dynare/matlab"))
 LATE_ENTRY = Path(__file__).parents[1] / "reference" / "occbin" / "late_entry.yaml"

@@ -11,7 +11,7 @@ from pytest import approx
 import elbpeg
 from elbpeg import errors
 from elbpeg.cli import main
-from elbpeg.language.model_file import model_files
+from elbpeg.language.model_file.files import model_files
 
 HABITS = """
 var c lambda pi r y xi g; varexo unused e_xi e_g;

@@ -15,7 +15,7 @@ from elbpeg.errors import (
     ModelError,
     NoConsistentDurationError,
 )
-from elbpeg.language.model_file import SHIPPED
+from elbpeg.language.model_file.files import SHIPPED
 
 
 @pytest.mark.parametrize(

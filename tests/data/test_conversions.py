@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from elbpeg.data.expectations import check_expectations, read_expectations
 from elbpeg.data.load import load_survey
 from elbpeg.data.settings import DataSettings
 from elbpeg.data.survey import Survey
+from elbpeg.data.targets.expectations import check_expectations, read_expectations
 
 CASES = Path(__file__).with_name("cases")
 PLAIN = "variable,horizon,median\n"

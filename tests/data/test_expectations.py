@@ -3,8 +3,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from elbpeg.data.expectations import check_expectations, read_expectations
-from elbpeg.data.spell import Spell, data_spell
+from elbpeg.data.targets.expectations import check_expectations, read_expectations
+from elbpeg.data.targets.spell import Spell, data_spell
 from elbpeg.errors import InputError
 
 PUBLISHED = Path(__file__).parents[2] / "data_raw" / "published"

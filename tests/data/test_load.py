@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 import yaml
 
-from elbpeg.data.catalog import raw_files
 from elbpeg.data.fetch.manifest import changed_rows
 from elbpeg.data.load import load_survey
+from elbpeg.data.raw.catalog import raw_files
 from elbpeg.data.settings import DataSettings, DownloadSettings
 from elbpeg.errors import InputError
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 from elbpeg.data import settings
-from elbpeg.data.expectations import read_expectations
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.load import load_survey
-from elbpeg.data.sources.panel_file import read_panel
-from elbpeg.data.spell import data_spell
+from elbpeg.data.sources.panel.file import read_panel
+from elbpeg.data.targets.expectations import read_expectations
+from elbpeg.data.targets.spell import data_spell
 from elbpeg.files import parse_yaml, read_yaml
 
 ROOT = Path(__file__).parents[2]

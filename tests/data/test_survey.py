@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from elbpeg.data.answers import Answers, medians
-from elbpeg.data.dispersion import Dispersion
-from elbpeg.data.expectations import read_expectations
 from elbpeg.data.survey import Survey
+from elbpeg.data.targets.answers import Answers, medians
+from elbpeg.data.targets.dispersion import Dispersion
+from elbpeg.data.targets.expectations import read_expectations
 from elbpeg.errors import InputError
 
 PUBLISHED = Path(__file__).parents[2] / "data_raw" / "published"

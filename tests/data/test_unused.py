@@ -8,9 +8,9 @@ import pytest
 
 from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.data.load import load_survey
-from elbpeg.data.realized import realized
+from elbpeg.data.outcomes.realized import realized
+from elbpeg.data.raw.unused import unused_files
 from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings
-from elbpeg.data.unused import unused_files
 from elbpeg.errors import InputError
 from loopback import workbook
 

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from elbpeg.data.expectations import check_expectations, read_expectations
 from elbpeg.data.formats.quarters import label
 from elbpeg.data.load import load_survey
-from elbpeg.data.realized import realized
+from elbpeg.data.outcomes.realized import realized
 from elbpeg.data.settings import DataSettings
-from elbpeg.data.spell import Spell, shown_spell
 from elbpeg.data.survey import Survey
+from elbpeg.data.targets.expectations import check_expectations, read_expectations
+from elbpeg.data.targets.spell import Spell, shown_spell
 from elbpeg.errors import InputError
 
 CASES = Path(__file__).parent / "cases"

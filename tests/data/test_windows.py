@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from elbpeg.data.answers import Answers
-from elbpeg.data.spell import Spell, shown_spell
 from elbpeg.data.survey import Survey
-from elbpeg.data.windows import Window, asked_window, parse_period, window_columns
+from elbpeg.data.targets.answers import Answers
+from elbpeg.data.targets.spell import Spell, shown_spell
+from elbpeg.data.targets.windows import Window, asked_window, parse_period, window_columns
 
 SURVEY = 4 * 2009 + 2
 

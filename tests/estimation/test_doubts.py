@@ -7,13 +7,13 @@ import pytest
 
 import elbpeg
 from elbpeg.cli import main
-from elbpeg.data.expectations import read_expectations
 from elbpeg.data.survey import Survey
+from elbpeg.data.targets.expectations import read_expectations
 from elbpeg.errors import DoubtfulInputWarning
 from elbpeg.estimation.doubts import input_warnings
 from elbpeg.estimation.estimate import survey_problem
 from elbpeg.estimation.settings import Objective
-from elbpeg.pipeline.saved import save_estimate
+from elbpeg.pipeline.stages.saved import save_estimate
 from fits import PUBLISHED, ROOT, SETTINGS, problem
 
 CASES = ROOT / "tests/data/cases"

@@ -16,7 +16,7 @@ from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import read_csv, write_csv
 from elbpeg.inference.bands import Bands, percentile_band
 from elbpeg.inference.bootstrap import bootstrap, fits_table, optima_pool
-from elbpeg.pipeline.outcomes import save_outcomes
+from elbpeg.pipeline.stages.outcomes import save_outcomes
 from fits import PUBLISHED, SETTINGS, problem, saved
 
 

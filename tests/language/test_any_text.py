@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import elbpeg
 from elbpeg.errors import ElbpegError, InputError
 from elbpeg.files import parse_yaml
-from elbpeg.language.model_file import SHIPPED
+from elbpeg.language.model_file.files import SHIPPED
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error")]
 seeded = settings(

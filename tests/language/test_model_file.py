@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import elbpeg
 from elbpeg.errors import InputError, ModelError, PoleError
-from elbpeg.language.model_file import SHIPPED
+from elbpeg.language.model_file.files import SHIPPED
 
 RESOURCES = "y = s_c * c + s_g * g"
 RULE = "rule: phi_pi * pi"

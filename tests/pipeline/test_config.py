@@ -7,7 +7,7 @@ import pytest
 from builds import ROOT
 from elbpeg.errors import InputError
 from elbpeg.pipeline.code import PACKAGE, code_hash
-from elbpeg.pipeline.config import load_settings
+from elbpeg.pipeline.config.load import load_settings
 from elbpeg.pipeline.layout import Layout
 
 

@@ -7,7 +7,7 @@ import pytest
 import elbpeg
 from builds import CASES, ROOT, make_tiny_project
 from elbpeg.errors import DoubtfulInputWarning, InputError
-from elbpeg.pipeline.config import Layer, load_settings, read_layer
+from elbpeg.pipeline.config.load import Layer, load_settings, read_layer
 from elbpeg.yaml_text import parse_yaml
 
 

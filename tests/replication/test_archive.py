@@ -15,11 +15,11 @@ import pytest
 import yaml
 
 from builds import ROOT, configure, make_project, make_tiny_project, snakemake
-from elbpeg.data.sources.fred import FRED_NOTICE
+from elbpeg.data.sources.fred.series import FRED_NOTICE
 from elbpeg.errors import InputError
 from elbpeg.files import read_csv, read_json, write_csv, write_json, write_text
-from elbpeg.language.model_file import SHIPPED
-from elbpeg.pipeline.config import load_settings
+from elbpeg.language.model_file.files import SHIPPED
+from elbpeg.pipeline.config.load import load_settings
 from elbpeg.pipeline.layout import REPORT
 from elbpeg.replication.compare import compare
 from elbpeg.replication.contents import Contents

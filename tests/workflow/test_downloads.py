@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from builds import make_project, snakemake
-from elbpeg.data.sources.fred import FRED_NOTICE
+from elbpeg.data.sources.fred.series import FRED_NOTICE
 from loopback import KEY, Loopback, status
 
 PUBLISHED = Path(__file__).parents[2] / "data_raw" / "published" / "expectations_us.csv"

@@ -8,7 +8,7 @@ import pytest
 import elbpeg
 from builds import configure, make_tiny_project, planned, snakemake
 from elbpeg.files import read_csv, read_json
-from elbpeg.language.model_file import SHIPPED
+from elbpeg.language.model_file.files import SHIPPED
 
 FREE = ("e_xi", "p_b", "h")
 RULE = "rho     = 0.75;"

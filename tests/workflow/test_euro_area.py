@@ -11,7 +11,7 @@ import euro
 from builds import ROOT, make_project, planned, snakemake
 from elbpeg.errors import InputError
 from elbpeg.files import read_json, read_yaml
-from elbpeg.pipeline.config import load_settings
+from elbpeg.pipeline.config.load import load_settings
 from elbpeg.pipeline.layout import ARCHIVE, REPORT
 from elbpeg.pipeline.notices import passed_over_files
 from elbpeg.replication.contents import Contents

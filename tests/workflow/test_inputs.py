@@ -13,7 +13,7 @@ import pytest
 
 from builds import configure, make_tiny_project, planned, snakemake
 from elbpeg.files import read_csv, read_json
-from elbpeg.language.model_file import SHIPPED
+from elbpeg.language.model_file.files import SHIPPED
 
 ESTIMATE = "results/mine/baseline/estimates.json"
 RUN = [sys.executable, "-m", "elbpeg", "run", "--cores", "2"]

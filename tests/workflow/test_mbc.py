@@ -15,7 +15,7 @@ from elbpeg.data.fetch.download import download
 from elbpeg.data.settings import DownloadSettings
 from elbpeg.errors import DownloadError, InputError
 from elbpeg.files import read_csv, read_json, write_csv
-from elbpeg.pipeline.config import load_settings
+from elbpeg.pipeline.config.load import load_settings
 from elbpeg.replication.compare import compare
 from elbpeg.replication.verify import _obtain
 from loopback import PAGE, Loopback, cut_off, reply, status

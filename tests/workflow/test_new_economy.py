@@ -8,8 +8,8 @@ import pandas as pd
 import yaml
 
 from builds import make_project, snakemake
-from elbpeg.data.spell import Spell, data_spell
 from elbpeg.data.survey import Survey
+from elbpeg.data.targets.spell import Spell, data_spell
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "new_economy"
 TARGET = "data_processed/example/realized.csv"

@@ -111,7 +111,7 @@ def test_a_job_that_dies_or_cannot_start_costs_the_others_nothing(tiny, trouble,
         tiny,
         "import os, sys\n"
         "def watch(event, details):\n"
-        "    if event == 'import' and details[0] == 'elbpeg.pipeline.saved':\n"
+        "    if event == 'import' and details[0] == 'elbpeg.pipeline.stages.saved':\n"
         f"        {trouble}\n"
         "sys.addaudithook(watch)\n",
     )

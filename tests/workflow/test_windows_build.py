@@ -6,8 +6,8 @@ import pytest
 
 import elbpeg
 from builds import ROOT, make_project, snakemake
-from elbpeg.data.expectations import read_expectations
-from elbpeg.data.spell import Spell, data_spell
+from elbpeg.data.targets.expectations import read_expectations
+from elbpeg.data.targets.spell import Spell, data_spell
 from elbpeg.errors import InputError
 from elbpeg.files import read_csv, read_json
 

@@ -4,8 +4,8 @@ from functools import cache
 
 from elbpeg.files import file_hash
 from elbpeg.data.fetch.receipts import RawRequest
-from elbpeg.language.model_file import model_files
-from elbpeg.pipeline import quick
+from elbpeg.language.model_file.files import model_files
+from elbpeg.pipeline.stages import quick
 from elbpeg.pipeline.code import PACKAGE, code_hash, files_hash
 from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
 from elbpeg.pipeline.layout import SCENARIO_FILES

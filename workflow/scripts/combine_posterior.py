@@ -4,7 +4,7 @@ from elbpeg.inference.posterior.result import combine
 from elbpeg.inference.posterior.runs import all_runs
 from elbpeg.inference.posterior.settings import Sensitivity
 from elbpeg.pipeline.job import Job, answer, logged, note
-from elbpeg.pipeline.posterior_runs import load_runs, own_runs, pose
+from elbpeg.pipeline.stages.posterior_runs import load_runs, own_runs, pose
 
 snakemake: Job
 

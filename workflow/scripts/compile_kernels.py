@@ -1,5 +1,5 @@
-from elbpeg.pipeline import precompile
 from elbpeg.pipeline.job import Job, logged
+from elbpeg.pipeline.stages import precompile
 
 snakemake: Job
 

@@ -1,5 +1,5 @@
 from elbpeg.data.settings import ShareSettings
-from elbpeg.data.sources.fred import consumption_share
+from elbpeg.data.sources.fred.series import consumption_share
 from elbpeg.files import write_json
 from elbpeg.pipeline.job import Job, logged
 

@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from elbpeg.pipeline.job import Job, logged, note
-from elbpeg.pipeline.outcomes import save_outcomes
-from elbpeg.pipeline.saved import load_estimate
+from elbpeg.pipeline.stages.outcomes import save_outcomes
+from elbpeg.pipeline.stages.saved import load_estimate
 
 snakemake: Job
 

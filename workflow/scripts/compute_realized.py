@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from elbpeg.data.catalog import FRED_FOLDER
-from elbpeg.data.realized import measure, realized
+from elbpeg.data.outcomes.realized import measure, realized
+from elbpeg.data.raw.catalog import FRED_FOLDER
 from elbpeg.data.settings import DataSettings
 from elbpeg.data.survey import Survey
 from elbpeg.files import write_csv

@@ -1,6 +1,6 @@
 from elbpeg.inference.bootstrap import bootstrap
 from elbpeg.pipeline.job import Job, as_range, logged, progress
-from elbpeg.pipeline.saved import load_estimate, write_result
+from elbpeg.pipeline.stages.saved import load_estimate, write_result
 
 snakemake: Job
 

@@ -3,7 +3,7 @@ from pathlib import Path
 from elbpeg.data.survey import Survey
 from elbpeg.estimation.settings import Objective
 from elbpeg.pipeline.job import Job, logged, note
-from elbpeg.pipeline.saved import held_inputs, other_round, save_estimate
+from elbpeg.pipeline.stages.saved import held_inputs, other_round, save_estimate
 
 snakemake: Job
 

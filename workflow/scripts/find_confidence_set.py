@@ -1,7 +1,7 @@
 from elbpeg.files import read_csv, read_json, write_json
 from elbpeg.inference.confidence import find_confidence_set
 from elbpeg.pipeline.job import Job, logged, progress
-from elbpeg.pipeline.saved import load_estimate, write_result
+from elbpeg.pipeline.stages.saved import load_estimate, write_result
 
 snakemake: Job
 

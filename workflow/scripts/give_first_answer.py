@@ -3,7 +3,7 @@ import json
 from elbpeg.files import read_json, write_json
 from elbpeg.inference.posterior.result import combine
 from elbpeg.pipeline.job import Job, answer, logged
-from elbpeg.pipeline.posterior_runs import load_runs, own_runs, pose
+from elbpeg.pipeline.stages.posterior_runs import load_runs, own_runs, pose
 from elbpeg.reporting.words import number
 
 snakemake: Job

@@ -1,5 +1,5 @@
+from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.job import Job, logged, note
-from elbpeg.pipeline.settings import Settings
 from elbpeg.replication.pack import pack
 
 snakemake: Job

@@ -3,7 +3,7 @@ import numpy as np
 from elbpeg.files import read_json
 from elbpeg.inference.profiles import multiplier_profile
 from elbpeg.pipeline.job import Job, logged
-from elbpeg.pipeline.saved import load_estimate, write_result
+from elbpeg.pipeline.stages.saved import load_estimate, write_result
 
 snakemake: Job
 

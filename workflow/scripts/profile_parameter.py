@@ -1,6 +1,6 @@
 from elbpeg.inference.profiles import parameter_profile
 from elbpeg.pipeline.job import Job, logged
-from elbpeg.pipeline.saved import load_estimate, write_result
+from elbpeg.pipeline.stages.saved import load_estimate, write_result
 
 snakemake: Job
 

@@ -3,7 +3,7 @@ from pathlib import Path
 from elbpeg.analysis.model import load_model
 from elbpeg.inference.scenarios.settings import ScenarioSettings
 from elbpeg.pipeline.job import Job, logged
-from elbpeg.pipeline.scenario_runs import run_scenarios
+from elbpeg.pipeline.stages.scenario_runs import run_scenarios
 
 snakemake: Job
 

@@ -1,7 +1,7 @@
 from elbpeg.inference.posterior.runs import Run, run, run_variant
 from elbpeg.inference.posterior.settings import Sampler, Sensitivity
 from elbpeg.pipeline.job import Job, logged, progress
-from elbpeg.pipeline.posterior_runs import pose, save_runs
+from elbpeg.pipeline.stages.posterior_runs import pose, save_runs
 
 snakemake: Job
 

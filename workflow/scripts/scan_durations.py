@@ -1,6 +1,6 @@
 from elbpeg.inference.profiles import duration_scan
 from elbpeg.pipeline.job import Job, logged
-from elbpeg.pipeline.saved import load_estimate, write_result
+from elbpeg.pipeline.stages.saved import load_estimate, write_result
 
 snakemake: Job
 

@@ -3,8 +3,8 @@ import pandas as pd
 from elbpeg.inference.posterior.coverage import simulate_posterior
 from elbpeg.inference.posterior.settings import Sampler
 from elbpeg.pipeline.job import Job, as_range, logged, progress
-from elbpeg.pipeline.posterior_runs import load_truths, pose
-from elbpeg.pipeline.saved import write_result
+from elbpeg.pipeline.stages.posterior_runs import load_truths, pose
+from elbpeg.pipeline.stages.saved import write_result
 
 snakemake: Job
 

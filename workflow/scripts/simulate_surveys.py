@@ -2,7 +2,7 @@ import pandas as pd
 
 from elbpeg.inference.coverage import simulate_survey
 from elbpeg.pipeline.job import Job, as_range, logged, progress
-from elbpeg.pipeline.saved import load_estimate, write_result
+from elbpeg.pipeline.stages.saved import load_estimate, write_result
 
 snakemake: Job
 

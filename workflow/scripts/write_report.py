@@ -1,4 +1,4 @@
-from elbpeg.data.sources.fred import FRED_NOTICE
+from elbpeg.data.sources.fred.series import FRED_NOTICE
 from elbpeg.files import write_text
 from elbpeg.pipeline.job import Job, answer, logged
 from elbpeg.pipeline.notices import stored_warnings

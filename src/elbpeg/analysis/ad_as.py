@@ -6,7 +6,7 @@ import numpy as np
 
 from elbpeg.analysis.model import Model
 from elbpeg.errors import InputError
-from elbpeg.language.entries import Diagram
+from elbpeg.language.model_file.entries import Diagram
 from elbpeg.solver.batch import Rule, System
 from elbpeg.solver.failures import checked_rules
 from elbpeg.solver.stability import endless_rule

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count, quarter_column
-from elbpeg.language.entries import ModelFile
-from elbpeg.language.expressions import NAME, NUMBER
+from elbpeg.language.expressions.parser import NAME, NUMBER
+from elbpeg.language.model_file.entries import ModelFile
 from elbpeg.solver.batch import CHECKED_QUARTERS
-from elbpeg.solver.general.batch import GeneralSystem
+from elbpeg.solver.linear.batch import GeneralSystem
 
 _LONGEST_NAME = 50  # Octave and MATLAB stop at 63
 

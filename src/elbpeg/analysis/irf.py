@@ -13,12 +13,12 @@ from elbpeg.analysis.solution import check_count, quarter_column
 from elbpeg.arrays import Floats
 from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.errors import InputError, SolverError
-from elbpeg.language.model_file import is_dynare
-from elbpeg.language.structure import check_size
+from elbpeg.language.model_file.files import is_dynare
+from elbpeg.language.model_file.structure import check_size
 from elbpeg.schema import suggest
-from elbpeg.solver.general.batch import GeneralSystem
-from elbpeg.solver.general.equations import Equations, Term
-from elbpeg.solver.general.qz import impulse_response
+from elbpeg.solver.linear.batch import GeneralSystem
+from elbpeg.solver.linear.equations import Equations, Term
+from elbpeg.solver.linear.qz import impulse_response
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

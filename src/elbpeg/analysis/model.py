@@ -13,17 +13,17 @@ from elbpeg.analysis.parameters import Given, ParameterSource, read_parameters
 from elbpeg.arrays import Floats
 from elbpeg.errors import InputError, ModelError
 from elbpeg.files import PathLike
-from elbpeg.language.entries import DynareFile, ModelFile
-from elbpeg.language.kernels import Outputs, evaluate
-from elbpeg.language.model_file import SHIPPED, locate, read_model_file
-from elbpeg.language.series import Series
-from elbpeg.language.structure import Structure, derive
-from elbpeg.language.tape import Tape, assemble
+from elbpeg.language.expressions.kernels import Outputs, evaluate
+from elbpeg.language.expressions.tape import Tape, assemble
+from elbpeg.language.model_file.entries import DynareFile, ModelFile
+from elbpeg.language.model_file.files import SHIPPED, locate, read_model_file
+from elbpeg.language.model_file.series import Series
+from elbpeg.language.model_file.structure import Structure, derive
 from elbpeg.schema import suggest
 from elbpeg.solver.batch import System
 from elbpeg.solver.choice import AnySystem
-from elbpeg.solver.general.batch import GeneralSystem
-from elbpeg.solver.general.shape import Shape
+from elbpeg.solver.linear.batch import GeneralSystem
+from elbpeg.solver.linear.shape import Shape
 
 
 class Weights(NamedTuple):
@@ -239,7 +239,7 @@ class Model:
 def _structure(file: ModelFile | DynareFile, place: str) -> Structure:
     if isinstance(file, ModelFile):
         return derive(file, place)
-    from elbpeg.language.dynare_structure import derive_dynare
+    from elbpeg.language.model_file.dynare_structure import derive_dynare
 
     return derive_dynare(file, place)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from elbpeg.errors import FragileEstimateWarning, InputError
 from elbpeg.files import PathLike, check_version, read_yaml
-from elbpeg.language.values import unquoted
+from elbpeg.language.model_file.values import unquoted
 from elbpeg.schema import Schema
 from elbpeg.solver.batch import Exit
 

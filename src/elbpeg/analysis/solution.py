@@ -21,7 +21,7 @@ from elbpeg.solver import paper
 from elbpeg.solver.batch import EXITS, Exit, Status, System
 from elbpeg.solver.choice import AnySystem, expected_paths, failure
 from elbpeg.solver.failures import checked_rules
-from elbpeg.solver.general import batch as general
+from elbpeg.solver.linear import batch as general
 
 if TYPE_CHECKING:
     import pandas as pd

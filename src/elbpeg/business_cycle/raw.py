@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from elbpeg.data.catalog import RawFile, fred_file, medians_file
 from elbpeg.data.fetch.receipts import RawRequest
-from elbpeg.data.folders import locate
+from elbpeg.data.raw.catalog import RawFile, fred_file, medians_file
+from elbpeg.data.raw.folders import locate
 from elbpeg.data.settings import DownloadSettings
 
 FOLDER = Path("data_raw/mbc")

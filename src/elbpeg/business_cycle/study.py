@@ -13,8 +13,8 @@ from elbpeg.business_cycle.settings import MbcSettings, quarters
 from elbpeg.business_cycle.shock import main_shock
 from elbpeg.data.formats.quarters import label
 from elbpeg.data.sources.bcadata import is_pinned, read_bcadata
-from elbpeg.data.sources.fred import read_series
-from elbpeg.data.sources.spf_medians import median_levels
+from elbpeg.data.sources.fred.series import read_series
+from elbpeg.data.sources.spf.medians import median_levels
 
 SOURCE = f"Angeletos, Collard and Dellas (2020); SPF medians of {FORECASTS}; FRED's {OUTCOMES}"
 

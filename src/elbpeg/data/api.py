@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from elbpeg.data.settings import DataSettings, Recipe
-from elbpeg.data.sources.ecb import ecb_survey
-from elbpeg.data.sources.spf import US_SERIES, spf_survey
+from elbpeg.data.sources.ecb.gaps import ecb_survey
+from elbpeg.data.sources.spf.gaps import US_SERIES, spf_survey
 from elbpeg.data.survey import Survey, warn_of
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from elbpeg.data.catalog import FRED_FOLDER, microdata
+from elbpeg.data.raw.catalog import FRED_FOLDER, microdata
 from elbpeg.data.settings import DataSettings
-from elbpeg.data.sources.ecb import ecb_survey
-from elbpeg.data.sources.panel import panel_survey
-from elbpeg.data.sources.spf import spf_survey
+from elbpeg.data.sources.ecb.gaps import ecb_survey
+from elbpeg.data.sources.panel.gaps import panel_survey
+from elbpeg.data.sources.spf.gaps import spf_survey
 from elbpeg.data.sources.summary import read_summary
 from elbpeg.data.survey import Survey
 from elbpeg.errors import InputError

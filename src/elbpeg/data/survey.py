@@ -11,11 +11,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from elbpeg.data.answers import PANEL_COLUMNS, Answers, Key, medians
-from elbpeg.data.dispersion import Dispersion
-from elbpeg.data.expectations import COLUMNS
 from elbpeg.data.formats.quarters import label, parse_quarter
-from elbpeg.data.windows import Window, has_windows, window_columns
+from elbpeg.data.targets.answers import PANEL_COLUMNS, Answers, Key, medians
+from elbpeg.data.targets.dispersion import Dispersion
+from elbpeg.data.targets.expectations import COLUMNS
+from elbpeg.data.targets.windows import Window, has_windows, window_columns
 from elbpeg.display import as_html
 from elbpeg.errors import DoubtfulInputWarning, InputError
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json

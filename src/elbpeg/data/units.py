@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from elbpeg.data.sources.fred import need_series
+from elbpeg.data.sources.fred.series import need_series
 
 
 def trend_path(

@@ -2,7 +2,7 @@
 
 import math
 
-from elbpeg.data.spell import shown_spell
+from elbpeg.data.targets.spell import shown_spell
 from elbpeg.estimation.problem import Problem
 
 

@@ -11,9 +11,9 @@ from elbpeg.analysis.model import Model, ModelSource, load_model
 from elbpeg.analysis.multipliers import Multipliers, multipliers
 from elbpeg.analysis.solution import Solution, solve
 from elbpeg.arrays import Floats
-from elbpeg.data.spell import Spell, data_spell
 from elbpeg.data.survey import Survey, warn_of
-from elbpeg.data.windows import has_windows
+from elbpeg.data.targets.spell import Spell, data_spell
+from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.cases import Cases

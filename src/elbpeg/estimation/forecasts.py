@@ -7,9 +7,9 @@ import pandas as pd
 
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.solution import check_count
-from elbpeg.data.expectations import VARIABLES, check_expectations, read_expectations
 from elbpeg.data.settings import MIN_FORECASTERS
 from elbpeg.data.survey import Survey, counted_note
+from elbpeg.data.targets.expectations import VARIABLES, check_expectations, read_expectations
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 

@@ -13,9 +13,9 @@ from elbpeg.analysis.multipliers import impact
 from elbpeg.arrays import Floats
 from elbpeg.estimation.options import Penalties
 from elbpeg.estimation.problem import Problem
-from elbpeg.language.series import Series
+from elbpeg.language.model_file.series import Series
 from elbpeg.solver.batch import Paths
-from elbpeg.solver.general.batch import GeneralSystem, expected_paths, responses
+from elbpeg.solver.linear.batch import GeneralSystem, expected_paths, responses
 
 
 class Forecasts(NamedTuple):

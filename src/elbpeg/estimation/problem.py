@@ -9,8 +9,8 @@ import pandas as pd
 
 from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats
-from elbpeg.data.spell import Spell
-from elbpeg.data.windows import Window, has_windows, table_windows
+from elbpeg.data.targets.spell import Spell
+from elbpeg.data.targets.windows import Window, has_windows, table_windows
 from elbpeg.errors import InputError
 from elbpeg.estimation.box import Box
 from elbpeg.estimation.settings import Objective

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from elbpeg.errors import InputError
-from elbpeg.language.entries import Parameter
+from elbpeg.language.model_file.entries import Parameter
 from elbpeg.schema import PathText, Schema, suggest
 
 SEED = 2009

@@ -9,7 +9,7 @@ import pandas as pd
 from elbpeg.analysis.model import ModelSource
 from elbpeg.analysis.solution import check_count
 from elbpeg.data.survey import Survey, warn_of
-from elbpeg.data.windows import has_windows
+from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
 from elbpeg.errors import InputError
 from elbpeg.estimation.estimate import Estimate, checked_options

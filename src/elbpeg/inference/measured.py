@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from elbpeg.data.windows import has_windows
+from elbpeg.data.targets.windows import has_windows
 from elbpeg.estimation.problem import Problem
 from elbpeg.files import PathLike, read_csv
 

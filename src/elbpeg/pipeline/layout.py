@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from elbpeg.data.catalog import RawFile, raw_files, realized_files, share_files
+from elbpeg.data.raw.catalog import RawFile, raw_files, realized_files, share_files
 from elbpeg.inference.scenarios.settings import SCENARIO_TABLES
-from elbpeg.pipeline.mbc import MbcLayout
-from elbpeg.pipeline.settings import Settings
+from elbpeg.pipeline.config.settings import Settings
+from elbpeg.pipeline.stages.mbc import MbcLayout
 
 SURVEY_FILES = ("expectations.csv", "panel.csv", "survey.json")
 OUTCOME_FILES = ("draws.csv", "parameters.csv", "paths.csv", "multipliers.csv", "outcomes.json")

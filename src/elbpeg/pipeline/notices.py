@@ -3,12 +3,12 @@
 from collections.abc import Collection, Mapping
 from pathlib import Path, PurePosixPath
 
-from elbpeg.data.catalog import microdata, raw_files
-from elbpeg.data.unused import unused_files
+from elbpeg.data.raw.catalog import microdata, raw_files
+from elbpeg.data.raw.unused import unused_files
 from elbpeg.files import read_json
-from elbpeg.language.model_file import model_files
-from elbpeg.pipeline.mbc import MbcLayout
-from elbpeg.pipeline.settings import Settings
+from elbpeg.language.model_file.files import model_files
+from elbpeg.pipeline.config.settings import Settings
+from elbpeg.pipeline.stages.mbc import MbcLayout
 
 INTERRUPTED = "Interrupted. What was finished is kept, and the next run goes on from there."
 

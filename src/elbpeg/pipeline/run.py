@@ -10,8 +10,8 @@ from pathlib import Path
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, atomic, read_yaml_text, write_text
 from elbpeg.pipeline.code import PACKAGE, files_hash
+from elbpeg.pipeline.config.overrides import FILE_FLAGS, VALUE_FLAGS, check_assignments, values_of
 from elbpeg.pipeline.notices import INTERRUPTED
-from elbpeg.pipeline.overrides import FILE_FLAGS, VALUE_FLAGS, check_assignments, values_of
 from elbpeg.yaml_text import normalized, parse_yaml
 
 PROJECT = PACKAGE / "project" if (PACKAGE / "project").is_dir() else PACKAGE.parents[1]

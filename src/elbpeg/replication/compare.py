@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from elbpeg.data.folders import is_data
+from elbpeg.data.raw.folders import is_data
 from elbpeg.files import read_csv, read_json
 from elbpeg.replication.tolerances import LATER_QUANTITIES, Beyond, Rule, rule_for
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from elbpeg.data.catalog import RawFile, raw_files, share_files, without_credentials
+from elbpeg.data.raw.catalog import RawFile, raw_files, share_files, without_credentials
 from elbpeg.files import file_hash
-from elbpeg.language.model_file import SHIPPED, locate, model_files
+from elbpeg.language.model_file.files import SHIPPED, locate, model_files
 from elbpeg.pipeline.code import PACKAGE
+from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.layout import REPORT, Layout
 from elbpeg.pipeline.run import PROJECT, files_under
-from elbpeg.pipeline.settings import Settings
 
 _CODE = (
     *("CITATION.cff", "LICENSE", "Makefile", "Snakefile", "pyproject.toml"),

@@ -9,7 +9,7 @@ import yaml
 
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, atomic, to_json
-from elbpeg.pipeline.settings import Settings
+from elbpeg.pipeline.config.settings import Settings
 from elbpeg.replication.contents import Contents
 from elbpeg.replication.provenance import provenance
 from elbpeg.replication.readme import readme

@@ -5,7 +5,7 @@ from typing import Any
 
 from elbpeg.data.fetch.manifest import MANIFEST
 from elbpeg.files import file_hash, read_json
-from elbpeg.pipeline.settings import Settings
+from elbpeg.pipeline.config.settings import Settings
 from elbpeg.replication.contents import Contents
 
 

@@ -11,11 +11,11 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from elbpeg.data.settings import EURO_SERIES
-from elbpeg.data.sources.fred import FRED_NOTICE
+from elbpeg.data.sources.fred.series import FRED_NOTICE
 from elbpeg.files import read_json
+from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.layout import REPORT, Layout
 from elbpeg.pipeline.notices import stored_warnings
-from elbpeg.pipeline.settings import Settings
 from elbpeg.replication.contents import Contents
 from elbpeg.replication.tolerances import RULES
 from elbpeg.reporting import posterior, scenarios, words

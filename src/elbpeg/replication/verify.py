@@ -10,10 +10,10 @@ from typing import Any
 import pandas as pd
 
 from elbpeg.business_cycle.raw import mbc_files
-from elbpeg.data.catalog import RawFile, raw_files, share_files
+from elbpeg.data.raw.catalog import RawFile, raw_files, share_files
 from elbpeg.errors import ElbpegError, InputError
 from elbpeg.files import PathLike, file_hash, read_json
-from elbpeg.pipeline.config import load_settings
+from elbpeg.pipeline.config.load import load_settings
 from elbpeg.pipeline.run import run
 from elbpeg.replication.compare import COUNTS, compare
 

@@ -10,13 +10,13 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 
 from elbpeg.arrays import Bools, Floats, Ints
-from elbpeg.solver.kernels.entries import solve_paths, solve_rules
-from elbpeg.solver.kernels.recursion import BASELINE, LAG, POLICY, SCENARIO
-from elbpeg.solver.kernels.recursion import CHECKED_QUARTERS as CHECKED_QUARTERS
-from elbpeg.solver.kernels.recursion import POLE_TOLERANCE as POLE_TOLERANCE
-from elbpeg.solver.kernels.recursion import Shocks as Shocks
-from elbpeg.solver.kernels.spells import DURATION, START, STATUS
-from elbpeg.solver.kernels.spells import Status as Status
+from elbpeg.solver.one_lag.kernels.entries import solve_paths, solve_rules
+from elbpeg.solver.one_lag.kernels.recursion import BASELINE, LAG, POLICY, SCENARIO
+from elbpeg.solver.one_lag.kernels.recursion import CHECKED_QUARTERS as CHECKED_QUARTERS
+from elbpeg.solver.one_lag.kernels.recursion import POLE_TOLERANCE as POLE_TOLERANCE
+from elbpeg.solver.one_lag.kernels.recursion import Shocks as Shocks
+from elbpeg.solver.one_lag.kernels.spells import DURATION, START, STATUS
+from elbpeg.solver.one_lag.kernels.spells import Status as Status
 
 Exit = Literal["peg", "taylor"]
 EXITS: tuple[Exit, Exit] = ("peg", "taylor")

@@ -7,10 +7,10 @@ from elbpeg.errors import PoleError, SolverError
 from elbpeg.solver import batch, failures
 from elbpeg.solver import stability as fast
 from elbpeg.solver.batch import POLE_TOLERANCE, Exit, Paths, Responses, Status, System
-from elbpeg.solver.general import batch as general
-from elbpeg.solver.general import stability as general_stability
-from elbpeg.solver.general.batch import GeneralSystem
-from elbpeg.solver.general.qz import SINGULAR, Pencil
+from elbpeg.solver.linear import batch as general
+from elbpeg.solver.linear import stability as general_stability
+from elbpeg.solver.linear.batch import GeneralSystem
+from elbpeg.solver.linear.qz import SINGULAR, Pencil
 
 AnySystem = System | GeneralSystem
 

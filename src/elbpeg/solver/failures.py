@@ -5,7 +5,7 @@ import numpy as np
 from elbpeg import errors
 from elbpeg.arrays import Floats
 from elbpeg.solver.batch import POLE_TOLERANCE, Exit, Rules, Status, System, decision_rules
-from elbpeg.solver.roots import roots
+from elbpeg.solver.one_lag.roots import roots
 
 _SINGULAR = (
     "The equations do not determine today's values from tomorrow's (the paper's A0 is singular). "

@@ -6,7 +6,7 @@ import numpy as np
 
 from elbpeg.solver.batch import POLE_TOLERANCE, Rule, System, X, decision_rules
 from elbpeg.solver.failures import checked_rules
-from elbpeg.solver.roots import roots
+from elbpeg.solver.one_lag.roots import roots
 
 
 @dataclass(frozen=True)

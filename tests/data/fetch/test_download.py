@@ -16,12 +16,12 @@ import pytest
 import requests
 from openpyxl import load_workbook
 
-from elbpeg.data.catalog import fred_file, gap_files
 from elbpeg.data.fetch import transport
 from elbpeg.data.fetch.download import download
 from elbpeg.data.fetch.receipts import RawRequest
+from elbpeg.data.raw.catalog import fred_file, gap_files
 from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings
-from elbpeg.data.sources.fred import FRED_NOTICE, read_series
+from elbpeg.data.sources.fred.series import FRED_NOTICE, read_series
 from elbpeg.errors import DownloadError
 from loopback import KEY, PAGE, Loopback, cut_off, drip, hang, reply, stall, status, workbook
 

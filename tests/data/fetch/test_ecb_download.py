@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 
 import euro
-from elbpeg.data.catalog import gap_files
 from elbpeg.data.fetch.download import download
 from elbpeg.data.load import load_survey
+from elbpeg.data.raw.catalog import gap_files
+from elbpeg.data.raw.unused import unused_files
 from elbpeg.data.settings import DataSettings, DownloadSettings
-from elbpeg.data.unused import unused_files
 from elbpeg.errors import DownloadError
 from loopback import ECB_ZIP, PAGE, cut_off, reply, status, zipped
 

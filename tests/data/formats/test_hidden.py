@@ -8,8 +8,8 @@ import pytest
 from openpyxl import Workbook
 
 from elbpeg.data.api import gaps
-from elbpeg.data.expectations import read_expectations
-from elbpeg.data.sources.panel_file import read_panel
+from elbpeg.data.sources.panel.file import read_panel
+from elbpeg.data.targets.expectations import read_expectations
 from elbpeg.errors import DoubtfulInputWarning
 
 CASES = Path(__file__).parents[1] / "cases"

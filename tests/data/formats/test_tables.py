@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 
-from elbpeg.data.expectations import read_expectations
 from elbpeg.data.formats import sheets
-from elbpeg.data.sources.fred import read_series
-from elbpeg.data.sources.panel_file import read_panel
-from elbpeg.data.sources.spf_files import individual, median, vintage_level
+from elbpeg.data.sources.fred.series import read_series
+from elbpeg.data.sources.panel.file import read_panel
+from elbpeg.data.sources.spf.files import individual, median, vintage_level
+from elbpeg.data.targets.expectations import read_expectations
 from elbpeg.errors import InputError
 from loopback import PAGE, workbook
 

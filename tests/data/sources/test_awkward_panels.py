@@ -10,12 +10,12 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from elbpeg.data.answers import weighted_percentiles
-from elbpeg.data.expectations import read_expectations
 from elbpeg.data.settings import DataSettings
-from elbpeg.data.sources.fred import read_series
-from elbpeg.data.sources.panel import panel_survey
+from elbpeg.data.sources.fred.series import read_series
+from elbpeg.data.sources.panel.gaps import panel_survey
 from elbpeg.data.survey import Survey
+from elbpeg.data.targets.answers import weighted_percentiles
+from elbpeg.data.targets.expectations import read_expectations
 from elbpeg.errors import InputError
 from loopback import workbook
 

@@ -13,9 +13,9 @@ import euro
 from elbpeg import gaps
 from elbpeg.cli import main
 from elbpeg.data.formats import zips
-from elbpeg.data.sources.ecb_round import read_round
-from elbpeg.data.spell import shown_spell
-from elbpeg.data.windows import parse_period, table_windows
+from elbpeg.data.sources.ecb.round import read_round
+from elbpeg.data.targets.spell import shown_spell
+from elbpeg.data.targets.windows import parse_period, table_windows
 from elbpeg.errors import DoubtfulInputWarning, InputError
 from loopback import PAGE, zipped
 

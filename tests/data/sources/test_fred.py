@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from elbpeg.data.load import load_survey
-from elbpeg.data.realized import measure, realized
+from elbpeg.data.outcomes.realized import measure, realized
 from elbpeg.data.settings import DataSettings, ShareSettings
-from elbpeg.data.sources.fred import consumption_share, read_series
-from elbpeg.data.sources.panel import panel_survey
+from elbpeg.data.sources.fred.series import consumption_share, read_series
+from elbpeg.data.sources.panel.gaps import panel_survey
 from elbpeg.data.survey import Baseline
 from elbpeg.errors import InputError
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from elbpeg.data.settings import DataSettings
-from elbpeg.data.sources.panel import panel_survey
+from elbpeg.data.sources.panel.gaps import panel_survey
 from elbpeg.errors import InputError
 
 TEMPLATES = Path(__file__).parents[3] / "examples" / "jcer"

@@ -8,8 +8,8 @@ from scipy.stats import linregress
 from elbpeg.data.api import gaps
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.settings import Recipe
-from elbpeg.data.sources.spf_revisions import choose_vintage
-from elbpeg.data.spell import Spell, data_spell
+from elbpeg.data.sources.spf.revisions import choose_vintage
+from elbpeg.data.targets.spell import Spell, data_spell
 from elbpeg.errors import InputError
 
 PUBLISHED = Path(__file__).parents[3] / "data_raw" / "published" / "expectations_us.csv"

@@ -12,7 +12,7 @@ from elbpeg.cli import main
 from elbpeg.data.api import gaps
 from elbpeg.data.formats import sheets
 from elbpeg.data.formats.quarters import parse_quarter
-from elbpeg.data.sources.spf_revisions import revises_levels
+from elbpeg.data.sources.spf.revisions import revises_levels
 from elbpeg.errors import DoubtfulInputWarning, InputError
 from loopback import workbook
 

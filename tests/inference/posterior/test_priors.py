@@ -9,7 +9,7 @@ import elbpeg
 from elbpeg.errors import EstimationError, InputError, ModelError
 from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.priors import marginal
-from elbpeg.language.prior import Prior
+from elbpeg.language.model_file.prior import Prior
 from fits import PUBLISHED, bayesian, summary
 
 US = elbpeg.load_model().complete(PUBLISHED / "implied_parameters_us.yaml")

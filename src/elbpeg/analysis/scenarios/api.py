@@ -24,7 +24,7 @@ from elbpeg.analysis.solution import (
 from elbpeg.arrays import Floats
 from elbpeg.solver.batch import Exit
 from elbpeg.solver.choice import failure
-from elbpeg.solver.general.scenarios import FORCED, Found, single_spells
+from elbpeg.solver.linear.scenarios import FORCED, Found, single_spells
 
 
 def scenario(

@@ -12,8 +12,8 @@ from elbpeg.analysis.scenarios.spending import Spending, share_of_gdp, spending_
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import InputError
 from elbpeg.solver.batch import Exit
-from elbpeg.solver.general.batch import GeneralSystem
-from elbpeg.solver.general.scenarios import (
+from elbpeg.solver.linear.batch import GeneralSystem
+from elbpeg.solver.linear.scenarios import (
     NEAREST,
     Equilibria,
     Found,

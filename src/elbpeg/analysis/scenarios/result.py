@@ -16,7 +16,7 @@ from elbpeg.analysis.solution import Solution, as_ranges
 from elbpeg.arrays import Bools
 from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.solver.batch import Exit
-from elbpeg.solver.general.scenarios import ALL_SPELLS, GUESS
+from elbpeg.solver.linear.scenarios import ALL_SPELLS, GUESS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

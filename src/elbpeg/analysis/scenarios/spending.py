@@ -15,9 +15,9 @@ from elbpeg.arrays import Floats
 from elbpeg.data.spending import read_spending
 from elbpeg.errors import DoubtfulInputWarning, InputError, ModelError
 from elbpeg.files import PathLike
-from elbpeg.language.entries import DynareFile
+from elbpeg.language.model_file.entries import DynareFile
 from elbpeg.schema import suggest
-from elbpeg.solver.general.batch import GeneralSystem
+from elbpeg.solver.linear.batch import GeneralSystem
 
 PathSource: TypeAlias = PathLike | pd.DataFrame | pd.Series | Sequence[float]
 

@@ -4,18 +4,18 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from elbpeg.data.catalog import RawFile
 from elbpeg.data.fetch.manifest import exclusive, record_download
 from elbpeg.data.fetch.transport import Say, get
-from elbpeg.data.folders import locate
 from elbpeg.data.formats.zips import Zip
+from elbpeg.data.raw.catalog import RawFile
+from elbpeg.data.raw.folders import locate
 from elbpeg.data.settings import DownloadSettings
 from elbpeg.data.sources.bcadata import check_pinned
-from elbpeg.data.sources.ecb_files import unzipped, zip_beside, zipped_rounds
-from elbpeg.data.sources.ecb_round import read_round
-from elbpeg.data.sources.fred import FRED_NOTICE, read_series
-from elbpeg.data.sources.panel_file import panel_table
-from elbpeg.data.sources.spf_files import read_rounds, read_vintages
+from elbpeg.data.sources.ecb.files import unzipped, zip_beside, zipped_rounds
+from elbpeg.data.sources.ecb.round import read_round
+from elbpeg.data.sources.fred.series import FRED_NOTICE, read_series
+from elbpeg.data.sources.panel.file import panel_table
+from elbpeg.data.sources.spf.files import read_rounds, read_vintages
 from elbpeg.errors import DownloadError, InputError
 from elbpeg.files import atomic
 

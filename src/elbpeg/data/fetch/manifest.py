@@ -9,7 +9,7 @@ from typing import Any
 
 from filelock import FileLock
 
-from elbpeg.data.catalog import RawFile
+from elbpeg.data.raw.catalog import RawFile
 from elbpeg.files import file_hash, read_json, write_json
 
 MANIFEST = Path("data_raw/manifest.json")

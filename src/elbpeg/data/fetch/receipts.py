@@ -11,8 +11,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from elbpeg.data.catalog import RawFile, gap_files, microdata, realized_files, share_files
 from elbpeg.data.fetch.manifest import record_present
+from elbpeg.data.raw.catalog import RawFile, gap_files, microdata, realized_files, share_files
 from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings
 from elbpeg.errors import InputError
 from elbpeg.files import file_hash, read_json, write_json

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from elbpeg.data.catalog import FRED_FOLDER
-from elbpeg.data.expectations import VARIABLES, checked, summary_table
 from elbpeg.data.formats.quarters import label, parse_quarter
-from elbpeg.data.history import History
+from elbpeg.data.outcomes.history import History
+from elbpeg.data.raw.catalog import FRED_FOLDER
 from elbpeg.data.settings import DataSettings, FredSettings, Recipe, SummarySettings
 from elbpeg.data.survey import Baseline, Survey, counted_note, survey_label, year_of
-from elbpeg.data.targets import over_windows, survey_quarter
-from elbpeg.data.windows import has_windows
+from elbpeg.data.targets.expectations import VARIABLES, checked, summary_table
+from elbpeg.data.targets.labels import over_windows, survey_quarter
+from elbpeg.data.targets.windows import has_windows
 from elbpeg.errors import InputError
 
 

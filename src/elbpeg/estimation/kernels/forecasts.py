@@ -8,9 +8,9 @@ from elbpeg._simd.compiled import kernel
 from elbpeg._simd.lanes import Lanes, allocate, lanes, spread, table_at
 from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.problem import Problem
-from elbpeg.language.kernels import new_memory, run
-from elbpeg.language.tape import assemble
-from elbpeg.solver.kernels.recursion import SCENARIO, Shocks, build_rules, simulate
+from elbpeg.language.expressions.kernels import new_memory, run
+from elbpeg.language.expressions.tape import assemble
+from elbpeg.solver.one_lag.kernels.recursion import SCENARIO, Shocks, build_rules, simulate
 
 
 class CompiledModel(NamedTuple):

@@ -18,7 +18,7 @@ from elbpeg.estimation.kernels.forecasts import (
 from elbpeg.estimation.optimizer.kernels.levenberg_marquardt import LeastSquares
 from elbpeg.estimation.options import Penalties
 from elbpeg.estimation.problem import Problem
-from elbpeg.solver.kernels.recursion import violation
+from elbpeg.solver.one_lag.kernels.recursion import violation
 
 INEQUALITIES = 4
 

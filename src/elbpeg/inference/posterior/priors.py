@@ -15,7 +15,7 @@ import numpy as np
 from scipy import optimize, special, stats
 
 from elbpeg.arrays import Floats
-from elbpeg.language.prior import Prior
+from elbpeg.language.model_file.prior import Prior
 
 
 class Link(IntEnum):

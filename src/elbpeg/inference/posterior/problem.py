@@ -14,8 +14,8 @@ from elbpeg.errors import InputError
 from elbpeg.estimation.estimate import drawn_medians, survey_problem
 from elbpeg.inference.posterior.priors import Marginal, marginal
 from elbpeg.inference.posterior.settings import Assumptions
-from elbpeg.language.entries import Parameter
-from elbpeg.language.prior import Prior
+from elbpeg.language.model_file.entries import Parameter
+from elbpeg.language.model_file.prior import Prior
 from elbpeg.schema import suggest
 
 _MOST_INVALID = 0.01

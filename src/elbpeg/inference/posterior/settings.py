@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from elbpeg.estimation.settings import Objective, SpellSettings
-from elbpeg.language.prior import Prior
+from elbpeg.language.model_file.prior import Prior
 from elbpeg.schema import PathText, Schema
 
 MODEL_ERROR = 0.05

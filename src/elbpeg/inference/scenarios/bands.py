@@ -17,7 +17,7 @@ from elbpeg.inference.posterior.settings import LEVEL, QUANTILES
 from elbpeg.inference.scenarios.findings import findings
 from elbpeg.inference.scenarios.settings import FIVE_YEARS
 from elbpeg.solver.batch import Exit
-from elbpeg.solver.general.scenarios import Found, first_and_last, single_spells, widened
+from elbpeg.solver.linear.scenarios import Found, first_and_last, single_spells, widened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

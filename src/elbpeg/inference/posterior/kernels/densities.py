@@ -16,8 +16,8 @@ from elbpeg.inference.posterior.kernels.priors import (
     load_parameters,
 )
 from elbpeg.inference.posterior.problem import BayesianProblem
-from elbpeg.solver.kernels.recursion import POLE_TOLERANCE
-from elbpeg.solver.kernels.spells import check
+from elbpeg.solver.one_lag.kernels.recursion import POLE_TOLERANCE
+from elbpeg.solver.one_lag.kernels.spells import check
 
 
 class _Target(NamedTuple):

@@ -1,0 +1,1 @@
+"""What happened, in the units of the forecasts."""

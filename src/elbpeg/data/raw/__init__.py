@@ -1,0 +1,1 @@
+"""Which raw files a build needs, and which of them are there."""

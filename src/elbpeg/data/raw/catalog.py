@@ -1,0 +1,187 @@
+"""Which raw files a country needs, where they lie, and where they come from. No pandas here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Literal, NamedTuple
+from urllib.parse import urlsplit
+
+from elbpeg.data.formats.quarters import parse_quarter
+from elbpeg.data.raw.folders import SUFFIXES, contents
+from elbpeg.data.settings import DataSettings, DownloadSettings, PanelSettings, ShareSettings
+from elbpeg.data.sources.ecb.files import ecb_files, locate_round, long_run_round
+from elbpeg.data.sources.fred.files import locate_series
+from elbpeg.data.sources.spf.files import MEDIANS, locate_spf
+from elbpeg.data.sources.spf.revisions import choose_vintage
+
+FRED_FOLDER = Path("data_raw/fred")
+
+SPF_NAMES = {"consumption": ("RCONSUM", "RCON"), "output": ("RGDP", "ROUTPUT")}
+"""An activity variable's name in the survey, and in the real-time data set."""
+
+_SURVEY = "survey-of-professional-forecasters"
+
+
+@dataclass(frozen=True)
+class RawFile:
+    """A raw file, whether or not it is there yet. `name` is its variable, series or round."""
+
+    path: Path
+    kind: Literal[
+        "summary", "individual", "medians", "vintages", "fred", "panel", "ecb", "gdp", "bcadata"
+    ]
+    name: str = ""
+    address: str | None = None
+    shareable: bool = False
+    licensed: bool = False
+
+    @property
+    def public_address(self) -> str | None:
+        """The address to show or record: without a password, or a licence holder's token."""
+        if self.address is None:
+            return None
+        return without_credentials(self.address, keep_query=self.kind == "fred")
+
+
+class Provider(NamedTuple):
+    """What one kind of microdata has on disk.
+
+    `files` lists what its gaps are made from, and `present` what of its own lies at a place.
+    With `needs_all`, there are no gaps while any of `files` is missing.
+    """
+
+    files: Callable[[DataSettings, DownloadSettings], list[RawFile]]
+    present: Callable[[Path], list[Path]] = contents
+    needs_all: bool = False
+
+
+def without_credentials(address: str, *, keep_query: bool = False) -> str:
+    """An address without its user and password, and without its query, which may hold a token."""
+    parts = urlsplit(address)
+    query = parts.query if keep_query else ""
+    return parts._replace(netloc=parts.netloc.rpartition("@")[2], query=query).geturl()
+
+
+def raw_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    """Every raw file of a country, with its address and whether it may be passed on."""
+    files = [*gap_files(data, downloads), *realized_files(data, downloads)]
+    if data.summary:
+        files.insert(0, RawFile(Path(data.summary.file), "summary", shareable=True))
+    return list(dict.fromkeys(files))
+
+
+def gap_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    """The microdata, and the FRED series that turn them into gaps."""
+    return _PROVIDERS[data.kind].files(data, downloads) if data.kind else []
+
+
+def lacking(data: DataSettings, downloads: DownloadSettings) -> list[Path]:
+    """What must be obtained before the country has any expectations. A summary is enough."""
+    if data.summary or not (data.kind and data.place):
+        return []
+    if _PROVIDERS[data.kind].needs_all:
+        return [file.path for file in gap_files(data, downloads) if not file.path.is_file()]
+    return [] if microdata(data) else [Path(data.place)]
+
+
+def realized_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    """The FRED series that show what happened."""
+    series = [*_activity_series(data), data.fred.prices, data.fred.rate]
+    if data.trend == "potential":
+        series.append(data.fred.potential)
+    return [fred_file(name, downloads) for name in series if name]
+
+
+def share_files(share: ShareSettings, downloads: DownloadSettings) -> list[RawFile]:
+    return [fred_file(name, downloads) for name in (share.consumption, share.government)]
+
+
+def fred_file(series: str, downloads: DownloadSettings) -> RawFile:
+    address = f"{downloads.fred_csv}?id={series}"
+    return RawFile(locate_series(FRED_FOLDER, series), "fred", series, address)
+
+
+def medians_file(folder: Path, variable: str, downloads: DownloadSettings) -> RawFile:
+    address = f"{downloads.philadelphia_fed.rstrip('/')}/{_SURVEY}/historical-data/{MEDIANS}.xlsx"
+    return RawFile(locate_spf(folder, MEDIANS), "medians", variable, address)
+
+
+def microdata(data: DataSettings) -> list[Path]:
+    """The files that lie where the country's microdata belong."""
+    return _PROVIDERS[data.kind].present(Path(data.place)) if data.kind and data.place else []
+
+
+def _activity_series(data: DataSettings) -> list[str | None]:
+    names = [data.activity] if data.activity else list(SPF_NAMES)
+    return [getattr(data.fred, name) for name in names]
+
+
+def _with_series(
+    files: list[RawFile], series: list[str | None], data: DataSettings, downloads: DownloadSettings
+) -> list[RawFile]:
+    potential = [data.fred.potential] if data.trend == "potential" else []
+    return files + [fred_file(name, downloads) for name in (*potential, *series) if name]
+
+
+def _for_spf(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    files = _spf_files(data, Path(str(data.spf)), downloads.philadelphia_fed.rstrip("/"))
+    latest = [getattr(data.fred, data.activity or "consumption")] * (data.vintage == "latest")
+    return _with_series(files, latest, data, downloads)
+
+
+def _for_panel(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    if not (data.panel and (files := _panel_files(data.panel))):
+        return []
+    series = _activity_series(data) if data.panel.units == "growth" else []
+    if data.panel.units != "gaps" and data.panel.inflation == "since_anchor":
+        series.append(data.fred.prices)
+    return _with_series(files, series, data, downloads)
+
+
+def _for_ecb(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    rounds = [str(data.survey)]
+    if "survey" in (data.trend, data.long_run_inflation):
+        rounds.insert(0, long_run_round(rounds[0]))
+    paths = {locate_round(Path(str(data.ecb)), survey): survey for survey in rounds}
+    files = [RawFile(path, "ecb", survey, downloads.ecb) for path, survey in paths.items()]
+    if data.gdp:
+        files.append(RawFile(Path(data.gdp), "gdp", shareable=True))
+    output = None if data.gdp else data.fred.output
+    return _with_series(files, [output, data.fred.prices], data, downloads)
+
+
+_PROVIDERS = {
+    "spf": Provider(_for_spf),
+    "panel": Provider(_for_panel),
+    "ecb": Provider(_for_ecb, ecb_files, needs_all=True),
+}
+
+
+def _spf_files(data: DataSettings, folder: Path, base: str) -> list[RawFile]:
+    variable, real_time = SPF_NAMES[data.activity or "consumption"]
+    wanted: list[tuple[Literal["individual", "medians", "vintages"], str, str, str]] = [
+        ("individual", name, f"Individual_{name}", f"{_SURVEY}/data-files/files")
+        for name in (variable, "CPI", "TBILL", "CPI10")
+    ]
+    wanted.append(("medians", variable, MEDIANS, f"{_SURVEY}/historical-data"))
+    survey = parse_quarter(data.survey)
+    needed = choose_vintage(data, survey) not in (None, data.anchor_for(survey) + 1)
+    if needed or data.activity != "output":
+        wanted.append(("vintages", real_time, f"{real_time}QvQd", "real-time-data/data-files/xlsx"))
+    return [
+        RawFile(locate_spf(folder, stem), kind, name, f"{base}/{remote}/{stem}.xlsx")
+        for kind, name, stem, remote in wanted
+    ]
+
+
+def _panel_files(panel: PanelSettings) -> list[RawFile]:
+    place = Path(panel.path)
+    paths = contents(place)
+    if not paths and panel.address:
+        suffix = PurePosixPath(urlsplit(panel.address).path).suffix.lower()
+        name = f"panel{suffix if suffix in SUFFIXES else '.csv'}"
+        paths = [place if place.suffix.lower() in SUFFIXES else place / name]
+    return [
+        RawFile(path, "panel", "", panel.address, not panel.licensed, panel.licensed)
+        for path in paths
+    ]

@@ -1,0 +1,1 @@
+"""The ECB's Survey of Professional Forecasters."""

@@ -1,0 +1,217 @@
+"""The euro area's gaps, from the individual answers to the ECB's survey.
+
+It asks about calendar years and year-on-year rates, so each answer is a weighted sum of a path.
+The part of that sum before the survey is known, and is taken off:
+
+    target = answer - long-run value - sum over n < 0 of weight[n] past[n]
+"""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from elbpeg.data.formats.quarters import label, parse_quarter
+from elbpeg.data.outcomes.history import SEASON_QUARTERS, activity_gaps, inflation_gaps, log_percent
+from elbpeg.data.settings import EURO_SERIES, MIN_FORECASTERS, DataSettings
+from elbpeg.data.sources.ecb.baseline import (
+    choose_anchor,
+    choose_floor,
+    choose_long_run,
+    long_run_year,
+)
+from elbpeg.data.sources.ecb.files import round_bytes
+from elbpeg.data.sources.ecb.round import Forecasts, read_round
+from elbpeg.data.sources.fred.series import Series, need_series, read_own_series, series_name
+from elbpeg.data.survey import Baseline, Survey, digest
+from elbpeg.data.targets.answers import Answers
+from elbpeg.data.targets.magnitudes import odd_settings, odd_size
+from elbpeg.data.targets.spell import shown_spell
+from elbpeg.data.targets.windows import Period, asked_window
+from elbpeg.data.units import trend_path
+from elbpeg.errors import InputError
+
+SOURCE = "ECB SPF microdata"
+
+_ECB_CREDIT = (
+    "Source: the European Central Bank's Survey of Professional Forecasters, which the ECB offers "
+    "free of charge. The gaps are elbpeg's change to those data, and not the ECB's figures."
+)
+_REVISED = (
+    "GDP is as since revised, not as the forecasters saw it. Revisions can move an output target "
+    "by more than half a point, and make the implied path jagged; --gdp, or data.gdp in the "
+    "config, takes a vintage of your own."
+)
+_APPROXIMATE = (
+    "The windows are approximate: a month stands for its quarter, which is off by about 0.2 "
+    "points, and a year's growth is a sum of log gaps, which is off by 0.12 for GDP in 2020."
+)
+_DEPOSIT_RATE_SINCE = "2024Q4"
+_FEWEST_SEASON_QUARTERS = 8
+
+
+def ecb_survey(data: DataSettings, fred: Path) -> Survey:
+    """One round's targets, from the files at `data.ecb` and the outcomes in the folder `fred`."""
+    survey = parse_quarter(data.survey)
+    raw, place = round_bytes(Path(str(data.ecb)), label(survey))
+    answered = read_round(raw, place)
+    targets, warnings = _targets(answered, survey, place)
+    gdp, prices = _outcomes(data, fred, survey)
+
+    anchor, about_anchor = choose_anchor(data, gdp)
+    trend, about_trend = choose_long_run(data, "output", answered["output"])
+    pibar, about_pibar = choose_long_run(data, "inflation", answered["inflation"])
+    floor, about_floor = choose_floor(data)
+
+    windows = [asked_window(name, period, survey) for name, period in targets]
+    quarters = range(survey + min(-1, *(window.first for window in windows)), survey)
+    gdp.levels([anchor, *quarters])
+    season = _season_quarters(prices, survey)
+    past = {
+        "output": activity_gaps(
+            gdp, quarters, anchor, trend_path(trend, anchor, quarters, fred, None)
+        ),
+        "inflation": inflation_gaps(prices, quarters, survey, pibar, season),
+    }
+
+    ids = sorted({who for name, period in targets for who in answered[name][period]}, key=_natural)
+    columns = []
+    for (name, period), window in zip(targets, windows, strict=True):
+        x = np.array([answered[name][period].get(who, np.nan) for who in ids])
+        if name == "rate":
+            columns.append(np.maximum(x - floor, 0) / 4)
+        else:
+            z = log_percent(x) - log_percent(trend if name == "output" else pibar)
+            columns.append(z - window.past.total(past[name].__getitem__))
+    keys = tuple((name, period.label) for name, period in targets)
+    answers = Answers(tuple(ids), keys, np.column_stack(columns))
+
+    if season < SEASON_QUARTERS:
+        warnings.append(
+            f"The seasonal pattern of prices rests on {season // 4} years, not "
+            f"{SEASON_QUARTERS // 4}: {Path(prices.place).name} goes back no further."
+        )
+    has_rate = any(name == "rate" for name, _ in targets)
+    notes = [about_anchor, about_trend, about_pibar, *[about_floor] * has_rate]
+    notes.append(
+        f"In {label(survey - 1)}, the output gap was {past['output'][-1]:.2f} and the inflation "
+        f"gap {past['inflation'][-1]:.2f}; the model starts from no gap."
+    )
+    used = {name: _digest(forecasts) for name, forecasts in answered.items()}
+    used |= {f"past {name}": digest(gaps.tolist()) for name, gaps in past.items()}
+    found = Survey.from_windows(
+        answers,
+        [window.future for window in windows],
+        survey,
+        SOURCE,
+        baseline=Baseline(label(anchor), gdp.values[anchor], trend, pibar, floor),
+        rows_used=used,
+        warnings=(*warnings, *odd_settings(data)),
+    )
+    notes += [*_about_the_rate(found, data), *_cautions(data, survey), *_credits(data)]
+    return replace(found, notes=tuple(notes))
+
+
+def _targets(
+    answered: dict[str, Forecasts], survey: int, place: str
+) -> tuple[list[tuple[str, Period]], list[str]]:
+    """The questions that become rows, in the order in which they end, and what is doubtful."""
+    targets, warnings, file = [], [], Path(place).name
+    for name in ("output", "inflation", "rate"):
+        counts = {
+            period: len(answers)
+            for period, answers in answered[name].items()
+            if survey <= period.last < 4 * long_run_year(survey)
+            and not (name == "rate" and asked_window(name, period, survey).past)
+        }
+        enough = [period for period in counts if counts[period] >= MIN_FORECASTERS]
+        if not enough and (counts or name != "rate"):
+            raise InputError(
+                f"{place}: too few forecasters gave {name} for any period from {label(survey)} on: "
+                f"{max(counts.values(), default=0)}, and percentiles need {MIN_FORECASTERS}."
+            )
+        warnings += [
+            f"{file}: {name} in {period.label} is left out, because too few forecasters gave it: "
+            f"{count}, and percentiles need {MIN_FORECASTERS}."
+            for period, count in counts.items()
+            if period not in enough
+        ]
+        targets += [(name, x) for x in sorted(enough, key=lambda x: (x.last, x.is_year, x.label))]
+        if name != "rate":
+            values = np.array([[x] for period in enough for x in answered[name][period].values()])
+            warnings += odd_size(file, name, values, "year_on_year")
+    # Every round asks about inflation in the last month of the third quarter after it.
+    months = [period.last for period in answered["inflation"] if not period.is_year]
+    if months and min(months) != survey + 3:
+        warnings.append(
+            f"{file}: its questions are those of {label(min(months) - 3)}, but it is read as "
+            f"{label(survey)}."
+        )
+    return targets, warnings
+
+
+def _outcomes(data: DataSettings, fred: Path, survey: int) -> tuple[Series, Series]:
+    """GDP and prices, each of which must reach the quarter before the survey."""
+    purpose = "the ECB's survey"
+    gdp = read_own_series(data.gdp) if data.gdp else need_series(fred, data.fred.output, purpose)
+    prices = need_series(fred, data.fred.prices, purpose)
+    short = [series for series in (gdp, prices) if max(series.values) < survey - 1]
+    if short:
+        ends = " and ".join(f"{x.place} ends in {label(max(x.values))}" for x in short)
+        cure = "Save a newer copy, or run the workflow with source=download and downloads.refresh"
+        if data.gdp and short[0] is gdp:
+            cure = f"Take the first vintage that has {label(survey - 1)}, or add an estimate of it"
+        raise InputError(
+            f"{ends}, but the round {label(survey)} needs outcomes up to {label(survey - 1)}. "
+            f"{cure}."
+        )
+    return gdp, prices
+
+
+def _season_quarters(prices: Series, survey: int) -> int:
+    """The usual span, or for the first rounds the whole years since the price index began."""
+    at_hand = (survey - 1 - min(prices.values)) // 4 * 4
+    span = max(min(at_hand, SEASON_QUARTERS), _FEWEST_SEASON_QUARTERS)
+    prices.levels(range(survey - span - 1, survey))
+    return span
+
+
+def _digest(forecasts: Forecasts) -> str:
+    return digest(sorted((x.label, *answer) for x in forecasts for answer in forecasts[x].items()))
+
+
+def _natural(forecaster: str) -> tuple[int, str]:
+    return len(forecaster), forecaster
+
+
+def _about_the_rate(found: Survey, data: DataSettings) -> list[str]:
+    if (spell := shown_spell(found.table)) is None:
+        return ["The round has no forecasts of the rate, so a fit needs a duration."]
+    said = [
+        f"The rate is in percent a quarter above the floor; its median stays there for {spell} "
+        f"quarter{'s' * (spell.quarters != 1)}."
+        if spell.quarters
+        else "The rate is in percent a quarter above the floor; its median starts above it, so "
+        "the forecasts show no spell at the bound."
+    ]
+    if found.baseline.floor and found.baseline.floor > 0:
+        said.append("The floor is a convention: the rate has since been lower.")
+    if str(data.survey) >= _DEPOSIT_RATE_SINCE:
+        said.append(
+            f"From {_DEPOSIT_RATE_SINCE} on, the answers appear to be about the deposit rate, "
+            "whose lowest was -0.5%."
+        )
+    return said
+
+
+def _cautions(data: DataSettings, survey: int) -> list[str]:
+    unseen = f"The forecasters had not yet seen GDP for {label(survey - 1)}."
+    return [*[_REVISED] * (not data.gdp), unseen, _APPROXIMATE]
+
+
+def _credits(data: DataSettings) -> list[str]:
+    def origin(series: str | None) -> str:
+        return "Eurostat, as " * (series in EURO_SERIES.values()) + series_name(series)
+
+    gdp = f"the user's {Path(data.gdp).name}" if data.gdp else origin(data.fred.output)
+    return [_ECB_CREDIT, f"GDP is from {gdp}; prices are from {origin(data.fred.prices)}."]

@@ -1,0 +1,1 @@
+"""FRED's series, as files on disk."""

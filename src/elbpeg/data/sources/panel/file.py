@@ -1,0 +1,276 @@
+"""A file of individual answers: long (one row an answer) or wide (one column a quarter)."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from elbpeg.data.formats.quarters import date_order, label, parse_quarter, tidy
+from elbpeg.data.formats.sheets import MAX_CELLS, Row
+from elbpeg.data.formats.stated_units import without_brackets
+from elbpeg.data.formats.tables import Table, plain_name, read_table
+from elbpeg.data.sources.panel.aggregates import extremes, marked, named_aggregates, suspects
+from elbpeg.data.sources.panel.weights import row_weights
+from elbpeg.data.targets.conversions import Converter, Needed
+from elbpeg.data.targets.expectations import VARIABLES, variable_of
+from elbpeg.data.targets.labels import filled, has_window_column, period_of, plain_label, weights_of
+from elbpeg.data.targets.windows import MAX_HORIZON, Period, Window, year_or_month
+from elbpeg.errors import InputError
+from elbpeg.files import PathLike
+
+_HEADERS = {
+    "forecaster": ("id", "forecaster_id", "respondent", "予測者", "回答者", "フォーキャスター"),
+    "variable": ("変数", "項目"),
+    "quarter": ("date", "四半期", "予測期"),
+    "value": ("forecast", "値", "予測値"),
+    "survey": ("round", "調査", "調査時点"),
+}
+_SPELLINGS = {
+    "gdp": "output",
+    "実質gdp": "output",
+    "実質gdp成長率": "output",
+    "cpi": "inflation",
+    "消費者物価": "inflation",
+    "消費者物価指数": "inflation",
+}
+
+
+class Question(NamedTuple):
+    """What an answer is about, where that is more than a quarter: a period, or a given window.
+
+    `is_target` says that it is named in the column `target`, or has weights.
+    """
+
+    label: str
+    period: Period | None
+    is_target: bool = False
+    window: Window | None = None
+
+    @property
+    def is_quarter(self) -> bool:
+        return self.period is not None and self.label == label(self.period.last)
+
+
+When = int | Question
+Cells = dict[tuple[str, When], dict[str, float]]
+"""For each variable and quarter or question, a number for each forecaster who answers."""
+
+
+@dataclass(frozen=True)
+class RawPanel:
+    """Answers in percent: for each variable and quarter, one entry a forecaster, NaN if none.
+
+    `weights` has the same entries, or none if all forecasters count equally. `labelled` and
+    `labelled_weights` hold those about years, months and other windows.
+    """
+
+    place: str
+    ids: tuple[str, ...]
+    answers: dict[str, dict[int, np.ndarray]]
+    weights: dict[str, dict[int, np.ndarray]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    labelled: dict[str, dict[Question, np.ndarray]] = field(default_factory=dict)
+    labelled_weights: dict[str, dict[Question, np.ndarray]] = field(default_factory=dict)
+
+
+def panel_table(path: PathLike, place: str | None = None) -> Table:
+    aliases = {alias: name for name, spellings in _HEADERS.items() for alias in spellings}
+    required = ("forecaster", "variable")
+    return read_table(path, required, aliases=aliases, measured=("value",), place=place)
+
+
+def read_panel(
+    path: PathLike,
+    survey: int,
+    other_variables: Sequence[str] = (),
+    needed: Callable[[str], Needed] = lambda _: "rate",
+    needed_for: Callable[[str, Question], Needed | None] = lambda *_: None,
+) -> RawPanel:
+    """Read the answers of one round. Neither the layout nor the order of rows affects them.
+
+    `needed` gives the unit in which to return a variable: by default, percent a year.
+    `needed_for` gives that of an answer to a question, if it is another.
+    """
+    table, aggregates = _without_aggregates(panel_table(path))
+    table = _one_round(table, survey)
+    converter = Converter(table, needed)
+    given, rows, columns = _answers(table, converter, survey, other_variables, needed_for)
+    author = {number: who for cell in rows.values() for who, number in cell.items()}
+    names = list(dict.fromkeys(author[number] for number in sorted(author)))
+    if len(names) * len(given) > MAX_CELLS:
+        raise InputError(
+            f"{table.place}: {len(names):,} forecasters by {len(given):,} questions is more than "
+            f"the limit of {MAX_CELLS:,} cells."
+        )
+    values = np.array([[cell.get(who, math.nan) for cell in given.values()] for who in names])
+    bounding, doubtful = extremes(names, values, bool(aggregates))
+    aggregates |= bounding
+    kept = [row for row in table.rows if row[0] in author and author[row[0]] not in aggregates]
+    ids = tuple(sorted(set(names) - aggregates))
+
+    table = replace(table, rows=kept)
+    notes, (weights, warnings) = converter.notes, row_weights(table)
+    warnings += table.hidden_but_used((row[0] for row in kept), columns)
+    doubtful |= _marked_beside(table, [author[row[0]] for row in kept], columns)
+    if aggregates:
+        notes.append(f"Rows of aggregates are left out: {', '.join(sorted(aggregates))}.")
+    if named := sorted((doubtful | suspects(names, values)) - aggregates):
+        warnings.append(
+            f"{PurePath(table.place).name}: {', '.join(named[:5])} may be an aggregate of the "
+            "others, but counts as a forecaster. If it is one, delete its rows."
+        )
+    warnings += _split_names(PurePath(table.place).name, names, values)
+    weighted: Cells = {}
+    if weights:
+        notes.append("The forecasters' weights are used in the percentiles and the bootstrap.")
+        for key, cell in rows.items():
+            weighted[key] = {who: weights[row] for who, row in cell.items() if weights.get(row)}
+            given[key] = {who: given[key][who] for who in weighted[key]}
+    by_quarter = _arrays(given, ids, int), _arrays(weighted, ids, int)
+    labelled = _arrays(given, ids, Question), _arrays(weighted, ids, Question)
+    said = tuple(notes), (*converter.warnings, *warnings)
+    return RawPanel(table.place, ids, *by_quarter, *said, *labelled)
+
+
+def _without_aggregates(table: Table) -> tuple[Table, set[str]]:
+    """Set aside before any cell is read, since such rows often hold ranges, blanks or formulas."""
+    labels = [tidy(str(cells[table.columns["forecaster"]])) for _, cells in table.rows]
+    aggregates = named_aggregates(set(labels))
+    rows = [row for row, who in zip(table.rows, labels, strict=True) if who not in aggregates]
+    if not rows:
+        raise InputError(
+            f"{table.place}: holds only aggregates ({', '.join(sorted(aggregates))}), and no "
+            "forecaster. Give medians and percentiles as a summary."
+        )
+    return replace(table, rows=rows), aggregates
+
+
+def _marked_beside(table: Table, labels: list[str], answers: set[str]) -> set[str]:
+    """The forecasters whom a column such as `type` or `name` describes as an aggregate."""
+    found: set[str] = set()
+    for column in table.columns.keys() - _HEADERS.keys() - answers:
+        cells = [str(row[1][table.columns[column]]).strip() for row in table.rows]
+        found |= marked(labels, column, cells)
+    return found
+
+
+def _answers(
+    table: Table,
+    converter: Converter,
+    survey: int,
+    other_variables: Sequence[str],
+    needed_for: Callable[[str, Question], Needed | None],
+) -> tuple[Cells, dict[tuple[str, When], dict[str, int]], set[str]]:
+    """The answers, the number of the row that holds each, and the columns that hold any."""
+    known = _SPELLINGS | {plain_name(name): name for name in (*VARIABLES, *other_variables)}
+    given: Cells = {}
+    rows: dict[tuple[str, When], dict[str, int]] = {}
+    columns = set()
+    for row, when, column in _cells(table):
+        if math.isnan(value := table.number(row, column)):
+            continue
+        who, (name, unit) = table.text(row, "forecaster"), variable_of(table, row, known)
+        if isinstance(when, Question):
+            written, needed = when.label, needed_for(name, when)
+            quarter = when.period.last if when.period else survey
+            if when.window and name == "rate":  # refuses negative weights
+                weights_of(table, row, name)
+        else:
+            written, needed, quarter = label(when), None, when
+        if abs(quarter - survey) > MAX_HORIZON:
+            cause = f"is more than {MAX_HORIZON} quarters from the survey {label(survey)}"
+            raise table.error(row, f"{written} {cause}")
+        cell = given.setdefault((name, when), {})
+        if who in cell:
+            raise table.error(row, f"forecaster {who} gives {name} for {written} twice")
+        cell[who] = converter.conversion(row, column, name, unit, needed)(value)
+        rows.setdefault((name, when), {})[who] = row[0]
+        columns.add(column)
+    if not given:
+        raise InputError(f"{table.place}: holds no answers. Fill in its values.")
+    return given, rows, columns
+
+
+def _split_names(place: str, names: list[str], values: np.ndarray) -> list[str]:
+    """A warning for two spellings of one name that never answer the same question."""
+    first: dict[str, int] = {}
+    for row, name in enumerate(names):
+        other = first.setdefault("".join(name.casefold().split()), row)
+        if other != row and np.isnan(values[row] + values[other]).all():
+            return [f"{place}: '{names[other]}' and '{name}' count as two forecasters."]
+    return []
+
+
+def _arrays(cells: Cells, ids: Sequence[str], kind: type) -> dict[str, dict[Any, np.ndarray]]:
+    """Those of quarters, in their order, or those of questions."""
+    arrays: dict[str, dict[Any, np.ndarray]] = {}
+    own = [(key, cell) for key, cell in cells.items() if isinstance(key[1], kind)]
+    for (name, when), cell in sorted(own) if kind is int else own:
+        if not np.isnan(column := np.array([cell.get(who, math.nan) for who in ids])).all():
+            arrays.setdefault(name, {})[when] = column
+    return arrays
+
+
+def _one_round(table: Table, survey: int) -> Table:
+    if "survey" not in table.columns:
+        return table
+    rounds = table.periods("survey")
+    if survey not in rounds:
+        held = ", ".join(map(label, sorted(set(rounds))[:12]))
+        raise InputError(f"{table.place}: has no survey {label(survey)}; it holds {held}.")
+    rows = [row for row, quarter in zip(table.rows, rounds, strict=True) if quarter == survey]
+    return replace(table, rows=rows)
+
+
+def _cells(table: Table) -> Iterator[tuple[Row, When, str]]:
+    """The row, quarter or question, and column of every cell that can hold an answer."""
+    windows = has_window_column(table)
+    if "quarter" in table.columns or "value" in table.columns or windows:
+        if not windows and "target" not in table.columns:
+            table.require("quarter")
+        table.require("value")
+        if windows or "target" in table.columns or _names_years(table):
+            yield from ((row, _when(table, row, windows), "value") for row in table.rows)
+            return
+        for row, quarter in zip(table.rows, table.periods("quarter"), strict=True):
+            yield row, quarter, "value"
+        return
+    headings = [without_brackets(x) if isinstance(x, str) else x for x in table.header[1]]
+    order, quarters = date_order(headings), dict[str, When]()
+    for column, index in table.columns.items():
+        try:
+            if period := year_or_month(headings[index]):
+                quarters[column] = Question(period.label, period)
+            else:
+                quarters[column] = parse_quarter(headings[index], order)
+        except ValueError as error:
+            if any(character.isdigit() for character in column):  # else a column of remarks
+                raise table.error(table.header, str(error)) from None
+    if not quarters:
+        cause = "the header needs the columns quarter and value, or one column a quarter"
+        raise table.error(table.header, cause)
+    for row in table.rows:
+        for column, when in quarters.items():
+            yield row, when, column
+
+
+def _names_years(table: Table) -> bool:
+    written = {str(cells[table.columns["quarter"]]) for _, cells in table.rows}
+    return any(map(year_or_month, written))
+
+
+def _when(table: Table, row: Row, windows: bool) -> When:
+    """In a long file: the row's weights, else its quarter, else its target."""
+    target, quarter = filled(table, row, "target"), filled(table, row, "quarter")
+    if windows and filled(table, row, "weights"):
+        window = weights_of(table, row)
+        return Question(plain_label(target or quarter) or str(window), None, True, window)
+    if not target and not quarter:
+        raise table.error(row, "needs a quarter, a target such as 2010, or weights")
+    period = period_of(table, row, "quarter" if quarter else "target")
+    question = Question(period.label, period, is_target=not quarter)
+    return period.last if quarter and question.is_quarter else question

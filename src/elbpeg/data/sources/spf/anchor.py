@@ -1,0 +1,107 @@
+"""The level from which an SPF round's gaps are measured."""
+
+import math
+from contextlib import suppress
+from pathlib import Path
+
+from elbpeg.data.formats.quarters import label, parse_quarter
+from elbpeg.data.raw.catalog import SPF_NAMES
+from elbpeg.data.settings import FredSettings, Recipe
+from elbpeg.data.sources.fred.series import need_series
+from elbpeg.data.sources.spf.files import locate_spf, median, vintage_level
+from elbpeg.data.sources.spf.revisions import (
+    BASE_CHANGES,
+    INCOMPLETE_VINTAGES,
+    check_vintage,
+    choose_vintage,
+    revises_levels,
+    rounds_between,
+)
+from elbpeg.errors import InputError
+
+_SAME_BASE = 0.03
+"""Two levels of one quarter differ by less in a revision, and by more in a change of base."""
+
+_LONGEST_SLUMP = 8
+
+
+def anchor_level(
+    medians: Path, recipe: Recipe, fred: Path, series: FredSettings
+) -> tuple[float, list[str], list[str]]:
+    """The anchor quarter's level in the survey's own base year, with notes and warnings."""
+    survey, activity = parse_quarter(recipe.survey), recipe.activity or "consumption"
+    variable, real_time = SPF_NAMES[activity]
+    anchor, vintage = recipe.anchor_for(survey), choose_vintage(recipe, survey)
+    # Column 1 is the quarter before a survey, as first published.
+    if vintage is None:
+        name = getattr(series, activity)
+        then, last = need_series(fred, name, "the vintage 'latest'").levels([anchor, survey - 1])
+        level = float(median(medians, variable, survey, "1") * then / last)
+        note = f"Anchor: {level:g} in {label(anchor)}, by the growth of FRED's {name}."
+        return level, [note], _unpublished(survey, "")
+
+    check_vintage(vintage, anchor, survey)
+    path, cure = locate_spf(medians.parent, f"{real_time}QvQd"), ""
+    revised = any(map(revises_levels, rounds_between(anchor + 1, vintage)))
+    delayed = anchor + 1 in INCOMPLETE_VINTAGES and recipe.vintage in ("auto", "first")
+    if delayed and vintage > anchor + 1 and not revised and not path.is_file():
+        vintage, cure = anchor + 1, f" Its first release is in {path.name}, which is missing."
+    if vintage == anchor + 1:
+        level, warnings = median(medians, variable, vintage, "1"), _unpublished(vintage, cure)
+    elif path.is_file():
+        level, warnings = _from_vintage(path, medians, activity, vintage, anchor, survey), []
+    else:
+        why = " A revision or a new base year has moved its first release." if revised else ""
+        raise InputError(
+            f"{path}: is missing, and the anchor {label(anchor)} must come from its vintage "
+            f"{label(vintage)}.{why} Save the file there, run the workflow with --config "
+            "source=download, or use the vintage 'latest'."
+        )
+    how = "estimated" if warnings else "published"
+    notes = [f"Anchor: {level:g} in {label(anchor)}, as {how} in {label(vintage)}."]
+    if any(map(revises_levels, rounds_between(vintage, survey))):
+        notes.append(
+            "An annual revision lies between that vintage and the survey: gaps include it."
+        )
+    return level, notes, warnings
+
+
+def last_peak(medians: Path, variable: str, anchor: int) -> str | None:
+    """The quarter with the highest first release shortly before the anchor, if that is higher."""
+    levels = {}
+    for quarter in range(anchor, anchor - _LONGEST_SLUMP, -1):
+        with suppress(InputError):  # the file may lack that round
+            levels[quarter] = median(medians, variable, quarter + 1, "1")
+        if quarter + 1 in BASE_CHANGES:
+            break
+    peak = max(levels, key=levels.__getitem__, default=anchor)
+    return label(peak) if peak < anchor else None
+
+
+def _unpublished(survey: int, cure: str) -> list[str]:
+    if survey not in INCOMPLETE_VINTAGES:
+        return []
+    return [
+        f"The level of {label(survey - 1)} was not yet published in {label(survey)}, so the anchor "
+        f"rests on that round's median estimate of it.{cure}"
+    ]
+
+
+def _from_vintage(
+    path: Path, medians: Path, activity: str, vintage: int, anchor: int, survey: int
+) -> float:
+    variable, real_time = SPF_NAMES[activity]
+    level = vintage_level(path, real_time, vintage, anchor)
+    if not level > 0:
+        raise InputError(f"{path}: vintage {label(vintage)} has no level for {label(anchor)}.")
+    shared = min(vintage, survey)
+    last = vintage_level(path, real_time, vintage, shared - 1)
+    if math.isnan(last):  # a quarter's growth is far less than a change of base
+        last = vintage_level(path, real_time, vintage, shared - 2)
+    ratio = last / median(medians, variable, shared, "1")
+    if abs(ratio - 1) > _SAME_BASE:
+        raise InputError(
+            f"{path}: vintage {label(vintage)} is {ratio - 1:+.1%} off the survey's level for "
+            f"{label(shared - 1)}, so they do not share a base year. Use the vintage 'latest'."
+        )
+    return level

@@ -1,0 +1,78 @@
+"""Warnings for numbers whose size suggests another unit, or another anchor."""
+
+import numpy as np
+
+from elbpeg.data.settings import Recipe
+from elbpeg.data.targets.conversions import Needed
+
+BOOM = 2.5
+"""A median gap above this many percent is rare in the SPF, but for anchors in a slump."""
+
+_FRACTIONS: dict[Needed, float] = {
+    "gap": 0.15,
+    "quarterly gap": 0.02,
+    "rate gap": 0,
+    "rate": 0.02,
+    "growth": 0.5,
+    "annualized": 0.1,
+    "year_on_year": 0.1,
+}
+"""In percent, some forecast of a variable is all but sure to be further from zero than this."""
+
+_HUGE: dict[Needed, float] = {
+    "gap": 30,
+    "quarterly gap": 5,
+    "rate gap": 20,
+    "rate": 20,
+    "growth": 40,
+    "annualized": 20,
+    "year_on_year": 20,
+}
+"""The typical forecast of an economy at the lower bound is far closer to zero than this."""
+
+
+def odd_size(place: str, variable: str, values: np.ndarray, needed: Needed) -> list[str]:
+    """Whether a variable's forecasts, which should be in percent, look like something else."""
+    given = values[~np.isnan(values)]
+    if needed == "level" or not given.any():
+        return []
+    largest, typical = np.abs(given).max(), np.median(np.abs(given))
+    if largest < _FRACTIONS[needed] and (needed != "growth" or typical < 0.12):
+        looks, cure = "fractions", "0.01 is read as 0.01%. If it means 1%, multiply by 100"
+    elif needed == "growth" and np.ptp(given) and np.abs(given - 1).max() < 0.15:
+        looks, cure = "growth factors", "1.02 is read as 1.02%. If it means 2%, write 2"
+    elif typical > _HUGE[needed]:
+        looks, cure = "basis points or levels", "60 is read as 60%. State or convert their unit"
+    elif needed == "growth" and typical > 1 and (count := _rows_of_fractions(values)):
+        looks, cure = f"fractions for {count} of the forecasters", "0.01 is read as 0.01%"
+    else:
+        return []
+    return [f"{place}: the forecasts of {variable} look like {looks}, but {cure}."]
+
+
+def _rows_of_fractions(values: np.ndarray) -> int:
+    sizes = np.abs(np.nan_to_num(values))
+    return int((((sizes > 0).sum(axis=1) >= 3) & (sizes.max(axis=1) < 0.1)).sum())
+
+
+def odd_settings(recipe: Recipe) -> list[str]:
+    """Whether a setting in percent a year looks like a fraction."""
+    limits = {"trend": 0.06, "long_run_inflation": 0.06, "floor": 0.01}
+    return [
+        f"The setting {key} looks like a fraction, but {value:g} is read as {value:g}% a year."
+        for key, limit in limits.items()
+        if isinstance(value := getattr(recipe, key), float) and 0 < abs(value) < limit
+    ]
+
+
+def boom(
+    variable: str, medians: np.ndarray, anchor: str | None, peak: str | None = None
+) -> list[str]:
+    """Whether the first gaps show a boom, as a slump does if it is measured from its trough."""
+    if not (medians[0] > 0 and (highest := medians[:5].max()) > BOOM):
+        return []
+    return [
+        f"The {variable} gap starts at {medians[0]:+.1f}% and reaches {highest:+.1f}%: a boom. If "
+        f"the anchor{f' {anchor}' if anchor else ''} lies in a slump or at its trough, use an "
+        f"earlier anchor{f', such as {peak}' if peak else ', from before the slump'}."
+    ]

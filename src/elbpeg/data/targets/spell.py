@@ -1,0 +1,57 @@
+"""The spell at the bound that the median rate forecasts show."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from elbpeg.data.targets.windows import table_windows
+from elbpeg.errors import InputError
+
+
+class Spell(NamedTuple):
+    """So many `quarters` at the bound; or `at_least` so many, if the forecasts show no end."""
+
+    quarters: int
+    at_least: bool = False
+
+    def __str__(self) -> str:
+        return f"{'at least ' * self.at_least}{self.quarters}"
+
+
+def rate_rows(table: pd.DataFrame) -> dict[int, int]:
+    """For each horizon that a rate forecast covers, in order, the position of its row.
+
+    A quarter with no forecast of its own takes that of the shortest window around it.
+    """
+    windows = table_windows(table)
+    rates = [row for row, name in enumerate(table["variable"]) if name == "rate"]
+    rates.sort(key=lambda row: len(windows[row].terms), reverse=True)
+    return dict(sorted({n: row for row in rates for n in windows[row].horizons}.items()))
+
+
+def shown_spell(table: pd.DataFrame) -> Spell | None:
+    """The leading quarters with a median rate of zero; None without rate forecasts.
+
+    Their number is only a lower bound unless a forecast puts the next quarter above zero.
+    """
+    medians, quarters = table["median"].to_numpy(), 0
+    for horizon, row in rate_rows(table).items():
+        if medians[row] > 0:
+            return Spell(quarters, at_least=horizon > quarters > 0)
+        quarters = horizon + 1
+    return Spell(quarters, at_least=True) if quarters else None
+
+
+def data_spell(table: pd.DataFrame, place: str) -> Spell:
+    """The spell that the forecasts show, or an error that asks for one."""
+    if (spell := shown_spell(table)) is None:
+        cause = "has no rate forecasts to take the spell at the bound from"
+    elif not spell.quarters:
+        cause = "the median rate starts above the bound, so the forecasts show no spell there"
+    else:
+        return spell
+    raise InputError(
+        f"{place}: {cause}. Give the duration in quarters: --duration on the command line, "
+        "or the country's 'duration' in the config. For a lower bound on it, give --min-duration "
+        "or 'min_duration'."
+    )

@@ -1,0 +1,1 @@
+"""One grammar and one graph of expressions, for model files and Dynare files alike."""

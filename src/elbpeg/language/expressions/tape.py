@@ -1,0 +1,93 @@
+"""Turn a graph into a list of instructions, so that no model needs compiling."""
+
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from elbpeg.arrays import Floats, Ints
+from elbpeg.language.expressions.kernels import OPERATIONS
+from elbpeg.language.expressions.parser import Graph
+
+
+class Tape(NamedTuple):
+    """Memory holds the parameters, then numbers and other scalars, then the path, then series.
+
+    An instruction is (operation, count, target, a, a's stride, b, b's stride).
+    """
+
+    scalars: Ints  # instructions that need only the parameters
+    series: Ints  # instructions that need the path
+    initial: Floats  # memory, with the numbers in place
+    path: int  # where the path (variables, quarters) starts; its first quarter is n = -1
+    quarters: int
+    addresses: Ints  # of each result: for a series, of its quarter n = 0
+    parts: dict[str, slice]  # where each named group of results is in `addresses`
+
+    def addresses_of(self, group: str) -> Ints:
+        return self.addresses[self.parts[group]]
+
+
+def assemble(
+    graph: Graph,
+    groups: Mapping[str, Sequence[int]],
+    parameters: int,
+    *,
+    variables: int = 0,
+    quarters: int = 0,
+    horizon: int = 0,
+) -> Tape:
+    """Instructions that compute the nodes in `groups`; series for n = 0..horizon-1.
+
+    The path has room for `quarters`, which must be at least horizon + 2.
+    """
+    results = [node for nodes in groups.values() for node in nodes]
+    order = graph.ancestors(results)
+    address: dict[int, int] = {}
+    initial = [0.0] * parameters
+    for index in order:
+        node = graph.nodes[index]
+        if node.op == "parameter":
+            address[index] = int(node.value)
+        elif not graph.dated[index]:
+            address[index] = len(initial)
+            initial.append(node.value)
+    path = len(initial)
+    size = path + variables * quarters
+
+    def owner(index: int) -> int:
+        return graph.nodes[index].a if graph.nodes[index].op == "shift" else index
+
+    last_use = {owner(i): index for index in order for i in graph.nodes[index][1:3] if i >= 0}
+    last_use |= {owner(index): len(graph.nodes) for index in results}
+    spare: list[int] = []  # series that are no longer needed: reusing them keeps to the cache
+    code: tuple[list[list[int]], list[list[int]]] = ([], [])
+    for index in order:
+        node = graph.nodes[index]
+        if node.op == "variable":
+            address[index] = path + int(node.value) * quarters + 1
+        elif node.op == "shift":
+            address[index] = address[node.a] + int(node.value)
+        elif node.op in OPERATIONS:
+            operands = (node.a, node.a if node.b < 0 else node.b)
+            first, count = 0, 1
+            if graph.dated[index]:
+                if not spare:
+                    spare.append(size + 1)
+                    size += horizon + 2
+                address[index] = spare.pop()
+                first, count = (0, horizon) if graph.shifted[index] else (-1, horizon + 2)
+            line = [OPERATIONS.index(node.op), count, address[index] + first]
+            for i in operands:
+                line += [address[i] + first * graph.dated[i], graph.dated[i]]
+            code[graph.dated[index]].append(line)
+            for i in sorted({owner(i) for i in operands}):
+                if graph.dated[i] and graph.nodes[i].op != "variable" and last_use[i] == index:
+                    spare.append(address[i])
+    scalars, series = (np.array(lines, dtype=np.int64).reshape(-1, 7) for lines in code)
+    addresses = np.array([address[index] for index in results], dtype=np.int64)
+    ends = list(accumulate(map(len, groups.values()), initial=0))
+    parts = dict(zip(groups, map(slice, ends, ends[1:]), strict=True))
+    memory = np.pad(initial, (0, size - path))
+    return Tape(scalars, series, memory, path, quarters, addresses, parts)

@@ -1,0 +1,182 @@
+"""A Dynare file and the lines beside it, as a model like any other."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from elbpeg.arrays import Floats
+from elbpeg.errors import ModelError
+from elbpeg.language.dynare.model import DynareModel
+from elbpeg.language.dynare.tape import Linearised
+from elbpeg.language.expressions.parser import NAME, Node
+from elbpeg.language.model_file.entries import DynareFile
+from elbpeg.language.model_file.reader import Reader
+from elbpeg.language.model_file.structure import Structure, Terms, check_size
+from elbpeg.schema import suggest
+
+_STEADY_STATE = re.compile(rf"\b(?i:steady_state)\s*\(\s*({NAME})\s*\)")
+
+
+class _Reader(Reader):
+    """Also knows what follows from the Dynare file: each such number becomes an input."""
+
+    def __init__(self, file: DynareFile, place: str) -> None:
+        super().__init__(file, place, file.model.variables)
+        self.model, self.declared = file.model, len(file.all_parameters)
+        self.wanted: list[tuple[str, int]] = []  # a field of `Linearised`, and a column
+        for number, name in enumerate(self.variables):  # Dynare has judged these names
+            self.names[name] = self.graph.add(Node("variable", value=number))
+        for number, name in enumerate(file.parameters):
+            if name in self.names:
+                raise ModelError(f"{place}: parameters: '{name}' is a variable or a shock.")
+            self.names[name] = self.graph.add(Node("parameter", value=number))
+
+    def input(self, field: str, column: int) -> int:
+        if (field, column) not in self.wanted:
+            self.wanted.append((field, column))
+        number = self.declared + self.wanted.index((field, column))
+        return self.graph.add(Node("parameter", value=number))
+
+    def parse(self, text: str, resolve: Callable[[str, int], int]) -> int:
+        for name in re.findall(NAME, text):
+            if name in self.model.parameters and name not in self.names:
+                self.names[name] = self.input("parameters", list(self.model.parameters).index(name))
+        return super().parse(_STEADY_STATE.sub(self._steady_state, text), resolve)
+
+    def _steady_state(self, match: re.Match[str]) -> str:
+        name = f"steady_state__{match[1]}"
+        self.names[name] = self.input("steady_state", _index(match[1], self.model.variables))
+        return name
+
+
+def _index(name: str, known: tuple[str, ...]) -> int:
+    if name not in known:
+        raise ModelError(f"unknown name '{name}'. {suggest(name, known):.300}")
+    return known.index(name)
+
+
+def _rate(file: DynareFile) -> str:
+    bounded = {each.variable for each in file.model.constraints if each.lower and each.variable}
+    if not file.policy.rate and len(bounded) != 1:
+        raise ModelError("is required")
+    return file.policy.rate or bounded.pop()
+
+
+def _rule(file: DynareFile, rate: str) -> int:
+    """The equation that gives way at the bound."""
+    model, given = file.model, file.policy.equation
+    at_rate = (model.terms[:, 1] == model.variables.index(rate)) & (model.terms[:, 2] == 0)
+    holding = model.terms[at_rate, 0].tolist()
+    if given is None:
+        found = [each.equation for each in model.constraints if each.variable == rate]
+        found = found or [i for i in holding if model.equations[i].defines == rate]
+    else:
+        found = [i for i, each in enumerate(model.equations) if given == each.name]
+        found = found or [i for i in range(len(model.equations)) if given == str(i + 1)]
+    if len(found) != 1 or found[0] not in holding:
+        cause = "the rule is not evident, so give its number or its name tag"
+        if given is not None:
+            cause = f"'{given}' is not the number or name tag of one equation that holds the rate"
+        listed = "; ".join(f"{i + 1} ({model.equations[i].place})" for i in holding[:8])
+        raise ModelError(f"{cause}. Today's '{rate}' is in these equations: {listed or 'none'}")
+    return found[0]
+
+
+def _bound(reader: _Reader, file: DynareFile, rate: str, rule: int) -> int:
+    constraints = file.model.constraints
+    if others := [each for each in constraints if each.equation != rule]:
+        raise ModelError(
+            f"{others[0].place}: this constraint is not on the policy rule, and only one bound "
+            "can be imposed. Write the equation as it holds near the steady state."
+        )
+    if file.policy.bound is not None:
+        return reader.scalar("policy.bound", file.policy.bound)
+    with reader.at("policy.bound"):
+        if not constraints:
+            raise ModelError(f"is required, as a deviation of '{rate}' from its steady state")
+        first = constraints[0]
+        if len(constraints) > 1 or first.doubt or not first.lower or first.variable != rate:
+            doubt = f" {first.doubt}" if first.doubt else ""
+            raise ModelError(
+                f"is required, as the constraint at {first.place} is not simply a lower bound on "
+                f"'{rate}'.{doubt}"
+            )
+    return reader.input("bounds", 0)
+
+
+def _exit_persistence(reader: _Reader, file: DynareFile, scenario: int) -> int:
+    """As given, or else the root of the scenario's process if that is an AR(1)."""
+    if file.policy.exit_persistence is not None:
+        return reader.scalar("policy.exit_persistence", file.policy.exit_persistence)
+    terms, graph = file.model.terms, reader.graph
+    entered = np.isin(terms[:, 0], terms[terms[:, 1] == scenario, 0])
+    own = np.flatnonzero(entered & (terms[:, 1] < len(file.model.variables)))
+    own = own[np.argsort(terms[own, 2])]
+    with reader.at("policy.exit_persistence"):
+        if terms[own, 2].tolist() != [-1, 0] or (terms[own[0], :2] != terms[own[1], :2]).any():
+            raise ModelError("is required, as the scenario does not drive one AR(1) process")
+    lagged, today = (reader.input("coefficients", int(k)) for k in own)
+    return graph.apply("-", graph.zero, graph.apply("/", lagged, today))
+
+
+def _evaluate(
+    linearisation: Callable[[Floats], Linearised],
+    columns: list[int],
+    kept: list[int],
+    wanted: list[tuple[str, int]],
+    batch: Floats,
+) -> tuple[Floats, Floats]:
+    found = linearisation(batch[:, columns])
+    inputs = np.column_stack([batch, *(getattr(found, field)[:, at] for field, at in wanted)])
+    return found.coefficients[:, kept], inputs
+
+
+def derive_dynare(file: DynareFile, place: str) -> Structure:
+    """The structure at the steady state. The other `varexo` stay at zero, and drop out."""
+    model: DynareModel = file.model
+    reader, size = _Reader(file, place), len(model.variables)
+    graph, shocks = reader.graph, []
+    for role, shock in file.shocks:
+        with reader.at(f"shocks.{role}"):
+            shocks.append(size + _index(shock.name, model.shocks))
+            if shocks[-1] not in model.terms[:, 1] or len(set(shocks)) < len(shocks):
+                raise ModelError(f"'{shock.name}' is in no equation, or serves as both shocks")
+    with reader.at("policy.rate"):
+        rate = _index(name := _rate(file), model.variables)
+    with reader.at("policy.equation"):
+        rule = _rule(file, name)
+    reader.derive()
+    numbers = dict(zip([*range(size), *shocks], range(size + 2), strict=True))
+    kept = [k for k, variable in enumerate(model.terms[:, 1].tolist()) if variable in numbers]
+    entries = [(i, numbers[variable], shift) for i, variable, shift in model.terms[kept].tolist()]
+    check_size(size + 2, entries, place)
+
+    persistence = _exit_persistence(reader, file, shocks[1])
+    bound = _bound(reader, file, name, rule)
+    sizes = [graph.add(Node("parameter", value=len(file.parameters) + i)) for i in range(2)]
+    shadow = "shadow"
+    while shadow in reader.variables:
+        shadow += "_"
+    rows = [*model.variables, shadow, *reader.shocks]
+    outputs = reader.outputs(rows)
+    changed = {name: i for i, name in enumerate(file.parameters) if name in model.parameters}
+    linearisation = model.linearisation(list(changed))
+    replaced = [
+        f"The constraint at {each.place} gives way to policy.bound. {each.doubt or ''}".strip()
+        for each in model.constraints
+        if file.policy.bound is not None
+    ]
+    return Structure(
+        graph=graph,
+        rows=rows,
+        table=None,
+        terms=Terms([each.place for each in model.equations], entries, rule, rate, False),
+        coefficients=[],
+        shocks=[graph.zero, persistence, bound, *sizes],
+        inputs=reader.declared + len(reader.wanted),
+        linearise=partial(_evaluate, linearisation, list(changed.values()), kept, reader.wanted),
+        notes=(*model.notes, *replaced),
+        **outputs._asdict(),
+    )

@@ -1,0 +1,245 @@
+"""The entries of a model file, whether it holds its equations or names a Dynare file."""
+
+import re
+from math import inf, isfinite, nextafter
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from pydantic import Field, PrivateAttr, field_validator, model_validator
+
+from elbpeg.files import FORMAT_VERSION
+from elbpeg.language.expressions.parser import NAME, NUMBER
+from elbpeg.language.model_file.prior import Prior
+from elbpeg.language.model_file.values import (
+    MAX_VARIABLES,
+    Expression,
+    Expressions,
+    Label,
+    Number,
+    unquoted,
+)
+from elbpeg.schema import Schema, suggest
+
+if TYPE_CHECKING:
+    from elbpeg.language.dynare.model import DynareModel
+
+_END = rf"\s*([-+]?(?:{NUMBER}|inf))\s*"
+_INTERVAL = re.compile(rf"([\[(]){_END},{_END}([\])])")
+_INTERVAL_ADVICE = 'valid must be an interval in quotes, such as "[0, 1)" or "(0, inf)"'
+
+
+class _Section(Schema):
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty_entries(cls, given: Any) -> Any:
+        """A key with nothing after it, as when its lines are commented out, counts as absent."""
+        if not isinstance(given, dict):
+            raise ValueError(f"must be a mapping with the keys {', '.join(cls.model_fields)}")
+        known = cls.model_fields
+        return {key: item for key, item in given.items() if item is not None or key not in known}
+
+
+class Parameter(Schema):
+    """Estimated within `bounds` if it has them. `value` serves wherever none is given."""
+
+    bounds: tuple[Number, Number] | None = None
+    value: Number | None = None
+    scale: Literal["linear", "log"] = "linear"
+    valid: str = "(-inf, inf)"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_forms(cls, given: Any) -> Any:
+        if isinstance(given, list):
+            return {"bounds": given}
+        if type(unquoted(given)) in (int, float):
+            return {"value": given}
+        if not isinstance(given, dict):
+            raise ValueError(
+                f"must be a number, [lower, upper] or a mapping, not {given!r:.40}; "
+                "a formula belongs under 'derived'"
+            )
+        if "valid" in given and not _INTERVAL.fullmatch(str(given["valid"]).strip()):
+            raise ValueError(_INTERVAL_ADVICE)
+        return given
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.bounds is None and self.value is None:
+            raise ValueError("needs bounds, a value, or both")
+        if self.bounds and not self.bounds[0] < self.bounds[1]:
+            raise ValueError("the lower bound must be below the upper one")
+        if self.bounds and self.bounds[1] - self.bounds[0] == inf:
+            raise ValueError("the bounds are too far apart")
+        if self.bounds and self.scale == "log" and self.bounds[0] <= 0:
+            raise ValueError("a log scale needs positive bounds")
+        low, high = self.limits()
+        for number in (*(self.bounds or ()), self.value):
+            if number is not None and not low <= number <= high:
+                raise ValueError(f"{number} is outside the valid range {self.valid}")
+        return self
+
+    def limits(self) -> tuple[float, float]:
+        """The smallest and the largest valid number."""
+        match = _INTERVAL.fullmatch(self.valid.strip())
+        if not match:
+            raise ValueError(_INTERVAL_ADVICE)
+        low, high = float(match[2]), float(match[3])
+        return (
+            nextafter(low, inf) if match[1] == "(" else low,
+            nextafter(high, -inf) if match[4] == ")" else high,
+        )
+
+
+class Impulse(_Section):
+    name: str
+    size: Parameter = Parameter(value=0.0)
+
+
+class ImpulsePair(_Section):
+    baseline: Impulse
+    scenario: Impulse
+
+
+class Shock(Impulse):
+    persistence: Expression
+
+
+class ShockPair(ImpulsePair):
+    baseline: Shock
+    scenario: Shock
+
+
+class Policy(_Section):
+    rate: str
+    rule: Expression
+    bound: Expression
+
+
+class Nonlinear(_Section):
+    levels: Expressions = Field(default={})
+    residuals: Expressions = Field(default={})
+    positive: Expressions = Field(default={})
+
+
+class Diagram(_Section):
+    demand: Label
+    supply: Label
+    price: str
+    quantity: str
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        if self.demand == self.supply or self.price == self.quantity:
+            raise ValueError("needs two different equations and two different variables")
+        return self
+
+
+class ModelEntries(_Section):
+    """What both kinds of model file have."""
+
+    format_version: int = FORMAT_VERSION
+    name: Label = "model"
+    parameters: dict[str, Parameter] = Field(default={}, max_length=MAX_VARIABLES)
+    derived: Expressions = Field(default={})
+    shocks: ImpulsePair
+    observables: Expressions = Field(default={})
+    multipliers: Expressions
+    discount: Expression | None = None
+    nonlinear: Nonlinear = Nonlinear()
+    priors: dict[str, Prior] = Field(default={}, max_length=MAX_VARIABLES)
+
+    @field_validator("format_version")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        if version != FORMAT_VERSION:
+            raise ValueError(f"this elbpeg reads version {FORMAT_VERSION}; upgrade it")
+        return version
+
+    @field_validator("multipliers")
+    @classmethod
+    def _has_output(cls, given: dict[str, str]) -> dict[str, str]:
+        if "output" not in given:
+            raise ValueError("needs an entry 'output', such as 'output: y / s_g'")
+        for name in given:
+            if name in ("duration", "exit") or not re.fullmatch(NAME, name):
+                raise ValueError(
+                    f"{name!r} cannot name a multiplier; use letters, digits and _, "
+                    "and neither 'duration' nor 'exit'"
+                )
+        return given
+
+    def check_priors(self) -> Self:
+        for name in self.priors:
+            if name not in self.all_parameters:
+                hint = suggest(name, self.all_parameters).removesuffix(".")
+                raise ValueError(f"priors: '{name}' is not a parameter. {hint}")
+        return self
+
+    @property
+    def all_parameters(self) -> dict[str, Parameter]:
+        """The declared parameters, then each shock's size under the shock's name."""
+        pair = (self.shocks.baseline, self.shocks.scenario)
+        return self.parameters | {shock.name: shock.size for shock in pair}
+
+
+class ModelFile(ModelEntries):
+    variables: list[str] = Field(min_length=2, max_length=MAX_VARIABLES)
+    parameters: dict[str, Parameter] = Field(max_length=MAX_VARIABLES)
+    shocks: ShockPair
+    equations: Expressions
+    policy: Policy
+    diagram: Diagram | None = None
+
+    @field_validator("equations", mode="before")
+    @classmethod
+    def _numbered(cls, given: Any) -> Any:
+        return {str(i): text for i, text in enumerate(given, 1)} if type(given) is list else given
+
+    @model_validator(mode="after")
+    def _priors_of_parameters(self) -> Self:
+        return self.check_priors()
+
+
+class DynarePolicy(_Section):
+    """What is left out is taken from the Dynare file, where it is evident there."""
+
+    rate: str | None = None
+    bound: Expression | None = None
+    exit_persistence: Expression | None = None
+    equation: Label | None = None
+
+
+class DynareFile(ModelEntries):
+    """The lines beside a Dynare file. Once read, `parameters` has that file's too."""
+
+    dynare: Label
+    policy: DynarePolicy = DynarePolicy()
+    spending: str | None = None
+    _model: "DynareModel" = PrivateAttr()
+
+    @property
+    def model(self) -> "DynareModel":
+        return self._model
+
+    def with_model(self, model: "DynareModel") -> Self:
+        """Each parameter that the Dynare file sets to a number gets that as its value."""
+        parts = [self.derived, self.observables, self.multipliers, *dict(self.nonlinear).values()]
+        texts = [text for part in parts for text in part.values()]
+        texts += filter(None, [self.policy.bound, self.policy.exit_persistence, self.discount])
+        used = re.findall(NAME, " ".join(texts))
+        for name in self.parameters:
+            if name not in model.parameters and name not in used:
+                hint = suggest(name, model.parameters).removesuffix(".")
+                raise ValueError(f"parameters: {self.dynare} has no parameter '{name}'. {hint}")
+        parameters: dict[str, Parameter] = {}
+        for name, value in model.parameters.items():
+            item = self.parameters.get(name)
+            if item and item.value is None and isfinite(value):
+                low, high = item.limits()
+                item = item.model_copy(update={"value": value if low <= value <= high else None})
+            elif not item and name in model.adjustable:
+                item = Parameter(value=value)
+            parameters |= {name: item} if item else {}
+        whole = self.model_copy(update={"parameters": self.parameters | parameters})
+        whole._model = model
+        return whole.check_priors()

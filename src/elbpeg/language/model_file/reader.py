@@ -1,0 +1,181 @@
+"""The names in a model file, and its expressions as nodes of a graph and as linear forms."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+from elbpeg.errors import ModelError
+from elbpeg.language.expressions.parser import FUNCTIONS, NAME, Graph, Node, parse
+from elbpeg.language.model_file.entries import ModelEntries
+from elbpeg.schema import suggest
+
+Term = tuple[str, int]
+"""A variable and its date."""
+Form = dict[Term, int]
+"""A linear expression: each term's coefficient."""
+
+_CONSTANT: Term = ("", 0)
+_RESERVED = (*FUNCTIONS, "n", "shadow", "state", "format_version")
+
+
+class Outputs(NamedTuple):
+    multipliers: dict[str, list[int]]  # weights on the rows' impact responses
+    observables: dict[str, int]
+    residuals: dict[str, int]
+    positive: dict[str, int]
+    discount: int | None
+
+
+class Reader:
+    """Knows the names in a model file, and turns its expressions into nodes and linear forms."""
+
+    def __init__(self, file: ModelEntries, place: str, variables: Sequence[str]) -> None:
+        """The `variables` get their numbers in this order, and the shocks the two after them."""
+        self.graph, self.place, self.file = Graph(), place, file
+        self.shocks = [file.shocks.baseline.name, file.shocks.scenario.name]
+        self.variables = [*variables, *self.shocks]
+        self.names: dict[str, int] = {}
+
+    def declare_all(self, key: str, op: str, names: Sequence[str]) -> None:
+        with self.at(key):
+            for number, name in enumerate(names):
+                self.declare(name, self.graph.add(Node(op, value=number)))
+
+    def derive(self) -> None:
+        """Declare the formulas under 'derived'."""
+        for name, text in self.file.derived.items():
+            node = self.scalar(f"derived.{name}", text)
+            with self.at("derived"):
+                self.declare(name, node)
+
+    @contextmanager
+    def at(self, key: str, text: str = "") -> Iterator[None]:
+        try:
+            yield
+        except ModelError as error:
+            where = " ".join((f"{key:.100} ({text.strip():.200})" if text else key).split())
+            stop = "" if str(error).endswith((".", "?")) else "."
+            raise ModelError(f"{self.place}: {where}: {error}{stop}") from None
+
+    def declare(self, name: str, node: int) -> None:
+        if not re.fullmatch(NAME, name) or name in _RESERVED:
+            raise ModelError(
+                f"{name!r} cannot be a name; use letters, digits and _, "
+                f"and none of {', '.join(_RESERVED)}"
+            )
+        if name in self.names:
+            raise ModelError(f"'{name}' is declared twice")
+        self.names[name] = node
+
+    def resolve(self, name: str, shift: int) -> int:
+        if name not in self.names:
+            formulas = {
+                "derived": self.file.derived,
+                "nonlinear.levels": self.file.nonlinear.levels,
+            }
+            for key in formulas:
+                if name in formulas[key]:
+                    raise ModelError(f"'{name}' is used before its line under '{key}' defines it")
+            raise ModelError(f"unknown name '{name}'. {suggest(name, [*self.names, *FUNCTIONS])}")
+        node = self.names[name]
+        if shift == 0:
+            return node
+        if not self.graph.dated[node]:
+            raise ModelError(f"'{name}' is a parameter and has no date; is a '*' missing?")
+        return self.graph.add(Node("shift", node, value=shift))
+
+    def nearby(self, name: str, shift: int) -> int:
+        """`resolve` for what is computed along a path, which sees a quarter to either side."""
+        if abs(shift) > 1 or (shift and self.graph.shifted[self.resolve(name, 0)]):
+            raise ModelError(
+                f"{name}({shift:+}) reaches too far; here only (+1) and (-1) are allowed, so "
+                "define a variable for it among the equations"
+            )
+        return self.resolve(name, shift)
+
+    def parse(self, text: str, resolve: Callable[[str, int], int]) -> int:
+        return parse(text, self.graph, resolve)
+
+    def scalar(self, key: str, text: str) -> int:
+        with self.at(key, text):
+            node = self.parse(text, self.resolve)
+            if self.graph.dated[node]:
+                raise ModelError("may hold only numbers and parameters")
+        return node
+
+    def series(self, key: str, texts: dict[str, str], *, declare: bool = False) -> dict[str, int]:
+        nodes = {}
+        for name, text in texts.items():
+            with self.at(f"{key}.{name}", text):
+                nodes[name] = self.parse(text, self.nearby)
+                if declare:
+                    self.declare(name, nodes[name])
+                elif not self.graph.dated[nodes[name]]:
+                    raise ModelError("holds no variable")
+        return nodes
+
+    def scaled(self, form: Form, op: str, factor: int) -> Form:
+        return {term: self.graph.apply(op, node, factor) for term, node in form.items()}
+
+    def combined(self, left: Form, op: str, right: Form) -> Form:
+        zero = self.graph.zero
+        return {
+            term: self.graph.apply(op, left.get(term, zero), right.get(term, zero))
+            for term in left | right
+        }
+
+    def linear(self, text: str) -> Form:
+        root = self.parse(text, self.resolve)
+        forms: dict[int, Form] = {}
+        for index in self.graph.ancestors([root]):
+            op, a, b, value = self.graph.nodes[index]
+            if not self.graph.dated[index]:
+                forms[index] = {_CONSTANT: index}
+            elif op == "variable":
+                forms[index] = {(self.variables[int(value)], 0): self.graph.one}
+            elif op == "shift":
+                forms[index] = {(name, int(value)): c for (name, _), c in forms[a].items()}
+            elif op in "+-":
+                forms[index] = self.combined(forms[a], op, forms[b])
+            elif op == "*" and not (self.graph.dated[a] and self.graph.dated[b]):
+                a, b = (a, b) if self.graph.dated[a] else (b, a)
+                forms[index] = self.scaled(forms[a], op, b)
+            else:
+                names = {name for i in (a, b) if i >= 0 for name, _ in forms[i] if name}
+                raise ModelError(f"has a non-linear term in {' and '.join(sorted(names))}")
+        form = {term: node for term, node in forms[root].items() if node != self.graph.zero}
+        if _CONSTANT in form:
+            raise ModelError("has a constant term; write it in deviations from the steady state")
+        return form
+
+    def _discount(self) -> int | None:
+        """The discount factor of present values: as given, or else the model's beta."""
+        if self.file.discount is not None:
+            return self.scalar("discount", self.file.discount)
+        for name in ("beta", "betta", "β", "BETA", "BETTA"):
+            with suppress(ModelError):
+                return self.scalar("discount", name)
+        return None
+
+    def outputs(self, rows: list[str]) -> Outputs:
+        """Read what is computed from a solution, whose path has these `rows`. This comes last."""
+        file, graph, multipliers = self.file, self.graph, {}
+        for name, text in file.multipliers.items():
+            with self.at(f"multipliers.{name}", text):
+                form = self.linear(text)
+                if any(shift for _, shift in form):
+                    raise ModelError("an impact multiplier holds only current variables")
+            multipliers[name] = [form.get((row, 0), graph.zero) for row in rows]
+        self.series("nonlinear.levels", file.nonlinear.levels, declare=True)
+        outputs = Outputs(
+            multipliers=multipliers,
+            observables=self.series("observables", file.observables),
+            residuals=self.series("nonlinear.residuals", file.nonlinear.residuals),
+            positive=self.series("nonlinear.positive", file.nonlinear.positive),
+            discount=self._discount(),
+        )
+        # From here on a variable's number is its row in the solver's path.
+        for name in self.variables:
+            graph.nodes[self.names[name]] = Node("variable", value=rows.index(name))
+        return outputs

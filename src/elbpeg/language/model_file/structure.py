@@ -1,0 +1,123 @@
+"""From a model file's equations to the solvers' coefficients, as nodes of a graph."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from elbpeg.arrays import Floats
+from elbpeg.errors import ModelError
+from elbpeg.language.expressions.parser import Graph, Node
+from elbpeg.language.model_file.entries import ModelFile
+from elbpeg.language.model_file.paper_class import Sides, Table, fast_table
+from elbpeg.language.model_file.reader import Form, Reader
+from elbpeg.language.model_file.values import MAX_VARIABLES
+from elbpeg.schema import suggest
+
+
+class Terms(NamedTuple):
+    """The equations as they are written, in the declared variables and then the two shocks."""
+
+    equations: list[str]  # their names
+    entries: list[tuple[int, int, int]]  # each term's equation, variable and shift
+    rule: int
+    rate: int
+    persistent: bool  # whether the shocks decay at their persistence, or are impulses
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The graph's `parameter` nodes number the model's parameters, and then any further inputs."""
+
+    graph: Graph
+    rows: list[str]  # of a path: the variables and the shadow rate, then the two shocks
+    table: Table | None  # for the fast solver
+    terms: Terms  # for the general one
+    coefficients: list[int]  # of the terms, unless `linearise` gives them
+    shocks: list[int]  # the persistences, the bound and the sizes
+    multipliers: dict[str, list[int]]  # weights on the rows' impact responses
+    observables: dict[str, int]
+    residuals: dict[str, int]
+    positive: dict[str, int]
+    discount: int | None
+    inputs: int
+    linearise: Callable[[Floats], tuple[Floats, Floats]] | None = None  # coefficients and inputs
+    notes: tuple[str, ...] = ()  # on what in a Dynare file plays no part
+
+
+def check_size(variables: int, entries: Iterable[tuple[int, int, int]], place: str) -> None:
+    """Each quarter of a lag or a lead beyond the first costs the solver a variable."""
+    reach: dict[tuple[int, bool], int] = {}
+    for _, variable, shift in entries:
+        reach[variable, shift > 0] = max(reach.get((variable, shift > 0), 1), abs(shift))
+    if (size := variables + sum(reach.values()) - len(reach)) > MAX_VARIABLES:
+        raise ModelError(
+            f"{place}: has {size:,} variables, counting one for each quarter of a lag or a lead "
+            f"beyond the first, and the limit is {MAX_VARIABLES:,}."
+        )
+
+
+def _read_equations(reader: Reader, file: ModelFile) -> tuple[Sides, Form]:
+    sides, rate = {}, file.policy.rate
+    for name, text in file.equations.items():
+        with reader.at(f"equations.{name}", text):
+            if text.count("=") != 1:
+                raise ModelError("needs exactly one '='")
+            left, right = map(reader.linear, text.rstrip().rstrip(";").split("="))
+            sides[name] = left, right
+    with reader.at("policy.rule", file.policy.rule):
+        rule = reader.linear(file.policy.rule.rpartition("=")[2])
+        if "=" in file.policy.rule or (rate, 0) in rule:
+            raise ModelError("give only the right-hand side, without the rate itself")
+    others = [name for name in file.variables if name != rate]
+    with reader.at("equations"):
+        if len(sides) != len(others):
+            raise ModelError(
+                f"there are {len(sides)} equations for the {len(others)} variables other than the "
+                f"rate ({', '.join(others):.300}); the policy rule is not counted"
+            )
+        used = {name for left, right in sides.values() for name, _ in left | right}
+        for name in (*others, rate):
+            if name not in used:
+                raise ModelError(f"the variable '{name}' is in no equation")
+    return sides, rule
+
+
+def derive(file: ModelFile, place: str) -> Structure:
+    """Work out the matrices, or raise a `ModelError` with the equation and the reason."""
+    reader = Reader(file, place, file.variables)
+    graph, rate, variables = reader.graph, file.policy.rate, reader.variables
+    reader.declare_all("variables and shocks", "variable", variables)
+    reader.declare_all("parameters", "parameter", list(file.parameters))
+    with reader.at("policy.rate"):
+        if rate not in file.variables:
+            raise ModelError(f"'{rate}' is not among the variables")
+    reader.derive()
+    persistence = [
+        reader.scalar(f"shocks.{role}.persistence", shock.persistence)
+        for role, shock in file.shocks
+    ]
+    sizes = [graph.add(Node("parameter", value=len(file.parameters) + i)) for i in range(2)]
+    sides, rule = _read_equations(reader, file)
+    table = fast_table(reader, file, sides, rule, persistence)
+    rows = table.rows if table else [*file.variables, "shadow", *reader.shocks]
+
+    both = [*sides.values(), ({(rate, 0): graph.one}, rule)]
+    forms = [reader.combined(left, "-", right) for left, right in both]
+    number = {name: i for i, name in enumerate(variables)}
+    entries = [(i, number[name], shift) for i, form in enumerate(forms) for name, shift in form]
+    check_size(len(variables), entries, place)
+    for role, name in file.diagram or ():
+        known = list(file.equations if role in ("demand", "supply") else file.variables)
+        with reader.at(f"diagram.{role}"):
+            if name not in known:
+                raise ModelError(f"unknown name '{name}'. {suggest(name, known)}")
+    return Structure(
+        graph=graph,
+        rows=rows,
+        table=table,
+        terms=Terms([*sides, "policy.rule"], entries, len(sides), number[rate], persistent=True),
+        coefficients=[node for form in forms for node in form.values()],
+        shocks=[*persistence, reader.scalar("policy.bound", file.policy.bound), *sizes],
+        inputs=len(file.all_parameters),
+        **reader.outputs(rows)._asdict(),
+    )

@@ -1,0 +1,1 @@
+"""The config: its keys, its overrides and their checks. No NumPy or pandas here."""

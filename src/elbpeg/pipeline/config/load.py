@@ -1,0 +1,248 @@
+"""Reads the config, lays overrides over it, and checks it before any job runs."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from elbpeg.errors import DoubtfulInputWarning, InputError
+from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml_text
+from elbpeg.language.model_file.entries import Parameter
+from elbpeg.language.model_file.files import locate, read_model_file
+from elbpeg.pipeline.config.nulls import (
+    Key,
+    check_freed,
+    check_removals,
+    given,
+    nulls,
+    warn_of_blanks,
+    warn_of_near_misses,
+)
+from elbpeg.pipeline.config.optional import without_absent, yield_to_own
+from elbpeg.pipeline.config.settings import Settings
+from elbpeg.pipeline.layout import Layout
+from elbpeg.schema import suggest
+from elbpeg.yaml_text import parse_yaml
+
+CONFIG = Path("config/config.yaml")
+MAX_JOBS = 20_000
+
+
+class Layer(NamedTuple):
+    place: str
+    content: Mapping[str, Any]
+
+
+def read_layer(path: PathLike) -> Layer:
+    text = read_yaml_text(path)
+    content = parse_yaml(text, str(path))
+    warn_of_blanks(text, path)
+    return Layer(str(path), content)
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`changes` laid over `base`, mapping by mapping."""
+    result = dict(base)
+    for key, value in changes.items():
+        if isinstance(value, Mapping):
+            below = result.get(key)
+            value = merged(below if isinstance(below, Mapping) else {}, value)
+        result[key] = None if value == "null" else value  # --config passes nested values as text
+    return result
+
+
+def load_settings(
+    path: PathLike = CONFIG,
+    overrides: Mapping[str, Any] | Sequence[Layer] | None = None,
+    arguments: Sequence[str] = (),
+) -> Settings:
+    """Snakemake's `arguments` may ask for an optional country that would be left out."""
+    layers = [Layer("--config", overrides)] if isinstance(overrides, Mapping) else overrides or []
+    base = read_layer(path)
+    content = dict(base.content)
+    warn_of_near_misses(content, base.place)
+    changes: dict[str, Any] = {}
+    for layer in layers:
+        check_removals(content, merged({}, layer.content), layer.place)
+        changes = merged(changes, layer.content)
+        content = merged(yield_to_own(base.content, changes), changes)
+    above = " and ".join(layer.place for layer in layers if layer.content)
+    place = f"{path} with {above}" if above else str(path)
+    check_version(content.pop("format_version", FORMAT_VERSION), place)
+    countries = _drop_nulls(content, "countries")
+    _drop_nulls(content, "specifications")
+    if isinstance(entries := content.get("specifications"), dict):
+        content["specifications"] = {name: _extended(entries, [name], place) for name in entries}
+    if isinstance(posterior := content.get("posterior"), dict):
+        for key in ("hold", "tie", "horizons", "priors"):
+            _drop_nulls(posterior, key)
+    if content.get("scenarios", {}) is None or content.get("posterior", {}) is None:
+        content.pop("scenarios", None)  # they run on the posterior's draws, and go with it
+    _drop_nulls(content, "scenarios")
+    settings = Settings.check(content, place)
+    _check_references(settings, countries, place)
+    _check_models(settings, place)
+    _check_posterior(settings, countries, place)
+    _check_scenarios(settings, place)
+    _check_freed(settings, [base, *layers])
+    _warn_of_skipped(settings, place)
+    settings = without_absent(settings, arguments)
+    _check_size(settings, place)
+    return settings
+
+
+def _drop_nulls(content: dict[str, Any], key: str) -> list[str]:
+    """Remove the entries under `key` that are null, and return all their names."""
+    entries = content.get(key)
+    if not isinstance(entries, dict):
+        return []
+    content[key] = {name: entry for name, entry in entries.items() if entry is not None}
+    return list(entries)
+
+
+def _extended(entries: dict[str, Any], chain: list[str], place: str) -> Any:
+    """The last entry of `chain`, laid over the one that it extends."""
+    entry = entries[chain[-1]]
+    if not isinstance(entry, dict):
+        return entry
+    entry = dict(entry)
+    if (parent := entry.pop("extends", None)) is not None:
+        where = f"{place}: specifications.{chain[-1]}.extends"
+        _check_name(str(parent), map(str, entries), where)
+        if parent in chain:
+            raise InputError(f"{where}: '{parent}' ends up extending itself.")
+        if isinstance(base := _extended(entries, [*chain, parent], place), dict):
+            entry = merged({key: value for key, value in base.items() if key != "label"}, entry)
+    for key in ("hold", "tie", "bounds", "horizons"):
+        _drop_nulls(entry, key)
+    return entry
+
+
+def _check_name(name: str | None, known: Iterable[str], where: str) -> None:
+    names = list(known)
+    if name is not None and name not in names:
+        raise InputError(f"{where}: '{name}' is not known. {suggest(name, names)}")
+
+
+def _check_path(path: str | None, where: str) -> None:
+    if "{" in (path or ""):
+        raise InputError(f"{where}: Snakemake would read the {{ in {path} as a pattern. Rename it.")
+
+
+def _check_file(path: str | None, where: str) -> None:
+    _check_path(path, where)
+    if path is not None and not os.path.isfile(path):
+        raise InputError(f"{where}: there is no file {path}.")
+
+
+def _check_references(settings: Settings, countries: list[str], place: str) -> None:
+    for stage in ("posterior", "scenarios", "mbc"):
+        if getattr(settings, stage) and stage in settings.countries:
+            raise InputError(
+                f"{place}: {stage}: this is a target, so no country can have its name."
+            )
+    _check_name(settings.quick, settings.countries, f"{place}: quick")
+    entries = settings.specifications
+    estimated = [name for name, entry in entries.items() if not entry.published]
+    _check_name(settings.profiles.specification, estimated, f"{place}: profiles.specification")
+    for name in settings.coverage.specifications:
+        _check_name(name, estimated, f"{place}: coverage.specifications")
+    for name, entry in entries.items():
+        for listed in entry.countries or ():
+            _check_name(listed, countries, f"{place}: specifications.{name}.countries")
+    for name, country in settings.countries.items():
+        where = f"{place}: countries.{name}"
+        if not settings.specifications_of(name):
+            raise InputError(f"{where}: no specification applies to this country.")
+        files = {"data.summary.file": country.data.summary.file if country.data.summary else None}
+        files["data.gdp"] = country.data.gdp
+        if paper := country.paper:
+            _check_name(paper.without_hump, estimated, f"{where}.paper.without_hump")
+            files["paper.parameters"] = paper.parameters
+        microdata = "data.panel.path" if country.data.panel else f"data.{country.data.kind}"
+        _check_path(country.data.place, f"{where}.{microdata}")
+        for key, path in files.items():
+            _check_file(path, f"{where}.{key}")
+
+
+def _warn_of_skipped(settings: Settings, place: str) -> None:
+    for name, entry in settings.specifications.items():
+        for country in entry.countries or ():
+            if country in settings.countries and name not in settings.specifications_of(country):
+                warnings.warn(
+                    f"{place}: specifications.{name} is left out for {country}, because it is "
+                    f"published and countries.{country} has no paper.parameters.",
+                    DoubtfulInputWarning,
+                    stacklevel=2,
+                )
+
+
+def _parameters_of(model: str, where: str) -> dict[str, Parameter]:
+    _check_path(model, where)
+    try:
+        return read_model_file(locate(model)).all_parameters
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def _check_posterior(settings: Settings, countries: list[str], place: str) -> None:
+    if not (entry := settings.posterior):
+        return
+    where = f"{place}: posterior"
+    for listed in entry.countries or ():
+        _check_name(listed, countries, f"{where}.countries")
+    declared = _parameters_of(entry.model, f"{where}.model")
+    entry.objective.check_parameters(declared, where)
+    for name in entry.priors:
+        _check_name(name, declared, f"{where}.priors")
+    if entry.coverage.other_model:
+        _parameters_of(entry.coverage.other_model, f"{where}.coverage.other_model")
+
+
+def _check_scenarios(settings: Settings, place: str) -> None:
+    if settings.scenarios and not settings.posterior:
+        raise InputError(
+            f"{place}: scenarios: they run on a posterior, so add a 'posterior' entry."
+        )
+    for name, entry in settings.scenarios.items():
+        _check_file(entry.path, f"{place}: scenarios.{name}.path")
+
+
+def _check_freed(settings: Settings, layers: list[Layer]) -> None:
+    """A null in `hold` and its like must name a parameter, or what the config sets elsewhere."""
+    models: dict[Key, str] = {
+        ("specifications", name): x.model for name, x in settings.specifications.items()
+    }
+    if settings.posterior:
+        models[("posterior",)] = settings.posterior.model
+    written = {key[-2:] for layer in layers for key in given(merged({}, layer.content))}
+    for layer in layers:
+        for key in nulls(merged({}, layer.content)):
+            if key[:-2] in models and key[-2:] not in written:
+                check_freed(key, _parameters_of(models[key[:-2]], layer.place), layer.place)
+
+
+def _check_size(settings: Settings, place: str) -> None:
+    for what, (count, advice) in Layout(settings).job_counts().items():
+        if count > MAX_JOBS:
+            size = f"{what} would take {count:,} jobs, and the limit is {MAX_JOBS:,}."
+            raise InputError(f"{place}: {size} {advice}")
+
+
+def _check_models(settings: Settings, place: str) -> None:
+    models = {}
+    for name, entry in settings.specifications.items():
+        where = f"{place}: specifications.{name}"
+        if entry.model not in models:
+            models[entry.model] = _parameters_of(entry.model, f"{where}.model")
+        declared = models[entry.model]
+        entry.check_parameters(declared, where)
+        _check_name(entry.share_from_fred, entry.hold, f"{where}.share_from_fred, among hold")
+        free = {key for key, item in declared.items() if item.bounds} | entry.bounds.keys()
+        free -= {*entry.hold, *entry.tie}
+        if not free and settings.draws(name):
+            raise InputError(f"{where}: holds every parameter, so it needs 'draws: 0'.")
+        if name == settings.profiles.specification:
+            where = f"{place}: profiles.parameter, among those that {name} estimates"
+            _check_name(settings.profiles.parameter, sorted(free), where)

@@ -1,0 +1,73 @@
+"""`--configfile` and `--config`, read as strictly as the config itself.
+
+Snakemake's own reader keeps the last of two equal keys, and takes `{eta:1}` for a null.
+"""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from elbpeg.errors import InputError
+from elbpeg.pipeline.config.load import Layer, read_layer
+from elbpeg.yaml_text import parse_yaml
+
+FILE_FLAGS = ("--configfile", "--configfiles")
+VALUE_FLAGS = ("--config", "-C")
+
+
+def values_of(arguments: Sequence[str], flags: tuple[str, ...]) -> dict[int, str]:
+    """What follows one of `flags` on a command line, by its position."""
+    options = arguments[: arguments.index("--")] if "--" in arguments else arguments
+    places = [at for at, text in enumerate(options) if text.partition("=")[0] in flags]
+    if len(places) > 1:
+        raise InputError(
+            f"{flags[0]}: is given twice, and Snakemake would drop the first. Give it once, "
+            "followed by all its values."
+        )
+    found = {}
+    for at in places:
+        if "=" in options[at]:
+            return {at: options[at].partition("=")[2]}
+        while (at := at + 1) < len(options) and not options[at].startswith("-"):
+            found[at] = options[at]
+    return found
+
+
+def check_assignments(entries: Iterable[str]) -> None:
+    """Refuse a `--config` entry of which some part would be lost."""
+    seen: dict[tuple[str, ...], Any] = {}
+    for entry in entries:
+        key, equals, text = entry.partition("=")
+        if not (equals and key.replace("-", "_").isidentifier()):
+            raise InputError(
+                f"--config: '{entry}' is not of the form seed=1 or 'bootstrap={{draws: 2000}}'. "
+                "Targets go before --config."
+            )
+        value: Any = text
+        if text.lstrip().startswith(("{", "[")):
+            value = parse_yaml(f"{key}: {text}", f"--config {key}")[key]
+        for path, leaf in _leaves((key,), value):
+            if seen.setdefault(path, leaf) != leaf:
+                raise InputError(f"--config: {'.'.join(path)} is given twice.")
+
+
+def _leaves(path: tuple[str, ...], value: Any) -> list[tuple[tuple[str, ...], Any]]:
+    if not isinstance(value, dict):
+        return [(path, value)]
+    return [leaf for key, item in value.items() for leaf in _leaves((*path, str(key)), item)]
+
+
+def read_overrides(workflow: Any) -> list[Layer]:
+    """What the command line lays over the config of a Snakemake `workflow`, the last on top."""
+    given = workflow.config_settings
+    if workflow.is_main_process:
+        for flags in (FILE_FLAGS, VALUE_FLAGS):
+            values_of(sys.argv, flags)
+        check_assignments(given.config_args or ())
+    layers = [read_layer(_as_given(file)) for file in given.configfiles]
+    return layers + [Layer("--config", given.config)] * bool(given.config)
+
+
+def _as_given(file: Path) -> Path:
+    return file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file

@@ -1,0 +1,1 @@
+"""What each stage computes and stores. The workflow's scripts call these."""

@@ -1,0 +1,135 @@
+"""What follows from one estimate and its draws: bands, multipliers, stability, AD and AS."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.analysis.multipliers import multipliers
+from elbpeg.analysis.solution import solve
+from elbpeg.data.targets.windows import has_windows
+from elbpeg.errors import InconsistentDurationWarning, PoleError
+from elbpeg.estimation.estimate import global_search
+from elbpeg.estimation.fragility import fragility
+from elbpeg.estimation.search import Search
+from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.files import PathLike, read_csv, write_json
+from elbpeg.inference.bands import band_label, percentile_band
+from elbpeg.inference.bootstrap import failed_draws, successful
+from elbpeg.inference.fitted import Fitted
+from elbpeg.inference.measured import low_coverage
+from elbpeg.pipeline.stages.saved import write_result
+
+PATH_QUARTERS = 40
+SCENARIO_SIZE = 5.0
+"""The AD/AS diagrams shift by a scenario shock of this size, in percent, as in the paper."""
+
+_LONG = (200, 400)
+"""Durations at which the Taylor exit's distance from the limit shows whether it converges."""
+
+
+def save_outcomes(
+    folder: PathLike,
+    fitted: Fitted,
+    shards: Sequence[PathLike],
+    *,
+    draws: int,
+    level: float,
+    longest: int,
+    without_hump: dict[str, list[int]] | None,
+    coverage: PathLike | None = None,
+) -> dict[str, Any]:
+    """Write draws.csv, parameters.csv, paths.csv, multipliers.csv and outcomes.json.
+
+    `coverage` is the table of the build's own coverage study, if it has one.
+    """
+    folder, problem = Path(folder), fitted.problem
+    names, longest = list(problem.box.names), max(longest, fitted.duration)
+    table = pd.DataFrame(columns=["draw", "status", "objective", "output_multiplier", *names])
+    if shards:
+        table = pd.concat(map(read_csv, shards), ignore_index=True)[:draws]
+    good = successful(table)
+    bands = fitted.bands(good, level)
+    label = band_label(level, fitted.survey.approximate) if len(good) else ""
+    low = low_coverage(problem, fitted.survey.forecasters, level, coverage) if len(good) else None
+    parameters = bands.parameters(fitted.record, low).assign(band=label)
+    paths = bands.paths(max(PATH_QUARTERS, problem.horizon))
+
+    write_result(folder / "draws.csv", table, fitted.survey)
+    write_result(folder / "parameters.csv", parameters, fitted.survey)
+    write_result(folder / "paths.csv", paths.assign(band=label), fitted.survey)
+    write_result(
+        folder / "multipliers.csv", bands.multipliers(longest).assign(band=label), fitted.survey
+    )
+    drawn = good["output_multiplier"].to_numpy(float)
+    outcomes = {
+        "source": fitted.survey.source,
+        "band": label,
+        "draws": len(table),
+        "failed_draws": failed_draws(table),
+        "output_multiplier_band": percentile_band(drawn, level),
+        "coverage_measured": low is not None,
+        "low_coverage": low or {},
+        "output_multiplier_extremes": percentile_band(drawn, 1),
+        "draws_above_one": np.mean(drawn > 1) if len(drawn) else None,
+        **_long_spells(fitted, longest),
+        "diagram": _diagram(fitted),
+        "without_hump": _refitted(fitted, without_hump) if without_hump else None,
+    }
+    if has_windows(problem.table):
+        outcomes["fitted_bands"] = bands.fitted()[["low", "high"]].to_numpy()
+    if bands.spells:
+        outcomes["durations"] = bands.spells
+    write_json(folder / "outcomes.json", outcomes)
+    return outcomes
+
+
+def _long_spells(fitted: Fitted, longest: int) -> dict[str, Any]:
+    found = multipliers(
+        fitted.record["parameters"], model=fitted.problem.model, max_duration=_LONG[-1]
+    )
+    taylor = found.table[found.table["exit"] == "taylor"].set_index("duration")["output"]
+    return {
+        "stability": asdict(found.stability) | {"kind": found.stability.kind},
+        "limit": found.limit,
+        "poles": {
+            exit: [at for at in poles if at <= longest] for exit, poles in found.poles.items()
+        },
+        "taylor_gaps": found.limit
+        and {at: abs(taylor[at] - found.limit["output"]) for at in _LONG},
+    }
+
+
+def _diagram(fitted: Fitted) -> dict[str, Any] | None:
+    problem, diagram = fitted.problem, fitted.problem.model.diagram
+    if diagram is None:
+        return None
+    with warnings.catch_warnings():  # the estimate's diagnostics have said so
+        warnings.simplefilter("ignore", InconsistentDurationWarning)
+        options: dict[str, Any] = {"exit": problem.exit, "duration": fitted.duration}
+        solution = solve(fitted.record["parameters"], model=problem.model, **options)
+    found = {"price": diagram.price, "quantity": diagram.quantity, "size": SCENARIO_SIZE}
+    found["scenario"] = problem.model.scenario
+    for spell in ("short", "endless"):
+        try:
+            lines = solution.ad_as(endless=spell == "endless", scenario=SCENARIO_SIZE)
+        except PoleError:
+            lines = None
+        found[spell] = lines and lines._asdict()
+    return found
+
+
+def _refitted(fitted: Fitted, horizons: dict[str, list[int]]) -> dict[str, Any]:
+    """The same specification, estimated on fewer horizons."""
+    search = Search(fitted.problem.changed(horizons=fitted.problem.objective.horizons | horizons))
+    (rng,) = streams(fitted.seed, Purpose.ESTIMATE, [0])
+    found = global_search(search, rng, fitted.record["diagnostics"]["starts"])
+    return {
+        "objective": found.scores.objective[0],
+        "output_multiplier": found.scores.multiplier[0],
+        "fragile": bool(fragility(search.problem, found)["reasons"]),
+    }

@@ -1,0 +1,29 @@
+"""What the target `quick` computes, and what it leaves out. No NumPy or pandas here."""
+
+from elbpeg.pipeline.config.settings import Settings
+
+
+def country(settings: Settings) -> str:
+    """The one that the config names under `quick`, or else its first."""
+    names = list(settings.countries)  # an optional country may be absent
+    return settings.quick if settings.quick in names else names[0]
+
+
+def specification(settings: Settings, name: str) -> str:
+    """The one that answers for a country without a posterior: the first that is estimated."""
+    names = settings.specifications_of(name)
+    return min(names, key=lambda x: settings.specifications[x].published)
+
+
+def left_out(settings: Settings, name: str) -> list[str]:
+    """The parts of the whole build that a first answer for the country `name` lacks."""
+    if (assumptions := settings.assumptions(name)) and settings.posterior:
+        variants = settings.posterior.sensitivity.variants(assumptions)
+        parts = ["how the posterior depends on its assumptions"] * bool(variants)
+        parts += ["the paper's estimator with its bands"]
+        parts += ["the scenarios"] * bool(settings.scenarios)
+    else:
+        parts = ["every measure of uncertainty"]
+        parts += ["the other specifications"] * (len(settings.specifications_of(name)) > 1)
+    parts += [entry.label or key for key, entry in settings.countries.items() if key != name]
+    return [*parts, "the tables, the figures and the report"]

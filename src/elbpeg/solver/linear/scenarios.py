@@ -1,0 +1,121 @@
+"""Solve a batch of models under an announced path of the scenario shock."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from elbpeg.arrays import Bools, Floats, Ints
+from elbpeg.errors import InputError
+from elbpeg.solver.batch import CHECKED_QUARTERS, Exit
+from elbpeg.solver.linear.batch import MAX_DURATION, GeneralSystem
+from elbpeg.solver.linear.kernels import spell_search
+from elbpeg.solver.linear.kernels.layout import (
+    BASELINE_SIZE,
+    LOWER_BOUND,
+    SCENARIO_SIZE,
+    new_solved,
+)
+from elbpeg.solver.linear.kernels.recursion import new_recursion
+from elbpeg.solver.linear.kernels.regimes import new_regimes
+from elbpeg.solver.linear.kernels.spell_search import ALL_SPELLS as ALL_SPELLS
+from elbpeg.solver.linear.kernels.spell_search import FORCED as FORCED
+from elbpeg.solver.linear.kernels.spell_search import GUESS as GUESS
+from elbpeg.solver.linear.kernels.spell_search import NEAREST as NEAREST
+from elbpeg.solver.linear.kernels.spell_search import Found as Found
+
+
+class Equilibria(NamedTuple):
+    """One row a member. Where the `status` is not SOLVED, the path is nan and no quarter binds."""
+
+    status: Ints
+    held_down: Bools  # whether guidance keeps the rate below what the rule would set
+    at_bound: Bools  # (members, quarters), as far as any member is at the bound
+    paths: Floats  # (members, rows, quarters)
+    consistent: Bools  # (members, starts, durations), if all single spells were asked for
+
+
+def single_spells(starts: Ints, durations: Ints) -> Bools:
+    """Whether each member is at the bound in each quarter."""
+    quarters, ends = np.arange(max(starts + durations, default=0)), starts + durations
+    return (starts[:, None] <= quarters) & (quarters < ends[:, None])
+
+
+def first_and_last(at_bound: Bools) -> tuple[Ints, Ints]:
+    """The first quarter at the bound, and the quarter of the last exit. Both 0 without a spell."""
+    quarters = np.arange(at_bound.shape[1])
+    exits = (at_bound * (quarters + 1)).max(axis=1, initial=0)
+    return np.where(at_bound, quarters, exits[:, None]).min(axis=1, initial=exits.max()), exits
+
+
+def widened(at_bound: Bools, quarters: int) -> Bools:
+    """`at_bound` for exactly that many quarters."""
+    return np.pad(at_bound[:, :quarters], ((0, 0), (0, max(quarters - at_bound.shape[1], 0))))
+
+
+def equilibria(
+    system: GeneralSystem,
+    exit: Exit,
+    baseline: Bools,
+    innovations: Floats,
+    quarters: int,
+    longest: int,
+    *,
+    guidance: int = 0,
+    kind: int = NEAREST,
+) -> Equilibria:
+    """The paths when `innovations` (members, quarters) to the scenario shock are announced.
+
+    They come on top of the shocks' sizes. The spell is the consistent one whose length is nearest
+    to that of `baseline`, or else several spells. `guidance` promises the bound for the baseline's
+    spell and that many quarters more.
+    """
+    starts, exits = first_and_last(baseline)
+    promised = np.column_stack([starts, exits + guidance]) * bool(guidance)
+    longest = max(longest, int((exits - starts).max()) + guidance)
+    if longest > MAX_DURATION:
+        raise InputError(f"A scenario takes spells of up to {MAX_DURATION} quarters.")
+    layout, members = system.shape.layout(exit == "peg"), system.size
+    announced = np.zeros((members, max(innovations.shape[1], 1)))
+    announced[:, : innovations.shape[1]] = innovations
+    announced[:, 0] += system.values[:, SCENARIO_SIZE]
+    latest = max(announced.shape[1] + CHECKED_QUARTERS, int(exits.max()))
+    ends, durations = latest + longest + 1, (longest + 1) * (kind == ALL_SPELLS)
+    search = spell_search.Search(
+        kind,
+        int(longest),
+        announced,
+        promised,
+        widened(baseline, ends),
+        status=np.zeros(members, np.int64),
+        held_down=np.zeros(members, bool),
+        paths=np.zeros((members, len(layout.reported), quarters)),
+        consistent=np.zeros((members, latest + 1, durations), bool),
+    )
+    size, forward, width = len(layout.possible), len(layout.forward), layout.possible.shape[1]
+    spell_search.scenario_solver(
+        layout,
+        system.values,
+        search,
+        new_solved(size, layout.lagged, forward),
+        new_recursion(size, layout.lagged, forward, 0, latest),
+        new_regimes(forward, width, announced.shape[1], ends, quarters),
+        spell_search.new_screen(forward, width, ends),
+    )
+    status, at_bound, paths = search.status, search.at_bound, search.paths
+    status[(status == Found.SOLVED) & ~np.isfinite(paths).all(axis=(1, 2))] = Found.POLE
+    at_bound[status != Found.SOLVED], paths[status != Found.SOLVED] = False, np.nan
+    used = int(first_and_last(at_bound)[1].max())
+    return Equilibria(status, search.held_down, at_bound[:, :used], paths, search.consistent)
+
+
+def marginal_paths(
+    system: GeneralSystem, exit: Exit, at_bound: Bools, innovations: Floats, quarters: int
+) -> Floats:
+    """The change that `innovations` make if the quarters at the bound stay as they are.
+
+    It is computed by itself, since a difference of two paths would lose a small scenario's digits.
+    """
+    values = system.values.copy()
+    values[:, [LOWER_BOUND, BASELINE_SIZE, SCENARIO_SIZE]] = 0.0
+    calm = GeneralSystem(system.shape, values)
+    return equilibria(calm, exit, at_bound, innovations, quarters, 0, kind=FORCED).paths

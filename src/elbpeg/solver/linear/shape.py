@@ -1,0 +1,59 @@
+"""Which terms a model has, whatever its parameters: worked out once, for the kernels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from elbpeg.arrays import Floats
+from elbpeg.solver.linear.equations import Equations, Term, dependence
+from elbpeg.solver.linear.kernels.layout import P_B, P_S, Layout, lay_out
+
+
+class Shape:
+    """A model with its shocks' processes, the wedge and the shadow rate.
+
+    `terms` has a row (equation, variable, shift) for each coefficient. Of the `size` variables,
+    the last two are the shocks, which have no equations yet. They decay at p_b and p_s if they are
+    `persistent`, and else are impulses. `rule` is the policy rule's equation. `reported` lists the
+    variables whose paths are wanted, with `size` for the shadow rate.
+    """
+
+    def __init__(
+        self,
+        terms: Sequence[tuple[int, int, int]],
+        size: int,
+        *,
+        rule: int,
+        rate: int,
+        persistent: bool,
+        reported: Sequence[int],
+    ) -> None:
+        self.rule, self.rate, self.reported = rule, rate, np.array(reported)
+        self.baseline, self.scenario, shadow, self.wedge = range(size - 2, size + 2)
+        listed = [Term(*term, source) for source, term in enumerate(terms)]
+        for shock, persistence in ((self.baseline, P_B), (self.scenario, P_S)):
+            listed.append(Term(shock, shock, 0))
+            listed += [Term(shock, shock, -1, persistence, -1.0)] * persistent
+        listed += [
+            Term(rule, self.wedge, 0, list(terms).index((rule, rate, 0)), -1.0),
+            Term(shadow, shadow, 0),
+            Term(shadow, self.wedge, 0),
+            Term(shadow, rate, 0, sign=-1.0),
+            Term(self.wedge, self.wedge, 0),
+            Term(self.wedge, self.wedge, -1, P_S, -1.0),
+        ]
+        self.equations = equations = Equations(size + 2, listed)
+        incidence = np.zeros((equations.size, equations.size), bool)
+        incidence[equations.equation, equations.variable] = True
+        self._layout = lay_out(
+            equations,
+            dependence(incidence)[0],
+            rate=rate,
+            inputs=(self.wedge, self.baseline, self.scenario),
+            reported=self.reported,
+        )
+        lagged_wedge = (equations.variable == self.wedge) & (equations.shift < 0)
+        self._taylor_signs: Floats = np.where(lagged_wedge, 0.0, equations.signs)
+
+    def layout(self, peg: bool) -> Layout:
+        return self._layout if peg else self._layout._replace(signs=self._taylor_signs)
