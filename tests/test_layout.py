@@ -12,6 +12,7 @@ SHARED = {
     "display",
     "errors",
     "files",
+    "findings",
     "garbage",
     "probability",
     "progress",
@@ -58,7 +59,7 @@ def beyond(folder, allowed):
 
 
 def test_every_folder_has_its_place():
-    assert {module.split(".")[0] for module in MODULES if "." in module} == set(BELOW)
+    assert {module.split(".")[0] for module in MODULES if "." in module} - SHARED == set(BELOW)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 from elbpeg.errors import InputError
+from elbpeg.findings import Finding
 from elbpeg.yaml_text import parse_yaml
 
 if TYPE_CHECKING:
@@ -26,6 +27,9 @@ FORMAT_VERSION = 1
 """Version of every stored format: configs, model files, results and archives."""
 
 MAX_YAML_BYTES = 1_000_000
+
+_CODES = "_codes"
+"""In JSON, the codes of the sentences under `findings` stand under `findings_codes`."""
 
 _WAITS = (0.01, 0.05, 0.2, 0.5, 1.0)
 """Seconds between tries to replace a file that is open, as it may be in a virus scanner."""
@@ -158,9 +162,25 @@ def read_csv(path: PathLike) -> "pd.DataFrame":
     return pd.read_csv(path, keep_default_na=False, na_values=[""], **exact)
 
 
+def _with_codes(content: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:
+    """Each entry. A list of findings is followed by their codes, with null for a plain note."""
+    for key, items in content.items():
+        yield key, items
+        if isinstance(items, list | tuple) and any(isinstance(each, Finding) for each in items):
+            yield key + _CODES, [vars(x) if isinstance(x, Finding) else None for x in items]
+
+
+def _with_findings(content: dict[str, Any]) -> dict[str, Any]:
+    """Undo `_with_codes`."""
+    for key in [key for key in content if isinstance(content.get(key + _CODES), list)]:
+        pairs = zip(content[key], content.pop(key + _CODES), strict=True)
+        content[key] = [Finding(text, **code) if code else text for text, code in pairs]
+    return content
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _plain(item) for key, item in _with_codes(value)}
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):
@@ -181,8 +201,8 @@ def write_json(path: PathLike, content: Mapping[str, Any]) -> None:
 def read_json(path: PathLike) -> dict[str, Any]:
     """Read a file that `write_json` wrote, in this or an earlier format."""
     try:
-        content = json.loads(Path(path).read_text(encoding="utf-8"))
-    except (OSError, ValueError) as error:
+        content = json.loads(Path(path).read_text(encoding="utf-8"), object_hook=_with_findings)
+    except (OSError, TypeError, ValueError) as error:
         raise InputError(f"{path}: cannot be read as JSON ({error}).") from None
     if not isinstance(content, dict):
         raise InputError(f"{path}: is not a file that elbpeg wrote.")
