@@ -25,7 +25,7 @@ import yaml
 import elbpeg
 import rivals
 from elbpeg.language.model_file.files import SHIPPED
-from elbpeg.solver.batch import Status
+from elbpeg.solver.interface import Status
 from solver_speed import BATCH, QUARTERS, SINGLES, least_time, solve_batch
 
 SIZES = (30, 60, 120, 300)

@@ -14,7 +14,7 @@ import yaml
 from elbpeg.analysis.dynare import linearised, occbin_file, variable_names
 from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats
-from elbpeg.solver.linear.batch import GeneralSystem
+from elbpeg.solver.linear.system import LinearSystem
 
 DYNARE = Path(os.environ.get("ELBPEG_DYNARE", "/usr/lib/dynare/matlab"))
 NO_DYNARE = f"Dynare was skipped: it needs octave-cli, and Dynare in {DYNARE} or in ELBPEG_DYNARE."
@@ -78,7 +78,7 @@ def run_occbin(
     return paths.reshape(len(members), -1, len(variables)), seconds
 
 
-def occbin(model: Model, system: GeneralSystem, quarters: int) -> tuple[Floats, float] | None:
+def occbin(model: Model, system: LinearSystem, quarters: int) -> tuple[Floats, float] | None:
     """OccBin is handed the coefficients, so its time leaves the linearisation out."""
     if not has_dynare():
         return None
@@ -94,7 +94,7 @@ def occbin(model: Model, system: GeneralSystem, quarters: int) -> tuple[Floats, 
     return paths, seconds[0]
 
 
-def _pydsge_file(system: GeneralSystem) -> str:
+def _pydsge_file(system: LinearSystem) -> str:
     """The first member, with one lag and one lead at most, and the shadow rate as `rn`."""
     shape, (F, G, H) = system.shape, system.matrices()
     kept = [j for j in range(len(G)) if j not in (shape.wedge - 1, shape.wedge)]
@@ -115,7 +115,7 @@ def _pydsge_file(system: GeneralSystem) -> str:
     return yaml.safe_dump(content, width=10**6, sort_keys=False)
 
 
-def pydsge(model: Model, system: GeneralSystem, quarters: int) -> tuple[Floats, float] | None:
+def pydsge(model: Model, system: LinearSystem, quarters: int) -> tuple[Floats, float] | None:
     """The first member's path. Its matrices are built anew each time, as at new parameters."""
     if not find_spec("pydsge"):
         return None

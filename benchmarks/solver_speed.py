@@ -17,8 +17,7 @@ import elbpeg
 from elbpeg.analysis.solution import MAX_DURATION
 from elbpeg.arrays import Floats
 from elbpeg.language.model_file.files import SHIPPED
-from elbpeg.solver.batch import Paths, Status
-from elbpeg.solver.choice import expected_paths
+from elbpeg.solver.interface import Paths, Status
 from rivals import NO_DYNARE, has_dynare, run_occbin
 
 TEXTBOOK = Path(__file__).parents[1] / "tests" / "reference" / "occbin" / "textbook.yaml"
@@ -40,7 +39,7 @@ def least_time(work: Callable[[], object], repeats: int = 25) -> float:
 def solve_batch(
     model: elbpeg.Model, batch: Floats, quarters: int = QUARTERS, longest: int = MAX_DURATION
 ) -> Paths:
-    return expected_paths(model.matrices(batch)[0], "taylor", quarters, longest)
+    return model.matrices(batch)[0].expected_paths("taylor", quarters, longest)
 
 
 def against_dynare() -> None:
@@ -125,7 +124,7 @@ def without_a_spell() -> None:
     batch = np.array([list((model.complete(TEXTBOOK) | {"xi": -60, "p_b": 0.97}).values())])
     print("| Longest duration tried, under the peg | Seconds to find no spell |\n|--:|--:|")
     for longest in (3_000, 10_000):
-        work = partial(expected_paths, model.matrices(batch)[0], "peg", QUARTERS, longest)
+        work = partial(model.matrices(batch)[0].expected_paths, "peg", QUARTERS, longest)
         np.testing.assert_array_equal(work().status, Status.NO_DURATION)
         print(f"| {longest:,} | {least_time(work, 3):.3f} |")
 

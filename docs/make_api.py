@@ -21,7 +21,7 @@ WIDTH = 100
 INTERNAL = {
     "Model": {
         *("number", "complete", "checked", "held", "equations", "shape", "inputs", "along"),
-        *("general_system", "matrices", "checked_matrices", "discount"),
+        *("general_system", "one_lag_system", "matrices", "checked_matrices", "discount"),
     },
     "Survey": {
         "answers",

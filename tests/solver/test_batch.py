@@ -6,8 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import dense
 import elbpeg
-from elbpeg.solver.batch import Status, decision_rules, expected_paths
-from elbpeg.solver.stability import stabilities
+from elbpeg.solver.interface import Status
 
 MODEL = elbpeg.load_model()
 
@@ -33,8 +32,8 @@ def mixed(textbook):
 def test_members_are_independent(mixed, exit, options):
     def results(batch):
         system, _ = MODEL.matrices(batch)
-        plain, starred, rule, *rest = decision_rules(system, exit, 30)
-        return *expected_paths(system, exit, 12, 30, **options), *plain, *starred, *rule, *rest
+        plain, starred, rule, *rest = system.decision_rules(exit, 30)
+        return *system.expected_paths(exit, 12, 30, **options), *plain, *starred, *rule, *rest
 
     together, order = results(mixed), np.random.default_rng(1).permutation(len(mixed))
     for whole, shuffled in zip(together, results(mixed[order]), strict=True):
@@ -51,10 +50,10 @@ def test_members_are_independent(mixed, exit, options):
 def test_the_screen_discards_no_consistent_duration(mixed, exit):
     """A forced duration is always checked in full."""
     system, _ = MODEL.matrices(mixed)
-    forced = [expected_paths(system, exit, 1, L, forced=True).status for L in range(41)]
+    forced = [system.expected_paths(exit, 1, L, forced=True).status for L in range(41)]
     consistent = np.transpose(forced) == Status.SOLVED
-    assert_array_equal(expected_paths(system, exit, 1, 40, exhaustive=True).consistent, consistent)
-    found = expected_paths(system, exit, 1, 40)
+    assert_array_equal(system.expected_paths(exit, 1, 40, exhaustive=True).consistent, consistent)
+    found = system.expected_paths(exit, 1, 40)
     on_impact = consistent.any(axis=1) & (found.start == 0)
     assert_array_equal(found.duration[on_impact], consistent.argmax(axis=1)[on_impact])
     assert found.duration.max() > 16
@@ -73,5 +72,5 @@ def test_a_spell_of_400_quarters(textbook):
 def test_each_member_is_a_sink_or_a_saddle_by_its_own_persistence(implied):
     values = MODEL.complete(implied["us"])  # p^D is 0.950141
     system, _ = MODEL.matrices(np.array([[*(values | {"p_s": p}).values()] for p in (0.94, 0.96)]))
-    found = [(member.p_s, member.kind) for member in stabilities(system)]
+    found = [(member.p_s, member.kind) for member in system.stabilities()]
     assert found == [(0.94, "sink"), (0.96, "saddle")]

@@ -7,14 +7,14 @@ from pytest import approx
 
 import dense
 import elbpeg
-from elbpeg.solver import choice
-from elbpeg.solver.batch import EXITS, Status, System
+from elbpeg.solver.interface import EXITS, Status
+from elbpeg.solver.one_lag.system import OneLagSystem
 from reference import random_models
 
 
 def both(model, batch):
     fast, general = (model.matrices(batch, general=each)[0] for each in (False, True))
-    assert isinstance(fast, System) and not isinstance(general, System)
+    assert isinstance(fast, OneLagSystem) and not isinstance(general, OneLagSystem)
     return fast, general
 
 
@@ -27,16 +27,14 @@ def close(ours, theirs, axis):
 def agree(model, batch):
     fast, general = both(model, batch)
     for exit in EXITS:
-        a, b = (choice.expected_paths(x, exit, 40, 15, exhaustive=True) for x in (fast, general))
+        a, b = (x.expected_paths(exit, 40, 15, exhaustive=True) for x in (fast, general))
         assert_array_equal(a.consistent, b.consistent)
         assert_array_equal(a.status == Status.NOT_DETERMINATE, b.status == Status.NOT_DETERMINATE)
         for duration in (0, 1, 6):
-            a, b = (
-                choice.expected_paths(x, exit, 40, duration, forced=True) for x in (fast, general)
-            )
+            a, b = (x.expected_paths(exit, 40, duration, forced=True) for x in (fast, general))
             assert_array_equal(a.status, b.status)
             close(b.paths, a.paths, (1, 2))
-        a, b = (choice.responses(x, exit, 30) for x in (fast, general))
+        a, b = (x.responses(exit, 30) for x in (fast, general))
         close(b.scenario[a.determinate], a.scenario[a.determinate], 2)
     return a.determinate
 
@@ -50,13 +48,13 @@ def test_shipped_models_at_random_parameters(examples, name):
     determinate = agree(model, batch)
     assert determinate.sum() > 30
     fast, general = both(model, batch[determinate])
-    for a, b in zip(*map(choice.stabilities, (fast, general)), strict=True):
+    for a, b in zip(fast.stabilities(), general.stabilities(), strict=True):
         assert b.kind == a.kind
         assert (b.q, b.q_star or 0, b.p_d or 0) == approx(
             (a.q, a.q_star or 0, a.p_d or 0), rel=1e-8
         )
     for exit in EXITS:
-        a, b = (choice.responses(x, exit, 60).pivots[:, 2:] for x in (fast, general))
+        a, b = (x.responses(exit, 60).pivots[:, 2:] for x in (fast, general))
         assert_array_equal(a < 0, b < 0)
 
 
@@ -74,10 +72,10 @@ def test_the_peg_is_the_papers_markov_chain(implied, country, limit):
     values = model.complete(implied[country]) | {"g": 1.0}
     system, weights = model.checked_matrices(values, general=True)
     for duration in range(1, 16):
-        path = choice.expected_paths(system, "peg", 40, duration, forced=True).paths[0]
+        path = system.expected_paths("peg", 40, duration, forced=True).paths[0]
         for name, chain in dense.habits_path(values, duration, 40).items():
             assert_allclose(path[model.structure.rows.index(name)], chain, rtol=0, atol=1e-9)
-    assert weights.variables[0, 0] @ choice.endless_response(system) == approx(limit, abs=5e-7)
+    assert weights.variables[0, 0] @ system.endless_response() == approx(limit, abs=5e-7)
 
 
 @pytest.mark.parametrize("p_b", [0.5, 0.97, 0.999])
@@ -86,5 +84,5 @@ def test_the_peg_holds_a_saddle_path_in_the_longest_spell(p_b):
     values = dict(beta=0.99, sigma=1, eta=1, kappa=0.05, h=0.3, s_c=0.8, p_s=0.97, p_b=p_b)
     values = model.complete(values | dict(phi_pi=1.5, phi_y=0.125, phi_xi=0, xi=0))
     system, weights = model.checked_matrices(values, general=True)
-    found = choice.responses(system, "peg", 1000).scenario[0, 100:] @ weights.variables[0, 0]
+    found = system.responses("peg", 1000).scenario[0, 100:] @ weights.variables[0, 0]
     assert_allclose(found, 0.6890916, rtol=0, atol=5e-8)

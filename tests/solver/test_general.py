@@ -11,8 +11,7 @@ from scipy.optimize import brentq
 
 import elbpeg
 from elbpeg import errors
-from elbpeg.solver.batch import EXITS, Status
-from elbpeg.solver.choice import expected_paths, responses
+from elbpeg.solver.interface import EXITS, Status
 from reference import stacked
 
 RESOURCES, RULE = "y = s_c * c + s_g * g", "rule: phi_pi * pi + phi_y * y + phi_xi * xi"
@@ -89,10 +88,10 @@ def test_a_member_does_not_depend_on_its_batch(examples):
     batch[::5, model.parameters.index("phi_y")] = 0.0
     batch[:, model.parameters.index("beta")] = 0.995
     batch[7] = np.nan
-    together = expected_paths(model.matrices(batch)[0], "peg", 12, 20)
+    together = model.matrices(batch)[0].expected_paths("peg", 12, 20)
     assert {Status.SOLVED, Status.NOT_DETERMINATE} <= set(together.status)
     for member, row in enumerate(batch):
-        alone = expected_paths(model.matrices(row[None])[0], "peg", 12, 20)
+        alone = model.matrices(row[None])[0].expected_paths("peg", 12, 20)
         assert_array_equal(alone.paths[0], together.paths[member])
         assert alone.status[0] == together.status[member]
 
@@ -157,7 +156,7 @@ def test_a_pole_is_named(edited, values):
 
     def response(p_s):
         system, _ = model.checked_matrices(values | {"p_s": p_s})
-        return responses(system, "peg", 1).pivots[0, 1]
+        return system.responses("peg", 1).pivots[0, 1]
 
     pole = values | {"p_s": brentq(response, 0.1, 0.98, xtol=1e-15)}
     near = elbpeg.multipliers(pole | {"p_s": pole["p_s"] + 1e-7}, model=model, max_duration=1)

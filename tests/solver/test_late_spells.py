@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import dense
 import elbpeg
 from elbpeg import errors
-from elbpeg.solver.batch import Status, expected_paths
+from elbpeg.solver.interface import Status
 
 LATE_ENTRY = Path(__file__).parents[1] / "reference" / "occbin" / "late_entry.yaml"
 COLUMNS = ["lambda", "pi", "c", "r", "shadow", "xi", "g"]
@@ -33,7 +33,7 @@ def test_a_batch_of_late_spells_matches_brute_force():
     ranges = {"xi": (-3.6, -2.4), "h": (0.88, 0.93), "p_b": (0.88, 0.915), "g": (-1, 2)}
     batch = [base | {name: rng.uniform(*ends) for name, ends in ranges.items()} for _ in range(20)]
     system, _ = model.matrices(np.array([list(values.values()) for values in batch]))
-    found = expected_paths(system, "taylor", 40, LONGEST)
+    found = system.expected_paths("taylor", 40, LONGEST)
     rows = [model.structure.rows.index(name) for name in COLUMNS]
     assert (found.status == Status.SOLVED).all()
     for member, values in enumerate(batch):

@@ -7,9 +7,9 @@ import numpy as np
 from elbpeg.analysis.model import Model
 from elbpeg.errors import InputError
 from elbpeg.language.model_file.entries import Diagram
-from elbpeg.solver.batch import Rule, System
-from elbpeg.solver.failures import checked_rules
-from elbpeg.solver.stability import endless_rule
+from elbpeg.solver.one_lag.rules import Rule
+from elbpeg.solver.one_lag.stability import endless_rule
+from elbpeg.solver.one_lag.system import OneLagSystem
 
 
 class Lines(NamedTuple):
@@ -40,7 +40,7 @@ def diagram_of(model: Model) -> Diagram:
 
 
 def demand_and_supply(
-    model: Model, system: System, crossing: float, *, endless: bool
+    model: Model, system: OneLagSystem, crossing: float, *, endless: bool
 ) -> Lines | None:
     """The impact lines of a one-quarter or an endless spell, which meet at the quantity `crossing`.
 
@@ -51,8 +51,8 @@ def demand_and_supply(
     diagram, structure = diagram_of(model), model.structure
     price, quantity = structure.rows.index(diagram.price), structure.rows.index(diagram.quantity)
 
-    def on_impact(of: System) -> Rule | None:
-        return endless_rule(of) if endless else checked_rules(of, "peg", 1).rule.at(0, 1)
+    def on_impact(of: OneLagSystem) -> Rule | None:
+        return endless_rule(of) if endless else of.checked_rules("peg", 1).rule.at(0, 1)
 
     def slope(dropped: str) -> float:
         assert structure.table

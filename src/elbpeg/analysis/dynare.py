@@ -10,8 +10,7 @@ from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count, quarter_column
 from elbpeg.language.expressions.parser import NAME, NUMBER
 from elbpeg.language.model_file.entries import ModelFile
-from elbpeg.solver.batch import CHECKED_QUARTERS
-from elbpeg.solver.linear.batch import GeneralSystem
+from elbpeg.solver.interface import CHECKED_QUARTERS
 
 _LONGEST_NAME = 50  # Octave and MATLAB stop at 63
 
@@ -145,7 +144,6 @@ def to_dynare(
     system, _ = model.checked_matrices(values)
     if isinstance(model.file, ModelFile):
         return occbin_file(model, _as_written(model, model.file, values), values, horizon)
-    assert isinstance(system, GeneralSystem)
     numbers = list(map(repr, system.coefficients[0].tolist()))
     return occbin_file(model, linearised(model, numbers, system.shocks().bound), values, horizon)
 

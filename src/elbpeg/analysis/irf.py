@@ -16,7 +16,6 @@ from elbpeg.errors import InputError, SolverError
 from elbpeg.language.model_file.files import is_dynare
 from elbpeg.language.model_file.structure import check_size
 from elbpeg.schema import suggest
-from elbpeg.solver.linear.batch import GeneralSystem
 from elbpeg.solver.linear.equations import Equations, Term
 from elbpeg.solver.linear.qz import impulse_response
 
@@ -95,7 +94,6 @@ def _of_model(model: Model, given: Given, shock: str, horizon: int) -> Floats:
         changed = {name: x for name, x in values.items() if name in model.dynare.parameters}
         return _of_dynare(model.dynare, changed, shock, horizon)
     system, _ = model.checked_matrices(values, general=True)
-    assert isinstance(system, GeneralSystem)
     equation = system.shape.baseline + _check_shock(shock, shocks, model.place)
     return impulse_response(system.matrices(), equation, horizon)
 

@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from functools import cache, cached_property
 from numbers import Real
-from typing import NamedTuple
+from typing import Literal, NamedTuple, overload
 
 import numpy as np
 
@@ -20,10 +20,10 @@ from elbpeg.language.model_file.files import SHIPPED, locate, read_model_file
 from elbpeg.language.model_file.series import Series
 from elbpeg.language.model_file.structure import Structure, derive
 from elbpeg.schema import suggest
-from elbpeg.solver.batch import System
-from elbpeg.solver.choice import AnySystem
-from elbpeg.solver.linear.batch import GeneralSystem
+from elbpeg.solver.interface import System
 from elbpeg.solver.linear.shape import Shape
+from elbpeg.solver.linear.system import LinearSystem
+from elbpeg.solver.one_lag.system import OneLagSystem
 
 
 class Weights(NamedTuple):
@@ -161,39 +161,54 @@ class Model:
 
     def general_system(
         self, coefficients: Floats | None, inputs: Floats
-    ) -> tuple[GeneralSystem, Weights]:
+    ) -> tuple[LinearSystem, Weights]:
         """`matrices` for the general solver, which takes any model, from what `inputs` gives."""
         tape = self._general_tape
         out = evaluate(tape.scalars, tape.initial, self._places, inputs, tape.addresses)
         if coefficients is None:
             coefficients = out.by_member(tape.parts["equations"], -1)
         shocks = out.by_member(tape.parts["shocks"], -1)
-        return GeneralSystem.of(self.shape, coefficients, shocks), self._weights(out, tape)
+        return LinearSystem.of(self.shape, coefficients, shocks), self._weights(out, tape)
 
-    def matrices(self, batch: Floats, *, general: bool = False) -> tuple[AnySystem, Weights]:
+    def matrices(self, batch: Floats, *, general: bool = False) -> tuple[System, Weights]:
         """The systems at `batch` (members, parameters), and the multipliers' weights.
 
         A model in the paper's class gets the fast solver's system, unless `general` is asked for.
         """
         if general or not self.structure.table:
             return self.general_system(*self.inputs(batch))
+        return self.one_lag_system(batch)
+
+    def one_lag_system(self, batch: Floats) -> tuple[OneLagSystem, Weights]:
+        """`matrices` for a model in the paper's class."""
+        assert self.structure.table
         tape = self._fast_tape
         out = evaluate(tape.scalars, tape.initial, self._places, batch, tape.addresses)
         equations = out.packed(tape.parts["equations"], len(self.structure.table.equations), -1)
-        system = System(equations, out.packed(tape.parts["shocks"], -1), len(batch))
+        system = OneLagSystem(equations, out.packed(tape.parts["shocks"], -1), len(batch))
         return system, self._weights(out, tape)
 
     def _weights(self, out: Outputs, tape: Tape) -> Weights:
         weights = out.by_member(tape.parts["weights"], -1, len(self.structure.rows))
         return Weights(weights[..., :-2], weights[..., -2], weights[..., -1])
 
+    @overload
+    def checked_matrices(
+        self, values: Mapping[str, float], *, general: Literal[True]
+    ) -> tuple[LinearSystem, Weights]: ...
+
+    @overload
     def checked_matrices(
         self, values: Mapping[str, float], *, general: bool = False
-    ) -> tuple[AnySystem, Weights]:
+    ) -> tuple[System, Weights]: ...
+
+    def checked_matrices(
+        self, values: Mapping[str, float], *, general: bool = False
+    ) -> tuple[System, Weights]:
         """`matrices` for one complete set of values, refusing those that make no model."""
         system, weights = self.matrices(np.array([list(values.values())]), general=general)
-        numbers = system.values if isinstance(system, GeneralSystem) else system.packed_equations
-        finite = math.isfinite(sum(np.vdot(part, part) for part in (numbers, *weights)))  # quick
+        numbers = system.coefficients, *weights
+        finite = math.isfinite(sum(np.vdot(part, part) for part in numbers))  # quick
         if not finite and self.dynare:
             changed = {name: x for name, x in values.items() if name in self.dynare.parameters}
             if cause := self.dynare.explain(changed):
@@ -205,12 +220,12 @@ class Model:
         if not shocks.bound < 0:
             raise InputError(f"The bound is {shocks.bound}: it must be below the steady state, 0.")
         if not finite:
-            self._refuse_what_is_not_finite(system, weights)
+            self._refuse_what_is_not_finite(system, weights, general)
         return system, weights
 
-    def _refuse_what_is_not_finite(self, system: AnySystem, weights: Weights) -> None:
+    def _refuse_what_is_not_finite(self, system: System, weights: Weights, general: bool) -> None:
         total = weights.variables.sum(axis=-1) + weights.baseline + weights.scenario
-        table = self.structure.table if isinstance(system, System) else None
+        table = None if general else self.structure.table
         for finite, names in (
             (system.finite_equations(), (table or self.structure.terms).equations),
             (np.isfinite(total[0]), self.structure.multipliers),

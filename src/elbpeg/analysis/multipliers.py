@@ -12,8 +12,7 @@ from elbpeg.analysis.solution import check_count
 from elbpeg.arrays import Floats
 from elbpeg.display import as_html
 from elbpeg.errors import InputError
-from elbpeg.solver.batch import EXITS, Responses
-from elbpeg.solver.choice import checked_responses, endless_response, stabilities
+from elbpeg.solver.interface import EXITS, Responses
 from elbpeg.solver.stability import GeneralStability, Stability
 
 if TYPE_CHECKING:
@@ -127,15 +126,15 @@ def multipliers(
     names = list(model.file.multipliers)
     tables, poles = [], {}
     for exit in EXITS:
-        found = checked_responses(system, exit, longest, start)
+        found = system.checked_responses(exit, longest, start)
         with np.errstate(invalid="ignore", over="ignore"):
             table = pd.DataFrame(by_duration(found, weights)[0], columns=names)
         table.insert(0, "exit", exit)
         table.insert(0, "duration", np.arange(1, longest + 1))
         tables.append(table)
         poles[str(exit)] = tuple((np.flatnonzero(found.pivots[0, 2:] < 0) + 2).tolist())
-    endless, limit = None if start else endless_response(system), None
+    endless, limit = None if start else system.endless_response(), None
     if endless is not None:
         limit = dict(zip(names, impact(endless[None], weights).ravel().tolist(), strict=True))
     table = pd.concat(tables, ignore_index=True)
-    return Multipliers(model, values, table, limit, stabilities(system)[0], poles, start)
+    return Multipliers(model, values, table, limit, system.stabilities()[0], poles, start)

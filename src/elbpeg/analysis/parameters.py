@@ -9,7 +9,7 @@ from elbpeg.errors import FragileEstimateWarning, InputError
 from elbpeg.files import PathLike, check_version, read_yaml
 from elbpeg.language.model_file.values import unquoted
 from elbpeg.schema import Schema
-from elbpeg.solver.batch import Exit
+from elbpeg.solver.interface import Exit
 
 ParameterSource = Mapping[str, float] | PathLike
 

@@ -17,11 +17,8 @@ from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.arrays import Floats
 from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.errors import InconsistentDurationWarning, InputError, PoleError
-from elbpeg.solver import paper
-from elbpeg.solver.batch import EXITS, Exit, Status, System
-from elbpeg.solver.choice import AnySystem, expected_paths, failure
-from elbpeg.solver.failures import checked_rules
-from elbpeg.solver.linear import batch as general
+from elbpeg.solver.interface import EXITS, Exit, Status, System
+from elbpeg.solver.linear.system import MAX_DURATION as MAX_LATE_DURATION
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,7 +81,7 @@ class Solution:
     duration: int
     start: int
     consistent: bool
-    _system: AnySystem
+    _system: System
     _path: Floats
     _options: dict[str, Any]
 
@@ -96,7 +93,7 @@ class Solution:
         return {index: np.arange(len(values)) + first} | {name: rows[name] for name in names}
 
     def _free_path(self) -> Floats:
-        found = expected_paths(self._system, self.exit, self._path.shape[1], 0, forced=True)
+        found = self._system.expected_paths(self.exit, self._path.shape[1], 0, forced=True)
         return found.paths[0]
 
     def _to_csv(self, unconstrained: bool) -> str:
@@ -126,11 +123,11 @@ class Solution:
     @cached_property
     def consistent_durations(self) -> tuple[int, ...]:
         """Every consistent duration of a spell that starts on impact, up to `max_duration`."""
-        if not isinstance(self._system, System):
-            return tuple(duration for start, duration in self.consistent_spells if not start)
-        longest = self._options["max_duration"]
-        found = expected_paths(self._system, self.exit, 1, longest, exhaustive=True)
-        return tuple(np.flatnonzero(found.consistent[0]).tolist())
+        return tuple(duration for start, duration in self._listed_spells if not start)
+
+    @cached_property
+    def _listed_spells(self) -> list[tuple[int, int]]:
+        return self._system.consistent_spells(self.exit, self._options["max_duration"])
 
     @cached_property
     def consistent_spells(self) -> tuple[tuple[int, int], ...]:
@@ -138,26 +135,18 @@ class Solution:
 
         Starts are tried up to quarter 20, or as long as the rate would be below the bound.
         """
-        batch = np.array([list(self.parameters.values())])
-        system, _ = self.model.general_system(*self.model.inputs(batch))
-        found = general.consistent_spells(system, self.exit, self._options["max_duration"])
-        return tuple((start, duration) for start, duration in found.tolist())
+        system, _ = self.model.checked_matrices(self.parameters, general=True)
+        return tuple(system.consistent_spells(self.exit, self._options["max_duration"]))
 
     @cached_property
     def markov_chain(self) -> MarkovChain:
         """The peg's L + 2 states and the absorbing zero, with their transition matrix."""
-        shocks = self._system.shocks()
-        if not isinstance(self._system, System):
-            raise InputError(
-                "The Markov chain belongs to the paper's class, with one lagged variable and a "
-                "spell from impact; use `path` instead."
-            )
-        if self.exit != "peg" or (self.duration == 0 and shocks.scenario):
+        system, duration = self._system, self.duration
+        transition = system.transition_matrix(duration)
+        if self.exit != "peg" or (duration == 0 and system.shocks().scenario):
             raise InputError("Markov states describe a spell under the peg; use `path` instead.")
-        found = expected_paths(self._system, "peg", self.duration + 2, self.duration, forced=True)
-        q = checked_rules(self._system, "peg", 0).q[0]
-        transition = paper.transition_matrix(self.duration, shocks.p_s, shocks.p_b, q)
-        states = markov_states(found.paths[0], transition)
+        path = system.expected_paths("peg", duration + 2, duration, forced=True).paths[0]
+        states = markov_states(path, transition)
         return MarkovChain(_table(self._columns(states, "state", 1)), transition)
 
     def ad_as(self, *, endless: bool = False, scenario: float = 5.0) -> Lines | None:
@@ -168,8 +157,8 @@ class Solution:
         """
         model, quantity = self.model, diagram_of(self.model).quantity
         calm = self.replace(**{model.scenario: 0.0}) if self.parameters[model.scenario] else self
-        system, _ = model.checked_matrices(self.parameters | {model.scenario: scenario})
-        assert isinstance(system, System)
+        shifted = self.parameters | {model.scenario: scenario}
+        system, _ = model.one_lag_system(np.array([list(shifted.values())]))
         return demand_and_supply(model, system, float(calm.path[quantity][0]), endless=endless)
 
     def replace(self, /, **changes: float) -> "Solution":
@@ -202,10 +191,9 @@ class Solution:
         """The spell and the consistent durations in words, as `elbpeg solve` reports them."""
         longest = self._options["max_duration"]
         late, others = f", from quarter {self.start}" if self.start else "", ""
-        if not isinstance(self._system, System):
-            for start, spells in groupby(self.consistent_spells, lambda spell: spell[0]):
-                durations = as_ranges([duration for _, duration in spells])
-                others += f" From quarter {start}: {durations}." if start else ""
+        for start, spells in groupby(self._listed_spells, lambda spell: spell[0]):
+            durations = as_ranges([duration for _, duration in spells])
+            others += f" From quarter {start}: {durations}." if start else ""
         return (
             f"Duration {self.duration}{late} under the {self.exit} exit"
             f"{'' if self.consistent else ' (forced, not consistent)'}. Consistent durations from "
@@ -252,16 +240,16 @@ def solve(
     if start != 0 and check_count("start", start, 0) and not duration:
         raise InputError("start: needs a duration, since only a forced spell has a given start.")
     system, _ = model.checked_matrices(values, general=start > 0)
-    found = expected_paths(system, exit, horizon, longest, forced=duration is not None, start=start)
+    found = system.expected_paths(exit, horizon, longest, forced=duration is not None, start=start)
     if int(found.status[0]) == Status.BINDS_LATE:  # under the peg, that is beyond the paper's class
         late, _ = model.checked_matrices(values, general=True)
-        tried = min(longest, general.MAX_DURATION)
-        again = expected_paths(late, exit, horizon, tried)
+        tried = min(longest, MAX_LATE_DURATION)
+        again = late.expected_paths(exit, horizon, tried)
         if again.status[0] == Status.SOLVED:
             system, found, max_duration = late, again, tried
     status, path = int(found.status[0]), found.paths[0]
     if status > Status.INCONSISTENT:
-        raise failure(system, status, exit, longest, start)
+        raise system.failure(status, exit, longest, start)
     if not np.isfinite(path).all():
         raise PoleError(f"The path overflows at duration {longest}. Ask for a shorter spell.")
     if status == Status.INCONSISTENT:

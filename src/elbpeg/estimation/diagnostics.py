@@ -13,7 +13,6 @@ from elbpeg.estimation.identification import flat_directions, nearest_pole
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Finalists, Search
-from elbpeg.solver.choice import expected_paths
 
 SAME_OPTIMUM = 0.005
 """A start reached the best value if its Q is within this share of it."""
@@ -34,7 +33,7 @@ def diagnose(search: Search, found: Finalists, starts: int) -> dict[str, Any]:
     own = problem.at(int(scores.duration[0]))
     longest = max(40, 2 * own.duration)
     system = problem.model.matrices(values[None])[0]
-    consistent = expected_paths(system, problem.exit, 1, longest, exhaustive=True).consistent[0]
+    consistent = system.expected_paths(problem.exit, 1, longest, exhaustive=True).consistent[0]
     facts = {
         "fragility": fragility(problem, found),
         "on_the_box": {
@@ -99,7 +98,7 @@ def _nonlinear(problem: Problem, values: Floats) -> dict[str, Any]:
     model, batch = problem.model, values[None]
     quarters = problem.error_quarters + 1
     system = model.matrices(batch)[0]
-    paths = expected_paths(system, problem.exit, quarters, problem.duration, forced=True).paths
+    paths = system.expected_paths(problem.exit, quarters, problem.duration, forced=True).paths
 
     def along(nodes: dict[str, int]) -> dict[str, Floats]:
         series = model.along(list(nodes.values()), batch, paths)[0] if nodes else ()

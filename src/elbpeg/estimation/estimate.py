@@ -27,7 +27,7 @@ from elbpeg.estimation.search import Finalists, Search
 from elbpeg.estimation.settings import SEED, STARTS, Objective, SearchSettings
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import PathLike, to_json
-from elbpeg.solver.batch import Exit
+from elbpeg.solver.interface import Exit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

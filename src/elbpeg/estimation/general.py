@@ -14,12 +14,12 @@ from elbpeg.arrays import Floats
 from elbpeg.estimation.options import Penalties
 from elbpeg.estimation.problem import Problem
 from elbpeg.language.model_file.series import Series
-from elbpeg.solver.batch import Paths
-from elbpeg.solver.linear.batch import GeneralSystem, expected_paths, responses
+from elbpeg.solver.interface import Paths
+from elbpeg.solver.linear.system import LinearSystem
 
 
 class Forecasts(NamedTuple):
-    system: GeneralSystem
+    system: LinearSystem
     weights: Weights
     paths: Paths
     targets: Floats  # (members, targets): the model's counterpart of each
@@ -47,7 +47,7 @@ class Forecaster:
         problem = self.problem
         coefficients, inputs = problem.model.inputs(batch)
         system, weights = problem.model.general_system(coefficients, inputs)
-        found = expected_paths(system, problem.exit, self.quarters, problem.duration, forced=True)
+        found = system.expected_paths(problem.exit, self.quarters, problem.duration, forced=True)
         series = self._series(inputs, found.paths[..., : problem.horizon + 1])
         terms = series[:, self._rows, self._columns] * self._factors
         errors = series[:, self._observed :, : problem.error_quarters]
@@ -63,7 +63,7 @@ def residuals(forecaster: Forecaster, penalties: Penalties, points: Floats, data
     found = forecaster(problem.box.parameters(points, data[:, count + 1 :]))
     gap = np.zeros(len(points))
     if penalties.multiplier > 0:
-        scenario, pivots, _ = responses(found.system, problem.exit, end)
+        scenario, pivots, _ = found.system.responses(problem.exit, end)
         output = list(model.file.multipliers).index("output")
         gap = impact(scenario[:, end:], found.weights)[:, 0, output] - data[:, count]
         gap *= pivots.prod(axis=1) if penalties.remove_poles else 1.0

@@ -11,7 +11,6 @@ from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Search
-from elbpeg.solver.choice import responses
 
 SAME_FIT = 0.01
 """A change in the distance below this share of Q counts as no change."""
@@ -93,7 +92,7 @@ def nearest_pole(problem: Problem, values: Floats) -> dict[str, Any] | None:
     with np.errstate(all="ignore"):
         parts = np.array_split(batch, -(-len(batch) // 256))
         found = (
-            responses(problem.model.matrices(x)[0], problem.exit, problem.duration) for x in parts
+            problem.model.matrices(x)[0].responses(problem.exit, problem.duration) for x in parts
         )
         determinant = np.concatenate(
             [np.where(each.determinate, each.pivots.prod(axis=1), np.nan) for each in found]

@@ -10,8 +10,7 @@ import numpy as np
 from elbpeg.analysis.multipliers import impact
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.estimation.problem import Problem
-from elbpeg.solver.batch import Status
-from elbpeg.solver.choice import expected_paths, responses
+from elbpeg.solver.interface import Status
 
 _CHUNK = 512
 
@@ -69,7 +68,7 @@ def _consistent_spells(problem: Problem, batch: Floats) -> Bools:
     """For each parameter vector, which of the problem's `durations` are consistent."""
     with np.errstate(all="ignore"):
         system, longest = problem.model.matrices(batch)[0], problem.durations[-1]
-        found = expected_paths(system, problem.exit, 1, longest, exhaustive=True)
+        found = system.expected_paths(problem.exit, 1, longest, exhaustive=True)
     return found.consistent[:, problem.duration :] == 1
 
 
@@ -92,7 +91,7 @@ def _row_sums(table: Floats) -> Floats:
 def _score(problem: Problem, batch: Floats, targets: Floats) -> Scores:
     model, objective, duration = problem.model, problem.objective, problem.duration
     system, weights = model.matrices(batch)
-    found = expected_paths(system, problem.exit, problem.horizon + 1, duration, forced=True)
+    found = system.expected_paths(problem.exit, problem.horizon + 1, duration, forced=True)
     series = observables(problem, batch, found.paths)
     fitted = np.full(targets.shape, np.nan)
     for i, ((name, _), window) in enumerate(zip(problem.keys, problem.windows, strict=True)):
@@ -107,7 +106,7 @@ def _score(problem: Problem, batch: Floats, targets: Floats) -> Scores:
     consistent = found.status == Status.SOLVED
     broken = objective.duration_weight * ~consistent
     total = distance + penalty + broken
-    response = responses(system, problem.exit, duration).scenario[:, duration:]
+    response = system.responses(problem.exit, duration).scenario[:, duration:]
     multiplier = impact(response, weights)[:, 0, list(model.file.multipliers).index("output")]
     total = np.where(np.isfinite(total), total, np.inf)
     durations = np.full(len(batch), duration)

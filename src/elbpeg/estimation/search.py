@@ -13,7 +13,7 @@ from elbpeg.estimation.options import Penalties, SearchOptions
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.smooth import SmoothObjective
 from elbpeg.estimation.spells import search_spells
-from elbpeg.solver.batch import CHECKED_QUARTERS
+from elbpeg.solver.interface import CHECKED_QUARTERS
 
 SCREENED = 6
 """Points tried for each scattered start."""

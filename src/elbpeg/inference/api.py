@@ -22,7 +22,7 @@ from elbpeg.inference.fitted import fit_with_optima
 from elbpeg.inference.measured import low_coverage
 from elbpeg.inference.settings import Bootstrap
 from elbpeg.progress import progress_bar
-from elbpeg.solver.batch import Exit
+from elbpeg.solver.interface import Exit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,8 +12,7 @@ from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.diagnostics import ON_THE_BOX, parameter_status
 from elbpeg.estimation.objective import observables, score
 from elbpeg.estimation.problem import Problem
-from elbpeg.solver.batch import EXITS
-from elbpeg.solver.choice import expected_paths, responses
+from elbpeg.solver.interface import EXITS
 
 WIDE = 0.5
 """A parameter whose band covers more than this share of its range is not identified."""
@@ -119,7 +118,7 @@ class Bands:
             for duration in np.unique(durations).tolist():
                 some = batch[durations == duration]
                 system = problem.model.matrices(some)[0]
-                found = expected_paths(system, problem.exit, quarters + 1, duration, forced=True)
+                found = system.expected_paths(problem.exit, quarters + 1, duration, forced=True)
                 series = observables(problem, some, found.paths)
                 out[durations == duration] = np.hstack(
                     [series[name] * problem.scales.get(name, 1.0) for name in names]
@@ -146,7 +145,7 @@ class Bands:
 
         def compute(batch: Floats, _: Ints) -> Floats:
             system, weights = model.matrices(batch)
-            found = (responses(system, exit, longest) for exit in EXITS)
+            found = (system.responses(exit, longest) for exit in EXITS)
             return np.hstack([by_duration(each, weights) for each in found])
 
         table = pd.DataFrame({"duration": np.tile(np.arange(longest) + 1, 2)})

@@ -1,36 +1,10 @@
-"""Why a model has no solution: each failure by name, with what to change."""
+"""Why a determinate model has no spell: each failure by name, with what to change."""
 
 import numpy as np
 
 from elbpeg import errors
 from elbpeg.arrays import Floats
-from elbpeg.solver.batch import POLE_TOLERANCE, Exit, Rules, Status, System, decision_rules
-from elbpeg.solver.one_lag.roots import roots
-
-_SINGULAR = (
-    "The equations do not determine today's values from tomorrow's (the paper's A0 is singular). "
-    "Check that no equation repeats another and that no parameter removes a variable."
-)
-
-
-def failure(system: System, status: int, exit: Exit, longest: int) -> errors.SolverError:
-    """The named error for the first member of `system`."""
-    rules = decision_rules(system, exit, longest)
-    if not rules.invertible[0]:
-        return errors.PoleError(_SINGULAR)
-    if status == Status.NOT_DETERMINATE:
-        moduli = np.abs(roots(rules.plain))
-        listed = ", ".join(f"{modulus:.6g}" for modulus in moduli)
-        if (moduli < 1 + 1e-9).sum() > 1:
-            return errors.IndeterminateError(
-                f"The model is indeterminate: more than one root is inside or on the unit circle "
-                f"(moduli {listed}). Strengthen the rule's response to inflation."
-            )
-        return errors.ExplosiveError(
-            f"The model is explosive: no root inside the unit circle brings the lagged variable "
-            f"back (moduli {listed}). Lower that variable's own persistence."
-        )
-    return spell_failure(status, exit, longest, rules.pivots[0])
+from elbpeg.solver.interface import POLE_TOLERANCE, Exit, Status
 
 
 def spell_failure(status: int, exit: Exit, longest: int, pivots: Floats) -> errors.SolverError:
@@ -55,13 +29,3 @@ def spell_failure(status: int, exit: Exit, longest: int, pivots: Floats) -> erro
         f"No duration from 0 to {longest} is consistent under the {exit} exit. Try the other exit, "
         "a smaller shock or a higher maximum duration, or force a duration to see where it fails."
     )
-
-
-def checked_rules(system: System, exit: Exit, longest: int) -> Rules:
-    """`decision_rules` for a batch of one, raising where they do not exist."""
-    rules = decision_rules(system, exit, longest)
-    if np.isnan(rules.q[0]):
-        raise failure(system, Status.NOT_DETERMINATE, exit, longest)
-    if not ((np.abs(rules.pivots) > POLE_TOLERANCE).all() and rules.invertible[0]):
-        raise failure(system, Status.POLE, exit, longest)
-    return rules

@@ -2,7 +2,7 @@
 
 Cai, Roulleau-Pasdeloup and Zheng, *Endogenous Persistence at the Effective Lower Bound*
 (arXiv:2501.06473). Each function names its equation. This page states the method, and the fast
-recursion in `solver.batch` is tested against it.
+recursion in `solver.one_lag` is tested against it.
 
 The printed forms are exact, but have four traps on a computer, which the fast recursion avoids:
 

@@ -22,8 +22,7 @@ from elbpeg.analysis.solution import (
     solve,
 )
 from elbpeg.arrays import Floats
-from elbpeg.solver.batch import Exit
-from elbpeg.solver.choice import failure
+from elbpeg.solver.interface import Exit
 from elbpeg.solver.linear.scenarios import FORCED, Found, single_spells
 
 
@@ -134,7 +133,7 @@ def _failure(effects: Effects) -> errors.SolverError:
             f"{cause}{exit} exit, and the search for several spells finds none. {advice}"
         )
     if status == Found.NOT_DETERMINATE:
-        return failure(baselines.system, status, exit, longest)
+        return baselines.system.failure(status, exit, longest)
     return errors.PoleError(
         f"With this package the equations are singular, or the path overflows, under the {exit} "
         "exit. Move a parameter a little, or ask for a shorter stay at the bound."

@@ -11,8 +11,7 @@ from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.spending import Spending, share_of_gdp, spending_process
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import InputError
-from elbpeg.solver.batch import Exit
-from elbpeg.solver.linear.batch import GeneralSystem
+from elbpeg.solver.interface import Exit
 from elbpeg.solver.linear.scenarios import (
     NEAREST,
     Equilibria,
@@ -22,6 +21,7 @@ from elbpeg.solver.linear.scenarios import (
     marginal_paths,
     widened,
 )
+from elbpeg.solver.linear.system import LinearSystem
 
 
 class Baselines:
@@ -55,7 +55,7 @@ class Baselines:
         """The first member, and each one `step` after it."""
         some = copy(self)
         some.batch, some.discount = self.batch[::step], self.discount[::step]
-        some.system = GeneralSystem(self.system.shape, self.system.values[::step].copy())
+        some.system = LinearSystem(self.system.shape, self.system.values[::step].copy())
         some.found = Equilibria._make(part[::step] for part in self.found)
         some._output = self._output[::step]
         some.share = self.share and (self.share[0][::step], self.share[1])
@@ -98,7 +98,7 @@ class Baselines:
         change, spell = after.paths - before.paths, SpellChange.of(before, after)
         if (same := spell.unchanged).any():
             change[same] = marginal_paths(
-                GeneralSystem(system.shape, system.values[same]),
+                LinearSystem(system.shape, system.values[same]),
                 self.exit,
                 before.at_bound[same],
                 innovations[same],

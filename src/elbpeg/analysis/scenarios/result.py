@@ -15,7 +15,7 @@ from elbpeg.analysis.scenarios.spending import Spending
 from elbpeg.analysis.solution import Solution, as_ranges
 from elbpeg.arrays import Bools
 from elbpeg.display import FIRST_QUARTERS, as_html
-from elbpeg.solver.batch import Exit
+from elbpeg.solver.interface import Exit
 from elbpeg.solver.linear.scenarios import ALL_SPELLS, GUESS
 
 if TYPE_CHECKING:

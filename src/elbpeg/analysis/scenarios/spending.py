@@ -17,7 +17,7 @@ from elbpeg.errors import DoubtfulInputWarning, InputError, ModelError
 from elbpeg.files import PathLike
 from elbpeg.language.model_file.entries import DynareFile
 from elbpeg.schema import suggest
-from elbpeg.solver.linear.batch import GeneralSystem
+from elbpeg.solver.linear.system import LinearSystem
 
 PathSource: TypeAlias = PathLike | pd.DataFrame | pd.Series | Sequence[float]
 
@@ -92,7 +92,7 @@ class Process(NamedTuple):
         return found
 
 
-def spending_process(model: Model, system: GeneralSystem) -> Process:
+def spending_process(model: Model, system: LinearSystem) -> Process:
     """A model file's shock is spending itself. A Dynare file's is the innovation to a process."""
     if not isinstance(model.file, DynareFile):
         return Process(np.column_stack([np.ones(system.size), -system.exit_persistences]), "")

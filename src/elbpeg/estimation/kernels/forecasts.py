@@ -10,7 +10,8 @@ from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.problem import Problem
 from elbpeg.language.expressions.kernels import new_memory, run
 from elbpeg.language.expressions.tape import assemble
-from elbpeg.solver.one_lag.kernels.recursion import SCENARIO, Shocks, build_rules, simulate
+from elbpeg.solver.interface import Shocks
+from elbpeg.solver.one_lag.kernels.recursion import SCENARIO, build_rules, simulate
 
 
 class CompiledModel(NamedTuple):

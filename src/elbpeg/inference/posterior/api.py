@@ -31,7 +31,7 @@ from elbpeg.inference.posterior.settings import (
     Sensitivity,
 )
 from elbpeg.progress import progress_bar
-from elbpeg.solver.batch import Exit
+from elbpeg.solver.interface import Exit
 
 
 def posterior(

@@ -8,7 +8,7 @@ from elbpeg.inference.posterior.kernels.densities import FastDensities
 from elbpeg.inference.posterior.kernels.priors import compile_priors, log_priors
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.smc import LogDensities
-from elbpeg.solver.batch import Status
+from elbpeg.solver.interface import Status
 
 _CHUNK = 1024
 

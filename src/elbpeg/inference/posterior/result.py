@@ -27,7 +27,7 @@ from elbpeg.inference.posterior.summary import Interval, Variants, interval
 from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
 from elbpeg.inference.scenarios.settings import SCALES, ScenarioSettings
 from elbpeg.probability import percent
-from elbpeg.solver.batch import Exit
+from elbpeg.solver.interface import Exit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,7 +15,6 @@ from elbpeg.inference.posterior.evidence import LogEvidence, log_evidence
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run
 from elbpeg.inference.posterior.settings import QUANTILES, Assumptions
-from elbpeg.solver.choice import stabilities
 
 TAIL = 0.025
 """A posterior median is far in its prior's tail if less of the prior than this lies beyond it."""
@@ -70,7 +69,7 @@ def stability_probabilities(posed: BayesianProblem, draws: pd.DataFrame) -> dict
     """The shares of the draws that are a sink, a saddle and a reversal, and if any a source."""
     system, _ = posed.model.matrices(draws[list(posed.model.parameters)].to_numpy(float))
     counts = Counter(dict.fromkeys(("sink", "saddle", "reversal"), 0))
-    counts.update(found.kind for found in stabilities(system))
+    counts.update(found.kind for found in system.stabilities())
     return {kind: count / len(draws) for kind, count in counts.items()}
 
 

@@ -16,7 +16,7 @@ from elbpeg.errors import InputError
 from elbpeg.inference.posterior.settings import LEVEL, QUANTILES
 from elbpeg.inference.scenarios.findings import findings
 from elbpeg.inference.scenarios.settings import FIVE_YEARS
-from elbpeg.solver.batch import Exit
+from elbpeg.solver.interface import Exit
 from elbpeg.solver.linear.scenarios import Found, first_and_last, single_spells, widened
 
 if TYPE_CHECKING:

@@ -6,8 +6,7 @@ import numpy as np
 
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import InputError
-from elbpeg.solver.batch import CHECKED_QUARTERS, Exit
-from elbpeg.solver.linear.batch import MAX_DURATION, GeneralSystem
+from elbpeg.solver.interface import CHECKED_QUARTERS, Exit
 from elbpeg.solver.linear.kernels import spell_search
 from elbpeg.solver.linear.kernels.layout import (
     BASELINE_SIZE,
@@ -22,6 +21,7 @@ from elbpeg.solver.linear.kernels.spell_search import FORCED as FORCED
 from elbpeg.solver.linear.kernels.spell_search import GUESS as GUESS
 from elbpeg.solver.linear.kernels.spell_search import NEAREST as NEAREST
 from elbpeg.solver.linear.kernels.spell_search import Found as Found
+from elbpeg.solver.linear.system import MAX_DURATION, LinearSystem
 
 
 class Equilibria(NamedTuple):
@@ -53,7 +53,7 @@ def widened(at_bound: Bools, quarters: int) -> Bools:
 
 
 def equilibria(
-    system: GeneralSystem,
+    system: LinearSystem,
     exit: Exit,
     baseline: Bools,
     innovations: Floats,
@@ -109,7 +109,7 @@ def equilibria(
 
 
 def marginal_paths(
-    system: GeneralSystem, exit: Exit, at_bound: Bools, innovations: Floats, quarters: int
+    system: LinearSystem, exit: Exit, at_bound: Bools, innovations: Floats, quarters: int
 ) -> Floats:
     """The change that `innovations` make if the quarters at the bound stay as they are.
 
@@ -117,5 +117,5 @@ def marginal_paths(
     """
     values = system.values.copy()
     values[:, [LOWER_BOUND, BASELINE_SIZE, SCENARIO_SIZE]] = 0.0
-    calm = GeneralSystem(system.shape, values)
+    calm = LinearSystem(system.shape, values)
     return equilibria(calm, exit, at_bound, innovations, quarters, 0, kind=FORCED).paths

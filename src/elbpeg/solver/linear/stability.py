@@ -6,16 +6,18 @@ are the shocks' own processes and blocks like them, or mere consequences such as
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import SolverError
-from elbpeg.solver.linear.batch import GeneralSystem
 from elbpeg.solver.linear.equations import Matrices, dependence
 from elbpeg.solver.linear.qz import Pencil, Roots, stable
 from elbpeg.solver.stability import GeneralStability
+
+if TYPE_CHECKING:
+    from elbpeg.solver.linear.system import LinearSystem
 
 _SAME = 1e-7
 """Two roots are one if they are no further apart."""
@@ -36,7 +38,7 @@ def _blocks(pattern: bytes, size: int, rate: int, wedge: int, scenario: int) -> 
     return _Blocks(equations, *map(np.flatnonzero, (moved & upstream, moved, sources)))
 
 
-def _rate_held(system: GeneralSystem, matrices: Matrices) -> Matrices:
+def _rate_held(system: "LinearSystem", matrices: Matrices) -> Matrices:
     """The paper's starred matrices: the rule gives way to r = 0."""
     stacked = np.array(matrices)
     stacked[:, system.shape.rule] = 0.0
@@ -44,7 +46,7 @@ def _rate_held(system: GeneralSystem, matrices: Matrices) -> Matrices:
     return Matrices(*stacked)
 
 
-def _analyse(system: GeneralSystem, member: int) -> tuple[GeneralStability, Roots]:
+def _analyse(system: "LinearSystem", member: int) -> tuple[GeneralStability, Roots]:
     """A determinate member's stability, and the starred roots from p^D on."""
     shape, matrices, p_s = system.shape, system.matrices(member), system.shocks(member).p_s
     incidence = matrices.incidence
@@ -73,11 +75,11 @@ def _analyse(system: GeneralSystem, member: int) -> tuple[GeneralStability, Root
     return GeneralStability(q, q_star, p_d, p_s, p_other, len(others) < len(own)), beyond
 
 
-def stabilities(system: GeneralSystem) -> list[GeneralStability]:
+def stabilities(system: "LinearSystem") -> list[GeneralStability]:
     return [_analyse(system, member)[0] for member in range(system.size)]
 
 
-def endless_response(system: GeneralSystem) -> Floats | None:
+def endless_response(system: "LinearSystem") -> Floats | None:
     """The limit of the peg's response on impact to the scenario; None where there is none."""
     found, beyond = _analyse(system, 0)
     if found.kind in ("reversal", "source") or np.abs(beyond - found.p_s).min() < _SAME:

@@ -16,7 +16,7 @@ from elbpeg.inference.posterior.kernels.priors import (
     load_parameters,
 )
 from elbpeg.inference.posterior.problem import BayesianProblem
-from elbpeg.solver.one_lag.kernels.recursion import POLE_TOLERANCE
+from elbpeg.solver.interface import POLE_TOLERANCE
 from elbpeg.solver.one_lag.kernels.spells import check
 
 

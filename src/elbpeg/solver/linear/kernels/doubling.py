@@ -16,8 +16,8 @@ from elbpeg._simd.compiled import kernel
 from elbpeg._simd.lanes import WIDTH, anywhere, blocks, larger, spread, where
 from elbpeg._simd.matrices import clear, count_blocks, multiply, reduce_rows
 from elbpeg.arrays import Floats
+from elbpeg.solver.interface import Status
 from elbpeg.solver.linear.kernels.layout import FORWARD, LAGGED, SCALE, UNIT_ROOT, Layout, Solved
-from elbpeg.solver.one_lag.kernels.spells import Status
 
 _DOUBLINGS = 40
 """Enough to tell a root of 1 from `UNIT_ROOT`."""

@@ -11,6 +11,14 @@ from numpy.typing import NDArray
 from elbpeg._simd.compiled import entry, kernel
 from elbpeg._simd.matrices import clear, new_matrix
 from elbpeg.arrays import Floats, Ints
+from elbpeg.solver.interface import (
+    CHECKED_QUARTERS,
+    DURATION,
+    POLE_TOLERANCE,
+    START,
+    STATUS,
+    Status,
+)
 from elbpeg.solver.linear.kernels.doubling import solve_off_the_bound
 from elbpeg.solver.linear.kernels.layout import (
     BASELINE_SIZE,
@@ -36,8 +44,6 @@ from elbpeg.solver.linear.kernels.recursion import (
     wait,
 )
 from elbpeg.solver.linear.kernels.saddle import find_saddle_path, hold_saddle_path
-from elbpeg.solver.one_lag.kernels.recursion import CHECKED_QUARTERS, POLE_TOLERANCE
-from elbpeg.solver.one_lag.kernels.spells import DURATION, START, STATUS, Status
 
 LATE_STARTS = 20
 """A spell may start up to this quarter, or as late as the rate would be below the bound."""

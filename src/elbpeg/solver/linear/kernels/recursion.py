@@ -21,8 +21,8 @@ from elbpeg._simd.matrices import (
     reduce_rows,
 )
 from elbpeg.arrays import Floats, Ints
+from elbpeg.solver.interface import CHECKED_QUARTERS
 from elbpeg.solver.linear.kernels.layout import BASELINE, BOUND, RATE, SCENARIO, WEDGE, Layout
-from elbpeg.solver.one_lag.kernels.recursion import CHECKED_QUARTERS
 
 
 class Recursion(NamedTuple):

@@ -15,9 +15,9 @@ from elbpeg._simd.compiled import kernel
 from elbpeg._simd.lanes import WIDTH, blocks
 from elbpeg._simd.matrices import clear, combine, count_blocks, multiply, new_matrix, reduce_rows
 from elbpeg.arrays import Bools, Floats, Ints
+from elbpeg.solver.interface import CHECKED_QUARTERS, POLE_TOLERANCE
 from elbpeg.solver.linear.kernels.layout import BASELINE, BOUND, RATE, SCENARIO, WEDGE, Layout
 from elbpeg.solver.linear.kernels.recursion import Columns, Recursion
-from elbpeg.solver.one_lag.kernels.recursion import CHECKED_QUARTERS, POLE_TOLERANCE
 
 
 class Regimes(NamedTuple):

@@ -17,6 +17,7 @@ from elbpeg._simd.compiled import entry, kernel
 from elbpeg._simd.lanes import WIDTH, blocks
 from elbpeg._simd.matrices import clear, count_blocks, multiply, new_matrix, reduce_rows
 from elbpeg.arrays import Bools, Floats, Ints
+from elbpeg.solver.interface import POLE_TOLERANCE, Status
 from elbpeg.solver.linear.kernels.doubling import solve_off_the_bound
 from elbpeg.solver.linear.kernels.entries import LATE_STARTS
 from elbpeg.solver.linear.kernels.layout import (
@@ -37,8 +38,6 @@ from elbpeg.solver.linear.kernels.regimes import (
     step_back,
     without_bound,
 )
-from elbpeg.solver.one_lag.kernels.recursion import POLE_TOLERANCE
-from elbpeg.solver.one_lag.kernels.spells import Status
 
 
 class Found(IntEnum):

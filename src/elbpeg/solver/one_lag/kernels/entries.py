@@ -16,14 +16,9 @@ from elbpeg._simd.lanes import (
     where,
 )
 from elbpeg.arrays import Floats
-from elbpeg.solver.one_lag.kernels.recursion import (
-    CHECKED_QUARTERS,
-    Shocks,
-    build_rules,
-    hold_saddle_path,
-    stationary_rule,
-)
-from elbpeg.solver.one_lag.kernels.spells import STATUS, Status, shortest_spell
+from elbpeg.solver.interface import CHECKED_QUARTERS, STATUS, Shocks, Status
+from elbpeg.solver.one_lag.kernels.recursion import build_rules, hold_saddle_path, stationary_rule
+from elbpeg.solver.one_lag.kernels.spells import shortest_spell
 
 _SINGULAR = 1e-13
 """A pivot counts as zero below this share of its equation's largest coefficient."""

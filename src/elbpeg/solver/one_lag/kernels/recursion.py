@@ -18,28 +18,14 @@ divided by varrho or 1 - p_s, and A* is never inverted.
 """
 
 import math
-from typing import NamedTuple
 
 from elbpeg._simd.algebra import eliminate, only_stable_root
 from elbpeg._simd.compiled import kernel
 from elbpeg._simd.lanes import Lanes, larger, scratch, smaller, spread, where
+from elbpeg.solver.interface import Shocks
 
 LAG, BASELINE, SCENARIO, POLICY = range(4)
 """The state variables, in the order of a decision rule's columns."""
-
-CHECKED_QUARTERS = 200
-"""How long after the exit the rate must stay at or above the bound."""
-
-POLE_TOLERANCE = 1e-10
-"""A pivot, which is 1 in a model without feedback, counts as zero below this."""
-
-
-class Shocks(NamedTuple):
-    p_b: Lanes
-    p_s: Lanes
-    bound: Lanes
-    baseline: Lanes
-    scenario: Lanes
 
 
 @kernel

@@ -6,36 +6,27 @@ already contradict is checked in full.
 """
 
 import math
-from enum import IntEnum
 from typing import NamedTuple
 
 from elbpeg._simd.compiled import kernel
 from elbpeg._simd.lanes import Lanes, anywhere, spread, table_at, where
+from elbpeg.solver.interface import (
+    CHECKED_QUARTERS,
+    DURATION,
+    POLE_TOLERANCE,
+    START,
+    STATUS,
+    Shocks,
+    Status,
+)
 from elbpeg.solver.one_lag.kernels.recursion import (
     BASELINE,
-    CHECKED_QUARTERS,
     LAG,
-    POLE_TOLERANCE,
     POLICY,
     SCENARIO,
-    Shocks,
     simulate,
     step_back,
 )
-
-
-class Status(IntEnum):
-    SOLVED = 0
-    INCONSISTENT = 1  # a forced duration: solved, but it contradicts its own rates
-    NOT_DETERMINATE = 2
-    POLE = 3
-    BINDS_LATE = 4
-    STILL_BINDING = 5
-    NO_DURATION = 6
-
-
-STATUS, DURATION, START = range(3)
-"""The first rows of `spell`. A row for each duration follows: 1 where it is consistent."""
 
 _SLACK = 1e-6
 """Far above rounding, so that the screen leaves every close call to the full check."""
