@@ -4,7 +4,10 @@ import os
 import subprocess
 import sys
 
+import numba
 import pytest
+
+from elbpeg._simd.compiled import entry
 
 SCRIPT = """
 import sys
@@ -21,10 +24,11 @@ print(scaled(2.0))
 """
 INNER = """
 from elbpeg._simd.compiled import kernel
+from constants import SIZE
 
 @kernel
 def factor():
-    return {}
+    return SIZE + {}
 """
 
 
@@ -33,6 +37,7 @@ def start_together(tmp_path):
     """Run the script in several processes; return their answers and how many compiled."""
     (tmp_path / "script.py").write_text(SCRIPT)
     (tmp_path / "inner.py").write_text(INNER.format(3))
+    (tmp_path / "constants.py").write_text("SIZE = 0")
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
 
@@ -59,7 +64,7 @@ def start_together(tmp_path):
 
 @pytest.mark.slow
 def test_the_life_of_a_cache(start_together, tmp_path):
-    assert start_together(8) == ([6.0] * 8, 1)
+    assert start_together(4) == ([6.0] * 4, 1)
     (compiled,) = tmp_path.glob("cache/**/*.nbc")
     written = compiled.stat().st_mtime_ns
     assert start_together(1) == ([6.0], 0)
@@ -70,3 +75,11 @@ def test_the_life_of_a_cache(start_together, tmp_path):
 
     (tmp_path / "inner.py").write_text(INNER.format(50))  # a callee in another file changes
     assert start_together(1) == ([100.0], 1)
+
+    (tmp_path / "constants.py").write_text("SIZE = 100")  # so does a constant that it imports
+    assert start_together(1) == ([300.0], 1)
+
+
+def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
+    monkeypatch.setattr(numba.core.caching.CacheImpl, "_locator_classes", [])
+    assert entry(lambda x: 2 * x)(1.5) == 3

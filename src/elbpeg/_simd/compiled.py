@@ -1,29 +1,37 @@
 """Compiling kernels with Numba: once for each version of their code, whoever asks first."""
 
-import hashlib
 import os
 import pickle
 import sys
-import tempfile
 from collections.abc import Callable
-from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import numba
 from filelock import FileLock
 from numba.extending import overload
 
-from elbpeg._simd.linking import LINKED_ONLY
+from elbpeg._simd.fingerprint import IMPLEMENTATIONS, fingerprint
+from elbpeg._simd.numba_internals import LINKED_ONLY, NO_REFERENCE_COUNTS, TROUBLE, read_cache
 
-# Kernels allocate nothing and so count no references; division by zero gives inf or nan.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INTERNAL: dict[str, Any] = {"no_cpython_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", **NO_REFERENCE_COUNTS}
+"""Division by zero gives inf or nan."""
+
+_ALWAYS_USED = [Path(__file__).with_name(name) for name in ("compiled.py", "lanes.py")]
+"""The options, and the operators of `Lanes`: a kernel uses them without naming them."""
+
+
+def _compile_calls(called: Callable[..., Any], choose: Callable[..., Any]) -> None:
+    options: Any = _OPTIONS | LINKED_ONLY
+    overload(called, jit_options=options, strict=False, prefer_literal=True)(choose)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A function that only other kernels call."""
-    return numba.njit(function, **_OPTIONS, **_INTERNAL, **LINKED_ONLY)
+    _compile_calls(function, lambda *_, **__: function)
+    return function
 
 
 def implements(placeholder: Callable[..., Any], kind: type) -> Callable[[Any], Any]:
@@ -36,78 +44,76 @@ def implements(placeholder: Callable[..., Any], kind: type) -> Callable[[Any], A
         def choose(first: Any, *_: Any) -> Callable[..., Any] | None:
             return function if getattr(first, "instance_class", None) is kind else None
 
-        options: Any = _OPTIONS | _INTERNAL | LINKED_ONLY
-        overload(placeholder, jit_options=options, strict=False)(choose)
+        _compile_calls(placeholder, choose)
+        IMPLEMENTATIONS[kind].append(function)
         return function
 
     return register
 
 
-def _sources(function: Any) -> set[str]:
-    files = {function.__code__.co_filename}
-    for name in function.__code__.co_names:
-        called = function.__globals__.get(name)
-        if hasattr(called, "py_func"):
-            files |= _sources(called.py_func)
-    return files
+def _types(argument: Any) -> Any:
+    """Numba knows a named tuple by its name, and so would miss that its fields have moved."""
+    return (type(argument), *map(_types, argument)) if isinstance(argument, tuple) else None
 
 
-def _cache_folder(function: Callable[..., Any], *others: Callable[..., Any]) -> Path:
-    """Named after all the code that `function` calls: Numba itself watches only its own file."""
-    here = Path(__file__)
-    files = {str(here), str(here.with_name("lanes.py"))}.union(*map(_sources, (function, *others)))
-    digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in sorted(files)))
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for root in (chosen or here.parent / "__pycache__", Path(user, "elbpeg")):
-        folder = Path(root, f"{function.__name__}-{digest.hexdigest()[:16]}")
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            continue
-        if os.access(folder, os.W_OK):
-            return folder
-    return Path(tempfile.mkdtemp(prefix="elbpeg-"))
+def _with_fingerprint(function: Any, arguments: tuple[Any, ...]) -> FunctionType:
+    """A copy with a name for this version of its code. Numba names the cache's files after it."""
+    files = [
+        path.read_text("utf-8") for path in (*_ALWAYS_USED, Path(function.__code__.co_filename))
+    ]
+    settings = TROUBLE, *map(os.environ.get, ("NUMBA_BOUNDSCHECK", "NUMBA_OPT"))
+    digest = fingerprint(function, _types(arguments), files, settings)
+    copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+    copy.__qualname__ = f"{function.__name__}_{digest}"
+    return copy
 
 
-def _load(function: Callable[..., Any], arguments: tuple[Any, ...], folder: Path) -> Any:
-    if not any(folder.glob("*/*.nbc")):
-        print(f"Compiling {function.__name__}, once ...", file=sys.stderr)
-    settings: Any = numba.config
-    previous, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
-    try:
-        dispatcher: Any = numba.njit(function, cache=True, nogil=True, **_OPTIONS)
-    finally:
-        settings.CACHE_DIR = previous
+@cache
+def _note_trouble() -> None:
+    if TROUBLE:
+        note = f"Numba {numba.__version__} {TROUBLE}, so elbpeg compiles and runs more slowly."
+        print(note, file=sys.stderr)
+
+
+def _load(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    _note_trouble()
+    named = _with_fingerprint(function, arguments)
     signature = tuple(numba.typeof(argument) for argument in arguments)
-    # `compile` would read the cache too, but only after half a second of setting up the compiler.
-    # This short cut is not Numba's public interface, so any trouble in it leaves the long way.
-    with suppress(AttributeError, TypeError):
-        if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
-            dispatcher.add_overload(cached)
-    dispatcher.compile(signature)
+    notice = f"Compiling {function.__name__}, once ..."
+    try:
+        dispatcher: Any = numba.njit(named, cache=True, nogil=True, **_OPTIONS)
+    except RuntimeError:  # Numba has found no folder that it may write to
+        print(notice, file=sys.stderr)
+        return numba.njit(signature, nogil=True, **_OPTIONS)(named)
+    folder, files = Path(dispatcher.stats.cache_path), f"*.{named.__qualname__}-*"
+
+    def read_or_compile() -> None:
+        if not any(folder.glob(f"{files}.nbc")):
+            print(notice, file=sys.stderr)
+        read_cache(dispatcher, signature)
+        dispatcher.compile(signature)
+
+    with FileLock(folder / f"{named.__qualname__}.lock"):
+        try:
+            read_or_compile()
+        except (EOFError, pickle.UnpicklingError):  # cut short by a crash or a full disk
+            for file in folder.glob(files):
+                file.unlink()
+            read_or_compile()
     dispatcher.disable_compile()
     return dispatcher
 
 
-def entry(function: Callable[..., Any], *implementations: Callable[..., Any]) -> Callable[..., Any]:
+def entry(function: Callable[..., Any], *_: Callable[..., Any]) -> Callable[..., Any]:
     """A kernel that Python calls, always with arguments of the same types.
 
     The first call loads it from the cache, or compiles it there while other processes wait.
-    `implementations` are the functions that it reaches through `implements`.
     """
     ready: list[Any] = []
 
     def call(*arguments: Any) -> Any:
         if not ready:
-            folder = _cache_folder(function, *implementations)
-            with FileLock(folder / "lock"):
-                try:
-                    ready.append(_load(function, arguments, folder))
-                except (EOFError, pickle.UnpicklingError):  # cut short by a crash or a full disk
-                    for file in folder.glob("*/*.nb[ci]"):
-                        file.unlink()
-                    ready.append(_load(function, arguments, folder))
+            ready.append(_load(function, arguments))
         return ready[0](*arguments)
 
     return call

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from elbpeg._simd.numba_internals import array_at, data_and_shape
 from elbpeg.arrays import Floats
 
 WIDTH = 16
@@ -107,7 +107,7 @@ def _unary(symbol: Any, operand: _Vector, build: Callable[..., Any]) -> None:
 
 def _llvm(builder: Any, name: str, value: Any) -> Any:
     kind = ir.FunctionType(_FLOATS, [_FLOATS])
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
+    function = builder.module.declare_intrinsic(f"llvm.{name}.v{WIDTH}f64", fnty=kind)
     return builder.call(function, [value])
 
 
@@ -201,18 +201,6 @@ def binary_exponent(_: Any, value: Any) -> Any:
     return _function(_VALUE, build, value)
 
 
-def _array(context: Any, builder: Any, kind: Any, data: Any, shape: list[Any]) -> Any:
-    array = context.make_array(kind)(context, builder)
-    strides = [context.get_constant(types.intp, 8 * WIDTH)]
-    for length in reversed(shape[1:]):
-        strides.insert(0, builder.mul(strides[0], length))
-    pointer = builder.bitcast(data, array.data.type)
-    context.populate_array(
-        array, data=pointer, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
-    )
-    return array._getvalue()
-
-
 @intrinsic
 def lanes(_: Any, floats: Any) -> Any:
     """See a C-ordered float array of shape (..., WIDTH) as an array (...) of `Lanes`."""
@@ -221,9 +209,8 @@ def lanes(_: Any, floats: Any) -> Any:
     kind = types.Array(_VALUE, floats.ndim - 1, "C", aligned=False)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        source = context.make_array(floats)(context, builder, values[0])
-        shape = cgutils.unpack_tuple(builder, source.shape)[:-1]
-        return _array(context, builder, kind, source.data, shape)
+        data, shape = data_and_shape(context, builder, floats, values[0])
+        return array_at(context, builder, kind, data, shape[:-1])
 
     return kind(floats), lower
 
@@ -236,10 +223,9 @@ def blocks(_: Any, matrix: Any) -> Any:
     kind = types.Array(_VALUE, 2, "C", aligned=False)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        source = context.make_array(matrix)(context, builder, values[0])
-        rows, columns = cgutils.unpack_tuple(builder, source.shape)
+        data, (rows, columns) = data_and_shape(context, builder, matrix, values[0])
         shape = [rows, builder.udiv(columns, columns.type(WIDTH))]
-        return _array(context, builder, kind, source.data, shape)
+        return array_at(context, builder, kind, data, shape)
 
     return kind(matrix), lower
 
@@ -253,13 +239,13 @@ def scratch(_: Any, shape: Any) -> Any:
     kind = types.Array(_VALUE, len(shape), "C", aligned=False)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lengths = cgutils.unpack_tuple(builder, values[0])
+        lengths = [builder.extract_value(values[0], axis) for axis in range(kind.ndim)]
         size = lengths[0]
         for length in lengths[1:]:
             size = builder.mul(size, length)
         data = builder.alloca(_FLOATS, size)
         data.align = _ALIGNMENT
-        return _array(context, builder, kind, data, lengths)
+        return array_at(context, builder, kind, data, lengths)
 
     return kind(types.UniTuple(types.intp, len(shape))), lower
 
@@ -270,7 +256,7 @@ def table_at(_: Any, memory: Any, offset: Any, rows: Any, columns: Any) -> Any:
     kind = types.Array(_VALUE, 2, "C", aligned=False)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        source = context.make_array(memory)(context, builder, values[0])
-        return _array(context, builder, kind, builder.gep(source.data, [values[1]]), [*values[2:]])
+        data, _ = data_and_shape(context, builder, memory, values[0])
+        return array_at(context, builder, kind, builder.gep(data, [values[1]]), [*values[2:]])
 
     return kind(memory, types.intp, types.intp, types.intp), lower
