@@ -25,7 +25,7 @@ def audit_draws(country: str, name: str) -> str:
 def audit_profiles(country: str) -> None:
     settings = SETTINGS.profiles
     fit = saved(country, settings.specification)
-    grid = np.union1d(settings.multiplier.points(), [fit.record["output_multiplier"]])
+    grid = np.union1d(settings.multiplier.points(), [fit.record.output_multiplier])
     profiles = {
         "multiplier": (multiplier_profile, fit.search, grid),
         settings.parameter: (parameter_profile, fit.problem, settings.parameter, settings.points),
@@ -37,7 +37,7 @@ def audit_profiles(country: str) -> None:
             profile(*arguments, fit.pool, seed=seed, starts=starts)["objective"].fillna(np.inf)
             for seed, starts in ((fit.seed, settings.starts), (0, LONGER * settings.starts))
         )
-        lowest = "" if name == "duration" else f"{ours.min() / fit.record['objective']:.4f}"
+        lowest = "" if name == "duration" else f"{ours.min() / fit.record.objective:.4f}"
         print(f"| {country}, {name} | {len(ours)} | {(ours / long).max():.4f} | {lowest} |")
 
 

@@ -159,7 +159,10 @@ def read_csv(path: PathLike) -> "pd.DataFrame":
     # Before 3.1, pandas is exact only when asked; since then, asking is deprecated.
     old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
     exact: dict[str, Any] = {"float_precision": "round_trip"} if old else {}
-    return pd.read_csv(path, keep_default_na=False, na_values=[""], **exact)
+    try:
+        return pd.read_csv(path, keep_default_na=False, na_values=[""], **exact)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read as a table ({error}).") from None
 
 
 def _with_codes(content: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:

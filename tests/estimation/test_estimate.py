@@ -56,7 +56,7 @@ def test_known_parameters_are_recovered():
 
 
 def test_what_japans_forecasts_cannot_tell_is_marked():
-    record = saved("japan", "unrestricted").record
+    record = saved("japan", "unrestricted").record.content()
     loose = record["diagnostics"]["not_identified"]
     assert {"phi_xi", "s_c"} <= loose.keys() and not {"kappa", "p_b"} & loose.keys()
     assert record["diagnostics"]["on_the_box"]["h"] == "upper"
@@ -66,7 +66,7 @@ def test_what_japans_forecasts_cannot_tell_is_marked():
 
 def test_a_double_root_is_flat_to_first_order_only():
     """In Japan's baseline p_s equals q, where the two trade off exactly. Yet p_s is pinned down."""
-    found = saved("japan", "baseline").record["diagnostics"]
+    found = saved("japan", "baseline").record.diagnostics.content()
     assert any(abs(direction.get("p_s", 0)) > 0.5 for direction in found["flat_directions"])
     assert "p_s" not in found["not_identified"]
 
@@ -85,7 +85,7 @@ def test_the_nearest_pole_is_one():
 
 @pytest.mark.slow
 def test_sensitivity_is_the_change_that_a_new_estimate_shows():
-    record, table = saved("japan", "conventional").record, summary("japan").table.copy()
+    record, table = saved("japan", "conventional").record.content(), summary("japan").table.copy()
     first = record["diagnostics"]["sensitivity"][0]
     row = (table["variable"] == first["variable"]) & (table["horizon"] == first["horizon"])
     table.loc[row, "median"] += record["diagnostics"]["nudge"]

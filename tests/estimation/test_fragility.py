@@ -39,11 +39,11 @@ def test_a_wrong_multiplier_from_forecasts_without_noise_is_flagged(values, seed
 )
 def test_rounding_is_judged_as_the_dense_solve_would(country, name, fragile):
     fit = saved(country, name)
-    values = {key: float(f"{x:.4g}") for key, x in fit.record["parameters"].items()}
+    values = {key: float(f"{x:.4g}") for key, x in fit.record.parameters.items()}
     fitted, errors, _ = dense_objective.terms(values, fit.problem.table, fit.problem.duration)
     expected = ((fitted - fit.problem.medians) ** 2).sum() + 1000 * errors @ errors
-    assert fit.record["diagnostics"]["fragility"]["rounded_objective"] == approx(expected, rel=1e-5)
-    assert fit.record["fragile"] == fragile == (expected > 2 * fit.record["objective"])
+    assert fit.record.diagnostics.fragility.rounded_objective == approx(expected, rel=1e-5)
+    assert fit.record.fragile == fragile == (expected > 2 * fit.record.objective)
 
 
 @pytest.mark.parametrize(("worse", "flagged"), [(1.05, True), (1.2, False)])

@@ -138,7 +138,7 @@ def test_a_forecast_that_is_not_fitted_needs_no_answer():
     search = Search(fit.problem.changed(horizons={"rate": [0, 1, 2, 3, 4]}))
     medians = np.append(fit.problem.medians[:-1], np.nan)
     (row,) = bootstrap(search, lambda _: medians, fit.pool, range(1), seed=0, starts=4).itertuples()
-    assert row.status == "ok" and row.objective <= fit.record["objective"]
+    assert row.status == "ok" and row.objective <= fit.record.objective
 
 
 def test_the_pilots_are_other_draws_than_those_of_the_band():
@@ -162,5 +162,5 @@ def test_a_refit_is_judged_fragile_as_an_estimate_is(tmp_path, name, fragile):
     every_horizon = {"output": list(range(sum(fit.survey.table["variable"] == "output")))}
     options = {"draws": 0, "level": 0.9, "longest": 10, "without_hump": every_horizon}
     refit = save_outcomes(tmp_path, fit, [], **options)["without_hump"]
-    assert refit["output_multiplier"] == pytest.approx(fit.record["output_multiplier"])
+    assert refit["output_multiplier"] == pytest.approx(fit.record.output_multiplier)
     assert refit["fragile"] is fragile

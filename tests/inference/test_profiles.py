@@ -19,10 +19,10 @@ OPTIONS = {"seed": 1, "starts": 48}
 @pytest.mark.parametrize("country", ["us", "japan"])
 def test_each_point_has_its_multiplier_and_none_beats_the_estimate(country):
     fit = saved(country, "unrestricted")
-    grid = np.array(sorted([-0.6, 0.5, 0.9, fit.record["output_multiplier"]]))
+    grid = np.array(sorted([-0.6, 0.5, 0.9, fit.record.output_multiplier]))
     table = multiplier_profile(fit.search, grid, fit.pool, **OPTIONS)
-    assert table["objective"].min() == pytest.approx(fit.record["objective"], rel=1e-4)
-    assert table["objective"].max() < 1.1 * fit.record["objective"]
+    assert table["objective"].min() == pytest.approx(fit.record.objective, rel=1e-4)
+    assert table["objective"].max() < 1.1 * fit.record.objective
     for row in table.to_dict("records"):
         duration = fit.problem.duration
         calm, spent = (habits_path(row | {"g": g}, duration, 1)["y"][0] for g in (0, 1))
@@ -49,7 +49,7 @@ def test_a_parameters_profile_is_the_estimate_with_it_held():
     assert table["at"].tolist() == pytest.approx([1e-4, (5e-4) ** 0.5, 5])
     for row in table.itertuples():
         held = elbpeg.estimate(summary("us"), hold={"eta": row.at})
-        assert fit.record["objective"] < row.objective == pytest.approx(held.objective, rel=0.01)
+        assert fit.record.objective < row.objective == pytest.approx(held.objective, rel=0.01)
 
 
 @pytest.mark.slow
@@ -102,7 +102,7 @@ def test_the_cut_off_rounds_up_to_a_draw():
 def test_the_cut_offs_range_is_two_standard_errors_of_its_level(monkeypatch):
     fit, drawn = saved("us", "baseline"), pd.DataFrame({"truth": 1, "rise": np.arange(100.0)})
     monkeypatch.setattr("elbpeg.inference.confidence.draw_qlr", lambda *_, **__: drawn)
-    profile = pd.DataFrame({"at": [0, 1], "objective": fit.record["objective"] + np.r_[0, 100]})
+    profile = pd.DataFrame({"at": [0, 1], "objective": fit.record.objective + np.r_[0, 100]})
     found, _ = find_confidence_set(fit, profile, None, draws=100, starts=1, level=0.9)
     # The standard error is sqrt(0.9 * 0.1 / 100) = 0.03.
     assert (found["cut_off"], found["cut_off_range"]) == (90, [84, 96])
@@ -112,7 +112,7 @@ def test_the_cut_offs_range_is_two_standard_errors_of_its_level(monkeypatch):
 
 def test_a_band_covers_the_truth_only_between_its_ends(monkeypatch):
     fit = saved("us", "baseline")
-    truth = fit.record["parameters"] | {"output_multiplier": fit.record["output_multiplier"]}
+    truth = fit.record.parameters | {"output_multiplier": fit.record.output_multiplier}
     table = pd.DataFrame([truth] * 3) + np.array([[-1], [1], [50]])
     table["h"] += 2
     table["xi"] -= 2

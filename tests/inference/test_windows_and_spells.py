@@ -179,7 +179,11 @@ def test_the_posterior_of_the_spell_is_that_of_a_sum_over_a_grid(made_up, tmp_pa
     priors = {"xi": {"family": "uniform", "support": [-3, -1]}}
     options = {"model_error": 0.6, "particles": 1000, "runs": 2, "cores": 1, "save": tmp_path}
     found = elbpeg.posterior(table, hold=hold, priors=priors, **options)
-    normal = stats.multivariate_normal(found._posed.medians, found._posed.covariance)
+    assumed = Assumptions(hold=hold, priors=priors, model_error=0.6)
+    posed = BayesianProblem(
+        as_survey(table, found.model, noise=True), found.model, assumed, 2009, ""
+    )
+    normal = stats.multivariate_normal(posed.medians, posed.covariance)
     mass = pd.Series(0.0, range(3, 16))
     for xi in np.arange(-2.995, -1, 0.01):
         for spell in mass.index:

@@ -2,12 +2,9 @@
 
 import pytest
 
-from elbpeg.inference.posterior import findings
-from elbpeg.inference.posterior.summary import Interval
+from elbpeg.findings import posterior as findings
 from elbpeg.reporting.opening import answer
 from elbpeg.reporting.results import Country
-
-PRIOR = Interval(1, 0.5, 1.5)
 
 
 @pytest.fixture
@@ -23,14 +20,17 @@ def us(built):
 
 
 @pytest.mark.parametrize(
-    ("interval", "caution"),
+    ("learned", "caution"),
     [
-        (PRIOR, "The forecasts teach little about the multiplier."),
-        (Interval(2, 1.5, 2.5), "The forecasts move the multiplier, but do not narrow it down."),
+        (findings.teaches_little(1), "The forecasts teach little about the multiplier."),
+        (
+            findings.moves_without_narrowing(1),
+            "The forecasts move the multiplier, but do not narrow it down.",
+        ),
     ],
 )
-def test_an_interval_as_wide_as_the_priors(us, interval, caution):
-    us.posterior["findings"][0] = findings.learning(interval, PRIOR)
+def test_an_interval_as_wide_as_the_priors(us, learned, caution):
+    us.posterior["findings"][0] = learned
     assert answer(us).cautions == {caution: "posterior-us"}
 
 

@@ -10,7 +10,7 @@ from pytest import approx
 import elbpeg
 from builds import configure, planned, snakemake
 from elbpeg.files import read_csv, read_json
-from elbpeg.inference.posterior import findings
+from elbpeg.findings import posterior as findings
 from elbpeg.reporting.figures import multipliers, posterior, profile, specifications
 from elbpeg.reporting.posterior import headline
 from elbpeg.reporting.results import Country
@@ -48,7 +48,7 @@ def test_the_report_opens_with_it(built):
     drawn = said(posterior.draw(us))
     assert sentence in drawn and "Model habits, duration 4" in drawn
     assert headline(us) == sentence
-    us.posterior["findings"].append(findings.fit(pd.DataFrame(record["fit"]), p_value=0.001))
+    us.posterior["findings"].append(findings.poor_fit(0.001, "rate", 0, 4.0))
     assert headline(us) == f"{sentence} But the model fits these forecasts poorly."
 
 

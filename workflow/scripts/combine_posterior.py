@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from elbpeg.inference.posterior.result import combine
+from elbpeg.inference.posterior.combine import combine
 from elbpeg.inference.posterior.runs import all_runs
 from elbpeg.inference.posterior.settings import Sensitivity
 from elbpeg.pipeline.job import Job, answer, logged, note
@@ -18,4 +18,5 @@ with logged(snakemake):
     result.save(Path(snakemake.output.posterior).parent, max_duration=params.longest)
     if notes := [*posed.model.notes, *posed.notes]:
         note(snakemake, " ".join([f"{country}:", *notes]))
-    answer(" ".join([f"{country}:", result.describe(), *result.findings * result.converged]))
+    findings = result.findings if result.converged else []
+    answer(" ".join([f"{country}:", result.describe(), *findings]))

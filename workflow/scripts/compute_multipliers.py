@@ -1,5 +1,6 @@
 from pathlib import Path
 
+from elbpeg.findings.estimate import draws_failed
 from elbpeg.pipeline.job import Job, logged, note
 from elbpeg.pipeline.stages.outcomes import save_outcomes
 from elbpeg.pipeline.stages.saved import load_estimate
@@ -21,5 +22,5 @@ with logged(snakemake):
         without_hump=params.without_hump,
         coverage=params.coverage.get("file"),
     )
-    for cause, count in outcomes["failed_draws"].items():
-        note(snakemake, f"{fitted.problem.place}: {count} of {params.draws} draws failed: {cause}.")
+    for cause, count in outcomes.failed_draws.items():
+        note(snakemake, f"{fitted.problem.place}: {draws_failed(count, params.draws, cause)}")

@@ -1,9 +1,9 @@
 import numpy as np
 
-from elbpeg.files import read_json
 from elbpeg.inference.profiles import multiplier_profile
 from elbpeg.pipeline.job import Job, logged
 from elbpeg.pipeline.stages.saved import load_estimate, write_result
+from elbpeg.results.estimate import EstimateRecord
 
 snakemake: Job
 
@@ -12,8 +12,8 @@ with logged(snakemake):
         load_estimate(snakemake.input.estimates, snakemake.input.survey),
         snakemake.params,
     )
-    records = [fitted.record, *map(read_json, snakemake.input.published)]
-    grid = np.union1d(params.grid, [record["output_multiplier"] for record in records])
+    records = [fitted.record, *map(EstimateRecord.load, snakemake.input.published)]
+    grid = np.union1d(params.grid, [record.output_multiplier for record in records])
     table = multiplier_profile(
         fitted.search, grid, fitted.pool, seed=fitted.seed, starts=params.starts
     )

@@ -1,18 +1,21 @@
 """How far one estimate can be trusted."""
 
-from collections.abc import Container
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from elbpeg.analysis.solution import as_ranges
 from elbpeg.arrays import Floats
 from elbpeg.estimation.cases import Cases
+from elbpeg.estimation.doubts import input_warnings
 from elbpeg.estimation.fragility import NEAR_EQUAL, fragility
 from elbpeg.estimation.identification import flat_directions, nearest_pole
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Finalists, Search
+from elbpeg.findings import Finding
+from elbpeg.findings import estimate as findings
+from elbpeg.results.estimate import Diagnostics
 
 SAME_OPTIMUM = 0.005
 """A start reached the best value if its Q is within this share of it."""
@@ -25,8 +28,8 @@ ON_THE_BOX = 1e-6
 _LARGE_ERROR = 0.01
 
 
-def diagnose(search: Search, found: Finalists, starts: int) -> dict[str, Any]:
-    """Diagnostics of the first of `found`, with `warnings` that put them into words."""
+def diagnose(search: Search, found: Finalists, starts: int) -> Diagnostics:
+    """Diagnostics of the first of `found`, whose `warnings` start with those about the input."""
     problem, values, scores = search.problem, found.parameters[0], found.scores
     positions = dict(zip(problem.box.free, problem.box.positions(values[None])[0], strict=True))
     reached = scores.objective <= scores.objective[0] * (1 + SAME_OPTIMUM) + 1e-12
@@ -34,7 +37,7 @@ def diagnose(search: Search, found: Finalists, starts: int) -> dict[str, Any]:
     longest = max(40, 2 * own.duration)
     system = problem.model.matrices(values[None])[0]
     consistent = system.expected_paths(problem.exit, 1, longest, exhaustive=True).consistent[0]
-    facts = {
+    facts: dict[str, Any] = {
         "fragility": fragility(problem, found),
         "on_the_box": {
             name: "lower" if position < 0.5 else "upper"
@@ -52,32 +55,27 @@ def diagnose(search: Search, found: Finalists, starts: int) -> dict[str, Any]:
         "consistent_durations": np.flatnonzero(consistent).tolist(),
         "longest_duration_tried": longest,
     }
-    said = []
     if problem.at_least:
         near = scores.objective <= scores.objective[0] * (1 + NEAR_EQUAL) + 1e-12
-        facts["near_equal_durations"] = np.unique(scores.duration[near]).tolist()
-        said = _lower_bound(problem, own.duration, facts["near_equal_durations"])
-    return {"warnings": said + _warnings(own, facts), **facts}
-
-
-def _lower_bound(problem: Problem, own: int, near: list[int]) -> list[str]:
-    said = [
-        f"The duration is only a lower bound, of {problem.duration} quarters. The best fit has a "
-        f"spell of {own}, and its multiplier is for that spell."
+        facts["near_equal_durations"] = np.unique(scores.duration[near])
+    doubts = input_warnings(problem)
+    diagnostics = Diagnostics(**facts, input_warnings=doubts)
+    warnings = [
+        *doubts,
+        *_lower_bound(problem, own.duration, diagnostics),
+        *_warnings(own, diagnostics),
     ]
-    if len(near) > 1:
-        said.append(f"Fits within {NEAR_EQUAL:.0%} of the best have spells of {as_ranges(near)}.")
-    if own == problem.durations[-1]:
-        said.append("That is the longest spell tried. To try longer ones, raise min_duration.")
-    return said
+    return diagnostics.model_copy(update={"warnings": warnings})
 
 
-def parameter_status(name: str, free: Container[str], diagnostics: dict[str, Any]) -> str:
-    if name not in free:
-        return "held"
-    if name in diagnostics["not_identified"]:
-        return "not identified"
-    return "on the box" if name in diagnostics["on_the_box"] else "estimated"
+def _lower_bound(problem: Problem, duration: int, facts: Diagnostics) -> Iterator[Finding]:
+    if not problem.at_least:
+        return
+    yield findings.best_of_longer_spells(problem.duration, duration)
+    if len(facts.near_equal_durations) > 1:
+        yield findings.spells_fit_alike(NEAR_EQUAL, facts.near_equal_durations)
+    if duration == problem.durations[-1]:
+        yield findings.longest_spell_fits_best()
 
 
 def _sensitivity(search: Search, values: Floats, multiplier: float) -> list[dict[str, Any]]:
@@ -106,7 +104,7 @@ def _nonlinear(problem: Problem, values: Floats) -> dict[str, Any]:
 
     return {
         "largest_errors": {
-            name: {"error": np.abs(series).max(), "quarter": np.abs(series).argmax()}
+            name: {"error": np.abs(series).max(), "quarter": int(np.abs(series).argmax())}
             for name, series in along(model.structure.residuals).items()
         },
         "negative_quarters": {
@@ -116,39 +114,29 @@ def _nonlinear(problem: Problem, values: Floats) -> dict[str, Any]:
     }
 
 
-def _warnings(problem: Problem, facts: dict[str, Any]) -> list[str]:
-    said = []
-    if problem.duration not in facts["consistent_durations"]:
-        said.append(f"The duration {problem.duration} is not consistent at these parameters.")
-    if reasons := facts["fragility"]["reasons"]:
-        said.append(f"The estimate is fragile: {'; and '.join(reasons)}.")
-    if facts["on_the_box"]:
-        said.append(f"On the edge of the search box: {', '.join(facts['on_the_box'])}.")
-    if facts["not_identified"]:
-        said.append(f"The forecasts do not identify {', '.join(facts['not_identified'])}.")
-    if facts["starts_at_best"] < min(3, facts["starts"]):
-        said.append(
-            f"Only {facts['starts_at_best']} of {facts['starts']} starts reached the best value: "
-            "a better fit may exist. Raise the number of starts."
-        )
-    low, high = facts["multipliers_at_best"]
+def _warnings(problem: Problem, facts: Diagnostics) -> Iterator[Finding]:
+    if problem.duration not in facts.consistent_durations:
+        yield findings.duration_not_consistent(problem.duration)
+    if facts.fragility and facts.fragility.reasons:
+        yield findings.fragile(facts.fragility.reasons)
+    if facts.on_the_box:
+        yield findings.on_the_box(list(facts.on_the_box))
+    if facts.not_identified:
+        yield findings.not_identified(list(facts.not_identified))
+    if facts.starts_at_best < min(3, facts.starts):
+        yield findings.few_starts_at_best(facts.starts_at_best, facts.starts)
+    low, high = facts.multipliers_at_best
     if high - low > 0.01:
-        said.append(
-            f"Fits within {SAME_OPTIMUM:.1%} of the best have multipliers "
-            f"from {low:.2f} to {high:.2f}."
-        )
-    if (pole := facts["nearest_pole"]) and pole["distance"] < NEAR_POLE:
-        said.append(f"The multiplier has a pole nearby, at {pole['parameter']} = {pole['at']:.4g}.")
+        yield findings.best_fits_disagree(SAME_OPTIMUM, low, high)
+    if (pole := facts.nearest_pole) and pole.distance < NEAR_POLE:
+        yield findings.pole_nearby(pole.parameter, pole.at)
     if not problem.errors:
-        reason = "its weight is zero" if facts["largest_errors"] else "the model has no residuals"
-        said.append(f"The penalty on non-linear errors is off: {reason}.")
-    for name, largest in facts["largest_errors"].items():
-        if not largest["error"] < _LARGE_ERROR:
-            said.append(f"The non-linear error '{name}' reaches {largest['error']:.2g}.")
-    for name, quarters in facts["negative_quarters"].items():
+        yield findings.penalty_off(has_residuals=bool(facts.largest_errors))
+    for name, largest in facts.largest_errors.items():
+        if not largest.error < _LARGE_ERROR:
+            yield findings.large_error(name, largest.error)
+    for name, quarters in facts.negative_quarters.items():
         if quarters:
-            said.append(f"In levels, {name} is negative at n = {as_ranges(quarters)}.")
-    if others := [other for other in facts["consistent_durations"] if other != problem.duration]:
-        longest = facts["longest_duration_tried"]
-        said.append(f"Other durations up to {longest} are consistent too: {as_ranges(others)}.")
-    return said
+            yield findings.negative_in_levels(name, quarters)
+    if others := [other for other in facts.consistent_durations if other != problem.duration]:
+        yield findings.other_durations(others, facts.longest_duration_tried)

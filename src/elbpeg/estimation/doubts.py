@@ -1,9 +1,8 @@
 """What is doubtful about the input of a fit, whatever the fit then finds."""
 
-import math
-
 from elbpeg.data.targets.spell import shown_spell
 from elbpeg.estimation.problem import Problem
+from elbpeg.findings.estimate import rates_show_another_spell, too_few_targets
 
 
 class SurveyProblem(Problem):
@@ -16,16 +15,9 @@ def input_warnings(problem: Problem, free: int | None = None) -> list[str]:
     """Warnings about the forecasts and the duration, for a fit of so many `free` parameters."""
     free = len(problem.box.free) if free is None else free
     of_survey = problem.warnings if isinstance(problem, SurveyProblem) else ()
-    return [*_too_few_targets(len(problem.targets), free), *of_survey, *_other_spell(problem)]
-
-
-def _too_few_targets(targets: int, free: int) -> list[str]:
-    if targets >= free:
-        return []
-    return [
-        f"{targets} target{'s' * (targets != 1)} cannot fix {free} parameters: very different "
-        "multipliers can fit equally well. Give more forecasts, or hold more parameters."
-    ]
+    targets = len(problem.targets)
+    too_few = [too_few_targets(targets, free)] if targets < free else []
+    return [*too_few, *of_survey, *_other_spell(problem)]
 
 
 def _other_spell(problem: Problem) -> list[str]:
@@ -41,18 +33,9 @@ def _other_spell(problem: Problem) -> list[str]:
     # A forecast for a whole year is above the bound if the spell ends by its last quarter.
     above = [problem.keys[row] for row in rows if problem.medians[row] > 0]
     ends = (problem.annual.get(key, (0, key.horizon))[1] for key in above)
-    latest = min(ends, default=math.inf)
-    if shown.quarters <= duration <= latest and (shown.at_least or not problem.at_least):
+    latest = min(ends, default=None)
+    within = shown.quarters <= duration and (latest is None or duration <= latest)
+    if within and (shown.at_least or not problem.at_least):
         return []
-    if not above:
-        said = f"stay at the bound for all their {shown.quarters} quarters"
-    elif shown.at_least:
-        said = f"leave the bound between horizons {shown.quarters} and {latest}"
-    elif shown.quarters:
-        said = f"leave the bound at horizon {shown.quarters}"
-    else:
-        said = "start above the bound"
-    return [
-        f"The duration is {problem.spell}, but the median rate forecasts {said}. "
-        "Check the duration and the floor."
-    ]
+    exact = not shown.at_least
+    return [rates_show_another_spell(duration, problem.at_least, shown.quarters, latest, exact)]

@@ -1,7 +1,8 @@
 """Fit a model to one round of forecasts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.cases import Cases
-from elbpeg.estimation.diagnostics import diagnose, parameter_status
+from elbpeg.estimation.diagnostics import diagnose
 from elbpeg.estimation.doubts import SurveyProblem, input_warnings
 from elbpeg.estimation.forecasts import as_survey
 from elbpeg.estimation.objective import score
@@ -27,6 +28,7 @@ from elbpeg.estimation.search import Finalists, Search
 from elbpeg.estimation.settings import SEED, STARTS, Objective, SearchSettings
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import PathLike, to_json
+from elbpeg.results.estimate import EstimateRecord
 from elbpeg.solver.interface import Exit
 
 if TYPE_CHECKING:
@@ -59,19 +61,18 @@ class Estimate:
     fit: pd.DataFrame
     diagnostics: dict[str, Any]
     min_duration: int | None = None
+    _about: Mapping[str, Any] = field(default_factory=dict)  # how the workflow posed it
 
     @property
     def fragile(self) -> bool:
         """Whether rounding the parameters, or a near-equal fit, changes the result much."""
-        return bool(self.diagnostics["fragility"]["reasons"])
+        return bool(self.diagnostics.get("fragility", {}).get("reasons"))
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each parameter, with its value and whether the forecasts pin it down."""
-        rows = [
-            (name, value, parameter_status(name, self.bounds, self.diagnostics))
-            for name, value in self.parameters.items()
-        ]
+        record = self._record()
+        rows = [(name, value, record.status(name)) for name, value in self.parameters.items()]
         return pd.DataFrame(rows, columns=["parameter", "value", "status"])
 
     def solve(self, *, horizon: int = 40) -> Solution:
@@ -99,25 +100,24 @@ class Estimate:
 
     def describe(self) -> str:
         """The multiplier in one sentence, with the flag if it is fragile."""
-        said = f"Output multiplier {self.output_multiplier:.4f}{' (FRAGILE)' * self.fragile}"
-        if self.min_duration:
-            said += f" at the best-fitting duration {self.duration} (at least {self.min_duration})"
-        return f"{said}."
+        return (
+            described(self.output_multiplier, self.fragile, self.duration, self.min_duration) + "."
+        )
 
     def to_json(self, **more: Any) -> str:
         """The entries in `more` and then all fields, as `elbpeg estimate` prints them.
 
         `solve`, `multipliers` and `to_dynare` take this text's file as their parameters.
         """
-        content = dict(more)
-        for name, value in vars(self).items():
-            content[name] = value
-            if name == "duration":
-                content["min_duration"] = self.min_duration
-            if name == "output_multiplier":
-                content["fragile"] = self.fragile
-        content |= {"model": self.model.name, "fit": self.fit.to_dict("records")}
-        return to_json(content | {"model_file": self.model.place})
+        return to_json(more | self._record().content())
+
+    def save(self, folder: PathLike) -> None:
+        """Write that JSON to estimates.json in `folder`, for `elbpeg.load`."""
+        self._record().save(Path(folder, "estimates.json"))
+
+    def _record(self, **about: Any) -> EstimateRecord:
+        model = {"model": self.model.name, "model_file": self.model.place, "fragile": self.fragile}
+        return EstimateRecord.model_validate({**self._about, **about, **vars(self), **model})
 
     def _heading(self) -> str:
         return (
@@ -133,8 +133,13 @@ class Estimate:
         return "\n".join([head, body, *self.diagnostics["warnings"]])
 
     def _repr_html_(self) -> str:
-        said, notes = self.diagnostics["warnings"], self.diagnostics.get("input_notes", ())
-        return as_html(self.describe(), self.table, self._heading(), warnings=said, notes=notes)
+        warnings, notes = self.diagnostics["warnings"], self.diagnostics.get("input_notes", ())
+        return as_html(self.describe(), self.table, self._heading(), warnings=warnings, notes=notes)
+
+
+def described(multiplier: float, fragile: bool, duration: int, least: int | None) -> str:
+    spell = f" at the best-fitting duration {duration} (at least {least})" if least else ""
+    return f"Output multiplier {multiplier:.4f}{' (FRAGILE)' if fragile else ''}{spell}"
 
 
 def _plot_targets(rows: pd.DataFrame, name: str, ax: "Axes | None") -> "Axes":
@@ -169,9 +174,8 @@ def fit(search: Search, source: str, seed: int, starts: int) -> tuple[Estimate, 
     """The estimate, and the other optima that its search found."""
     problem = search.problem
     found = global_search(search, streams(seed, Purpose.ESTIMATE, [0])[0], starts)
-    scores, doubts = found.scores, input_warnings(problem)
+    scores = found.scores
     diagnostics = diagnose(search, found, starts if problem.box.free else 0)
-    diagnostics |= {"warnings": doubts + diagnostics["warnings"], "input_warnings": doubts}
     result = Estimate(
         model=problem.model,
         source=source,
@@ -185,7 +189,7 @@ def fit(search: Search, source: str, seed: int, starts: int) -> tuple[Estimate, 
         parameters=dict(zip(problem.box.names, found.parameters[0].tolist(), strict=True)),
         bounds=problem.box.bounds,
         fit=problem.table.assign(weight=problem.weights, fitted=scores.fitted[0]),
-        diagnostics=diagnostics,
+        diagnostics=diagnostics.content(),
         min_duration=problem.duration if problem.at_least else None,
     )
     return result, found

@@ -4,7 +4,7 @@ Beside a pole, Q has needle-thin minima with almost any multiplier. They are exa
 nothing: the same parameters, written down to four digits, no longer fit.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Finalists
+from elbpeg.findings.estimate import near_equal_fits_disagree, rounding_matters
+from elbpeg.results.estimate import Fragility
 
 DIGITS = 4
 MOVED = 0.01
@@ -53,7 +55,7 @@ def rounded(problem: Problem, batch: Floats, durations: Ints | None = None) -> R
     return Rounded(after.smooth, after.multiplier, ~steady & np.isfinite(before.objective))
 
 
-def fragility(problem: Problem, found: Finalists) -> dict[str, Any]:
+def fragility(problem: Problem, found: Finalists) -> Fragility:
     """Why the first of `found` is fragile, in `reasons`, which is empty if it is not.
 
     A near-equal fit counts against it only if that fit survives rounding itself, or is tied.
@@ -62,24 +64,18 @@ def fragility(problem: Problem, found: Finalists) -> dict[str, Any]:
     near = found.take(
         np.flatnonzero(found.scores.objective <= best * (1 + NEAR_EQUAL) + _negligible(problem))
     )
-    scores, reasons = near.scores, []
+    scores, reasons = near.scores, list[str]()
     after = rounded(problem, near.parameters, scores.duration)
     own = scores.multiplier[0]
     if after.fragile[0]:
-        change = "the model without a solution"
-        if np.isfinite(after.objective[0]):
-            change = (
-                f"Q at {after.objective[0]:.3g} in place of {scores.smooth[0]:.3g}, "
-                f"and the multiplier at {after.multiplier[0]:.3f}"
-            )
-        reasons.append(f"rounding its parameters to four digits leaves {change}")
+        reasons.append(rounding_matters(scores.smooth[0], after.objective[0], after.multiplier[0]))
     rivals = scores.multiplier[~after.fragile | (scores.objective <= best * (1 + TIED))]
-    ends = [np.min(rivals, initial=own), np.max(rivals, initial=own)]
+    ends = np.min(rivals, initial=own), np.max(rivals, initial=own)
     if np.abs(np.subtract(ends, own)).max() > DISAGREE:
-        reasons.append(f"near-equal fits have multipliers from {ends[0]:.2f} to {ends[1]:.2f}")
-    return {
-        "reasons": reasons,
-        "rounded_objective": after.objective[0],
-        "rounded_multiplier": after.multiplier[0],
-        "near_equal_multipliers": ends,
-    }
+        reasons.append(near_equal_fits_disagree(*ends))
+    return Fragility(
+        reasons=reasons,
+        rounded_objective=after.objective[0],
+        rounded_multiplier=after.multiplier[0],
+        near_equal_multipliers=ends,
+    )

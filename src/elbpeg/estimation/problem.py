@@ -14,12 +14,10 @@ from elbpeg.data.targets.windows import Window, has_windows, table_windows
 from elbpeg.errors import InputError
 from elbpeg.estimation.box import Box
 from elbpeg.estimation.settings import Objective
+from elbpeg.results.posterior import LONGER
 from elbpeg.schema import suggest
 
 Spans = Mapping[tuple[str, int], tuple[int, int]]
-
-LONGER = 40
-"""A spell that has only a lower bound may be up to so many quarters longer than that."""
 
 
 class Forecast(NamedTuple):

@@ -1,8 +1,9 @@
 """`elbpeg.bands`: the paper's estimate with its bootstrap, outside the workflow."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
 
 import pandas as pd
 
@@ -12,16 +13,19 @@ from elbpeg.data.survey import Survey, warn_of
 from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
 from elbpeg.errors import InputError
-from elbpeg.estimation.estimate import Estimate, checked_options
+from elbpeg.estimation.estimate import Estimate, checked_options, described
 from elbpeg.estimation.forecasts import as_survey
 from elbpeg.estimation.settings import SEED, STARTS
-from elbpeg.files import PathLike, to_json
-from elbpeg.inference.bands import Bands, band_label, describe_spells, percentile_band
+from elbpeg.files import PathLike, write_csv
+from elbpeg.findings import estimate as findings
+from elbpeg.inference.bands import Bands, band_label, percentile_band
 from elbpeg.inference.bootstrap import bootstrap, failed_draws, successful
 from elbpeg.inference.fitted import fit_with_optima
 from elbpeg.inference.measured import low_coverage
 from elbpeg.inference.settings import Bootstrap
 from elbpeg.progress import progress_bar
+from elbpeg.results.bands import BandsRecord
+from elbpeg.results.estimate import EstimateRecord
 from elbpeg.solver.interface import Exit
 
 if TYPE_CHECKING:
@@ -30,7 +34,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class BootstrapBands:
-    """A minimum-distance `estimate` with its percentile bands.
+    """A minimum-distance estimate with its percentile bands.
 
     `output_multiplier` holds the two ends of the multiplier's band, and `label` its level and kind.
     `table` has a row for each parameter. `draws` has a row for each draw, failed ones too, and
@@ -38,29 +42,59 @@ class BootstrapBands:
     Where only a lower bound on the spell is known, `draws` has each draw's own `duration`.
     """
 
-    estimate: Estimate
     output_multiplier: tuple[float, float]
     label: str
     table: pd.DataFrame
     draws: pd.DataFrame
     failed_draws: dict[str, int]
     warnings: list[str]
-    _bands: Bands
+    _record: BandsRecord
+    _estimate: Estimate | None
+    _bands: Bands | None
+
+    @classmethod
+    def _of(
+        cls,
+        record: BandsRecord,
+        draws: pd.DataFrame,
+        estimate: Estimate | None,
+        bands: Bands | None,
+    ) -> Self:
+        rows = [{"parameter": name} | row.content() for name, row in record.parameters.items()]
+        return cls(
+            output_multiplier=(record.output_multiplier.low, record.output_multiplier.high),
+            label=record.band,
+            table=pd.DataFrame(rows),
+            draws=draws,
+            failed_draws=record.failed_draws,
+            warnings=record.warnings,
+            _record=record,
+            _estimate=estimate,
+            _bands=bands,
+        )
+
+    @property
+    def estimate(self) -> Estimate:
+        """The estimate that the bands lie around."""
+        self._require_draws()
+        assert self._estimate is not None
+        return self._estimate
 
     def paths(self, *, horizon: int = 40) -> pd.DataFrame:
         """Each observable's expected `path` at the estimate, with its band."""
-        return self._bands.paths(check_count("horizon", horizon, 1))
+        return self._require_draws().paths(check_count("horizon", horizon, 1))
 
     def multipliers(self, *, max_duration: int = 20) -> pd.DataFrame:
         """Every multiplier at the estimate by duration and exit, with its band."""
-        return self._bands.multipliers(check_count("max_duration", max_duration, 1))
+        return self._require_draws().multipliers(check_count("max_duration", max_duration, 1))
 
     def plot(self, variable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the forecasts of one variable, by default the first, against the model's band."""
+        bands = self._require_draws()
         ax, fit = self.estimate.plot(variable, ax=ax), self.estimate.fit
         name = variable or fit["variable"].iloc[0]
         if has_windows(fit):
-            rows = self._bands.fitted()[fit["variable"] == name]
+            rows = bands.fitted()[fit["variable"] == name]
             ax.vlines(range(len(rows)), rows["low"], rows["high"], "C1", label=self.label)
         else:
             paths = self.paths(horizon=int((fit["variable"] == name).sum()))
@@ -71,34 +105,35 @@ class BootstrapBands:
 
     def describe(self) -> str:
         """The multiplier with its band, in one sentence."""
-        low, high = self.output_multiplier
-        return f"{self.estimate.describe()[:-1]}, with band {low:.4f} to {high:.4f} ({self.label})."
+        record, (low, high) = self._record, self.output_multiplier
+        point = record.output_multiplier
+        estimate = described(point.value, point.fragile, record.duration, record.min_duration)
+        return f"{estimate}, with band {low:.4f} to {high:.4f} ({self.label})."
 
     def to_json(self) -> str:
         """All but the draws, as `elbpeg bands` prints it."""
-        ends = dict(zip(("low", "high"), self.output_multiplier, strict=True))
-        estimate = {"value": self.estimate.output_multiplier, "fragile": self.estimate.fragile}
-        content = {
-            "model": self.estimate.model.name,
-            **{key: getattr(self.estimate, key) for key in ("source", "exit", "duration")},
-            "min_duration": self.estimate.min_duration,
-            "durations": self._bands.spells,
-            "output_multiplier": estimate | ends,
-            "band": self.label,
-            "warnings": self.warnings,
-            "draws": len(self.draws),
-            "failed_draws": self.failed_draws,
-            "parameters": self.table.set_index("parameter").to_dict("index"),
-            "diagnostics": {"input_warnings": self.estimate.diagnostics["input_warnings"]},
-        }
-        return to_json(content)
+        return self._record.to_json()
+
+    def save(self, folder: PathLike) -> None:
+        """Write bands.json, the estimate and the draws into `folder`, for `elbpeg.load`."""
+        self.estimate.save(folder)
+        write_csv(Path(folder, "draws.csv"), self.draws)
+        self._record.save(Path(folder, "bands.json"))
+
+    def _require_draws(self) -> Bands:
+        if self._bands is None:
+            raise InputError(
+                "These bands were stored without their estimate and draws. Load the folder that "
+                "`save` or the workflow has written."
+            )
+        return self._bands
 
     def __repr__(self) -> str:
         body = self.table.to_string(index=False, float_format="{:.4g}".format, na_rep="")
         return "\n".join([self.describe(), body, *self.warnings])
 
     def _repr_html_(self) -> str:
-        caption = f"The parameters, with their bands from {len(self.draws):,} draws."
+        caption = f"The parameters, with their bands from {self._record.draws:,} draws."
         return as_html(self.describe(), self.table, caption, warnings=self.warnings)
 
 
@@ -133,8 +168,7 @@ def bands(
     estimate, fitted = fit_with_optima(survey, model, objective, survey.source, **options)
     if not fitted.problem.box.free:
         raise InputError("bands: every parameter is held, so there is nothing to draw.")
-    doubts = estimate.diagnostics["input_warnings"]
-    warn_of(doubts)
+    warn_of(fitted.record.diagnostics.input_warnings)
     with progress_bar("bands", draws, "draws") as bar:
         table = bootstrap(
             fitted.search,
@@ -145,19 +179,44 @@ def bands(
             starts=settings.starts,
             progress=bar.update,
         )
-    good, failed = successful(table), failed_draws(table)
-    found = fitted.bands(good, level)
-    low = low_coverage(fitted.problem, survey.forecasters, level)
-    said = [*doubts, *survey.notes, *estimate.diagnostics["warnings"][len(doubts) :]]
-    said += [f"{count} of {draws} draws failed: {cause}." for cause, count in failed.items()]
-    if found.spells:
-        said.append(describe_spells(fitted.problem, found.spells, level))
-    if low is None:
-        said.append("How often these bands hold the truth was not measured, and can be far less.")
-    elif low:
-        shares = ", ".join(f"{name} {share:.0%}" for name, share in low.items())
-        said.append(f"In simulated surveys, these bands held the truth far too seldom: {shares}.")
-    ends = percentile_band(good["output_multiplier"].to_numpy(), level).tolist()
-    parameters = found.parameters(fitted.record, low)
+    draws_bands = fitted.bands(successful(table), level)
+    coverage = low_coverage(fitted.problem, survey.forecasters, level)
     label = band_label(level, survey.approximate)
-    return BootstrapBands(estimate, tuple(ends), label, parameters, table, failed, said, found)
+    record = bands_record(fitted.record, table, draws_bands, label, coverage, survey.notes)
+    return BootstrapBands._of(record, table, estimate, draws_bands)
+
+
+def bands_record(
+    estimate: EstimateRecord,
+    draws: pd.DataFrame,
+    bands: Bands,
+    label: str,
+    coverage: dict[str, float] | None,
+    notes: Sequence[str],
+) -> BandsRecord:
+    """`coverage` is that of the bands that fall far short, or None if it was not measured."""
+    doubts, failed = estimate.diagnostics.input_warnings, failed_draws(draws)
+    warnings = [*doubts, *notes, *estimate.diagnostics.warnings[len(doubts) :]]
+    warnings += [findings.draws_failed(count, len(draws), cause) for cause, count in failed.items()]
+    if bands.spells:
+        tried = bands.problem.durations
+        spells = bands.spells.content()
+        warnings.append(findings.draws_have_own_spells(tried[0], tried[-1], bands.level, **spells))
+    if coverage is None:
+        warnings.append(findings.coverage_not_measured())
+    elif coverage:
+        warnings.append(findings.low_coverage(coverage))
+    low, high = percentile_band(successful(draws)["output_multiplier"].to_numpy(), bands.level)
+    multiplier = {"value": estimate.output_multiplier, "fragile": bool(estimate.fragile)}
+    content = {
+        "durations": bands.spells,
+        "output_multiplier": multiplier | {"low": low, "high": high},
+        "band": label,
+        "level": bands.level,
+        "warnings": warnings,
+        "draws": len(draws),
+        "failed_draws": failed,
+        "parameters": bands.parameters(estimate, coverage).set_index("parameter").to_dict("index"),
+        "diagnostics": {"input_warnings": doubts},
+    }
+    return BandsRecord.model_validate(dict(estimate) | content)

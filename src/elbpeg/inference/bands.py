@@ -2,23 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from elbpeg.analysis.multipliers import by_duration
 from elbpeg.arrays import Floats, Ints
-from elbpeg.estimation.diagnostics import ON_THE_BOX, parameter_status
+from elbpeg.estimation.diagnostics import ON_THE_BOX
 from elbpeg.estimation.objective import observables, score
 from elbpeg.estimation.problem import Problem
+from elbpeg.results.bands import Spells
+from elbpeg.results.estimate import EstimateRecord
 from elbpeg.solver.interface import EXITS
 
 WIDE = 0.5
 """A parameter whose band covers more than this share of its range is not identified."""
-
-_CUT_OFF = 0.005
-"""The limit on a spell's length matters if more than this share of the draws reach it."""
 
 _CHUNK = 256
 
@@ -30,21 +28,6 @@ def percentile_band(values: Floats, level: float) -> Floats:
     # Order statistics, not interpolated: draws beside a pole can be infinite.
     low = np.quantile(values, (1 - level) / 2, axis=0, method="lower")
     return np.array([low, np.quantile(values, (1 + level) / 2, axis=0, method="higher")])
-
-
-def describe_spells(problem: Problem, band: dict[str, float], level: float) -> str:
-    """`Bands.spells` in words."""
-    said = (
-        f"The duration is only a lower bound, of {problem.duration} quarters, so each draw has its "
-        f"own spell, and its multiplier is for that spell. The median is {band['median']} quarters "
-        f"({100 * level:g}% of the draws: {band['low']} to {band['high']})."
-    )
-    if band["share_at_longest"] > _CUT_OFF:
-        said += (
-            f" In {band['share_at_longest']:.1%} of the draws it is {problem.durations[-1]}, the "
-            "longest that is tried, so that limit shapes the result."
-        )
-    return said
 
 
 def band_label(level: float, approximate: bool) -> str:
@@ -68,19 +51,19 @@ class Bands:
     duration: int | None = None
 
     @property
-    def spells(self) -> dict[str, float] | None:
+    def spells(self) -> Spells | None:
         """The median and the band of the draws' own spells, if they have them."""
         if self.durations is None or not len(self.durations):
             return None
         low, high = percentile_band(self.durations.astype(float), self.level).astype(int).tolist()
         median = int(np.quantile(self.durations, 0.5, method="lower"))
         longest = float(np.mean(self.durations == self.problem.durations[-1]))
-        return {"median": median, "low": low, "high": high, "share_at_longest": longest}
+        return Spells(median=median, low=low, high=high, share_at_longest=longest)
 
     def parameters(
-        self, record: dict[str, Any], low_coverage: dict[str, float] | None = None
+        self, record: EstimateRecord, low_coverage: dict[str, float] | None = None
     ) -> pd.DataFrame:
-        """A parameter that is not identified gets no band. `record` is the estimate's JSON.
+        """A parameter that is not identified gets no band.
 
         A band that is in `low_coverage` gets a `caution`.
         """
@@ -91,7 +74,7 @@ class Bands:
         edges = np.minimum(positions, 1 - positions) < ON_THE_BOX
         rows = []
         for name, value, ends in zip(box.names, self.values, band.T, strict=True):
-            status = parameter_status(name, record["bounds"], record["diagnostics"])
+            status = record.status(name)
             if name == self.problem.model.scenario and (status, value) == ("held", 0):
                 continue
             if spans.get(name, 0) > WIDE:
@@ -107,7 +90,9 @@ class Bands:
         table, low = pd.DataFrame(rows, columns=columns), low_coverage or {}
         cautions = {name: f"covers only {share:.0%}" for name, share in low.items()}
         shown = zip(table["parameter"], table["low"].notna(), strict=True)
-        return table.assign(caution=[cautions.get(name, "") * banded for name, banded in shown])
+        return table.assign(
+            caution=[cautions.get(name, "") if banded else "" for name, banded in shown]
+        )
 
     def paths(self, quarters: int) -> pd.DataFrame:
         """Each observable's expected path, in the forecasts' units."""

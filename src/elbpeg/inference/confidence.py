@@ -23,6 +23,7 @@ from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.inference.bootstrap import Draw, refit
 from elbpeg.inference.fitted import Fitted
 from elbpeg.inference.profiles import trace
+from elbpeg.results.bands import ConfidenceSet
 
 RIVAL = 0.5
 """The rival is the better fit of the two whose multipliers are this far from the estimate's."""
@@ -39,20 +40,20 @@ def find_confidence_set(
     starts: int,
     level: float,
     progress: Callable[[int], object] = int,
-) -> tuple[dict[str, Any], pd.DataFrame]:
+) -> tuple[ConfidenceSet, pd.DataFrame]:
     """The set with all that describes it, and each draw's QLR. `published` lies on the grid."""
     options: dict[str, Any] = {"seed": fitted.seed, "draws": draws, "starts": starts}
     drawn = draw_qlr(fitted.search, fitted.survey.draw, fitted.pool, progress=progress, **options)
-    best, highest = fitted.record["objective"], cut_off(drawn, level)
+    best, highest = fitted.record.objective, cut_off(drawn, level)
     error = 2 * np.sqrt(level * (1 - level) / draws)
     lowest = min(cut_off(drawn, max(level - error, 0)), cut_off(drawn, level, pick=min))
     extremes = [lowest, cut_off(drawn, min(level + error, 1))]
-    found = {
-        "specification": fitted.record["specification"],
+    described = {
+        "specification": fitted.record.specification,
         "source": fitted.survey.source,
         "approximate": fitted.survey.approximate,
         "level": level,
-        "estimate": fitted.record["output_multiplier"],
+        "estimate": fitted.record.output_multiplier,
         "objective": best,
         "cut_off": highest,
         **confidence_set(profile, best + highest),
@@ -67,7 +68,7 @@ def find_confidence_set(
         "draws": len(drawn),
         "failed_draws": drawn["rise"].isna().sum(),
     }
-    return found, drawn
+    return ConfidenceSet.model_validate(described), drawn
 
 
 def draw_qlr(

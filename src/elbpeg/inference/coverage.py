@@ -37,7 +37,7 @@ def simulate_survey(
     seed, multiplier = int(rng.integers(2**62)), true.multiplier[0]
     objective = like.objective.model_copy(update=like.settled)
     search = Search(survey_problem(survey, like.model, objective, seed, place))
-    found = global_search(search, rng, fitted.record["diagnostics"]["starts"])
+    found = global_search(search, rng, fitted.record.diagnostics.starts)
     pool = optima_pool(search, survey.draw, found, seed, _PILOTS)
     table = bootstrap(search, survey.draw, pool, range(draws), seed=seed, starts=starts)
     good = successful(table)
@@ -59,7 +59,7 @@ def simulate_survey(
             (index, "output_multiplier", "confidence set", multiplier, covered, np.nan, failed)
         )
     columns = ("survey", "quantity", "interval", "truth", "covered", "width", "failed_draws")
-    names = {key: fitted.record[key] for key in ("country", "specification")}
+    names = {"country": fitted.record.country, "specification": fitted.record.specification}
     return pd.DataFrame(rows, columns=list(columns)).assign(
         **names, design=design(like, fitted.survey.forecasters)
     )

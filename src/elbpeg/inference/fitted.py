@@ -1,9 +1,7 @@
 """An estimate, with all that the bootstrap and the profiles need to go on from it."""
 
-import json
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
@@ -16,15 +14,16 @@ from elbpeg.estimation.search import Search
 from elbpeg.estimation.settings import Objective
 from elbpeg.inference.bands import Bands
 from elbpeg.inference.bootstrap import optima_pool, own_spells
+from elbpeg.results.estimate import EstimateRecord
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """`record` is the estimate's JSON. `pool` holds local optima, from the best down."""
+    """`pool` holds local optima, from the best down."""
 
     survey: Survey
     problem: Problem
-    record: dict[str, Any]
+    record: EstimateRecord
     pool: Floats
 
     @property
@@ -35,7 +34,7 @@ class Fitted:
     @property
     def duration(self) -> int:
         """The estimate's spell, which may be longer than the problem's lower bound."""
-        return self.record["duration"]
+        return self.record.duration
 
     def bands(self, good: pd.DataFrame, level: float) -> Bands:
         """Those of the successful bootstrap draws in `good`."""
@@ -44,7 +43,7 @@ class Fitted:
 
     @property
     def seed(self) -> int:
-        return self.record["seed"]
+        return self.record.seed
 
     @cached_property
     def search(self) -> Search:
@@ -68,4 +67,4 @@ def fit_with_optima(
     pool = found.parameters
     if problem.box.free:
         pool = optima_pool(search, survey.draw, found, seed, pilots)
-    return estimate, Fitted(survey, problem, json.loads(estimate.to_json(seed=seed)), pool)
+    return estimate, Fitted(survey, problem, estimate._record(seed=seed), pool)

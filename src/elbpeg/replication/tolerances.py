@@ -38,7 +38,7 @@ _SEARCHED = r"(draws|rises|_profile|_scan)\.csv"
 
 _POSTERIOR = r"/posterior\.json:"
 
-LATER_QUANTITIES = r"fragil|points_inside|coverage|caution|min_duration|^durations"
+LATER_QUANTITIES = r"fragil|points_inside|coverage|caution|min_duration|^durations|^level$"
 """Stored results of format 1 need not have these, and are then compared without them."""
 
 RULES = (

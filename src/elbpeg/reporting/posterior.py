@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from elbpeg.probability import percent
+from elbpeg.findings.words import percent
 from elbpeg.reporting.results import Country
 from elbpeg.reporting.words import EXITS, number
 

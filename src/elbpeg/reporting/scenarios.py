@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from elbpeg.probability import percent
+from elbpeg.findings.words import percent
 from elbpeg.reporting.posterior import poor_fit, with_interval
 from elbpeg.reporting.results import Country
 

@@ -7,6 +7,7 @@ import matplotlib.figure
 import numpy as np
 import pandas as pd
 import pytest
+from elbpeg.inference.posterior.findings import learning
 from numpy.testing import assert_allclose
 from pytest import approx
 from scipy import stats
@@ -18,13 +19,12 @@ from closed_form import shock_posterior
 from elbpeg.cli import main
 from elbpeg.errors import ConvergenceWarning, EstimationError, InputError
 from elbpeg.files import read_csv
+from elbpeg.findings.words import percent
 from elbpeg.inference.posterior import runs
 from elbpeg.inference.posterior.coverage import coverage_table, simulate_posterior
 from elbpeg.inference.posterior.densities import log_densities
-from elbpeg.inference.posterior.findings import learning
 from elbpeg.inference.posterior.settings import Sampler
 from elbpeg.inference.posterior.summary import Interval
-from elbpeg.probability import percent
 from fits import PUBLISHED, bayesian, summary
 
 US = elbpeg.load_model().complete(PUBLISHED / "implied_parameters_us.yaml")

@@ -16,12 +16,12 @@ from elbpeg.analysis.scenarios.spending import PathSource, Spending
 from elbpeg.analysis.solution import (
     MAX_DURATION,
     Solution,
-    as_ranges,
     check_count,
     quarter_column,
     solve,
 )
 from elbpeg.arrays import Floats
+from elbpeg.findings.words import as_ranges
 from elbpeg.solver.interface import Exit
 from elbpeg.solver.linear.scenarios import FORCED, Found, single_spells
 
@@ -56,16 +56,21 @@ def scenario(
     package = Package.given(path, guidance=guidance, **options)
     horizon = check_count("horizon", horizon, 1)
     before = _baseline(parameters, model, exit, duration, horizon, max_duration)
+    spending = Spending.of(package, before.model.scenario, path)
+    return announce(before, spending, package.guidance, max_duration)
+
+
+def announce(before: Solution, spending: Spending | None, guidance: int, longest: int) -> Scenario:
+    """The package on top of the baseline `before`, with spells of up to `longest` quarters."""
     model, batch = before.model, np.array([list(before.parameters.values())])
-    spending = Spending.of(package, model.scenario, path)
     at_bound = single_spells(np.array([before.start]), np.array([before.duration]))
-    baselines = Baselines(model, batch, before.exit, at_bound, horizon, max_duration, FORCED)
-    effects = baselines.effects(spending, package.guidance)
+    baselines = Baselines(model, batch, before.exit, at_bound, len(before.path), longest, FORCED)
+    effects = baselines.effects(spending, guidance)
     if not effects.solved[0]:
         raise _failure(effects)
     table = _table(model, effects.change[0])
     for name, values in effects.multipliers().items():
-        table[name + "_" * (name in table.columns)] = values[0]
+        table[f"{name}_" if name in table.columns else name] = values[0]
     return Scenario(
         model=model,
         exit=before.exit,
@@ -75,9 +80,9 @@ def scenario(
         spending=pd.Series(effects.spending[0], name="spending"),
         spells=as_spells(effects.found.at_bound[0]),
         outcomes=tuple(name for name, happens in effects.spell.outcomes.items() if happens[0]),
-        notes=[*effects.notes, *_notes(before, package, effects)],
+        notes=[*effects.notes, *_notes(before, guidance, effects)],
         _effects=effects,
-        _package=(spending, package.guidance),
+        _package=(spending, guidance),
     )
 
 
@@ -97,12 +102,12 @@ def _baseline(
     options |= {"duration": duration, "max_duration": max_duration}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", errors.InconsistentDurationWarning)
-        found = solve(values, **options)
-    if found.consistent:
-        return found
-    if starts := [start for start, length in found.consistent_spells if length == duration]:
+        solution = solve(values, **options)
+    if solution.consistent:
+        return solution
+    if starts := [start for start, length in solution.consistent_spells if length == duration]:
         return solve(values, start=starts[0], **options)
-    lengths = as_ranges(sorted({length for _, length in found.consistent_spells}))
+    lengths = as_ranges(sorted({length for _, length in solution.consistent_spells}))
     raise errors.NoConsistentDurationError(
         f"{given.place}: a baseline of {duration} quarters at the bound is not consistent under "
         f"the {exit} exit, so a package would be credited with the move to one that is. "
@@ -140,18 +145,18 @@ def _failure(effects: Effects) -> errors.SolverError:
     )
 
 
-def _notes(before: Solution, package: Package, effects: Effects) -> list[str]:
+def _notes(before: Solution, guidance: int, effects: Effects) -> list[str]:
     model, baselines, notes = before.model, effects.baselines, []
     if size := before.parameters[model.scenario]:
         notes.append(f"The baseline has {model.scenario} = {size:g}; the package comes on top.")
-    if package.guidance and not effects.found.held_down[0]:
+    if guidance and not effects.found.held_down[0]:
         notes.append(
             "The promise never holds the rate below what the rule would set: it selects a longer "
             "spell that is consistent by itself."
         )
-    if not package.spends:
+    if not effects.spending.size:
         return notes
-    if package.guidance:
+    if guidance:
         notes.append("The multipliers credit spending with the effect of guidance too.")
     if baselines.share:
         share, quarters = baselines.share[0][0], baselines.quarters

@@ -1,8 +1,9 @@
 """A scenario's result: its tables, its spells, and both in words."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from itertools import groupby
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,9 +13,12 @@ from elbpeg import errors
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.effects import Effects
 from elbpeg.analysis.scenarios.spending import Spending
-from elbpeg.analysis.solution import Solution, as_ranges
+from elbpeg.analysis.solution import Solution
 from elbpeg.arrays import Bools
 from elbpeg.display import FIRST_QUARTERS, as_html
+from elbpeg.files import PathLike, write_csv
+from elbpeg.findings.words import as_ranges
+from elbpeg.results.scenarios import ScenarioRecord
 from elbpeg.solver.interface import Exit
 from elbpeg.solver.linear.scenarios import ALL_SPELLS, GUESS
 
@@ -62,8 +66,8 @@ class Scenario:
     @property
     def impact_multiplier(self) -> float:
         """The multiplier in quarter 0; nan if nothing is spent then."""
-        found = self._effects.multipliers()
-        return float(found["cumulative"][0, 0]) if found else np.nan
+        multipliers = self._effects.multipliers()
+        return float(multipliers["cumulative"][0, 0]) if multipliers else np.nan
 
     @cached_property
     def other_spells(self) -> tuple[Spells, ...]:
@@ -74,10 +78,10 @@ class Scenario:
         """
         baselines = self._effects.baselines
         single = np.argwhere(baselines.effects(*self._package, ALL_SPELLS).found.consistent[0])
-        found: list[Spells] = [((start, n),) if n else () for start, n in single.tolist()]
+        consistent: list[Spells] = [((start, n),) if n else () for start, n in single.tolist()]
         if (guessed := baselines.effects(*self._package, GUESS)).solved[0]:
-            found.append(as_spells(guessed.found.at_bound[0]))
-        return tuple(spells for spells in dict.fromkeys(found) if spells != self.spells)
+            consistent.append(as_spells(guessed.found.at_bound[0]))
+        return tuple(spells for spells in dict.fromkeys(consistent) if spells != self.spells)
 
     def plot(self, variable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Draw every variable's change; or one variable with and without the package.
@@ -107,29 +111,45 @@ class Scenario:
 
     def describe(self) -> str:
         """What happens to the spell, and the multipliers, as `elbpeg scenario` reports them."""
-        before = ((self.baseline.start, self.baseline.duration),) * bool(self.baseline.duration)
+        before = ((self.baseline.start, self.baseline.duration),) if self.baseline.duration else ()
         happens = " and ".join(_WORDS.get(name, name) for name in self.outcomes)
-        said = [
+        sentences = [
             f"Under the {self.exit} exit the spell {happens}: the rate is at the bound in "
             f"{_quarters(before)} without the package, and in {_quarters(self.spells)} with it.",
             _others(self.other_spells, self._effects.baselines.longest),
         ]
-        if found := self._effects.multipliers():
-            said.append(f"Impact multiplier: {_number(self.impact_multiplier)}.")
+        if multipliers := self._effects.multipliers():
+            sentences.append(f"Impact multiplier: {_number(self.impact_multiplier)}.")
             ends = [n for n in _REPORTED if n < len(self.table)] or [len(self.table) - 1]
-            for name, values in found.items():
+            for name, values in multipliers.items():
                 listed = ", ".join(f"{_number(values[0, n])} over {n + 1} quarters" for n in ends)
-                said.append(f"{name.replace('_', ' ').capitalize()}: {listed}.")
-        return " ".join(said)
+                sentences.append(f"{name.replace('_', ' ').capitalize()}: {listed}.")
+        return " ".join(sentences)
+
+    def save(self, folder: PathLike) -> None:
+        """Write scenario.json, and `table` as scenario.csv, into `folder`, for `elbpeg.load`."""
+        spending, guidance = self._package
+        write_csv(Path(folder, "scenario.csv"), self.table)
+        ScenarioRecord(
+            model=self.model.name,
+            model_file=self.model.place,
+            parameters=self.baseline.parameters,
+            exit=self.exit,
+            duration=self.baseline.duration,
+            start=self.baseline.start,
+            max_duration=self._effects.baselines.longest,
+            spending=asdict(spending) if spending else None,
+            guidance=guidance,
+        ).save(Path(folder, "scenario.json"))
 
     def __repr__(self) -> str:
         head = self.table.head(8).to_string(index=False, float_format="{:.4f}".format)
         return "\n".join([f"Model '{self.model.name}'. {self.describe()}", *self.notes, head])
 
     def _repr_html_(self) -> str:
-        said = f"Model '{self.model.name}'. {self.describe()}"
+        heading = f"Model '{self.model.name}'. {self.describe()}"
         caption = "Changes from the baseline, by quarter."
-        return as_html(said, self.table, caption, notes=self.notes, rows=FIRST_QUARTERS)
+        return as_html(heading, self.table, caption, notes=self.notes, rows=FIRST_QUARTERS)
 
 
 def _number(value: float) -> str:
@@ -143,7 +163,8 @@ def as_spells(at_bound: Bools) -> Spells:
 
 def _quarters(spells: Spells) -> str:
     quarters = [start + n for start, duration in spells for n in range(duration)]
-    return f"quarter{'s' * (len(quarters) > 1)} {as_ranges(quarters)}" if spells else "no quarter"
+    noun = "quarters" if len(quarters) > 1 else "quarter"
+    return f"{noun} {as_ranges(quarters)}" if spells else "no quarter"
 
 
 def _others(others: tuple[Spells, ...], longest: int) -> str:

@@ -18,8 +18,9 @@ from elbpeg.estimation.doubts import input_warnings
 from elbpeg.estimation.forecasts import as_survey
 from elbpeg.estimation.settings import SEED, SearchSettings
 from elbpeg.files import PathLike, read_yaml
+from elbpeg.inference.posterior.combine import combine
 from elbpeg.inference.posterior.problem import BayesianProblem
-from elbpeg.inference.posterior.result import Posterior, combine
+from elbpeg.inference.posterior.result import Posterior
 from elbpeg.inference.posterior.runs import all_runs, run, run_variant
 from elbpeg.inference.posterior.settings import (
     MODEL_ERROR,

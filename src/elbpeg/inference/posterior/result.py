@@ -1,9 +1,9 @@
-"""A posterior as users see it, put together from independent runs."""
+"""A posterior as users see it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,25 +14,20 @@ from elbpeg.analysis.scenarios.spending import PathSource, Spending
 from elbpeg.analysis.solution import MAX_DURATION, check_count
 from elbpeg.display import as_html
 from elbpeg.errors import EstimationError, InputError
-from elbpeg.estimation.doubts import input_warnings
-from elbpeg.files import PathLike, to_json, write_csv, write_text
-from elbpeg.inference.bands import Bands, describe_spells
+from elbpeg.estimation.problem import Problem
+from elbpeg.files import PathLike, write_csv
+from elbpeg.findings.words import percent
+from elbpeg.inference.bands import Bands
 from elbpeg.inference.bootstrap import own_spells
-from elbpeg.inference.posterior import findings, summary
-from elbpeg.inference.posterior.convergence import convergence, standard_error
-from elbpeg.inference.posterior.problem import BayesianProblem
-from elbpeg.inference.posterior.runs import Run
 from elbpeg.inference.posterior.settings import LEVEL
-from elbpeg.inference.posterior.summary import Interval, Variants, interval
 from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
 from elbpeg.inference.scenarios.settings import SCALES, ScenarioSettings
-from elbpeg.probability import percent
+from elbpeg.results.posterior import PosteriorRecord
+from elbpeg.results.record import Interval
 from elbpeg.solver.interface import Exit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-METHOD = "Our Bayesian posterior, not the paper's estimator"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,8 +67,32 @@ class Posterior:
     findings: list[str]
     notes: list[str]
     diagnostics: dict[str, Any]
-    _posed: BayesianProblem
+    _record: PosteriorRecord
+    _problem: Problem
     min_duration: int | None = None
+
+    @classmethod
+    def _of(
+        cls,
+        record: PosteriorRecord,
+        problem: Problem,
+        draws: pd.DataFrame,
+        prior_draws: pd.DataFrame,
+    ) -> Self:
+        content = record.content()
+        parameters = [{"parameter": name} | row for name, row in content["parameters"].items()]
+        own = {
+            "model": problem.model,
+            "table": pd.DataFrame(parameters),
+            "sensitivity": pd.DataFrame(content["sensitivity"]),
+            "diagnostics": content["diagnostics"],
+            "draws": draws,
+            "prior_draws": prior_draws,
+            "_record": record,
+            "_problem": problem,
+        }
+        values = dict(record) | own
+        return cls(**{field.name: values[field.name] for field in fields(cls)})
 
     @property
     def parameters(self) -> dict[str, Interval]:
@@ -81,13 +100,18 @@ class Posterior:
         rows = self.table.itertuples()
         return {row.parameter: Interval(row.median, row.low, row.high) for row in rows}
 
-    def _require_convergence(self) -> None:
+    def _require_draws(self) -> None:
         if not self.converged:
             raise EstimationError(self.findings[0])
+        if self.draws.empty:
+            raise InputError(
+                "This posterior was stored without its draws. Load the folder that "
+                "`elbpeg posterior --save` or the workflow has written."
+            )
 
     def _bands(self) -> Bands:
-        self._require_convergence()
-        return _bands(self._posed, self.draws)
+        self._require_draws()
+        return posterior_bands(self._problem, self.draws)
 
     def paths(self, *, horizon: int = 40) -> pd.DataFrame:
         """Each observable's expected path: its median `path`, and a 90% band."""
@@ -114,7 +138,7 @@ class Posterior:
 
         The package is given as to `elbpeg.scenario`. `scales` are multiples of it to try too.
         """
-        self._require_convergence()
+        self._require_draws()
         package = {"size": size, "quarters": quarters, "unit": unit, "delay": delay}
         run = {"scales": list(scales), "horizon": horizon, "max_duration": max_duration}
         entry = ScenarioSettings.given(path, guidance=guidance, **package, **run)
@@ -125,7 +149,7 @@ class Posterior:
 
     def plot(self, name: str = "output_multiplier", *, ax: "Axes | None" = None) -> "Axes":
         """Draw the prior and the posterior of the multiplier, or of a parameter, on one axis."""
-        self._require_convergence()
+        self._require_draws()
         if name not in (known := ["output_multiplier", *self.parameters]):
             raise InputError(f"'{name}' is not one of {', '.join(known)}.")
         both = pd.DataFrame({"Prior": self.prior_draws[name], "Posterior": self.draws[name]})
@@ -140,7 +164,8 @@ class Posterior:
             return self.findings[0]
         after, before = self.output_multiplier, self.prior_multiplier
         chance = percent(self.probabilities["above_one"])
-        spell = f", for a spell of at least {self.min_duration} quarters" * bool(self.min_duration)
+        least = self.min_duration
+        spell = f", for a spell of at least {least} quarters" if least else ""
         return (
             f"Our posterior puts the output multiplier at {after.median:.2f} ({LEVEL:.0%} interval "
             f"{after.low:.2f} to {after.high:.2f}; the prior's is {before.low:.2f} to "
@@ -149,49 +174,27 @@ class Posterior:
 
     def to_json(self) -> str:
         """All but the draws, as `elbpeg posterior` prints it. A nan becomes null."""
-        posed = self._posed
-        skipped = {*posed.priors, *posed.assumptions.tie}
-        values = zip(self.model.parameters, posed.problem.box.held, strict=True)
-        content = {
-            "method": METHOD,
-            "model": self.model.name,
-            **{key: getattr(self, key) for key in ("source", "exit", "duration", "converged")},
-            "min_duration": self.min_duration,
-            "durations": self._bands().spells if self.converged else None,
-            "level": LEVEL,
-            "output_multiplier": self.output_multiplier._asdict(),
-            "prior_multiplier": self.prior_multiplier._asdict(),
-            "probabilities": self.probabilities,
-            "log_evidence": self.log_evidence,
-            "log_evidence_error": self.log_evidence_error,
-            "findings": self.findings,
-            "notes": self.notes,
-            "parameters": self.table.set_index("parameter").to_dict("index"),
-            "held": {name: value for name, value in values if name not in skipped},
-            "sensitivity": self.sensitivity.to_dict("records"),
-            "fit": self.fit.to_dict("records"),
-            "diagnostics": self.diagnostics,
-            "seed": posed.seed,
-            "settings": posed.assumptions.model_dump(exclude_none=True),
-        }
-        return to_json(content)
+        return self._record.to_json()
 
     def save(self, folder: PathLike, *, max_duration: int = 40) -> None:
-        """Write the files that the workflow writes: the JSON, the draws, and the bands."""
+        """Write the files that the workflow writes: the JSON, the draws, and the bands.
+
+        `elbpeg.load` reads them back.
+        """
         folder, paths, multipliers = Path(folder), pd.DataFrame(), pd.DataFrame()
         if self.converged:
-            paths = self.paths(horizon=max(40, self._posed.problem.horizon))
+            paths = self.paths(horizon=max(40, self._problem.horizon))
             multipliers = self.multipliers(max_duration=max(max_duration, self.duration))
         for name, table in (("paths", paths), ("multipliers", multipliers)):
             write_csv(folder / f"posterior_{name}.csv", table.assign(source=self.source))
         write_csv(folder / "posterior_draws.csv", self.draws)
         write_csv(folder / "prior_draws.csv", self.prior_draws)
-        write_text(folder / "posterior.json", self.to_json())
+        self._record.save(folder / "posterior.json")
 
     def _heading(self) -> str:
         return (
             f"Model '{self.model.name}' on {self.source}, "
-            f"duration {self._posed.problem.spell}, {self.exit} exit."
+            f"duration {self._problem.spell}, {self.exit} exit."
         )
 
     def __repr__(self) -> str:
@@ -216,70 +219,6 @@ class Posterior:
         )
 
 
-def _bands(posed: BayesianProblem, draws: pd.DataFrame) -> Bands:
-    values = draws[list(posed.model.parameters)].to_numpy(float)
-    return Bands(posed.problem, None, values, LEVEL, own_spells(posed.problem, draws))
-
-
-def combine(posed: BayesianProblem, runs: Sequence[Run], variants: Variants) -> Posterior:
-    """Pool the runs, and judge by them whether the sampler has converged."""
-    draws = summary.pooled([run.draws for run in runs])
-    prior_draws = summary.pooled([run.prior_draws for run in runs])
-    diagnostics = convergence(runs)
-    after, before = (interval(each["output_multiplier"]) for each in (draws, prior_draws))
-    table = summary.parameter_table(posed, draws, prior_draws)
-    fit, p_value = summary.fit_check(posed, draws)
-    chances = {"above_one": float((draws["output_multiplier"] > 1 + 1e-9).mean())}
-    chances |= summary.stability_probabilities(posed, draws)
-    tried = {"posterior": (posed.assumptions, runs), **variants}
-    sensitivity = summary.sensitivity_table(posed, tried)
-    evidence, error = sensitivity[["log_evidence", "log_evidence_error"]].to_numpy()[0].tolist()
-
-    duration = posed.problem.duration
-    if diagnostics["failures"]:
-        said = [findings.not_converged(diagnostics["failures"])]
-        after, p_value = Interval(np.nan, np.nan, np.nan), np.nan
-        chances = dict.fromkeys(chances, np.nan)
-        table[[*Interval._fields, "prior_below"]] = np.nan
-        table["in_prior_tail"] = False
-        fit[["fitted", "low", "high", "standardised"]] = np.nan
-        sensitivity = sensitivity.head(1)
-    else:
-        said = [findings.learning(after, before)]
-        if spells := _bands(posed, draws).spells:
-            duration = int(spells["median"])
-            said.append(describe_spells(posed.problem, spells, LEVEL))
-        said += filter(None, [findings.prior_conflict(table), findings.fit(fit, p_value)])
-        said += filter(None, [findings.rough_evidence(diagnostics["sampler_evidence_error"])])
-        said += findings.sensitivity(sensitivity)
-    by_run = np.array([interval(run.draws["output_multiplier"]) for run in runs])
-    doubts = input_warnings(posed.problem, len(posed.priors))
-    diagnostics |= {
-        "input_warnings": doubts,
-        "multiplier_errors": Interval(*standard_error(by_run))._asdict(),
-        "fit_p_value": p_value,
-        "prior_mass_on_support": np.mean([run.support for run in runs]),
-        "log_likelihood_constant": posed.log_constant,
-    }
-    return Posterior(
-        model=posed.model,
-        source=posed.survey.source,
-        exit=posed.problem.exit,
-        duration=duration,
-        converged=not diagnostics["failures"],
-        output_multiplier=after,
-        prior_multiplier=before,
-        probabilities=chances,
-        log_evidence=evidence,
-        log_evidence_error=error,
-        table=table,
-        fit=fit,
-        sensitivity=sensitivity,
-        draws=draws,
-        prior_draws=prior_draws,
-        findings=said,
-        notes=[*doubts, *posed.survey.notes, *posed.notes],
-        diagnostics=diagnostics,
-        _posed=posed,
-        min_duration=posed.problem.settled["min_duration"],
-    )
+def posterior_bands(problem: Problem, draws: pd.DataFrame) -> Bands:
+    values = draws[list(problem.model.parameters)].to_numpy(float)
+    return Bands(problem, None, values, LEVEL, own_spells(problem, draws))

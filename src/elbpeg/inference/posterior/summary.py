@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,20 +15,13 @@ from elbpeg.inference.posterior.evidence import LogEvidence, log_evidence
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run
 from elbpeg.inference.posterior.settings import QUANTILES, Assumptions
+from elbpeg.results.record import Interval
 
 TAIL = 0.025
 """A posterior median is far in its prior's tail if less of the prior than this lies beyond it."""
 
 Variants = Mapping[str, tuple[Assumptions, Sequence[Run] | str]]
 """Assumptions by name, with their runs or the reason why there are none."""
-
-
-class Interval(NamedTuple):
-    """A median, and the ends of the central 90% interval."""
-
-    median: float
-    low: float
-    high: float
 
 
 _SENSITIVITY = (

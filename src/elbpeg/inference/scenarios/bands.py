@@ -1,7 +1,8 @@
 """Bands for a package's paths and multipliers, and the chances of what happens to the spell."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,9 +14,11 @@ from elbpeg.analysis.scenarios.spending import Spending
 from elbpeg.arrays import Floats, Ints
 from elbpeg.display import as_html
 from elbpeg.errors import InputError
+from elbpeg.files import PathLike, write_csv
+from elbpeg.findings import scenario as findings
 from elbpeg.inference.posterior.settings import LEVEL, QUANTILES
-from elbpeg.inference.scenarios.findings import findings
-from elbpeg.inference.scenarios.settings import FIVE_YEARS
+from elbpeg.inference.scenarios.settings import FIVE_YEARS, SCENARIO_TABLES
+from elbpeg.results.scenarios import ScenarioSummary
 from elbpeg.solver.interface import Exit
 from elbpeg.solver.linear.scenarios import Found, first_and_last, single_spells, widened
 
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 ENDS = ("median", "low", "high")
+SPELL_COLUMNS = ("baseline_duration", "start", "duration", "exit_quarter")
 
 _CAUSES = {
     Found.NOT_DETERMINATE: "the model is not determinate",
@@ -68,8 +72,37 @@ class ScenarioBands:
     @property
     def findings(self) -> list[str]:
         """The results in words."""
-        counts = len(self.draws), self.failures
-        return findings(self.summary, self.probabilities, *counts, in_gdp=self.in_gdp)
+        return list(self._findings())
+
+    def _findings(self) -> Iterator[str]:
+        chances, multiplier = self.probabilities, self.summary.get("five_years")
+        if sum(self.failures.values()) == len(self.draws):
+            yield findings.no_draw_solved(len(self.draws), self.failures)
+            return
+        if multiplier and not np.isnan(multiplier["median"]):
+            yield findings.five_year_multiplier(**multiplier, level=LEVEL)
+        else:
+            gain, spends = self.summary["output_gain"], bool(multiplier)
+            yield findings.output_gain(**gain, level=LEVEL, in_gdp=self.in_gdp, spends=spends)
+        changes = {change: chances[change] for change in findings.SPELL_CHANGES if chances[change]}
+        yield findings.exit_moves(chances["exit_earlier"], chances["exit_later"], changes)
+        if chances["output_falls"] >= (1 - LEVEL) / 2:
+            yield findings.output_may_fall(chances["output_falls"])
+        if chances.get("promise_is_slack", 0) >= 0.01:
+            yield findings.promise_may_be_slack(chances["promise_is_slack"])
+        if self.failures:
+            yield findings.draws_unsolved(len(self.draws), self.failures)
+
+    def save(self, folder: PathLike) -> None:
+        """Write scenario_bands.json, and each table as CSV beside it, for `elbpeg.load`."""
+        for table in SCENARIO_TABLES:
+            write_csv(Path(folder, f"scenario_bands_{table}.csv"), getattr(self, table))
+        self._record(exit=self.exit).save(Path(folder, "scenario_bands.json"))
+
+    def _record(self, **about: Any) -> ScenarioSummary:
+        names = ("notes", "in_gdp", "summary", "probabilities", "failures", "findings")
+        content = {name: getattr(self, name) for name in names} | {"draws": len(self.draws)}
+        return ScenarioSummary.model_validate(content | about)
 
     def plot(self, series: str = "output_change", *, ax: "Axes | None" = None) -> "Axes":
         """Draw one series of `paths`, such as "cumulative", with its band."""
@@ -192,11 +225,9 @@ def _draws(effects: Effects, results: dict[str, Floats]) -> pd.DataFrame:
         for first, second in zip(before.status.tolist(), after.status.tolist(), strict=True)
     ]
     start, end = first_and_last(after.at_bound)
-    spells = {
-        "baseline_duration": before.at_bound.sum(axis=1),
-        **{"start": start, "duration": after.at_bound.sum(axis=1), "exit_quarter": end},
-    }
-    table = pd.DataFrame(spells, dtype="Int64").assign(**results)
+    spells = before.at_bound.sum(axis=1), start, after.at_bound.sum(axis=1), end
+    table = pd.DataFrame(dict(zip(SPELL_COLUMNS, spells, strict=True)), dtype="Int64")
+    table = table.assign(**results)
     table.loc[~solved] = np.nan
     return table.assign(failure=causes).rename_axis("draw").reset_index()
 

@@ -17,12 +17,13 @@ from elbpeg.estimation.estimate import global_search
 from elbpeg.estimation.fragility import fragility
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
-from elbpeg.files import PathLike, read_csv, write_json
+from elbpeg.files import PathLike, read_csv
 from elbpeg.inference.bands import band_label, percentile_band
 from elbpeg.inference.bootstrap import failed_draws, successful
 from elbpeg.inference.fitted import Fitted
 from elbpeg.inference.measured import low_coverage
 from elbpeg.pipeline.stages.saved import write_result
+from elbpeg.results.bands import Outcomes
 
 PATH_QUARTERS = 40
 SCENARIO_SIZE = 5.0
@@ -42,7 +43,7 @@ def save_outcomes(
     longest: int,
     without_hump: dict[str, list[int]] | None,
     coverage: PathLike | None = None,
-) -> dict[str, Any]:
+) -> Outcomes:
     """Write draws.csv, parameters.csv, paths.csv, multipliers.csv and outcomes.json.
 
     `coverage` is the table of the build's own coverage study, if it has one.
@@ -66,9 +67,10 @@ def save_outcomes(
         folder / "multipliers.csv", bands.multipliers(longest).assign(band=label), fitted.survey
     )
     drawn = good["output_multiplier"].to_numpy(float)
-    outcomes = {
+    content = {
         "source": fitted.survey.source,
         "band": label,
+        "level": level,
         "draws": len(table),
         "failed_draws": failed_draws(table),
         "output_multiplier_band": percentile_band(drawn, level),
@@ -81,16 +83,17 @@ def save_outcomes(
         "without_hump": _refitted(fitted, without_hump) if without_hump else None,
     }
     if has_windows(problem.table):
-        outcomes["fitted_bands"] = bands.fitted()[["low", "high"]].to_numpy()
+        content["fitted_bands"] = bands.fitted()[["low", "high"]].to_numpy()
     if bands.spells:
-        outcomes["durations"] = bands.spells
-    write_json(folder / "outcomes.json", outcomes)
+        content["durations"] = bands.spells
+    outcomes = Outcomes.model_validate(content)
+    outcomes.save(folder / "outcomes.json")
     return outcomes
 
 
 def _long_spells(fitted: Fitted, longest: int) -> dict[str, Any]:
     found = multipliers(
-        fitted.record["parameters"], model=fitted.problem.model, max_duration=_LONG[-1]
+        fitted.record.parameters, model=fitted.problem.model, max_duration=_LONG[-1]
     )
     taylor = found.table[found.table["exit"] == "taylor"].set_index("duration")["output"]
     return {
@@ -111,7 +114,7 @@ def _diagram(fitted: Fitted) -> dict[str, Any] | None:
     with warnings.catch_warnings():  # the estimate's diagnostics have said so
         warnings.simplefilter("ignore", InconsistentDurationWarning)
         options: dict[str, Any] = {"exit": problem.exit, "duration": fitted.duration}
-        solution = solve(fitted.record["parameters"], model=problem.model, **options)
+        solution = solve(fitted.record.parameters, model=problem.model, **options)
     found = {"price": diagram.price, "quantity": diagram.quantity, "size": SCENARIO_SIZE}
     found["scenario"] = problem.model.scenario
     for spell in ("short", "endless"):
@@ -127,9 +130,9 @@ def _refitted(fitted: Fitted, horizons: dict[str, list[int]]) -> dict[str, Any]:
     """The same specification, estimated on fewer horizons."""
     search = Search(fitted.problem.changed(horizons=fitted.problem.objective.horizons | horizons))
     (rng,) = streams(fitted.seed, Purpose.ESTIMATE, [0])
-    found = global_search(search, rng, fitted.record["diagnostics"]["starts"])
+    found = global_search(search, rng, fitted.record.diagnostics.starts)
     return {
         "objective": found.scores.objective[0],
         "output_multiplier": found.scores.multiplier[0],
-        "fragile": bool(fragility(search.problem, found)["reasons"]),
+        "fragile": bool(fragility(search.problem, found).reasons),
     }

@@ -12,6 +12,7 @@ from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run, all_runs
 from elbpeg.inference.posterior.settings import Assumptions
+from elbpeg.results.posterior import PosteriorRecord
 
 _TABLES = ("draws", "prior_draws")
 
@@ -76,6 +77,6 @@ def load_truths(
     if kind == "other_model":
         own: dict[str, object] = {"hold": {}, "tie": {}, "priors": {}}
         return posed.changed(posed.assumptions.model_copy(update=own), load_model(other_model))
-    if not read_json(Path(results, "posterior.json"))["converged"]:
+    if not PosteriorRecord.load(Path(results, "posterior.json")).converged:
         raise EstimationError(f"{posed.place}: has not converged, so its draws cannot be truths.")
     return read_csv(Path(results, "posterior_draws.csv"))

@@ -10,8 +10,9 @@ from elbpeg.analysis.model import load_model
 from elbpeg.data.survey import Survey
 from elbpeg.estimation.estimate import Estimate, survey_problem
 from elbpeg.estimation.settings import Objective
-from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_text
+from elbpeg.files import PathLike, read_csv, read_json, write_csv
 from elbpeg.inference.fitted import Fitted, fit_with_optima
+from elbpeg.results.estimate import EstimateRecord
 
 
 def save_estimate(
@@ -28,8 +29,8 @@ def save_estimate(
     model, options = load_model(objective.model), {"seed": seed, "starts": starts, "pilots": pilots}
     estimate, fitted = fit_with_optima(survey, model, objective, _place(about), **options)
     write_csv(Path(folder, "optima.csv"), pd.DataFrame(fitted.pool, columns=model.parameters))
-    text = estimate.to_json(**about, seed=seed, settings=objective.model_dump())
-    write_text(Path(folder, "estimates.json"), text)
+    record = estimate._record(**about, seed=seed, settings=objective.model_dump())
+    record.save(Path(folder, "estimates.json"))
     return estimate
 
 
@@ -67,16 +68,16 @@ def other_round(survey: Survey, paper_round: str | None) -> dict[str, str]:
     if paper_round == "none":
         return {"other_round": "The paper does not cover this economy."}
     these = f"are from {own}" if own else "name no quarter"
-    said = f"The paper's claims are about the forecasts of {paper_round}, and these {these}."
-    return {"other_round": said}
+    reason = f"The paper's claims are about the forecasts of {paper_round}, and these {these}."
+    return {"other_round": reason}
 
 
 def load_estimate(estimates: PathLike, survey_file: PathLike) -> Fitted:
     """Read what `save_estimate` wrote."""
-    record, survey = read_json(estimates), Survey.load(Path(survey_file).parent)
-    objective = Objective.check(record["settings"], str(estimates))
+    record, survey = EstimateRecord.load(estimates), Survey.load(Path(survey_file).parent)
+    objective = Objective.check(record.settings, str(estimates))
     model = load_model(objective.model)
-    problem = survey_problem(survey, model, objective, record["seed"], _place(record))
+    problem = survey_problem(survey, model, objective, record.seed, _place(dict(record)))
     pool = read_csv(Path(estimates).with_name("optima.csv"))
     return Fitted(survey, problem, record, pool[list(model.parameters)].to_numpy(float))
 

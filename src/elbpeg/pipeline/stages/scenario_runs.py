@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,10 +12,13 @@ from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.effects import Baselines
 from elbpeg.analysis.scenarios.spending import Spending
 from elbpeg.errors import DoubtfulInputWarning, InputError
-from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
+from elbpeg.files import PathLike, read_csv, write_csv
+from elbpeg.findings.scenario import fitted_under_other_exit
 from elbpeg.inference.posterior.settings import LEVEL
 from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
 from elbpeg.inference.scenarios.settings import SCENARIO_TABLES, Exit, ScenarioSettings
+from elbpeg.results.posterior import PosteriorRecord
+from elbpeg.results.scenarios import PackageRecord, ScenariosRecord, ScenarioSummary
 
 
 class Draws(NamedTuple):
@@ -24,14 +27,14 @@ class Draws(NamedTuple):
 
 
 def _draws(
-    posterior: dict[str, Any], folder: PathLike, runs: Sequence[PathLike], exit: Exit
+    posterior: PosteriorRecord, folder: PathLike, runs: Sequence[PathLike], exit: Exit
 ) -> Draws:
     """Those fitted under `exit`, if that posterior was sampled and has converged; else its own."""
-    for row in posterior["sensitivity"]:
-        if row["variant"] == "other_exit" and row["exit"] == exit and not row["failure"]:
+    for row in posterior.sensitivity:
+        if row.variant == "other_exit" and row.exit == exit and not row.failure:
             rows = pd.concat(map(read_csv, runs))
             return Draws(rows[(rows["variant"] == "other_exit") & (rows["table"] == "draws")], exit)
-    return Draws(read_csv(Path(folder, "posterior_draws.csv")), posterior["exit"])
+    return Draws(read_csv(Path(folder, "posterior_draws.csv")), posterior.exit)
 
 
 def run_scenarios(
@@ -44,50 +47,51 @@ def run_scenarios(
 
     A posterior that has not converged gives no results.
     """
-    posterior = read_json(Path(folder, "posterior.json"))
+    posterior = PosteriorRecord.load(Path(folder, "posterior.json"))
 
     @cache
     def prepared(exit: Exit, horizon: int, longest: int) -> tuple[Baselines, Exit]:
         table, fitted_exit = _draws(posterior, folder, runs, exit)
-        baselines = baselines_of(model, table, exit, posterior["duration"], horizon, longest)
+        baselines = baselines_of(model, table, exit, posterior.duration, horizon, longest)
         return baselines, fitted_exit
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DoubtfulInputWarning)
         spending = {name: Spending.of(entry, model.scenario) for name, entry in scenarios.items()}
-    results, described = dict[tuple[str, str], ScenarioBands](), {}
+    results, packages = dict[tuple[str, str], ScenarioBands](), {}
     for name, entry in scenarios.items():
         exits = {}
-        for exit in dict.fromkeys(entry.exits) if posterior["converged"] else ():
+        for exit in dict.fromkeys(entry.exits) if posterior.converged else ():
             baselines, fitted_exit = prepared(exit, entry.horizon, entry.max_duration)
             try:
-                found = scenario_bands(baselines, spending[name], entry.guidance, entry.scales)
+                bands = scenario_bands(baselines, spending[name], entry.guidance, entry.scales)
             except InputError as error:
                 raise InputError(f"scenarios.{name}: {error}") from None
-            results[name, exit], exits[exit] = found, _record(found, fitted_exit)
-        described[name] = {"settings": entry.model_dump(exclude_none=True), "exits": exits}
+            results[name, exit], exits[exit] = bands, _summary(bands, fitted_exit)
+        packages[name] = PackageRecord(settings=entry.model_dump(exclude_none=True), exits=exits)
     for table in SCENARIO_TABLES:
-        parts = {key: getattr(found, table) for key, found in results.items()}
+        parts = {key: getattr(bands, table) for key, bands in results.items()}
         whole = pd.DataFrame(columns=["scenario", "exit"])
         if parts:
             whole = pd.concat(parts, names=list(whole.columns)).reset_index(list(whole.columns))
         write_csv(Path(folder, f"scenario_{table}.csv"), whole)
-    doubts = [str(x.message) for x in caught if x.category is DoubtfulInputWarning]
-    record = {key: posterior[key] for key in ("model", "source", "converged")}
-    record |= {"level": LEVEL, "scenarios": described, "warnings": list(dict.fromkeys(doubts))}
-    write_json(Path(folder, "scenarios.json"), record)
+    doubts = [
+        each.message.args[0] for each in caught if isinstance(each.message, DoubtfulInputWarning)
+    ]
+    ScenariosRecord(
+        model=posterior.model,
+        source=posterior.source,
+        converged=posterior.converged,
+        level=LEVEL,
+        scenarios=packages,
+        warnings=list(dict.fromkeys(doubts)),
+    ).save(Path(folder, "scenarios.json"))
 
 
-def _record(found: ScenarioBands, fitted_exit: Exit) -> dict[str, Any]:
-    notes = list(found.notes)
-    if fitted_exit != found.exit:
-        lengths = found.draws["baseline_duration"].dropna()
-        spell = f"{lengths.min()} to {lengths.max()}" if len(lengths) else "no"
-        notes.append(
-            f"There is no posterior under the {found.exit} exit, so these are the draws fitted "
-            f"under the {fitted_exit} exit. Their baselines, with {spell} quarters at the bound, "
-            "need not match the forecasts."
-        )
-    fields = ("in_gdp", "summary", "probabilities", "failures", "findings")
-    record = {"fitted_exit": fitted_exit, "draws": len(found.draws), "notes": notes}
-    return record | {name: getattr(found, name) for name in fields}
+def _summary(bands: ScenarioBands, fitted_exit: Exit) -> ScenarioSummary:
+    notes = list(bands.notes)
+    if fitted_exit != bands.exit:
+        durations = bands.draws["baseline_duration"].dropna()
+        ends = [int(durations.min()), int(durations.max())] if len(durations) else []
+        notes.append(fitted_under_other_exit(bands.exit, fitted_exit, ends))
+    return bands._record(fitted_exit=fitted_exit, notes=notes)

@@ -1,0 +1,21 @@
+"""Numbers in words, for the findings and the report."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+EXITS = {"peg": "the peg", "taylor": "the Taylor exit"}
+
+
+def percent(probability: float) -> str:
+    """It is a share of the draws, which cannot show that something is impossible or certain."""
+    if not 0.01 <= probability <= 0.99:
+        return "under 1%" if probability < 0.5 else "over 99%"
+    return f"{probability:.0%}"
+
+
+def as_ranges(numbers: Sequence[int]) -> str:
+    """'4, 5, 10..15' for those numbers."""
+    consecutive = groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    runs = ([str(number) for _, number in run] for _, run in consecutive)
+    parts = (f"{run[0]}..{run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)
+    return ", ".join(parts) or "none"
