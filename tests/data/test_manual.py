@@ -8,7 +8,7 @@ import pytest
 from elbpeg.data import settings
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.load import load_survey
-from elbpeg.data.sources.panel.file import read_panel
+from elbpeg.data.sources.panel.file import Question, read_panel
 from elbpeg.data.targets.expectations import read_expectations
 from elbpeg.data.targets.spell import data_spell
 from elbpeg.files import parse_yaml, read_yaml
@@ -52,8 +52,9 @@ def test_the_summary_and_its_entry_make_a_survey(tmp_path, monkeypatch):
 @pytest.mark.parametrize("layout", [1, 2], ids=["long", "wide"])
 def test_both_layouts_hold_the_same_answers(tmp_path, layout):
     (path := tmp_path / "panel.csv").write_text(blocks("csv")[layout])
-    answers = read_panel(path, first := parse_quarter("2009Q1")).answers
-    assert answers == {"output": {first: -9.5, first + 1: -2.1}, "inflation": {first: -0.2}}
+    answers = read_panel(path, survey := parse_quarter("2009Q1")).answers
+    first, second = Question.about(survey), Question.about(survey + 1)
+    assert answers == {"output": {first: -9.5, second: -2.1}, "inflation": {first: -0.2}}
 
 
 def test_the_worked_example_is_the_shipped_one():

@@ -5,7 +5,7 @@ import pytest
 from elbpeg.data.survey import Survey
 from elbpeg.data.targets.answers import Answers
 from elbpeg.data.targets.spell import Spell, shown_spell
-from elbpeg.data.targets.windows import Window, asked_window, parse_period, window_columns
+from elbpeg.data.targets.windows import Target, Window, asked_window, parse_period, target_columns
 
 SURVEY = 4 * 2009 + 2
 
@@ -39,9 +39,8 @@ def test_weights_are_read_as_people_write_them(text):
 
 
 def rates(**medians):
-    labels = [name[1:] for name in medians]
-    windows = [window("rate", label) for label in labels]
-    columns = window_columns(["rate"] * len(labels), labels, windows, SURVEY)
+    targets = [Target("rate", name[1:], window("rate", name[1:])) for name in medians]
+    columns = target_columns(targets, SURVEY, by_quarter=False)
     return pd.DataFrame(columns).assign(median=list(medians.values()))
 
 
@@ -67,7 +66,7 @@ def survey():
     values = np.where(rng.random((20, 4)) < 0.2, np.nan, np.abs(rng.normal(size=(20, 4))))
     answers = Answers(tuple(map(str, range(20))), keys, values)
     windows = [window(*key).future for key in keys]
-    return Survey.from_windows(answers, windows, SURVEY, "synthetic panel")
+    return Survey.from_answers(answers, SURVEY, "synthetic panel", windows)
 
 
 def test_a_survey_over_windows_counts_and_resamples_its_forecasters(survey):

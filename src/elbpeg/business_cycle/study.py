@@ -15,6 +15,7 @@ from elbpeg.data.formats.quarters import label
 from elbpeg.data.sources.bcadata import is_pinned, read_bcadata
 from elbpeg.data.sources.fred.series import read_series
 from elbpeg.data.sources.spf.medians import median_levels
+from elbpeg.findings.data import unpinned_var_data
 
 SOURCE = f"Angeletos, Collard and Dellas (2020); SPF medians of {FORECASTS}; FRED's {OUTCOMES}"
 
@@ -41,13 +42,9 @@ def study(var: Path, forecasts: Path, outcomes: Path, settings: MbcSettings) -> 
     c = pd.Series(100 * np.log(read_series(outcomes, OUTCOMES).levels(span)), index=span)
 
     shock = main_shock(series, settings.var_lags, settings.cycle_quarters)
-    found, no_controls = (
+    controlled, no_controls = (
         responses(shock.values, c, F, sample=sample, crisis=crisis, lags=n).assign(source=SOURCE)
         for n in (lags, 0)
-    )
-    changed = (
-        f"{var.name} is not the pinned file: its SHA-256 differs. It is used as it is, so the "
-        "shock may not be that of Angeletos, Collard and Dellas."
     )
     record = {
         "source": SOURCE,
@@ -56,7 +53,7 @@ def study(var: Path, forecasts: Path, outcomes: Path, settings: MbcSettings) -> 
         "variance_share": shock.variance_share,
         "impact": shock.impact.to_dict(),
         "peak": {"quarter": label(shock.values.idxmax()), "shock": shock.values.max()},
-        "warnings": [] if is_pinned(var) else [changed],
+        "warnings": [] if is_pinned(var) else [unpinned_var_data(var.name)],
     }
     dated = pd.DataFrame({"quarter": shock.values.index.map(label), "shock": shock.values.array})
-    return Study(record, dated.assign(source=SOURCE), found, no_controls)
+    return Study(record, dated.assign(source=SOURCE), controlled, no_controls)

@@ -10,6 +10,9 @@ from elbpeg.schema import PathText, Schema
 
 Source = Literal["auto", "published", "download"]
 
+VARIABLES = ("consumption", "output", "inflation", "rate")
+ACTIVITIES = VARIABLES[:2]
+
 MICRODATA = {"panel": "a panel", "spf": "an spf folder", "ecb": "an ecb folder"}
 """The keys of a `data:` entry that name individual answers. Each has its module in `sources`."""
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from pathlib import PurePath
+from contextlib import suppress
 from typing import Literal, NamedTuple
 
 import pandas as pd
@@ -10,9 +10,10 @@ import pandas as pd
 from elbpeg.data.formats.numbers import parse_number
 from elbpeg.data.formats.quarters import label, tidy
 from elbpeg.data.formats.stated_units import parse_unit
-from elbpeg.data.formats.tables import Table, frame_table, plain_name, read_table
+from elbpeg.data.formats.tables import NoHeaderError, Table, frame_table, plain_name, read_table
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
+from elbpeg.findings import Finding
 
 Unit = Literal["shock", "percent_of_gdp"]
 
@@ -32,7 +33,7 @@ class SpendingPath(NamedTuple):
     values: list[float]
     unit: Unit
     notes: list[str]
-    warnings: list[str]
+    warnings: list[Finding]
 
 
 def read_spending(
@@ -64,11 +65,8 @@ def _read(source: PathLike | pd.DataFrame) -> tuple[Table, str]:
         table.require(timing)
         return table, timing
     for name in _QUARTERS:
-        try:
+        with suppress(NoHeaderError):
             return read_table(source, [name]), name
-        except InputError as error:
-            if "It needs the columns" not in str(error):
-                raise
     raise InputError(f"{source}: has no header row with the columns n and spending.")
 
 
@@ -168,5 +166,5 @@ def _unit(
             raise InputError(
                 f"{place}: {cause} leaves the unit open. {_ADVICE}, in the column's heading."
             )
-        notes.append(f"{PurePath(place).name} states no unit, so it is in the shock's own units.")
+        notes.append(f"{table.file} states no unit, so it is in the shock's own units.")
     return unit or "shock", next(iter(scales), 1.0)

@@ -14,8 +14,7 @@ import pandas as pd
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.targets.answers import PANEL_COLUMNS, Answers, Key, medians
 from elbpeg.data.targets.dispersion import Dispersion
-from elbpeg.data.targets.expectations import COLUMNS
-from elbpeg.data.targets.windows import Window, has_windows, window_columns
+from elbpeg.data.targets.windows import Target, Window, has_windows, target_columns
 from elbpeg.display import as_html
 from elbpeg.errors import DoubtfulInputWarning, InputError
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
@@ -62,24 +61,25 @@ class Survey:
             object.__setattr__(self, key, (*getattr(self, key), *self.table.attrs.pop(key, ())))
 
     @classmethod
-    def from_answers(cls, answers: Answers, quarter: int, source: str, **details: Any) -> Self:
-        """Summarise the answers given in `quarter`."""
-        rows = [(name, horizon, label(quarter + int(horizon))) for name, horizon in answers.keys]
-        table = pd.DataFrame(rows, columns=list(COLUMNS[:3])).assign(**_percentiles(answers))
-        return cls(table, source, len(answers.ids), answers=answers, **details)
-
-    @classmethod
-    def from_windows(
-        cls, answers: Answers, windows: Sequence[Window], quarter: int, source: str, **details: Any
+    def from_answers(
+        cls,
+        answers: Answers,
+        quarter: int,
+        source: str,
+        windows: Sequence[Window] = (),
+        **details: Any,
     ) -> Self:
-        """Summarise answers whose keys are a variable and a label, with one window for each.
+        """Summarise the answers given in `quarter`, which are net of the known past.
 
-        The windows start in `quarter` or later, so the answers are net of the known past.
+        Each key has one of `windows`. By default, that is the quarter of the key's horizon.
         """
-        names, targets = zip(*answers.keys, strict=True)
-        counts = (~np.isnan(answers.values)).sum(axis=0)
-        table = pd.DataFrame(window_columns(names, targets, windows, quarter))
-        table = table.assign(**_percentiles(answers), forecasters=counts)
+        windows = windows or [Window.at(int(horizon)) for _, horizon in answers.keys]
+        keys = zip(answers.keys, windows, strict=True)
+        targets = [Target(name, str(when), window) for (name, when), window in keys]
+        columns = target_columns(targets, quarter, by_quarter=answers.by_quarter)
+        table = pd.DataFrame(columns | _percentiles(answers))
+        if not answers.by_quarter:
+            table["forecasters"] = (~np.isnan(answers.values)).sum(axis=0)
         return cls(table, source, len(answers.ids), answers=answers, **details)
 
     @property
@@ -180,9 +180,9 @@ class Survey:
             ) from None
 
     def _repr_html_(self) -> str:
-        said = f"Forecasts: {self.source}, {self.forecasters} forecasters."
+        summary = f"Forecasts: {self.source}, {self.forecasters} forecasters."
         caption = "Expected gaps: the median answer, and the 10th and 90th percentiles."
-        return as_html(said, self.table, caption, warnings=self.warnings, notes=self.notes)
+        return as_html(summary, self.table, caption, warnings=self.warnings, notes=self.notes)
 
     def _sample(self, rng: np.random.Generator, centre: np.ndarray | None = None) -> np.ndarray:
         """Simulated answers. In a summary that counts each row's forecasters, so many answer it."""
@@ -197,9 +197,9 @@ class Survey:
 
 
 def warn_of(doubts: Iterable[str]) -> None:
-    """Issue each sentence as a warning, at the line that called the public function."""
-    for sentence in doubts:
-        warnings.warn(sentence, DoubtfulInputWarning, stacklevel=3)
+    """Issue each as a warning's `args[0]`, at the line that called the public function."""
+    for doubt in doubts:
+        warnings.warn(DoubtfulInputWarning(doubt), stacklevel=3)
 
 
 def survey_label(table: pd.DataFrame) -> str:

@@ -11,7 +11,7 @@ from openpyxl import Workbook
 
 from elbpeg.data.formats import sheets
 from elbpeg.data.sources.fred.series import read_series
-from elbpeg.data.sources.panel.file import read_panel
+from elbpeg.data.sources.panel.file import Question, read_panel
 from elbpeg.data.sources.spf.files import individual, median, vintage_level
 from elbpeg.data.targets.expectations import read_expectations
 from elbpeg.errors import InputError
@@ -26,7 +26,8 @@ def panel(path):
     return [read.ids, read.answers]
 
 
-PANEL = [("a", "b"), {"output": {Q1: np.array([-1.5, 0.25]), Q1 + 1: np.array([NAN, -2.0])}}]
+NOW, NEXT = Question.about(Q1), Question.about(Q1 + 1)
+PANEL = [("a", "b"), {"output": {NOW: np.array([-1.5, 0.25]), NEXT: np.array([NAN, -2.0])}}]
 
 # A reader, the rows of its clean file, and what they say. None is a missing value.
 TABLES = {

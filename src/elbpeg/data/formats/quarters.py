@@ -25,6 +25,13 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
 _SPELLED = ("%Y%m%d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%b %Y", "%B %Y")
 
 
+class AmbiguousDateError(ValueError):
+    """A date such as 01/04/2009, which could be day first or month first."""
+
+    def __init__(self, value: object, example: str) -> None:
+        super().__init__(f"'{value}' could be day first or month first; write it like {example}")
+
+
 def tidy(text: str) -> str:
     """Trim, and turn full-width characters, odd spaces and dashes into their plain forms."""
     if not text.isascii():
@@ -47,20 +54,20 @@ def parse_quarter(value: object, order: Order | None = None) -> int:
         year, first, last = map(int, match.groups())
         if first in (1, 4, 7, 10) and last == first + 2:
             return 4 * year + first // 3
-    found = {month // 3 for month in _months(value, order)}
-    if not found:
+    quarters = {month // 3 for month in _months(value, order)}
+    if not quarters:
         raise ValueError(f"{str(value)[:40]!r} is not a quarter; write it like 2009Q1")
-    if len(found) > 1:
-        raise ValueError(f"'{value}' could be day first or month first; write it like 2009Q1")
-    return found.pop()
+    if len(quarters) > 1:
+        raise AmbiguousDateError(value, "2009Q1")
+    return quarters.pop()
 
 
 def parse_month(value: object, order: Order | None = None) -> int:
     """The month of a date as `12 * year + month - 1`; of a named quarter, its first month."""
-    found = _months(value, order)
-    if len(found) > 1:
-        raise ValueError(f"'{value}' could be day first or month first; write it like 2009-01-31")
-    return found.pop() if found else 3 * parse_quarter(value)
+    months = _months(value, order)
+    if len(months) > 1:
+        raise AmbiguousDateError(value, "2009-01-31")
+    return months.pop() if months else 3 * parse_quarter(value)
 
 
 def date_order(column: Iterable[object]) -> Order | None:

@@ -17,14 +17,19 @@ from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, grids
 from elbpeg.data.formats.stated_units import after_name, in_brackets, without_brackets
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, read_bytes, with_slashes
+from elbpeg.findings import Finding
+from elbpeg.findings.data import hidden_cells
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_TITLE_ROWS = 100
 
-_NAMED = 5
 _REMARK = re.compile(r"#|\*|※|```|\(?(sources?|notes?)\b|\(?(注|出所|出典|資料)", re.IGNORECASE)
+
+
+class NoHeaderError(InputError):
+    """No row of a file is a header with the columns that are required."""
 
 
 @lru_cache(maxsize=4096)
@@ -48,6 +53,11 @@ class Table:
     remarks: list[str] = field(default_factory=list)
     hidden: Hidden = field(default_factory=Hidden)
 
+    @property
+    def file(self) -> str:
+        """The place without its folder, as a warning names it."""
+        return PurePath(self.place).name
+
     def error(self, row: Row, cause: str) -> InputError:
         where = f", row {row[0]}" if row[0] >= 0 else ""  # a DataFrame's header is not a row
         return InputError(f"{self.place}{where}: {cause}.")
@@ -57,24 +67,16 @@ class Table:
             if column not in self.columns:
                 raise self.error(self.header, f"the header has no column '{column}'")
 
-    def hidden_but_used(self, rows: Iterable[int], columns: Iterable[str] = ()) -> list[str]:
+    def hidden_but_used(self, rows: Iterable[int], columns: Iterable[str] = ()) -> list[Finding]:
         """A warning if a workbook shows some of these rows or columns, and hides the others.
 
         Where all are hidden, a filter shows another part of the sheet, and none was singled out.
         """
         used, positions = set(rows), {self.columns[name] for name in columns}
-        parts = []
-        if (numbers := used & self.hidden.rows) != used:
-            parts += [f"row {number}" for number in sorted(numbers)]
-        if (indices := positions & self.hidden.columns) != positions:
-            parts += [f"column '{self.header[1][index]}'" for index in sorted(indices)]
-        if not parts:
-            return []
-        more = f" and {len(parts) - _NAMED} more" if len(parts) > _NAMED else ""
-        return [
-            f"{PurePath(self.place).name}: hidden cells are used like the others "
-            f"({', '.join(parts[:_NAMED])}{more}). To leave them out, delete them."
-        ]
+        numbers, indices = used & self.hidden.rows, positions & self.hidden.columns
+        hidden_rows = sorted(numbers) if numbers != used else []
+        headings = [str(self.header[1][i]) for i in sorted(indices)] if indices != positions else []
+        return [hidden_cells(self.file, hidden_rows, headings)] if hidden_rows or headings else []
 
     def stated_units(self, column: str) -> list[str]:
         """What the header says of a column beside its name."""
@@ -218,7 +220,7 @@ def find_headers(
         if found and where == place:
             return
     if not found:
-        raise InputError(f"{nearest[1]}. It needs the columns {', '.join(required)}.")
+        raise NoHeaderError(f"{nearest[1]}. It needs the columns {', '.join(required)}.")
 
 
 def frame_table(

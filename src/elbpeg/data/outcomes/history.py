@@ -3,15 +3,17 @@
 These are log gaps, so that a window's weighted sum of them is a growth or an inflation rate.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elbpeg.data.settings import FredSettings
+from elbpeg.data.formats.quarters import parse_quarter
+from elbpeg.data.settings import ACTIVITIES, FredSettings
 from elbpeg.data.sources.fred.series import Series, find_series, series_name
+from elbpeg.data.survey import Baseline
 from elbpeg.data.units import trend_path
 
 SEASON_QUARTERS = 20
@@ -51,64 +53,67 @@ def inflation_gaps(
     return change(at) - season[(at - survey) % 4] - log_percent(long_run) / 4
 
 
-Past = Callable[[str, int], float]
-"""A variable's gap at a negative horizon. Raises `LookupError`, with what it would take to know."""
-
-
 @dataclass
 class History:
     """Outcomes from the FRED files in `folder`, around the `survey` quarter.
 
-    The other fields are as in a survey's baseline. `notes` names the series that were used.
+    `notes` names the series that were used.
     """
 
     survey: int
-    anchor: int
-    trend: float | str | None
-    long_run_inflation: float | None
+    baseline: Baseline
     series: FredSettings
     folder: Path
     notes: list[str] = field(default_factory=list)
     _read: dict[str, Series] = field(default_factory=dict)
 
+    @property
+    def anchor(self) -> int:
+        return parse_quarter(self.baseline.anchor)
+
+    def trend(self, quarters: Sequence[int]) -> np.ndarray:
+        """Potential in `quarters` over potential in the anchor."""
+        trend = self.baseline.trend or 0.0
+        return trend_path(trend, self.anchor, quarters, self.folder, self.series.potential)
+
     def gaps(self, variable: str, horizons: Sequence[int]) -> np.ndarray:
         """Those of activity or inflation; NaN where the series has none. Raises `LookupError`."""
         quarters = [self.survey + horizon for horizon in horizons]
         if variable == "inflation":
-            if self.long_run_inflation is None:
+            if (long_run := self.baseline.long_run_inflation) is None:
                 raise LookupError("that takes 'long_run_inflation' in the config")
             prices = self._series("prices")
             prices.check_levels(range(self.survey - SEASON_QUARTERS - 1, max(quarters) + 1))
-            return inflation_gaps(prices, quarters, self.survey, self.long_run_inflation)
-        if variable not in ("consumption", "output"):
+            return inflation_gaps(prices, quarters, self.survey, long_run)
+        if variable not in ACTIVITIES:
             raise LookupError(f"no series holds {variable}")
-        if self.trend is None:
+        if self.baseline.trend is None:
             raise LookupError("that takes 'trend' in the config")
         levels, spanned = self._series(variable), (self.anchor, *quarters)
         levels.check_levels(range(min(spanned), max(spanned) + 1))
-        trend = trend_path(self.trend, self.anchor, quarters, self.folder, self.series.potential)
-        return activity_gaps(levels, quarters, self.anchor, trend)
+        return activity_gaps(levels, quarters, self.anchor, self.trend(quarters))
 
     def past(self, variable: str, horizon: int) -> float:
-        """As `Past`."""
-        if variable in ("consumption", "output") and self.survey + horizon == self.anchor:
+        """A gap at a negative horizon. Raises `LookupError`, with what it would take to know it."""
+        if variable in ACTIVITIES and self.survey + horizon == self.anchor:
             return 0.0
         key, how = variable, ""
         if variable == "inflation":
             key, how = "prices", f", less the seasonal pattern of {SEASON_QUARTERS // 4} years"
+        is_new = key not in self._read
         if np.isnan(gap := self.gaps(variable, [horizon])[0]):
             needed = f"the {SEASON_QUARTERS + 1} quarters before the survey" if how else "it"
             raise LookupError(f"{self._series(key).place} does not cover {needed}")
-        note = f"Past {variable} is from {series_name(getattr(self.series, key))}{how}."
-        if note not in self.notes:
-            self.notes.append(note)
+        if is_new:
+            source = series_name(getattr(self.series, key))
+            self.notes.append(f"Past {variable} is from {source}{how}.")
         return float(gap)
 
     def _series(self, key: str) -> Series:
         if (name := getattr(self.series, key)) is None:
             raise LookupError(f"that takes a series under data.fred.{key} in the config")
         if key not in self._read:
-            if (found := find_series(self.folder, name)) is None:
+            if (series := find_series(self.folder, name)) is None:
                 raise LookupError(f"that takes FRED's {name} in {self.folder}")
-            self._read[key] = found
+            self._read[key] = series
         return self._read[key]

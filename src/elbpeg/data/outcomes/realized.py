@@ -1,6 +1,5 @@
 """What happened, from FRED, in the units of a survey's gaps."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -9,12 +8,11 @@ import pandas as pd
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.outcomes.history import History
 from elbpeg.data.raw.catalog import FRED_FOLDER
-from elbpeg.data.settings import DataSettings
+from elbpeg.data.settings import VARIABLES, DataSettings
 from elbpeg.data.sources.fred.series import Series, find_series, series_name
 from elbpeg.data.survey import Survey
-from elbpeg.data.targets.expectations import VARIABLES
 from elbpeg.data.targets.windows import has_windows, table_windows
-from elbpeg.data.units import activity_gap, annualized_change, inflation_gap, trend_path
+from elbpeg.data.units import activity_gap, annualized_change, inflation_gap
 
 COLUMNS = ("variable", "horizon", "quarter", "realized")
 
@@ -23,9 +21,6 @@ _INFLATION = {
     "year_on_year": ", year on year",
     "since_anchor": ", year on year, or since the anchor if that is nearer",
 }
-
-Outcome = Callable[[int, range], float]
-"""The gap of a row, from its quarter and the quarters that it describes."""
 
 
 def realized(
@@ -38,54 +33,28 @@ def realized(
     """
     if fred is None:
         return pd.DataFrame(columns=list(COLUMNS)), []
-    if has_windows(survey.table):
-        return _over_windows(survey, data, fred)
-    rows, notes = [], []
-    for name, forecasts in survey.table.groupby("variable", sort=False):
-        if (series := find_series(fred, _series_of(name, data))) is None:
-            continue
-        outcome = _outcome(name, series, survey, data, fred)
-        if outcome is None or not forecasts["quarter"].iloc[0]:
-            notes.append(f"No outcome for {name}: the settings do not say how its gap was made.")
-            continue
-        if name != "rate":
-            start = parse_quarter(forecasts["quarter"].iloc[0])
-            series.check_levels(range(start - 4, start + len(forecasts)))
-        for horizon, written in zip(forecasts["horizon"], forecasts["quarter"], strict=True):
-            quarter = parse_quarter(written)
-            first, last = survey.annual.get((name, horizon), (horizon, horizon))
-            value = outcome(quarter, range(quarter - horizon + first, quarter - horizon + last + 1))
-            if np.isnan(value):
-                notes.append(f"No outcome for {name} in {written}: {series.place} lacks it.")
-            else:
-                rows.append((name, horizon, written, float(value)))
-    return pd.DataFrame(rows, columns=list(COLUMNS)), notes
-
-
-def _over_windows(survey: Survey, data: DataSettings, fred: Path) -> tuple[pd.DataFrame, list[str]]:
-    """Each target's weights, on the gaps that came about."""
     table, base, rows, notes = survey.table, survey.baseline, [], []
-    windows = table_windows(table)
-    for name, forecasts in table.groupby("variable", sort=False):
+    windows, labelled = table_windows(table), has_windows(table)
+    for name, forecasts in table.reset_index(drop=True).groupby("variable", sort=False):
         if (series := find_series(fred, _series_of(name, data))) is None:
             continue
         known = {"rate": base.floor, "inflation": base.long_run_inflation}.get(name, base.trend)
         if known is None or not survey.quarter:
             notes.append(f"No outcome for {name}: the settings do not say how its gap was made.")
             continue
-        start, horizons = parse_quarter(survey.quarter), range(forecasts["horizon"].max() + 1)
-        if name == "rate":
-            path = np.maximum(series.get(start + n for n in horizons) - base.floor, 0) / 4
+        history = History(parse_quarter(survey.quarter), base, data.fred, fred)
+        horizons = range(forecasts["horizon"].max() + 1)
+        if labelled:
+            path = _log_gaps(name, series, history, horizons)
         else:
-            anchor = parse_quarter(base.anchor)
-            history = History(start, anchor, base.trend, base.long_run_inflation, data.fred, fred)
-            path = history.gaps(name, horizons)
+            path = _percent_gaps(name, series, history, horizons, survey, data)
         for index, row in forecasts.iterrows():
             if np.isnan(value := windows[index].total(path.__getitem__)):
-                notes.append(f"No outcome for {name} {row['target']}: {series.place} lacks it.")
+                when = row["target"] if labelled else f"in {row['quarter']}"
+                notes.append(f"No outcome for {name} {when}: {series.place} lacks it.")
             else:
-                rows.append((name, row["horizon"], row["quarter"], float(value), row["target"]))
-    return pd.DataFrame(rows, columns=[*COLUMNS, "target"]), notes
+                rows.append({**row, "realized": float(value)})
+    return pd.DataFrame(rows, columns=[*COLUMNS, "target"] if labelled else list(COLUMNS)), notes
 
 
 def measure(variable: str, data: DataSettings, *, windows: bool = False) -> str:
@@ -106,31 +75,35 @@ def _inflation(data: DataSettings) -> str:
     return data.panel.inflation if data.panel else "annualized"
 
 
-def _outcome(
-    name: str, series: Series, survey: Survey, data: DataSettings, fred: Path
-) -> Outcome | None:
-    base, rule = survey.baseline, _inflation(data)
+def _log_gaps(name: str, series: Series, history: History, horizons: range) -> np.ndarray:
+    if name != "rate":
+        return history.gaps(name, horizons)
+    rates = series.get(history.survey + n for n in horizons)
+    return np.maximum(rates - history.baseline.floor, 0) / 4
 
-    def activity(quarter: int, span: range) -> float:
-        anchor = parse_quarter(base.anchor)
-        trend = trend_path(base.trend or 0.0, anchor, [quarter], fred, data.fred.potential)
-        return activity_gap(series.get(span).mean() / series.get([anchor]), trend)[0]
 
-    def inflation(quarter: int, span: range) -> float:
-        lag = len(span) if rule == "annualized" else 4
-        if rule == "since_anchor" and 0 < (since := span[-1] - parse_quarter(base.anchor)) < 4:
-            lag = since
-        change = series.get([span[-1]]) / series.get([span[-1] - lag])
-        return inflation_gap(annualized_change(change, lag), base.long_run_inflation or 0, rule)[0]
+def _percent_gaps(
+    name: str, series: Series, history: History, horizons: range, survey: Survey, data: DataSettings
+) -> np.ndarray:
+    """The paper's gaps. A horizon that stands for a year has that year's."""
+    start, base, rule = history.survey, history.baseline, _inflation(data)
 
-    def rate(quarter: int, span: range) -> float:
+    def gap(horizon: int) -> float:
+        first, last = survey.annual.get((name, horizon), (horizon, horizon))
+        quarter, span = start + horizon, range(start + first, start + last + 1)
+        if name == "inflation":
+            lag = len(span) if rule == "annualized" else 4
+            if rule == "since_anchor" and 0 < (since := span[-1] - history.anchor) < 4:
+                lag = since
+            change = annualized_change(series.get([span[-1]]) / series.get([span[-1] - lag]), lag)
+            return inflation_gap(change, base.long_run_inflation or 0, rule)[0]
         level = series.get(span).mean()
+        if name != "rate":
+            return activity_gap(level / series.get([history.anchor]), history.trend([quarter]))[0]
         if len(span) > 1 and data.spf:  # the SPF's annual point is blended with the quarter before
             level = (level + series.get([quarter - 1])[0]) / 2
         return np.maximum(level - base.floor, 0)
 
-    if name == "inflation":
-        return None if base.long_run_inflation is None else inflation
-    if name == "rate":
-        return None if base.floor is None else rate
-    return None if base.trend is None else activity
+    if name != "rate":
+        series.check_levels(range(start - 4, start + len(horizons)))
+    return np.array([gap(horizon) for horizon in horizons])

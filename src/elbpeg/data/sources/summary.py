@@ -2,14 +2,20 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
-
 from elbpeg.data.formats.quarters import label, parse_quarter
+from elbpeg.data.formats.tables import Table
 from elbpeg.data.outcomes.history import History
 from elbpeg.data.raw.catalog import FRED_FOLDER
-from elbpeg.data.settings import DataSettings, FredSettings, Recipe, SummarySettings
+from elbpeg.data.settings import (
+    ACTIVITIES,
+    VARIABLES,
+    DataSettings,
+    FredSettings,
+    Recipe,
+    SummarySettings,
+)
 from elbpeg.data.survey import Baseline, Survey, counted_note, survey_label, year_of
-from elbpeg.data.targets.expectations import VARIABLES, checked, summary_table
+from elbpeg.data.targets.expectations import checked, summary_table
 from elbpeg.data.targets.labels import over_windows, survey_quarter
 from elbpeg.data.targets.windows import has_windows
 from elbpeg.errors import InputError
@@ -19,7 +25,9 @@ def read_summary(
     summary: SummarySettings, recipe: Recipe, other_variables: tuple[str, ...] = ()
 ) -> Survey:
     """Read the summary, or refuse if `recipe` asks for gaps that it does not hold."""
-    table, history = _read(summary, recipe, (*VARIABLES, *other_variables))
+    given = summary_table(summary.file)
+    history = _history(given, summary, recipe)
+    table = checked(given, (*VARIABLES, *other_variables), history)
     incomplete = table[table[["p10", "p90"]].isna().any(axis=1)]
     if len(incomplete):
         row = incomplete.iloc[0]
@@ -30,16 +38,15 @@ def read_summary(
         )
     dated = survey_label(table) or recipe.survey
     start = parse_quarter(dated) if dated else None
-    anchor = summary.anchor
+    baseline = _baseline(summary, start)
     if start is not None:
         table["quarter"] = [label(start + horizon) for horizon in table["horizon"]]
-        anchor = anchor or label(start - 2)
 
-    activities = [name for name in ("consumption", "output") if name in set(table["variable"])]
+    activities = [name for name in ACTIVITIES if name in set(table["variable"])]
     held: dict[str, Sequence[object]] = {
         "survey": [dated],
         "activity": activities,
-        "anchor": [anchor],
+        "anchor": [baseline.anchor],
         "vintage": [],
         "trend": [summary.trend],
         "long_run_inflation": [summary.long_run_inflation],
@@ -75,21 +82,19 @@ def read_summary(
         count,
         (note, *(history.notes if history else ())),
         annual,
-        Baseline(anchor, None, summary.trend, summary.long_run_inflation, summary.floor),
+        baseline,
     )
 
 
-def _read(
-    summary: SummarySettings, recipe: Recipe, variables: Sequence[str]
-) -> tuple[pd.DataFrame, History | None]:
-    """The table, and the outcomes that serve any window that reaches back before the survey."""
-    given = summary_table(summary.file)
+def _baseline(summary: SummarySettings, survey: int | None) -> Baseline:
+    anchor = summary.anchor or (None if survey is None else label(survey - 2))
+    return Baseline(anchor, None, summary.trend, summary.long_run_inflation, summary.floor)
+
+
+def _history(table: Table, summary: SummarySettings, recipe: Recipe) -> History | None:
+    """The outcomes that serve any window that reaches back before the survey."""
     asked = parse_quarter(recipe.survey) if recipe.survey else None
-    if not over_windows(given) or (survey := survey_quarter(given, asked)) is None:
-        return checked(given, variables), None
-    anchor = parse_quarter(summary.anchor) if summary.anchor else survey - 2
+    if not over_windows(table) or (survey := survey_quarter(table, asked)) is None:
+        return None
     series = recipe.fred if isinstance(recipe, DataSettings) else FredSettings()
-    history = History(
-        survey, anchor, summary.trend, summary.long_run_inflation, series, FRED_FOLDER
-    )
-    return checked(given, variables, survey, history.past), history
+    return History(survey, _baseline(summary, survey), series, FRED_FOLDER)

@@ -31,6 +31,11 @@ class Answers:
     blended: tuple[int, ...] = field(default=())
     weights: np.ndarray | None = None
 
+    @property
+    def by_quarter(self) -> bool:
+        """Whether the keys hold horizons, and not labels."""
+        return not isinstance(self.keys[0][1], str)
+
     def percentile(self, share: float) -> np.ndarray:
         """Each key's percentile by Hazen's rule."""
         if self.weights is not None:
@@ -62,20 +67,20 @@ class Answers:
 
     def to_frame(self) -> pd.DataFrame:
         """One row an answer, with its `horizon` or its `target`. A long-run answer has 0 there."""
-        keys, values = _with_long_run(self.keys), self._whole
+        (headings, keys), values = _stored(self.keys), self._whole
         rows, columns = np.nonzero(~np.isnan(values))
         names, horizons = (np.array(part)[columns] for part in zip(*keys, strict=True))
         parts = (np.array(self.ids)[rows], names, horizons, values[rows, columns])
-        frame = pd.DataFrame(dict(zip(_columns(self.keys), parts, strict=True)))
+        frame = pd.DataFrame(dict(zip(headings, parts, strict=True)))
         return frame if self.weights is None else frame.assign(weight=self.weights[rows, columns])
 
     @classmethod
     def from_frame(
         cls, frame: pd.DataFrame, keys: tuple[Key, ...], blended: tuple[int, ...]
     ) -> Self:
-        rows, ids = pd.factorize(frame["forecaster"])
-        position = {key: index for index, key in enumerate(_with_long_run(keys))}
-        when = frame[_columns(keys)[2]].astype(type(keys[0][1]))
+        (rows, ids), (headings, stored) = pd.factorize(frame["forecaster"]), _stored(keys)
+        position = {key: index for index, key in enumerate(stored)}
+        when = frame[headings[2]].astype(type(keys[0][1]))
         columns = [position[key] for key in zip(frame["variable"], when, strict=True)]
         values = np.full((len(ids), len(position)), np.nan)
         values[rows, columns] = frame["value"]
@@ -111,13 +116,11 @@ class Answers:
         return float(medians(self._whole)[-1])
 
 
-def _columns(keys: tuple[Key, ...]) -> tuple[str, ...]:
-    labelled = isinstance(keys[0][1], str)
-    return tuple("target" if labelled and name == "horizon" else name for name in PANEL_COLUMNS)
-
-
-def _with_long_run(keys: tuple[Key, ...]) -> tuple[Key, ...]:
-    return (*keys, (LONG_RUN, "0" if isinstance(keys[0][1], str) else 0))
+def _stored(keys: tuple[Key, ...]) -> tuple[tuple[str, ...], tuple[Key, ...]]:
+    """The columns of a stored panel, and its keys with that of long-run inflation."""
+    if isinstance(keys[0][1], str):
+        return ("forecaster", "variable", "target", "value"), (*keys, (LONG_RUN, "0"))
+    return PANEL_COLUMNS, (*keys, (LONG_RUN, 0))
 
 
 def medians(values: np.ndarray) -> np.ndarray:

@@ -2,28 +2,19 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
-from pathlib import PurePath
-from typing import Literal, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, NamedTuple
 
 from elbpeg.data.formats.sheets import Row
 from elbpeg.data.formats.stated_units import Unit, parse_unit
 from elbpeg.data.formats.tables import Table
+from elbpeg.findings import Finding
+from elbpeg.findings.data import doubtful_unit
 
 Needed = Literal[
     "gap", "quarterly gap", "rate gap", "rate", "growth", "annualized", "year_on_year", "level"
 ]
 
-_WORDS: dict[Needed, str] = {
-    "gap": "a gap in percent",
-    "quarterly gap": "a gap in percent a quarter",
-    "rate gap": "percentage points a year above the floor",
-    "rate": "percent a year",
-    "growth": "annualised growth on the quarter before, in percent",
-    "annualized": "annualised inflation on the quarter before, in percent",
-    "year_on_year": "year-on-year inflation in percent",
-    "level": "levels",
-}
 _AS_GAPS: dict[str, Needed] = {"inflation": "quarterly gap", "rate": "rate gap"}
 _MOST_WARNINGS = 5
 _UNIT_COLUMNS = ("unit", "units", "単位")
@@ -46,8 +37,8 @@ class Conversion(NamedTuple):
         return 100 * (max(1 + value / 100, 0) ** 4 - 1) if self.compounded else value
 
     def __str__(self) -> str:
-        steps = [f"multiplied by {self.factor:g}"] * (self.factor != 1)
-        return " and ".join(steps + ["compounded over four quarters"] * self.compounded)
+        steps = [f"multiplied by {self.factor:g}"] if self.factor != 1 else []
+        return " and ".join([*steps, "compounded over four quarters"] if self.compounded else steps)
 
 
 def as_gap(variable: str) -> Needed:
@@ -66,30 +57,25 @@ def as_sum(variable: str, total: float) -> Needed:
 
 
 class Converter:
-    """Finds each cell's conversion. `notes` and `warnings` gather what it found, each once.
+    """Finds each cell's conversion. `notes` and `warnings` report on them, each once.
 
     A unit may be stated in a row's `unit` column, with its variable, in a column's heading or under
     it, or in a title or a note. A column in `like` that states none has that of another column.
     """
 
-    def __init__(
-        self, table: Table, needed: Callable[[str], Needed], like: Mapping[str, str] | None = None
-    ) -> None:
-        self._table, self._needed, self._like = table, needed, like or {}
+    def __init__(self, table: Table, like: Mapping[str, str] | None = None) -> None:
+        self._table, self._like = table, like or {}
         self._of_rows = [name for name in _UNIT_COLUMNS if name in table.columns]
         self._known: dict[tuple[object, ...], Conversion] = {}
         self._converted: dict[tuple[str, Conversion], list[str]] = {}
-        self._doubted: dict[str, list[str]] = {}
+        self._doubted: dict[tuple[str, str], list[list[str]]] = {}
 
     def conversion(
-        self, row: Row, column: str, variable: str, unit: str, needed: Needed | None = None
+        self, row: Row, column: str, variable: str, unit: str, needed: Needed
     ) -> Conversion:
-        """That of one cell, whose row states `unit` with its `variable`.
-
-        `needed` is for a cell that is not in the variable's usual unit.
-        """
+        """That of one cell, whose row states `unit` with its `variable`."""
         own = (*(str(self._table.cell(row, name)) for name in self._of_rows), unit)
-        if (key := (variable, own, column, needed or self._needed(variable))) not in self._known:
+        if (key := (variable, own, column, needed)) not in self._known:
             self._known[key] = self._conversion(*key)
         return self._known[key]
 
@@ -101,13 +87,9 @@ class Converter:
         ]
 
     @property
-    def warnings(self) -> list[str]:
-        return [
-            f"{PurePath(self._table.place).name}: {cause}, so "
-            + "; ".join(readings)
-            + ". Convert the values if that is wrong."
-            for cause, readings in list(self._doubted.items())[:_MOST_WARNINGS]
-        ]
+    def warnings(self) -> list[Finding]:
+        doubts = list(self._doubted.items())[:_MOST_WARNINGS]
+        return [doubtful_unit(self._table.file, *cause, taken_as) for cause, taken_as in doubts]
 
     def _conversion(
         self, variable: str, own: tuple[str, ...], column: str, needed: Needed
@@ -125,7 +107,7 @@ class Converter:
         shown = ", ".join(text.strip(" ()[]#*.")[:60] for text in stated)
         for text, unit in stated.items():
             if not unit.understood:
-                self._doubt(f"the unit '{text.strip()[:60]}' is not known", variable, needed)
+                self._doubt("unknown", text.strip()[:60], variable, needed)
         units = [unit for unit in stated.values() if unit.understood]
         scales = [unit.scale for unit in units if unit.scale]
         # What is said of one variable comes before what is said of all.
@@ -136,9 +118,9 @@ class Converter:
         )
         conversion, fits = _convert(unit, needed, any(parse_unit(text).period for text in own))
         if len(set(scales)) > 1:
-            self._doubt(f"the units '{shown}' disagree", variable, needed)
+            self._doubt("conflict", shown, variable, needed)
         elif not fits:
-            self._doubt(f"the unit '{shown}' does not fit", variable, needed)
+            self._doubt("misfit", shown, variable, needed)
         if conversion != Conversion():
             _add(self._converted.setdefault((shown, conversion), []), variable)
         return conversion
@@ -147,7 +129,7 @@ class Converter:
         self, variable: str, needed: Needed, stated: dict[str, Unit]
     ) -> dict[str, Unit]:
         """Titles and notes that are only a unit count. One that says more gets a warning."""
-        found = {}
+        units = {}
         has_scale = any(unit.scale for unit in stated.values())
         has_period = any(unit.period for unit in stated.values())
         for remark, certain in _about(variable, self._table.remarks):
@@ -161,13 +143,13 @@ class Converter:
             if _convert(unit, needed, False)[0] == Conversion():
                 continue
             if unit.understood:
-                found[remark] = unit
+                units[remark] = unit
             else:
-                self._doubt(f"the remark '{remark[:80]}' is not read as a unit", variable, needed)
-        return found
+                self._doubt("remark", remark[:80], variable, needed)
+        return units
 
-    def _doubt(self, cause: str, variable: str, needed: Needed) -> None:
-        _add(self._doubted.setdefault(cause, []), f"{variable} is taken as {_WORDS[needed]}")
+    def _doubt(self, fault: str, stated: str, variable: str, needed: Needed) -> None:
+        _add(self._doubted.setdefault((fault, stated), []), [variable, needed])
 
 
 def _about(variable: str, remarks: list[str]) -> Iterator[tuple[str, bool]]:
@@ -208,9 +190,9 @@ def _convert(unit: Unit, needed: Needed, own_period: bool) -> tuple[Conversion, 
     return Conversion(scale, quarterly), period != "year on year" and measure in (None, "growth")
 
 
-def _add(names: list[str], name: str) -> None:
-    if name not in names:
-        names.append(name)
+def _add(items: list[Any], item: object) -> None:
+    if item not in items:
+        items.append(item)
 
 
 def _listed(names: list[str]) -> str:

@@ -5,43 +5,44 @@ A row is about one quarter or, in a table of targets over windows, about a weigh
 
 import math
 import re
-from collections.abc import Iterable, Sequence
-from pathlib import PurePath
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from elbpeg.data.formats.quarters import label
 from elbpeg.data.formats.sheets import Row
-from elbpeg.data.formats.stated_units import after_name, in_brackets
 from elbpeg.data.formats.tables import Table, frame_table, plain_name, read_table
-from elbpeg.data.outcomes.history import Past
-from elbpeg.data.settings import MIN_FORECASTERS
+from elbpeg.data.outcomes.history import History
+from elbpeg.data.settings import ACTIVITIES, MIN_FORECASTERS, VARIABLES
 from elbpeg.data.sources.panel.weights import weight_columns
 from elbpeg.data.targets.conversions import Converter, Needed, as_gap, as_sum
 from elbpeg.data.targets.labels import (
-    Target,
+    Reading,
+    by_horizon,
+    by_label,
     filled,
+    label_notes,
     one_round,
     over_windows,
-    read_targets,
-    readings,
     survey_quarter,
 )
 from elbpeg.data.targets.magnitudes import boom, odd_size
-from elbpeg.data.targets.windows import MAX_HORIZON, window_columns, year_or_month
+from elbpeg.data.targets.windows import target_columns, year_or_month
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
-from elbpeg.schema import suggest
+from elbpeg.findings import Finding
+from elbpeg.findings.data import horizon_not_in_quarters, unused_target_column, unused_weight_column
 
-COLUMNS = ("variable", "horizon", "quarter", "median", "p10", "p90")
-VARIABLES = ("consumption", "output", "inflation", "rate")
-ACTIVITIES = VARIABLES[:2]
+PERCENTILES = ("median", "p10", "p90")
 MAX_GAP = 100.0
 
 _REQUIRED = ("variable", "median")
 _ALIASES = {"p50": "median", "p_10": "p10", "p_90": "p90", "date": "quarter"}
 _LIKE = {"p10": "median", "p90": "median"}
+
+Forecast = tuple[Reading, np.ndarray]
+"""A row of a summary, and its `PERCENTILES`."""
 
 
 def read_expectations(path: PathLike, variables: Iterable[str] | None = None) -> pd.DataFrame:
@@ -58,115 +59,106 @@ def read_expectations(path: PathLike, variables: Iterable[str] | None = None) ->
 
 
 def summary_table(path: PathLike) -> Table:
-    return read_table(path, _REQUIRED, aliases=_ALIASES, measured=COLUMNS[3:])
+    return read_table(path, _REQUIRED, aliases=_ALIASES, measured=PERCENTILES)
 
 
 def check_expectations(table: pd.DataFrame, variables: Iterable[str] | None = None) -> pd.DataFrame:
     """`read_expectations` for a DataFrame. Messages count its rows from 0, as `iloc` does."""
-    given = frame_table(table, _REQUIRED, "expectations", aliases=_ALIASES, measured=COLUMNS[3:])
+    given = frame_table(table, _REQUIRED, "expectations", aliases=_ALIASES, measured=PERCENTILES)
     return checked(given, variables)
 
 
 def checked(
-    table: Table,
-    variables: Iterable[str] | None,
-    survey: int | None = None,
-    past: Past | None = None,
+    table: Table, variables: Iterable[str] | None, history: History | None = None
 ) -> pd.DataFrame:
-    """The expectations in `table`. Labels may need the `survey` quarter, and the known `past`."""
+    """The expectations in `table`. Labels may need the survey quarter and the past of `history`."""
     known = {plain_name(name): name for name in (VARIABLES if variables is None else variables)}
-    if over_windows(table):
-        return _by_window(table, known, survey_quarter(table, survey), past)
-    return _by_quarter(table, known)
+    readings: Iterable[Reading]
+    if by_quarter := not over_windows(table):
+        survey, readings = by_horizon(table, known)
+    else:
+        survey = history.survey if history else survey_quarter(table, None)
+        readings = by_label(table, known, survey)
 
-
-def _by_quarter(table: Table, known: dict[str, str]) -> pd.DataFrame:
-    records: dict[tuple[str, int], tuple[Row, tuple[object, ...]]] = {}
-    converter = Converter(table, as_gap, like=_LIKE)
-    for row, (horizon, quarter) in zip(table.rows, _timing(table), strict=True):
-        name, unit = variable_of(table, row, known)
-        if (name, horizon) in records:
+    converter, given = Converter(table, _LIKE), dict[tuple[str, str], Forecast]()
+    for reading in readings:
+        name, when, window = reading.target
+        if (name, when) in given:
             one_round(table)
-            first = records[name, horizon][0][0]
-            raise table.error(row, f"{name} at horizon {horizon} is given twice (see row {first})")
-        values = _values(table, row, name, unit, converter)
-        records[name, horizon] = (row, (name, horizon, quarter, *values))
-    order = list(known.values())
-    keys = sorted(records, key=lambda key: (order.index(key[0]), key[1]))
-    for name, horizon in keys:
-        if horizon and (name, horizon - 1) not in records:
-            cause = f"{name} has horizon {horizon}, but horizon {horizon - 1} is missing"
-            raise table.error(records[name, horizon][0], f"{cause} (0 is the survey quarter)")
-    frame = pd.DataFrame([records[key][1] for key in keys], columns=list(COLUMNS))
-    return _with_remarks(frame, converter.notes, converter.warnings + _doubts(table, frame))
+            first = given[name, when][0].row[0]
+            raise table.error(reading.row, f"{name} {when} is given twice (see row {first})")
+        needed = as_gap(name) if reading.is_gap else as_sum(name, sum(window.weights))
+        values = np.array(_values(table, reading, converter, needed))
+        given[name, when] = reading, values / (4 if needed == "rate gap" and not by_quarter else 1)
+
+    order, forecasts = list(known.values()), _net_of_past(table, given.values(), survey, history)
+    forecasts.sort(key=lambda x: (order.index(x[0].target.variable), x[0].target.position))
+    kept, numbers = zip(*forecasts, strict=True)
+    columns = target_columns([reading.target for reading in kept], survey, by_quarter=by_quarter)
+    frame = pd.DataFrame(columns | dict(zip(PERCENTILES, np.array(numbers).T, strict=True)))
+    notes = converter.notes
+    if by_quarter:
+        _check_no_horizon_is_skipped(table, kept)
+    else:
+        if any(filled(table, reading.row, "forecasters") for reading in kept):
+            frame["forecasters"] = [_count(table, reading.row) for reading in kept]
+        notes += label_notes(table, list(readings), survey)
+    if past := [" ".join(key) for key, (x, _) in given.items() if not x.target.is_forecast]:
+        notes.append(f"Not targets, since they start before the survey: {', '.join(past)}.")
+    remarks = {"notes": notes, "warnings": converter.warnings + _doubts(table, frame)}
+    frame.attrs = {key: sentences for key, sentences in remarks.items() if sentences}
+    return frame
 
 
-def _by_window(
-    table: Table, known: dict[str, str], survey: int | None, past: Past | None
-) -> pd.DataFrame:
-    names, units = zip(*(variable_of(table, row, known) for row in table.rows), strict=True)
-    targets, converter = read_targets(table, names, survey), Converter(table, as_gap, like=_LIKE)
-    given: dict[tuple[str, str], tuple[Row, Target, np.ndarray]] = {}
-    for row, name, unit, target in zip(table.rows, names, units, targets, strict=True):
-        if (name, target.label) in given:
-            first = given[name, target.label][0][0]
-            raise table.error(row, f"{name} {target.label} is given twice (see row {first})")
-        needed = as_gap(name) if target.is_gap else as_sum(name, sum(target.window.weights))
-        values = np.array(_values(table, row, name, unit, converter, needed))
-        given[name, target.label] = row, target, values / (4 if needed == "rate gap" else 1)
-
-    before = {
-        (name, target.window.last): values[0]
-        for (name, _), (_, target, values) in given.items()
-        if target.is_gap and target.window.first == target.window.last < 0
+def _net_of_past(
+    table: Table, given: Collection[Forecast], survey: int | None, history: History | None
+) -> list[Forecast]:
+    """The forecasts, less their part before the survey: from the table's rows, else `history`."""
+    past = {
+        (target.variable, target.window.last): values[0]
+        for (_, target, _, is_gap), values in given
+        if is_gap and target.window.first == target.window.last < 0
     }
-    kept, left_out = [], []
-    for (name, _), (row, target, values) in given.items():
-        window = target.window
-        if not window.future or (name == "rate" and window.past):
-            left_out.append(f"{name} {target.label}")
-            continue
-        for horizon, weight in window.past.terms:
-            if (name, horizon) not in before:
-                assert survey is not None
-                before[name, horizon] = _known(table, row, name, target, survey, horizon, past)
-            values = values - weight * before[name, horizon]
-        kept.append((name, target.label, window.future, values, row))
-    if not kept:
+    forecasts = []
+    for reading, values in given:
+        if reading.target.is_forecast:
+            for horizon, weight in reading.target.window.past.terms:
+                if (key := (reading.target.variable, horizon)) not in past:
+                    assert survey is not None
+                    past[key] = _outcome(table, reading, survey, horizon, history)
+                values = values - weight * past[key]
+            forecasts.append((reading, values))
+    if not forecasts:
         raise InputError(f"{table.place}: holds no forecast from the survey quarter on.")
-    order = list(known.values())
-    kept.sort(key=lambda x: (order.index(x[0]), x[2].last, -x[2].first, x[1]))
-    variables, labels, windows, numbers, rows = zip(*kept, strict=True)
-    frame = pd.DataFrame(window_columns(variables, labels, windows, survey))
-    frame[list(COLUMNS[3:])] = np.array(numbers)
-    if any(filled(table, row, "forecasters") for row in rows):
-        frame["forecasters"] = [_count(table, row) for row in rows]
-
-    notes = converter.notes + readings(table, names, targets, survey)
-    if left_out:
-        notes.append(f"Not targets, since they start before the survey: {', '.join(left_out)}.")
-    return _with_remarks(frame, notes, converter.warnings + _doubts(table, frame))
+    return forecasts
 
 
-def _known(
-    table: Table, row: Row, name: str, target: Target, survey: int, horizon: int, past: Past | None
+def _outcome(
+    table: Table, reading: Reading, survey: int, horizon: int, history: History | None
 ) -> float:
     """The gap of a quarter before the survey that the table has no row for."""
-    cause = ""
-    if past is not None:
+    (name, when, window), cause = reading.target, ""
+    if history is not None:
         try:
-            return past(name, horizon)
+            return history.past(name, horizon)
         except LookupError as error:
             cause = f" ({error})"
-    window = target.window
     quarters = ", ".join(label(survey + n) for n in window.past.horizons)
     raise table.error(
-        row,
-        f"{name} {target.label} reaches back before the survey {label(survey)}, and its gap in "
+        reading.row,
+        f"{name} {when} reaches back before the survey {label(survey)}, and its gap in "
         f"{label(survey + horizon)} is not known{cause}. Add the gaps of {quarters} as rows, "
         "with the columns 'quarter' and 'survey'; or subtract their part yourself, and give "
         f"'{window.future}' in a column 'weights'",
     )
+
+
+def _check_no_horizon_is_skipped(table: Table, readings: Sequence[Reading]) -> None:
+    rows = {(x.target.variable, x.target.window.last): x.row for x in readings}
+    for (name, horizon), row in rows.items():
+        if horizon and (name, horizon - 1) not in rows:
+            cause = f"{name} has horizon {horizon}, but horizon {horizon - 1} is missing"
+            raise table.error(row, f"{cause} (0 is the survey quarter)")
 
 
 def _count(table: Table, row: Row) -> int:
@@ -175,85 +167,36 @@ def _count(table: Table, row: Row) -> int:
     return count
 
 
-def _with_remarks(frame: pd.DataFrame, notes: list[str], warnings: list[str]) -> pd.DataFrame:
-    said = {"notes": notes, "warnings": warnings}
-    frame.attrs = {key: sentences for key, sentences in said.items() if sentences}
-    return frame
-
-
-def _doubts(table: Table, frame: pd.DataFrame) -> list[str]:
-    place = PurePath(table.place).name
-    said = [
-        f"{place}: the column '{column}' is not used. To weigh the forecasts, set 'weights'."
+def _doubts(table: Table, frame: pd.DataFrame) -> list[Finding]:
+    doubts = [
+        unused_weight_column(table.file, column)
         for column in weight_columns(table)
         if len({cells[table.columns[column]] for _, cells in table.rows}) > 1
     ]
     if "target" not in frame and any(year_or_month(filled(table, r, "target")) for r in table.rows):
-        said.append(f"{place}: the column 'target' is not used, since each row has its quarter.")
-    numbers = (name for name in COLUMNS[3:] if name in table.columns)
-    said += table.hidden_but_used((row[0] for row in table.rows), numbers)
+        doubts.append(unused_target_column(table.file))
+    numbers = (name for name in PERCENTILES if name in table.columns)
+    doubts += table.hidden_but_used((row[0] for row in table.rows), numbers)
     for unit in table.stated_units("horizon") if "horizon" in table.columns else ():
         if re.search(r"(?i)year|month", unit):
-            said.append(f"{place}: the horizon's unit is '{unit}', but it is taken as quarters.")
-    names, values = frame["variable"].to_numpy(), frame[list(COLUMNS[3:])].to_numpy(float)
+            doubts.append(horizon_not_in_quarters(table.file, unit))
+    names, values = frame["variable"].to_numpy(), frame[list(PERCENTILES)].to_numpy(float)
     for name in VARIABLES:
-        said += odd_size(place, name, own := values[names == name], as_gap(name))
-        if name in ACTIVITIES and own.size and "target" not in frame:
-            said += boom(name, own[:, 0], None)
-    return said
-
-
-def variable_of(table: Table, row: Row, known: dict[str, str]) -> tuple[str, str]:
-    """The row's variable and any unit after it. `known` maps each plain spelling to its name."""
-    written = table.text(row, "variable")
-    if (name := known.get(plain_name(written))) is not None:
-        return name, in_brackets(written)
-    for spelling, name in known.items():
-        if unit := after_name(written, spelling):
-            return name, unit
-    hint = suggest(plain_name(written), dict.fromkeys(known.values()))
-    raise InputError(f"{table.place}, row {row[0]}: unknown variable {written[:40]!r}. {hint}")
-
-
-def _timing(table: Table) -> Sequence[tuple[int, str]]:
-    """Each row's horizon and quarter, which must agree where both are given."""
-    index = table.columns.get("quarter")
-    dated = index is not None and any(str(cells[index]).strip() for _, cells in table.rows)
-    quarters = table.periods("quarter") if dated else []
-    if quarters and "horizon" not in table.columns:
-        start = min(quarters)
-        horizons = [quarter - start for quarter in quarters]
-    else:
-        table.require("horizon")
-        horizons = [table.integer(row, "horizon") for row in table.rows]
-    for row, horizon in zip(table.rows, horizons, strict=True):
-        if horizon > MAX_HORIZON:
-            hint = "; a year belongs in a column 'quarter'" * bool(year_or_month(horizon))
-            raise table.error(row, f"horizon {horizon} is past the limit of {MAX_HORIZON}{hint}")
-    if not quarters:
-        return [(horizon, "") for horizon in horizons]
-    start = quarters[0] - horizons[0]
-    for row, horizon, quarter in zip(table.rows, horizons, quarters, strict=True):
-        if quarter != start + horizon:
-            one_round(table)
-            expected = f"row {table.rows[0][0]} makes it {label(start + horizon)}"
-            raise table.error(row, f"horizon {horizon} is dated {label(quarter)}, but {expected}")
-    return list(zip(horizons, map(label, quarters), strict=True))
+        doubts += odd_size(table.file, name, own := values[names == name], as_gap(name))
+        if name in ACTIVITIES and "target" not in frame:
+            doubts += boom(name, own[:, 0], None)
+    return doubts
 
 
 def _values(
-    table: Table,
-    row: Row,
-    variable: str,
-    unit: str,
-    converter: Converter,
-    needed: Needed | None = None,
+    table: Table, reading: Reading, converter: Converter, needed: Needed
 ) -> tuple[float, float, float]:
+    row, (variable, _, _), unit, _ = reading
     median, low, high = (
         converter.conversion(row, name, variable, unit, needed)(table.number(row, name))
         if name in table.columns
         else math.nan
-        for name in COLUMNS[3:]
+        for name in PERCENTILES
     )
     if math.isnan(median):
         raise table.error(row, "the median is missing")

@@ -1,14 +1,16 @@
-"""Which window each row of a summary is about, from its weights or its label."""
+"""Which window each row of a summary is about, from its horizon, its label or its weights."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from elbpeg.data.formats.quarters import label, parse_quarter, tidy
+from elbpeg.data.formats.quarters import AmbiguousDateError, label, parse_quarter, tidy
 from elbpeg.data.formats.sheets import Row
-from elbpeg.data.formats.tables import Table
+from elbpeg.data.formats.stated_units import after_name, in_brackets
+from elbpeg.data.formats.tables import Table, plain_name
 from elbpeg.data.targets.windows import (
     MAX_HORIZON,
     Period,
+    Target,
     Window,
     asked_window,
     mean_window,
@@ -16,17 +18,31 @@ from elbpeg.data.targets.windows import (
     year_or_month,
 )
 from elbpeg.errors import InputError
+from elbpeg.schema import suggest
 
 
-class Target(NamedTuple):
-    """A row's label and its window, which may reach back before the survey.
+class Reading(NamedTuple):
+    """A row, its target, and any unit that follows its variable.
 
     `is_gap` says that the row is the gap of a quarter, or its mean over a year.
     """
 
-    label: str
-    window: Window
+    row: Row
+    target: Target
+    unit: str
     is_gap: bool = False
+
+
+def variable_of(table: Table, row: Row, known: dict[str, str]) -> tuple[str, str]:
+    """The row's variable and any unit after it. `known` maps each plain spelling to its name."""
+    written = table.text(row, "variable")
+    if (name := known.get(plain_name(written))) is not None:
+        return name, in_brackets(written)
+    for spelling, name in known.items():
+        if unit := after_name(written, spelling):
+            return name, unit
+    hint = suggest(plain_name(written), dict.fromkeys(known.values()))
+    raise InputError(f"{table.place}, row {row[0]}: unknown variable {written[:40]!r}. {hint}")
 
 
 def filled(table: Table, row: Row, column: str) -> str:
@@ -60,7 +76,7 @@ def one_round(table: Table) -> int | None:
     rows = [row for row in table.rows if filled(table, row, "survey")]
     rounds = sorted({period_of(table, row, "survey", years=False).last for row in rows})
     if len(rounds) > 1:
-        shown = ", ".join(map(label, rounds[:12])) + ", ..." * (len(rounds) > 12)
+        shown = ", ".join(map(label, rounds[:12])) + (", ..." if len(rounds) > 12 else "")
         raise InputError(
             f"{table.place}: holds {len(rounds)} survey rounds ({shown}), and a fit takes one. "
             "Keep the rows of one round."
@@ -91,64 +107,93 @@ def survey_quarter(table: Table, given: int | None) -> int | None:
     return next((each for each in (start, given, suggested) if each is not None), None)
 
 
-def read_targets(table: Table, variables: Sequence[str], survey: int | None) -> list[Target]:
-    """One for each row, whose variables are given."""
-    return [
-        _target(table, row, name, survey) for row, name in zip(table.rows, variables, strict=True)
-    ]
+def by_horizon(table: Table, known: dict[str, str]) -> tuple[int | None, Iterator[Reading]]:
+    """The survey quarter and the rows of a table of quarters, whose dates and horizons agree."""
+    index = table.columns.get("quarter")
+    dated = index is not None and any(str(cells[index]).strip() for _, cells in table.rows)
+    quarters = table.periods("quarter") if dated else []
+    if quarters and "horizon" not in table.columns:
+        first = min(quarters)
+        horizons = [quarter - first for quarter in quarters]
+    else:
+        table.require("horizon")
+        horizons = [table.integer(row, "horizon") for row in table.rows]
+    for row, horizon in zip(table.rows, horizons, strict=True):
+        if horizon > MAX_HORIZON:
+            hint = "; a year belongs in a column 'quarter'" if year_or_month(horizon) else ""
+            raise table.error(row, f"horizon {horizon} is past the limit of {MAX_HORIZON}{hint}")
+    start = quarters[0] - horizons[0] if quarters else 0
+    for row, horizon, quarter in zip(table.rows, horizons, quarters, strict=False):
+        if quarter != start + horizon:
+            one_round(table)
+            expected = f"row {table.rows[0][0]} makes it {label(start + horizon)}"
+            raise table.error(row, f"horizon {horizon} is dated {label(quarter)}, but {expected}")
+
+    def reading(row: Row, n: int) -> Reading:
+        name, unit = variable_of(table, row, known)
+        return Reading(row, Target(name, f"at horizon {n}", Window.at(n)), unit, is_gap=True)
+
+    return start if quarters else None, map(reading, table.rows, horizons)
 
 
-def readings(
-    table: Table, variables: Sequence[str], targets: Sequence[Target], survey: int | None
-) -> list[str]:
-    """Notes on how the rows without weights were read."""
-    rows = zip(table.rows, variables, targets, strict=True)
-    bare = [(name, target) for row, name, target in rows if not filled(table, row, "weights")]
-    said = []
+def by_label(table: Table, known: dict[str, str], survey: int | None) -> list[Reading]:
+    """The rows of a table in which some have weights, a target or a year."""
+    named = [(row, *variable_of(table, row, known)) for row in table.rows]
+    return [_reading(table, row, name, unit, survey) for row, name, unit in named]
+
+
+def label_notes(table: Table, readings: Sequence[Reading], survey: int | None) -> list[str]:
+    """How the rows without weights were read."""
+    bare = [reading for reading in readings if not filled(table, reading.row, "weights")]
+    gaps, notes = [reading.target for reading in bare if reading.is_gap], []
     if bare and survey is not None and one_round(table) is None:
-        said.append(f"The survey is taken to be {label(survey)}; a column 'survey' would set it.")
-    if any(target.is_gap and len(target.window.terms) > 1 for _, target in bare):
-        said.append(
+        notes.append(f"The survey is taken to be {label(survey)}; a column 'survey' would set it.")
+    if any(len(target.window.terms) > 1 for target in gaps):
+        notes.append(
             "A year in the column 'quarter' is read as the mean of its four quarters' gaps."
         )
-    if any(target.is_gap and name == "rate" for name, target in bare):
-        said.append("The rate of a quarter or a year is divided by 4, into percent a quarter.")
-    if not all(target.is_gap for _, target in bare):
-        said.append(
+    if any(target.variable == "rate" for target in gaps):
+        notes.append("The rate of a quarter or a year is divided by 4, into percent a quarter.")
+    if len(gaps) < len(bare):
+        notes.append(
             "A 'target' without weights is read as growth or inflation from a year before, less "
             "its trend, or as the mean rate above the floor in percent a quarter."
         )
-    return said
+    return notes
 
 
-def _target(table: Table, row: Row, variable: str, survey: int | None) -> Target:
+def _reading(table: Table, row: Row, variable: str, unit: str, survey: int | None) -> Reading:
     name, quarter = filled(table, row, "target"), filled(table, row, "quarter")
     if filled(table, row, "weights"):
-        window = weights_of(table, row, variable)
-        return Target(plain_label(name or quarter) or str(window), window)
-    if name or quarter:
+        window, is_gap = weights_of(table, row, variable), False
+        name = plain_label(name or quarter) or str(window)
+    elif name or quarter:
         period = period_of(table, row, "target" if name else "quarter")
+        name, is_gap = period.label, not name
         if survey is None:
-            raise table.error(
-                row,
-                f"{period.label} needs the quarter of the survey; add a column 'survey' with it, "
-                "like 2009Q3",
-            )
-        if abs(period.last - survey) > MAX_HORIZON:
-            cause = f"is more than {MAX_HORIZON} quarters from the survey {label(survey)}"
-            raise table.error(row, f"{period.label} {cause}")
-        if not name:
-            return Target(period.label, mean_window(period, survey), is_gap=True)
+            cure = "add a column 'survey' with it, like 2009Q3"
+            raise table.error(row, f"{name} needs the quarter of the survey; {cure}")
+        check_near(table, row, period, survey)
         try:
-            return Target(period.label, asked_window(variable, period, survey))
+            window = (
+                mean_window(period, survey) if is_gap else asked_window(variable, period, survey)
+            )
         except ValueError as error:
             raise table.error(row, str(error)) from None
-    if not filled(table, row, "horizon"):
+    elif filled(table, row, "horizon"):
+        if (horizon := table.integer(row, "horizon")) > MAX_HORIZON:
+            raise table.error(row, f"horizon {horizon} is past the limit of {MAX_HORIZON}")
+        name = f"horizon {horizon}" if survey is None else label(survey + horizon)
+        window, is_gap = Window.at(horizon), True
+    else:
         raise table.error(row, "needs its weights, a target such as 2010, a quarter or a horizon")
-    if (horizon := table.integer(row, "horizon")) > MAX_HORIZON:
-        raise table.error(row, f"horizon {horizon} is past the limit of {MAX_HORIZON}")
-    name = f"horizon {horizon}" if survey is None else label(survey + horizon)
-    return Target(name, Window.mean(horizon, horizon), is_gap=True)
+    return Reading(row, Target(variable, name, window), unit, is_gap)
+
+
+def check_near(table: Table, row: Row, period: Period, survey: int) -> None:
+    if abs(period.last - survey) > MAX_HORIZON:
+        cause = f"is more than {MAX_HORIZON} quarters from the survey {label(survey)}"
+        raise table.error(row, f"{period.label} {cause}")
 
 
 def plain_label(text: str) -> str:
@@ -174,8 +219,7 @@ def period_of(table: Table, row: Row, column: str, *, years: bool = True) -> Per
     if (period := year_or_month(cell)) and (years or not period.is_year):
         return period
     try:
-        quarter = parse_quarter(cell, table.date_order(column))
+        return Period.of(parse_quarter(cell, table.date_order(column)))
     except ValueError as error:
-        others = ", 2010 or 2010Jun" * (years and "is not a quarter" in str(error))
+        others = ", 2010 or 2010Jun" if years and not isinstance(error, AmbiguousDateError) else ""
         raise table.error(row, f"{column}: {error}{others}") from None
-    return Period(label(quarter), quarter)

@@ -4,6 +4,8 @@ import numpy as np
 
 from elbpeg.data.settings import Recipe
 from elbpeg.data.targets.conversions import Needed
+from elbpeg.findings import Finding
+from elbpeg.findings.data import apparent_boom, odd_forecasts, odd_setting
 
 BOOM = 2.5
 """A median gap above this many percent is rare in the SPF, but for anchors in a slump."""
@@ -31,23 +33,21 @@ _HUGE: dict[Needed, float] = {
 """The typical forecast of an economy at the lower bound is far closer to zero than this."""
 
 
-def odd_size(place: str, variable: str, values: np.ndarray, needed: Needed) -> list[str]:
+def odd_size(file: str, variable: str, values: np.ndarray, needed: Needed) -> list[Finding]:
     """Whether a variable's forecasts, which should be in percent, look like something else."""
     given = values[~np.isnan(values)]
     if needed == "level" or not given.any():
         return []
     largest, typical = np.abs(given).max(), np.median(np.abs(given))
     if largest < _FRACTIONS[needed] and (needed != "growth" or typical < 0.12):
-        looks, cure = "fractions", "0.01 is read as 0.01%. If it means 1%, multiply by 100"
-    elif needed == "growth" and np.ptp(given) and np.abs(given - 1).max() < 0.15:
-        looks, cure = "growth factors", "1.02 is read as 1.02%. If it means 2%, write 2"
-    elif typical > _HUGE[needed]:
-        looks, cure = "basis points or levels", "60 is read as 60%. State or convert their unit"
-    elif needed == "growth" and typical > 1 and (count := _rows_of_fractions(values)):
-        looks, cure = f"fractions for {count} of the forecasters", "0.01 is read as 0.01%"
-    else:
-        return []
-    return [f"{place}: the forecasts of {variable} look like {looks}, but {cure}."]
+        return [odd_forecasts(file, variable, "fractions")]
+    if needed == "growth" and np.ptp(given) and np.abs(given - 1).max() < 0.15:
+        return [odd_forecasts(file, variable, "factors")]
+    if typical > _HUGE[needed]:
+        return [odd_forecasts(file, variable, "too large")]
+    if needed == "growth" and typical > 1 and (count := _rows_of_fractions(values)):
+        return [odd_forecasts(file, variable, "some fractions", count)]
+    return []
 
 
 def _rows_of_fractions(values: np.ndarray) -> int:
@@ -55,11 +55,11 @@ def _rows_of_fractions(values: np.ndarray) -> int:
     return int((((sizes > 0).sum(axis=1) >= 3) & (sizes.max(axis=1) < 0.1)).sum())
 
 
-def odd_settings(recipe: Recipe) -> list[str]:
+def odd_settings(recipe: Recipe) -> list[Finding]:
     """Whether a setting in percent a year looks like a fraction."""
     limits = {"trend": 0.06, "long_run_inflation": 0.06, "floor": 0.01}
     return [
-        f"The setting {key} looks like a fraction, but {value:g} is read as {value:g}% a year."
+        odd_setting(key, value)
         for key, limit in limits.items()
         if isinstance(value := getattr(recipe, key), float) and 0 < abs(value) < limit
     ]
@@ -67,12 +67,8 @@ def odd_settings(recipe: Recipe) -> list[str]:
 
 def boom(
     variable: str, medians: np.ndarray, anchor: str | None, peak: str | None = None
-) -> list[str]:
+) -> list[Finding]:
     """Whether the first gaps show a boom, as a slump does if it is measured from its trough."""
-    if not (medians[0] > 0 and (highest := medians[:5].max()) > BOOM):
-        return []
-    return [
-        f"The {variable} gap starts at {medians[0]:+.1f}% and reaches {highest:+.1f}%: a boom. If "
-        f"the anchor{f' {anchor}' if anchor else ''} lies in a slump or at its trough, use an "
-        f"earlier anchor{f', such as {peak}' if peak else ', from before the slump'}."
-    ]
+    if medians.size and medians[0] > 0 and (highest := medians[:5].max()) > BOOM:
+        return [apparent_boom(variable, float(medians[0]), float(highest), anchor, peak)]
+    return []

@@ -5,7 +5,7 @@ Horizon 0 is the survey quarter. A window is written like `0:0.25 1:0.25`.
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
@@ -42,6 +42,10 @@ class Period(NamedTuple):
     last: int  # its last quarter
     is_year: bool = False
 
+    @classmethod
+    def of(cls, quarter: int) -> Self:
+        return cls(label(quarter), quarter)
+
 
 def year_or_month(value: object) -> Period | None:
     """The period, if it is written like 2010 or 2010Jun."""
@@ -60,12 +64,11 @@ def parse_period(value: object) -> Period:
     if period := year_or_month(value):
         return period
     try:
-        quarter = parse_quarter(value)
+        return Period.of(parse_quarter(value))
     except ValueError:
         raise ValueError(
             f"{str(value)[:40]!r} is not a period; write it like 2010, 2010Q1 or 2010Jun"
         ) from None
-    return Period(label(quarter), quarter)
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,11 @@ class Window:
     @classmethod
     def of(cls, weights: Mapping[int, float]) -> Self:
         return cls(tuple((int(n), float(w)) for n, w in sorted(weights.items()) if w))
+
+    @classmethod
+    def at(cls, horizon: int) -> Self:
+        """A quarter, as a window of one."""
+        return cls.of({horizon: 1})
 
     @classmethod
     def mean(cls, first: int, last: int, factor: float = 1.0) -> Self:
@@ -148,6 +156,24 @@ class Window:
         return sum(w * path(n) for n, w in self.terms)
 
 
+class Target(NamedTuple):
+    """What a forecast is about. The window may reach back before the survey."""
+
+    variable: str
+    label: str
+    window: Window
+
+    @property
+    def is_forecast(self) -> bool:
+        """Whether any of it lies ahead. A rate has no past gaps to subtract, so all of it must."""
+        return bool(self.window.future) and not (self.variable == "rate" and self.window.past)
+
+    @property
+    def position(self) -> tuple[int, int, str]:
+        """Among a variable's rows: by where the window ends, and the shortest first."""
+        return self.window.last, -self.window.future.first, self.label
+
+
 def asked_window(variable: str, period: Period, survey: int) -> Window:
     """What surveys ask about a period, as weights on the variable's gap. Raises `ValueError`.
 
@@ -156,14 +182,15 @@ def asked_window(variable: str, period: Period, survey: int) -> Window:
     """
     if variable not in _ASKED:
         raise ValueError(f"a label does not say how {variable} is measured; give its weights")
-    weights = _ASKED[variable][not period.is_year]
+    of_year, of_quarter = _ASKED[variable]
+    weights = of_year if period.is_year else of_quarter
     return Window.of(dict(enumerate(weights, period.last - survey + 1 - len(weights))))
 
 
 def mean_window(period: Period, survey: int) -> Window:
     """The mean of a gap over the period."""
     last = period.last - survey
-    return Window.mean(last - 3 * period.is_year, last)
+    return Window.mean(last - 3 if period.is_year else last, last)
 
 
 def has_windows(table: "pd.DataFrame") -> bool:
@@ -175,18 +202,20 @@ def table_windows(table: "pd.DataFrame") -> list[Window]:
     """Each row's window. In a table without weights, that is the row's own quarter."""
     if has_windows(table):
         return [Window.parse(text) for text in table["weights"]]
-    return [Window.mean(horizon, horizon) for horizon in table["horizon"]]
+    return [Window.at(horizon) for horizon in table["horizon"]]
 
 
-def window_columns(
-    variables: Iterable[str], targets: Iterable[str], windows: Iterable[Window], survey: int | None
+def target_columns(
+    targets: Sequence[Target], survey: int | None, *, by_quarter: bool
 ) -> dict[str, list[object]]:
-    """The columns that say what each row is. `horizon` and `quarter` are where its window ends."""
-    windows = list(windows)
+    """The columns that say what each row is. `horizon` and `quarter` are where its window ends.
+
+    A table `by_quarter` has only windows of one, and stores neither their labels nor their weights.
+    """
+    names, labels, windows = map(list, zip(*targets, strict=True))
     return {
-        "variable": list(variables),
-        "target": list(targets),
-        "weights": list(map(str, windows)),
+        "variable": names,
+        **({} if by_quarter else {"target": labels, "weights": [str(x.future) for x in windows]}),
         "horizon": [window.last for window in windows],
         "quarter": ["" if survey is None else label(survey + window.last) for window in windows],
     }

@@ -30,6 +30,8 @@ from elbpeg.data.targets.spell import shown_spell
 from elbpeg.data.targets.windows import Period, asked_window
 from elbpeg.data.units import trend_path
 from elbpeg.errors import InputError
+from elbpeg.findings import Finding
+from elbpeg.findings.data import questions_of_another_round, short_price_history, too_few_answers
 
 SOURCE = "ECB SPF microdata"
 
@@ -87,23 +89,22 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
     answers = Answers(tuple(ids), keys, np.column_stack(columns))
 
     if season < SEASON_QUARTERS:
-        warnings.append(
-            f"The seasonal pattern of prices rests on {season // 4} years, not "
-            f"{SEASON_QUARTERS // 4}: {Path(prices.place).name} goes back no further."
-        )
-    has_rate = any(name == "rate" for name, _ in targets)
-    notes = [about_anchor, about_trend, about_pibar, *[about_floor] * has_rate]
+        file = Path(prices.place).name
+        warnings.append(short_price_history(file, season // 4, SEASON_QUARTERS // 4))
+    notes = [about_anchor, about_trend, about_pibar]
+    if any(name == "rate" for name, _ in targets):
+        notes.append(about_floor)
     notes.append(
         f"In {label(survey - 1)}, the output gap was {past['output'][-1]:.2f} and the inflation "
         f"gap {past['inflation'][-1]:.2f}; the model starts from no gap."
     )
     used = {name: _digest(forecasts) for name, forecasts in answered.items()}
     used |= {f"past {name}": digest(gaps.tolist()) for name, gaps in past.items()}
-    found = Survey.from_windows(
+    found = Survey.from_answers(
         answers,
-        [window.future for window in windows],
         survey,
         SOURCE,
+        windows,
         baseline=Baseline(label(anchor), gdp.values[anchor], trend, pibar, floor),
         rows_used=used,
         warnings=(*warnings, *odd_settings(data)),
@@ -114,7 +115,7 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
 
 def _targets(
     answered: dict[str, Forecasts], survey: int, place: str
-) -> tuple[list[tuple[str, Period]], list[str]]:
+) -> tuple[list[tuple[str, Period]], list[Finding]]:
     """The questions that become rows, in the order in which they end, and what is doubtful."""
     targets, warnings, file = [], [], Path(place).name
     for name in ("output", "inflation", "rate"):
@@ -131,9 +132,8 @@ def _targets(
                 f"{max(counts.values(), default=0)}, and percentiles need {MIN_FORECASTERS}."
             )
         warnings += [
-            f"{file}: {name} in {period.label} is left out, because too few forecasters gave it: "
-            f"{count}, and percentiles need {MIN_FORECASTERS}."
-            for period, count in counts.items()
+            too_few_answers(file, name, period.label, counts[period], MIN_FORECASTERS)
+            for period in counts
             if period not in enough
         ]
         targets += [(name, x) for x in sorted(enough, key=lambda x: (x.last, x.is_year, x.label))]
@@ -143,10 +143,7 @@ def _targets(
     # Every round asks about inflation in the last month of the third quarter after it.
     months = [period.last for period in answered["inflation"] if not period.is_year]
     if months and min(months) != survey + 3:
-        warnings.append(
-            f"{file}: its questions are those of {label(min(months) - 3)}, but it is read as "
-            f"{label(survey)}."
-        )
+        warnings.append(questions_of_another_round(file, label(min(months) - 3), label(survey)))
     return targets, warnings
 
 

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from pathlib import PurePath
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +12,24 @@ from elbpeg.data.formats.quarters import date_order, label, parse_quarter, tidy
 from elbpeg.data.formats.sheets import MAX_CELLS, Row
 from elbpeg.data.formats.stated_units import without_brackets
 from elbpeg.data.formats.tables import Table, plain_name, read_table
+from elbpeg.data.settings import VARIABLES
 from elbpeg.data.sources.panel.aggregates import extremes, marked, named_aggregates, suspects
 from elbpeg.data.sources.panel.weights import row_weights
 from elbpeg.data.targets.conversions import Converter, Needed
-from elbpeg.data.targets.expectations import VARIABLES, variable_of
-from elbpeg.data.targets.labels import filled, has_window_column, period_of, plain_label, weights_of
-from elbpeg.data.targets.windows import MAX_HORIZON, Period, Window, year_or_month
+from elbpeg.data.targets.labels import (
+    check_near,
+    filled,
+    has_window_column,
+    period_of,
+    plain_label,
+    variable_of,
+    weights_of,
+)
+from elbpeg.data.targets.windows import Period, Window, year_or_month
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
+from elbpeg.findings import Finding
+from elbpeg.findings.data import forecaster_spelled_twice, possible_aggregates
 
 _HEADERS = {
     "forecaster": ("id", "forecaster_id", "respondent", "予測者", "回答者", "フォーキャスター"),
@@ -39,7 +49,7 @@ _SPELLINGS = {
 
 
 class Question(NamedTuple):
-    """What an answer is about, where that is more than a quarter: a period, or a given window.
+    """What an answer is about: a quarter, a longer period, or a given window.
 
     `is_target` says that it is named in the column `target`, or has weights.
     """
@@ -49,32 +59,38 @@ class Question(NamedTuple):
     is_target: bool = False
     window: Window | None = None
 
+    @staticmethod
+    @lru_cache(maxsize=4096)
+    def about(quarter: int) -> "Question":
+        return Question(label(quarter), Period.of(quarter))
+
     @property
     def is_quarter(self) -> bool:
         return self.period is not None and self.label == label(self.period.last)
 
+    @property
+    def is_plain_quarter(self) -> bool:
+        """Whether it is about a quarter itself, and not about the change from a year before."""
+        return self.is_quarter and not self.is_target
 
-When = int | Question
-Cells = dict[tuple[str, When], dict[str, float]]
-"""For each variable and quarter or question, a number for each forecaster who answers."""
+
+Cells = dict[tuple[str, Question], dict[str, float]]
+"""For each variable and question, a number for each forecaster who answers."""
 
 
 @dataclass(frozen=True)
 class RawPanel:
-    """Answers in percent: for each variable and quarter, one entry a forecaster, NaN if none.
+    """Answers in percent: for each variable and question, one entry a forecaster, NaN if none.
 
-    `weights` has the same entries, or none if all forecasters count equally. `labelled` and
-    `labelled_weights` hold those about years, months and other windows.
+    `weights` has the same entries, or none if all forecasters count equally.
     """
 
     place: str
     ids: tuple[str, ...]
-    answers: dict[str, dict[int, np.ndarray]]
-    weights: dict[str, dict[int, np.ndarray]] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    labelled: dict[str, dict[Question, np.ndarray]] = field(default_factory=dict)
-    labelled_weights: dict[str, dict[Question, np.ndarray]] = field(default_factory=dict)
+    answers: dict[str, dict[Question, np.ndarray]]
+    weights: dict[str, dict[Question, np.ndarray]]
+    notes: tuple[str, ...]
+    warnings: tuple[Finding, ...]
 
 
 def panel_table(path: PathLike, place: str | None = None) -> Table:
@@ -87,18 +103,16 @@ def read_panel(
     path: PathLike,
     survey: int,
     other_variables: Sequence[str] = (),
-    needed: Callable[[str], Needed] = lambda _: "rate",
-    needed_for: Callable[[str, Question], Needed | None] = lambda *_: None,
+    needed: Callable[[str, Question], Needed] = lambda *_: "rate",
 ) -> RawPanel:
     """Read the answers of one round. Neither the layout nor the order of rows affects them.
 
-    `needed` gives the unit in which to return a variable: by default, percent a year.
-    `needed_for` gives that of an answer to a question, if it is another.
+    `needed` gives the unit in which to return a variable's answers: by default, percent a year.
     """
     table, aggregates = _without_aggregates(panel_table(path))
     table = _one_round(table, survey)
-    converter = Converter(table, needed)
-    given, rows, columns = _answers(table, converter, survey, other_variables, needed_for)
+    converter = Converter(table)
+    given, rows, columns = _answers(table, converter, survey, other_variables, needed)
     author = {number: who for cell in rows.values() for who, number in cell.items()}
     names = list(dict.fromkeys(author[number] for number in sorted(author)))
     if len(names) * len(given) > MAX_CELLS:
@@ -119,21 +133,16 @@ def read_panel(
     if aggregates:
         notes.append(f"Rows of aggregates are left out: {', '.join(sorted(aggregates))}.")
     if named := sorted((doubtful | suspects(names, values)) - aggregates):
-        warnings.append(
-            f"{PurePath(table.place).name}: {', '.join(named[:5])} may be an aggregate of the "
-            "others, but counts as a forecaster. If it is one, delete its rows."
-        )
-    warnings += _split_names(PurePath(table.place).name, names, values)
+        warnings.append(possible_aggregates(table.file, named[:5]))
+    warnings += _split_names(table.file, names, values)
     weighted: Cells = {}
     if weights:
         notes.append("The forecasters' weights are used in the percentiles and the bootstrap.")
         for key, cell in rows.items():
             weighted[key] = {who: weights[row] for who, row in cell.items() if weights.get(row)}
             given[key] = {who: given[key][who] for who in weighted[key]}
-    by_quarter = _arrays(given, ids, int), _arrays(weighted, ids, int)
-    labelled = _arrays(given, ids, Question), _arrays(weighted, ids, Question)
-    said = tuple(notes), (*converter.warnings, *warnings)
-    return RawPanel(table.place, ids, *by_quarter, *said, *labelled)
+    arrays = _arrays(given, ids), _arrays(weighted, ids)
+    return RawPanel(table.place, ids, *arrays, tuple(notes), (*converter.warnings, *warnings))
 
 
 def _without_aggregates(table: Table) -> tuple[Table, set[str]]:
@@ -151,11 +160,11 @@ def _without_aggregates(table: Table) -> tuple[Table, set[str]]:
 
 def _marked_beside(table: Table, labels: list[str], answers: set[str]) -> set[str]:
     """The forecasters whom a column such as `type` or `name` describes as an aggregate."""
-    found: set[str] = set()
+    aggregates: set[str] = set()
     for column in table.columns.keys() - _HEADERS.keys() - answers:
         cells = [str(row[1][table.columns[column]]).strip() for row in table.rows]
-        found |= marked(labels, column, cells)
-    return found
+        aggregates |= marked(labels, column, cells)
+    return aggregates
 
 
 def _answers(
@@ -163,55 +172,50 @@ def _answers(
     converter: Converter,
     survey: int,
     other_variables: Sequence[str],
-    needed_for: Callable[[str, Question], Needed | None],
-) -> tuple[Cells, dict[tuple[str, When], dict[str, int]], set[str]]:
+    needed: Callable[[str, Question], Needed],
+) -> tuple[Cells, dict[tuple[str, Question], dict[str, int]], set[str]]:
     """The answers, the number of the row that holds each, and the columns that hold any."""
     known = _SPELLINGS | {plain_name(name): name for name in (*VARIABLES, *other_variables)}
     given: Cells = {}
-    rows: dict[tuple[str, When], dict[str, int]] = {}
-    columns = set()
-    for row, when, column in _cells(table):
+    rows: dict[tuple[str, Question], dict[str, int]] = {}
+    columns, needed = set(), cache(needed)
+    for row, question, column in _cells(table):
         if math.isnan(value := table.number(row, column)):
             continue
         who, (name, unit) = table.text(row, "forecaster"), variable_of(table, row, known)
-        if isinstance(when, Question):
-            written, needed = when.label, needed_for(name, when)
-            quarter = when.period.last if when.period else survey
-            if when.window and name == "rate":  # refuses negative weights
-                weights_of(table, row, name)
-        else:
-            written, needed, quarter = label(when), None, when
-        if abs(quarter - survey) > MAX_HORIZON:
-            cause = f"is more than {MAX_HORIZON} quarters from the survey {label(survey)}"
-            raise table.error(row, f"{written} {cause}")
-        cell = given.setdefault((name, when), {})
+        if question.window and name == "rate":  # refuses negative weights
+            weights_of(table, row, name)
+        if question.period:
+            check_near(table, row, question.period, survey)
+        cell = given.setdefault((name, question), {})
         if who in cell:
-            raise table.error(row, f"forecaster {who} gives {name} for {written} twice")
-        cell[who] = converter.conversion(row, column, name, unit, needed)(value)
-        rows.setdefault((name, when), {})[who] = row[0]
+            raise table.error(row, f"forecaster {who} gives {name} for {question.label} twice")
+        cell[who] = converter.conversion(row, column, name, unit, needed(name, question))(value)
+        rows.setdefault((name, question), {})[who] = row[0]
         columns.add(column)
     if not given:
         raise InputError(f"{table.place}: holds no answers. Fill in its values.")
     return given, rows, columns
 
 
-def _split_names(place: str, names: list[str], values: np.ndarray) -> list[str]:
+def _split_names(file: str, names: list[str], values: np.ndarray) -> list[Finding]:
     """A warning for two spellings of one name that never answer the same question."""
     first: dict[str, int] = {}
     for row, name in enumerate(names):
         other = first.setdefault("".join(name.casefold().split()), row)
         if other != row and np.isnan(values[row] + values[other]).all():
-            return [f"{place}: '{names[other]}' and '{name}' count as two forecasters."]
+            return [forecaster_spelled_twice(file, names[other], name)]
     return []
 
 
-def _arrays(cells: Cells, ids: Sequence[str], kind: type) -> dict[str, dict[Any, np.ndarray]]:
-    """Those of quarters, in their order, or those of questions."""
-    arrays: dict[str, dict[Any, np.ndarray]] = {}
-    own = [(key, cell) for key, cell in cells.items() if isinstance(key[1], kind)]
-    for (name, when), cell in sorted(own) if kind is int else own:
-        if not np.isnan(column := np.array([cell.get(who, math.nan) for who in ids])).all():
-            arrays.setdefault(name, {})[when] = column
+def _arrays(cells: Cells, ids: Sequence[str]) -> dict[str, dict[Question, np.ndarray]]:
+    """A variable's quarters come first and in their order, and its other questions as they came."""
+    arrays: dict[str, dict[Question, np.ndarray]] = {}
+    quarters = sorted(key for key in cells if key[1].is_plain_quarter)
+    for name, question in dict.fromkeys([*quarters, *cells]):
+        column = np.array([cells[name, question].get(who, math.nan) for who in ids])
+        if not np.isnan(column).all():
+            arrays.setdefault(name, {})[question] = column
     return arrays
 
 
@@ -226,36 +230,35 @@ def _one_round(table: Table, survey: int) -> Table:
     return replace(table, rows=rows)
 
 
-def _cells(table: Table) -> Iterator[tuple[Row, When, str]]:
-    """The row, quarter or question, and column of every cell that can hold an answer."""
+def _cells(table: Table) -> Iterator[tuple[Row, Question, str]]:
+    """The row, question and column of every cell that can hold an answer."""
     windows = has_window_column(table)
     if "quarter" in table.columns or "value" in table.columns or windows:
         if not windows and "target" not in table.columns:
             table.require("quarter")
         table.require("value")
         if windows or "target" in table.columns or _names_years(table):
-            yield from ((row, _when(table, row, windows), "value") for row in table.rows)
+            yield from ((row, _question(table, row, windows), "value") for row in table.rows)
             return
         for row, quarter in zip(table.rows, table.periods("quarter"), strict=True):
-            yield row, quarter, "value"
+            yield row, Question.about(quarter), "value"
         return
     headings = [without_brackets(x) if isinstance(x, str) else x for x in table.header[1]]
-    order, quarters = date_order(headings), dict[str, When]()
+    order, questions = date_order(headings), dict[str, Question]()
     for column, index in table.columns.items():
         try:
-            if period := year_or_month(headings[index]):
-                quarters[column] = Question(period.label, period)
-            else:
-                quarters[column] = parse_quarter(headings[index], order)
+            heading = headings[index]
+            period = year_or_month(heading) or Period.of(parse_quarter(heading, order))
+            questions[column] = Question(period.label, period)
         except ValueError as error:
             if any(character.isdigit() for character in column):  # else a column of remarks
                 raise table.error(table.header, str(error)) from None
-    if not quarters:
+    if not questions:
         cause = "the header needs the columns quarter and value, or one column a quarter"
         raise table.error(table.header, cause)
     for row in table.rows:
-        for column, when in quarters.items():
-            yield row, when, column
+        for column, question in questions.items():
+            yield row, question, column
 
 
 def _names_years(table: Table) -> bool:
@@ -263,7 +266,7 @@ def _names_years(table: Table) -> bool:
     return any(map(year_or_month, written))
 
 
-def _when(table: Table, row: Row, windows: bool) -> When:
+def _question(table: Table, row: Row, windows: bool) -> Question:
     """In a long file: the row's weights, else its quarter, else its target."""
     target, quarter = filled(table, row, "target"), filled(table, row, "quarter")
     if windows and filled(table, row, "weights"):
@@ -272,5 +275,4 @@ def _when(table: Table, row: Row, windows: bool) -> When:
     if not target and not quarter:
         raise table.error(row, "needs a quarter, a target such as 2010, or weights")
     period = period_of(table, row, "quarter" if quarter else "target")
-    question = Question(period.label, period, is_target=not quarter)
-    return period.last if quarter and question.is_quarter else question
+    return Question(period.label, period, is_target=not quarter)

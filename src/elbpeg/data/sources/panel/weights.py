@@ -3,11 +3,13 @@
 import math
 import re
 from collections import defaultdict
-from pathlib import PurePath
+from dataclasses import replace
 
 from elbpeg.data.formats.tables import Table
 from elbpeg.data.targets.labels import has_window_column
 from elbpeg.errors import InputError
+from elbpeg.findings import Finding
+from elbpeg.findings.data import unusable_forecaster_weights
 
 _WEIGHT = re.compile(
     r"^(w|wt|wts|wgt)$|weight|gewicht|poids|pond[eé]ra|^pes[oi]s?$|ウ[ェエ]イト|重み|加重|权重"
@@ -20,20 +22,20 @@ def weight_columns(table: Table) -> list[str]:
     return [column for column in table.columns if _WEIGHT.search(column) and column != skipped]
 
 
-def row_weights(table: Table) -> tuple[dict[int, float], list[str]]:
+def row_weights(table: Table) -> tuple[dict[int, float], list[Finding]]:
     """Each row's weight by its number, or none and a warning that says why they cannot be used.
 
     An empty cell takes the weight that the forecaster's other rows agree on.
     """
     if not (columns := weight_columns(table)):
         return {}, []
+    table = replace(table, place=table.file)
     try:
         if len(columns) > 1:
             raise table.error(table.header, f"{' and '.join(columns)} could both be the weight")
         return _weights(table, columns[0]), []
     except InputError as error:
-        cause = str(error).replace(table.place, PurePath(table.place).name, 1)
-        return {}, [f"{cause} So the weights are not used, and all forecasters count equally."]
+        return {}, [unusable_forecaster_weights(str(error))]
 
 
 def _weights(table: Table, column: str) -> dict[int, float]:

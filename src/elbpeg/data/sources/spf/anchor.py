@@ -18,6 +18,8 @@ from elbpeg.data.sources.spf.revisions import (
     rounds_between,
 )
 from elbpeg.errors import InputError
+from elbpeg.findings import Finding
+from elbpeg.findings.data import unpublished_anchor
 
 _SAME_BASE = 0.03
 """Two levels of one quarter differ by less in a revision, and by more in a change of base."""
@@ -27,7 +29,7 @@ _LONGEST_SLUMP = 8
 
 def anchor_level(
     medians: Path, recipe: Recipe, fred: Path, series: FredSettings
-) -> tuple[float, list[str], list[str]]:
+) -> tuple[float, list[str], list[Finding]]:
     """The anchor quarter's level in the survey's own base year, with notes and warnings."""
     survey, activity = parse_quarter(recipe.survey), recipe.activity or "consumption"
     variable, real_time = SPF_NAMES[activity]
@@ -38,16 +40,16 @@ def anchor_level(
         then, last = need_series(fred, name, "the vintage 'latest'").levels([anchor, survey - 1])
         level = float(median(medians, variable, survey, "1") * then / last)
         note = f"Anchor: {level:g} in {label(anchor)}, by the growth of FRED's {name}."
-        return level, [note], _unpublished(survey, "")
+        return level, [note], _unpublished(survey, None)
 
     check_vintage(vintage, anchor, survey)
-    path, cure = locate_spf(medians.parent, f"{real_time}QvQd"), ""
+    path, missing = locate_spf(medians.parent, f"{real_time}QvQd"), None
     revised = any(map(revises_levels, rounds_between(anchor + 1, vintage)))
     delayed = anchor + 1 in INCOMPLETE_VINTAGES and recipe.vintage in ("auto", "first")
     if delayed and vintage > anchor + 1 and not revised and not path.is_file():
-        vintage, cure = anchor + 1, f" Its first release is in {path.name}, which is missing."
+        vintage, missing = anchor + 1, path.name
     if vintage == anchor + 1:
-        level, warnings = median(medians, variable, vintage, "1"), _unpublished(vintage, cure)
+        level, warnings = median(medians, variable, vintage, "1"), _unpublished(vintage, missing)
     elif path.is_file():
         level, warnings = _from_vintage(path, medians, activity, vintage, anchor, survey), []
     else:
@@ -78,13 +80,10 @@ def last_peak(medians: Path, variable: str, anchor: int) -> str | None:
     return label(peak) if peak < anchor else None
 
 
-def _unpublished(survey: int, cure: str) -> list[str]:
+def _unpublished(survey: int, missing_file: str | None) -> list[Finding]:
     if survey not in INCOMPLETE_VINTAGES:
         return []
-    return [
-        f"The level of {label(survey - 1)} was not yet published in {label(survey)}, so the anchor "
-        f"rests on that round's median estimate of it.{cure}"
-    ]
+    return [unpublished_anchor(label(survey - 1), label(survey), missing_file)]
 
 
 def _from_vintage(

@@ -10,6 +10,7 @@ from elbpeg.data.formats.sheets import Row
 from elbpeg.data.formats.tables import Table, find_headers, read_table
 from elbpeg.data.raw.folders import SUFFIXES, cached_by_content, contents, locate, original_stem
 from elbpeg.errors import InputError
+from elbpeg.findings import Finding
 
 Rounds = tuple[Table, dict[int, list[Row]]]
 """A table, and its rows by survey quarter."""
@@ -75,7 +76,7 @@ def individual(path: Path, variable: str, survey: int, columns: str) -> dict[str
     return {who: row for who, row in answers.items() if not all(map(math.isnan, row))}
 
 
-def hidden_answers(path: Path, variable: str, survey: int) -> list[str]:
+def hidden_answers(path: Path, variable: str, survey: int) -> list[Finding]:
     """A warning if a workbook hides some of a round's forecasters."""
     table, rows = _round(path, variable, survey, individual=True)
     return table.hidden_but_used(row[0] for row in rows)
