@@ -1,9 +1,10 @@
-"""Programs, configs and results of release 0.1.0 keep working."""
+"""Programs, configs and results of both releases, commits 44555f3 and 1844591, keep working."""
 
 import json
 import shutil
 import subprocess
 import sys
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -20,6 +21,7 @@ from elbpeg.reporting.results import Country
 from elbpeg.reporting.summary import summary
 
 STORED = ROOT / "tests" / "release" / "stored"
+SECOND = ROOT / "tests" / "release" / "second" / "stored"
 
 
 def leaves(value, place=""):
@@ -29,24 +31,35 @@ def leaves(value, place=""):
     return {k: v for key, item in items for k, v in leaves(item, f"{place}/{key}").items()}
 
 
-def test_a_program_sees_what_it_saw(real_data, tmp_path):
-    command = [sys.executable, STORED.with_name("program.py"), ROOT, real_data / "spf"]
+@pytest.mark.parametrize(
+    ("stored", "data"), [(STORED, "spf"), (SECOND, "")], ids=["first", "second"]
+)
+def test_a_program_sees_what_it_saw(stored, data, real_data, tmp_path):
+    command = [sys.executable, stored.with_name("program.py"), ROOT, real_data / data]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    now, then = (leaves(json.loads((x / "seen.json").read_text())) for x in (tmp_path, STORED))
+    now, then = (leaves(json.loads((x / "seen.json").read_text())) for x in (tmp_path, stored))
     close = {k: approx(v, rel=1e-5, abs=1e-9) if type(v) is float else v for k, v in then.items()}
     assert len(then) > 150 and now == close
 
 
+def made_by(config, folder, *targets):
+    shutil.copytree(ROOT / "data_raw/published", folder / "data_raw/published", dirs_exist_ok=True)
+    (folder / "config").mkdir(exist_ok=True)
+    shutil.copy(config, folder / "config")
+    return {path for path in planned(folder, *targets) if not path.startswith("logs/")}
+
+
+@pytest.mark.slow
+def test_the_second_config_builds_just_what_it_built(tmp_path):
+    assert made_by(SECOND / "config.yaml", tmp_path) == set(
+        (SECOND / "built.txt").read_text().split()
+    )
+
+
 @pytest.mark.slow
 def test_a_config_builds_just_what_it_built(tmp_path):
-    shutil.copytree(ROOT / "data_raw/published", tmp_path / "data_raw/published")
-    (tmp_path / "config").mkdir()
-    shutil.copy(STORED / "config.yaml", tmp_path / "config")
-
-    def made(*targets):
-        return {path for path in planned(tmp_path, *targets) if not path.startswith("logs/")}
-
+    made = partial(made_by, STORED / "config.yaml", tmp_path)
     built = set((STORED / "built.txt").read_text().split())
     assert made() == built
     more = made("all", "data", "us", "japan", "archive", "coverage") - built

@@ -41,9 +41,11 @@ def unpacked(project, folder):
     return folder / "elbpeg-replication"
 
 
-def verify(folder, *arguments):
-    """With the archive's own code, and the kernels that this checkout has compiled."""
-    env = {"PYTHONPATH": str(folder / "src"), "no_proxy": "127.0.0.1", "FRED_API_KEY": ""}
+def verify(folder, *arguments, own_code=False):
+    """The archive's own code is this checkout's, but would compile its kernels again."""
+    env = {"no_proxy": "127.0.0.1", "FRED_API_KEY": ""}
+    if own_code:
+        env["PYTHONPATH"] = str(folder / "src")
     command = [sys.executable, "-m", "elbpeg", "verify", "--cores", "2", *arguments]
     return subprocess.run(command, cwd=folder, env=os.environ | env, capture_output=True, text=True)
 
@@ -54,7 +56,10 @@ def test_an_archive_is_rebuilt_elsewhere_and_a_changed_input_is_caught(project, 
     assert (project / ARCHIVE).read_bytes() == first
     listed = [line.split("  ") for line in files.pop("SHA256SUMS").decode().splitlines()]
     assert listed == [[hashlib.sha256(body).hexdigest(), name] for name, body in files.items()]
-    for name in ("LICENSE", "CITATION.cff", "envs/requirements.txt", "src/elbpeg/cli.py"):
+    code = [path for folder in ("src", "workflow") for path in (ROOT / folder).rglob("*.*")]
+    code = [path.relative_to(ROOT).as_posix() for path in code if "__pycache__" not in path.parts]
+    assert len(code) > 300
+    for name in ("LICENSE", "CITATION.cff", "envs/requirements.txt", "Snakefile", *code):
         assert files[name] == (ROOT / name).read_bytes()
     assert not any(name.startswith("results") or "__pycache__" in name for name in files)
     readme = files["README.md"].decode()
@@ -116,7 +121,7 @@ def test_raw_files_licensed_panels_and_keys_stay_out(real_data, tmp_path):
 
         # Without the files it refuses, and does not fall back on the summary.
         folder = unpacked(project, tmp_path / "elsewhere")
-        done = verify(folder)
+        done = verify(folder, own_code=True)
         assert done.returncode == 1 and spf in done.stderr and not (folder / "results").exists()
         shutil.copytree(project / "data_raw/jcer", folder / "data_raw/jcer")
         done = verify(folder, "--download")

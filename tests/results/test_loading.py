@@ -9,7 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import elbpeg
-from elbpeg.errors import InputError, ModelError
+from elbpeg.errors import DoubtfulInputWarning, InputError, ModelError
 from elbpeg.files import read_csv, read_json
 from elbpeg.language.model_file.files import SHIPPED
 from fits import PUBLISHED
@@ -28,7 +28,8 @@ def posterior():
 
 @pytest.fixture(scope="module")
 def bands():
-    return elbpeg.bands(US, draws=6, starts=8, level=0.8, hold=HOLD, min_duration=3)
+    with pytest.warns(DoubtfulInputWarning):
+        return elbpeg.bands(US, draws=6, starts=8, level=0.8, hold=HOLD, min_duration=3)
 
 
 def codes(sentences):
@@ -43,7 +44,8 @@ def test_an_estimate(bands, tmp_path):
         loaded = elbpeg.load(path)
         assert type(loaded) is elbpeg.Estimate and loaded.to_json() == estimate.to_json()
         assert repr(loaded) == repr(estimate) and loaded.diagnostics == estimate.diagnostics
-        assert codes(loaded.diagnostics["warnings"])[0] == "best_of_longer_spells"
+        first = codes(loaded.diagnostics["warnings"])[:2]
+        assert first == ["rates_show_another_spell", "best_of_longer_spells"]
         assert_frame_equal(loaded.solve().path, estimate.solve().path, check_exact=True)
 
 
