@@ -57,8 +57,8 @@ def _irf(named: str | None = None, **options: Any) -> None:
 
 def _gaps(**options: Any) -> None:
     survey = elbpeg.gaps(**options)
-    said = [f"From the {survey.source}: {survey.forecasters} forecasters.", *survey.notes]
-    _say(("\n" if "ecb" in options else " ").join(said))
+    sentences = [f"From the {survey.source}: {survey.forecasters} forecasters.", *survey.notes]
+    _say(("\n" if "ecb" in options else " ").join(sentences))
     _print_table(survey.table)
 
 
@@ -79,9 +79,9 @@ def _posterior(hold: Sequence[tuple[str, float]] = (), **options: Any) -> int:
 
 def _estimate(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
     result = elbpeg.estimate(hold=_held(hold), **options)
-    found = result.diagnostics
-    _say(*result.model.notes, *found["input_notes"])
-    _say(result.describe(), *_not_yet_shown(found["warnings"], found))
+    diagnostics = result.diagnostics
+    _say(*result.model.notes, *diagnostics["input_notes"])
+    _say(result.describe(), *_not_yet_shown(diagnostics["warnings"], diagnostics))
     sys.stdout.write(result.to_json())
 
 

@@ -26,8 +26,8 @@ def likely_spelling(text: object, *, entry: bool = True) -> str:
         return ""
     if _DECIMAL_COMMA.fullmatch(text.strip()):
         return f" Did you mean {_plain_number(text.strip())}?"
-    if entry and (found := _ASSIGNMENT.match(text.strip())):
-        return f" Did you mean '{found[1]}: {found[2]}'?"
+    if entry and (assignment := _ASSIGNMENT.match(text.strip())):
+        return f" Did you mean '{assignment[1]}: {assignment[2]}'?"
     return ""
 
 

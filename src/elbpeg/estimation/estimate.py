@@ -158,24 +158,24 @@ def global_search(search: Search, rng: np.random.Generator, starts: int) -> Fina
     problem = search.problem
     if problem.box.free:
         cases = Cases.of(problem)
-        found = search.run(cases, search.scatter(cases, [rng], starts), THOROUGH, wide=True)
+        finalists = search.run(cases, search.scatter(cases, [rng], starts), THOROUGH, wide=True)
     else:
         batch = problem.box.held[None]
-        found = Finalists(np.zeros(1, np.int64), batch, score(problem, batch, problem.medians))
-    if not np.isfinite(found.scores.objective[0]):
+        finalists = Finalists(np.zeros(1, np.int64), batch, score(problem, batch, problem.medians))
+    if not np.isfinite(finalists.scores.objective[0]):
         raise EstimationError(
             f"{problem.place}: the model has no finite, determinate solution of duration "
             f"{problem.spell} at any parameters tried. Check the held values and the bounds."
         )
-    return found
+    return finalists
 
 
 def fit(search: Search, source: str, seed: int, starts: int) -> tuple[Estimate, Finalists]:
     """The estimate, and the other optima that its search found."""
     problem = search.problem
-    found = global_search(search, streams(seed, Purpose.ESTIMATE, [0])[0], starts)
-    scores = found.scores
-    diagnostics = diagnose(search, found, starts if problem.box.free else 0)
+    finalists = global_search(search, streams(seed, Purpose.ESTIMATE, [0])[0], starts)
+    scores = finalists.scores
+    diagnostics = diagnose(search, finalists, starts if problem.box.free else 0)
     result = Estimate(
         model=problem.model,
         source=source,
@@ -186,13 +186,13 @@ def fit(search: Search, source: str, seed: int, starts: int) -> tuple[Estimate, 
         euler_penalty=float(scores.euler_penalty[0]),
         duration_penalty=float(scores.duration_penalty[0]),
         output_multiplier=float(scores.multiplier[0]),
-        parameters=dict(zip(problem.box.names, found.parameters[0].tolist(), strict=True)),
+        parameters=dict(zip(problem.box.names, finalists.parameters[0].tolist(), strict=True)),
         bounds=problem.box.bounds,
         fit=problem.table.assign(weight=problem.weights, fitted=scores.fitted[0]),
         diagnostics=diagnostics.content(),
         min_duration=problem.duration if problem.at_least else None,
     )
-    return result, found
+    return result, finalists
 
 
 def drawn_medians(survey: Survey, seed: int) -> Floats:

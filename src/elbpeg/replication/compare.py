@@ -57,7 +57,7 @@ def _numbers(path: Path) -> Numbers:
         if path.name == "parameters.csv":
             columns["not_identified"] = (table["status"] == "not identified").to_numpy(float)
         return columns
-    found = defaultdict(list)
+    leaves = defaultdict(list)
 
     def collect(name: str, value: Any) -> None:
         if isinstance(value, dict):
@@ -67,10 +67,10 @@ def _numbers(path: Path) -> Numbers:
             for item in value:
                 collect(name, item)
         elif not isinstance(value, str) or name in _TEXTS:
-            found[name].append(np.nan if value is None else value)
+            leaves[name].append(np.nan if value is None else value)
 
     collect("", read_json(path))
-    return {name: np.array(v, object if name in _TEXTS else float) for name, v in found.items()}
+    return {name: np.array(v, object if name in _TEXTS else float) for name, v in leaves.items()}
 
 
 def _width(numbers: Numbers, name: str) -> Any:

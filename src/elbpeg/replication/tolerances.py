@@ -30,7 +30,7 @@ class Rule(NamedTuple):
     def tolerance(self) -> str:
         shares = {"": self.relative, " of the band's width": self.of_width}
         parts = (f"{100 * share:g}%{words}" for words, share in shares.items() if share)
-        ranks = f", or at most {self.of_draws:.0%} of the draws in between" * bool(self.of_draws)
+        ranks = f", or at most {self.of_draws:.0%} of the draws in between" if self.of_draws else ""
         return " + ".join([f"{self.absolute:g}", *parts]) + ranks
 
 

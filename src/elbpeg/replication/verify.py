@@ -70,17 +70,17 @@ def verify(
         sums = (line.partition("  ") for line in lines if line)
         changed = [name for digest, _, name in sums if file_hash(Path(name)) != digest]
         left_out = [file for file in read_json("archive.json")["raw_files"] if not file["included"]]
-        found = _obtain(left_out, download)
+        places = _obtain(left_out, download)
         notes = [
             f"{file['file']}: is another release than the depositor's; the numbers decide."
             for file in left_out
-            if file_hash(found[file["file"]]) != file["sha256"]
+            if file_hash(places[file["file"]]) != file["sha256"]
         ]
         if "README.md" in changed:  # its depositor has places to fill in
             changed.remove("README.md")
             notes.append("README.md: has been edited since it was packed; no result depends on it.")
         if run("--cores", str(cores or "all")):
-            altered = f" These files are not as archived: {', '.join(changed)}." * bool(changed)
+            altered = f" These files are not as archived: {', '.join(changed)}." if changed else ""
             raise ElbpegError(f"The rebuild failed, so nothing was compared.{altered}")
         return Verification(compare(Path("reference"), Path()), changed, notes)
 
@@ -94,17 +94,17 @@ def _obtain(left_out: list[dict[str, Any]], fetch: bool) -> dict[str, Path]:
         download(
             list(dict.fromkeys(files)), load_settings().downloads, partial(print, file=sys.stderr)
         )
-    found = {file["file"]: Path(file["file"]) for file in left_out}
+    places = {file["file"]: Path(file["file"]) for file in left_out}
     for name, files in _stand_ins(left_out).items():
         if files and all(file.path.is_file() for file in files):
-            found[name] = files[0].path
-    if missing := [name for name, path in found.items() if not path.is_file()]:
+            places[name] = files[0].path
+    if missing := [name for name, path in places.items() if not path.is_file()]:
         raise InputError(
             f"The reference results use files that the archive leaves out: {', '.join(missing)}. "
             "`make verify DOWNLOAD=1` or `elbpeg verify --download` fetches the public ones; "
             "README.md says where each is from."
         )
-    return found
+    return places
 
 
 def _stand_ins(left_out: list[dict[str, Any]]) -> dict[str, list[RawFile]]:

@@ -148,8 +148,8 @@ def scenario_bands(
     draws = _draws(effects, results)
     rows = dict(zip(model.structure.rows, effects.change[solved].swapaxes(0, 1), strict=True))
     chances = {
-        case: pd.DataFrame(widened(found.at_bound[solved], baselines.quarters)).mean()
-        for case, found in (("without", baselines.found), ("with", effects.found))
+        case: pd.DataFrame(widened(equilibria.at_bound[solved], baselines.quarters)).mean()
+        for case, equilibria in (("without", baselines.found), ("with", effects.found))
     }
     return ScenarioBands(
         exit=baselines.exit,
@@ -200,13 +200,16 @@ def _series(effects: Effects) -> dict[str, Floats]:
 
 def _results(effects: Effects) -> dict[str, Floats]:
     """Each draw's headline numbers. The gain is measured in years of output."""
-    baselines, found, last = effects.baselines, effects.multipliers(), FIVE_YEARS - 1
+    baselines, by_quarter, last = effects.baselines, effects.multipliers(), FIVE_YEARS - 1
     gain = _in_gdp(baselines, baselines.output(effects.change))[:, :FIVE_YEARS].sum(axis=1) / 4
-    if not found:
+    if not by_quarter:
         return {"output_gain": gain}
-    impact, two_years, five_years = found["cumulative"][:, [0, 7, last]].T
+    impact, two_years, five_years = by_quarter["cumulative"][:, [0, 7, last]].T
     multipliers = {"impact": impact, "two_years": two_years, "five_years": five_years}
-    return multipliers | {"present_value": found["present_value"][:, last], "output_gain": gain}
+    return multipliers | {
+        "present_value": by_quarter["present_value"][:, last],
+        "output_gain": gain,
+    }
 
 
 def _probabilities(effects: Effects, gain: Floats, guidance: int) -> dict[str, float]:
