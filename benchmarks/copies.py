@@ -40,14 +40,19 @@ class Copy:
             "NUMBA_CACHE_DIR": str(folder / "cache"),
         }
 
-    def seconds(self, *arguments: str) -> float:
-        began = time.perf_counter()
-        command = [sys.executable, "-m", *arguments]
+    def python(self, *arguments: str) -> str:
+        """What Python prints when it runs with this copy's code."""
+        command = [sys.executable, *arguments]
         done = subprocess.run(
             command, cwd=self.folder, env=self.env, capture_output=True, text=True
         )
         if done.returncode:
             raise RuntimeError(done.stderr)
+        return done.stdout
+
+    def seconds(self, *arguments: str) -> float:
+        began = time.perf_counter()
+        self.python("-m", *arguments)
         return time.perf_counter() - began
 
     def build(self, *arguments: str) -> float:
