@@ -53,7 +53,7 @@ def test_forecasters_who_know_the_process_show_its_hump_and_no_error():
     base_year = rng.normal(0, 50, count)
     F = pd.DataFrame({k: base_year - 0.1 * (k > 1) * shock.shift(1) for k in range(1, 7)})
     table = responses(shock, c, F, sample=range(5, count - 6), crisis=[9], lags=1)
-    found = table[table["sample"] == "full"].set_index(["outcome", "timing", "horizon"])
+    full = table[table["sample"] == "full"].set_index(["outcome", "timing", "horizon"])
     truth = {("realised", "none", 0): -0.2, ("realised", "none", 3): -0.3}
     truth |= {("hump", "next", 1): -0.1, ("error", "next", 1): 0, ("expected", "same", 1): 0}
-    assert found.loc[list(truth), "coefficient"].tolist() == approx([*truth.values()], abs=0.015)
+    assert full.loc[list(truth), "coefficient"].tolist() == approx([*truth.values()], abs=0.015)

@@ -43,11 +43,11 @@ def test_no_other_shock_explains_more(lags, band):
 
     v = minimize(lambda v: -share(v), root[1], method="Nelder-Mead", tol=1e-12).x
     v *= np.sign(root[1] @ v) / np.linalg.norm(v)
-    found = main_shock(series, lags, band)
-    assert found.variance_share == approx(share(v), abs=1e-10)
-    assert found.impact.to_numpy() == approx(root @ v, abs=1e-6)
-    assert found.values.to_numpy() == approx(u @ np.linalg.inv(root).T @ v, abs=1e-6)
-    assert found.values.index.tolist() == list(range(lags, 300))
+    shock = main_shock(series, lags, band)
+    assert shock.variance_share == approx(share(v), abs=1e-10)
+    assert shock.impact.to_numpy() == approx(root @ v, abs=1e-6)
+    assert shock.values.to_numpy() == approx(u @ np.linalg.inv(root).T @ v, abs=1e-6)
+    assert shock.values.index.tolist() == list(range(lags, 300))
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -55,10 +55,10 @@ def test_the_only_shock_that_moves_unemployment_is_recovered(sign):
     own = np.array([[1, 1, 1], [0, 1, 0], [1, 1, 1]])
     impact = np.array([[-0.8, 0.5, 0.1], [0.6 * sign, 0, 0], [0.1, 0.2, 0.9]])
     series, shocks = simulate(20_000, A1 * own, A2 * own, impact)
-    found = main_shock(series, 2, (6, 32))
-    assert found.variance_share > 0.99
-    assert found.impact.to_numpy() == approx(sign * impact[:, 0], abs=0.03)
-    assert np.corrcoef(found.values, sign * shocks[2:, 0])[0, 1] > 0.999
+    shock = main_shock(series, 2, (6, 32))
+    assert shock.variance_share > 0.99
+    assert shock.impact.to_numpy() == approx(sign * impact[:, 0], abs=0.03)
+    assert np.corrcoef(shock.values, sign * shocks[2:, 0])[0, 1] > 0.999
 
 
 @pytest.mark.parametrize(

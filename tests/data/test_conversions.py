@@ -84,8 +84,8 @@ def test_a_plain_unit_is_read_wherever_it_stands(read, text, expected):
 )
 def test_a_doubtful_number_is_kept_with_a_warning(read, text, warning):
     survey = read(text)
-    (said,) = survey.warnings
-    assert warning in said and survey.table["median"][0] == float(text.rpartition(",")[2])
+    (doubt,) = survey.warnings
+    assert warning in doubt and survey.table["median"][0] == float(text.rpartition(",")[2])
 
 
 def test_percentiles_take_the_medians_unit_in_a_dataframe_too():
@@ -100,8 +100,8 @@ def test_a_summarys_warnings_are_stored_once_and_may_be_absent(tmp_path):
     )
     data = DataSettings(activity="output", summary={"file": str(path), "forecasters": 9})
     load_survey(data).save(tmp_path)
-    (said,) = Survey.load(tmp_path).warnings
-    assert said.startswith("a.csv: the unit 'x' is not known")
+    (doubt,) = Survey.load(tmp_path).warnings
+    assert doubt.startswith("a.csv: the unit 'x' is not known")
     stored = tmp_path / "survey.json"
     stored.write_text(stored.read_text().replace('"warnings"', '"other"'))
     assert Survey.load(tmp_path).warnings == ()

@@ -40,8 +40,8 @@ def read(tmp_path):
     ],
 )
 def test_spellings(read, text, unit):
-    found = read(text)
-    assert (found.values, found.unit) == (approx([1, 2.5]), unit)
+    path = read(text)
+    assert (path.values, path.unit) == (approx([1, 2.5]), unit)
 
 
 def test_an_option_gives_the_unit_that_the_file_leaves_out(read):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +49,7 @@ def test_a_draw_takes_whole_forecasters_with_their_long_run_inflation(panel, see
 
 @pytest.mark.parametrize("approximate", [False, True])
 def test_a_saved_survey_is_the_same_survey(panel, tmp_path, approximate):
-    survey = panel.as_summary() if approximate else panel
+    survey = replace(panel, answers=None) if approximate else panel
     survey.save(tmp_path)
     loaded = Survey.load(tmp_path)
     pd.testing.assert_frame_equal(loaded.table, survey.table, check_exact=True)

@@ -57,8 +57,8 @@ def outcomes():
 )  # fmt: skip
 def test_a_series_is_found_by_its_header(name, content):
     save(f"fred/{name}", content)
-    found = outcomes()
-    assert (len(found), found[0]) == (5, pytest.approx(-3.8614, abs=5e-5))
+    values = outcomes()
+    assert (len(values), values[0]) == (5, pytest.approx(-3.8614, abs=5e-5))
     assert unused() == []
 
 
@@ -90,12 +90,12 @@ def test_a_stamp_follows_the_content_of_a_file_that_is_found_by_its_header():
         return stamp
 
     before, path = run(), save("fred/fredgraph.csv")
-    found = run()
+    stamp = run()
     os.utime(path, (0, 0))
-    assert before != found == run()
+    assert before != stamp == run()
     save("fred/fredgraph.csv", CLEAN.replace("970", "971"))
     os.utime(path, (0, 0))
-    assert run() != found
+    assert run() != stamp
 
 
 @pytest.mark.parametrize(
@@ -112,8 +112,8 @@ def test_a_stamp_follows_the_content_of_a_file_that_is_found_by_its_header():
 )
 def test_a_file_that_nothing_reads_is_named_with_the_reason(name, content, reason):
     save(name, content)
-    (said,) = unused()
-    assert said.startswith(f"data_raw/{name} is not used: ") and reason in said
+    (note,) = unused()
+    assert note.startswith(f"data_raw/{name} is not used: ") and reason in note
 
 
 def test_notes_and_files_in_use_elsewhere_are_not_named():
@@ -125,8 +125,8 @@ def test_notes_and_files_in_use_elsewhere_are_not_named():
 def test_files_with_one_reason_share_a_sentence():
     for number in range(22):
         save(f"old/{number:02}.txt", "")
-    (said,) = unused()
-    assert "data_raw/old/19.txt and 2 more are not used" in said
+    (note,) = unused()
+    assert "data_raw/old/19.txt and 2 more are not used" in note
 
 
 def test_the_choice_of_source_is_a_reason():
@@ -134,5 +134,5 @@ def test_the_choice_of_source_is_a_reason():
     summary = SUMMARY | {"file": str(save("mine.csv", ""))}
     data = DataSettings(survey="2010Q2", spf="data_raw/spf", summary=summary)
     assert unused(data) == ["data_raw/mine.csv is not used: individual answers come first."]
-    (said,) = unused(data, summary_only=True)
-    assert "SPFmicrodata.xlsx and" in said and "source=published" in said
+    (note,) = unused(data, summary_only=True)
+    assert "SPFmicrodata.xlsx and" in note and "source=published" in note

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -80,7 +82,7 @@ def test_a_survey_over_windows_counts_and_resamples_its_forecasters(survey):
 
 @pytest.mark.parametrize("approximate", [False, True])
 def test_a_saved_survey_over_windows_is_the_same_survey(survey, tmp_path, approximate):
-    survey = survey.as_summary() if approximate else survey
+    survey = replace(survey, answers=None) if approximate else survey
     survey.save(tmp_path)
     loaded = Survey.load(tmp_path)
     pd.testing.assert_frame_equal(loaded.table, survey.table)

@@ -68,5 +68,5 @@ def _project(y: np.ndarray, X: np.ndarray, keep: np.ndarray, h: int) -> dict[str
         cov_type="HAC", cov_kwds={"maxlags": h + 1, "use_correction": False}, use_t=False
     )
     low, high = fit.conf_int(1 - LEVEL)[0]
-    found = {"coefficient": fit.params[0], "standard_error": fit.bse[0]}
-    return found | {"observations": keep.sum(), "low": low, "high": high, "p_value": fit.pvalues[0]}
+    slope = {"coefficient": fit.params[0], "standard_error": fit.bse[0]}
+    return slope | {"observations": keep.sum(), "low": low, "high": high, "p_value": fit.pvalues[0]}

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from elbpeg.data.fetch.receipts import RawRequest
-from elbpeg.data.raw.catalog import RawFile, fred_file, medians_file
+from elbpeg.data.raw.catalog import RawFile, fred_file, spf_file
 from elbpeg.data.raw.folders import locate
 from elbpeg.data.settings import DownloadSettings
 
@@ -25,7 +25,8 @@ def mbc_files(downloads: DownloadSettings, spf_folders: Iterable[str] = ()) -> M
 
     A country turns to its individual answers as soon as its folder holds any file.
     """
-    copies = [medians_file(x, FORECASTS, downloads) for x in (FOLDER, *map(Path, spf_folders))]
+    folders = (FOLDER, *map(Path, spf_folders))
+    copies = [spf_file(folder, "medians", FORECASTS, downloads) for folder in folders]
     return MbcFiles(
         RawFile(locate(FOLDER, "original_bcadata", ".csv"), "bcadata", "", downloads.bcadata),
         next((file for file in copies if file.path.is_file()), copies[0]),

@@ -60,18 +60,18 @@ def gaps(
         if gdp is not None:
             raise InputError("gaps: gdp applies to the ECB's survey only; the SPF takes vintage.")
         recipe = Recipe.check(settings | {"survey": "2009Q1" if survey is None else survey}, "gaps")
-        found = spf_survey(Path(spf), recipe, Path(fred or _beside(Path(spf))), US_SERIES)
+        expected = spf_survey(Path(spf), recipe, Path(fred or _beside(Path(spf))), US_SERIES)
     elif ecb is not None and spf is None:
         if survey is None:
             raise InputError("gaps: name the round of the ECB's survey, as in --survey 2009Q3.")
         files = {"ecb": str(Path(ecb)), "gdp": None if gdp is None else str(Path(gdp))}
         folder = Path(ecb).parent if Path(ecb).is_file() else Path(ecb)
         data = DataSettings.check(settings | files, "gaps")
-        found = ecb_survey(data, Path(fred or _beside(folder, or_inside=True)))
+        expected = ecb_survey(data, Path(fred or _beside(folder, or_inside=True)))
     else:
         raise InputError("gaps: name the files of one survey, as spf or as ecb.")
-    warn_of(found.warnings)
-    return found
+    warn_of(expected.warnings)
+    return expected
 
 
 def _beside(folder: Path, *, or_inside: bool = False) -> Path:

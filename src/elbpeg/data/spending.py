@@ -75,7 +75,7 @@ def _spending_column(table: Table, names: set[str]) -> str:
     named = [name for name in others if name in names]
     named = named or [name for name in others if names & set(re.split(r"[_,]+", name))]
     if len(chosen := named or others) != 1:
-        listed = f" among {', '.join(chosen)}" * bool(chosen)
+        listed = f" among {', '.join(chosen)}" if chosen else ""
         raise table.error(table.header, f"needs one column named 'spending'{listed}")
     return chosen[0]
 
@@ -83,18 +83,18 @@ def _spending_column(table: Table, names: set[str]) -> str:
 def _quarters(table: Table, column: str, longest: int, notes: list[str]) -> list[int]:
     """Each row's quarter: 0, 1, 2 and so on, in any order."""
     if _is_count(table.cell(table.rows[0], column)):
-        found, first = [table.integer(row, column) for row in table.rows], None
+        quarters, first = [table.integer(row, column) for row in table.rows], None
     else:
         dates = table.periods(column)
         first = min(dates)
-        found = [date - first for date in dates]
+        quarters = [date - first for date in dates]
         notes.append(f"The path's first quarter, {label(first)}, is taken as quarter 0.")
 
     def named(n: int) -> str:
         return f"quarter {n}" if first is None else label(first + n)
 
     seen: dict[int, int] = {}
-    in_order = sorted(zip(found, table.rows, strict=True), key=lambda pair: pair[0])
+    in_order = sorted(zip(quarters, table.rows, strict=True), key=lambda pair: pair[0])
     for expected, (n, row) in enumerate(in_order):
         if n in seen:
             raise table.error(row, f"{named(n)} is given twice (see row {seen[n]})")
@@ -105,7 +105,7 @@ def _quarters(table: Table, column: str, longest: int, notes: list[str]) -> list
             rule = "0 is the announcement" if not expected else "a path has no gaps"
             raise table.error(row, f"{cause} ({rule}); write 0 where there is no spending")
         seen[n] = row[0]
-    return found
+    return quarters
 
 
 def _is_count(cell: object) -> bool:
@@ -123,13 +123,13 @@ def _stated(text: str, names: set[str]) -> tuple[Unit | None, float] | None:
     rest, of_gdp = re.subn(_GDP, " ", plain.replace("%", "% "))
     rest, of_spending = re.subn(rf"\b(?:of|from) (?:steady state )?{_SPENDING}", " ", rest)
     rest = " ".join(word for word in rest.split() if word not in names)
-    found = parse_unit(re.sub(r"\b(?:share|ratio)\b", "fraction", rest))
-    if not found.understood or found.period or found.measure in ("level", "growth"):
+    parsed = parse_unit(re.sub(r"\b(?:share|ratio)\b", "fraction", rest))
+    if not parsed.understood or parsed.period or parsed.measure in ("level", "growth"):
         return None
     if of_gdp:
-        return ("percent_of_gdp", found.scale) if found.scale and not of_spending else None
-    own = of_spending or found.measure == "gap" or "steady state" in rest
-    return ("shock" if own else None), found.scale or 0.0
+        return ("percent_of_gdp", parsed.scale) if parsed.scale and not of_spending else None
+    own = of_spending or parsed.measure == "gap" or "steady state" in rest
+    return ("shock" if own else None), parsed.scale or 0.0
 
 
 def _unit(
@@ -140,12 +140,13 @@ def _unit(
     texts = [str(table.header[1][index]), *table.stated_units(column)]
     for name in {"unit", "units"} & table.columns.keys():
         texts += sorted({tidy(str(table.cell(row, name))) for row in table.rows})
-    texts += ["%"] * any(str(cells[index]).strip().endswith("%") for _, cells in table.rows)
+    if any(str(cells[index]).strip().endswith("%") for _, cells in table.rows):
+        texts.append("%")
     stated = {}
     for text in filter(None, texts):
-        if (found := _stated(text, names)) is None:
+        if (reading := _stated(text, names)) is None:
             raise InputError(f"{place}: the unit in '{text[:60]}' is not known. {_ADVICE}.")
-        stated[text] = found
+        stated[text] = reading
     doubtful = []
     for remark in table.remarks if not any(unit for unit, _ in stated.values()) else ():
         clauses = [_stated(clause, names) for clause in re.split(r"[,;:(#.]|\bin\b", remark)]
@@ -155,7 +156,7 @@ def _unit(
             doubtful.append(remark)
     units_stated = {unit for unit, _ in stated.values() if unit}
     scales = {scale for _, scale in stated.values() if scale}
-    shown = ", ".join(f"'{text[:60]}'" for text, found in stated.items() if any(found))
+    shown = ", ".join(f"'{text[:60]}'" for text, reading in stated.items() if any(reading))
     if len(units_stated) > 1 or len(scales) > 1:
         raise InputError(f"{place}: the units {shown} disagree. Give the whole path in one.")
     if units_stated and given and given not in units_stated:

@@ -3,7 +3,7 @@
 import hashlib
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -119,12 +119,6 @@ class Survey:
         return Survey(
             table, "synthetic panel", self.forecasters, annual=self.annual, answers=answers
         )
-
-    def as_summary(self) -> "Survey":
-        """The same table without its answers, so that draws are approximate."""
-        if self.answers is None:
-            return self
-        return replace(self, source=f"summary of {self.source}", answers=None)
 
     def save(self, folder: PathLike) -> None:
         """Write expectations.csv, panel.csv and survey.json."""

@@ -1,21 +1,12 @@
 """The formulas that turn forecasts and outcomes into gaps. Inputs are in percent a year."""
 
-from collections.abc import Sequence
-from pathlib import Path
-
 import numpy as np
+from numpy.typing import ArrayLike
 
-from elbpeg.data.sources.fred.series import need_series
 
-
-def trend_path(
-    trend: float | str, anchor: int, quarters: Sequence[int], fred: Path, potential: str | None
-) -> np.ndarray:
-    """Potential in `quarters` over potential in `anchor`: steady growth, or a FRED series."""
-    if isinstance(trend, str):
-        series = need_series(fred, potential, "the trend 'potential'")
-        return series.levels(quarters) / series.levels([anchor])
-    return (1 + trend / 100) ** ((np.array(quarters) - anchor) / 4)
+def log_percent(percent: ArrayLike) -> np.ndarray:
+    """A growth rate in percent as 100 times a change in logs."""
+    return 100 * np.log1p(np.asarray(percent) / 100)
 
 
 def activity_gap(relative_level: np.ndarray, trend: np.ndarray) -> np.ndarray:

@@ -101,5 +101,5 @@ def test_an_early_round_needs_its_years_first_too(server):
 def test_a_zip_in_the_wrong_folder_is_named(server):
     Path("data_raw").mkdir()
     Path("data_raw", euro.ZIP).write_bytes(GOOD)
-    (said,) = unused_files([DATA], None, DownloadSettings())
-    assert said.endswith(f"the config looks for {SAVED.as_posix()}.")
+    (note,) = unused_files([DATA], None, DownloadSettings())
+    assert note.endswith(f"the config looks for {SAVED.as_posix()}.")

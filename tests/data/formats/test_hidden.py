@@ -41,8 +41,8 @@ def saved(table, path, rows=(), columns=None):
 def test_a_panel_names_its_hidden_answers(tmp_path, rows, columns, named):
     table = pd.read_csv(CASES / "panel.csv")
     panel = read_panel(saved(table, tmp_path / "mine.xlsx", rows, columns), SURVEY)
-    (said,) = panel.warnings
-    assert said.startswith("mine.xlsx: hidden cells are used") and named in said
+    (warning,) = panel.warnings
+    assert warning.startswith("mine.xlsx: hidden cells are used") and named in warning
     assert panel.ids == tuple("ABCDE") and len(panel.answers["output"]) == 3
 
 
@@ -55,10 +55,10 @@ def test_a_filter_on_the_round_and_hidden_remarks_are_no_cause_to_warn(tmp_path,
 
 
 def test_a_summary_names_its_hidden_rows(tmp_path):
-    found = read_expectations(saved(pd.read_csv(CASES / "summary.csv"), tmp_path / "s.xlsx", [4]))
-    (said,) = found.attrs["warnings"]
-    assert "(row 4)" in said
-    pd.testing.assert_frame_equal(found, read_expectations(CASES / "summary.csv"))
+    table = read_expectations(saved(pd.read_csv(CASES / "summary.csv"), tmp_path / "s.xlsx", [4]))
+    (warning,) = table.attrs["warnings"]
+    assert "(row 4)" in warning
+    pd.testing.assert_frame_equal(table, read_expectations(CASES / "summary.csv"))
 
 
 def test_an_spf_file_warns_only_in_the_round_of_its_hidden_forecaster(tmp_path):

@@ -90,8 +90,8 @@ def test_forecasters_with_similar_names_stay(read, names):
 )
 def test_what_may_be_an_aggregate_stays_with_a_warning(read, rows):
     survey, name = read(CLEAN + rows), rows.partition(",")[0]
-    (said,) = survey.warnings
-    assert name in survey.answers.ids and name in said and "may be an aggregate" in said
+    (doubt,) = survey.warnings
+    assert name in survey.answers.ids and name in doubt and "may be an aggregate" in doubt
 
 
 @pytest.mark.parametrize("layout", [str, long])
@@ -113,7 +113,9 @@ def test_another_column_can_mark_an_aggregate(read, layout, heading, others, las
     table[heading] = np.where(table["forecaster"] == "E", last, others)
     survey = read(layout(table.to_csv(index=False)))
     assert first_medians(survey) == FIRST_MEDIANS
-    assert [": E may be an aggregate" in said for said in survey.warnings] == [True] * warns
+    assert [": E may be an aggregate" in doubt for doubt in survey.warnings] == (
+        [True] if warns else []
+    )
 
 
 @pytest.mark.parametrize("layout", [str, long])
@@ -129,8 +131,8 @@ def test_a_weight_counts_as_that_many_copies(read, layout, tmp_path):
     assert (
         4 in drawn and (np.median(repeated, 0) != np.median(survey.answers.values[drawn], 0)).any()
     )
-    found = Survey.load(tmp_path / "saved").draw(np.random.default_rng(3))
-    assert found == approx(np.median(repeated, axis=0))
+    medians = Survey.load(tmp_path / "saved").draw(np.random.default_rng(3))
+    assert medians == approx(np.median(repeated, axis=0))
 
 
 def test_equal_weights_give_hazens_rule():
@@ -159,7 +161,7 @@ def test_fractions_get_a_warning_unless_the_file_says_so(read):
     text = (CASES / "panel-fractions.csv").read_text()
     survey = read(text)
     assert survey.table["median"][0] == approx(-0.4624, abs=5e-5)
-    assert ["look like fractions" in said for said in survey.warnings] == [True, True]
+    assert ["look like fractions" in doubt for doubt in survey.warnings] == [True, True]
     for stated in (
         re.sub(r"(Q\d)", r"\1 (decimal)", text),
         long(text).replace("ue", "ue [fraction]"),
@@ -186,8 +188,8 @@ def test_growth_that_is_not_annualised_is_compounded(read):
     ids=["growth", "inflation", "setting", "boom", "no prices", "one in fractions", "two names"],
 )
 def test_other_doubts(read, text, changes, warning):
-    (said,) = read(text, **changes).warnings
-    assert warning in said
+    (doubt,) = read(text, **changes).warnings
+    assert warning in doubt
 
 
 def test_a_formula_without_its_value_is_named(read):

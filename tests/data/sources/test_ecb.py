@@ -49,17 +49,17 @@ def without(text, *starts):
     [("2009Q3", "2008Q3", 1, "4"), ("2020Q2", "2019Q4", 0, "at least 11")],
 )
 def test_the_reference_targets(real_data, capsys, survey, anchor, floor, spell, given):
-    options = ["--anchor", anchor, "--floor", str(floor)] * given
+    options = ["--anchor", anchor, "--floor", str(floor)] if given else []
     assert main(["gaps", "--ecb", str(real_data / "ecb"), "--survey", survey, *options]) == 0
-    out, said = capsys.readouterr()
-    found = pd.read_csv(io.StringIO(out))
+    out, err = capsys.readouterr()
+    table = pd.read_csv(io.StringIO(out))
     reference = pd.read_csv(real_data.parent / "reference" / "ecb_targets.csv")
     reference = reference[reference.pop("survey") == survey].reset_index(drop=True)
-    pd.testing.assert_frame_equal(found[reference.columns], reference, rtol=0, atol=1e-6)
+    pd.testing.assert_frame_equal(table[reference.columns], reference, rtol=0, atol=1e-6)
     told = ("European Central Bank", "free of charge", "change", "Eurostat", "revised")
     told += ("had not yet seen", "approximate", f"for {spell} quarters")
-    assert [words for words in told if words not in said] == []
-    assert ("The floor is a convention" in said) == (floor > 0)
+    assert [words for words in told if words not in err] == []
+    assert ("The floor is a convention" in err) == (floor > 0)
 
 
 @pytest.mark.parametrize(
@@ -67,10 +67,14 @@ def test_the_reference_targets(real_data, capsys, survey, anchor, floor, spell, 
     [("2009Q2", "2008Q3", 1, 13, "at least 5"), ("2014Q4", "2014Q2", 0.05, 16, "at least 9")],
 )
 def test_the_defaults_of_other_rounds(real_data, survey, anchor, floor, rows, spell):
-    found = gaps(ecb=real_data / "ecb", survey=survey)
-    assert (found.baseline.anchor, found.baseline.floor, found.quarter) == (anchor, floor, survey)
-    assert (len(found.table), str(shown_spell(found.table))) == (rows, spell)
-    assert np.isfinite(found.table[NUMBERS]).all(axis=None)
+    euro_area = gaps(ecb=real_data / "ecb", survey=survey)
+    assert (euro_area.baseline.anchor, euro_area.baseline.floor, euro_area.quarter) == (
+        anchor,
+        floor,
+        survey,
+    )
+    assert (len(euro_area.table), str(shown_spell(euro_area.table))) == (rows, spell)
+    assert np.isfinite(euro_area.table[NUMBERS]).all(axis=None)
 
 
 def test_the_layout_of_2026(real_data, tmp_path):
@@ -79,8 +83,10 @@ def test_the_layout_of_2026(real_data, tmp_path):
     lines = path.read_text().splitlines()
     start = next(n for n, line in enumerate(lines) if line.startswith("ASSUMPTIONS"))
     rates = pd.read_csv(path, skiprows=start + 1).dropna(subset="IR").groupby("TARGET_PERIOD")["IR"]
-    found = read_round(path.read_bytes(), "2026Q2")["rate"]
-    assert {x.label: sorted(found[x].values()) for x in found} == {x: sorted(v) for x, v in rates}
+    answers = read_round(path.read_bytes(), "2026Q2")["rate"]
+    assert {x.label: sorted(answers[x].values()) for x in answers} == {
+        x: sorted(v) for x, v in rates
+    }
 
     with pytest.raises(InputError, match="ends in 2023Q4, but the round 2026Q2 needs outcomes up"):
         gaps(ecb=path.parent, survey="2026Q2")
@@ -169,12 +175,19 @@ def test_an_early_round_has_no_rate_no_long_run_and_a_short_past(ecb):
     (ecb / "1999Q1.csv").write_text(early_round(1999, "1999Dec", long_run=True))
     for survey, years in (("1999Q1", 2), ("1999Q2", 3)):
         with pytest.warns(DoubtfulInputWarning, match=f"rests on {years} years, not 5"):
-            found = gaps(ecb=ecb, survey=survey)
-        assert (found.baseline.trend, len(found.table), shown_spell(found.table)) == (2.5, 4, None)
+            euro_area = gaps(ecb=ecb, survey=survey)
+        assert (euro_area.baseline.trend, len(euro_area.table), shown_spell(euro_area.table)) == (
+            2.5,
+            4,
+            None,
+        )
     # The season cancels only if it is measured over whole years.
     past = 100 * np.log(1.02 / 1.025) / 4
-    assert medians(found)["inflation", "1999"] == approx(100 * np.log(1.01 / 1.025) - 2.5 * past)
-    assert "from the round 1999Q1" in found.notes[1] and "needs a duration" in " ".join(found.notes)
+    assert medians(euro_area)["inflation", "1999"] == approx(
+        100 * np.log(1.01 / 1.025) - 2.5 * past
+    )
+    assert "from the round 1999Q1" in euro_area.notes[1]
+    assert "needs a duration" in " ".join(euro_area.notes)
 
 
 @pytest.mark.parametrize(
@@ -225,8 +238,8 @@ def test_a_bad_zip_gets_one_message(ecb, capsys, message):
     (ecb / "2009Q3.csv").unlink()
     (ecb / euro.ZIP).write_bytes(BAD_ZIPS[message])
     assert main(["gaps", "--ecb", str(ecb), "--survey", "2009Q3"]) == 1
-    out, said = capsys.readouterr()
-    assert not out and said.count("\n") == 1 and message in said and euro.ZIP in said
+    out, err = capsys.readouterr()
+    assert not out and err.count("\n") == 1 and message in err and euro.ZIP in err
 
 
 def test_a_cut_off_zip_of_any_name_is_named(ecb):

@@ -168,11 +168,11 @@ def test_levels_are_measured_from_the_median_anchor(read):
 def test_skipped_growth_before_the_survey_is_the_others_median(read, answers):
     growth = wide(answers, "output")
     growth.loc["synthetic-0", "2008Q4"] = growth["2008Q4"].iloc[1:].median()
-    found = read(answers.drop(index=0)).answers.values[:, :3]
-    np.testing.assert_allclose(found, output_gaps(growth))
+    values = read(answers.drop(index=0)).answers.values[:, :3]
+    np.testing.assert_allclose(values, output_gaps(growth))
 
 
 def test_the_chosen_activity_leaves_the_other_out(read, answers):
     other = answers[answers["variable"] == "output"].assign(variable="consumption", value=1)
-    found = read(pd.concat([answers, other]), activity="output").table
-    pd.testing.assert_frame_equal(found, read(answers).table)
+    table = read(pd.concat([answers, other]), activity="output").table
+    pd.testing.assert_frame_equal(table, read(answers).table)

@@ -97,7 +97,8 @@ def test_few_real_rounds_warn(real_data):
                 settings = settings | {"vintage": "latest"}  # for want of the real-time file
             with warnings.catch_warnings(action="ignore"):
                 survey = gaps(real_data / "spf", name, activity=activity, **settings)
-            warned += [f"{activity[0]}{name}"] * bool(survey.warnings)
+            if survey.warnings:
+                warned.append(f"{activity[0]}{name}")
             count += 1
     expected = "c1983Q3 o1983Q2 o1983Q3 o1983Q4 o1996Q1 o1996Q2 o2020Q4 o2021Q1 o2021Q2 o2021Q3"
     assert (warned, count) == (expected.split(), 311)

@@ -82,8 +82,8 @@ def _attempt(address: str, settings: DownloadSettings, headers: dict[str, str]) 
             if reply.status_code in (408, 423, 429) or reply.status_code >= 500:
                 wait = _retry_after(reply.headers.get("Retry-After", ""))
                 if wait is None:
-                    limited = reply.status_code in (423, 429)
-                    wait = min(_WINDOW * min(settings.backoff, 1), settings.max_wait) * limited
+                    window = _WINDOW if reply.status_code in (423, 429) else 0
+                    wait = min(window * min(settings.backoff, 1), settings.max_wait)
                 if wait > settings.max_wait:
                     raise DownloadError(f"{status} and asks for a wait of {wait:.0f} s")
                 raise TransientError(status, wait)

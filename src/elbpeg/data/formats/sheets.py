@@ -8,8 +8,7 @@ import zipfile
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from elbpeg.data.formats.formulas import Uncalculated, uncalculated_cells
-from elbpeg.data.formats.hidden import Hidden, hidden_in
+from elbpeg.data.formats.workbooks import Formulas, Hidden, Workbook
 from elbpeg.errors import InputError
 from elbpeg.files import decode
 
@@ -77,41 +76,26 @@ def _lines(text: str, separator: str, place: str) -> Iterator[Row]:
 
 
 def _worksheets(raw: bytes, place: str, sheet: str | None) -> Iterator[Grid]:
-    from openpyxl.reader.excel import ExcelReader
+    from openpyxl import load_workbook
 
-    def read_worksheets() -> None:
-        # SPFmicrodata.xlsx has dozens of sheets, so only those that are wanted count.
-        listed = [entry for entry in reader.parser.sheets if entry.state == "visible"]
-        named = [entry for entry in listed if sheet and entry.name.strip().lower() == sheet.lower()]
-        reader.parser.sheets, reader.parser.assign_names = named or listed, lambda: None
-        parts.update((entry.name, link.target) for entry, link in reader.parser.find_sheets())
-        _check_size(reader.archive, place, set(parts.values()) & set(reader.valid_files))
-        ExcelReader.read_worksheets(reader)
-        titles.extend(entry.name for entry in listed)
-
-    parts: dict[str, str] = {}
-    titles: list[str] = []
     try:
-        reader = ExcelReader(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
-        _check_size(reader.archive, place)
-        # Some Philadelphia Fed workbooks pad the hour of their creation date with a space,
-        # which openpyxl cannot parse. Nothing here needs the document's properties.
-        reader.read_properties, reader.read_worksheets = lambda: None, read_worksheets
+        _check_size(archive := zipfile.ZipFile(io.BytesIO(raw)), place)
+        book = Workbook(archive)
+        # SPFmicrodata.xlsx has dozens of sheets, so only those that are wanted count.
+        named = [title for title in book.parts if sheet and title.strip().lower() == sheet.lower()]
+        titles = named or list(book.parts)
+        _check_size(archive, place, {book.parts[x] for x in titles} & set(archive.namelist()))
+        copy = book.only(titles)
         with warnings.catch_warnings(action="ignore"):
-            reader.read()
-            workbook = reader.archive.read(reader.parser.workbook_part_name)
-            sheets = {x.title: reader.archive.read(parts[x.title]) for x in reader.wb.worksheets}
-            formulas = {title: uncalculated_cells(xml, workbook) for title, xml in sheets.items()}
-            hidden = {title: hidden_in(xml) for title, xml in sheets.items()}
+            loaded = load_workbook(copy, read_only=True, data_only=True, keep_links=False)
+        pages = [(page, *book.inspect(page.title)) for page in loaded.worksheets]
     except InputError:
         raise
     except Exception as error:  # a damaged part can raise anything
-        if isinstance(error.__cause__, InputError):  # openpyxl wraps every ValueError
-            raise error.__cause__ from None
         raise _damaged(place, error) from None
-    for page in reader.wb.worksheets:
-        where = f"{place}, sheet {page.title}" if len(titles) > 1 else place
-        yield Grid(where, _cells(page, where, formulas[page.title]), hidden[page.title])
+    for page, hidden, formulas in pages:
+        where = f"{place}, sheet {page.title}" if len(book.parts) > 1 else place
+        yield Grid(where, _cells(page, where, formulas), hidden)
 
 
 def _check_size(archive: zipfile.ZipFile, place: str, sheets: Collection[str] = ()) -> None:
@@ -126,7 +110,7 @@ def _check_size(archive: zipfile.ZipFile, place: str, sheets: Collection[str] = 
             raise _too_many_cells(place)
 
 
-def _cells(page: Any, place: str, formulas: dict[tuple[int, int], Uncalculated]) -> Iterator[Row]:
+def _cells(page: Any, place: str, formulas: Formulas) -> Iterator[Row]:
     page.reset_dimensions()  # some writers record a wrong size
     rows, number, count = page.iter_rows(), 0, 0
     while True:

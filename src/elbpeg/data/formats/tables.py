@@ -9,12 +9,11 @@ from itertools import islice
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
-from elbpeg.data.formats.formulas import Uncalculated
-from elbpeg.data.formats.hidden import Hidden
 from elbpeg.data.formats.numbers import grouping_implied, marks_used, parse_number
 from elbpeg.data.formats.quarters import Order, date_order, parse_month, parse_quarter, tidy
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, grids
 from elbpeg.data.formats.stated_units import after_name, in_brackets, without_brackets
+from elbpeg.data.formats.workbooks import Hidden, Uncalculated
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, read_bytes, with_slashes
 from elbpeg.findings import Finding
@@ -52,6 +51,8 @@ class Table:
     unit_rows: list[Sequence[Any]] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     hidden: Hidden = field(default_factory=Hidden)
+    _orders: dict[str, Order | None] = field(default_factory=dict, init=False)
+    _marks_by_column: dict[str, set[str]] = field(default_factory=dict, init=False)
 
     @property
     def file(self) -> str:
@@ -116,24 +117,20 @@ class Table:
     def periods(self, column: str, *, months: bool = False) -> list[int]:
         """The quarter, or the month, of every row."""
         parse, order = parse_month if months else parse_quarter, self.date_order(column)
-        found = []
+        periods = []
         for row in self.rows:
             cell = self.cell(row, column)
             try:
-                found.append(parse(cell, order))
+                periods.append(parse(cell, order))
             except ValueError as error:
                 raise self.error(row, f"{column}: {error}") from None
-        return found
+        return periods
 
     def date_order(self, column: str) -> Order | None:
         """How the column writes dates like 01/04/2009."""
         if column not in self._orders:
             self._orders[column] = date_order(cells[self.columns[column]] for _, cells in self.rows)
         return self._orders[column]
-
-    @cached_property
-    def _orders(self) -> dict[str, Order | None]:
-        return {}
 
     def _marks_for(self, column: str) -> set[str]:
         if column not in self._marks_by_column:
@@ -142,30 +139,13 @@ class Table:
         return self._marks_by_column[column]
 
     @cached_property
-    def _marks_by_column(self) -> dict[str, set[str]]:
-        return {}
-
-    @cached_property
     def _marks(self) -> set[str]:
         return marks_used(cell for _, cells in self.rows for cell in cells)
 
 
-def read_table(
-    path: PathLike,
-    required: Sequence[str],
-    *,
-    aliases: Mapping[str, str] | None = None,
-    measured: Sequence[str] = (),
-    sheet: str | None = None,
-    place: str | None = None,
-) -> Table:
-    """Read the table whose header has the `required` columns, from CSV, TSV or xlsx.
-
-    The heading of a column in `measured` may go on with a unit, as `median_bp` does.
-    """
-    return only_table(
-        read_tables(path, required, aliases=aliases, measured=measured, sheet=sheet, place=place)
-    )
+def read_table(path: PathLike, required: Sequence[str], **options: Any) -> Table:
+    """The one table that `read_tables` gives with these `options`."""
+    return only_table(read_tables(path, required, **options))
 
 
 def read_tables(
@@ -177,11 +157,14 @@ def read_tables(
     sheet: str | None = None,
     place: str | None = None,
 ) -> list[Table]:
-    """Every such table that has rows: in a workbook, each sheet may hold one."""
+    """The tables whose header has the `required` columns, from CSV, TSV or each sheet of xlsx.
+
+    The heading of a column in `measured` may go on with a unit, as `median_bp` does.
+    """
     headers = find_headers(path, required, place or with_slashes(path), sheet, aliases, measured)
-    found = [_filled(table, rows, required) for table, rows in headers]
-    if not (filled := [table for table in found if table.rows]):
-        raise InputError(f"{found[0].place}: has no rows under its header.")
+    tables = [_filled(table, rows, required) for table, rows in headers]
+    if not (filled := [table for table in tables if table.rows]):
+        raise InputError(f"{tables[0].place}: has no rows under its header.")
     return filled
 
 
@@ -203,23 +186,23 @@ def find_headers(
     measured: Sequence[str] = (),
 ) -> Iterator[tuple[Table, Iterator[Row]]]:
     """Each table with the `required` columns, as yet empty, and the rows that follow its header."""
-    found, nearest = False, (0, f"{place}: has no header row")
+    any_header, nearest = False, (0, f"{place}: has no header row")
     for where, rows, hidden in grids(read_bytes(path, MAX_FILE_BYTES), place, sheet):
         titles: list[str] = []
         for row in islice(rows, MAX_TITLE_ROWS):
             names = _names(row[1], aliases, measured)
             absent = [name for name in required if name not in names]
             if not absent and sum(map(bool, names)) > 1:
-                found = True
-                yield replace(_headed(where, row, names, titles), hidden=hidden), rows
+                any_header = True
+                yield replace(headed(where, row, names, titles), hidden=hidden), rows
                 break
             if absent and len(required) - len(absent) > nearest[0]:
                 cause = f"{where}, row {row[0]}: the header has no column '{absent[0]}'"
                 nearest = (len(required) - len(absent), cause)
             titles.append(_line(row[1]))
-        if found and where == place:
+        if any_header and where == place:
             return
-    if not found:
+    if not any_header:
         raise NoHeaderError(f"{nearest[1]}. It needs the columns {', '.join(required)}.")
 
 
@@ -234,7 +217,7 @@ def frame_table(
     """A DataFrame as a table, with its rows counted from 0. A named index counts as columns."""
     if named := [name for name in frame.index.names if name and name not in frame.columns]:
         frame = frame.reset_index(named)
-    table = _headed(place, (-1, list(frame.columns)), _names(frame.columns, aliases, measured))
+    table = headed(place, (-1, list(frame.columns)), _names(frame.columns, aliases, measured))
     table.require(*required)
     for number, values in enumerate(frame.astype(object).where(frame.notna(), "").to_numpy()):
         cells = tuple(cell if isinstance(cell, int | float) else str(cell) for cell in values)
@@ -260,7 +243,8 @@ def _line(cells: Sequence[Any]) -> str:
     return " ".join(filter(None, (tidy(str(cell)) for cell in cells)))
 
 
-def _headed(place: str, header: Row, names: list[str], titles: Sequence[str] = ()) -> Table:
+def headed(place: str, header: Row, names: Iterable[str], titles: Sequence[str] = ()) -> Table:
+    """A table with no rows yet, whose columns have these `names`."""
     table = Table(place, header, {}, [], remarks=list(filter(None, titles)))
     for index, name in enumerate(names):
         if isinstance(cell := header[1][index], Uncalculated):

@@ -44,10 +44,12 @@ def realized(
             continue
         history = History(parse_quarter(survey.quarter), base, data.fred, fred)
         horizons = range(forecasts["horizon"].max() + 1)
-        if labelled:
-            path = _log_gaps(name, series, history, horizons)
-        else:
+        if not labelled:
             path = _percent_gaps(name, series, history, horizons, survey, data)
+        elif name == "rate":
+            path = np.maximum(series.get(history.survey + n for n in horizons) - base.floor, 0) / 4
+        else:
+            path = history.gaps(name, horizons)
         for index, row in forecasts.iterrows():
             if np.isnan(value := windows[index].total(path.__getitem__)):
                 when = row["target"] if labelled else f"in {row['quarter']}"
@@ -73,13 +75,6 @@ def _series_of(variable: str, data: DataSettings) -> str | None:
 
 def _inflation(data: DataSettings) -> str:
     return data.panel.inflation if data.panel else "annualized"
-
-
-def _log_gaps(name: str, series: Series, history: History, horizons: range) -> np.ndarray:
-    if name != "rate":
-        return history.gaps(name, horizons)
-    rates = series.get(history.survey + n for n in horizons)
-    return np.maximum(rates - history.baseline.floor, 0) / 4
 
 
 def _percent_gaps(

@@ -19,7 +19,13 @@ FRED_FOLDER = Path("data_raw/fred")
 SPF_NAMES = {"consumption": ("RCONSUM", "RCON"), "output": ("RGDP", "ROUTPUT")}
 """An activity variable's name in the survey, and in the real-time data set."""
 
-_SURVEY = "survey-of-professional-forecasters"
+SpfKind = Literal["individual", "medians", "vintages"]
+
+_SPF_FILES = {
+    "individual": "survey-of-professional-forecasters/data-files/files/Individual_{}",
+    "medians": f"survey-of-professional-forecasters/historical-data/{MEDIANS}",
+    "vintages": "real-time-data/data-files/xlsx/{}QvQd",
+}
 
 
 @dataclass(frozen=True)
@@ -27,9 +33,7 @@ class RawFile:
     """A raw file, whether or not it is there yet. `name` is its variable, series or round."""
 
     path: Path
-    kind: Literal[
-        "summary", "individual", "medians", "vintages", "fred", "panel", "ecb", "gdp", "bcadata"
-    ]
+    kind: SpfKind | Literal["summary", "fred", "panel", "ecb", "gdp", "bcadata"]
     name: str = ""
     address: str | None = None
     shareable: bool = False
@@ -101,9 +105,10 @@ def fred_file(series: str, downloads: DownloadSettings) -> RawFile:
     return RawFile(locate_series(FRED_FOLDER, series), "fred", series, address)
 
 
-def medians_file(folder: Path, variable: str, downloads: DownloadSettings) -> RawFile:
-    address = f"{downloads.philadelphia_fed.rstrip('/')}/{_SURVEY}/historical-data/{MEDIANS}.xlsx"
-    return RawFile(locate_spf(folder, MEDIANS), "medians", variable, address)
+def spf_file(folder: Path, kind: SpfKind, variable: str, downloads: DownloadSettings) -> RawFile:
+    remote, _, stem = _SPF_FILES[kind].format(variable).rpartition("/")
+    address = f"{downloads.philadelphia_fed.rstrip('/')}/{remote}/{stem}.xlsx"
+    return RawFile(locate_spf(folder, stem), kind, variable, address)
 
 
 def microdata(data: DataSettings) -> list[Path]:
@@ -124,8 +129,15 @@ def _with_series(
 
 
 def _for_spf(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
-    files = _spf_files(data, Path(str(data.spf)), downloads.philadelphia_fed.rstrip("/"))
-    latest = [getattr(data.fred, data.activity or "consumption")] * (data.vintage == "latest")
+    activity, folder = data.activity or "consumption", Path(str(data.spf))
+    (variable, real_time), survey = SPF_NAMES[activity], parse_quarter(data.survey)
+    names = (variable, "CPI", "TBILL", "CPI10")
+    files = [spf_file(folder, "individual", name, downloads) for name in names]
+    files.append(spf_file(folder, "medians", variable, downloads))
+    needed = choose_vintage(data, survey) not in (None, data.anchor_for(survey) + 1)
+    if needed or activity != "output":
+        files.append(spf_file(folder, "vintages", real_time, downloads))
+    latest = [getattr(data.fred, activity)] if data.vintage == "latest" else []
     return _with_series(files, latest, data, downloads)
 
 
@@ -155,23 +167,6 @@ _PROVIDERS = {
     "panel": Provider(_for_panel),
     "ecb": Provider(_for_ecb, ecb_files, needs_all=True),
 }
-
-
-def _spf_files(data: DataSettings, folder: Path, base: str) -> list[RawFile]:
-    variable, real_time = SPF_NAMES[data.activity or "consumption"]
-    wanted: list[tuple[Literal["individual", "medians", "vintages"], str, str, str]] = [
-        ("individual", name, f"Individual_{name}", f"{_SURVEY}/data-files/files")
-        for name in (variable, "CPI", "TBILL", "CPI10")
-    ]
-    wanted.append(("medians", variable, MEDIANS, f"{_SURVEY}/historical-data"))
-    survey = parse_quarter(data.survey)
-    needed = choose_vintage(data, survey) not in (None, data.anchor_for(survey) + 1)
-    if needed or data.activity != "output":
-        wanted.append(("vintages", real_time, f"{real_time}QvQd", "real-time-data/data-files/xlsx"))
-    return [
-        RawFile(locate_spf(folder, stem), kind, name, f"{base}/{remote}/{stem}.xlsx")
-        for kind, name, stem, remote in wanted
-    ]
 
 
 def _panel_files(panel: PanelSettings) -> list[RawFile]:

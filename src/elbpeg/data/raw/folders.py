@@ -46,12 +46,12 @@ def cached_by_content(size: int) -> Callable[[Callable[..., Result]], Callable[.
 
     def decorate(read: Callable[..., Result]) -> Callable[..., Result]:
         @lru_cache(maxsize=size)
-        def kept(content: int, path: Path, *more: Any) -> Result:
-            return read(path, *more)
+        def kept(content: int, path: Path, *more: Any, **named: Any) -> Result:
+            return read(path, *more, **named)
 
         @wraps(read)
-        def cached(path: Path, *more: Any) -> Result:
-            return kept(hash(read_bytes(path, MAX_FILE_BYTES)), path, *more)
+        def cached(path: Path, *more: Any, **named: Any) -> Result:
+            return kept(hash(read_bytes(path, MAX_FILE_BYTES)), path, *more, **named)
 
         return cached
 

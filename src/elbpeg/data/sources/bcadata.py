@@ -39,7 +39,7 @@ def read_bcadata(path: Path, quarters: range) -> pd.DataFrame:
             raise table.error(row, f"{label(quarter)} is given twice; the series are quarterly")
     if absent := [quarter for quarter in quarters if quarter not in rows]:
         more = f", nor for {len(absent) - 1} more" if len(absent) > 1 else ""
-        hint = f" It ends in {label(max(rows))}: is it cut off?" * (absent[0] > max(rows))
+        hint = f" It ends in {label(max(rows))}: is it cut off?" if absent[0] > max(rows) else ""
         raise InputError(
             f"{table.place}: has no row for {label(absent[0])}{more}, and the VAR needs every "
             f"quarter from {label(quarters[0])} to {label(quarters[-1])}.{hint}"

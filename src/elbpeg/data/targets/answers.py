@@ -7,6 +7,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from elbpeg.data.settings import ACTIVITIES
+
 Key = tuple[str, int | str]
 """A variable and a horizon; for a target over a window, a variable and the target's label."""
 
@@ -55,7 +57,7 @@ class Answers:
 
     def hump(self) -> dict[str, Any] | None:
         """Who expects next quarter's activity gap to be below this one's, and their regression."""
-        for name in ("consumption", "output"):
+        for name in ACTIVITIES:
             if (name, 0) in self.keys and (name, 1) in self.keys:
                 pairs = self.values[:, [self.keys.index((name, 0)), self.keys.index((name, 1))]]
                 now, later = pairs[~np.isnan(pairs).any(axis=1)].T

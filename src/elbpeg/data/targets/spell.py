@@ -15,7 +15,7 @@ class Spell(NamedTuple):
     at_least: bool = False
 
     def __str__(self) -> str:
-        return f"{'at least ' * self.at_least}{self.quarters}"
+        return f"at least {self.quarters}" if self.at_least else str(self.quarters)
 
 
 def rate_rows(table: pd.DataFrame) -> dict[int, int]:

@@ -90,5 +90,5 @@ def choose_long_run(data: DataSettings, variable: str, forecasts: Forecasts) -> 
             f"{label(asked_in)}: {len(answers)}, and it takes {MIN_FORECASTERS}. {cure}."
         )
     median = float(np.median(list(answers.values())))
-    when = f", from the round {label(asked_in)}" * (asked_in != survey)
+    when = f", from the round {label(asked_in)}" if asked_in != survey else ""
     return median, f"{name}: {median:g}% a year, the median {noun} for {year.label}{when}."

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from elbpeg.data.formats.quarters import label, parse_quarter
-from elbpeg.data.outcomes.history import SEASON_QUARTERS, activity_gaps, inflation_gaps, log_percent
+from elbpeg.data.outcomes.history import SEASON_QUARTERS, History
 from elbpeg.data.settings import EURO_SERIES, MIN_FORECASTERS, DataSettings
 from elbpeg.data.sources.ecb.baseline import (
     choose_anchor,
@@ -22,13 +22,14 @@ from elbpeg.data.sources.ecb.baseline import (
 )
 from elbpeg.data.sources.ecb.files import round_bytes
 from elbpeg.data.sources.ecb.round import Forecasts, read_round
-from elbpeg.data.sources.fred.series import Series, need_series, read_own_series, series_name
+from elbpeg.data.sources.fred.files import read_own_quarters
+from elbpeg.data.sources.fred.series import Series, need_series, series_name
 from elbpeg.data.survey import Baseline, Survey, digest
 from elbpeg.data.targets.answers import Answers
 from elbpeg.data.targets.magnitudes import odd_settings, odd_size
-from elbpeg.data.targets.spell import shown_spell
-from elbpeg.data.targets.windows import Period, asked_window
-from elbpeg.data.units import trend_path
+from elbpeg.data.targets.spell import Spell, shown_spell
+from elbpeg.data.targets.windows import Period, Target, asked_window
+from elbpeg.data.units import log_percent
 from elbpeg.errors import InputError
 from elbpeg.findings import Finding
 from elbpeg.findings.data import questions_of_another_round, short_price_history, too_few_answers
@@ -66,15 +67,12 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
     floor, about_floor = choose_floor(data)
 
     windows = [asked_window(name, period, survey) for name, period in targets]
-    quarters = range(survey + min(-1, *(window.first for window in windows)), survey)
-    gdp.levels([anchor, *quarters])
-    season = _season_quarters(prices, survey)
-    past = {
-        "output": activity_gaps(
-            gdp, quarters, anchor, trend_path(trend, anchor, quarters, fred, None)
-        ),
-        "inflation": inflation_gaps(prices, quarters, survey, pibar, season),
-    }
+    horizons = range(min(-1, *(window.first for window in windows)), 0)
+    gdp.levels([anchor, *(survey + n for n in horizons)])
+    baseline = Baseline(label(anchor), gdp.values[anchor], trend, pibar, floor)
+    season, levels = _season_quarters(prices, survey), {"output": gdp, "prices": prices}
+    history = History(survey, baseline, data.fred, fred, season=season, levels=levels)
+    past = {name: history.gaps(name, horizons) for name in ("output", "inflation")}
 
     ids = sorted({who for name, period in targets for who in answered[name][period]}, key=_natural)
     columns = []
@@ -100,17 +98,15 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
     )
     used = {name: _digest(forecasts) for name, forecasts in answered.items()}
     used |= {f"past {name}": digest(gaps.tolist()) for name, gaps in past.items()}
-    found = Survey.from_answers(
-        answers,
-        survey,
-        SOURCE,
-        windows,
-        baseline=Baseline(label(anchor), gdp.values[anchor], trend, pibar, floor),
-        rows_used=used,
-        warnings=(*warnings, *odd_settings(data)),
+    doubts = (*warnings, *odd_settings(data))
+    result = Survey.from_answers(
+        answers, survey, SOURCE, windows, baseline=baseline, rows_used=used, warnings=doubts
     )
-    notes += [*_about_the_rate(found, data), *_cautions(data, survey), *_credits(data)]
-    return replace(found, notes=tuple(notes))
+    notes += _about_the_rate(shown_spell(result.table), floor, label(survey))
+    if not data.gdp:
+        notes.append(_REVISED)
+    notes += [f"The forecasters had not yet seen GDP for {label(survey - 1)}.", _APPROXIMATE]
+    return replace(result, notes=(*notes, *_credits(data)))
 
 
 def _targets(
@@ -122,8 +118,8 @@ def _targets(
         counts = {
             period: len(answers)
             for period, answers in answered[name].items()
-            if survey <= period.last < 4 * long_run_year(survey)
-            and not (name == "rate" and asked_window(name, period, survey).past)
+            if period.last < 4 * long_run_year(survey)
+            and Target(name, period.label, asked_window(name, period, survey)).is_forecast
         }
         enough = [period for period in counts if counts[period] >= MIN_FORECASTERS]
         if not enough and (counts or name != "rate"):
@@ -149,8 +145,8 @@ def _targets(
 
 def _outcomes(data: DataSettings, fred: Path, survey: int) -> tuple[Series, Series]:
     """GDP and prices, each of which must reach the quarter before the survey."""
-    purpose = "the ECB's survey"
-    gdp = read_own_series(data.gdp) if data.gdp else need_series(fred, data.fred.output, purpose)
+    purpose, own = "the ECB's survey", data.gdp
+    gdp = Series(*read_own_quarters(own)) if own else need_series(fred, data.fred.output, purpose)
     prices = need_series(fred, data.fred.prices, purpose)
     short = [series for series in (gdp, prices) if max(series.values) < survey - 1]
     if short:
@@ -181,34 +177,26 @@ def _natural(forecaster: str) -> tuple[int, str]:
     return len(forecaster), forecaster
 
 
-def _about_the_rate(found: Survey, data: DataSettings) -> list[str]:
-    if (spell := shown_spell(found.table)) is None:
+def _about_the_rate(spell: Spell | None, floor: float, survey: str) -> list[str]:
+    if spell is None:
         return ["The round has no forecasts of the rate, so a fit needs a duration."]
-    said = [
-        f"The rate is in percent a quarter above the floor; its median stays there for {spell} "
-        f"quarter{'s' * (spell.quarters != 1)}."
-        if spell.quarters
-        else "The rate is in percent a quarter above the floor; its median starts above it, so "
-        "the forecasts show no spell at the bound."
-    ]
-    if found.baseline.floor and found.baseline.floor > 0:
-        said.append("The floor is a convention: the rate has since been lower.")
-    if str(data.survey) >= _DEPOSIT_RATE_SINCE:
-        said.append(
+    median = "starts above it, so the forecasts show no spell at the bound"
+    if spell.quarters:
+        median = f"stays there for {spell} {'quarter' if spell.quarters == 1 else 'quarters'}"
+    notes = [f"The rate is in percent a quarter above the floor; its median {median}."]
+    if floor > 0:
+        notes.append("The floor is a convention: the rate has since been lower.")
+    if survey >= _DEPOSIT_RATE_SINCE:
+        notes.append(
             f"From {_DEPOSIT_RATE_SINCE} on, the answers appear to be about the deposit rate, "
             "whose lowest was -0.5%."
         )
-    return said
-
-
-def _cautions(data: DataSettings, survey: int) -> list[str]:
-    unseen = f"The forecasters had not yet seen GDP for {label(survey - 1)}."
-    return [*[_REVISED] * (not data.gdp), unseen, _APPROXIMATE]
+    return notes
 
 
 def _credits(data: DataSettings) -> list[str]:
     def origin(series: str | None) -> str:
-        return "Eurostat, as " * (series in EURO_SERIES.values()) + series_name(series)
+        return ("Eurostat, as " if series in EURO_SERIES.values() else "") + series_name(series)
 
     gdp = f"the user's {Path(data.gdp).name}" if data.gdp else origin(data.fred.output)
     return [_ECB_CREDIT, f"GDP is from {gdp}; prices are from {origin(data.fred.prices)}."]

@@ -2,12 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterator
 from itertools import islice
 
 from elbpeg.data.formats.quarters import tidy
 from elbpeg.data.formats.sheets import Row, grids
-from elbpeg.data.formats.tables import MAX_TITLE_ROWS, Table, plain_name
+from elbpeg.data.formats.tables import MAX_TITLE_ROWS, Table, headed, plain_name
 from elbpeg.data.targets.windows import Period, parse_period
 from elbpeg.errors import InputError
 
@@ -36,12 +35,12 @@ def read_round(raw: bytes, place: str) -> dict[str, Forecasts]:
             f"{place}: has no block whose title starts with {missing[0]}, and every round has one. "
             "The file may be cut off."
         )
-    found = {}
+    answers = {}
     for title, (variable, column) in _BLOCKS.items():
         table = blocks[title]
         asked = table is not None and (variable != "rate" or column in table.columns)
-        found[variable] = _forecasts(table, column) if table and asked else {}
-    return found
+        answers[variable] = _forecasts(table, column) if table and asked else {}
+    return answers
 
 
 def _is_header(row: Row) -> bool:
@@ -74,7 +73,7 @@ def _blocks(rows: list[Row], place: str) -> dict[str, Table | None]:
         first = next(filter(None, (tidy(str(cell)) for cell in row[1])))
         if _is_header(row):
             if title or table is None:
-                table = _headed(row, place)
+                table = headed(place, row, map(plain_name, row[1]))
                 if title in _BLOCKS:
                     blocks[title] = table
             elif row[1] != table.header[1]:
@@ -103,42 +102,25 @@ def _is_text(row: Row) -> bool:
     return not any(re.match(r"[-+.,]?\d|q[1-4]\b", text, re.IGNORECASE) for text in texts)
 
 
-def _headed(header: Row, place: str) -> Table:
-    table = Table(place, header, {}, [])
-    for index, name in enumerate(map(plain_name, header[1])):
-        if name and table.columns.setdefault(name, index) != index:
-            raise table.error(header, f"the column '{name}' is given twice")
-    return table
-
-
 def _forecasts(table: Table, column: str) -> Forecasts:
     table.require(_PERIOD, _FORECASTER, column)
-    found: Forecasts = {}
-    rows: dict[tuple[Period, str], int] = {}
-    for row, value in _answered(table, column):
-        period, who = _period(table, row), table.text(row, _FORECASTER)
-        if (earlier := rows.setdefault((period, who), row[0])) != row[0]:
-            cause = f"forecaster {who} answers twice for {period.label} (see row {earlier})"
-            raise table.error(row, cause)
-        found.setdefault(period, {})[who] = value
-    return found
-
-
-def _answered(table: Table, column: str) -> Iterator[tuple[Row, float]]:
-    width = max(table.columns.values()) + 1
+    forecasts: Forecasts = {}
+    rows, width = dict[tuple[Period, str], int](), max(table.columns.values()) + 1
     for row in table.rows:
         if any(tidy(str(cell)) for cell in row[1][width:]):
             raise table.error(row, "has more cells than the header")
-        if abs(value := table.number(row, column)) > _LARGEST:
+        if math.isnan(value := table.number(row, column)):
+            continue
+        if abs(value) > _LARGEST:
             raise table.error(row, f"{column}: {value:g} is not a forecast in percent a year")
-        if not math.isnan(value):
-            yield row, value
-
-
-def _period(table: Table, row: Row) -> Period:
-    try:
-        return parse_period(table.text(row, _PERIOD))
-    except InputError:
-        raise
-    except ValueError as error:
-        raise table.error(row, str(error)) from None
+        written = table.text(row, _PERIOD)
+        try:
+            period = parse_period(written)
+        except ValueError as error:
+            raise table.error(row, str(error)) from None
+        who = table.text(row, _FORECASTER)
+        if (earlier := rows.setdefault((period, who), row[0])) != row[0]:
+            cause = f"forecaster {who} answers twice for {period.label} (see row {earlier})"
+            raise table.error(row, cause)
+        forecasts.setdefault(period, {})[who] = value
+    return forecasts

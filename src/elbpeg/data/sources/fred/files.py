@@ -61,7 +61,7 @@ def read_quarters(
     path: PathLike, series: str, place: str | None = None
 ) -> tuple[str, dict[int, float]]:
     """The table's place, and the values by quarter. Months are averaged over whole quarters."""
-    tables = read_tables(path, ("date",), aliases=_ALIASES, place=place)
+    tables = _tables(path, place)
     if not (holding := [table for table in tables if _column(table, series, True)]):
         causes = ((table, _transformation(table, series)) for table in tables)
         absent = f"the header has no column '{series}' or 'value'"
@@ -74,7 +74,7 @@ def read_quarters(
 def read_own_quarters(path: PathLike) -> tuple[str, dict[int, float]]:
     """`read_quarters` for a file of the user's that holds one series, from any provider."""
     try:
-        table = only_table(read_tables(path, ("date",), aliases=_ALIASES))
+        table = only_table(_tables(path))
     except InputError as error:
         # The ECB's and Eurostat's name for a date, which may also stand beside a column `date`.
         try:
@@ -99,8 +99,8 @@ def _has_numbers(table: Table, column: str) -> bool:
 
 
 @cached_by_content(64)
-def _tables(path: Path) -> list[Table]:
-    return read_tables(path, ("date",), aliases=_ALIASES)
+def _tables(path: PathLike, place: str | None = None) -> list[Table]:
+    return read_tables(path, ("date",), aliases=_ALIASES, place=place)
 
 
 @cached_by_content(256)

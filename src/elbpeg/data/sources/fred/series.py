@@ -11,12 +11,7 @@ from elbpeg.data.formats.quarters import label
 from elbpeg.data.raw.catalog import FRED_FOLDER
 from elbpeg.data.raw.folders import contents
 from elbpeg.data.settings import ShareSettings
-from elbpeg.data.sources.fred.files import (
-    locate_series,
-    read_own_quarters,
-    read_quarters,
-    why_not_series,
-)
+from elbpeg.data.sources.fred.files import locate_series, read_quarters, why_not_series
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 
@@ -77,11 +72,6 @@ def read_series(path: PathLike, series: str, place: str | None = None) -> Series
     return Series(*read_quarters(path, series, place))
 
 
-def read_own_series(path: PathLike) -> Series:
-    """Read a column of dates and one of levels, whatever that is called."""
-    return Series(*read_own_quarters(path))
-
-
 def find_series(folder: Path, series: str | None) -> Series | None:
     """The series, if it is named and its file is there."""
     if series is None or not (path := locate_series(folder, series)).is_file():
@@ -93,14 +83,14 @@ def need_series(folder: Path, series: str | None, purpose: str) -> Series:
     """The series, or an error that says what needs it."""
     if series is None:
         raise InputError(f"{purpose} needs a FRED series: name one under the country's data.fred.")
-    if (found := find_series(folder, series)) is None:
+    if (on_disk := find_series(folder, series)) is None:
         causes = ((path.name, why_not_series(path, series)) for path in contents(folder))
         others = "".join(f" In {name}, {cause}." for name, cause in causes if cause)
         raise InputError(
             f"{folder / series}.csv: is missing, and {purpose} needs it. "
             f"Run with --config source=download, or save FRED's {series} there.{others}"
         )
-    return found
+    return on_disk
 
 
 def consumption_share(share: ShareSettings, folder: Path = FRED_FOLDER) -> tuple[float | None, str]:
@@ -108,7 +98,7 @@ def consumption_share(share: ShareSettings, folder: Path = FRED_FOLDER) -> tuple
     names = (share.consumption, share.government)
     private, public = (find_series(folder, name) for name in names)
     if private is None or public is None:
-        absent = [name for name, found in zip(names, (private, public), strict=True) if not found]
+        absent = [name for name, series in zip(names, (private, public), strict=True) if not series]
         return None, f"no FRED file for {' and '.join(absent)}"
     year = range(4 * share.year, 4 * share.year + 4)
     consumption, government = private.levels(year).sum(), public.levels(year).sum()

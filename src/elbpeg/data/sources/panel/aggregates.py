@@ -34,19 +34,19 @@ _ROUNDING = 0.0501
 def named_aggregates(labels: Collection[str]) -> set[str]:
     """The labels that name a statistic, by themselves or beside the other labels."""
     words = {label: _words(label) for label in labels}
-    found = {label for label in labels if _UNSPACED.search(label) or _is_statistic(words[label])}
-    found |= {label for label in labels if re.fullmatch(r"\d+ ?%", label)}
+    named = {label for label in labels if _UNSPACED.search(label) or _is_statistic(words[label])}
+    named |= {label for label in labels if re.fullmatch(r"\d+ ?%", label)}
     # P10 may also be the tenth participant, N the fourteenth, and SD someone's initials.
     short = {label: "".join(words[label]) for label in labels}
     codes = {k: int(code[1:]) for k, code in short.items() if re.fullmatch(r"p\d+", code)}
     if set(codes.values()) <= _PERCENTILES and len(codes) < len(labels) / 2:
-        found |= set(codes)
-    if found and "m" not in short.values():
-        found |= {label for label, code in short.items() if code == "n"}
+        named |= set(codes)
+    if named and "m" not in short.values():
+        named |= {label for label, code in short.items() if code == "n"}
     pairs = {label for label, code in short.items() if len(code) == 2 and not code.isdecimal()}
-    if found and {short[label] for label in pairs} <= {"sd", "q1", "q3"}:
-        found |= pairs
-    return found
+    if named and {short[label] for label in pairs} <= {"sd", "q1", "q3"}:
+        named |= pairs
+    return named
 
 
 def extremes(
@@ -62,15 +62,15 @@ def extremes(
     }
     rest = values[[label not in signs for label in labels]]
     likely = among_others or len(set(signs.values())) == 2
-    found, doubtful = set(), set()
+    certain, doubtful = set(), set()
     for label, sign in signs.items() if len(rest) else ():
         beyond = sign * values[labels.index(label)] - np.fmax.reduce(sign * rest)
         bounds = not (beyond < -_ROUNDING).any()
         if bounds and (likely or not (beyond > _ROUNDING).any()):
-            found.add(label)
+            certain.add(label)
         elif bounds or likely:
             doubtful.add(label)
-    return found, doubtful
+    return certain, doubtful
 
 
 def suspects(labels: list[str], values: np.ndarray) -> set[str]:
@@ -78,7 +78,7 @@ def suspects(labels: list[str], values: np.ndarray) -> set[str]:
     named = {k for k in labels if any(re.fullmatch(_CENTRE, word) for word in _words(k))}
     given = ~np.isnan(values)
     known = np.where(given, values, 0)
-    count, total, squares = (np.cumsum(x, axis=0) - x for x in (given * 1, known, known**2))
+    count, total, squares = (np.cumsum(x, axis=0) - x for x in (given.astype(int), known, known**2))
     with np.errstate(all="ignore"):
         mean = total / count
         spread = np.sqrt(squares / count - mean**2)
@@ -97,8 +97,8 @@ def marked(labels: Sequence[str], heading: str, cells: Sequence[str]) -> set[str
     if any(re.fullmatch(f"{_CENTRE}|aggregate", word) for word in _words(heading)):
         marks |= {cell for cell in set(cells) if cell.casefold() in _YES}
     others = {label for label, cell in zip(labels, cells, strict=True) if cell not in marks}
-    found = set(labels) - others
-    return found if len(found) <= len(others) else set()
+    flagged = set(labels) - others
+    return flagged if len(flagged) <= len(others) else set()
 
 
 def _words(label: str) -> list[str]:

@@ -10,12 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from elbpeg.data.formats.quarters import label
-from elbpeg.data.outcomes.history import History, log_percent
+from elbpeg.data.outcomes.history import History
 from elbpeg.data.settings import ACTIVITIES, VARIABLES, PanelSettings
 from elbpeg.data.sources.fred.series import find_series, need_series, series_name
 from elbpeg.data.sources.panel.file import Question, RawPanel
 from elbpeg.data.targets.windows import Window, asked_window, mean_window
-from elbpeg.data.units import activity_gap, annualized_change, inflation_gap
+from elbpeg.data.units import activity_gap, annualized_change, inflation_gap, log_percent
 from elbpeg.errors import InputError
 from elbpeg.findings import Finding
 from elbpeg.findings.data import no_past_prices

@@ -30,18 +30,20 @@ def locate_spf(folder: Path, stem: str) -> Path:
         return named
     tables = [path for path in contents(folder) if path.suffix.lower() in SUFFIXES]
     tables.sort(key=lambda path: path.stem, reverse=True)  # the latest copy first
-    found = [path for path in tables if original_stem(path) == stem.lower()]
-    if not found and stem.startswith("Individual_"):
+    copies = [path for path in tables if original_stem(path) == stem.lower()]
+    if not copies and stem.startswith("Individual_"):
         # The workbook is taken by its name, so that a broken one is reported as such.
-        found = [path for path in tables if original_stem(path) == "spfmicrodata"] or [
+        copies = [path for path in tables if original_stem(path) == "spfmicrodata"] or [
             path
             for path in tables
             if not _OFFICIAL.fullmatch(path.stem.lower())
             and _holds_answers(path, stem.removeprefix("Individual_"))
         ]
-    return found[0] if found else named
+    return copies[0] if copies else named
 
 
+# A workbook takes a second or two to parse, and a study of many rounds needs each only once.
+@cached_by_content(12)
 def read_rounds(path: Path, variable: str, *, individual: bool, place: str | None = None) -> Rounds:
     """Read a variable's individual file, or its sheet of the medians."""
     table = read_table(path, _required(variable, individual), sheet=variable, place=place)
@@ -54,6 +56,7 @@ def read_rounds(path: Path, variable: str, *, individual: bool, place: str | Non
     return table, dict(rounds)
 
 
+@cached_by_content(2)
 def read_vintages(path: Path, variable: str, place: str | None = None) -> Table:
     """Read a real-time file: one row a quarter, one column a vintage."""
     table = read_table(path, ("date",), place=place)
@@ -95,7 +98,7 @@ def median(path: Path, variable: str, survey: int, column: str = "") -> float:
 
 def vintage_level(path: Path, variable: str, vintage: int, quarter: int) -> float:
     """The level of `quarter` as it was known in `vintage`; NaN if it was not."""
-    table = _vintages(path, variable)
+    table = read_vintages(path, variable)
     column = f"{variable}{label(vintage)[2:]}"
     if column.lower() not in table.columns:
         raise table.error(table.header, f"there is no vintage {label(vintage)} ({column})")
@@ -107,24 +110,13 @@ def vintage_level(path: Path, variable: str, vintage: int, quarter: int) -> floa
 
 
 def _round(path: Path, variable: str, survey: int, *, individual: bool) -> tuple[Table, list[Row]]:
-    table, rounds = _rounds(path, variable, individual)
+    table, rounds = read_rounds(path, variable, individual=individual)
     if survey not in rounds:
         raise InputError(
             f"{table.place}: has no survey {label(survey)}; it covers {label(min(rounds))} to "
             f"{label(max(rounds))}. Choose another round, or get a newer copy of the file."
         )
     return table, rounds[survey]
-
-
-# A workbook takes a second or two to parse, and a study of many rounds needs each only once.
-@cached_by_content(12)
-def _rounds(path: Path, variable: str, individual: bool) -> Rounds:
-    return read_rounds(path, variable, individual=individual)
-
-
-@cached_by_content(2)
-def _vintages(path: Path, variable: str) -> Table:
-    return read_vintages(path, variable)
 
 
 @cached_by_content(64)

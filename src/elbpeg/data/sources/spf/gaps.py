@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from elbpeg.data.formats.quarters import label, parse_quarter
+from elbpeg.data.outcomes.history import History
 from elbpeg.data.raw.catalog import SPF_NAMES
 from elbpeg.data.settings import MIN_FORECASTERS, FredSettings, Recipe
 from elbpeg.data.sources.spf.anchor import anchor_level, last_peak
@@ -13,7 +14,7 @@ from elbpeg.data.sources.spf.files import MEDIANS, hidden_answers, individual, l
 from elbpeg.data.survey import Baseline, Survey, digest, year_of
 from elbpeg.data.targets.answers import Answers
 from elbpeg.data.targets.magnitudes import boom, odd_settings
-from elbpeg.data.units import activity_gap, inflation_gap, trend_path
+from elbpeg.data.units import activity_gap, inflation_gap
 from elbpeg.errors import InputError
 
 FLOOR = 0.5
@@ -51,10 +52,11 @@ def spf_survey(folder: Path, recipe: Recipe, fred: Path, series: FredSettings) -
     elif trend == "potential":
         notes.append(f"Trend: the growth of FRED's {series.potential}.")
     horizons = range(len(columns))
-    potential = trend_path(trend, anchor, [survey + n for n in horizons], fred, series.potential)
     given = recipe.long_run_inflation
     long_run = float(np.nanmedian(raw["CPI10"]) if given == "survey" else given)
     floor = FLOOR if recipe.floor is None else recipe.floor
+    baseline = Baseline(label(anchor), level, trend, long_run, floor)
+    potential = History(survey, baseline, series, fred).trend([survey + n for n in horizons])
 
     blocks = {
         activity: activity_gap(raw[variable] / level, potential),
@@ -80,7 +82,7 @@ def spf_survey(folder: Path, recipe: Recipe, fred: Path, series: FredSettings) -
         "SPF microdata",
         notes=tuple(notes),
         annual=annual,
-        baseline=Baseline(label(anchor), level, trend, long_run, floor),
+        baseline=baseline,
         rows_used=used | {"anchor level": digest(level), "trend": digest(potential.tolist())},
         warnings=(*warnings, *odd_settings(recipe)),
     )
