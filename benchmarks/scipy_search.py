@@ -16,6 +16,7 @@ from elbpeg._simd.compiled import entry, kernel
 from elbpeg._simd.lanes import allocate, lanes, pack
 from elbpeg.arrays import Floats
 from elbpeg.estimation.cases import Cases
+from elbpeg.estimation.forecasts.plan import Plan
 from elbpeg.estimation.kernels.residuals import INEQUALITIES, _residuals, compile_residuals
 from elbpeg.estimation.options import Penalties
 from elbpeg.estimation.problem import Problem
@@ -41,8 +42,8 @@ def dense_solve(problem: Problem, cases: Cases, draw: int) -> Functions:
             return np.full(rows, 1e3)
         fitted, errors, violation = dense_objective.terms(values, table, problem.duration, _CHECKED)
         hinges = _PENALTY * np.maximum(violation + _MARGIN, 0)
-        found = np.concatenate([fitted - medians, 1000**0.5 * errors, hinges])
-        return np.nan_to_num(found, nan=1e6).clip(-1e6, 1e6)
+        stacked = np.concatenate([fitted - medians, 1000**0.5 * errors, hinges])
+        return np.nan_to_num(stacked, nan=1e6).clip(-1e6, 1e6)
 
     return {"fun": residuals}
 
@@ -58,21 +59,22 @@ def our_residuals(problem: Any, points: Floats, data: Floats, out: Floats) -> No
 def our_solver(problem: Problem, cases: Cases, draw: int, batched: bool = False) -> Functions:
     """The residuals that our search follows. `batched` gets a Jacobian from one call of them."""
     penalties = Penalties(_PENALTY, _MARGIN, 0.0, False)
-    compiled = compile_residuals(problem, _CHECKED)._replace(penalties=penalties)
+    plan = Plan(problem, problem.targets, _CHECKED)
+    compiled = compile_residuals(plan)._replace(penalties=penalties)
     data = pack(np.r_[cases.medians[draw, problem.targets], 0.0, cases.held[draw]][None])[0]
     errors = len(problem.errors) * problem.error_quarters
     out = allocate(len(problem.targets) + errors + 1 + INEQUALITIES)
 
     def at(points: Floats) -> Floats:
         our_residuals(compiled, pack(points)[0], data, out)
-        found = out[:, : len(points)].clip(-1e6, 1e6)
-        found[-INEQUALITIES:] = np.maximum(found[-INEQUALITIES:], 0)
-        return np.where(np.isnan(found).any(axis=0), 1e3, found)
+        residuals = out[:, : len(points)].clip(-1e6, 1e6)
+        residuals[-INEQUALITIES:] = np.maximum(residuals[-INEQUALITIES:], 0)
+        return np.where(np.isnan(residuals).any(axis=0), 1e3, residuals)
 
     def jacobian(point: Floats) -> Floats:
         steps = np.where(point + _STEP > 1, -_STEP, _STEP)
-        found = at(np.vstack([point, point + np.diag(steps)]))
-        return (found[:, 1:] - found[:, :1]) / steps
+        residuals = at(np.vstack([point, point + np.diag(steps)]))
+        return (residuals[:, 1:] - residuals[:, :1]) / steps
 
     return {"fun": lambda point: at(point[None])[:, 0]} | ({"jac": jacobian} if batched else {})
 

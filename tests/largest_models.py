@@ -132,6 +132,7 @@ def general_search():
 
 def posterior():
     import elbpeg
+    from elbpeg.estimation.forecasts.plan import Plan
     from elbpeg.estimation.problem import Problem
     from elbpeg.estimation.settings import Objective
     from elbpeg.inference.posterior.kernels.densities import FastDensities
@@ -160,7 +161,7 @@ def posterior():
         log_constant=0.0,
     )
     points = np.random.default_rng(0).standard_normal((700, free))
-    prior, likelihood = FastDensities(posed)(points[:16])
+    prior, likelihood = FastDensities(Plan(problem, problem.targets), posed)(points[:16])
     assert np.isfinite(likelihood).all()
     log_priors(compile_priors(marginals), points[:16], out := np.empty((16, free + 1)))
     assert (out[:, -1] == prior).all()

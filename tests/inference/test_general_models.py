@@ -9,13 +9,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pytest import approx
 
 import elbpeg
-from elbpeg.estimation import general
 from elbpeg.estimation.cases import Cases
-from elbpeg.estimation.forecasts import as_survey
 from elbpeg.estimation.options import Penalties
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.settings import Objective
 from elbpeg.estimation.smooth import SmoothObjective
+from elbpeg.estimation.survey import as_survey
 from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.settings import Assumptions
@@ -75,6 +74,6 @@ def test_ctrl_c_reaches_the_caller_from_inside_a_descent(models, us, monkeypatch
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(general, "residuals", interrupted)
+    monkeypatch.setattr("elbpeg.estimation.smooth._residuals", interrupted)
     with pytest.raises(KeyboardInterrupt):
         elbpeg.estimate(us, model=models[1], starts=4)

@@ -16,11 +16,11 @@ from elbpeg.cli import main
 from elbpeg.errors import DoubtfulInputWarning, InputError
 from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.estimate import survey_problem
-from elbpeg.estimation.forecasts import as_survey
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import Penalties
 from elbpeg.estimation.settings import Objective
 from elbpeg.estimation.smooth import SmoothObjective
+from elbpeg.estimation.survey import as_survey
 from elbpeg.files import read_csv
 from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem

@@ -1,13 +1,13 @@
 """How far one estimate can be trusted."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from elbpeg.arrays import Floats
 from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.doubts import input_warnings
+from elbpeg.estimation.forecasts.arrays import consistent_durations, expected_series
 from elbpeg.estimation.fragility import NEAR_EQUAL, fragility
 from elbpeg.estimation.identification import flat_directions, nearest_pole
 from elbpeg.estimation.options import THOROUGH
@@ -15,7 +15,7 @@ from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Finalists, Search
 from elbpeg.findings import Finding
 from elbpeg.findings import estimate as findings
-from elbpeg.results.estimate import Diagnostics
+from elbpeg.results.estimate import Diagnostics, LargestError, Sensitivity
 
 SAME_OPTIMUM = 0.005
 """A start reached the best value if its Q is within this share of it."""
@@ -28,38 +28,46 @@ ON_THE_BOX = 1e-6
 _LARGE_ERROR = 0.01
 
 
-def diagnose(search: Search, found: Finalists, starts: int) -> Diagnostics:
-    """Diagnostics of the first of `found`, whose `warnings` start with those about the input."""
-    problem, values, scores = search.problem, found.parameters[0], found.scores
+def diagnose(search: Search, fits: Finalists, starts: int) -> Diagnostics:
+    """Diagnostics of the first of `fits`, whose `warnings` start with those about the input."""
+    problem, values, scores = search.problem, fits.parameters[0], fits.scores
     positions = dict(zip(problem.box.free, problem.box.positions(values[None])[0], strict=True))
     reached = scores.objective <= scores.objective[0] * (1 + SAME_OPTIMUM) + 1e-12
-    own = problem.at(int(scores.duration[0]))
-    longest = max(40, 2 * own.duration)
-    system = problem.model.matrices(values[None])[0]
-    consistent = system.expected_paths(problem.exit, 1, longest, exhaustive=True).consistent[0]
-    facts: dict[str, Any] = {
-        "fragility": fragility(problem, found),
-        "on_the_box": {
+    own, structure = problem.at(int(scores.duration[0])), problem.model.structure
+    longest, doubts = max(40, 2 * own.duration), input_warnings(problem)
+    consistent = consistent_durations(own, values[None], longest)[0]
+    flat, not_identified = flat_directions(problem, values, scores.objective[0], own.duration)
+    diagnostics = Diagnostics(
+        fragility=fragility(problem, fits),
+        on_the_box={
             name: "lower" if position < 0.5 else "upper"
             for name, position in positions.items()
             if min(position, 1 - position) < ON_THE_BOX
         },
-        **flat_directions(problem, values, scores.objective[0], own.duration),
-        "sensitivity": _sensitivity(search, values, scores.multiplier[0]) if starts else [],
-        "nudge": NUDGE,
-        "starts": starts,
-        "starts_at_best": min(int(reached.sum()), starts),
-        "multipliers_at_best": [f(scores.multiplier[reached]) for f in (np.min, np.max)],
-        "nearest_pole": nearest_pole(own, values),
-        **_nonlinear(own, values),
-        "consistent_durations": np.flatnonzero(consistent).tolist(),
-        "longest_duration_tried": longest,
-    }
+        flat_directions=flat,
+        not_identified=not_identified,
+        sensitivity=_sensitivity(search, values, scores.multiplier[0]) if starts else [],
+        nudge=NUDGE,
+        starts=starts,
+        starts_at_best=min(int(reached.sum()), starts),
+        multipliers_at_best=(scores.multiplier[reached].min(), scores.multiplier[reached].max()),
+        nearest_pole=nearest_pole(own, values),
+        largest_errors={
+            name: LargestError(error=np.abs(series).max(), quarter=int(np.abs(series).argmax()))
+            for name, series in _along(own, values, structure.residuals).items()
+        },
+        negative_quarters={
+            name: np.flatnonzero(series <= 0).tolist()
+            for name, series in _along(own, values, structure.positive).items()
+        },
+        consistent_durations=np.flatnonzero(consistent).tolist(),
+        longest_duration_tried=longest,
+        input_warnings=doubts,
+    )
     if problem.at_least:
         near = scores.objective <= scores.objective[0] * (1 + NEAR_EQUAL) + 1e-12
-        facts["near_equal_durations"] = np.unique(scores.duration[near])
-    doubts = input_warnings(problem)
-    diagnostics = Diagnostics(**facts, input_warnings=doubts)
+        spells = np.unique(scores.duration[near]).tolist()
+        diagnostics = diagnostics.model_copy(update={"near_equal_durations": spells})
     warnings = [
         *doubts,
         *_lower_bound(problem, own.duration, diagnostics),
@@ -78,7 +86,7 @@ def _lower_bound(problem: Problem, duration: int, facts: Diagnostics) -> Iterato
         yield findings.longest_spell_fits_best()
 
 
-def _sensitivity(search: Search, values: Floats, multiplier: float) -> list[dict[str, Any]]:
+def _sensitivity(search: Search, values: Floats, multiplier: float) -> list[Sensitivity]:
     """The multiplier's change when one median moves and the fit follows from the estimate."""
     problem = search.problem
     nudges = NUDGE * np.eye(len(problem.keys))[problem.targets]
@@ -87,31 +95,17 @@ def _sensitivity(search: Search, values: Floats, multiplier: float) -> list[dict
     changes = search.run(cases, starts, THOROUGH).best.scores.multiplier.reshape(2, -1) - multiplier
     up, down = changes
     return [
-        problem.row(problem.targets[i]) | {"up": up[i], "down": down[i]}
+        Sensitivity(**problem.row(problem.targets[i]), up=up[i], down=down[i])
         for i in np.argsort(-np.abs(changes).max(axis=0), kind="stable")
     ]
 
 
-def _nonlinear(problem: Problem, values: Floats) -> dict[str, Any]:
-    model, batch = problem.model, values[None]
-    quarters = problem.error_quarters + 1
-    system = model.matrices(batch)[0]
-    paths = system.expected_paths(problem.exit, quarters, problem.duration, forced=True).paths
-
-    def along(nodes: dict[str, int]) -> dict[str, Floats]:
-        series = model.along(list(nodes.values()), batch, paths)[0] if nodes else ()
-        return dict(zip(nodes, series, strict=True))
-
-    return {
-        "largest_errors": {
-            name: {"error": np.abs(series).max(), "quarter": int(np.abs(series).argmax())}
-            for name, series in along(model.structure.residuals).items()
-        },
-        "negative_quarters": {
-            name: np.flatnonzero(series <= 0).tolist()
-            for name, series in along(model.structure.positive).items()
-        },
-    }
+def _along(problem: Problem, values: Floats, nodes: dict[str, int]) -> dict[str, Floats]:
+    """Each of `nodes`, over the quarters that the penalty on non-linear errors covers."""
+    if not nodes:
+        return {}
+    series = expected_series(problem, values[None], nodes.values(), problem.error_quarters)
+    return dict(zip(nodes, series[0], strict=True))
 
 
 def _warnings(problem: Problem, facts: Diagnostics) -> Iterator[Finding]:

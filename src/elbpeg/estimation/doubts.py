@@ -5,19 +5,12 @@ from elbpeg.estimation.problem import Problem
 from elbpeg.findings.estimate import rates_show_another_spell, too_few_targets
 
 
-class SurveyProblem(Problem):
-    """A problem that is posed on a survey, and keeps that survey's `warnings`."""
-
-    warnings: tuple[str, ...] = ()
-
-
 def input_warnings(problem: Problem, free: int | None = None) -> list[str]:
     """Warnings about the forecasts and the duration, for a fit of so many `free` parameters."""
     free = len(problem.box.free) if free is None else free
-    of_survey = problem.warnings if isinstance(problem, SurveyProblem) else ()
     targets = len(problem.targets)
     too_few = [too_few_targets(targets, free)] if targets < free else []
-    return [*too_few, *of_survey, *_other_spell(problem)]
+    return [*too_few, *problem.warnings, *_other_spell(problem)]
 
 
 def _other_spell(problem: Problem) -> list[str]:

@@ -19,14 +19,14 @@ from elbpeg.display import as_html
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.diagnostics import diagnose
-from elbpeg.estimation.doubts import SurveyProblem, input_warnings
-from elbpeg.estimation.forecasts import as_survey
+from elbpeg.estimation.doubts import input_warnings
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Finalists, Search
 from elbpeg.estimation.settings import SEED, STARTS, Objective, SearchSettings
 from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.estimation.survey import as_survey
 from elbpeg.files import PathLike, to_json
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.solver.interface import Exit
@@ -208,7 +208,7 @@ def survey_problem(
     spell = Spell(given, not objective.duration) if given else data_spell(survey.table, place)
     inverse = objective.weights == "inverse_variance"
     variances = np.nanvar(drawn_medians(survey, seed), axis=0, ddof=1) if inverse else None
-    problem = SurveyProblem(
+    return Problem(
         model,
         survey.table,
         spell.quarters,
@@ -217,9 +217,8 @@ def survey_problem(
         annual=survey.annual,
         variances=variances,
         place=place,
+        warnings=survey.warnings,
     )
-    problem.warnings = survey.warnings
-    return problem
 
 
 def checked_options(

@@ -55,14 +55,14 @@ def rounded(problem: Problem, batch: Floats, durations: Ints | None = None) -> R
     return Rounded(after.smooth, after.multiplier, ~steady & np.isfinite(before.objective))
 
 
-def fragility(problem: Problem, found: Finalists) -> Fragility:
-    """Why the first of `found` is fragile, in `reasons`, which is empty if it is not.
+def fragility(problem: Problem, fits: Finalists) -> Fragility:
+    """Why the first of `fits` is fragile, in `reasons`, which is empty if it is not.
 
     A near-equal fit counts against it only if that fit survives rounding itself, or is tied.
     """
-    best = found.scores.objective[0]
-    near = found.take(
-        np.flatnonzero(found.scores.objective <= best * (1 + NEAR_EQUAL) + _negligible(problem))
+    best = fits.scores.objective[0]
+    near = fits.take(
+        np.flatnonzero(fits.scores.objective <= best * (1 + NEAR_EQUAL) + _negligible(problem))
     )
     scores, reasons = near.scores, list[str]()
     after = rounded(problem, near.parameters, scores.duration)

@@ -1,7 +1,5 @@
 """What the forecasts say about the parameters near an estimate, and how near a pole it is."""
 
-from typing import Any
-
 import numpy as np
 
 from elbpeg.arrays import Floats, Ints
@@ -11,6 +9,7 @@ from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Search
+from elbpeg.results.estimate import Pole
 
 SAME_FIT = 0.01
 """A change in the distance below this share of Q counts as no change."""
@@ -31,12 +30,12 @@ def _moved(box: Box, values: Floats, coordinates: Ints, shifts: Floats) -> Float
 
 def flat_directions(
     problem: Problem, values: Floats, objective: float, duration: int
-) -> dict[str, Any]:
-    """Directions along which the fitted forecasts stay the same, to first order.
+) -> tuple[list[dict[str, float]], dict[str, tuple[float, float]]]:
+    """Directions along which the fitted forecasts stay the same, and what is not identified.
 
     Each parameter is measured in shares of its range. A direction is flat if a move of one whole
-    range changes the distance by less than SAME_FIT of Q. First order can mislead, as at a double
-    root, so a parameter counts as not identified only if fits as good are found far from it.
+    range changes the distance by less than SAME_FIT of Q, to first order. That can mislead, as at
+    a double root, so a parameter counts as not identified only if fits as good lie far from it.
     """
     box, size = problem.box, len(problem.box.free)
     steps = np.where(box.positions(values[None])[0] > 0.5, -1e-7, 1e-7)
@@ -54,10 +53,12 @@ def flat_directions(
         )
     suspects = np.flatnonzero(play > FREE_PLAY / 3).tolist()
     ranges = {box.free[j]: _same_fit(problem, values, objective, j) for j in suspects}
-    return {"flat_directions": flat, "not_identified": {k: x for k, x in ranges.items() if x}}
+    return flat, {name: ends for name, ends in ranges.items() if ends}
 
 
-def _same_fit(problem: Problem, values: Floats, objective: float, j: int) -> list[float] | None:
+def _same_fit(
+    problem: Problem, values: Floats, objective: float, j: int
+) -> tuple[float, float] | None:
     """Two values of free parameter `j`, FREE_PLAY apart, that fit as well when the rest adjust."""
     box, name = problem.box, problem.box.free[j]
     shifts = np.linspace(-FREE_PLAY, FREE_PLAY, 9)
@@ -68,16 +69,16 @@ def _same_fit(problem: Problem, values: Floats, objective: float, j: int) -> lis
         best = search.run(cases, fixed.box.points(held)[:, None], THOROUGH).best
         inner = np.arange(len(shifts)) - np.sign(shifts).astype(int)
         again = search.run(cases, fixed.box.points(best.parameters)[inner, None], THOROUGH)
-        found = best.join(again).best.scores.objective
+        lowest = best.join(again).best.scores.objective
     else:
-        found = score(fixed, held, fixed.medians).objective
-    same = held[found <= objective * (1 + SAME_FIT) + 1e-10]
+        lowest = score(fixed, held, fixed.medians).objective
+    same = held[lowest <= objective * (1 + SAME_FIT) + 1e-10]
     if not len(same) or np.ptp(box.positions(same)[:, j]) < FREE_PLAY - 1e-9:
         return None
-    return same[[0, -1], box.names.index(name)].tolist()
+    return same[0, box.names.index(name)], same[-1, box.names.index(name)]
 
 
-def nearest_pole(problem: Problem, values: Floats) -> dict[str, Any] | None:
+def nearest_pole(problem: Problem, values: Floats) -> Pole | None:
     """The smallest move of one parameter, held or not, that makes the equations singular.
 
     `distance` is a share of that parameter's range. None if no single parameter gets there.
@@ -91,11 +92,11 @@ def nearest_pole(problem: Problem, values: Floats) -> dict[str, Any] | None:
     batch = _moved(box, values, coordinates, shifts)
     with np.errstate(all="ignore"):
         parts = np.array_split(batch, -(-len(batch) // 256))
-        found = (
+        responses = (
             problem.model.matrices(x)[0].responses(problem.exit, problem.duration) for x in parts
         )
         determinant = np.concatenate(
-            [np.where(each.determinate, each.pivots.prod(axis=1), np.nan) for each in found]
+            [np.where(each.determinate, each.pivots.prod(axis=1), np.nan) for each in responses]
         )
         crossed = (determinant[:-1] * determinant[1:] < 0) & (shifts[1:] != 0)
     if not crossed.any():
@@ -106,8 +107,4 @@ def nearest_pole(problem: Problem, values: Floats) -> dict[str, Any] | None:
     distances = np.abs(box.positions(poles) - box.positions(values[None])).max(axis=1)
     best = distances.argmin()
     name = box.free[coordinates[before[best]]]
-    return {
-        "parameter": name,
-        "at": poles[best, box.names.index(name)],
-        "distance": distances[best],
-    }
+    return Pole(parameter=name, at=poles[best, box.names.index(name)], distance=distances[best])

@@ -7,12 +7,16 @@ from elbpeg.estimation.optimizer.multistart import Stage
 
 
 class Penalties(NamedTuple):
-    """The factors on the constraints' residuals. `SearchOptions` explains them."""
+    """The factors on the constraints' residuals."""
 
-    duration: float
-    margin: float
-    multiplier: float  # 0 leaves the multiplier free
-    remove_poles: bool
+    duration: float  # on the size of the duration's violation
+    margin: float  # by how many points the rates must clear the bound
+    multiplier: float  # on the gap to a required multiplier; 0 leaves the multiplier free
+    remove_poles: bool = False  # multiply that gap by the pivots, so a descent can pass a pole
+
+
+ENFORCING = (Penalties(3e3, 1e-5, 1e4), Penalties(3e4, 1e-4, 1e5), Penalties(3e4, 1e-2, 1e5))
+"""Further polishes, for as long as a fit breaks a constraint but could still be the best."""
 
 
 @dataclass(frozen=True)
@@ -32,36 +36,11 @@ class SearchOptions:
     tolerance: float = 1e-7
     """An iteration that lowers the objective by less than this share has made no progress."""
 
-    duration_penalty: float = 10.0
-    """On the duration's violation while exploring. A low one lets a start cross the constraint."""
+    exploring: Penalties = Penalties(10.0, 0.0, 10.0, remove_poles=True)
+    """A low penalty on the duration lets a start cross the constraint."""
 
-    duration_margin: float = 0.0
-    """By how many points the rates must clear the bound while exploring."""
-
-    multiplier_penalty: float = 10.0
-    """On the gap to a required multiplier while exploring."""
-
-    polish_duration_penalty: float = 300.0
-    """On the duration's violation while polishing."""
-
-    polish_duration_margin: float = 1e-5
-    """The margin while polishing, which keeps an optimum on the constraint's consistent side."""
-
-    polish_multiplier_penalty: float = 1e3
-    """On the gap to a required multiplier while polishing."""
-
-    remove_poles: bool = True
-    """Multiply that gap by the recursion's pivots, so that a descent can pass through a pole."""
-
-    enforcement: tuple[tuple[float, float, float], ...] = (
-        (3e3, 1e-5, 1e4),
-        (3e4, 1e-4, 1e5),
-        (3e4, 1e-2, 1e5),
-    )
-    """The duration's penalty, its margin and the multiplier's penalty in each further polish.
-
-    A fit gets one for as long as it breaks a constraint, but could still be the best.
-    """
+    polishing: Penalties = Penalties(300.0, 1e-5, 1e3, remove_poles=True)
+    """The margin keeps an optimum on the constraint's consistent side."""
 
 
 THOROUGH = SearchOptions()
@@ -78,19 +57,17 @@ NEAR_POLES = SearchOptions(
     stages=(Stage(1, 30), Stage(0.5, 120, within=2.0)),
     polish=Stage(0.25, 150, within=1.3),
     tolerance=1e-6,
-    multiplier_penalty=30.0,
-    remove_poles=False,
+    exploring=Penalties(10.0, 0.0, 30.0),
+    polishing=Penalties(300.0, 1e-5, 1e3),
 )
 """For a required multiplier beside a pole, where small pivots would hide the gap to it."""
 
-EXACT_MULTIPLIER = replace(NEAR_POLES, multiplier_penalty=1e4, polish_multiplier_penalty=1e4)
+EXACT_MULTIPLIER = replace(
+    NEAR_POLES, exploring=Penalties(10.0, 0.0, 1e4), polishing=Penalties(300.0, 1e-5, 1e4)
+)
 """For a required multiplier very close to 1, which must be met from the first step on."""
 
 ALONG_DURATION_CONSTRAINT = replace(
-    NEAR_POLES,
-    duration_penalty=3e3,
-    duration_margin=1e-5,
-    polish_duration_penalty=3e3,
-    polish_multiplier_penalty=30.0,
+    NEAR_POLES, exploring=Penalties(3e3, 1e-5, 30.0), polishing=Penalties(3e3, 1e-5, 30.0)
 )
 """For following an optimum that lies on the duration's constraint: a low penalty would lose it."""

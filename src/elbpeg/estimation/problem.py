@@ -1,8 +1,8 @@
 """One estimation problem: the model, its free parameters, and the forecasts that it must match."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,7 @@ class Problem:
     `variances`, one a row, serve inverse-variance weights. A row that is not a target has weight 0.
     Each row is matched to the sum of the model's path over its entry of `windows`.
     If `at_least`, then `duration` is a lower bound, and each fit has its own among `durations`.
+    `warnings` are the survey's.
     """
 
     def __init__(
@@ -46,11 +47,12 @@ class Problem:
         annual: Spans | None = None,
         variances: Floats | None = None,
         place: str = "estimate",
+        warnings: Sequence[str] = (),
     ) -> None:
         self.model, self.table, self.duration, self.objective = model, table, duration, objective
         self.annual, self.variances, self.place = annual or {}, variances, place
-        self.exit, self.at_least = objective.exit, at_least
-        self.durations = range(duration, duration + LONGER * at_least + 1)
+        self.exit, self.at_least, self.warnings = objective.exit, at_least, warnings
+        self.durations = range(duration, duration + (LONGER if at_least else 0) + 1)
         self._fixed: dict[int, Problem] = {}
         self.box = Box(model, objective, place)
         if at_least and "duration" in model.declared:
@@ -108,7 +110,7 @@ class Problem:
         exact, least = (None, self.duration) if self.at_least else (self.duration, None)
         return {"duration": exact, "min_duration": least}
 
-    def row(self, index: int) -> dict[str, object]:
+    def row(self, index: int) -> dict[str, Any]:
         """What identifies a row: its variable and horizon, and any target's label."""
         label = {"target": self.table["target"].iloc[index]} if has_windows(self.table) else {}
         return self.keys[index]._asdict() | label
@@ -154,7 +156,7 @@ class Problem:
                     f"{self.place}: horizons: no target of {name} ends at a listed horizon; they "
                     f"end at {', '.join(map(str, dict.fromkeys(horizons)))}."
                 )
-            weights[rows] *= np.isin(horizons, wanted)
+            weights[rows[~np.isin(horizons, wanted)]] = 0
         if not weights.any():
             raise InputError(f"{self.place}: no forecast is left to fit.")
         return weights

@@ -9,7 +9,7 @@ from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.finalists import Finalists as Finalists
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.optimizer.multistart import explore
-from elbpeg.estimation.options import Penalties, SearchOptions
+from elbpeg.estimation.options import ENFORCING, Penalties, SearchOptions
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.smooth import SmoothObjective
 from elbpeg.estimation.spells import search_spells
@@ -53,8 +53,8 @@ class Search:
     def _scaled(self, penalties: Penalties, cases: Cases, consistent: bool = True) -> Penalties:
         """In proportion to the forecasts' weights, and zero for a constraint that is off."""
         return penalties._replace(
-            duration=penalties.duration * self._scale * consistent,
-            multiplier=penalties.multiplier * self._scale * cases.constrained,
+            duration=penalties.duration * self._scale if consistent else 0.0,
+            multiplier=penalties.multiplier * self._scale if cases.constrained else 0.0,
         )
 
     def scatter(self, cases: Cases, rngs: list[np.random.Generator], count: int) -> Floats:
@@ -84,66 +84,38 @@ class Search:
                 return self.at(duration).run(some, points, options)
 
             return search_spells(run, self.problem, cases, starts, wide=wide)
-        found = self._run(cases, starts, options, consistent=True)
+        fits = self._run(cases, starts, options, consistent=True)
         # Where no consistent fit costs less than the penalty, paying it may be the minimum.
-        costly = np.flatnonzero(
-            found.best.scores.objective > self.problem.objective.duration_weight
-        )
+        costly = np.flatnonzero(fits.best.scores.objective > self.problem.objective.duration_weight)
         if len(costly) and not cases.constrained:
             loose = self._run(cases.take(costly), starts[costly], options, consistent=False)
-            found = found.join(loose, costly)
-        return found
+            fits = fits.join(loose, costly)
+        return fits
 
     def _run(
         self, cases: Cases, starts: Floats, options: SearchOptions, consistent: bool
     ) -> Finalists:
         """`consistent` asks the descents to keep the duration consistent."""
-        exploring = Penalties(
-            options.duration_penalty,
-            options.duration_margin,
-            options.multiplier_penalty,
-            options.remove_poles,
-        )
-        descend = partial(
-            self._cheap.descend,
-            cases,
-            self._scaled(exploring, cases, consistent),
-            options.tolerance,
-        )
+        exploring = self._scaled(options.exploring, cases, consistent)
+        descend = partial(self._cheap.descend, cases, exploring, options.tolerance)
         case, points = explore(descend, starts, options.stages, options.polish)
 
-        polishing = Penalties(
-            options.polish_duration_penalty,
-            options.polish_duration_margin,
-            options.polish_multiplier_penalty,
-            options.remove_poles,
-        )
-        enforcing = (Penalties(*step, remove_poles=False) for step in options.enforcement)
-        found = None
-        for penalties in (polishing, *enforcing):
-            points = (
-                (self._whole if found is None else self._strict)
-                .descend(
-                    cases,
-                    self._scaled(penalties, cases, consistent),
-                    options.tolerance,
-                    case,
-                    points,
-                    _POLISH_DAMPING,
-                    options.polish.iterations,
-                )
-                .points
-            )
+        fits = None
+        for penalties in (options.polishing, *ENFORCING):
+            objective = self._whole if fits is None else self._strict
+            goal = cases, self._scaled(penalties, cases, consistent), options.tolerance
+            steps = _POLISH_DAMPING, options.polish.iterations
+            points = objective.descend(*goal, case, points, *steps).points
             batch = self.problem.box.parameters(points, cases.held[case])
             scores = score(self.problem, batch, cases.medians[case])
             missed = np.abs(scores.multiplier - cases.multipliers[case]) > MULTIPLIER_TOLERANCE
             scores = scores._replace(objective=np.where(missed, np.inf, scores.objective))
             latest = Finalists(case, batch, scores)
-            found = latest.join(latest.take(case[:0]) if found is None else found)
+            fits = latest.join(fits or latest.take(case[:0]))
             again = missed | (~scores.consistent & consistent)
-            again &= scores.smooth < found.best.scores.objective[case] * 1.005
+            again &= scores.smooth < fits.best.scores.objective[case] * 1.005
             case, points = case[again], points[again]
             if not len(case):
                 break
-        assert found is not None
-        return found
+        assert fits is not None
+        return fits

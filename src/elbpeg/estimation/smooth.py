@@ -9,14 +9,16 @@ from functools import partial
 import numpy as np
 
 from elbpeg.arrays import Floats, Ints
-from elbpeg.estimation import general
 from elbpeg.estimation.cases import Cases
+from elbpeg.estimation.forecasts.arrays import Forecaster
+from elbpeg.estimation.forecasts.plan import Plan
 from elbpeg.estimation.kernels.residuals import INEQUALITIES, LEAST_SQUARES, compile_residuals
 from elbpeg.estimation.optimizer.kernels.callback import Callback, PythonResiduals, ask_python
 from elbpeg.estimation.optimizer.kernels.levenberg_marquardt import LeastSquares
 from elbpeg.estimation.optimizer.multistart import Descents
 from elbpeg.estimation.options import Penalties
 from elbpeg.estimation.problem import Problem
+from elbpeg.solver.linear.system import LinearSystem
 
 _GENERAL_LEAST_SQUARES = LeastSquares(Callback, ask_python, INEQUALITIES)
 
@@ -28,8 +30,8 @@ class SmoothObjective:
     """
 
     def __init__(self, problem: Problem, checked: int = 0) -> None:
-        prepare = compile_residuals if problem.model.structure.table else general.Forecaster
-        self._targets, self._model = problem.targets, prepare(problem, checked)
+        plan, self._targets = Plan(problem, problem.targets, checked), problem.targets
+        self._model = compile_residuals(plan) if plan.fast else Forecaster(plan)
         errors = len(problem.errors) * problem.error_quarters
         self._rows = len(self._targets) + errors + 1 + INEQUALITIES
 
@@ -47,9 +49,35 @@ class SmoothObjective:
         required = np.nan_to_num(cases.multipliers)
         data = np.column_stack([cases.medians[:, self._targets], required, cases.held])
         work = self._rows, data, case, points, damping, iterations, tolerance
-        if not isinstance(self._model, general.Forecaster):
+        if not isinstance(self._model, Forecaster):
             return LEAST_SQUARES.minimize(self._model._replace(penalties=penalties), *work)
-        function = partial(general.residuals, self._model, penalties)
+        function = partial(_residuals, self._model, penalties)
         residuals = PythonResiduals(function, points.shape[1], data.shape[1], self._rows)
         with np.errstate(all="ignore"):
             return _GENERAL_LEAST_SQUARES.minimize(residuals.callback, *work, residuals.start)
+
+
+def _residuals(
+    forecaster: Forecaster, penalties: Penalties, points: Floats, data: Floats
+) -> Floats:
+    """The counterpart of `kernels.residuals` under the general solver."""
+    problem, model = forecaster.plan.problem, forecaster.plan.problem.model
+    count, end = len(problem.targets), problem.duration
+    forecasts = forecaster(problem.box.parameters(points, data[:, count + 1 :]))
+    gap = np.zeros(len(points))
+    if penalties.multiplier > 0:
+        multiplier, pivots = forecasts.multiplier()
+        gap = multiplier - data[:, count]
+        gap *= pivots.prod(axis=1) if penalties.remove_poles else 1.0
+
+    assert isinstance(forecasts.system, LinearSystem)
+    rate, shadow = (model.structure.rows.index(name) for name in (model.rate, model.shadow))
+    paths, bound = forecasts.paths.paths, forecasts.system.bounds[:, None]
+    binding, free = paths[:, shadow, :end] - bound, bound - paths[:, rate, end:]
+    parts = (binding[:, :-1], binding[:, -1:], free[:, :1], free[:, 1:])
+    worst = np.column_stack([part.max(axis=1, initial=-1e6) for part in parts])
+    weights = np.sqrt(problem.weights[problem.targets])
+    misses = (forecasts.fitted_quickly() - data[:, :count]) * weights
+    errors = forecasts.errors * np.sqrt(problem.objective.euler_weight)
+    violations = (worst + penalties.margin) * penalties.duration
+    return np.column_stack([misses, errors, gap * penalties.multiplier, violations])

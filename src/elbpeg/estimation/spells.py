@@ -31,35 +31,35 @@ def search_spells(
 ) -> Finalists:
     """Minimise each case's Q over the parameters and the problem's `durations`."""
 
-    def at(wanted: Bools, points: Floats, found: Finalists | None) -> Finalists:
+    def at(wanted: Bools, points: Floats, fits: Finalists | None) -> Finalists:
         """Search each case from its points, at the durations that it is `wanted` at."""
         for longer in np.flatnonzero(wanted.any(axis=0)):
             rows = np.flatnonzero(wanted[:, longer])
             more = run(problem.durations[longer], cases.take(rows), points[rows])
-            found = (found or more.take(rows[:0])).join(more, rows)
-        assert found is not None
-        return found
+            fits = (fits or more.take(rows[:0])).join(more, rows)
+        assert fits is not None
+        return fits
 
     started = _first_spells(problem, cases, starts)
     started[:, _LADDER] |= wide
-    found, every = at(started, starts, None), np.arange(cases.size)
+    fits, every = at(started, starts, None), np.arange(cases.size)
     walked = np.zeros_like(started)
     while True:
-        best = found.best
+        best = fits.best
         own = best.scores.duration - problem.duration
         near = np.zeros_like(walked)
         near[every[:, None], np.clip(own[:, None] + _STEPS, 0, near.shape[1] - 1)] = True
         near[every, own] = False
         near &= ~walked & np.isfinite(best.scores.objective)[:, None]
         if near.any():
-            found = at(near, problem.box.points(best.parameters)[:, None], found)
+            fits = at(near, problem.box.points(best.parameters)[:, None], fits)
             walked |= near
         elif starts.shape[1] > 1 and not started[every, own].all():
             near[every, own] = ~started[every, own]
-            found = at(near, starts, found)
+            fits = at(near, starts, fits)
             started |= near
         else:
-            return found
+            return fits
 
 
 def _first_spells(problem: Problem, cases: Cases, starts: Floats) -> Bools:

@@ -14,8 +14,8 @@ from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
 from elbpeg.errors import InputError
 from elbpeg.estimation.estimate import Estimate, checked_options, described
-from elbpeg.estimation.forecasts import as_survey
 from elbpeg.estimation.settings import SEED, STARTS
+from elbpeg.estimation.survey import as_survey
 from elbpeg.files import PathLike, write_csv
 from elbpeg.findings import estimate as findings
 from elbpeg.inference.bands import Bands, band_label, percentile_band

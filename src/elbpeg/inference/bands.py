@@ -9,7 +9,8 @@ import pandas as pd
 from elbpeg.analysis.multipliers import by_duration
 from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.diagnostics import ON_THE_BOX
-from elbpeg.estimation.objective import observables, score
+from elbpeg.estimation.forecasts.arrays import expected_series
+from elbpeg.estimation.objective import score
 from elbpeg.estimation.problem import Problem
 from elbpeg.results.bands import Spells
 from elbpeg.results.estimate import EstimateRecord
@@ -97,18 +98,15 @@ class Bands:
     def paths(self, quarters: int) -> pd.DataFrame:
         """Each observable's expected path, in the forecasts' units."""
         problem, names = self.problem, self.problem.model.observables
+        nodes = [problem.model.structure.observables[name] for name in names]
+        scales = np.array([[problem.scales.get(name, 1.0)] for name in names])
 
         def compute(batch: Floats, durations: Ints) -> Floats:
-            out = np.empty((len(batch), len(names) * quarters))
+            series = np.empty((len(batch), len(names), quarters))
             for duration in np.unique(durations).tolist():
-                some = batch[durations == duration]
-                system = problem.model.matrices(some)[0]
-                found = system.expected_paths(problem.exit, quarters + 1, duration, forced=True)
-                series = observables(problem, some, found.paths)
-                out[durations == duration] = np.hstack(
-                    [series[name] * problem.scales.get(name, 1.0) for name in names]
-                )
-            return out
+                rows = durations == duration
+                series[rows] = expected_series(problem.at(duration), batch[rows], nodes, quarters)
+            return (series * scales).reshape(len(batch), -1)
 
         index = pd.MultiIndex.from_product([names, range(quarters)], names=["variable", "horizon"])
         columns = dict(zip(("path", "low", "high"), self._over_draws(compute), strict=True))
@@ -130,13 +128,12 @@ class Bands:
 
         def compute(batch: Floats, _: Ints) -> Floats:
             system, weights = model.matrices(batch)
-            found = (system.responses(exit, longest) for exit in EXITS)
-            return np.hstack([by_duration(each, weights) for each in found])
+            return np.hstack([by_duration(system.responses(x, longest), weights) for x in EXITS])
 
         table = pd.DataFrame({"duration": np.tile(np.arange(longest) + 1, 2)})
         table["exit"] = np.repeat(EXITS, longest)
-        for suffix, found in zip(("", "_low", "_high"), self._over_draws(compute), strict=True):
-            table[[name + suffix for name in model.file.multipliers]] = found
+        for suffix, values in zip(("", "_low", "_high"), self._over_draws(compute), strict=True):
+            table[[name + suffix for name in model.file.multipliers]] = values
         return table
 
     def _over_draws(
@@ -147,12 +144,12 @@ class Bands:
         if self.problem.at_least:
             spells[1:] = self.durations
         with np.errstate(all="ignore"):
-            found = np.empty((len(batch), *compute(batch[:1], spells[:1]).shape[1:]))
+            computed = np.empty((len(batch), *compute(batch[:1], spells[:1]).shape[1:]))
             for i in range(0, len(batch), _CHUNK):
-                found[i : i + _CHUNK] = compute(batch[i : i + _CHUNK], spells[i : i + _CHUNK])
+                computed[i : i + _CHUNK] = compute(batch[i : i + _CHUNK], spells[i : i + _CHUNK])
         # A few columns at a time: a quantile copies what it is given.
-        parts = np.array_split(found[1:], 8, axis=1)
+        parts = np.array_split(computed[1:], 8, axis=1)
         low, high = np.concatenate([percentile_band(part, self.level) for part in parts], axis=1)
         if self.values is None:
             return np.concatenate([np.median(part, axis=0) for part in parts]), low, high
-        return found[0], low, high
+        return computed[0], low, high

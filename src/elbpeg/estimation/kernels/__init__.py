@@ -1,1 +1,1 @@
-"""The model's forecasts and the objective's residuals, compiled."""
+"""The residuals that the search follows, compiled."""

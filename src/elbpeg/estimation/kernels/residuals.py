@@ -8,16 +8,16 @@ from elbpeg._simd.algebra import exp
 from elbpeg._simd.lanes import Lanes, lanes, larger, spread
 from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.box import STRETCH
-from elbpeg.estimation.kernels.forecasts import (
+from elbpeg.estimation.forecasts.kernels import (
     CompiledModel,
     compile_model,
     forecast_gap,
     multiplier_gap,
     solve,
 )
+from elbpeg.estimation.forecasts.plan import Plan
 from elbpeg.estimation.optimizer.kernels.levenberg_marquardt import LeastSquares
 from elbpeg.estimation.options import Penalties
-from elbpeg.estimation.problem import Problem
 from elbpeg.solver.one_lag.kernels.recursion import violation
 
 INEQUALITIES = 4
@@ -79,10 +79,10 @@ def _residuals(problem: _Residuals, point: Lanes, data: Lanes, out: Lanes) -> No
 LEAST_SQUARES = LeastSquares(_Residuals, _residuals, INEQUALITIES)
 
 
-def compile_residuals(problem: Problem, checked: int) -> _Residuals:
-    box, at = problem.box, problem.box.coordinates
+def compile_residuals(plan: Plan) -> _Residuals:
+    problem, box, at = plan.problem, plan.problem.box, plan.problem.box.coordinates
     return _Residuals(
-        model=compile_model(problem, checked),
+        model=compile_model(plan),
         sources=np.column_stack([box.columns, at, box.logarithmic[at]]),
         spans=np.column_stack([box.offset[at], box.slope[at]]),
         stretch=STRETCH,

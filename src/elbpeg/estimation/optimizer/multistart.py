@@ -46,9 +46,8 @@ def explore(
     unfinished = np.ones(shape, bool)
     for stage in stages:
         chosen = case, _ = _leaders(value, unfinished, stage)
-        found = descend(case, points[chosen], damping[chosen], stage.iterations)
-        points[chosen], value[chosen] = found.points, found.value
-        damping[chosen], unfinished[chosen] = found.damping, found.unfinished
+        ends = descend(case, points[chosen], damping[chosen], stage.iterations)
+        points[chosen], value[chosen], damping[chosen], unfinished[chosen] = ends
     chosen = case, _ = _leaders(value, np.ones(shape, bool), last)
     return case, points[chosen]
 

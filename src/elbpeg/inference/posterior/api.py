@@ -15,8 +15,8 @@ from elbpeg.analysis.solution import check_count
 from elbpeg.data.survey import Survey, warn_of
 from elbpeg.errors import ConvergenceWarning, InputError
 from elbpeg.estimation.doubts import input_warnings
-from elbpeg.estimation.forecasts import as_survey
 from elbpeg.estimation.settings import SEED, SearchSettings
+from elbpeg.estimation.survey import as_survey
 from elbpeg.files import PathLike, read_yaml
 from elbpeg.inference.posterior.combine import combine
 from elbpeg.inference.posterior.problem import BayesianProblem

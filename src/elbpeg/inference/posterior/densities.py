@@ -3,12 +3,14 @@
 import numpy as np
 
 from elbpeg.arrays import Floats
-from elbpeg.estimation.general import Forecaster
+from elbpeg.estimation.forecasts.arrays import Forecaster
+from elbpeg.estimation.forecasts.plan import Plan
 from elbpeg.inference.posterior.kernels.densities import FastDensities
 from elbpeg.inference.posterior.kernels.priors import compile_priors, log_priors
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.smc import LogDensities
 from elbpeg.solver.interface import Status
+from elbpeg.solver.linear.system import LinearSystem
 
 _CHUNK = 1024
 
@@ -16,9 +18,9 @@ _CHUNK = 1024
 class GeneralDensities:
     """As `FastDensities`, for any model."""
 
-    def __init__(self, posed: BayesianProblem) -> None:
+    def __init__(self, plan: Plan, posed: BayesianProblem) -> None:
         self._posed, self._priors = posed, compile_priors(posed.marginals)
-        self._forecaster = Forecaster(posed.problem)
+        self._forecaster = Forecaster(plan)
         self._whitening, self._constant = posed.whitening, posed.log_constant
 
     def __call__(self, points: Floats) -> tuple[Floats, Floats]:
@@ -36,8 +38,11 @@ class GeneralDensities:
     def _likelihood(self, batch: Floats) -> Floats:
         with np.errstate(all="ignore"):
             found = self._forecaster(batch)
-            whitened = np.einsum("ij,mj->mi", self._whitening, found.targets - self._posed.medians)
+            whitened = np.einsum(
+                "ij,mj->mi", self._whitening, found.fitted_quickly() - self._posed.medians
+            )
             distance = np.einsum("mi,mi->m", whitened, whitened)
+        assert isinstance(found.system, LinearSystem)
         inside = (found.paths.status == Status.SOLVED) & found.system.valid & (distance < np.inf)
         return np.where(inside, self._constant - distance / 2, -np.inf)
 
@@ -64,4 +69,5 @@ def log_densities(posed: BayesianProblem) -> LogDensities:
     """The result works in memory of its own, so each thread needs one."""
     if posed.problem.at_least:
         return AnySpell(posed)
-    return FastDensities(posed) if posed.model.structure.table else GeneralDensities(posed)
+    plan = Plan(posed.problem, posed.problem.targets)
+    return (FastDensities if plan.fast else GeneralDensities)(plan, posed)

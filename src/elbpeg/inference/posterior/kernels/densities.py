@@ -9,7 +9,8 @@ from elbpeg._simd.compiled import entry
 from elbpeg._simd.lanes import WIDTH, allocate, anywhere, lanes, spread, where
 from elbpeg._simd.rows import store_rows
 from elbpeg.arrays import Floats, Ints
-from elbpeg.estimation.kernels.forecasts import CompiledModel, compile_model, forecast_gap, solve
+from elbpeg.estimation.forecasts.kernels import CompiledModel, compile_model, forecast_gap, solve
+from elbpeg.estimation.forecasts.plan import Plan
 from elbpeg.inference.posterior.kernels.priors import (
     CompiledPriors,
     compile_priors,
@@ -70,8 +71,8 @@ def log_densities(target: _Target, points: Floats, out: Floats) -> None:
 class FastDensities:
     """Gives the log prior, up to a constant, and the log likelihood; -inf off the support."""
 
-    def __init__(self, posed: BayesianProblem) -> None:
-        model, held = compile_model(posed.problem), posed.problem.box.held
+    def __init__(self, plan: Plan, posed: BayesianProblem) -> None:
+        model, held = compile_model(plan), posed.problem.box.held
         model.memory[: len(held)] = held[:, None]
         self._constant = posed.log_constant
         self._target = _Target(

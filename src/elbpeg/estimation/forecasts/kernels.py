@@ -1,4 +1,4 @@
-"""From parameters to the model's forecasts at the data's duration, inside a kernel."""
+"""The fast back end, for a model in the paper's class: a plan carried out inside a kernel."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from elbpeg._simd.compiled import kernel
 from elbpeg._simd.lanes import Lanes, allocate, lanes, spread, table_at
 from elbpeg.arrays import Floats, Ints
-from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.forecasts.plan import MULTIPLIER, Plan
 from elbpeg.language.expressions.kernels import new_memory, run
 from elbpeg.language.expressions.tape import assemble
 from elbpeg.solver.interface import Shocks
@@ -36,39 +36,29 @@ class CompiledModel(NamedTuple):
     pivots: Floats
 
 
-def compile_model(problem: Problem, checked: int = 0) -> CompiledModel:
-    """Lay a problem out, with a path that goes on for `checked` quarters after the exit or more."""
-    structure, targets = problem.model.structure, problem.targets
+def compile_model(plan: Plan) -> CompiledModel:
+    problem, structure = plan.problem, plan.problem.model.structure
     assert structure.table
-    table, names = np.array(structure.table.nodes), [problem.keys[i].variable for i in targets]
+    table = np.array(structure.table.nodes)
     groups = {
         "coefficients": table.ravel().tolist(),
         "shocks": structure.shocks,
-        "multiplier": structure.multipliers["output"],
-        "observed": [structure.observables[name] for name in names],
-        "errors": list(problem.errors.values()),
+        "multiplier": structure.multipliers[MULTIPLIER],
+        "series": plan.series,
     }
     rows, n = len(table) + 1, table.shape[1] // 2 - 2
-    tape = assemble(
-        structure.graph,
-        groups,
-        len(problem.box.names),
-        variables=rows + 2,
-        quarters=max(problem.horizon + 2, problem.duration + checked + 1),
-        horizon=problem.horizon,
-    )
-    windows = [problem.windows[i] for i in targets]
-    firsts = zip(tape.addresses_of("observed"), windows, strict=True)
+    sizes = {"variables": rows + 2, "quarters": plan.quarters + 1, "horizon": problem.horizon}
+    tape = assemble(structure.graph, groups, len(problem.box.names), **sizes)
     return CompiledModel(
         scalars=tape.scalars,
         series=tape.series,
         coefficients=tape.addresses_of("coefficients").reshape(table.shape),
         shocks=tape.addresses_of("shocks"),
         multiplier=tape.addresses_of("multiplier"),
-        observed=np.array([first + n for first, window in firsts for n in window.horizons]),
-        factors=np.concatenate([window.weights for window in windows]),
-        edges=np.cumsum([0, *(len(window.terms) for window in windows)]),
-        errors=tape.addresses_of("errors"),
+        observed=tape.addresses_of("series")[plan.term_series] + plan.term_horizons,
+        factors=plan.term_weights,
+        edges=plan.edges,
+        errors=tape.addresses_of("series")[plan.errors],
         path=tape.path,
         quarters=tape.quarters,
         peg=problem.exit == "peg",
