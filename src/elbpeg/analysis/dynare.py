@@ -98,7 +98,8 @@ def linearised(model: Model, coefficients: Sequence[str], bound: float) -> Block
         if (equation, variable, shift) == (terms.rule, terms.rate, 0):
             own = number
         else:
-            sums[equation].append(f"({number}) * {names[variable]}{f'({shift:+})' * bool(shift)}")
+            date = f"({shift:+})" if shift else ""
+            sums[equation].append(f"({number}) * {names[variable]}{date}")
     rule = f"-({' + '.join(sums.pop(terms.rule)) or 0}) / ({own})"
     equations = [f"0 = {' + '.join(parts)}" for parts in sums]
     equations += [f"{names[-2]} = e_baseline", f"{names[-1]} = e_scenario"]

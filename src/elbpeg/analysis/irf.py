@@ -58,9 +58,9 @@ class ImpulseResponse:
         return "\n".join([f"The response to {self.shock}", head, *self.notes])
 
     def _repr_html_(self) -> str:
-        said = f"The response to an impulse of 1 to {self.shock}, with no bound."
+        summary = f"The response to an impulse of 1 to {self.shock}, with no bound."
         caption = "Deviations from the steady state, by quarter."
-        return as_html(said, self.table, caption, notes=self.notes, rows=FIRST_QUARTERS)
+        return as_html(summary, self.table, caption, notes=self.notes, rows=FIRST_QUARTERS)
 
 
 def _check_shock(shock: str, known: tuple[str, ...], place: str) -> int:
@@ -73,8 +73,8 @@ def _of_dynare(model: "DynareModel", changed: dict[str, float], shock: str, hori
     """The shock becomes one more variable, so that it may have lags and leads."""
     size, place = len(model.variables), str(model.files[0])
     own = size + _check_shock(shock, model.shocks, place)
-    found = model.linearisation(list(changed))(np.array([list(changed.values())], float))
-    if not np.isfinite(found.coefficients).all():
+    linearised = model.linearisation(list(changed))(np.array([list(changed.values())], float))
+    if not np.isfinite(linearised.coefficients).all():
         raise InputError(model.explain(changed))
     terms = [
         Term(equation, min(variable, size), shift, source)
@@ -83,7 +83,9 @@ def _of_dynare(model: "DynareModel", changed: dict[str, float], shock: str, hori
     ]
     check_size(size, (term[:3] for term in terms), place)
     equations = Equations(size + 1, [*terms, Term(size, size, 0)])
-    return impulse_response(equations.matrices(np.append(found.coefficients, 1)), size, horizon)
+    return impulse_response(
+        equations.matrices(np.append(linearised.coefficients, 1)), size, horizon
+    )
 
 
 def _of_model(model: Model, given: Given, shock: str, horizon: int) -> Floats:

@@ -243,8 +243,8 @@ class Model:
             return np.full(len(inputs), np.nan)
         tape = assemble(self.structure.graph, {"": [self.structure.discount]}, len(self._places))
         out = evaluate(tape.scalars, tape.initial, self._places, inputs, tape.addresses)
-        found = out.by_member(tape.parts[""], -1)[:, 0]
-        return np.where((found > 0) & (found <= 1), found, np.nan)
+        factors = out.by_member(tape.parts[""], -1)[:, 0]
+        return np.where((factors > 0) & (factors <= 1), factors, np.nan)
 
     def along(self, nodes: list[int], batch: Floats, paths: Floats) -> Floats:
         """Series (members, nodes, quarters - 1) along paths (members, rows + 2, quarters)."""

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare import read_dynare
+from elbpeg.language.dynare.model import read_dynare
 
 
 @pytest.fixture

@@ -6,14 +6,15 @@ import sys
 import pytest
 
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare import dynare_files, macro_expressions, macros
+from elbpeg.language.dynare.macros import expansion, expressions
+from elbpeg.language.dynare.macros.expansion import dynare_files
 
 
 @pytest.fixture
 def expanded(tmp_path):
     def run(text):
         (tmp_path / "model.mod").write_text(text)
-        lines = macros.expand(tmp_path / "model.mod", lambda expansion: expansion.lines)
+        lines = expansion.expand(tmp_path / "model.mod", lambda expansion: expansion.lines)
         return " ".join(line.text.strip() for line in lines if line.text.strip())
 
     return run
@@ -111,7 +112,7 @@ def test_includes_are_listed_and_name_their_own_lines(read, refusal, tmp_path):
     ids=lambda value: value[:20],
 )
 def test_refusals(expanded, monkeypatch, text, message):
-    monkeypatch.setattr(macro_expressions, "MAX_STEPS", 10_000)
+    monkeypatch.setattr(expressions, "MAX_STEPS", 10_000)
     with pytest.raises(ModelError, match=message):
         expanded(text)
 
@@ -119,6 +120,6 @@ def test_refusals(expanded, monkeypatch, text, message):
 @pytest.mark.slow
 def test_listing_files_loads_no_compiler_or_scipy(tmp_path):
     (tmp_path / "model.mod").write_text("@#define n = 1\n")
-    code = """import sys; from elbpeg.language.dynare import dynare_files
+    code = """import sys; from elbpeg.language.dynare.macros.expansion import dynare_files
 dynare_files("model.mod"); assert not {"numba", "scipy", "pandas"} & set(sys.modules)"""
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)

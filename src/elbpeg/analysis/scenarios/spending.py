@@ -77,19 +77,19 @@ class Process(NamedTuple):
         """Those (members, quarters) that give `spending`, or start its decay."""
         if decays:
             return spending
-        found = np.zeros((len(spending), spending.shape[1] + self.lags.shape[1] - 1))
+        innovations = np.zeros((len(spending), spending.shape[1] + self.lags.shape[1] - 1))
         for k, lag in enumerate(self.lags.T):
-            found[:, k : k + spending.shape[1]] += lag[:, None] * spending
-        return found
+            innovations[:, k : k + spending.shape[1]] += lag[:, None] * spending
+        return innovations
 
     def spending(self, spending: Floats, decays: bool, quarters: int) -> Floats:
         """`spending` for exactly that many quarters."""
         given = spending.shape[1]
-        found = np.pad(spending, ((0, 0), (0, max(quarters - given, 0))))[:, :quarters]
+        path = np.pad(spending, ((0, 0), (0, max(quarters - given, 0))))[:, :quarters]
         for t in range(given, quarters if decays else 0):
             for k in range(1, min(self.lags.shape[1], t + 1)):
-                found[:, t] -= self.lags[:, k] * found[:, t - k]
-        return found
+                path[:, t] -= self.lags[:, k] * path[:, t - k]
+        return path
 
 
 def spending_process(model: Model, system: LinearSystem) -> Process:

@@ -8,20 +8,20 @@ import numpy as np
 from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.source import listing
-from elbpeg.language.dynare.system import System, described
+from elbpeg.language.dynare.symbolic import SymbolicModel, described
 
 
-def _named(system: System) -> dict[str, int]:
+def _named(model: SymbolicModel) -> dict[str, int]:
     """The node of each parameter, and of each variable's steady state or initial value."""
-    parameters = dict(zip(system.assigned, system.parameters, strict=True))
-    values = system.starts or system.steady_state[: len(system.declared)]
-    return parameters | dict(zip(system.declared, values, strict=True))
+    parameters = dict(zip(model.assigned, model.parameters, strict=True))
+    values = model.starts or model.steady_state[: len(model.declared)]
+    return parameters | dict(zip(model.declared, values, strict=True))
 
 
-def refuse_unknown(system: System) -> None:
+def refuse_unknown(model: SymbolicModel) -> None:
     """Refuse a model that needs a value which only MATLAB could compute."""
-    graph = system.graph
-    needed = graph.ancestors(system.needed())
+    graph = model.graph
+    needed = graph.ancestors(model.needed())
     source = next((index for index in needed if graph.nodes[index].op == "unknown"), None)
     if source is None:
         return
@@ -29,7 +29,7 @@ def refuse_unknown(system: System) -> None:
     for index in needed:
         if not affected.isdisjoint(graph.nodes[index][1:3]):
             affected.add(index)
-    names = listing((name for name, node in _named(system).items() if node in affected), 4)
+    names = listing((name for name, node in _named(model).items() if node in affected), 4)
     place, cause = graph.nodes[source].key
     raise ModelError(
         f"{place}: {names or 'the steady state'} cannot be known without MATLAB, which is never "
@@ -38,44 +38,44 @@ def refuse_unknown(system: System) -> None:
     )
 
 
-def refuse_unset(system: System, inputs: Container[int]) -> None:
+def refuse_unset(model: SymbolicModel, inputs: Container[int]) -> None:
     """Refuse a model that needs a parameter which has no value and is not among the `inputs`."""
-    graph = system.graph
-    reached = graph.ancestors(system.needed(), lambda index: index not in inputs)
+    graph = model.graph
+    reached = graph.ancestors(model.needed(), lambda index: index not in inputs)
     unset = {graph.nodes[i].key: i for i in reached if graph.nodes[i].op == "unset"}
-    if never := [name for name, node in unset.items() if system.assigned[name] == node]:
+    if never := [name for name, node in unset.items() if model.assigned[name] == node]:
         raise ModelError(
-            f"{system.path}: gives no value to {listing(never)}, which the model uses. "
+            f"{model.path}: gives no value to {listing(never)}, which the model uses. "
             "Assign it in the file, or give it with the other parameters."
         )
     if unset:
         raise ModelError(
-            f"{system.path}: uses {listing(unset)} before giving it a value. Move its "
+            f"{model.path}: uses {listing(unset)} before giving it a value. Move its "
             "assignment above the first line that needs it."
         )
 
 
-def not_a_number(system: System, memory: Floats) -> str | None:
+def not_a_number(model: SymbolicModel, memory: Floats) -> str | None:
     """Name the first value that is needed and is nan in `memory`, which holds every node's."""
-    needed = set(system.graph.ancestors(system.needed()))
-    for name, node in sorted(_named(system).items(), key=lambda item: item[1]):
+    needed = set(model.graph.ancestors(model.needed()))
+    for name, node in sorted(_named(model).items(), key=lambda item: item[1]):
         if node in needed and math.isnan(memory[node]):
             return (
-                f"{system.computed.get(name, system.path)}: {name} is not a real number at these "
+                f"{model.computed.get(name, model.path)}: {name} is not a real number at these "
                 "parameters. Check the formula that gives it."
             )
     return None
 
 
-def failed_check(system: System, memory: Floats) -> str | None:
+def failed_check(model: SymbolicModel, memory: Floats) -> str | None:
     """Name the first condition that fails, or derivative that is not finite, in `memory`."""
-    for check in system.checks:
+    for check in model.checks:
         if not memory[check.node] > 0:
             shown = f"{memory[check.shown]:.3g}"
             return f"{check.place}: {check.cause.replace('{}', shown, 1)}"
-    for number, column, shift in system.terms[~np.isfinite(memory[system.coefficients])]:
-        relation = system.equations.dynamic[number]
-        term = (system.variables + system.shocks)[column] + (f"({shift:+})" if shift else "")
+    for number, column, shift in model.terms[~np.isfinite(memory[model.coefficients])]:
+        relation = model.equations.dynamic[number]
+        term = (model.variables + model.shocks)[column] + (f"({shift:+})" if shift else "")
         return (
             f"{relation.equation.place}: {described(number, relation)} has no finite derivative "
             f"with respect to {term} at the steady state. Look for a division by zero, or a root "

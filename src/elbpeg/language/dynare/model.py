@@ -8,20 +8,26 @@ import numpy as np
 from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.files import PathLike
-from elbpeg.language.dynare.calibration import Calibration
 from elbpeg.language.dynare.constraints import find_switches, judge
-from elbpeg.language.dynare.equations import Equations
 from elbpeg.language.dynare.failures import failed_check, not_a_number, refuse_unknown, refuse_unset
 from elbpeg.language.dynare.graph import Graph
-from elbpeg.language.dynare.macros import Expansion, expand
-from elbpeg.language.dynare.neighbours import Neighbours
-from elbpeg.language.dynare.program import Program
-from elbpeg.language.dynare.search import triangular_blocks
+from elbpeg.language.dynare.macros.expansion import Expansion, expand
+from elbpeg.language.dynare.matlab.neighbours import Neighbours
 from elbpeg.language.dynare.source import at, listing
-from elbpeg.language.dynare.steady_state import find_steady_state, unsolved
-from elbpeg.language.dynare.structure import Structure
-from elbpeg.language.dynare.system import System
-from elbpeg.language.dynare.tape import Block, Linearised, Tape, assemble, moving_blocks
+from elbpeg.language.dynare.statements.calibration import Calibration
+from elbpeg.language.dynare.statements.declarations import Declarations
+from elbpeg.language.dynare.statements.equations import Equations
+from elbpeg.language.dynare.statements.program import Program
+from elbpeg.language.dynare.steady_state.methods import triangular_blocks
+from elbpeg.language.dynare.steady_state.newton import (
+    Block,
+    Linearised,
+    Tape,
+    assemble,
+    moving_blocks,
+)
+from elbpeg.language.dynare.steady_state.solve import find_steady_state, unsolved
+from elbpeg.language.dynare.symbolic import SymbolicModel
 
 
 class DynareModel:
@@ -42,49 +48,49 @@ class DynareModel:
     """
 
     def __init__(self, expansion: Expansion) -> None:
-        structure, graph = Structure(expansion.files[0], expansion.lines), Graph()
-        neighbours = Neighbours(structure.path)
-        equations = Equations(structure, graph, neighbours)
-        calibration = Calibration(structure, graph, neighbours)
+        declarations, graph = Declarations(expansion.files[0], expansion.lines), Graph()
+        neighbours = Neighbours(declarations.path)
+        equations = Equations(declarations, graph, neighbours)
+        calibration = Calibration(declarations, graph, neighbours)
         program = Program(calibration)
-        self._system = system = System(calibration, equations, program.unchecked)
+        self._symbolic = symbolic = SymbolicModel(calibration, equations, program.unchecked)
         self._decisive = calibration.workspace.decisive
-        switches = find_switches(system)
-        refuse_unknown(system)
-        self._complete = not graph.leaves(system.needed(), "unset")
+        switches = find_switches(symbolic)
+        refuse_unknown(symbolic)
+        self._complete = not graph.leaves(symbolic.needed(), "unset")
         self._blocks: list[Block] = []
-        self._starts = system.starts
+        self._starts = symbolic.starts
         notes = expansion.notes + program.notes()
-        if self._complete and (cause := not_a_number(system, np.array(graph.values))):
+        if self._complete and (cause := not_a_number(symbolic, np.array(graph.values))):
             raise ModelError(cause)
-        if system.levels and self._complete:
-            self._blocks, self._starts, remarks = find_steady_state(system)
+        if symbolic.levels and self._complete:
+            self._blocks, self._starts, remarks = find_steady_state(symbolic)
             notes += remarks
-        elif system.levels:
-            self._blocks = triangular_blocks(system)
-        self.declared = tuple(system.declared)
-        self.variables = tuple(system.variables)
-        self.shocks = tuple(system.shocks)
-        values = [graph.values[node] for node in system.parameters]
-        self.parameters = dict(zip(system.assigned, values, strict=True))
+        elif symbolic.levels:
+            self._blocks = triangular_blocks(symbolic)
+        self.declared = tuple(symbolic.declared)
+        self.variables = tuple(symbolic.variables)
+        self.shocks = tuple(symbolic.shocks)
+        values = [graph.values[node] for node in symbolic.parameters]
+        self.parameters = dict(zip(symbolic.assigned, values, strict=True))
         self.equations = tuple(relation.equation for relation in equations.dynamic)
-        self.terms = system.terms
-        self.constraints = judge(system, switches)
+        self.terms = symbolic.terms
+        self.constraints = judge(symbolic, switches)
         self.files = tuple(expansion.files)
         self.notes = tuple(notes)
-        if self._complete and (cause := failed_check(system, np.array(graph.values))):
+        if self._complete and (cause := failed_check(symbolic, np.array(graph.values))):
             raise ModelError(cause)
 
     @cached_property
     def adjustable(self) -> frozenset[str]:
         """The parameters that can be changed, and that do not follow from others."""
-        system, graph = self._system, self._system.graph
-        own, decisive = set(system.assigned.values()), graph.ancestors(list(self._decisive))
+        symbolic, graph = self._symbolic, self._symbolic.graph
+        own, decisive = set(symbolic.assigned.values()), graph.ancestors(list(self._decisive))
         return frozenset(
             name
-            for name, node in system.assigned.items()
+            for name, node in symbolic.assigned.items()
             if np.isfinite(graph.values[node])
-            and name not in system.computed
+            and name not in symbolic.computed
             and node not in decisive
             and own.intersection(graph.ancestors([node])) == {node}
         )
@@ -112,23 +118,23 @@ class DynareModel:
         inputs = np.array([list(changed.values())], dtype=np.float64)
         if np.isfinite(tape.run(inputs, memory).coefficients).all():
             return None
-        system = self._system
-        cause = not_a_number(system, memory) or unsolved(system, tape, inputs)
-        return cause or failed_check(system, memory)
+        symbolic = self._symbolic
+        cause = not_a_number(symbolic, memory) or unsolved(symbolic, tape, inputs)
+        return cause or failed_check(symbolic, memory)
 
     def _tape(self, changed: Sequence[str]) -> Tape:
-        system, graph = self._system, self._system.graph
+        symbolic, graph = self._symbolic, self._symbolic.graph
         for name in changed:
-            if name not in system.assigned:
-                raise ModelError(f"{system.path}: has no parameter {name}.")
-            if name in system.computed:
+            if name not in symbolic.assigned:
+                raise ModelError(f"{symbolic.path}: has no parameter {name}.")
+            if name in symbolic.computed:
                 raise ModelError(
-                    f"{system.computed[name]}: steady_state_model sets {name}, so it cannot be "
+                    f"{symbolic.computed[name]}: steady_state_model sets {name}, so it cannot be "
                     "changed. Change the parameters that it is computed from."
                 )
-        inputs = {system.assigned[name]: name for name in changed}
+        inputs = {symbolic.assigned[name]: name for name in changed}
         if len(inputs) < len(changed):
-            raise ModelError(f"{system.path}: a parameter is named twice in {listing(changed)}.")
+            raise ModelError(f"{symbolic.path}: a parameter is named twice in {listing(changed)}.")
         seen: set[int] = set()
         for node, place in self._decisive.items():
             seen.update(reached := graph.ancestors([node], lambda index: index not in seen))
@@ -139,10 +145,10 @@ class DynareModel:
                 )
         blocks = self._blocks
         if self._complete:
-            blocks = moving_blocks(system, list(inputs), blocks, self._starts)
+            blocks = moving_blocks(symbolic, list(inputs), blocks, self._starts)
         else:
-            refuse_unset(system, inputs)
-        return assemble(system, list(inputs), blocks, self._starts)
+            refuse_unset(symbolic, inputs)
+        return assemble(symbolic, list(inputs), blocks, self._starts)
 
 
 def read_dynare(path: PathLike) -> DynareModel:

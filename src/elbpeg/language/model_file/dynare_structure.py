@@ -9,7 +9,7 @@ import numpy as np
 from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.model import DynareModel
-from elbpeg.language.dynare.tape import Linearised
+from elbpeg.language.dynare.steady_state.newton import Linearised
 from elbpeg.language.expressions.parser import NAME, Node
 from elbpeg.language.model_file.entries import DynareFile
 from elbpeg.language.model_file.reader import Reader
@@ -70,18 +70,18 @@ def _rule(file: DynareFile, rate: str) -> int:
     at_rate = (model.terms[:, 1] == model.variables.index(rate)) & (model.terms[:, 2] == 0)
     holding = model.terms[at_rate, 0].tolist()
     if given is None:
-        found = [each.equation for each in model.constraints if each.variable == rate]
-        found = found or [i for i in holding if model.equations[i].defines == rate]
+        candidates = [each.equation for each in model.constraints if each.variable == rate]
+        candidates = candidates or [i for i in holding if model.equations[i].defines == rate]
     else:
-        found = [i for i, each in enumerate(model.equations) if given == each.name]
-        found = found or [i for i in range(len(model.equations)) if given == str(i + 1)]
-    if len(found) != 1 or found[0] not in holding:
+        candidates = [i for i, each in enumerate(model.equations) if given == each.name]
+        candidates = candidates or [i for i in range(len(model.equations)) if given == str(i + 1)]
+    if len(candidates) != 1 or candidates[0] not in holding:
         cause = "the rule is not evident, so give its number or its name tag"
         if given is not None:
             cause = f"'{given}' is not the number or name tag of one equation that holds the rate"
         listed = "; ".join(f"{i + 1} ({model.equations[i].place})" for i in holding[:8])
         raise ModelError(f"{cause}. Today's '{rate}' is in these equations: {listed or 'none'}")
-    return found[0]
+    return candidates[0]
 
 
 def _bound(reader: _Reader, file: DynareFile, rate: str, rule: int) -> int:
@@ -128,9 +128,9 @@ def _evaluate(
     wanted: list[tuple[str, int]],
     batch: Floats,
 ) -> tuple[Floats, Floats]:
-    found = linearisation(batch[:, columns])
-    inputs = np.column_stack([batch, *(getattr(found, field)[:, at] for field, at in wanted)])
-    return found.coefficients[:, kept], inputs
+    linearised = linearisation(batch[:, columns])
+    inputs = np.column_stack([batch, *(getattr(linearised, field)[:, at] for field, at in wanted)])
+    return linearised.coefficients[:, kept], inputs
 
 
 def derive_dynare(file: DynareFile, place: str) -> Structure:

@@ -43,7 +43,7 @@ def model_files(model: PathLike) -> list[Path]:
     file = _read_entries(path := locate(model))
     if isinstance(file, ModelFile):
         return [path]
-    from elbpeg.language.dynare.macros import dynare_files
+    from elbpeg.language.dynare.macros.expansion import dynare_files
 
     return [path, *dynare_files(path.parent / file.dynare)]
 

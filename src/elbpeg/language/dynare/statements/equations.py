@@ -11,7 +11,12 @@ from elbpeg.language.dynare.expressions import BUILT_IN, CONSTANTS, build
 from elbpeg.language.dynare.grammars import parts
 from elbpeg.language.dynare.graph import Graph, Node, Substitution
 from elbpeg.language.dynare.source import Refusal, at, listing
-from elbpeg.language.dynare.structure import ENDOGENOUS, PARAMETER, Structure, Written
+from elbpeg.language.dynare.statements.declarations import (
+    ENDOGENOUS,
+    PARAMETER,
+    Declarations,
+    Written,
+)
 
 MAX_SHIFT = 1000
 
@@ -44,15 +49,15 @@ class Equations:
     right side, and their equations come last in `dynamic`.
     """
 
-    def __init__(self, structure: Structure, graph: Graph, shadowed: Container[str]) -> None:
-        self.structure, self.graph, self._shadowed = structure, graph, shadowed
+    def __init__(self, declarations: Declarations, graph: Graph, shadowed: Container[str]) -> None:
+        self.declarations, self.graph, self._shadowed = declarations, graph, shadowed
         self.dynamic: list[Relation] = []
         self.static: list[Relation] = []
         self.binding: list[Relation] = []
         self.expectations: dict[str, int] = {}
         self._locals: dict[str, int] = {}
         self._auxiliary: list[Relation] = []
-        for written in structure.written:
+        for written in declarations.written:
             with at(written.place):
                 self._add(written)
         self._count()
@@ -66,7 +71,7 @@ class Equations:
         graph, tags = self.graph, written.tags
         if written.tree.data == "local":
             name, value = parts(written.tree)
-            if name in self.structure.kinds or name in self._locals:
+            if name in self.declarations.kinds or name in self._locals:
                 raise Refusal(f"the name {name} is taken. Rename this model-local variable.")
             self._locals[str(name)] = self.node(value, written.place)
             return
@@ -77,7 +82,7 @@ class Equations:
         assert left is not None
         inside = graph.variables(left)
         defines = inside[0][0] if len(inside) == 1 and inside[0][1] == 0 else None
-        if self.structure.kinds.get(defines or "") != ENDOGENOUS:
+        if self.declarations.kinds.get(defines or "") != ENDOGENOUS:
             defines = None
         equation = Equation(tags.get("name"), tags, written.place, written.text, defines)
         relation = Relation(equation, graph.apply("-", left, right or graph.zero), complement)
@@ -90,7 +95,7 @@ class Equations:
             self.static.append(relation)
 
     def _count(self) -> None:
-        variables, place = self.structure.named(ENDOGENOUS), self.structure.written[0].place
+        variables, place = self.declarations.named(ENDOGENOUS), self.declarations.written[0].place
         roots = [relation.residual for relation in self.dynamic + self._auxiliary]
         used = {name for name, _ in self.graph.leaves(roots, "variable")}
         if unused := [name for name in variables if name not in used]:
@@ -108,19 +113,19 @@ class Equations:
     def _name(self, name: str) -> int:
         if name in self._locals:
             return self._locals[name]
-        if name not in self.structure.kinds and name.lower() in CONSTANTS:
+        if name not in self.declarations.kinds and name.lower() in CONSTANTS:
             return self.graph.number(float(name))
-        if name not in self.structure.kinds:
+        if name not in self.declarations.kinds:
             raise Refusal(f"{name} is not declared. Add it to var, varexo or parameters.")
-        if self.structure.kinds[name] == PARAMETER:
+        if self.declarations.kinds[name] == PARAMETER:
             return self.graph.leaf("parameter", name)
-        return self.graph.leaf("variable", (name, -(name in self.structure.predetermined)))
+        return self.graph.leaf("variable", (name, -(name in self.declarations.predetermined)))
 
     def _call(self, name: str, arguments: list[int]) -> int:
         graph, word = self.graph, name.lower()
         if name in self._locals:
             raise Refusal(f"the model-local variable {name} takes no date. Is a '*' missing?")
-        if name in self.structure.kinds:
+        if name in self.declarations.kinds:
             return self._shifted(self._name(name), self._date(name, arguments))
         if word == "expectation":
             return self._expectation(self._date(name, arguments[:1]), arguments[1])
@@ -163,7 +168,7 @@ class Equations:
         if name is None:
             self.graph.spend(10 * len(self.expectations))
             name = f"AUX_EXPECT_{len(self.expectations) + 1}"
-            while name in self.structure.kinds:
+            while name in self.declarations.kinds:
                 name += "_"
             self.expectations[name] = value
             residual = self.graph.apply("-", self.graph.leaf("variable", (name, 0)), value)

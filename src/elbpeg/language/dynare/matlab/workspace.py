@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 
 from elbpeg.arrays import Ints
-from elbpeg.language.dynare import functions, matrices
+from elbpeg.language.dynare import functions
 from elbpeg.language.dynare.grammars import Unparsable, fold, number, parse
 from elbpeg.language.dynare.graph import Graph
-from elbpeg.language.dynare.matlab_text import split
-from elbpeg.language.dynare.matrices import only_entry, scalar
+from elbpeg.language.dynare.matlab import matrices
+from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
+from elbpeg.language.dynare.matlab.text import split
 from elbpeg.language.dynare.source import Refusal, excerpt
 
 _CONSTANTS = {"pi": math.pi, "eps": sys.float_info.epsilon, "true": 1, "false": 0}
@@ -111,7 +112,8 @@ class Workspace:
             raise Refusal(f"it calls {name}.m")
         if name in _REDUCTIONS and len(arguments) == 1 and min(first.shape) == 1:
             value = matrices.total(graph, _REDUCTIONS[name], first.ravel().tolist())
-            return scalar(graph.apply("/", value, graph.number(first.size ** (name == "mean"))))
+            divisor = graph.number(first.size) if name == "mean" else graph.one
+            return scalar(graph.apply("/", value, divisor))
         if name in functions.FUNCTIONS:
             return matrices.entrywise(
                 graph, lambda *x: functions.call(graph, name, [*x]), *arguments

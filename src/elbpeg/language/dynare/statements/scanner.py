@@ -14,8 +14,8 @@ from lark import Tree
 
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.grammars import NAME, Unparsable, parse
-from elbpeg.language.dynare.keywords import BLOCKS, COMMANDS
 from elbpeg.language.dynare.source import Line, excerpt
+from elbpeg.language.dynare.statements.keywords import BLOCKS, COMMANDS
 
 MATLAB, ASSIGNMENT = "<matlab>", "<assignment>"
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from elbpeg.arrays import Floats, Ints
 from elbpeg.language.dynare.graph import OPERATIONS
-from elbpeg.language.dynare.system import RESIDUAL_TOLERANCE, System
+from elbpeg.language.dynare.symbolic import RESIDUAL_TOLERANCE, SymbolicModel
 
 _CODES = {op: code for code, op in enumerate(OPERATIONS)}
 
@@ -59,7 +59,7 @@ class Tape(NamedTuple):
 
     def run(self, inputs: Floats, memory: Floats) -> Linearised:
         """Evaluate `inputs` (members, places). `memory` is left as the last member has it."""
-        from elbpeg.language.dynare.kernels import linearise
+        from elbpeg.language.dynare.steady_state.kernels import linearise
 
         result = Linearised(*[np.empty((len(inputs), width)) for width in self.widths])
         work = np.empty((self.largest_block + 2, self.largest_block + 1))
@@ -67,19 +67,19 @@ class Tape(NamedTuple):
         return result
 
     def run_part(self, start: int, stop: int, memory: Floats) -> None:
-        from elbpeg.language.dynare.kernels import run_instructions
+        from elbpeg.language.dynare.steady_state.kernels import run_instructions
 
         run_instructions(self.code, int(start), int(stop), memory)
 
 
 def moving_blocks(
-    system: System, inputs: Sequence[int], blocks: list[Block], starts: Sequence[int]
+    model: SymbolicModel, inputs: Sequence[int], blocks: list[Block], starts: Sequence[int]
 ) -> list[Block]:
     """The blocks whose solution may change with `inputs`.
 
     In a linear model most levels are zero, and stay so whatever multiplies them.
     """
-    graph, found = system.graph, []
+    graph, moving = model.graph, []
     moves = dict.fromkeys(inputs, True) | {-1: False}
 
     def propagate(nodes: list[int]) -> None:
@@ -91,13 +91,13 @@ def moving_blocks(
                 moves[index] = (moves[a] or moves[b]) and not absorbed
 
     for block in blocks:
-        roots = [system.residuals[i] for i in block.equations] + [starts[i] for i in block.levels]
+        roots = [model.residuals[i] for i in block.equations] + [starts[i] for i in block.levels]
         propagate(nodes := graph.ancestors(roots, lambda index: index not in moves))
         if any(moves[x] or math.isnan(graph.values[x]) for x in roots):
-            moves.update({system.levels[i]: True for i in block.levels})
+            moves.update({model.levels[i]: True for i in block.levels})
             propagate(nodes)
-            found.append(block)
-    return found
+            moving.append(block)
+    return moving
 
 
 def _table(rows: Sequence[Sequence[int]], width: int) -> Ints:
@@ -105,18 +105,18 @@ def _table(rows: Sequence[Sequence[int]], width: int) -> Ints:
 
 
 def assemble(
-    system: System, inputs: Sequence[int], blocks: list[Block], starts: Sequence[int]
+    model: SymbolicModel, inputs: Sequence[int], blocks: list[Block], starts: Sequence[int]
 ) -> Tape:
     """Instructions for what depends on the `inputs` nodes, or on the levels of `blocks`."""
-    graph = system.graph
-    groups = (system.coefficients, system.steady_state, system.parameters, system.bounds)
+    graph = model.graph
+    groups = (model.coefficients, model.steady_state, model.parameters, model.bounds)
     outputs = [node for group in groups for node in group]
-    checks = [check.node for check in system.checks]
-    slopes = [x for block in blocks for i in block.equations for x in system.jacobian[i].values()]
+    checks = [check.node for check in model.checks]
+    slopes = [x for block in blocks for i in block.equations for x in model.jacobian[i].values()]
     given = set(inputs)
-    late = {system.levels[i] for block in blocks for i in block.levels}
+    late = {model.levels[i] for block in blocks for i in block.levels}
     changing = given | late
-    roots = [*outputs, *checks, *slopes, *system.residuals, *starts]
+    roots = [*outputs, *checks, *slopes, *model.residuals, *starts]
     pending = set()
     for index in graph.ancestors(roots, lambda index: index not in given):
         _, a, b, _ = graph.nodes[index]
@@ -133,23 +133,23 @@ def assemble(
     entries: list[tuple[int, int, int]] = []
     for block in blocks:
         row = [len(unknowns), len(unknowns) + len(block.levels), len(order)]
-        residuals = [system.residuals[i] for i in block.equations]
+        residuals = [model.residuals[i] for i in block.equations]
         order += (nodes := graph.ancestors(residuals, pending.__contains__))
         pending.difference_update(nodes)
         row.append(len(order))
         columns = {level: column for column, level in enumerate(block.levels)}
-        found = [
+        jacobian = [
             (i, columns[level], node)
             for i, equation in enumerate(block.equations)
-            for level, node in system.jacobian[equation].items()
+            for level, node in model.jacobian[equation].items()
             if level in columns
         ]
         # These stay pending: Newton's method does not end on a call of them.
-        order += graph.ancestors([node for _, _, node in found], pending.__contains__)
-        rows.append([*row, len(order), len(entries), len(entries) + len(found)])
-        entries += found
+        order += graph.ancestors([node for _, _, node in jacobian], pending.__contains__)
+        rows.append([*row, len(order), len(entries), len(entries) + len(jacobian)])
+        entries += jacobian
         pairs = zip(block.levels, residuals, strict=True)
-        unknowns += [(system.levels[i], starts[i], residual) for i, residual in pairs]
+        unknowns += [(model.levels[i], starts[i], residual) for i, residual in pairs]
     epilogue = len(order)
     order += graph.ancestors(outputs + checks, pending.__contains__)
     nodes_in_order = ((index, *graph.nodes[index]) for index in order)
@@ -170,7 +170,7 @@ def assemble(
         check_places,
         prologue,
         epilogue,
-        system.linear,
+        model.linear,
         memory,
         tuple(map(len, groups)),
         max((len(block.levels) for block in blocks), default=0),

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from lark import Token, Tree
 
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare import keywords
 from elbpeg.language.dynare.grammars import NAME, parts, postorder
 from elbpeg.language.dynare.source import Line, Refusal, at, excerpt
-from elbpeg.language.dynare.statements import Statement, statements
+from elbpeg.language.dynare.statements import keywords
+from elbpeg.language.dynare.statements.scanner import Statement, statements
 
 MAX_VARIABLES = 2000
 MAX_REMOVALS = (
@@ -53,7 +53,7 @@ def _names(tree: Tree) -> list[str]:
     return [str(x) for branch in postorder(tree) for x in _tokens(branch) if x.type == "NAME"]
 
 
-class Structure:
+class Declarations:
     """Dynare's preprocessor gathers these before MATLAB runs a line of the `program`."""
 
     def __init__(self, path: Path, lines: list[Line]) -> None:
@@ -160,10 +160,12 @@ class Structure:
             else:
                 wanted = _options(choice if choice.data == "tags" else Tree("tags", [choice]))
             self._search(len(self.written))
-            found = {i: x for i, x in enumerate(self.written) if wanted.items() <= x.tags.items()}
-            if not found:
+            matching = {
+                i: x for i, x in enumerate(self.written) if wanted.items() <= x.tags.items()
+            }
+            if not matching:
                 raise Refusal(f"no equation has the tag {excerpt(', '.join(wanted.values()))}.")
-            removed |= found
+            removed |= matching
         self.written = [x for i, x in enumerate(self.written) if i not in removed]
         if statement.keyword == "model_replace":
             return

@@ -4,11 +4,11 @@ import re
 from typing import NamedTuple
 
 from elbpeg.language.dynare import functions
-from elbpeg.language.dynare.calibration import Calibration, assignment
 from elbpeg.language.dynare.expressions import BUILT_IN, CONSTANTS, build
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.source import Refusal, at, excerpt
-from elbpeg.language.dynare.structure import EXOGENOUS
+from elbpeg.language.dynare.statements.calibration import Calibration, assignment
+from elbpeg.language.dynare.statements.declarations import EXOGENOUS
 
 
 class ClosedForm(NamedTuple):
@@ -20,7 +20,7 @@ class ClosedForm(NamedTuple):
 
 def evaluate(calibration: Calibration, before: dict[str, int]) -> ClosedForm:
     """Run through the block, from the parameters and the variables in `before`."""
-    graph, structure = calibration.graph, calibration.structure
+    graph, declarations = calibration.graph, calibration.declarations
     values, places = dict(before), {}
 
     def name(word: str) -> int:
@@ -38,7 +38,7 @@ def evaluate(calibration: Calibration, before: dict[str, int]) -> ClosedForm:
             return functions.call(graph, word.lower(), arguments)
         return graph.leaf("unknown", (item.place, f"it calls {word}"))
 
-    for item in structure.steady_state_model:
+    for item in declarations.steady_state_model:
         with at(item.place):
             if several := re.match(r"\s*\[([\w\s,]*)\]\s*=", item.text):
                 cause = f"{excerpt(item.text)} calls a function"
@@ -48,7 +48,7 @@ def evaluate(calibration: Calibration, before: dict[str, int]) -> ClosedForm:
                 target, text = assignment(item)
                 targets, value = [target], build(graph, item.parse("expression", text), name, call)
             for target in targets:
-                if structure.kinds.get(target) in EXOGENOUS:
+                if declarations.kinds.get(target) in EXOGENOUS:
                     raise Refusal(f"{target} is exogenous. Give its value in initval.")
                 values[target], places[target] = value, item.place
     return ClosedForm(values, places)

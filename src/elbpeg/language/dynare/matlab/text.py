@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.source import MAX_NESTING
-from elbpeg.language.dynare.statements import MATLAB, MATLAB_STRING, Statement
+from elbpeg.language.dynare.statements.scanner import MATLAB, MATLAB_STRING, Statement
 
 _WITH_HEADER = ("if", "elseif", "for", "parfor", "while", "switch", "case", "function")
 _OPENERS = ("if", "for", "parfor", "while", "switch", "try", "function", "unwind_protect")

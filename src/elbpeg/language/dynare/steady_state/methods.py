@@ -6,22 +6,22 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from elbpeg.arrays import Floats, Ints
-from elbpeg.language.dynare.system import System
-from elbpeg.language.dynare.tape import Block, assemble
+from elbpeg.language.dynare.steady_state.newton import Block, assemble
+from elbpeg.language.dynare.symbolic import SymbolicModel
 
 _EVALUATIONS = 200
 _LARGEST_TRUST_REGION = 500  # each of its steps takes a singular value decomposition
 
 
-def triangular_blocks(system: System) -> list[Block]:
+def triangular_blocks(model: SymbolicModel) -> list[Block]:
     """The smallest blocks, in an order in which each needs only those before it."""
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 
-    size = len(system.levels)
-    entries = [(i, j, node) for i, row in enumerate(system.jacobian) for j, node in row.items()]
+    size = len(model.levels)
+    entries = [(i, j, node) for i, row in enumerate(model.jacobian) for j, node in row.items()]
     rows, columns, nodes = np.array(entries, dtype=np.int32).reshape(-1, 3).T
-    pattern = csr_matrix((1 + (nodes != system.graph.zero), (rows, columns)), shape=(size, size))
+    pattern = csr_matrix((1 + (nodes != model.graph.zero), (rows, columns)), shape=(size, size))
     equation_of = maximum_bipartite_matching(pattern > 1)
     # A unit root leaves an equation and a variable over.
     equation_of[equation_of < 0] = np.setdiff1d(np.arange(size), equation_of)
@@ -30,7 +30,7 @@ def triangular_blocks(system: System) -> list[Block]:
     for level, label in enumerate(labels):
         members.setdefault(label, []).append(level)
     needs = {
-        label: {labels[j] for i in levels for j in system.jacobian[equation_of[i]]} - {label}
+        label: {labels[j] for i in levels for j in model.jacobian[equation_of[i]]} - {label}
         for label, levels in members.items()
     }
     return [
@@ -39,12 +39,12 @@ def triangular_blocks(system: System) -> list[Block]:
     ]
 
 
-class Search:
+class StaticSolver:
     """Takes and gives arrays of all the levels, at the file's own parameters."""
 
-    def __init__(self, system: System, blocks: list[Block]) -> None:
-        self.system, self.blocks = system, blocks
-        self.tape = assemble(system, [], blocks, system.levels)
+    def __init__(self, model: SymbolicModel, blocks: list[Block]) -> None:
+        self.model, self.blocks = model, blocks
+        self.tape = assemble(model, [], blocks, model.levels)
 
     def evaluate(self, levels: Floats) -> Floats:
         """The value of every node at `levels`."""
@@ -53,23 +53,23 @@ class Search:
         return memory
 
     def residuals(self, levels: Floats) -> Floats:
-        return self.evaluate(levels)[self.system.residuals]
+        return self.evaluate(levels)[self.model.residuals]
 
     def newton(self, start: Floats) -> Floats:
         """The solution near `start`, with nan for the levels of a block that has none."""
         self.tape._replace(linear=True).run(np.empty((1, 0)), memory := self._memory(start))
-        return memory[self.system.levels]
+        return memory[self.model.levels]
 
     def trust_region(self, start: Floats, scaled: bool) -> Floats:
         """Where the residuals stop falling, which need not be at zero."""
         memory = self._memory(start)
         for block in self.tape.blocks:
             self._descend(block, memory, scaled)
-        return memory[self.system.levels]
+        return memory[self.model.levels]
 
     def _memory(self, levels: Floats) -> Floats:
         memory = self.tape.memory.copy()
-        memory[self.system.levels] = levels
+        memory[self.model.levels] = levels
         return memory
 
     def _descend(self, block: Ints, memory: Floats, scaled: bool) -> None:

@@ -6,9 +6,9 @@ from typing import Any
 
 from lark import Tree
 
-from elbpeg.language.dynare import macro_values as values
 from elbpeg.language.dynare.grammars import number, parse, parts
-from elbpeg.language.dynare.macro_values import Value
+from elbpeg.language.dynare.macros import values
+from elbpeg.language.dynare.macros.values import Value
 from elbpeg.language.dynare.source import MAX_NESTING, Refusal
 
 MAX_STEPS = 1_000_000

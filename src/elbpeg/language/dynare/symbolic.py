@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare import steady_state_model
-from elbpeg.language.dynare.calibration import Calibration
-from elbpeg.language.dynare.equations import Equations, Relation
 from elbpeg.language.dynare.functions import KINKS, gradient
 from elbpeg.language.dynare.graph import Node, Substitution
 from elbpeg.language.dynare.source import at, excerpt
-from elbpeg.language.dynare.structure import ENDOGENOUS, EXOGENOUS
+from elbpeg.language.dynare.statements.calibration import Calibration
+from elbpeg.language.dynare.statements.declarations import ENDOGENOUS, EXOGENOUS
+from elbpeg.language.dynare.statements.equations import Equations, Relation
+from elbpeg.language.dynare.steady_state import closed_form
 
 RESIDUAL_TOLERANCE = 1e-5
 """How far Dynare lets a given steady state miss an equation."""
@@ -33,7 +33,7 @@ def described(number: int, relation: Relation) -> str:
     return f"equation {number + 1} ({excerpt(equation.name or equation.text)})"
 
 
-class System:
+class SymbolicModel:
     """Every list of nodes is evaluated at the steady state.
 
     Without `steady_state_model`, the steady state is the `levels` that solve `residuals` = 0 from
@@ -42,11 +42,11 @@ class System:
     """
 
     def __init__(self, calibration: Calibration, equations: Equations, unchecked: bool) -> None:
-        structure, graph = calibration.structure, calibration.graph
-        self.graph, self.path, self.equations = graph, structure.path, equations
-        self.declared = structure.named(ENDOGENOUS)
+        declarations, graph = calibration.declarations, calibration.graph
+        self.graph, self.path, self.equations = graph, declarations.path, equations
+        self.declared = declarations.named(ENDOGENOUS)
         self.variables = [*self.declared, *equations.expectations]
-        self.shocks = structure.named(*EXOGENOUS)
+        self.shocks = declarations.named(*EXOGENOUS)
         self.assigned = calibration.parameters
         self.checks: list[Check] = []
         self.bounds: list[int] = []
@@ -55,7 +55,7 @@ class System:
         self.computed: dict[str, str] = {}  # where steady_state_model sets a parameter
         self._values = calibration.parameters | calibration.initial
         self.at_steady_state = Substitution(graph, self._steady_leaf)
-        if structure.steady_state_model:
+        if declarations.steady_state_model:
             self._use_closed_form(calibration)
         else:
             self.levels = [graph.leaf("level", name) for name in self.declared]
@@ -83,11 +83,11 @@ class System:
 
     def _use_closed_form(self, calibration: Calibration) -> None:
         graph, apply = self.graph, self.graph.apply
-        first = steady_state_model.evaluate(calibration, self._values)
+        first = closed_form.evaluate(calibration, self._values)
         self.computed = {x: place for x, place in first.places.items() if x in self.assigned}
         self._values = {name: first.values[name] for name in self._values}
         # Dynare runs the block anew for each command, from the parameters that it last left.
-        again = steady_state_model.evaluate(calibration, self._values | calibration.initial)
+        again = closed_form.evaluate(calibration, self._values | calibration.initial)
         for name, value in self._values.items():
             if again.values[name] != value:
                 size = apply("*", graph.number(1e-10), apply("+", graph.one, apply("abs", value)))
@@ -104,14 +104,16 @@ class System:
         terms, slopes, self.coefficients = [], [], []
         for number, relation in enumerate(self.equations.dynamic):
             with at(relation.equation.place):
-                found = gradient(graph, relation.residual)
-                for name, shift in sorted(found, key=lambda term: (columns[term[0]], term[1])):
-                    slopes.append(found[name, shift])
+                derivatives = gradient(graph, relation.residual)
+                for name, shift in sorted(
+                    derivatives, key=lambda term: (columns[term[0]], term[1])
+                ):
+                    slopes.append(derivatives[name, shift])
                     if (node := self.at_steady_state(slopes[-1])) != graph.zero:
                         terms.append((number, columns[name], shift))
                         self.coefficients.append(node)
                 self._check_kinks(number, relation)
-            if not found:
+            if not derivatives:
                 raise ModelError(
                     f"{relation.equation.place}: {described(number, relation)} holds no variable."
                 )

@@ -8,13 +8,18 @@ from elbpeg.language.dynare import functions
 from elbpeg.language.dynare.expressions import BUILT_IN, build
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.graph import Graph, Node
-from elbpeg.language.dynare.matlab_text import split
-from elbpeg.language.dynare.matrices import only_entry, scalar
-from elbpeg.language.dynare.neighbours import Neighbours
+from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
+from elbpeg.language.dynare.matlab.neighbours import Neighbours
+from elbpeg.language.dynare.matlab.text import split
+from elbpeg.language.dynare.matlab.workspace import Workspace
 from elbpeg.language.dynare.source import Refusal, at, excerpt
-from elbpeg.language.dynare.statements import Statement
-from elbpeg.language.dynare.structure import ENDOGENOUS, EXOGENOUS, PARAMETER, Structure
-from elbpeg.language.dynare.workspace import Workspace
+from elbpeg.language.dynare.statements.declarations import (
+    ENDOGENOUS,
+    EXOGENOUS,
+    PARAMETER,
+    Declarations,
+)
+from elbpeg.language.dynare.statements.scanner import Statement
 
 _ASSIGNMENT = re.compile(rf"\s*({NAME})\s*=(?!=)(.*)", re.DOTALL)
 
@@ -33,17 +38,22 @@ class Calibration:
     known whether a statement runs, so that whatever it sets is unknown too.
     """
 
-    def __init__(self, structure: Structure, graph: Graph, neighbours: Neighbours) -> None:
-        self.structure, self.graph, self.neighbours = structure, graph, neighbours
+    def __init__(self, declarations: Declarations, graph: Graph, neighbours: Neighbours) -> None:
+        self.declarations, self.graph, self.neighbours = declarations, graph, neighbours
         self.workspace = Workspace(graph, neighbours)
-        self.parameters = {name: graph.leaf("unset", name) for name in structure.named(PARAMETER)}
-        self.initial = dict.fromkeys(structure.named(ENDOGENOUS, *EXOGENOUS), graph.zero)
+        self.parameters = {
+            name: graph.leaf("unset", name) for name in declarations.named(PARAMETER)
+        }
+        self.initial = dict.fromkeys(declarations.named(ENDOGENOUS, *EXOGENOUS), graph.zero)
         self.after_model = False
         self.uncertain: int | None = None
         self._computed: dict[str, int] = {}  # what `steady` has overwritten
         self._starts: dict[str, int] = {}
-        targets = (item.text.partition("=")[0] for item in structure.steady_state_model)
-        self._steady_targets = {*re.findall(NAME, " ".join(targets)), *structure.named(ENDOGENOUS)}
+        targets = (item.text.partition("=")[0] for item in declarations.steady_state_model)
+        self._steady_targets = {
+            *re.findall(NAME, " ".join(targets)),
+            *declarations.named(ENDOGENOUS),
+        }
 
     def attempt(self, evaluate: Callable[[], int]) -> int:
         try:
@@ -72,7 +82,7 @@ class Calibration:
     def assign(self, statement: Statement) -> None:
         name, text = assignment(statement)
         if name not in self.parameters:
-            if name not in self.structure.kinds:  # removed by var_remove
+            if name not in self.declarations.kinds:  # removed by var_remove
                 return
             raise Refusal(f"{name} is not a parameter. Give a variable its value in initval.")
         self.set_parameter(name, self._value(statement, text))
@@ -127,12 +137,12 @@ class Calibration:
 
     def _name(self, name: str) -> int:
         for values in (self._computed, self.parameters, self.initial):
-            if name in values and name in self.structure.kinds:
+            if name in values and name in self.declarations.kinds:
                 return self.workspace.known(values[name])
         return only_entry(self.workspace.read(name))
 
     def _call(self, name: str, arguments: list[int]) -> int:
-        if name in self.structure.kinds:
+        if name in self.declarations.kinds:
             raise Refusal(f"{name} takes no argument")
         if name.lower() in BUILT_IN and name not in self.workspace.values:
             return functions.call(self.graph, name.lower(), arguments)

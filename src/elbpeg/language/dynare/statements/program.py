@@ -2,14 +2,14 @@
 
 import re
 
-from elbpeg.language.dynare import keywords
-from elbpeg.language.dynare.calibration import Calibration
 from elbpeg.language.dynare.grammars import NAME
-from elbpeg.language.dynare.matlab import Matlab, sides
-from elbpeg.language.dynare.matlab_text import Control, first_word, nested
-from elbpeg.language.dynare.matrices import only_entry, scalar
+from elbpeg.language.dynare.matlab.effects import Matlab, sides
+from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
+from elbpeg.language.dynare.matlab.text import Control, first_word, nested
 from elbpeg.language.dynare.source import Refusal, at, excerpt, listing
-from elbpeg.language.dynare.statements import ASSIGNMENT, MATLAB, Statement
+from elbpeg.language.dynare.statements import keywords
+from elbpeg.language.dynare.statements.calibration import Calibration
+from elbpeg.language.dynare.statements.scanner import ASSIGNMENT, MATLAB, Statement
 
 _LEARNT_LATER = re.compile(r"learnt_in\s*=\s*(?!\s|1\b)")
 _ONLY_REPORTS = {"error", *keywords.MATLAB_HARMLESS} - {"clear", "clearvars", *keywords.COMMANDS}
@@ -27,34 +27,34 @@ class Program:
         self._endval: str | None = None
         self._skipped: list[str] = []
         self._matlab = Matlab(calibration)
-        statements = calibration.structure.program
+        statements = calibration.declarations.program
         self._run(nested(statements))
         calibration.uncertain = None
         for block in (statement for statement in statements if statement.keyword in _STARTS):
             with at(block.place):
                 calibration.read_starts(block)
-        with at(str(calibration.structure.path)):
+        with at(str(calibration.declarations.path)):
             self._started = calibration.fill_unset()
 
     def notes(self) -> list[str]:
-        found = []
+        notes = []
         if self._skipped:
-            found.append(f"Skipped {listing(self._skipped)}: they set no equation or parameter.")
+            notes.append(f"Skipped {listing(self._skipped)}: they set no equation or parameter.")
         if self._matlab.skipped:
-            found.append(
+            notes.append(
                 "Skipped MATLAB statements that set nothing which the model uses: "
                 f"{listing(self._matlab.skipped, 4)}."
             )
         if self._stop:
-            found.append(
+            notes.append(
                 "The parameters are those in force at the first computing command "
                 f"({self._stop.place}). That command and those after it are skipped."
             )
         if self._started:
-            found.append(f"estimated_params gives the values of {listing(self._started)}.")
+            notes.append(f"estimated_params gives the values of {listing(self._started)}.")
         if self._endval:
-            found.append(f"The steady state is that of endval ({self._endval}), as in Dynare.")
-        return found
+            notes.append(f"The steady state is that of endval ({self._endval}), as in Dynare.")
+        return notes
 
     def _run(self, items: list[Statement | Control]) -> None:
         for item in items:

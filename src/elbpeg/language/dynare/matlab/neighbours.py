@@ -7,8 +7,8 @@ from pathlib import Path
 
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.grammars import NAME
-from elbpeg.language.dynare.keywords import MATLAB_OPAQUE
 from elbpeg.language.dynare.source import read_lines
+from elbpeg.language.dynare.statements.keywords import MATLAB_OPAQUE
 
 
 class Neighbours:

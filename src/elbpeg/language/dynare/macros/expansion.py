@@ -9,8 +9,8 @@ from pathlib import Path
 from elbpeg.errors import ModelError
 from elbpeg.files import PathLike
 from elbpeg.language.dynare.grammars import NAME, T
-from elbpeg.language.dynare.macro_expressions import Macros
-from elbpeg.language.dynare.macro_values import as_text, truth
+from elbpeg.language.dynare.macros.expressions import Macros
+from elbpeg.language.dynare.macros.values import as_text, truth
 from elbpeg.language.dynare.source import (
     MAX_BYTES,
     MAX_NESTING,

@@ -1,0 +1,1 @@
+"""Dynare's macro language, which writes the text that the rest reads."""

@@ -1,0 +1,1 @@
+"""Dynare's own statements: the declarations, the equations and the assignments."""

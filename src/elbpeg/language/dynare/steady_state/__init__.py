@@ -1,0 +1,1 @@
+"""The steady state, in closed form or by Newton's method, at any parameters."""
