@@ -8,7 +8,7 @@ from typing import NamedTuple
 from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count, quarter_column
-from elbpeg.language.expressions.parser import NAME, NUMBER
+from elbpeg.language.expressions.grammar import NAME, NUMBER
 from elbpeg.language.model_file.entries import ModelFile
 from elbpeg.solver.interface import CHECKED_QUARTERS
 

@@ -73,8 +73,9 @@ def _of_dynare(model: "DynareModel", changed: dict[str, float], shock: str, hori
     """The shock becomes one more variable, so that it may have lags and leads."""
     size, place = len(model.variables), str(model.files[0])
     own = size + _check_shock(shock, model.shocks, place)
-    linearised = model.linearisation(list(changed))(np.array([list(changed.values())], float))
-    if not np.isfinite(linearised.coefficients).all():
+    values = np.array([list(changed.values())], float)
+    coefficients = model.linearisation(list(changed))(values).coefficients
+    if not np.isfinite(coefficients).all():
         raise InputError(model.explain(changed))
     terms = [
         Term(equation, min(variable, size), shift, source)
@@ -83,9 +84,7 @@ def _of_dynare(model: "DynareModel", changed: dict[str, float], shock: str, hori
     ]
     check_size(size, (term[:3] for term in terms), place)
     equations = Equations(size + 1, [*terms, Term(size, size, 0)])
-    return impulse_response(
-        equations.matrices(np.append(linearised.coefficients, 1)), size, horizon
-    )
+    return impulse_response(equations.matrices(np.append(coefficients, 1)), size, horizon)
 
 
 def _of_model(model: Model, given: Given, shock: str, horizon: int) -> Floats:

@@ -14,10 +14,10 @@ from elbpeg.arrays import Floats
 from elbpeg.errors import InputError, ModelError
 from elbpeg.files import PathLike
 from elbpeg.language.expressions.kernels import Outputs, evaluate
+from elbpeg.language.expressions.series import Residuals, Series
 from elbpeg.language.expressions.tape import Tape, assemble
 from elbpeg.language.model_file.entries import DynareFile, ModelFile
 from elbpeg.language.model_file.files import SHIPPED, locate, read_model_file
-from elbpeg.language.model_file.series import Series
 from elbpeg.language.model_file.structure import Structure, derive
 from elbpeg.schema import suggest
 from elbpeg.solver.interface import System
@@ -248,7 +248,15 @@ class Model:
 
     def along(self, nodes: list[int], batch: Floats, paths: Floats) -> Floats:
         """Series (members, nodes, quarters - 1) along paths (members, rows + 2, quarters)."""
-        return Series(self.structure, nodes, paths.shape[2])(self.inputs(batch)[1], paths)
+        return Series(self.structure.graph, nodes, paths.shape[2])(self.inputs(batch)[1], paths)
+
+    @cached_property
+    def residuals(self) -> Residuals:
+        """The `equations`, left side less right, along paths with the rows of `structure.rows`.
+
+        The rule holds as it is written: off the bound, unless a Dynare file has a `max` in it.
+        """
+        return self.structure.differentiate()
 
 
 def _structure(file: ModelFile | DynareFile, place: str) -> Structure:

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare import graph
+from elbpeg.language.expressions import graph
 
 MODEL = "var y; varexo e; parameters a b; model; y = b*y(-1) + e; end;\n"
 FILES = {

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare.functions import gradient
-from elbpeg.language.dynare.grammars import parse
-from elbpeg.language.dynare.graph import Node, Substitution
+from elbpeg.language.dynare.grammars import DynareParser
 from elbpeg.language.dynare.source import Refusal, at, excerpt
 from elbpeg.language.dynare.statements.equations import Relation
 from elbpeg.language.dynare.symbolic import Check, SymbolicModel, described
+from elbpeg.language.expressions.formulas import gradient
+from elbpeg.language.expressions.graph import Node, Substitution, Term
 
 _SEVERAL = "Several equations change when it binds."
 _NOT_PINNED = "Where it binds, the equation does not hold one current variable at a constant."
@@ -102,7 +102,8 @@ def _from_complementarity(model: SymbolicModel) -> Iterator[Switch]:
     for number, (equation, _, slack) in enumerate(model.equations.dynamic):
         with at(equation.place):
             if "mcp" in equation.tags:
-                slack = model.equations.node(parse(equation.tags["mcp"]), equation.place)
+                condition = DynareParser.parse(equation.tags["mcp"])
+                slack = model.equations.node(condition, equation.place)
             if slack is None:
                 continue
             op, a, b, _ = graph.nodes[slack]
@@ -161,12 +162,12 @@ def _value(model: SymbolicModel, node: int) -> float:
     return model.graph.values[model.at_steady_state(node)]
 
 
-def _slopes(model: SymbolicModel, node: int) -> dict[tuple[str, int], float]:
+def _slopes(model: SymbolicModel, node: int) -> dict[Term, float]:
     values = {term: _value(model, x) for term, x in gradient(model.graph, node).items()}
     return {term: value for term, value in values.items() if value != 0}
 
 
-def _moved(model: SymbolicModel, node: int, steps: dict[tuple[str, int], float]) -> int:
+def _moved(model: SymbolicModel, node: int, steps: dict[Term, float]) -> int:
     """`node` with some variables held at `steps` from their steady state."""
     graph = model.graph
 
@@ -178,9 +179,7 @@ def _moved(model: SymbolicModel, node: int, steps: dict[tuple[str, int], float])
     return Substitution(graph, replace)(node)
 
 
-def _turns_at(
-    model: SymbolicModel, test: int, form: dict[tuple[str, int], float], bound: float
-) -> bool:
+def _turns_at(model: SymbolicModel, test: int, form: dict[Term, float], bound: float) -> bool:
     """Whether the comparison `test` turns just where the linear `form` reaches `bound`."""
     op, a, b, _ = model.graph.nodes[test]
     if op not in ("<", "<="):

@@ -1,133 +1,16 @@
-"""The grammars of Dynare's statements, of macro expressions and of MATLAB's arithmetic."""
+"""What Dynare's statements, its macros and MATLAB each add to the grammar of arithmetic."""
 
 import re
-from collections.abc import Callable, Iterator
-from functools import cache
-from typing import Any, TypeVar
-
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+from typing import Any
 
 from elbpeg.language.dynare.source import Refusal, excerpt
-
-T = TypeVar("T")
+from elbpeg.language.expressions import grammar
+from elbpeg.language.expressions.grammar import Parser, Rule, Tree, postorder
 
 MAX_BRACKETS = 1000
 
-NAME = r"[A-Za-z_][A-Za-z0-9_]*"
-
-_COMMON = rf"""
-?sum: product | sum SIGN product -> binary
-?product: unary | product TIMES unary -> binary
-SIGN: "+" | "-"
-NAME: /{NAME}/
-NUMBER: /([0-9]+(\.(?![*\/^'])[0-9]*)?|\.[0-9]+)([eEdD][-+]?[0-9]+)?/
-%ignore /\s+/
-"""
-
-_DYNARE = r"""
-equation: tags (local | sides)
-tags: ("[" option ("," option)* "]")*
-local: "#" NAME "=" expression
-sides: expression ["=" expression] [PERPENDICULAR expression]
-declaration: [options] (symbol ","?)*
-symbol: NAME TEX? options?
-options: "(" option ("," option)* ")"
-option: NAME ["=" (STRING | expression)]
-selection: "(" choice ("," choice)* ")"
-?choice: STRING | option | "[" option ("," option)* "]" -> tags
-
-?expression: order | expression EQUALITY order -> binary
-?order: sum | order ORDER sum -> binary
-?unary: power | signed
-signed: SIGN unary
-?power: atom | atom POWER (atom | signed) -> binary
-?atom: NUMBER -> number
-    | NAME -> name
-    | NAME KIND -> declared
-    | NAME "(" expression ("," expression)* ")" -> call
-    | NAME "(" expression ")" "(" expression ")" -> expectation
-    | "(" expression ")"
-
-EQUALITY: "==" | "!="
-ORDER: "<=" | ">=" | "<" | ">"
-TIMES: "*" | "/"
-POWER: "^"
-KIND: /\|\s*[exp]\b/
-PERPENDICULAR.2: "⟂" | "_|_"
-STRING: /'[^']*'|"[^"]*"/
-TEX: /\$[^$]*\$/
-"""
-
-_MATLAB = r"""
-?expression: conjunction | expression OR conjunction -> binary
-?conjunction: order | conjunction AND order -> binary
-?order: range | order ORDER range -> binary
-?range: sum | sum ":" sum [":" sum]
-?unary: power | (SIGN | NOT) unary -> signed
-?power: atom | power POWER exponent -> binary | power TRANSPOSE -> transposed
-?exponent: atom | SIGN exponent -> signed
-?atom: NUMBER -> number
-    | NAME -> name
-    | NAME "(" expression ("," expression)* ")" -> call
-    | "[" row (";" row)* "]" -> matrix
-    | "(" expression ")"
-row: expression ("," expression)*
-
-OR: "||" | "|"
-AND: "&&" | "&"
-ORDER.2: "<=" | ">=" | "<" | ">" | "==" | "~=" | "!="
-NOT: "~" | "!"
-TIMES: "*" | "/" | ".*" | "./" | "\\"
-POWER: "^" | ".^"
-TRANSPOSE: "'" | ".'"
-"""
-
-_MACRO = r"""
-definition: NAME [arguments] ["=" expression]
-arguments: "(" (NAME ("," NAME)*)? ")"
-loop: expression ["when" expression]
-
-?expression: conjunction | expression OR conjunction -> binary
-?conjunction: equality | conjunction AND equality -> binary
-?equality: order | equality EQUALITY order -> binary
-?order: member | order ORDER member -> binary
-?member: range | range "in" range
-?range: union | union ":" union [":" union]
-?union: intersection | union UNION intersection -> binary
-?intersection: sum | intersection INTERSECTION sum -> binary
-?unary: power | signed
-signed: (SIGN | NOT | CAST) unary
-?power: atom | atom POWER (atom | signed) -> binary
-?atom: NUMBER -> number
-    | STRING -> string
-    | NAME -> name
-    | NAME "(" _items? ")" -> call
-    | atom "[" _items "]" -> index
-    | "[" _items? "]" -> array
-    | "[" expression "when" expression "]" -> filter
-    | "[" expression "for" expression ["when" expression] "]" -> comprehension
-    | "(" expression "," _items? ")" -> tuple
-    | "(" expression ")"
-_items: expression ("," expression)*
-
-OR: "||"
-AND: "&&"
-EQUALITY.2: "==" | "!="
-ORDER: "<=" | ">=" | "<" | ">"
-UNION: /\|(?!\|)/
-INTERSECTION: /&(?!&)/
-NOT: "!"
-CAST.2: /\(\s*(bool|real|string|tuple|array)\s*\)/
-TIMES: "*" | "/"
-POWER: "^"
-STRING: /"[^"]*"/
-"""
-
-_GRAMMARS = {
-    "dynare": (_DYNARE, ["expression", "equation", "declaration", "selection"]),
-    "matlab": (_MATLAB, ["expression"]),
-    "macro": (_MACRO, ["expression", "definition", "loop"]),
-}
+NAME = grammar.ASCII_NAME
+_STRING = r"""'[^']*'|"[^"]*\""""
 
 
 class Unparsable(Refusal):
@@ -138,66 +21,151 @@ class Unparsable(Refusal):
         self.lines = lines
 
 
-@cache
-def _parser(language: str) -> Lark:
-    grammar, starts = _GRAMMARS[language]
-    # Only MATLAB has operators that start with a point, so that 1./x is not 1. / x.
-    common = _COMMON if language == "matlab" else _COMMON.replace(r"(?![*\/^'])", "")
-    return Lark(grammar + common, parser="lalr", start=starts)
+class _FileParser(Parser):
+    @classmethod
+    def parse(cls, text: str, rule: str = "expression") -> Any:
+        depth = 0
+        for bracket in re.findall(r"[][()]", text):
+            depth += 1 if bracket in "([" else -1
+            if depth > MAX_BRACKETS:
+                limit = f"the limit of {MAX_BRACKETS:,}"
+                raise Unparsable(f"brackets are nested more than {limit} deep.")
+        parser = cls(text)
+        return parser.read(getattr(parser, rule)())
+
+    def unexpected(self, wanted: str) -> Unparsable:
+        before, rest = self.text[: self.position], self.text[self.position :]
+        if not rest:
+            cause = f"{excerpt(before[-57:])} ends too soon. Is a bracket or an operand missing?"
+            return Unparsable(cause, before.rstrip().count("\n"))
+        if rest.startswith("^"):
+            advice = "Write a^b^c with brackets."
+        elif not rest[0].isascii():
+            advice = "Only comments and labels may hold characters outside ASCII."
+        elif "\n" in before[len(before.rstrip()) :]:
+            advice = "Is a ';' missing before it?"
+        else:
+            advice = "Check the operators and brackets there."
+        return Unparsable(f"{excerpt(rest)} was not expected. {advice}", before.count("\n"))
+
+    def after(self, pattern: str) -> Rule:
+        """The expression after an optional word or sign, or None."""
+        return (yield self.expression()) if self.take(pattern) else None
 
 
-def parse(text: str, language: str = "dynare", start: str = "expression") -> Tree:
-    depth = 0
-    for bracket in re.findall(r"[][()]", text):
-        depth += 1 if bracket in "([" else -1
-        if depth > MAX_BRACKETS:
-            raise Unparsable(f"brackets are nested more than the limit of {MAX_BRACKETS:,} deep.")
-    try:
-        return _parser(language).parse(text, start)
-    except UnexpectedInput as error:
-        raise _explained(error, text) from None
+class DynareParser(_FileParser):
+    def named(self, name: str) -> Rule:
+        if kind := self.take(r"\|\s*[exp]\b"):
+            return Tree("declared", [name, kind])
+        tree = yield super().named(name)
+        if len(tree.children) == 2 and self.take(r"\("):
+            return Tree("expectation", [*tree.children, (yield self.bracketed())])
+        return tree
+
+    def equation(self) -> Rule:
+        """Its tags, and a tree: a model-local variable, or two sides and a complementarity."""
+        tags: dict[str, str] = {}
+        while self.peek(r"\["):
+            tags |= yield self._options(r"\[", r"\]")
+        if self.take("#"):
+            name, _ = self.expect(NAME), self.expect("=")
+            return tags, Tree("local", [name, (yield self.expression())])
+        sides = [(yield self.expression()), (yield self.after("=")), (yield self.after(r"⟂|_\|_"))]
+        return tags, Tree("sides", sides)
+
+    def declaration(self) -> Rule:
+        """The names, and the options before them."""
+        names, options = [], (yield self._options(r"\(", r"\)"))
+        while name := self.take(NAME):
+            names.append(name)
+            self.take(r"\$[^$]*\$")
+            yield self._options(r"\(", r"\)")
+            self.take(",")
+        return names, options
+
+    def selection(self) -> Rule:
+        """The tags that choose each equation or group of equations."""
+        self.expect(r"\(")
+        return (yield self.listed(self._choice, r"\)"))
+
+    def _choice(self) -> Rule:
+        if name := self.take(_STRING):
+            return {"name": name[1:-1]}
+        return (yield self._options(r"\[", r"\]")) or dict([(yield self._option())])
+
+    def _options(self, opener: str, closer: str) -> Rule:
+        return dict((yield self.listed(self._option, closer))) if self.take(opener) else {}
+
+    def _option(self) -> Rule:
+        name, value = self.expect(NAME).lower(), ""
+        if self.take("=") and not (value := self.take(_STRING)):
+            branches = postorder((yield self.expression()))
+            value = " ".join(x for branch in branches for x in branch.children if type(x) is str)
+        return name, value.strip("'\"")
 
 
-def _explained(error: UnexpectedInput, text: str) -> Unparsable:
-    ended = isinstance(error, UnexpectedToken) and error.token.type == "$END"
-    if ended or not isinstance(error, UnexpectedToken | UnexpectedCharacters):
-        cause = f"{excerpt(text[-57:])} ends too soon. Is a bracket or an operand missing?"
-        return Unparsable(cause, text.rstrip().count("\n"))
-    position = error.pos_in_stream or 0
-    before, rest = text[:position], text[position:]
-    if rest.startswith("^"):
-        advice = "Write a^b^c with brackets."
-    elif not rest[:1].isascii():
-        advice = "Only comments and labels may hold characters outside ASCII."
-    elif "\n" in before[len(before.rstrip()) :]:
-        advice = "Is a ';' missing before it?"
-    else:
-        advice = "Check the operators and brackets there."
-    return Unparsable(f"{excerpt(rest)} was not expected. {advice}", before.count("\n"))
+class MatlabParser(_FileParser):
+    dialect = grammar.MATLAB
+
+    def power(self) -> Rule:
+        """Powers and transpositions apply from left to right."""
+        value = yield self.atom()
+        while sign := self.take(self.dialect.power):
+            if sign.endswith("'"):
+                value = Tree("transposed", [value])
+            else:
+                value = self.binary(sign, value, (yield self.signed(self.atom, "[-+]")))
+        return value
+
+    def atom(self) -> Rule:
+        if not self.take(r"\["):
+            return (yield super().atom())
+        rows: list[Tree] = []
+        while not rows or self.expect(r"[];]") == ";":
+            rows.append(Tree("row", (yield self.listed(self.expression))))
+        return Tree("matrix", rows)
 
 
-def postorder(tree: Tree) -> Iterator[Tree]:
-    """Every subtree after its children, from left to right. A long sum is a very deep tree."""
-    pending, found = [tree], []
-    while pending:
-        found.append(pending.pop())
-        pending += [child for child in found[-1].children if isinstance(child, Tree)]
-    return reversed(found)
+class MacroParser(_FileParser):
+    dialect = grammar.MACRO
 
+    def definition(self) -> Rule:
+        """The name, a function's arguments or else None, and any value."""
+        name, arguments = self.expect(NAME), None
+        if self.take(r"\("):
+            arguments = [] if self.peek(r"\)") else [self.expect(NAME)]
+            while self.expect("[,)]") == ",":
+                arguments.append(self.expect(NAME))
+        return name, arguments, (yield self.after("="))
 
-def fold(tree: Tree, visit: Callable[[str, list[Any]], T]) -> T:
-    """Call `visit(rule, children)` from the leaves up, with each subtree replaced by its result."""
-    results: dict[int, T] = {}
-    for branch in postorder(tree):
-        children = [results.pop(id(x)) if isinstance(x, Tree) else x for x in branch.children]
-        results[id(branch)] = visit(branch.data, children)
-    return results[id(tree)]
+    def loop(self) -> Rule:
+        return (yield self.expression()), (yield self.after("when"))
 
+    def atom(self) -> Rule:
+        if string := self.take('"[^"]*"'):
+            value = Tree("string", [string[1:-1]])
+        else:
+            value = yield self._array() if self.take(r"\[") else super().atom()
+        while self.take(r"\["):
+            value = Tree("index", [value, *(yield self.listed(self.expression, r"\]"))])
+        return value
 
-def parts(tree: Tree) -> list[Any]:
-    """The children of `tree`, whose types the grammar fixes."""
-    return tree.children
+    def named(self, name: str) -> Rule:
+        return Tree("call", [name]) if self.take(r"\(\s*\)") else (yield super().named(name))
 
+    def bracketed(self) -> Rule:
+        first = yield self.expression()
+        if self.expect("[,)]") == ")":
+            return first
+        others = [] if self.take(r"\)") else (yield self.listed(self.expression, r"\)"))
+        return Tree("tuple", [first, *others])
 
-def number(token: Token) -> float:
-    return float(token.lower().replace("d", "e"))
+    def _array(self) -> Rule:
+        items = [] if self.peek(r"\]") else (yield self.listed(self.expression))
+        tree = Tree("array", items)
+        if len(items) == 1 and self.take("when"):
+            tree = Tree("filter", [*items, (yield self.expression())])
+        elif len(items) == 1 and self.take("for"):
+            tree = Tree("comprehension", [*items, *(yield self.loop())])
+        self.expect(r"\]")
+        return tree

@@ -10,7 +10,6 @@ from elbpeg.errors import ModelError
 from elbpeg.files import PathLike
 from elbpeg.language.dynare.constraints import find_switches, judge
 from elbpeg.language.dynare.failures import failed_check, not_a_number, refuse_unknown, refuse_unset
-from elbpeg.language.dynare.graph import Graph
 from elbpeg.language.dynare.macros.expansion import Expansion, expand
 from elbpeg.language.dynare.matlab.neighbours import Neighbours
 from elbpeg.language.dynare.source import at, listing
@@ -22,12 +21,13 @@ from elbpeg.language.dynare.steady_state.methods import triangular_blocks
 from elbpeg.language.dynare.steady_state.newton import (
     Block,
     Linearised,
-    Tape,
-    assemble,
+    Schedule,
     moving_blocks,
+    schedule,
 )
 from elbpeg.language.dynare.steady_state.solve import find_steady_state, unsolved
 from elbpeg.language.dynare.symbolic import SymbolicModel
+from elbpeg.language.expressions.graph import Node, Substitution, ValuedGraph
 
 
 class DynareModel:
@@ -48,7 +48,7 @@ class DynareModel:
     """
 
     def __init__(self, expansion: Expansion) -> None:
-        declarations, graph = Declarations(expansion.files[0], expansion.lines), Graph()
+        declarations, graph = Declarations(expansion.files[0], expansion.lines), ValuedGraph()
         neighbours = Neighbours(declarations.path)
         equations = Equations(declarations, graph, neighbours)
         calibration = Calibration(declarations, graph, neighbours)
@@ -101,28 +101,48 @@ class DynareModel:
         To change a parameter is to edit its last assignment: what follows from it follows suit.
         Several threads may call the function at once.
         """
-        tape = self._tape(changed)
+        plan = self._schedule(changed)
 
         def evaluate(values: Floats) -> Linearised:
             inputs = np.array(values, dtype=np.float64, order="C")
-            if inputs.ndim != 2 or inputs.shape[1] != len(tape.places):
-                raise ValueError(f"values must have the shape (members, {len(tape.places)})")
-            return tape.run(inputs, tape.memory.copy())
+            if inputs.ndim != 2 or inputs.shape[1] != len(plan.places):
+                raise ValueError(f"values must have the shape (members, {len(plan.places)})")
+            return plan.run(inputs, plan.memory.copy())
 
         return evaluate
 
+    def in_deviations(self, rows: list[str]) -> tuple[ValuedGraph, list[int]]:
+        """The graph, and each equation's residual along a path that has these `rows`.
+
+        Its inputs are the `parameters`, `steady_state` and `exogenous` of a linearisation, side by
+        side. A shock that has no row stays at its steady state.
+        """
+        graph = self._symbolic.graph
+        graph.rows = rows
+        names = [*self.parameters, *self.variables, *self.shocks]
+        inputs = {name: graph.leaf("parameter", column) for column, name in enumerate(names)}
+
+        def replace(leaf: Node) -> int | None:
+            if leaf.op == "variable":
+                deviation = graph.add(leaf) if leaf.key[0] in rows else graph.zero
+                return graph.apply("+", inputs[leaf.key[0]], deviation)
+            return inputs[leaf.key] if leaf.op in ("symbol", "steady") else None
+
+        deviations = Substitution(graph, replace)
+        return graph, [deviations(each.residual) for each in self._symbolic.equations.dynamic]
+
     def explain(self, changed: Mapping[str, float]) -> str | None:
         """Why there is no linearisation at these values, or None if there is one."""
-        tape = self._tape(list(changed))
-        memory = tape.memory.copy()
+        plan = self._schedule(list(changed))
+        memory = plan.memory.copy()
         inputs = np.array([list(changed.values())], dtype=np.float64)
-        if np.isfinite(tape.run(inputs, memory).coefficients).all():
+        if np.isfinite(plan.run(inputs, memory).coefficients).all():
             return None
         symbolic = self._symbolic
-        cause = not_a_number(symbolic, memory) or unsolved(symbolic, tape, inputs)
+        cause = not_a_number(symbolic, memory) or unsolved(symbolic, plan, inputs)
         return cause or failed_check(symbolic, memory)
 
-    def _tape(self, changed: Sequence[str]) -> Tape:
+    def _schedule(self, changed: Sequence[str]) -> Schedule:
         symbolic, graph = self._symbolic, self._symbolic.graph
         for name in changed:
             if name not in symbolic.assigned:
@@ -148,7 +168,7 @@ class DynareModel:
             blocks = moving_blocks(symbolic, list(inputs), blocks, self._starts)
         else:
             refuse_unset(symbolic, inputs)
-        return assemble(symbolic, list(inputs), blocks, self._starts)
+        return schedule(symbolic, list(inputs), blocks, self._starts)
 
 
 def read_dynare(path: PathLike) -> DynareModel:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from elbpeg.errors import InputError, ModelError
 from elbpeg.files import decode, read_bytes
+from elbpeg.language.expressions.grammar import Refusal
 
 MAX_BYTES = 4_000_000
 MAX_NESTING = 50
@@ -24,10 +25,6 @@ class Line(NamedTuple):
     @property
     def place(self) -> str:
         return f"{self.file}, line {self.number}"
-
-
-class Refusal(Exception):
-    """A cause, raised where the place is not known. `at` makes it a ModelError."""
 
 
 @contextmanager

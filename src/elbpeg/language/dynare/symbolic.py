@@ -5,17 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare.functions import KINKS, gradient
-from elbpeg.language.dynare.graph import Node, Substitution
 from elbpeg.language.dynare.source import at, excerpt
 from elbpeg.language.dynare.statements.calibration import Calibration
 from elbpeg.language.dynare.statements.declarations import ENDOGENOUS, EXOGENOUS
 from elbpeg.language.dynare.statements.equations import Equations, Relation
 from elbpeg.language.dynare.steady_state import closed_form
+from elbpeg.language.expressions.formulas import gradient
+from elbpeg.language.expressions.graph import Node, Substitution
 
 RESIDUAL_TOLERANCE = 1e-5
 """How far Dynare lets a given steady state miss an equation."""
 
+_KINKS = ("max", "min", "abs", "sign", "<", "<=", "==")
 _KINK_TOLERANCE = 1e-9
 
 
@@ -64,6 +65,7 @@ class SymbolicModel:
         for name, node in equations.expectations.items():
             self._values[name] = self.at_steady_state(node)
         self.steady_state = [self._values[name] for name in self.variables]
+        self.exogenous = [self._values[name] for name in self.shocks]
         self.parameters = [self._values[name] for name in self.assigned]
         self._differentiate()
         self.residuals = [self.at_steady_state(x.residual) for x in equations.static]
@@ -79,7 +81,7 @@ class SymbolicModel:
     def _steady_leaf(self, leaf: Node) -> int | None:
         if leaf.op == "variable":
             return self._values[leaf.key[0]]
-        return self._values[leaf.key] if leaf.op in ("steady", "parameter") else None
+        return self._values[leaf.key] if leaf.op in ("steady", "symbol") else None
 
     def _use_closed_form(self, calibration: Calibration) -> None:
         graph, apply = self.graph, self.graph.apply
@@ -125,7 +127,7 @@ class SymbolicModel:
         graph, apply = self.graph, self.graph.apply
         for index in graph.dated_ancestors(relation.residual):
             op, *operands, _ = graph.nodes[index]
-            if op in KINKS:
+            if op in _KINKS:
                 a, b = (self.at_steady_state(max(x, graph.zero)) for x in operands)
                 size = apply("+", graph.one, apply("min", apply("abs", a), apply("abs", b)))
                 margin = apply("*", graph.number(_KINK_TOLERANCE), size)

@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.model import DynareModel
-from elbpeg.language.dynare.steady_state.newton import Linearised
-from elbpeg.language.expressions.parser import NAME, Node
+from elbpeg.language.expressions.grammar import NAME
+from elbpeg.language.expressions.series import Residuals
 from elbpeg.language.model_file.entries import DynareFile
 from elbpeg.language.model_file.reader import Reader
 from elbpeg.language.model_file.structure import Structure, Terms, check_size
@@ -26,18 +25,18 @@ class _Reader(Reader):
         super().__init__(file, place, file.model.variables)
         self.model, self.declared = file.model, len(file.all_parameters)
         self.wanted: list[tuple[str, int]] = []  # a field of `Linearised`, and a column
-        for number, name in enumerate(self.variables):  # Dynare has judged these names
-            self.names[name] = self.graph.add(Node("variable", value=number))
+        for name in self.variables:  # Dynare has judged these names
+            self.names[name] = self.graph.leaf("variable", (name, 0))
         for number, name in enumerate(file.parameters):
             if name in self.names:
                 raise ModelError(f"{place}: parameters: '{name}' is a variable or a shock.")
-            self.names[name] = self.graph.add(Node("parameter", value=number))
+            self.names[name] = self.graph.leaf("parameter", number)
 
     def input(self, field: str, column: int) -> int:
         if (field, column) not in self.wanted:
             self.wanted.append((field, column))
         number = self.declared + self.wanted.index((field, column))
-        return self.graph.add(Node("parameter", value=number))
+        return self.graph.leaf("parameter", number)
 
     def parse(self, text: str, resolve: Callable[[str, int], int]) -> int:
         for name in re.findall(NAME, text):
@@ -118,19 +117,7 @@ def _exit_persistence(reader: _Reader, file: DynareFile, scenario: int) -> int:
         if terms[own, 2].tolist() != [-1, 0] or (terms[own[0], :2] != terms[own[1], :2]).any():
             raise ModelError("is required, as the scenario does not drive one AR(1) process")
     lagged, today = (reader.input("coefficients", int(k)) for k in own)
-    return graph.apply("-", graph.zero, graph.apply("/", lagged, today))
-
-
-def _evaluate(
-    linearisation: Callable[[Floats], Linearised],
-    columns: list[int],
-    kept: list[int],
-    wanted: list[tuple[str, int]],
-    batch: Floats,
-) -> tuple[Floats, Floats]:
-    linearised = linearisation(batch[:, columns])
-    inputs = np.column_stack([batch, *(getattr(linearised, field)[:, at] for field, at in wanted)])
-    return linearised.coefficients[:, kept], inputs
+    return graph.negative(graph.apply("/", lagged, today))
 
 
 def derive_dynare(file: DynareFile, place: str) -> Structure:
@@ -155,7 +142,7 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
 
     persistence = _exit_persistence(reader, file, shocks[1])
     bound = _bound(reader, file, name, rule)
-    sizes = [graph.add(Node("parameter", value=len(file.parameters) + i)) for i in range(2)]
+    sizes = [graph.leaf("parameter", len(file.parameters) + i) for i in range(2)]
     shadow = "shadow"
     while shadow in reader.variables:
         shadow += "_"
@@ -163,6 +150,16 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
     outputs = reader.outputs(rows)
     changed = {name: i for i, name in enumerate(file.parameters) if name in model.parameters}
     linearisation = model.linearisation(list(changed))
+
+    def linearise(batch: Floats) -> tuple[Floats, Floats]:
+        point = linearisation(batch[:, list(changed.values())])
+        wanted = (getattr(point, field)[:, column] for field, column in reader.wanted)
+        return point.coefficients[:, kept], np.column_stack([batch, *wanted])
+
+    def levels(batch: Floats) -> Floats:
+        point = linearisation(batch[:, list(changed.values())])
+        return np.hstack([point.parameters, point.steady_state, point.exogenous])
+
     replaced = [
         f"The constraint at {each.place} gives way to policy.bound. {each.doubt or ''}".strip()
         for each in model.constraints
@@ -176,7 +173,8 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
         coefficients=[],
         shocks=[graph.zero, persistence, bound, *sizes],
         inputs=reader.declared + len(reader.wanted),
-        linearise=partial(_evaluate, linearisation, list(changed.values()), kept, reader.wanted),
+        differentiate=lambda: Residuals(*model.in_deviations(rows), levels),
+        linearise=linearise,
         notes=(*model.notes, *replaced),
         **outputs._asdict(),
     )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from elbpeg.files import FORMAT_VERSION
-from elbpeg.language.expressions.parser import NAME, NUMBER
+from elbpeg.language.expressions.grammar import NAME, NUMBER
 from elbpeg.language.model_file.prior import Prior
 from elbpeg.language.model_file.values import (
     MAX_VARIABLES,

@@ -6,12 +6,12 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from elbpeg.errors import ModelError
-from elbpeg.language.expressions.parser import FUNCTIONS, NAME, Graph, Node, parse
+from elbpeg.language.expressions.grammar import NAME
+from elbpeg.language.expressions.graph import Graph, Term
+from elbpeg.language.expressions.parser import FUNCTIONS, parse
 from elbpeg.language.model_file.entries import ModelEntries
 from elbpeg.schema import suggest
 
-Term = tuple[str, int]
-"""A variable and its date."""
 Form = dict[Term, int]
 """A linear expression: each term's coefficient."""
 
@@ -31,7 +31,6 @@ class Reader:
     """Knows the names in a model file, and turns its expressions into nodes and linear forms."""
 
     def __init__(self, file: ModelEntries, place: str, variables: Sequence[str]) -> None:
-        """The `variables` get their numbers in this order, and the shocks the two after them."""
         self.graph, self.place, self.file = Graph(), place, file
         self.shocks = [file.shocks.baseline.name, file.shocks.scenario.name]
         self.variables = [*variables, *self.shocks]
@@ -40,7 +39,7 @@ class Reader:
     def declare_all(self, key: str, op: str, names: Sequence[str]) -> None:
         with self.at(key):
             for number, name in enumerate(names):
-                self.declare(name, self.graph.add(Node(op, value=number)))
+                self.declare(name, self.graph.leaf(op, (name, 0) if op == "variable" else number))
 
     def derive(self) -> None:
         """Declare the formulas under 'derived'."""
@@ -83,7 +82,7 @@ class Reader:
             return node
         if not self.graph.dated[node]:
             raise ModelError(f"'{name}' is a parameter and has no date; is a '*' missing?")
-        return self.graph.add(Node("shift", node, value=shift))
+        return self.graph.shift(node, shift)
 
     def nearby(self, name: str, shift: int) -> int:
         """`resolve` for what is computed along a path, which sees a quarter to either side."""
@@ -129,13 +128,11 @@ class Reader:
         root = self.parse(text, self.resolve)
         forms: dict[int, Form] = {}
         for index in self.graph.ancestors([root]):
-            op, a, b, value = self.graph.nodes[index]
+            op, a, b, key = self.graph.nodes[index]
             if not self.graph.dated[index]:
                 forms[index] = {_CONSTANT: index}
             elif op == "variable":
-                forms[index] = {(self.variables[int(value)], 0): self.graph.one}
-            elif op == "shift":
-                forms[index] = {(name, int(value)): c for (name, _), c in forms[a].items()}
+                forms[index] = {key: self.graph.one}
             elif op in "+-":
                 forms[index] = self.combined(forms[a], op, forms[b])
             elif op == "*" and not (self.graph.dated[a] and self.graph.dated[b]):
@@ -168,14 +165,11 @@ class Reader:
                     raise ModelError("an impact multiplier holds only current variables")
             multipliers[name] = [form.get((row, 0), graph.zero) for row in rows]
         self.series("nonlinear.levels", file.nonlinear.levels, declare=True)
-        outputs = Outputs(
+        graph.rows = rows
+        return Outputs(
             multipliers=multipliers,
             observables=self.series("observables", file.observables),
             residuals=self.series("nonlinear.residuals", file.nonlinear.residuals),
             positive=self.series("nonlinear.positive", file.nonlinear.positive),
             discount=self._discount(),
         )
-        # From here on a variable's number is its row in the solver's path.
-        for name in self.variables:
-            graph.nodes[self.names[name]] = Node("variable", value=rows.index(name))
-        return outputs

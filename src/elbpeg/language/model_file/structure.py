@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
+
+import numpy as np
 
 from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
-from elbpeg.language.expressions.parser import Graph, Node
+from elbpeg.language.expressions.graph import Graph
+from elbpeg.language.expressions.series import Residuals
 from elbpeg.language.model_file.entries import ModelFile
 from elbpeg.language.model_file.paper_class import Sides, Table, fast_table
 from elbpeg.language.model_file.reader import Form, Reader
@@ -40,6 +44,7 @@ class Structure:
     positive: dict[str, int]
     discount: int | None
     inputs: int
+    differentiate: Callable[[], Residuals]  # the equations of `terms`, non-linear where they are so
     linearise: Callable[[Floats], tuple[Floats, Floats]] | None = None  # coefficients and inputs
     notes: tuple[str, ...] = ()  # on what in a Dynare file plays no part
 
@@ -82,6 +87,15 @@ def _read_equations(reader: Reader, file: ModelFile) -> tuple[Sides, Form]:
     return sides, rule
 
 
+def _residuals(graph: Graph, forms: list[Form]) -> Residuals:
+    sums = [graph.zero for _ in forms]
+    for i, form in enumerate(forms):
+        for term, coefficient in form.items():
+            product = graph.apply("*", coefficient, graph.leaf("variable", term))
+            sums[i] = graph.apply("+", sums[i], product)
+    return Residuals(graph, sums, np.asarray)
+
+
 def derive(file: ModelFile, place: str) -> Structure:
     """Work out the matrices, or raise a `ModelError` with the equation and the reason."""
     reader = Reader(file, place, file.variables)
@@ -96,7 +110,7 @@ def derive(file: ModelFile, place: str) -> Structure:
         reader.scalar(f"shocks.{role}.persistence", shock.persistence)
         for role, shock in file.shocks
     ]
-    sizes = [graph.add(Node("parameter", value=len(file.parameters) + i)) for i in range(2)]
+    sizes = [graph.leaf("parameter", len(file.parameters) + i) for i in range(2)]
     sides, rule = _read_equations(reader, file)
     table = fast_table(reader, file, sides, rule, persistence)
     rows = table.rows if table else [*file.variables, "shadow", *reader.shocks]
@@ -119,5 +133,6 @@ def derive(file: ModelFile, place: str) -> Structure:
         coefficients=[node for form in forms for node in form.values()],
         shocks=[*persistence, reader.scalar("policy.bound", file.policy.bound), *sizes],
         inputs=len(file.all_parameters),
+        differentiate=partial(_residuals, graph, forms),
         **reader.outputs(rows)._asdict(),
     )

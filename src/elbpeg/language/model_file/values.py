@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from elbpeg.language.expressions.parser import NUMBER
+from elbpeg.language.expressions.grammar import NUMBER
 
 MAX_VARIABLES = 2000
 """The limit on a model's variables, and on its equations and its parameters."""

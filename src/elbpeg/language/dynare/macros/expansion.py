@@ -8,7 +8,7 @@ from pathlib import Path
 
 from elbpeg.errors import ModelError
 from elbpeg.files import PathLike
-from elbpeg.language.dynare.grammars import NAME, T
+from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.macros.expressions import Macros
 from elbpeg.language.dynare.macros.values import as_text, truth
 from elbpeg.language.dynare.source import (
@@ -20,6 +20,7 @@ from elbpeg.language.dynare.source import (
     excerpt,
     read_lines,
 )
+from elbpeg.language.expressions.grammar import T
 
 MAX_FILES = 200
 

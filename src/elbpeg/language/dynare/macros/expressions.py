@@ -4,12 +4,11 @@ from collections import ChainMap
 from collections.abc import Iterator, MutableMapping
 from typing import Any
 
-from lark import Tree
-
-from elbpeg.language.dynare.grammars import number, parse, parts
+from elbpeg.language.dynare.grammars import MacroParser
 from elbpeg.language.dynare.macros import values
 from elbpeg.language.dynare.macros.values import Value
 from elbpeg.language.dynare.source import MAX_NESTING, Refusal
+from elbpeg.language.expressions.grammar import Tree, to_number
 
 MAX_STEPS = 1_000_000
 
@@ -27,7 +26,7 @@ class Macros:
         self.early, self.bracketed_range = early, False
         self.variables: dict[str, Value] = {"true": True, "false": False}
         self.functions: dict[str, tuple[list[str], Tree]] = {}
-        self._trees: dict[tuple[str, str], Tree] = {}
+        self._trees: dict[tuple[str, str], Any] = {}
         self._steps = self._depth = 0
 
     def spend(self, steps: int) -> None:
@@ -42,43 +41,43 @@ class Macros:
         return self._evaluate(self._tree(text, "expression"), self.variables)
 
     def define(self, text: str) -> None:
-        name, arguments, body = parts(self._tree(text, "definition"))
+        name, arguments, body = self._tree(text, "definition")
         if arguments is None:
             value = 1.0 if body is None else self._evaluate(body, self.variables)
-            self.variables[str(name)] = value
+            self.variables[name] = value
         elif body is None:
             raise Refusal(f"the macro function {name} needs '=' and an expression.")
         else:
-            self.functions[str(name)] = list(map(str, arguments.children)), body
+            self.functions[name] = arguments, body
 
     def loop(self, text: str) -> Iterator[Value]:
         """Set the index of `i in array when condition` to each of its values in turn."""
-        header, condition = parts(self._tree(text, "loop"))
+        header, condition = self._tree(text, "loop")
         # Dynare filters the whole array before the first pass can change a variable.
         for item in list(self._each(header, condition, self.variables)):
             self._bind(header.children[0], item, self.variables)
             yield item
 
-    def _tree(self, text: str, start: str) -> Tree:
+    def _tree(self, text: str, start: str) -> Any:
         if (text, start) not in self._trees:
-            self._trees[text, start] = parse(text, "macro", start)
+            self._trees[text, start] = MacroParser.parse(text, start)
         return self._trees[text, start]
 
     def _bind(self, target: Tree, item: Value, scope: Scope) -> None:
-        if target.data == "name":
-            scope[str(target.children[0])] = item
-        elif target.data != "tuple":
+        if target.rule == "name":
+            scope[target.children[0]] = item
+        elif target.rule != "tuple":
             raise Refusal("a loop's index must be a name or a tuple of names.")
         elif not isinstance(item, tuple) or len(item) != len(target.children):
             raise Refusal(f"the loop needs tuples of {len(target.children)} values.")
         else:
-            for name, value in zip(parts(target), item, strict=True):
+            for name, value in zip(target.children, item, strict=True):
                 self._bind(name, value, scope)
 
     def _each(self, header: Tree, condition: Tree | None, scope: Scope) -> Iterator[Value]:
-        if header.data != "member":
+        if header.rule != "member":
             raise Refusal("a loop must have the form 'index in array'.")
-        target, source = parts(header)
+        target, source = header.children
         items = self._evaluate(source, scope)
         if not isinstance(items, list):
             raise Refusal("a loop must run through an array.")
@@ -104,10 +103,10 @@ class Macros:
                 raise Refusal(f"macros are nested more than the limit of {MAX_NESTING} deep.")
             # A long sum leans to the left, and must not count as nesting.
             operations = []
-            while tree.data == "binary":
-                tree, sign, right = parts(tree)
-                operations.append((str(sign), right))
-            value = self._charged(self._operand(tree.data, tree.children, scope))
+            while tree.rule == "binary":
+                sign, tree, right = tree.children
+                operations.append((sign, right))
+            value = self._charged(self._operand(tree.rule, tree.children, scope))
             for sign, right in reversed(operations):
                 if sign not in ("&&", "||"):
                     value = self._charged(values.binary(sign, value, self._evaluate(right, scope)))
@@ -124,29 +123,29 @@ class Macros:
     def _operand(self, rule: str, children: list[Any], scope: Scope) -> Value:
         match rule, children:
             case "number", [token]:
-                return number(token)
+                return to_number(token)
             case "string", [token]:
-                return token[1:-1]
+                return token
             case "name", [name]:
                 if name not in scope:
                     raise Refusal(f"the macro variable {name} is not set. Give it with @#define.")
                 return scope[name]
             case "signed", [sign, operand]:
                 return values.unary(sign, self._evaluate(operand, scope))
-            case "call", ["defined", Tree(data="name", children=[name])]:
+            case "call", ["defined", Tree(rule="name", children=[name])]:
                 return name in scope or name in self.functions
             case "call", [name, *arguments]:
-                return self._call(str(name), [self._evaluate(x, scope) for x in arguments])
+                return self._call(name, [self._evaluate(x, scope) for x in arguments])
             case "filter", [header, condition]:
                 return list(self._each(header, condition, scope))
             case "comprehension", [body, header, condition]:
                 return [self._evaluate(body, scope) for _ in self._each(header, condition, scope)]
-        items = [self._evaluate(child, scope) for child in children if child is not None]
+        items = [self._evaluate(child, scope) for child in children]
         if rule == "member":
             return values.binary("in", *items)
         if rule == "range":
             return values.sequence(items[0], items[1] if len(items) == 3 else 1.0, items[-1])
-        if rule == "array" and [child.data for child in children] == ["range"]:
+        if rule == "array" and [child.rule for child in children] == ["range"]:
             self.bracketed_range = True
             return items[0] if self.early else items
         if rule == "index":

@@ -6,9 +6,9 @@ from functools import reduce
 import numpy as np
 
 from elbpeg.arrays import Ints
-from elbpeg.language.dynare.functions import operator
-from elbpeg.language.dynare.graph import Graph
 from elbpeg.language.dynare.source import Refusal
+from elbpeg.language.expressions.formulas import operate
+from elbpeg.language.expressions.graph import ValuedGraph
 
 MAX_ENTRIES = 10_000
 
@@ -23,14 +23,14 @@ def only_entry(matrix: Ints) -> int:
     return int(matrix[0, 0])
 
 
-def filled(graph: Graph, rows: int, columns: int, node: int) -> Ints:
+def filled(graph: ValuedGraph, rows: int, columns: int, node: int) -> Ints:
     if not (rows >= 0 and columns >= 0 and max(rows, columns, rows * columns) <= MAX_ENTRIES):
         raise Refusal(f"a matrix is beyond the limit of {MAX_ENTRIES:,} entries")
     graph.spend(rows * columns)
     return np.full((rows, columns), node)
 
 
-def entrywise(graph: Graph, function: Callable[..., int], *matrices: Ints) -> Ints:
+def entrywise(graph: ValuedGraph, function: Callable[..., int], *matrices: Ints) -> Ints:
     shapes = {matrix.shape for matrix in matrices if matrix.size != 1} or {(1, 1)}
     if len(shapes) > 1:
         raise Refusal("the sizes of its matrices differ")
@@ -40,19 +40,19 @@ def entrywise(graph: Graph, function: Callable[..., int], *matrices: Ints) -> In
     return result
 
 
-def joined(graph: Graph, matrices: list[Ints], axis: int) -> Ints:
+def joined(graph: ValuedGraph, matrices: list[Ints], axis: int) -> Ints:
     if len({matrix.shape[1 - axis] for matrix in matrices}) > 1:
         raise Refusal("the sizes of its matrices differ")
     filled(graph, sum(matrix.size for matrix in matrices), 1, graph.zero)
     return np.concatenate(matrices, axis)
 
 
-def total(graph: Graph, op: str, nodes: list[int]) -> int:
+def total(graph: ValuedGraph, op: str, nodes: list[int]) -> int:
     graph.spend(len(nodes))
     return reduce(lambda a, b: graph.apply(op, a, b), nodes)
 
 
-def product(graph: Graph, a: Ints, b: Ints) -> Ints:
+def product(graph: ValuedGraph, a: Ints, b: Ints) -> Ints:
     if a.shape[1] != len(b) or not a.size:
         raise Refusal("the sizes of its matrices differ")
     result = filled(graph, len(a), b.shape[1], graph.zero)
@@ -62,13 +62,13 @@ def product(graph: Graph, a: Ints, b: Ints) -> Ints:
     return result
 
 
-def identity(graph: Graph, rows: int, columns: int) -> Ints:
+def identity(graph: ValuedGraph, rows: int, columns: int) -> Ints:
     result = filled(graph, rows, columns, graph.zero)
     result[np.diag_indices(min(rows, columns))] = graph.one
     return result
 
 
-def solve(graph: Graph, a: Ints, b: Ints) -> Ints:
+def solve(graph: ValuedGraph, a: Ints, b: Ints) -> Ints:
     """a \\ b by Gauss-Jordan elimination, with the pivots that suit the file's own values."""
     size = len(a)
     if a.shape[1] != size or len(b) != size or not size:
@@ -91,7 +91,7 @@ def solve(graph: Graph, a: Ints, b: Ints) -> Ints:
     return np.array(rows)[:, size:]
 
 
-def binary(graph: Graph, sign: str, a: Ints, b: Ints) -> Ints:
+def binary(graph: ValuedGraph, sign: str, a: Ints, b: Ints) -> Ints:
     if sign == "*" and a.size != 1 and b.size != 1:
         return product(graph, a, b)
     if sign == "\\":
@@ -101,4 +101,4 @@ def binary(graph: Graph, sign: str, a: Ints, b: Ints) -> Ints:
     if sign[0] in "&|":
         a, b = (binary(graph, "!=", side, scalar(graph.zero)) for side in (a, b))
         sign = "min" if sign[0] == "&" else "max"
-    return entrywise(graph, lambda x, y: operator(graph, sign.lstrip("."), x, y), a, b)
+    return entrywise(graph, lambda x, y: operate(graph, sign.lstrip("."), [x, y]), a, b)

@@ -13,12 +13,13 @@ import numpy as np
 
 from elbpeg.arrays import Ints
 from elbpeg.language.dynare import functions
-from elbpeg.language.dynare.grammars import Unparsable, fold, number, parse
-from elbpeg.language.dynare.graph import Graph
+from elbpeg.language.dynare.grammars import MatlabParser, Unparsable
 from elbpeg.language.dynare.matlab import matrices
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
 from elbpeg.language.dynare.matlab.text import split
 from elbpeg.language.dynare.source import Refusal, excerpt
+from elbpeg.language.expressions.grammar import fold, to_number
+from elbpeg.language.expressions.graph import ValuedGraph
 
 _CONSTANTS = {"pi": math.pi, "eps": sys.float_info.epsilon, "true": 1, "false": 0}
 _CONSTANTS |= {"Inf": math.inf, "inf": math.inf, "NaN": math.nan, "nan": math.nan}
@@ -53,7 +54,7 @@ def _with_commas(text: str) -> str:
 class Workspace:
     """`decisive` lists the nodes whose values chose a branch, a size or an index, with places."""
 
-    def __init__(self, graph: Graph, shadowed: Container[str]) -> None:
+    def __init__(self, graph: ValuedGraph, shadowed: Container[str]) -> None:
         self.graph, self._shadowed = graph, shadowed
         self.values: dict[str, Ints] = {}
         self.decisive: dict[int, str] = {}
@@ -88,7 +89,7 @@ class Workspace:
     def evaluate(self, text: str) -> Ints:
         self.graph.spend(200 + 5 * len(text))
         try:
-            return fold(parse(_with_commas(text), "matlab"), self._visit)
+            return fold(MatlabParser.parse(_with_commas(text)), self._visit)
         except Unparsable:
             raise Refusal(f"{excerpt(text)} is not plain arithmetic") from None
 
@@ -176,18 +177,18 @@ class Workspace:
     def _visit(self, rule: str, children: list[Any]) -> Ints:
         graph, first = self.graph, children[0]
         if rule == "binary":
-            return matrices.binary(graph, str(children[1]), first, children[2])
+            return matrices.binary(graph, *children)
         if rule == "signed":
-            sign = "==" if first in "~!" else str(first)
+            sign = "==" if first in "~!" else first
             return matrices.binary(graph, sign, scalar(graph.zero), children[1])
         if rule == "number":
-            return scalar(graph.number(number(first)))
+            return scalar(graph.number(to_number(first)))
         if rule == "name":
-            return self.read(str(first))
+            return self.read(first)
         if rule == "call":
-            return self.call(str(first), children[1:])
+            return self.call(first, children[1:])
         if rule == "range":
-            return self._range(*(child for child in children if child is not None))
+            return self._range(*children)
         if rule == "transposed":
             return first.T
         return matrices.joined(graph, children, axis=int(rule == "row"))

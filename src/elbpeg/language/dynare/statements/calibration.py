@@ -5,9 +5,8 @@ import re
 from collections.abc import Callable
 
 from elbpeg.language.dynare import functions
-from elbpeg.language.dynare.expressions import BUILT_IN, build
+from elbpeg.language.dynare.functions import BUILT_IN
 from elbpeg.language.dynare.grammars import NAME
-from elbpeg.language.dynare.graph import Graph, Node
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
 from elbpeg.language.dynare.matlab.neighbours import Neighbours
 from elbpeg.language.dynare.matlab.text import split
@@ -20,6 +19,8 @@ from elbpeg.language.dynare.statements.declarations import (
     Declarations,
 )
 from elbpeg.language.dynare.statements.scanner import Statement
+from elbpeg.language.expressions.formulas import build
+from elbpeg.language.expressions.graph import Node, ValuedGraph
 
 _ASSIGNMENT = re.compile(rf"\s*({NAME})\s*=(?!=)(.*)", re.DOTALL)
 
@@ -38,7 +39,9 @@ class Calibration:
     known whether a statement runs, so that whatever it sets is unknown too.
     """
 
-    def __init__(self, declarations: Declarations, graph: Graph, neighbours: Neighbours) -> None:
+    def __init__(
+        self, declarations: Declarations, graph: ValuedGraph, neighbours: Neighbours
+    ) -> None:
         self.declarations, self.graph, self.neighbours = declarations, graph, neighbours
         self.workspace = Workspace(graph, neighbours)
         self.parameters = {

@@ -4,13 +4,12 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from lark import Token, Tree
-
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare.grammars import NAME, parts, postorder
+from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.source import Line, Refusal, at, excerpt
 from elbpeg.language.dynare.statements import keywords
 from elbpeg.language.dynare.statements.scanner import Statement, statements
+from elbpeg.language.expressions.grammar import Tree, postorder
 
 MAX_VARIABLES = 2000
 MAX_REMOVALS = (
@@ -36,21 +35,9 @@ class Written(NamedTuple):
     place: str
 
 
-def _options(tree: Tree | None) -> dict[str, str]:
-    found = {}
-    for name, value in map(parts, parts(tree) if tree else []):
-        if isinstance(value, Tree):
-            value = " ".join(x for branch in postorder(value) for x in _tokens(branch))
-        found[name.lower()] = (value or "").strip("'\"")
-    return found
-
-
-def _tokens(tree: Tree) -> list[Token]:
-    return [child for child in tree.children if isinstance(child, Token)]
-
-
 def _names(tree: Tree) -> list[str]:
-    return [str(x) for branch in postorder(tree) for x in _tokens(branch) if x.type == "NAME"]
+    named = ("name", "declared", "call", "expectation", "local")
+    return [branch.children[0] for branch in postorder(tree) if branch.rule in named]
 
 
 class Declarations:
@@ -110,12 +97,11 @@ class Declarations:
                 self._add(item)
 
     def _declaration(self, statement: Statement) -> tuple[list[str], dict[str, str]]:
-        options, *symbols = parts(statement.parse("declaration"))
-        names = [str(symbol.children[0]) for symbol in symbols]
+        names, options = statement.parse("declaration")
         for name in names:
             if name in ("var", "varexo", "varexo_det", "parameters", "model"):
                 raise Refusal(f"a ';' is missing before '{name}'.")
-        return names, _options(options)
+        return names, options
 
     def _declare(self, name: str, kind: str) -> None:
         if not re.fullmatch(NAME, name):
@@ -139,26 +125,21 @@ class Declarations:
                 raise Refusal(f"{name} is predetermined, so it must be declared by var.")
 
     def _add(self, item: Statement) -> None:
-        tagged, tree = parts(item.parse("equation"))
-        tags = _options(tagged)
+        tags, tree = item.parse("equation")
         for tag in tags:
             if tag in _ON_THE_FLY:
                 self._declare(tags[tag], _ON_THE_FLY[tag])
         for branch in postorder(tree) if "|" in item.text else ():
-            if branch.data == "declared":
-                name, suffix = parts(branch)
-                self._declare(str(name), _SUFFIXES[suffix[-1]])
+            if branch.rule == "declared":
+                name, suffix = branch.children
+                self._declare(name, _SUFFIXES[suffix[-1]])
         prefix = _TAGS.findall(item.text)[0]
         place = item.lines[min(prefix.count("\n"), len(item.lines) - 1)].place
         self.written.append(Written(tags, tree, " ".join(item.text[len(prefix) :].split()), place))
 
     def _remove(self, statement: Statement) -> None:
         removed: dict[int, Written] = {}
-        for choice in parts(statement.parse("selection")):
-            if isinstance(choice, Token):
-                wanted = {"name": choice[1:-1]}
-            else:
-                wanted = _options(choice if choice.data == "tags" else Tree("tags", [choice]))
+        for wanted in statement.parse("selection"):
             self._search(len(self.written))
             matching = {
                 i: x for i, x in enumerate(self.written) if wanted.items() <= x.tags.items()
@@ -186,7 +167,7 @@ class Declarations:
         """The variable that stops being endogenous when `model_remove` takes its equation."""
         if "endogenous" in written.tags:
             return written.tags["endogenous"]
-        left = _names(parts(written.tree)[0]) if written.tree.data == "sides" else []
+        left = _names(written.tree.children[0]) if written.tree.rule == "sides" else []
         names = {name for name in left if self.kinds.get(name) == ENDOGENOUS}
         if len(names) != 1:
             raise Refusal(f"the equation at {written.place} needs a tag [endogenous='name'].")

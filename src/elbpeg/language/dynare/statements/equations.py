@@ -3,13 +3,9 @@
 from collections.abc import Container, Mapping
 from typing import NamedTuple
 
-from lark import Tree
-
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare import functions
-from elbpeg.language.dynare.expressions import BUILT_IN, CONSTANTS, build
-from elbpeg.language.dynare.grammars import parts
-from elbpeg.language.dynare.graph import Graph, Node, Substitution
+from elbpeg.language.dynare.functions import BUILT_IN, CONSTANTS
 from elbpeg.language.dynare.source import Refusal, at, listing
 from elbpeg.language.dynare.statements.declarations import (
     ENDOGENOUS,
@@ -17,6 +13,9 @@ from elbpeg.language.dynare.statements.declarations import (
     Declarations,
     Written,
 )
+from elbpeg.language.expressions.formulas import build
+from elbpeg.language.expressions.grammar import Tree
+from elbpeg.language.expressions.graph import Node, Substitution, ValuedGraph
 
 MAX_SHIFT = 1000
 
@@ -49,7 +48,9 @@ class Equations:
     right side, and their equations come last in `dynamic`.
     """
 
-    def __init__(self, declarations: Declarations, graph: Graph, shadowed: Container[str]) -> None:
+    def __init__(
+        self, declarations: Declarations, graph: ValuedGraph, shadowed: Container[str]
+    ) -> None:
         self.declarations, self.graph, self._shadowed = declarations, graph, shadowed
         self.dynamic: list[Relation] = []
         self.static: list[Relation] = []
@@ -69,15 +70,14 @@ class Equations:
 
     def _add(self, written: Written) -> None:
         graph, tags = self.graph, written.tags
-        if written.tree.data == "local":
-            name, value = parts(written.tree)
+        if written.tree.rule == "local":
+            name, value = written.tree.children
             if name in self.declarations.kinds or name in self._locals:
                 raise Refusal(f"the name {name} is taken. Rename this model-local variable.")
-            self._locals[str(name)] = self.node(value, written.place)
+            self._locals[name] = self.node(value, written.place)
             return
-        left, right, _, complement = (
-            self.node(tree, written.place) if isinstance(tree, Tree) else None
-            for tree in written.tree.children
+        left, right, complement = (
+            self.node(tree, written.place) if tree else None for tree in written.tree.children
         )
         assert left is not None
         inside = graph.variables(left)
@@ -118,7 +118,7 @@ class Equations:
         if name not in self.declarations.kinds:
             raise Refusal(f"{name} is not declared. Add it to var, varexo or parameters.")
         if self.declarations.kinds[name] == PARAMETER:
-            return self.graph.leaf("parameter", name)
+            return self.graph.leaf("symbol", name)
         return self.graph.leaf("variable", (name, -(name in self.declarations.predetermined)))
 
     def _call(self, name: str, arguments: list[int]) -> int:

@@ -8,12 +8,10 @@ import re
 from bisect import bisect_right
 from collections.abc import Container, Iterator, Sequence
 from itertools import accumulate
-from typing import NamedTuple
-
-from lark import Tree
+from typing import Any, NamedTuple
 
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare.grammars import NAME, Unparsable, parse
+from elbpeg.language.dynare.grammars import NAME, DynareParser, Unparsable
 from elbpeg.language.dynare.source import Line, excerpt
 from elbpeg.language.dynare.statements.keywords import BLOCKS, COMMANDS
 
@@ -47,10 +45,10 @@ class Statement(NamedTuple):
     def place(self) -> str:
         return self.lines[0].place
 
-    def parse(self, start: str, text: str | None = None) -> Tree:
-        """The tree of the statement, or of a `text` inside it."""
+    def parse(self, start: str, text: str | None = None) -> Any:
+        """Read the statement, or a `text` inside it, by the parser's rule `start`."""
         try:
-            return parse(self.text if text is None else text, start=start)
+            return DynareParser.parse(self.text if text is None else text, start)
         except Unparsable as error:
             line = self.lines[min(error.lines, len(self.lines) - 1)]
             raise ModelError(f"{line.place}: {error}") from None

@@ -4,11 +4,12 @@ import re
 from typing import NamedTuple
 
 from elbpeg.language.dynare import functions
-from elbpeg.language.dynare.expressions import BUILT_IN, CONSTANTS, build
+from elbpeg.language.dynare.functions import BUILT_IN, CONSTANTS
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.source import Refusal, at, excerpt
 from elbpeg.language.dynare.statements.calibration import Calibration, assignment
 from elbpeg.language.dynare.statements.declarations import EXOGENOUS
+from elbpeg.language.expressions.formulas import build
 
 
 class ClosedForm(NamedTuple):

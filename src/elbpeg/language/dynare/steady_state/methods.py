@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from elbpeg.arrays import Floats, Ints
-from elbpeg.language.dynare.steady_state.newton import Block, assemble
+from elbpeg.language.dynare.steady_state.newton import Block, schedule
 from elbpeg.language.dynare.symbolic import SymbolicModel
 
 _EVALUATIONS = 200
@@ -44,12 +44,12 @@ class StaticSolver:
 
     def __init__(self, model: SymbolicModel, blocks: list[Block]) -> None:
         self.model, self.blocks = model, blocks
-        self.tape = assemble(model, [], blocks, model.levels)
+        self.plan = schedule(model, [], blocks, model.levels)
 
     def evaluate(self, levels: Floats) -> Floats:
         """The value of every node at `levels`."""
         memory = self._memory(levels)
-        self.tape.run_part(0, len(self.tape.code), memory)
+        self._run(0, len(self.plan.code), memory)
         return memory
 
     def residuals(self, levels: Floats) -> Floats:
@@ -57,36 +57,41 @@ class StaticSolver:
 
     def newton(self, start: Floats) -> Floats:
         """The solution near `start`, with nan for the levels of a block that has none."""
-        self.tape._replace(linear=True).run(np.empty((1, 0)), memory := self._memory(start))
+        self.plan._replace(linear=True).run(np.empty((1, 0)), memory := self._memory(start))
         return memory[self.model.levels]
 
     def trust_region(self, start: Floats, scaled: bool) -> Floats:
         """Where the residuals stop falling, which need not be at zero."""
         memory = self._memory(start)
-        for block in self.tape.blocks:
+        for block in self.plan.blocks:
             self._descend(block, memory, scaled)
         return memory[self.model.levels]
 
+    def _run(self, start: int, stop: int, memory: Floats) -> None:
+        from elbpeg.language.expressions.kernels import run_member
+
+        run_member(self.plan.code[start:stop], memory)
+
     def _memory(self, levels: Floats) -> Floats:
-        memory = self.tape.memory.copy()
+        memory = self.plan.memory.copy()
         memory[self.model.levels] = levels
         return memory
 
     def _descend(self, block: Ints, memory: Floats, scaled: bool) -> None:
         from scipy.optimize import least_squares
 
-        levels, _, residuals = self.tape.unknowns[block[0] : block[1]].T
-        rows, columns, slopes = self.tape.entries[block[5] : block[6]].T
+        levels, _, residuals = self.plan.unknowns[block[0] : block[1]].T
+        rows, columns, slopes = self.plan.entries[block[5] : block[6]].T
         best = memory[levels]
 
         def residual(point: Floats) -> Floats:
             memory[levels] = point
-            self.tape.run_part(block[2], block[3], memory)
+            self._run(block[2], block[3], memory)
             return memory[residuals]
 
         def jacobian(point: Floats) -> Floats:
             residual(point)
-            self.tape.run_part(block[3], block[4], memory)
+            self._run(block[3], block[4], memory)
             matrix = np.zeros((len(levels), len(levels)))
             matrix[rows, columns] = np.nan_to_num(memory[slopes], posinf=0, neginf=0)
             return matrix

@@ -1,24 +1,24 @@
-"""Turn a system into a list of instructions, so that no model needs compiling."""
+"""Order a model's instructions around the steps of Newton's method on its steady state."""
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from elbpeg.arrays import Floats, Ints
-from elbpeg.language.dynare.graph import OPERATIONS
 from elbpeg.language.dynare.symbolic import RESIDUAL_TOLERANCE, SymbolicModel
-
-_CODES = {op: code for code, op in enumerate(OPERATIONS)}
+from elbpeg.language.expressions.tape import instruction
 
 
 class Linearised(NamedTuple):
     """A row for each member. One that has no linearisation has nan in all but `parameters`."""
 
+    parameters: Floats
     coefficients: Floats  # of each term: the derivative of left - right at the steady state
     steady_state: Floats
-    parameters: Floats
+    exogenous: Floats  # the steady state of each shock
     bounds: Floats  # of each constraint: its variable's deviation where it binds
 
 
@@ -34,8 +34,8 @@ class Block(NamedTuple):
     tolerance: float = RESIDUAL_TOLERANCE
 
 
-class Tape(NamedTuple):
-    """The kernel's arguments, then what it needs to be called.
+class Schedule(NamedTuple):
+    """What the kernel needs to linearise a model.
 
     `code` has three parts: up to `prologue` what needs no moving level, then each block's
     residuals and derivatives, and from `epilogue` on the rest.
@@ -49,27 +49,22 @@ class Tape(NamedTuple):
     places: Ints  # of the inputs
     origin: Floats  # the file's own inputs
     outputs: Ints
+    edges: Ints  # where each field of `Linearised` starts in `outputs`, and where the last ends
     checks: Ints
     prologue: int
     epilogue: int
     linear: bool
-    memory: Floats
-    widths: tuple[int, ...]
+    memory: Floats  # a node's number is its address
     largest_block: int
 
     def run(self, inputs: Floats, memory: Floats) -> Linearised:
         """Evaluate `inputs` (members, places). `memory` is left as the last member has it."""
         from elbpeg.language.dynare.steady_state.kernels import linearise
 
-        result = Linearised(*[np.empty((len(inputs), width)) for width in self.widths])
+        rows = np.empty((len(inputs), len(self.outputs)))
         work = np.empty((self.largest_block + 2, self.largest_block + 1))
-        linearise(*self[:12], memory, work, inputs, *result)
-        return result
-
-    def run_part(self, start: int, stop: int, memory: Floats) -> None:
-        from elbpeg.language.dynare.steady_state.kernels import run_instructions
-
-        run_instructions(self.code, int(start), int(stop), memory)
+        linearise(self, memory, work, inputs, rows)
+        return Linearised(*[rows[:, a:b] for a, b in pairwise(self.edges.tolist())])
 
 
 def moving_blocks(
@@ -104,12 +99,12 @@ def _table(rows: Sequence[Sequence[int]], width: int) -> Ints:
     return np.array(rows, dtype=np.int64).reshape(-1, width)
 
 
-def assemble(
+def schedule(
     model: SymbolicModel, inputs: Sequence[int], blocks: list[Block], starts: Sequence[int]
-) -> Tape:
+) -> Schedule:
     """Instructions for what depends on the `inputs` nodes, or on the levels of `blocks`."""
     graph = model.graph
-    groups = (model.coefficients, model.steady_state, model.parameters, model.bounds)
+    groups = model.parameters, model.coefficients, model.steady_state, model.exogenous, model.bounds
     outputs = [node for group in groups for node in group]
     checks = [check.node for check in model.checks]
     slopes = [x for block in blocks for i in block.equations for x in model.jacobian[i].values()]
@@ -152,26 +147,21 @@ def assemble(
         unknowns += [(model.levels[i], starts[i], residual) for i, residual in pairs]
     epilogue = len(order)
     order += graph.ancestors(outputs + checks, pending.__contains__)
-    nodes_in_order = ((index, *graph.nodes[index]) for index in order)
-    code = [(_CODES[op], index, a, a if b < 0 else b) for index, op, a, b, _ in nodes_in_order]
     memory = np.array(graph.values)
-    places, output_places, check_places = (
-        np.array(x, dtype=np.int64) for x in (inputs, outputs, checks)
-    )
-    return Tape(
-        _table(code, 4),
-        _table(rows, 7),
-        _table(unknowns, 3),
-        _table(entries, 3),
-        np.array([block[2:] for block in blocks], dtype=np.float64).reshape(-1, 2),
-        places,
-        memory[places],
-        output_places,
-        check_places,
-        prologue,
-        epilogue,
-        model.linear,
-        memory,
-        tuple(map(len, groups)),
-        max((len(block.levels) for block in blocks), default=0),
+    return Schedule(
+        code=_table([instruction(graph, index, range(len(memory))) for index in order], 7),
+        blocks=_table(rows, 7),
+        unknowns=_table(unknowns, 3),
+        entries=_table(entries, 3),
+        tolerances=np.array([block[2:] for block in blocks], np.float64).reshape(-1, 2),
+        places=np.array(inputs, np.int64),
+        origin=memory[list(inputs)],
+        outputs=np.array(outputs, np.int64),
+        edges=np.cumsum([0, *map(len, groups)]),
+        checks=np.array(checks, np.int64),
+        prologue=prologue,
+        epilogue=epilogue,
+        linear=model.linear,
+        memory=memory,
+        largest_block=max((len(block.levels) for block in blocks), default=0),
     )

@@ -13,7 +13,7 @@ from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.source import listing
 from elbpeg.language.dynare.steady_state.methods import StaticSolver, triangular_blocks
-from elbpeg.language.dynare.steady_state.newton import Block, Tape
+from elbpeg.language.dynare.steady_state.newton import Block, Schedule
 from elbpeg.language.dynare.steady_state.uniqueness import agree, open_levels, tie_to_initval
 from elbpeg.language.dynare.symbolic import RESIDUAL_TOLERANCE, SymbolicModel, described
 
@@ -41,15 +41,15 @@ def _complaint(model: SymbolicModel, number: int, residual: float) -> str:
     )
 
 
-def unsolved(model: SymbolicModel, tape: Tape, inputs: Floats) -> str | None:
+def unsolved(model: SymbolicModel, plan: Schedule, inputs: Floats) -> str | None:
     """Why Newton's method finds no steady state for the one member in `inputs`, if so."""
     if model.linear:
         return None
     # With the member itself as the origin, the last attempt cannot stop short of it.
-    tape._replace(origin=inputs[0]).run(inputs, left := tape.memory.copy())
-    tape._replace(linear=True).run(inputs, marked := tape.memory.copy())
-    for block in tape.blocks:
-        levels, _, residuals = tape.unknowns[block[0] : block[1]].T
+    plan._replace(origin=inputs[0]).run(inputs, left := plan.memory.copy())
+    plan._replace(linear=True).run(inputs, marked := plan.memory.copy())
+    for block in plan.blocks:
+        levels, _, residuals = plan.unknowns[block[0] : block[1]].T
         if np.isnan(marked[levels]).any():
             worst = residuals[_distance(left[residuals]).argmax()]
             return _complaint(model, model.residuals.index(worst), left[worst])

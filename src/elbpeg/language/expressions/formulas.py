@@ -1,0 +1,75 @@
+"""Formulas as nodes of a graph: parsed expressions, defined functions and exact derivatives."""
+
+import math
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+from elbpeg.language.expressions.grammar import Parser, Refusal, Tree, fold, to_number
+from elbpeg.language.expressions.graph import Graph, Term
+from elbpeg.language.expressions.operations import DEFINITIONS, OPERATIONS
+
+
+def build(
+    graph: Graph, tree: Tree, name: Callable[[str], int], call: Callable[[str, list[int]], int]
+) -> int:
+    """`name` resolves a bare name, and `call` a name with arguments: a function, date or index."""
+
+    def visit(rule: str, children: list[Any]) -> int:
+        word, *operands = children
+        if rule == "binary":
+            return operate(graph, word, operands)
+        if rule == "signed":
+            return graph.negative(*operands) if word == "-" else operands[0]
+        if rule == "number":
+            return graph.number(to_number(word))
+        if rule in ("name", "declared"):
+            return name(word)
+        if (rule == "expectation") != (word.lower() == "expectation"):
+            raise Refusal(f"the brackets after {word} are out of place. Is a '*' missing?")
+        return call(word, operands)
+
+    return fold(tree, visit)
+
+
+@cache
+def _parsed(formula: str) -> Tree:
+    parser = Parser(formula.replace("pi", repr(math.pi)))
+    return parser.read(parser.expression())
+
+
+def _written_out(graph: Graph, formula: str, nodes: dict[str, int]) -> int:
+    return build(graph, _parsed(formula), nodes.__getitem__, partial(operate, graph))
+
+
+def operate(graph: Graph, name: str, operands: list[int]) -> int:
+    """Apply one of the `OPERATIONS` or the `DEFINITIONS`."""
+    if name in OPERATIONS:
+        return graph.apply(name, *operands)
+    return _written_out(graph, DEFINITIONS[name], dict(zip("abc", operands, strict=False)))
+
+
+def gradient(graph: Graph, root: int) -> dict[Term, int]:
+    """The derivatives of `root` that are not zero by their form, by reverse mode."""
+    by_node: dict[int, int] = {root: graph.one}
+    by_term: dict[Term, int] = {}
+
+    def add(sums: dict[Any, int], key: object, outer: int, inner: int) -> None:
+        sums[key] = graph.apply("+", sums.get(key, graph.zero), graph.apply("*", outer, inner))
+
+    for index in reversed(graph.dated_ancestors(root)):
+        op, a, b, key = graph.nodes[index]
+        if index not in by_node:  # it is used only through a shift
+            continue
+        if op == "shift":
+            for (name, date), slope in gradient(graph, a).items():
+                add(by_term, (name, date + key), by_node[index], graph.shift(slope, key))
+        elif op != "variable":
+            for operand, formula in zip((a, b), OPERATIONS[op][1], strict=False):
+                if graph.dated[operand]:
+                    slope = _written_out(graph, formula, {"a": a, "b": b, "y": index})
+                    add(by_node, operand, by_node[index], slope)
+    for index, slope in by_node.items():
+        if graph.nodes[index].op == "variable":
+            add(by_term, graph.nodes[index].key, slope, graph.one)
+    return {term: slope for term, slope in by_term.items() if slope != graph.zero}
