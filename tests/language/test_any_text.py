@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -68,15 +69,19 @@ def check_message(error):
 
 
 def check_solving(parameters, model):
+    """'solved' if either exit gave a path, and else 'unsolved'."""
+    outcome = "unsolved"
     for exit in ("peg", "taylor"):
         try:
             solution = elbpeg.solve(parameters, model=model, exit=exit, max_duration=20)
             assert np.isfinite(solution.path).all(axis=None)
+            outcome = "solved"
             assert "Duration" in repr(solution)
             assert "q = " in repr(elbpeg.multipliers(parameters, model=model, max_duration=3))
             solution.ad_as(endless=exit == "peg")
         except ElbpegError as error:
             check_message(error)
+    return outcome
 
 
 def check_model(path, content, values):
@@ -86,13 +91,26 @@ def check_model(path, content, values):
     except InputError as error:
         assert str(error).startswith(str(path))
         check_message(error)
-    else:
-        check_solving(values, model)
+        return "refused"
+    return check_solving(values, model)
 
 
 def check_parameters(path, content):
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    check_solving(path, "habits")
+    return check_solving(path, "habits")
+
+
+def outcomes(check, *strategies):
+    """How often `check` gives each outcome, so that no test passes on refusals alone."""
+    counts = Counter()
+
+    @seeded
+    @given(st.tuples(*strategies))
+    def run(example):
+        counts[check(*example)] += 1
+
+    run()
+    return counts
 
 
 @seeded
@@ -102,11 +120,15 @@ def test_any_text(tmp_path, values, content):
     check_parameters(tmp_path / "p.yaml", content)
 
 
-@seeded
-@given(st.dictionaries(st.sampled_from(range(len(PIECES))), WORDS | st.just(""), max_size=2))
-def test_typing_errors_in_a_model(tmp_path, values, changes):
-    text = "".join(changes.get(place, piece) for place, piece in enumerate(PIECES))
-    check_model(tmp_path / "m.yaml", text, values)
+def test_typing_errors_in_a_model(tmp_path, values):
+    def check(changes):
+        text = "".join(changes.get(place, piece) for place, piece in enumerate(PIECES))
+        outcome = check_model(tmp_path / "m.yaml", text, values)
+        return "unchanged" if text == HABITS else outcome
+
+    positions = st.sampled_from(range(len(PIECES)))
+    counts = outcomes(check, st.dictionaries(positions, WORDS | st.just(""), max_size=2))
+    assert counts["solved"] >= 3 and counts["refused"] >= 10
 
 
 def places(content):
@@ -116,25 +138,34 @@ def places(content):
             yield from places(content[key])
 
 
-@seeded
-@given(st.data(), ANYTHING)
-def test_any_value_anywhere_in_a_model(tmp_path, values, data, value):
-    content = parse_yaml(HABITS, "habits")
-    owner, key = data.draw(st.sampled_from(list(places(content))))
-    owner[key] = value
-    check_model(tmp_path / "m.yaml", yaml.safe_dump(content, sort_keys=False), values)
+def test_any_value_anywhere_in_a_model(tmp_path, values):
+    def check(data, value):
+        content = parse_yaml(HABITS, "habits")
+        owner, key = data.draw(st.sampled_from(list(places(content))))
+        owner[key] = value
+        return check_model(tmp_path / "m.yaml", yaml.safe_dump(content, sort_keys=False), values)
+
+    counts = outcomes(check, st.data(), ANYTHING) + outcomes(check, st.data(), st.floats(0.1, 0.9))
+    assert counts["solved"] >= 3 and counts["refused"] >= 10
 
 
-@seeded
-@given(st.sampled_from(["habit", "euler", "phillips", "resources"]), SUMS, st.booleans())
-def test_any_linear_equation(tmp_path, values, name, terms, keep):
-    pattern = rf"^(  {name}: \w+ = )(.*)"
-    text = re.sub(pattern, rf"\g<0> + {terms}" if keep else rf"\g<1>{terms}", HABITS, flags=re.M)
-    check_model(tmp_path / "m.yaml", text, values)
+def test_any_linear_equation(tmp_path, values):
+    def check(name, terms, keep):
+        pattern = rf"^(  {name}: \w+ = )(.*)"
+        equation = rf"\g<0> + {terms}" if keep else rf"\g<1>{terms}"
+        text = re.sub(pattern, equation, HABITS, flags=re.M)
+        return check_model(tmp_path / "m.yaml", text, values)
+
+    names = st.sampled_from(["habit", "euler", "phillips", "resources"])
+    counts = outcomes(check, names, SUMS, st.booleans())
+    assert counts["solved"] >= 5 and counts["unsolved"] >= 5
 
 
-@seeded
-@given(st.data(), st.floats(-2, 2) | st.floats() | ANYTHING)
-def test_any_value_of_a_parameter(tmp_path, values, data, value):
-    name = data.draw(st.sampled_from(list(values)) | WORDS)
-    check_parameters(tmp_path / "p.yaml", yaml.safe_dump(values | {name: value}))
+def test_any_value_of_a_parameter(tmp_path, values):
+    def check(name, value):
+        return check_parameters(tmp_path / "p.yaml", yaml.safe_dump(values | {name: value}))
+
+    names = st.sampled_from(list(values)) | WORDS
+    counts = outcomes(check, names, st.floats(-2, 2) | st.floats() | ANYTHING)
+    counts += outcomes(check, st.sampled_from(list(values)), st.floats(0.1, 0.9))
+    assert counts["solved"] >= 10 and counts["unsolved"] >= 10

@@ -45,25 +45,37 @@ OTHERS = [
     "for",
 ]
 EDITS = st.tuples(st.integers(0, len(WORDS) - 1), st.sampled_from(["", *OTHERS, *sorted({*WORDS})]))
+KINDS = (["0", "1", "2", "3", "5"], ["a", "b", "c", "e", "r", "s", "y"], ["+", "-", "*", "/", "^"])
+LIKELY_EDITS = st.sampled_from(
+    [(i, new) for i, old in enumerate(WORDS) for kind in KINDS if old in kind for new in kind]
+)
+"""A word for another of its kind: most other edits are refused before any model is built."""
 
 
 def test_the_text_to_be_edited_is_valid(read):
     assert len(read(VALID).constraints) == 2
 
 
-@settings(
-    max_examples=40,
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=list(HealthCheck),
-)
-@given(st.lists(EDITS, min_size=1, max_size=3))
-def test_edited_text(read, edits):
-    words = WORDS.copy()
-    for position, word in edits:
-        words[position] = word
-    with suppress(ModelError):
-        model = read("".join(words))
-        coefficients = model.linearisation([])(np.empty((1, 0))).coefficients
-        assert np.isfinite(coefficients).all() == (model.explain({}) is None)
+def test_edited_text(read):
+    accepted = []
+
+    @settings(
+        max_examples=150,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(st.lists(EDITS, min_size=1, max_size=3) | st.lists(LIKELY_EDITS, min_size=1, max_size=2))
+    def read_edited(edits):
+        words = WORDS.copy()
+        for position, word in edits:
+            words[position] = word
+        with suppress(ModelError):
+            model = read("".join(words))
+            coefficients = model.linearisation([])(np.empty((1, 0))).coefficients
+            assert np.isfinite(coefficients).all() == (model.explain({}) is None)
+            accepted.append("".join(words))
+
+    read_edited()
+    assert len(set(accepted) - {VALID}) >= 10

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.grammars import DynareParser
 from elbpeg.language.dynare.source import Refusal, at, excerpt
-from elbpeg.language.dynare.statements.equations import Relation
+from elbpeg.language.dynare.statements.equations import Equation
 from elbpeg.language.dynare.symbolic import Check, SymbolicModel, described
 from elbpeg.language.expressions.formulas import gradient
 from elbpeg.language.expressions.graph import Node, Substitution, Term
@@ -71,26 +71,25 @@ def _conditions(model: SymbolicModel) -> dict[str, tuple[str, dict[str, int]]]:
 
 def _from_occbin(model: SymbolicModel) -> Iterator[Switch]:
     conditions = _conditions(model)
-    numbers = {x.equation.name: i for i, x in enumerate(model.equations.dynamic)}
-    regimes: dict[str, list[Relation]] = {name: [] for name in conditions}
-    for relation in model.equations.binding:
-        equation = relation.equation
+    numbers = {x.name: i for i, x in enumerate(model.equations.dynamic)}
+    regimes: dict[str, list[Equation]] = {name: [] for name in conditions}
+    for equation in model.equations.binding:
         names = [name.strip() for name in equation.tags["bind"].split(",")]
         if not set(names) <= set(conditions):
             raise ModelError(f"{equation.place}: its bind tag is not in occbin_constraints.")
         if equation.name is None or equation.name not in numbers:
             raise ModelError(f"{equation.place}: needs the name tag of the equation it replaces.")
         for name in names:
-            regimes[name].append(relation)
+            regimes[name].append(equation)
     for name, (place, tests) in conditions.items():
         if "bind" not in tests or not regimes[name]:
             raise ModelError(
                 f"{place}: the constraint {excerpt(name)} needs a bind condition, and an equation "
                 "whose bind tag names it."
             )
-        alone = [x for x in regimes[name] if "," not in x.equation.tags["bind"]]
+        alone = [x for x in regimes[name] if "," not in x.tags["bind"]]
         chosen = min(alone or regimes[name], key=lambda x: _pinned(model, x.residual) is None)
-        number = numbers[chosen.equation.name]
+        number = numbers[chosen.name]
         doubt = _SEVERAL if len(alone) > 1 else None if alone else _TOGETHER
         yield Switch(
             "occbin", number, place, chosen.residual, tests["bind"], tests.get("relax"), doubt
@@ -99,7 +98,8 @@ def _from_occbin(model: SymbolicModel) -> Iterator[Switch]:
 
 def _from_complementarity(model: SymbolicModel) -> Iterator[Switch]:
     graph = model.graph
-    for number, (equation, _, slack) in enumerate(model.equations.dynamic):
+    for number, equation in enumerate(model.equations.dynamic):
+        slack = equation.complement
         with at(equation.place):
             if "mcp" in equation.tags:
                 condition = DynareParser.parse(equation.tags["mcp"])
@@ -122,24 +122,24 @@ def _from_complementarity(model: SymbolicModel) -> Iterator[Switch]:
 def _from_extremes(model: SymbolicModel) -> Iterator[Switch]:
     graph = model.graph
     extremes = [
-        (number, relation, index)
-        for number, relation in enumerate(model.equations.dynamic)
-        for index in graph.dated_ancestors(relation.residual)
+        (number, equation, index)
+        for number, equation in enumerate(model.equations.dynamic)
+        for index in graph.dated_ancestors(equation.residual)
         if graph.nodes[index].op in ("max", "min")
     ]
     uses = Counter(index for _, _, index in extremes)
-    for number, relation, index in extremes:
+    for number, equation, index in extremes:
         op, a, b, _ = graph.nodes[index]
         options = []
         for bound, rule in ((b, a), (a, b)):
             replaced = Substitution(graph, lambda _: None)
             replaced.done[index] = bound
-            residual = replaced(relation.residual)
+            residual = replaced(equation.residual)
             bind = graph.apply("<", *((rule, bound) if op == "max" else (bound, rule)))
             options.append((graph.dated[bound], _pinned(model, residual) is None, residual, bind))
         _, _, residual, bind = min(options)
         doubt = _SEVERAL if uses[index] > 1 else None
-        yield Switch(op, number, relation.equation.place, residual, bind, None, doubt)
+        yield Switch(op, number, equation.place, residual, bind, None, doubt)
 
 
 def find_switches(model: SymbolicModel) -> list[Switch]:

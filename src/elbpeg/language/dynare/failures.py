@@ -74,10 +74,10 @@ def failed_check(model: SymbolicModel, memory: Floats) -> str | None:
             shown = f"{memory[check.shown]:.3g}"
             return f"{check.place}: {check.cause.replace('{}', shown, 1)}"
     for number, column, shift in model.terms[~np.isfinite(memory[model.coefficients])]:
-        relation = model.equations.dynamic[number]
+        equation = model.equations.dynamic[number]
         term = (model.variables + model.shocks)[column] + (f"({shift:+})" if shift else "")
         return (
-            f"{relation.equation.place}: {described(number, relation)} has no finite derivative "
+            f"{equation.place}: {described(number, equation)} has no finite derivative "
             f"with respect to {term} at the steady state. Look for a division by zero, or a root "
             "or a log of zero."
         )

@@ -1,5 +1,7 @@
 """The functions and constants that a Dynare file may use."""
 
+from collections.abc import Container
+
 from elbpeg.language.dynare.source import Refusal
 from elbpeg.language.expressions.formulas import operate
 from elbpeg.language.expressions.graph import Graph
@@ -22,6 +24,11 @@ _ARGUMENTS = {
     **dict.fromkeys(_DISTRIBUTIONS, (1, 3)),
 }
 FUNCTIONS = frozenset(_ARGUMENTS)
+
+
+def is_known(name: str, shadowed: Container[str]) -> bool:
+    """Whether `name` is Dynare's own function, or one of MATLAB's that no file has `shadowed`."""
+    return name.lower() in BUILT_IN or (name in FUNCTIONS and name not in shadowed)
 
 
 def call(graph: Graph, name: str, arguments: list[int]) -> int:

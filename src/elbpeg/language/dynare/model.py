@@ -11,20 +11,14 @@ from elbpeg.files import PathLike
 from elbpeg.language.dynare.constraints import find_switches, judge
 from elbpeg.language.dynare.failures import failed_check, not_a_number, refuse_unknown, refuse_unset
 from elbpeg.language.dynare.macros.expansion import Expansion, expand
-from elbpeg.language.dynare.matlab.neighbours import Neighbours
 from elbpeg.language.dynare.source import at, listing
 from elbpeg.language.dynare.statements.calibration import Calibration
 from elbpeg.language.dynare.statements.declarations import Declarations
 from elbpeg.language.dynare.statements.equations import Equations
 from elbpeg.language.dynare.statements.program import Program
+from elbpeg.language.dynare.steady_state import newton
 from elbpeg.language.dynare.steady_state.methods import triangular_blocks
-from elbpeg.language.dynare.steady_state.newton import (
-    Block,
-    Linearised,
-    Schedule,
-    moving_blocks,
-    schedule,
-)
+from elbpeg.language.dynare.steady_state.newton import Block, Linearised, Schedule
 from elbpeg.language.dynare.steady_state.solve import find_steady_state, unsolved
 from elbpeg.language.dynare.symbolic import SymbolicModel
 from elbpeg.language.expressions.graph import Node, Substitution, ValuedGraph
@@ -49,9 +43,8 @@ class DynareModel:
 
     def __init__(self, expansion: Expansion) -> None:
         declarations, graph = Declarations(expansion.files[0], expansion.lines), ValuedGraph()
-        neighbours = Neighbours(declarations.path)
-        equations = Equations(declarations, graph, neighbours)
-        calibration = Calibration(declarations, graph, neighbours)
+        equations = Equations(declarations, graph)
+        calibration = Calibration(declarations, graph)
         program = Program(calibration)
         self._symbolic = symbolic = SymbolicModel(calibration, equations, program.unchecked)
         self._decisive = calibration.workspace.decisive
@@ -73,7 +66,7 @@ class DynareModel:
         self.shocks = tuple(symbolic.shocks)
         values = [graph.values[node] for node in symbolic.parameters]
         self.parameters = dict(zip(symbolic.assigned, values, strict=True))
-        self.equations = tuple(relation.equation for relation in equations.dynamic)
+        self.equations = tuple(equations.dynamic)
         self.terms = symbolic.terms
         self.constraints = judge(symbolic, switches)
         self.files = tuple(expansion.files)
@@ -129,7 +122,7 @@ class DynareModel:
             return inputs[leaf.key] if leaf.op in ("symbol", "steady") else None
 
         deviations = Substitution(graph, replace)
-        return graph, [deviations(each.residual) for each in self._symbolic.equations.dynamic]
+        return graph, [deviations(each.residual) for each in self.equations]
 
     def explain(self, changed: Mapping[str, float]) -> str | None:
         """Why there is no linearisation at these values, or None if there is one."""
@@ -165,10 +158,10 @@ class DynareModel:
                 )
         blocks = self._blocks
         if self._complete:
-            blocks = moving_blocks(symbolic, list(inputs), blocks, self._starts)
+            blocks = newton.moving_blocks(symbolic, list(inputs), blocks, self._starts)
         else:
             refuse_unset(symbolic, inputs)
-        return schedule(symbolic, list(inputs), blocks, self._starts)
+        return newton.schedule(symbolic, list(inputs), blocks, self._starts)
 
 
 def read_dynare(path: PathLike) -> DynareModel:

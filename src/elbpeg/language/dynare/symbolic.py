@@ -7,17 +7,17 @@ import numpy as np
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.source import at, excerpt
 from elbpeg.language.dynare.statements.calibration import Calibration
-from elbpeg.language.dynare.statements.declarations import ENDOGENOUS, EXOGENOUS
-from elbpeg.language.dynare.statements.equations import Equations, Relation
+from elbpeg.language.dynare.statements.equations import Equation, Equations
 from elbpeg.language.dynare.steady_state import closed_form
-from elbpeg.language.expressions.formulas import gradient
+from elbpeg.language.expressions.formulas import formula, gradient
 from elbpeg.language.expressions.graph import Node, Substitution
 
 RESIDUAL_TOLERANCE = 1e-5
 """How far Dynare lets a given steady state miss an equation."""
 
 _KINKS = ("max", "min", "abs", "sign", "<", "<=", "==")
-_KINK_TOLERANCE = 1e-9
+_OFF_THE_KINK = "abs(a - b) - 1e-9 * (1 + min(abs(a), abs(b)))"
+_UNCHANGED = "1e-10 * (1 + abs(b)) - abs(a - b)"
 
 
 class Check(NamedTuple):
@@ -29,8 +29,7 @@ class Check(NamedTuple):
     shown: int = 0
 
 
-def described(number: int, relation: Relation) -> str:
-    equation = relation.equation
+def described(number: int, equation: Equation) -> str:
     return f"equation {number + 1} ({excerpt(equation.name or equation.text)})"
 
 
@@ -45,9 +44,9 @@ class SymbolicModel:
     def __init__(self, calibration: Calibration, equations: Equations, unchecked: bool) -> None:
         declarations, graph = calibration.declarations, calibration.graph
         self.graph, self.path, self.equations = graph, declarations.path, equations
-        self.declared = declarations.named(ENDOGENOUS)
+        self.declared = declarations.variables
         self.variables = [*self.declared, *equations.expectations]
-        self.shocks = declarations.named(*EXOGENOUS)
+        self.shocks = declarations.shocks
         self.assigned = calibration.parameters
         self.checks: list[Check] = []
         self.bounds: list[int] = []
@@ -84,60 +83,54 @@ class SymbolicModel:
         return self._values[leaf.key] if leaf.op in ("steady", "symbol") else None
 
     def _use_closed_form(self, calibration: Calibration) -> None:
-        graph, apply = self.graph, self.graph.apply
-        first = closed_form.evaluate(calibration, self._values)
-        self.computed = {x: place for x, place in first.places.items() if x in self.assigned}
-        self._values = {name: first.values[name] for name in self._values}
+        first, places = closed_form.evaluate(calibration, self._values)
+        self.computed = {x: place for x, place in places.items() if x in self.assigned}
+        self._values = {name: first[name] for name in self._values}
         # Dynare runs the block anew for each command, from the parameters that it last left.
-        again = closed_form.evaluate(calibration, self._values | calibration.initial)
+        again, _ = closed_form.evaluate(calibration, self._values | calibration.initial)
         for name, value in self._values.items():
-            if again.values[name] != value:
-                size = apply("*", graph.number(1e-10), apply("+", graph.one, apply("abs", value)))
-                node = apply("-", size, apply("abs", apply("-", again.values[name], value)))
+            if again[name] != value:
+                node = formula(self.graph, _UNCHANGED, a=again[name], b=value)
                 cause = (
                     f"{name} changes each time that steady_state_model runs, because the block "
                     "uses a parameter before it sets it. Set the parameter first."
                 )
-                self.checks.append(Check(node, first.places[name], cause))
+                self.checks.append(Check(node, places[name], cause))
 
     def _differentiate(self) -> None:
         graph = self.graph
         columns = {name: i for i, name in enumerate(self.variables + self.shocks)}
         terms, slopes, self.coefficients = [], [], []
-        for number, relation in enumerate(self.equations.dynamic):
-            with at(relation.equation.place):
-                derivatives = gradient(graph, relation.residual)
-                for name, shift in sorted(
-                    derivatives, key=lambda term: (columns[term[0]], term[1])
-                ):
+        for number, equation in enumerate(self.equations.dynamic):
+            with at(equation.place):
+                derivatives = gradient(graph, equation.residual)
+                for name, shift in sorted(derivatives, key=lambda x: (columns[x[0]], x[1])):
                     slopes.append(derivatives[name, shift])
                     if (node := self.at_steady_state(slopes[-1])) != graph.zero:
                         terms.append((number, columns[name], shift))
                         self.coefficients.append(node)
-                self._check_kinks(number, relation)
+                self._check_kinks(number, equation)
             if not derivatives:
                 raise ModelError(
-                    f"{relation.equation.place}: {described(number, relation)} holds no variable."
+                    f"{equation.place}: {described(number, equation)} holds no variable."
                 )
         self.terms = np.array(terms, dtype=np.int64).reshape(-1, 3)
         self.terms.flags.writeable = False
         self.linear = not (graph.leaves(slopes, "variable") or graph.leaves(slopes, "steady"))
 
-    def _check_kinks(self, number: int, relation: Relation) -> None:
-        graph, apply = self.graph, self.graph.apply
-        for index in graph.dated_ancestors(relation.residual):
+    def _check_kinks(self, number: int, equation: Equation) -> None:
+        graph = self.graph
+        for index in graph.dated_ancestors(equation.residual):
             op, *operands, _ = graph.nodes[index]
             if op in _KINKS:
                 a, b = (self.at_steady_state(max(x, graph.zero)) for x in operands)
-                size = apply("+", graph.one, apply("min", apply("abs", a), apply("abs", b)))
-                margin = apply("*", graph.number(_KINK_TOLERANCE), size)
                 cause = (
-                    f"{op if op.isalpha() else 'a comparison'} in {described(number, relation)} "
+                    f"{op if op.isalpha() else 'a comparison'} in {described(number, equation)} "
                     "has its kink at the steady state, where there is no derivative. Write the "
                     "branch that should hold."
                 )
-                node = apply("-", apply("abs", apply("-", a, b)), margin)
-                self.checks.append(Check(node, relation.equation.place, cause))
+                node = formula(graph, _OFF_THE_KINK, a=a, b=b)
+                self.checks.append(Check(node, equation.place, cause))
 
     def _static_jacobian(self) -> list[dict[int, int]]:
         graph = self.graph
@@ -154,8 +147,8 @@ class SymbolicModel:
             expectations[name] = static(node)
         columns = {name: i for i, name in enumerate(self.declared)}
         rows = []
-        for relation in self.equations.static:
-            residual = static(relation.residual)
+        for equation in self.equations.static:
+            residual = static(equation.residual)
             slopes = gradient(graph, residual)
             rows.append(
                 {
@@ -168,14 +161,14 @@ class SymbolicModel:
 
     def _check_residuals(self) -> None:
         graph = self.graph
-        for number, relation in enumerate(self.equations.static):
+        for number, equation in enumerate(self.equations.static):
             residual = self.residuals[number]
             node = graph.apply("-", graph.number(RESIDUAL_TOLERANCE), graph.apply("abs", residual))
             cause = (
                 f"the values of steady_state_model leave a residual of {{}} in "
-                f"{described(number, relation)}. Correct the block, or give initval instead."
+                f"{described(number, equation)}. Correct the block, or give initval instead."
             )
-            self.checks.append(Check(node, relation.equation.place, cause, residual))
+            self.checks.append(Check(node, equation.place, cause, residual))
 
     def needed(self) -> list[int]:
         """The nodes without which there is no linearisation."""

@@ -33,20 +33,21 @@ def build(
 
 
 @cache
-def _parsed(formula: str) -> Tree:
-    parser = Parser(formula.replace("pi", repr(math.pi)))
+def _parsed(text: str) -> Tree:
+    parser = Parser(text.replace("pi", repr(math.pi)))
     return parser.read(parser.expression())
 
 
-def _written_out(graph: Graph, formula: str, nodes: dict[str, int]) -> int:
-    return build(graph, _parsed(formula), nodes.__getitem__, partial(operate, graph))
+def formula(graph: Graph, text: str, **nodes: int) -> int:
+    """The node for one of our own formulas, in the `nodes` of those names."""
+    return build(graph, _parsed(text), nodes.__getitem__, partial(operate, graph))
 
 
 def operate(graph: Graph, name: str, operands: list[int]) -> int:
     """Apply one of the `OPERATIONS` or the `DEFINITIONS`."""
     if name in OPERATIONS:
         return graph.apply(name, *operands)
-    return _written_out(graph, DEFINITIONS[name], dict(zip("abc", operands, strict=False)))
+    return formula(graph, DEFINITIONS[name], **dict(zip("abc", operands, strict=False)))
 
 
 def gradient(graph: Graph, root: int) -> dict[Term, int]:
@@ -65,10 +66,9 @@ def gradient(graph: Graph, root: int) -> dict[Term, int]:
             for (name, date), slope in gradient(graph, a).items():
                 add(by_term, (name, date + key), by_node[index], graph.shift(slope, key))
         elif op != "variable":
-            for operand, formula in zip((a, b), OPERATIONS[op][1], strict=False):
+            for operand, text in zip((a, b), OPERATIONS[op][1], strict=False):
                 if graph.dated[operand]:
-                    slope = _written_out(graph, formula, {"a": a, "b": b, "y": index})
-                    add(by_node, operand, by_node[index], slope)
+                    add(by_node, operand, by_node[index], formula(graph, text, a=a, b=b, y=index))
     for index, slope in by_node.items():
         if graph.nodes[index].op == "variable":
             add(by_term, graph.nodes[index].key, slope, graph.one)

@@ -81,13 +81,24 @@ def _of_lanes(op: int, a: Lanes, _: Lanes) -> Lanes:
 def _interpreter(function: Callable[..., Any]) -> Any:
     """A kernel that runs instructions, and leaves all but + - * / to `function`."""
 
+    @kernel
+    def operate(op: int, a: Any, b: Any) -> Any:
+        # fmt: off
+        if op == _MULTIPLY: return a * b
+        if op == _ADD: return a + b
+        if op == _SUBTRACT: return a - b
+        # fmt: on
+        return a / b if op == _DIVIDE else function(op, a, b)
+
     def run(code: Ints, memory: Any) -> None:
         for line in range(len(code)):
             # Unsigned, so that indexing needs no test for a negative position.
             op, count, to = code[line, 0], np.uint64(code[line, 1]), np.uint64(code[line, 2])
             a, a_step = np.uint64(code[line, 3]), np.uint64(code[line, 4])
             b, b_step = np.uint64(code[line, 5]), np.uint64(code[line, 6])
-            if op == _MULTIPLY:
+            if count == 1:
+                memory[to] = operate(op, memory[a], memory[b])
+            elif op == _MULTIPLY:  # a loop for each cheap operation saves a tenth of the time
                 for t in range(count):
                     memory[to + t] = memory[a + a_step * t] * memory[b + b_step * t]
             elif op == _ADD:
@@ -96,12 +107,9 @@ def _interpreter(function: Callable[..., Any]) -> Any:
             elif op == _SUBTRACT:
                 for t in range(count):
                     memory[to + t] = memory[a + a_step * t] - memory[b + b_step * t]
-            elif op == _DIVIDE:
-                for t in range(count):
-                    memory[to + t] = memory[a + a_step * t] / memory[b + b_step * t]
             else:
                 for t in range(count):
-                    memory[to + t] = function(op, memory[a + a_step * t], memory[b + b_step * t])
+                    memory[to + t] = operate(op, memory[a + a_step * t], memory[b + b_step * t])
 
     return kernel(run)
 

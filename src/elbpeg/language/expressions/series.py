@@ -31,11 +31,12 @@ class Series:
         if self.horizon < 0:
             raise ValueError(f"a path of {quarters} quarters does not cover the leads")
         self._inputs = np.array([node.key for node in leaves if node.op == "parameter"], np.int64)
-        self._rows = np.flatnonzero(np.isin(graph.rows, [name for name, _ in terms]))
+        used = {name for name, _ in terms}
+        self._rows = np.array([i for i, name in enumerate(graph.rows) if name in used], np.int64)
         tape = assemble(
             graph,
             {"series": nodes},
-            self._inputs.max(initial=-1) + 1,
+            max(self._inputs.tolist(), default=-1) + 1,
             variables=len(graph.rows),
             quarters=lags - past + quarters,
             horizon=self.horizon,
@@ -45,7 +46,7 @@ class Series:
         self._places = np.concatenate([self._inputs, path.ravel()])
         self._code, self._initial = np.concatenate([tape.scalars, tape.series]), tape.initial
         strides = np.array([graph.dated[node] for node in nodes], np.int64)
-        self._addresses = tape.addresses[:, None] + np.outer(strides, np.arange(self.horizon))
+        self._addresses = tape.addresses[:, None] + strides[:, None] * np.arange(self.horizon)
         self._one_by_one = isinstance(graph, ValuedGraph)
 
     def __call__(self, inputs: Floats, paths: Floats) -> Floats:

@@ -32,6 +32,7 @@ class Matlab:
 
     def __init__(self, calibration: Calibration) -> None:
         self.calibration, self.workspace = calibration, calibration.workspace
+        self.neighbours = calibration.declarations.neighbours
         self.skipped: list[str] = []
 
     def computes(self, text: str) -> bool:
@@ -41,11 +42,9 @@ class Matlab:
 
     def is_opaque(self, text: str) -> bool:
         """Whether `text` calls something that may set any value. If so, all values are lost."""
-        neighbours = self.calibration.neighbours
         for name in _NAMES.findall(without_strings(text)):
             if name not in self.workspace.values and (
-                name in keywords.MATLAB_OPAQUE
-                or (name in neighbours and not neighbours.is_contained(name))
+                name in keywords.MATLAB_OPAQUE or self.neighbours.may_set_anything(name)
             ):
                 self._lose(text)
                 return True
@@ -92,7 +91,7 @@ class Matlab:
         if {text[:2], text[-2:]} & {"++", "--"}:
             return False
         groups = (keywords.MATLAB_HARMLESS, FUNCTIONS, _DYNARE_STATE, ("break", "continue"))
-        shown = (self.workspace.values, self.calibration.neighbours)
+        shown = (self.workspace.values, self.neighbours)
         if any(first_word(text) in group for group in (*groups, *shown)):
             return True
         try:

@@ -33,13 +33,13 @@ class Neighbours:
     def __contains__(self, name: object) -> bool:
         return name in self._files
 
-    def is_contained(self, name: str) -> bool:
-        """Whether `name` is a function that cannot reach beyond its own arguments and results."""
-        if name not in self._contained:
-            self._contained[name] = self._search(name)
-        return self._contained[name]
+    def may_set_anything(self, name: str) -> bool:
+        """Whether `name` is a script, or a function that may reach beyond its own results."""
+        if name in self._files and name not in self._contained:
+            self._contained[name] = self._is_contained(name)
+        return not self._contained.get(name, True)
 
-    def _search(self, name: str) -> bool:
+    def _is_contained(self, name: str) -> bool:
         seen, pending = {name}, [name]
         while pending:
             try:

@@ -5,19 +5,12 @@ import re
 from collections.abc import Callable
 
 from elbpeg.language.dynare import functions
-from elbpeg.language.dynare.functions import BUILT_IN
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
-from elbpeg.language.dynare.matlab.neighbours import Neighbours
 from elbpeg.language.dynare.matlab.text import split
 from elbpeg.language.dynare.matlab.workspace import Workspace
 from elbpeg.language.dynare.source import Refusal, at, excerpt
-from elbpeg.language.dynare.statements.declarations import (
-    ENDOGENOUS,
-    EXOGENOUS,
-    PARAMETER,
-    Declarations,
-)
+from elbpeg.language.dynare.statements.declarations import Declarations
 from elbpeg.language.dynare.statements.scanner import Statement
 from elbpeg.language.expressions.formulas import build
 from elbpeg.language.expressions.graph import Node, ValuedGraph
@@ -39,24 +32,17 @@ class Calibration:
     known whether a statement runs, so that whatever it sets is unknown too.
     """
 
-    def __init__(
-        self, declarations: Declarations, graph: ValuedGraph, neighbours: Neighbours
-    ) -> None:
-        self.declarations, self.graph, self.neighbours = declarations, graph, neighbours
-        self.workspace = Workspace(graph, neighbours)
-        self.parameters = {
-            name: graph.leaf("unset", name) for name in declarations.named(PARAMETER)
-        }
-        self.initial = dict.fromkeys(declarations.named(ENDOGENOUS, *EXOGENOUS), graph.zero)
+    def __init__(self, declarations: Declarations, graph: ValuedGraph) -> None:
+        self.declarations, self.graph = declarations, graph
+        self.workspace = Workspace(graph, declarations.neighbours)
+        self.parameters = {name: graph.leaf("unset", name) for name in declarations.parameters}
+        self.initial = dict.fromkeys(declarations.variables + declarations.shocks, graph.zero)
         self.after_model = False
         self.uncertain: int | None = None
         self._computed: dict[str, int] = {}  # what `steady` has overwritten
         self._starts: dict[str, int] = {}
         targets = (item.text.partition("=")[0] for item in declarations.steady_state_model)
-        self._steady_targets = {
-            *re.findall(NAME, " ".join(targets)),
-            *declarations.named(ENDOGENOUS),
-        }
+        self._steady_targets = {*re.findall(NAME, " ".join(targets)), *declarations.variables}
 
     def attempt(self, evaluate: Callable[[], int]) -> int:
         try:
@@ -147,8 +133,8 @@ class Calibration:
     def _call(self, name: str, arguments: list[int]) -> int:
         if name in self.declarations.kinds:
             raise Refusal(f"{name} takes no argument")
-        if name.lower() in BUILT_IN and name not in self.workspace.values:
+        if name.lower() in functions.BUILT_IN and name not in self.workspace.values:
             return functions.call(self.graph, name.lower(), arguments)
-        if name in self.neighbours and not self.neighbours.is_contained(name):
+        if self.declarations.neighbours.may_set_anything(name):
             self.lose(f"{name}.m may set any parameter")
         return only_entry(self.workspace.call(name, [scalar(node) for node in arguments]))

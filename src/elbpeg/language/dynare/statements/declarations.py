@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.grammars import NAME
+from elbpeg.language.dynare.matlab.neighbours import Neighbours
 from elbpeg.language.dynare.source import Line, Refusal, at, excerpt
 from elbpeg.language.dynare.statements import keywords
 from elbpeg.language.dynare.statements.scanner import Statement, statements
 from elbpeg.language.expressions.grammar import Tree, postorder
 
 MAX_VARIABLES = 2000
-MAX_REMOVALS = (
-    5_000_000  # equations and characters that model_remove and model_replace look through
-)
+MAX_REMOVALS = 5_000_000
+"""The equations and characters that model_remove and model_replace may look through."""
 
 ENDOGENOUS, PARAMETER, EXOGENOUS = "var", "parameters", ("varexo", "varexo_det")
 _ON_THE_FLY = {"endogenous": ENDOGENOUS, "exogenous": "varexo", "parameter": PARAMETER}
@@ -56,15 +56,18 @@ class Declarations:
             with at(statement.place):
                 self._read(statement)
             self.program.append(statement)
-        if not self.written or not self.named(ENDOGENOUS):
+        self.variables, self.shocks = self._named(ENDOGENOUS), self._named(*EXOGENOUS)
+        self.parameters = self._named(PARAMETER)
+        if not self.written or not self.variables:
             raise ModelError(
                 f"{path}: has no 'var' declaration with a 'model' block. If another file includes "
                 "this one, give that file."
             )
-        if len(self.named(ENDOGENOUS, *EXOGENOUS)) > MAX_VARIABLES:
+        if len(self.variables + self.shocks) > MAX_VARIABLES:
             raise ModelError(f"{path}: has more than the limit of {MAX_VARIABLES:,} variables.")
+        self.neighbours = Neighbours(path)
 
-    def named(self, *kinds: str) -> list[str]:
+    def _named(self, *kinds: str) -> list[str]:
         return [name for kind in kinds for name, its in self.kinds.items() if its == kind]
 
     def _read(self, statement: Statement) -> None:

@@ -1,18 +1,12 @@
 """The model block as nodes of a graph: local variables resolved, in end-of-period timing."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare import functions
-from elbpeg.language.dynare.functions import BUILT_IN, CONSTANTS
 from elbpeg.language.dynare.source import Refusal, at, listing
-from elbpeg.language.dynare.statements.declarations import (
-    ENDOGENOUS,
-    PARAMETER,
-    Declarations,
-    Written,
-)
+from elbpeg.language.dynare.statements.declarations import PARAMETER, Declarations, Written
 from elbpeg.language.expressions.formulas import build
 from elbpeg.language.expressions.grammar import Tree
 from elbpeg.language.expressions.graph import Node, Substitution, ValuedGraph
@@ -21,7 +15,7 @@ MAX_SHIFT = 1000
 
 
 class Equation(NamedTuple):
-    """An equation as the file has it.
+    """An equation as the file has it, and as nodes of the graph.
 
     `defines` is the one variable, at the current date, that the left side is a function of.
     """
@@ -31,14 +25,8 @@ class Equation(NamedTuple):
     place: str
     text: str
     defines: str | None
-
-
-class Relation(NamedTuple):
-    """An equation with its nodes: left side less right side, and any complementarity condition."""
-
-    equation: Equation
-    residual: int
-    complement: int | None = None
+    residual: int  # the left side less the right
+    complement: int | None = None  # the condition after ⟂
 
 
 class Equations:
@@ -48,16 +36,14 @@ class Equations:
     right side, and their equations come last in `dynamic`.
     """
 
-    def __init__(
-        self, declarations: Declarations, graph: ValuedGraph, shadowed: Container[str]
-    ) -> None:
-        self.declarations, self.graph, self._shadowed = declarations, graph, shadowed
-        self.dynamic: list[Relation] = []
-        self.static: list[Relation] = []
-        self.binding: list[Relation] = []
+    def __init__(self, declarations: Declarations, graph: ValuedGraph) -> None:
+        self.declarations, self.graph = declarations, graph
+        self.dynamic: list[Equation] = []
+        self.static: list[Equation] = []
+        self.binding: list[Equation] = []
         self.expectations: dict[str, int] = {}
         self._locals: dict[str, int] = {}
-        self._auxiliary: list[Relation] = []
+        self._auxiliary: list[Equation] = []
         for written in declarations.written:
             with at(written.place):
                 self._add(written)
@@ -82,21 +68,21 @@ class Equations:
         assert left is not None
         inside = graph.variables(left)
         defines = inside[0][0] if len(inside) == 1 and inside[0][1] == 0 else None
-        if self.declarations.kinds.get(defines or "") != ENDOGENOUS:
+        if defines not in self.declarations.variables:
             defines = None
-        equation = Equation(tags.get("name"), tags, written.place, written.text, defines)
-        relation = Relation(equation, graph.apply("-", left, right or graph.zero), complement)
+        residual, name = graph.apply("-", left, right or graph.zero), tags.get("name")
+        equation = Equation(name, tags, written.place, written.text, defines, residual, complement)
         if "bind" in tags:
-            self.binding.append(relation)
+            self.binding.append(equation)
             return
         if "static" not in tags:
-            self.dynamic.append(relation)
+            self.dynamic.append(equation)
         if "dynamic" not in tags:
-            self.static.append(relation)
+            self.static.append(equation)
 
     def _count(self) -> None:
-        variables, place = self.declarations.named(ENDOGENOUS), self.declarations.written[0].place
-        roots = [relation.residual for relation in self.dynamic + self._auxiliary]
+        variables, place = self.declarations.variables, self.declarations.written[0].place
+        roots = [equation.residual for equation in self.dynamic + self._auxiliary]
         used = {name for name, _ in self.graph.leaves(roots, "variable")}
         if unused := [name for name in variables if name not in used]:
             raise ModelError(
@@ -113,7 +99,7 @@ class Equations:
     def _name(self, name: str) -> int:
         if name in self._locals:
             return self._locals[name]
-        if name not in self.declarations.kinds and name.lower() in CONSTANTS:
+        if name not in self.declarations.kinds and name.lower() in functions.CONSTANTS:
             return self.graph.number(float(name))
         if name not in self.declarations.kinds:
             raise Refusal(f"{name} is not declared. Add it to var, varexo or parameters.")
@@ -133,7 +119,7 @@ class Equations:
             return Substitution(graph, self._at_steady_state)(arguments[0])
         if word == "diff" and len(arguments) == 1:
             return graph.apply("-", arguments[0], self._shifted(arguments[0], -1))
-        if word in BUILT_IN or (name in functions.FUNCTIONS and name not in self._shadowed):
+        if functions.is_known(name, self.declarations.neighbours):
             return functions.call(graph, word, arguments)
         raise Refusal(
             f"{name} is neither declared nor a built-in function, and an external function is "
@@ -173,5 +159,5 @@ class Equations:
             self.expectations[name] = value
             residual = self.graph.apply("-", self.graph.leaf("variable", (name, 0)), value)
             text = f"{name} = the argument of EXPECTATION({date}), shifted by {-date}"
-            self._auxiliary.append(Relation(Equation(None, {}, self._place, text, name), residual))
+            self._auxiliary.append(Equation(None, {}, self._place, text, name, residual))
         return self._shifted(self.graph.leaf("variable", (name, 0)), date)

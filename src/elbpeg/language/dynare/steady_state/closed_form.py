@@ -1,41 +1,32 @@
 """Evaluate a `steady_state_model` block."""
 
 import re
-from typing import NamedTuple
 
 from elbpeg.language.dynare import functions
-from elbpeg.language.dynare.functions import BUILT_IN, CONSTANTS
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.source import Refusal, at, excerpt
 from elbpeg.language.dynare.statements.calibration import Calibration, assignment
-from elbpeg.language.dynare.statements.declarations import EXOGENOUS
 from elbpeg.language.expressions.formulas import build
 
 
-class ClosedForm(NamedTuple):
-    """The node of every name after the block, and the place where it sets each that it does."""
-
-    values: dict[str, int]
-    places: dict[str, str]
-
-
-def evaluate(calibration: Calibration, before: dict[str, int]) -> ClosedForm:
-    """Run through the block, from the parameters and the variables in `before`."""
+def evaluate(
+    calibration: Calibration, before: dict[str, int]
+) -> tuple[dict[str, int], dict[str, str]]:
+    """Each name's node after the block, from those `before`, and where the block sets which."""
     graph, declarations = calibration.graph, calibration.declarations
     values, places = dict(before), {}
 
     def name(word: str) -> int:
-        if word not in values and word.lower() in CONSTANTS:
+        if word not in values and word.lower() in functions.CONSTANTS:
             return graph.number(float(word))
         if word not in values:
             raise Refusal(f"{word} has no value yet in steady_state_model. Set it first.")
         return values[word]
 
     def call(word: str, arguments: list[int]) -> int:
-        external = word in functions.FUNCTIONS and word not in calibration.neighbours
         if word in values:
             raise Refusal(f"{word} takes no date in steady_state_model. Is a '*' missing?")
-        if word.lower() in BUILT_IN or external:
+        if functions.is_known(word, declarations.neighbours):
             return functions.call(graph, word.lower(), arguments)
         return graph.leaf("unknown", (item.place, f"it calls {word}"))
 
@@ -49,7 +40,7 @@ def evaluate(calibration: Calibration, before: dict[str, int]) -> ClosedForm:
                 target, text = assignment(item)
                 targets, value = [target], build(graph, item.parse("expression", text), name, call)
             for target in targets:
-                if declarations.kinds.get(target) in EXOGENOUS:
+                if target in declarations.shocks:
                     raise Refusal(f"{target} is exogenous. Give its value in initval.")
                 values[target], places[target] = value, item.place
-    return ClosedForm(values, places)
+    return values, places

@@ -5,7 +5,6 @@ with a trust region. Where the answer would depend on the method, the file is re
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,13 +19,8 @@ from elbpeg.language.dynare.symbolic import RESIDUAL_TOLERANCE, SymbolicModel, d
 _BATCH_TOLERANCE = 1e-8
 _ADVICE = "Give closer values in initval, or the steady state in steady_state_model."
 
-
-class SteadyState(NamedTuple):
-    """The blocks and the starting nodes for other parameters, and remarks for the user."""
-
-    blocks: list[Block]
-    starts: list[int]
-    notes: list[str]
+Attempt = tuple[StaticSolver, Floats]
+"""A solver, and the levels that it starts from or has reached."""
 
 
 def _distance(residuals: Floats) -> Floats:
@@ -34,9 +28,9 @@ def _distance(residuals: Floats) -> Floats:
 
 
 def _complaint(model: SymbolicModel, number: int, residual: float) -> str:
-    relation = model.equations.static[number]
+    equation = model.equations.static[number]
     return (
-        f"{relation.equation.place}: no steady state was found: {described(number, relation)} is "
+        f"{equation.place}: no steady state was found: {described(number, equation)} is "
         f"left with a residual of {residual:.3g}. {_ADVICE}"
     )
 
@@ -56,9 +50,7 @@ def unsolved(model: SymbolicModel, plan: Schedule, inputs: Floats) -> str | None
     return None
 
 
-def _attempts(
-    solvers: list[StaticSolver], start: Floats
-) -> Iterator[list[tuple[StaticSolver, Floats]]]:
+def _attempts(solvers: list[StaticSolver], start: Floats) -> Iterator[list[Attempt]]:
     """Groups of points from which Newton's method may finish, the likeliest first."""
     guesses = [start]
     if not np.isfinite(solvers[0].residuals(start)).all():
@@ -68,14 +60,12 @@ def _attempts(
         yield [(solver, point) for point in descents + guesses]
 
 
-def _from_afar(solvers: list[StaticSolver], start: Floats) -> tuple[StaticSolver, Floats]:
+def _from_afar(solvers: list[StaticSolver], start: Floats) -> Attempt:
     model, failures = solvers[0].model, []
     for group in _attempts(solvers, start):
-        solutions = [(solver, solver.newton(point)) for solver, point in group]
-        solutions = [(solver, levels) for solver, levels in solutions if np.isfinite(levels).all()]
-        smooth = [
-            x for x in solutions if np.isfinite(x[0].evaluate(x[1])[model.coefficients]).all()
-        ]
+        ends = [(solver, solver.newton(point)) for solver, point in group]
+        solved = [(solver, levels) for solver, levels in ends if np.isfinite(levels).all()]
+        smooth = [x for x in solved if np.isfinite(x[0].evaluate(x[1])[model.coefficients]).all()]
         for solver, levels in smooth[1:]:
             if not agree(solver, smooth[0][1], levels):
                 i = np.abs(levels - smooth[0][1]).argmax()
@@ -84,15 +74,15 @@ def _from_afar(solvers: list[StaticSolver], start: Floats) -> tuple[StaticSolver
                     f"values: {model.declared[i]} is {smooth[0][1][i]:.6g} in one and "
                     f"{levels[i]:.6g} in another. {_ADVICE}"
                 )
-        if solutions:
-            return (smooth or solutions)[0]
+        if solved:
+            return (smooth or solved)[0]
         failures += [solver.residuals(point) for solver, point in group]
     nearest = min(failures, key=lambda residuals: _distance(residuals).max())
     worst = int(_distance(nearest).argmax())
     raise ModelError(_complaint(model, worst, nearest[worst]))
 
 
-def _solve(solvers: list[StaticSolver], start: Floats) -> tuple[StaticSolver, Floats]:
+def _solve(solvers: list[StaticSolver], start: Floats) -> Attempt:
     linear = solvers[0].model.linear
     if not (linear or np.abs(solvers[0].residuals(start)).max() < RESIDUAL_TOLERANCE):
         return _from_afar(solvers, start)
@@ -103,8 +93,11 @@ def _solve(solvers: list[StaticSolver], start: Floats) -> tuple[StaticSolver, Fl
     return solvers[0], solvers[0].newton(start) if linear else start
 
 
-def find_steady_state(model: SymbolicModel) -> SteadyState:
-    """Settle the levels in the graph. In a linear model, one that has no value is nan."""
+def find_steady_state(model: SymbolicModel) -> tuple[list[Block], list[int], list[str]]:
+    """Settle the levels in the graph. In a linear model, one that has no value is nan.
+
+    Returns the blocks and the starting nodes for other parameters, and notes for the user.
+    """
     graph, everything = model.graph, list(range(len(model.levels)))
     start = np.array([graph.values[node] for node in model.starts])
     split = StaticSolver(model, triangular_blocks(model))
@@ -122,4 +115,4 @@ def find_steady_state(model: SymbolicModel) -> SteadyState:
     for level in free:
         starts[level] = tie_to_initval(model, level)
     note = f"The equations do not fix the steady state of {listing(names)}, so initval does."
-    return SteadyState(blocks, starts, [note] if names else [])
+    return blocks, starts, [note] if names else []

@@ -9,6 +9,7 @@ from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.steady_state.methods import StaticSolver
 from elbpeg.language.dynare.symbolic import Check, SymbolicModel
+from elbpeg.language.expressions.formulas import formula
 
 _SAME = 1e-4  # how far two steady states, or their linearisations, may differ
 _SINGULAR = 1e-11
@@ -74,12 +75,11 @@ def open_levels(solver: StaticSolver, start: Floats, levels: Floats) -> tuple[li
 
 def tie_to_initval(model: SymbolicModel, level: int) -> int:
     """A start that moves with the level's initial value. The solution must stay close to it."""
-    graph, apply = model.graph, model.graph.apply
+    graph = model.graph
     solution, given = model.levels[level], model.starts[level]
     if np.isnan(offset := graph.values[solution] - graph.values[given]):
         return given
-    start = apply("+", given, graph.number(offset))
-    room = apply("*", graph.number(_SAME), apply("+", graph.one, apply("abs", start)))
-    node = apply("-", room, apply("abs", apply("-", solution, start)))
+    start = graph.apply("+", given, graph.number(offset))
+    node = formula(graph, f"{_SAME} * (1 + abs(b)) - abs(a - b)", a=solution, b=start)
     model.checks.append(Check(node, str(model.path), _CAUSE.format(name=model.declared[level])))
     return start
