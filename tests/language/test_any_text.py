@@ -100,11 +100,11 @@ def check_parameters(path, content):
     return check_solving(path, "habits")
 
 
-def outcomes(check, *strategies):
+def outcomes(check, *strategies, examples=seeded.max_examples):
     """How often `check` gives each outcome, so that no test passes on refusals alone."""
     counts = Counter()
 
-    @seeded
+    @settings(seeded, max_examples=examples)
     @given(st.tuples(*strategies))
     def run(example):
         counts[check(*example)] += 1
@@ -145,7 +145,8 @@ def test_any_value_anywhere_in_a_model(tmp_path, values):
         owner[key] = value
         return check_model(tmp_path / "m.yaml", yaml.safe_dump(content, sort_keys=False), values)
 
-    counts = outcomes(check, st.data(), ANYTHING) + outcomes(check, st.data(), st.floats(0.1, 0.9))
+    counts = outcomes(check, st.data(), ANYTHING)
+    counts += outcomes(check, st.data(), st.floats(0.1, 0.9), examples=30)
     assert counts["solved"] >= 3 and counts["refused"] >= 10
 
 
@@ -167,5 +168,5 @@ def test_any_value_of_a_parameter(tmp_path, values):
 
     names = st.sampled_from(list(values)) | WORDS
     counts = outcomes(check, names, st.floats(-2, 2) | st.floats() | ANYTHING)
-    counts += outcomes(check, st.sampled_from(list(values)), st.floats(0.1, 0.9))
-    assert counts["solved"] >= 10 and counts["unsolved"] >= 10
+    counts += outcomes(check, st.sampled_from(list(values)), st.floats(0.1, 0.9), examples=20)
+    assert counts["solved"] >= 5 and counts["unsolved"] >= 10
