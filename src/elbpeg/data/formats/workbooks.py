@@ -11,7 +11,8 @@ from defusedxml.ElementTree import fromstring, iterparse, tostring
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _LINK = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
-_HIDES_OR_CALCULATES = re.compile(rb"""hidden=["'](1|true)|<(\w+:)?f[ >/]""")
+_HIDES = re.compile(rb"""hidden=["'](1|true)""")
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _BOOK = re.compile(r"(spreadsheetml|ms-excel).*\.main\+xml")
 _SPARE = re.compile(r"^docProps/|/(worksheets|chartsheets|drawings)/")
 _YES = ("1", "true")
@@ -85,7 +86,8 @@ class Workbook:
         """What a sheet hides, and the formulas that a program wrote without calculating them."""
         from openpyxl.utils import coordinate_to_tuple, get_column_letter
 
-        if not _HIDES_OR_CALCULATES.search(xml := self._archive.read(self.parts[title])):
+        xml = self._archive.read(self.parts[title])
+        if not (_HIDES.search(xml) or _FORMULA.search(xml)):
             return Hidden(), {}
         rows, columns, stored, row = set(), set[int](), {}, 0
         for _, element in iterparse(io.BytesIO(xml)):

@@ -84,7 +84,7 @@ class Window:
     @classmethod
     def at(cls, horizon: int) -> Self:
         """A quarter, as a window of one."""
-        return cls.of({horizon: 1})
+        return cls(((int(horizon), 1.0),))
 
     @classmethod
     def mean(cls, first: int, last: int, factor: float = 1.0) -> Self:
@@ -166,7 +166,7 @@ class Target(NamedTuple):
     @property
     def is_forecast(self) -> bool:
         """Whether any of it lies ahead. A rate has no past gaps to subtract, so all of it must."""
-        return bool(self.window.future) and not (self.variable == "rate" and self.window.past)
+        return (self.window.first if self.variable == "rate" else self.window.last) >= 0
 
     @property
     def position(self) -> tuple[int, int, str]:
