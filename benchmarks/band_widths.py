@@ -21,12 +21,12 @@ def widths(name: str, survey: Survey) -> dict[str, np.ndarray]:
         fit.problem, fit.values, good[list(fit.problem.box.names)].to_numpy(), settings.level
     )
     paths = bands.paths(6).set_index("variable")
-    found = {
+    width = {
         "output multiplier": np.ptp(percentile_band(good["output_multiplier"], settings.level))
     }
     for variable in fit.problem.variables:
-        found[f"{variable} path"] = (paths["high"] - paths["low"])[variable].mean()
-    return found
+        width[f"{variable} path"] = (paths["high"] - paths["low"])[variable].mean()
+    return width
 
 
 def main() -> None:

@@ -135,10 +135,10 @@ def posterior():
     from elbpeg.estimation.forecasts.plan import Plan
     from elbpeg.estimation.problem import Problem
     from elbpeg.estimation.settings import Objective
-    from elbpeg.inference.posterior.kernels.densities import FastDensities
+    from elbpeg.inference.posterior.kernels.densities import fast_densities
     from elbpeg.inference.posterior.kernels.priors import compile_priors, log_priors
     from elbpeg.inference.posterior.kernels.ridge import Ridge
-    from elbpeg.inference.posterior.priors import marginal
+    from elbpeg.inference.posterior.marginals import marginal
     from elbpeg.language.model_file.prior import Prior
     from elbpeg.language.model_file.values import MAX_VARIABLES
 
@@ -150,18 +150,11 @@ def posterior():
     problem = Problem(model, table, duration, Objective(hold=hold, euler_weight=0))
     free = len(problem.box.free)
     marginals = [marginal(Prior(family="uniform", support=(0, 1)))] * free
-    # In place of a BayesianProblem, whose covariance of so many forecasts is slow to invert.
-    posed = SimpleNamespace(
-        problem=problem,
-        marginals=marginals,
-        columns=problem.box.columns,
-        coordinates=problem.box.coordinates,
-        medians=problem.medians,
-        whitening=np.eye(TARGETS),
-        log_constant=0.0,
-    )
+    joint = SimpleNamespace(marginals=marginals, **vars(problem.box))
+    # In place of a Likelihood, whose covariance of so many forecasts is slow to invert.
+    normal = SimpleNamespace(medians=problem.medians, whitening=np.eye(TARGETS), log_constant=0.0)
     points = np.random.default_rng(0).standard_normal((700, free))
-    prior, likelihood = FastDensities(Plan(problem, problem.targets), posed)(points[:16])
+    prior, likelihood = fast_densities(Plan(problem, problem.targets), joint, normal)(points[:16])
     assert np.isfinite(likelihood).all()
     log_priors(compile_priors(marginals), points[:16], out := np.empty((16, free + 1)))
     assert (out[:, -1] == prior).all()

@@ -53,7 +53,7 @@ def test_a_near_equal_fit_with_another_multiplier_is_a_reason(worse, flagged):
     scores = score(posed, batch, posed.medians)
     assert np.ptp(scores.multiplier) > 0.1 and not rounded(posed, batch).fragile.any()
     found = Finalists(np.zeros(2, int), batch, scores._replace(objective=np.array([1, worse])))
-    assert ["near-equal" in x for x in fragility(posed, found)["reasons"]] == [True] * flagged
+    assert ["near-equal" in x for x in fragility(posed, found).reasons] == [True] * flagged
 
 
 def test_the_part_of_a_set_that_rests_on_fragile_fits():

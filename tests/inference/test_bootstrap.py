@@ -17,6 +17,7 @@ from elbpeg.files import read_csv, write_csv
 from elbpeg.inference.bands import Bands, percentile_band
 from elbpeg.inference.bootstrap import bootstrap, fits_table, optima_pool
 from elbpeg.pipeline.stages.outcomes import save_outcomes
+from elbpeg.results.estimate import Diagnostics, EstimateRecord
 from fits import PUBLISHED, SETTINGS, problem, saved
 
 
@@ -61,11 +62,11 @@ def test_failed_draws_are_kept_counted_and_left_out_of_the_band(tmp_path):
     write_csv(shard := tmp_path / "shard.csv", table)
     options = {"draws": 25, "level": 0.999, "longest": 10, "without_hump": None}
     outcomes = save_outcomes(tmp_path, fit, [shard], **options)
-    assert outcomes["failed_draws"] == {"a forecast has no answer": failed[:25].sum()}
-    assert len(read_csv(tmp_path / "draws.csv")) == outcomes["draws"] == 25
+    assert outcomes.failed_draws == {"a forecast has no answer": failed[:25].sum()}
+    assert len(read_csv(tmp_path / "draws.csv")) == outcomes.draws == 25
     used = table["output_multiplier"][:25]
-    assert outcomes["output_multiplier_band"].tolist() == [used.min(), used.max()]
-    assert "approximate" in outcomes["band"]
+    assert outcomes.output_multiplier_band == (used.min(), used.max())
+    assert "approximate" in outcomes.band
 
 
 def test_a_band_is_two_order_statistics():
@@ -118,7 +119,8 @@ def test_the_estimate_is_not_one_of_the_draws(values):
 def test_a_band_over_half_the_range_marks_a_parameter_as_not_identified(values, highest, status):
     posed = problem("us", "unrestricted")  # phi_y ranges from 0 to 5
     draws = np.array([[*(values | {"phi_y": phi_y}).values()] for phi_y in (1, highest)])
-    record = {"bounds": posed.box.bounds, "diagnostics": {"not_identified": {}, "on_the_box": {}}}
+    unmarked = Diagnostics.model_construct(not_identified={}, on_the_box={})
+    record = EstimateRecord.model_construct(bounds=posed.box.bounds, diagnostics=unmarked)
     row = Bands(posed, draws[0], draws, 1).parameters(record).set_index("parameter").loc["phi_y"]
     assert row["status"] == status
     assert_allclose([row["low"], row["high"]], [1, highest] if status == "estimated" else np.nan)
@@ -161,6 +163,6 @@ def test_a_refit_is_judged_fragile_as_an_estimate_is(tmp_path, name, fragile):
     fit = saved("japan", name)
     every_horizon = {"output": list(range(sum(fit.survey.table["variable"] == "output")))}
     options = {"draws": 0, "level": 0.9, "longest": 10, "without_hump": every_horizon}
-    refit = save_outcomes(tmp_path, fit, [], **options)["without_hump"]
-    assert refit["output_multiplier"] == pytest.approx(fit.record.output_multiplier)
-    assert refit["fragile"] is fragile
+    refit = save_outcomes(tmp_path, fit, [], **options).without_hump
+    assert refit.output_multiplier == pytest.approx(fit.record.output_multiplier)
+    assert refit.fragile is fragile

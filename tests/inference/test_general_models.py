@@ -39,7 +39,7 @@ def test_the_log_densities(models, us, exit):
     survey, assumed = as_survey(us, models[0], 43, noise=True), Assumptions(exit=exit)
     fast, twin = (BayesianProblem(survey, model, assumed, 0, "us") for model in models)
     points = np.column_stack(
-        [m.draw(np.random.default_rng(i), 3000) for i, m in enumerate(fast.marginals)]
+        [m.draw(np.random.default_rng(i), 3000) for i, m in enumerate(fast.prior.marginals)]
     )
     expected = log_densities(fast)(points)
     assert 30 < np.isfinite(expected[1]).sum() < 2900

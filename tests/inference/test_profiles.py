@@ -105,9 +105,9 @@ def test_the_cut_offs_range_is_two_standard_errors_of_its_level(monkeypatch):
     profile = pd.DataFrame({"at": [0, 1], "objective": fit.record.objective + np.r_[0, 100]})
     found, _ = find_confidence_set(fit, profile, None, draws=100, starts=1, level=0.9)
     # The standard error is sqrt(0.9 * 0.1 / 100) = 0.03.
-    assert (found["cut_off"], found["cut_off_range"]) == (90, [84, 96])
-    assert np.ravel(found["intervals"]) == pytest.approx([0, 0.9])
-    assert np.ravel(found["intervals_at_that_range"]) == pytest.approx([0, 0.84, 0, 0.96])
+    assert (found.cut_off, found.cut_off_range) == (90, (84, 96))
+    assert np.ravel(found.intervals) == pytest.approx([0, 0.9])
+    assert np.ravel(found.intervals_at_that_range) == pytest.approx([0, 0.84, 0, 0.96])
 
 
 def test_a_band_covers_the_truth_only_between_its_ends(monkeypatch):

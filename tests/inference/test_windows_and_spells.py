@@ -88,8 +88,11 @@ def test_the_likelihood_is_that_of_each_points_own_spell(general, twin):
     survey = as_survey(WINDOWS, model, noise=True)
     own = BayesianProblem(survey, model, Assumptions(), 0, "test")
     points = own.draw_points(np.random.default_rng(0), 120)
-    normal, expected = stats.multivariate_normal(own.medians, own.covariance), []
-    for row, spell in zip(own.parameters(points), own.spells(points).tolist(), strict=True):
+    normal, expected = (
+        stats.multivariate_normal(own.likelihood.medians, own.likelihood.covariance),
+        [],
+    )
+    for row, spell in zip(own.prior.parameters(points), own.spells(points).tolist(), strict=True):
         values = dict(zip(model.parameters, row, strict=True))
         inside = (np.abs(dense.roots(dense.habits(values))) < 1).sum() == 1
         inside = inside and consistent(values, spell)
@@ -180,10 +183,9 @@ def test_the_posterior_of_the_spell_is_that_of_a_sum_over_a_grid(made_up, tmp_pa
     options = {"model_error": 0.6, "particles": 1000, "runs": 2, "cores": 1, "save": tmp_path}
     found = elbpeg.posterior(table, hold=hold, priors=priors, **options)
     assumed = Assumptions(hold=hold, priors=priors, model_error=0.6)
-    posed = BayesianProblem(
-        as_survey(table, found.model, noise=True), found.model, assumed, 2009, ""
-    )
-    normal = stats.multivariate_normal(posed.medians, posed.covariance)
+    survey = as_survey(table, found.model, noise=True)
+    likelihood = BayesianProblem(survey, found.model, assumed, 2009, "").likelihood
+    normal = stats.multivariate_normal(likelihood.medians, likelihood.covariance)
     mass = pd.Series(0.0, range(3, 16))
     for xi in np.arange(-2.995, -1, 0.01):
         for spell in mass.index:

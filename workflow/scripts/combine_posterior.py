@@ -10,13 +10,13 @@ snakemake: Job
 
 with logged(snakemake):
     params, country = snakemake.params, snakemake.wildcards.country
-    posed = pose(snakemake.input.survey, params.assumptions, params.seed, country)
+    bayes = pose(snakemake.input.survey, params.assumptions, params.seed, country)
     runs = load_runs(snakemake.input.runs)
-    others = Sensitivity(**params.sensitivity).variants(posed.assumptions)
+    others = Sensitivity(**params.sensitivity).variants(bayes.assumptions)
     variants = {name: (other, all_runs(runs[name])) for name, other in others.items()}
-    result = combine(posed, own_runs(runs), variants)
+    result = combine(bayes, own_runs(runs), variants)
     result.save(Path(snakemake.output.posterior).parent, max_duration=params.longest)
-    if notes := [*posed.model.notes, *posed.notes]:
+    if notes := [*bayes.model.notes, *bayes.notes]:
         note(snakemake, " ".join([f"{country}:", *notes]))
     findings = result.findings if result.converged else []
     answer(" ".join([f"{country}:", result.describe(), *findings]))

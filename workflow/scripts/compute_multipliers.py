@@ -8,10 +8,8 @@ from elbpeg.pipeline.stages.saved import load_estimate
 snakemake: Job
 
 with logged(snakemake):
-    fitted, params = (
-        load_estimate(snakemake.input.estimates, snakemake.input.survey),
-        snakemake.params,
-    )
+    params = snakemake.params
+    fitted = load_estimate(snakemake.input.estimates, snakemake.input.survey)
     outcomes = save_outcomes(
         Path(snakemake.output.outcomes).parent,
         fitted,

@@ -8,11 +8,9 @@ from elbpeg.results.estimate import EstimateRecord
 snakemake: Job
 
 with logged(snakemake):
-    fitted, params = (
-        load_estimate(snakemake.input.estimates, snakemake.input.survey),
-        snakemake.params,
-    )
-    records = [fitted.record, *map(EstimateRecord.load, snakemake.input.published)]
+    inputs, params = snakemake.input, snakemake.params
+    fitted = load_estimate(inputs.estimates, inputs.survey)
+    records = [fitted.record, *map(EstimateRecord.load, inputs.published)]
     grid = np.union1d(params.grid, [record.output_multiplier for record in records])
     table = multiplier_profile(
         fitted.search, grid, fitted.pool, seed=fitted.seed, starts=params.starts

@@ -5,10 +5,8 @@ from elbpeg.pipeline.stages.saved import load_estimate, write_result
 snakemake: Job
 
 with logged(snakemake):
-    fitted, params = (
-        load_estimate(snakemake.input.estimates, snakemake.input.survey),
-        snakemake.params,
-    )
+    params = snakemake.params
+    fitted = load_estimate(snakemake.input.estimates, snakemake.input.survey)
     table = parameter_profile(
         fitted.problem,
         params.parameter,

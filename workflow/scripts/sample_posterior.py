@@ -7,16 +7,15 @@ snakemake: Job
 
 with logged(snakemake):
     params, index = snakemake.params, int(snakemake.wildcards.run)
-    posed = pose(
-        snakemake.input.survey, params.assumptions, params.seed, snakemake.wildcards.country
-    )
+    country = snakemake.wildcards.country
+    bayes = pose(snakemake.input.survey, params.assumptions, params.seed, country)
     sampler, runs = Sampler(**params.sampler), dict[str, Run | str]()
     others = (
-        Sensitivity(**params.sensitivity).variants(posed.assumptions) if params.sensitivity else {}
+        Sensitivity(**params.sensitivity).variants(bayes.assumptions) if params.sensitivity else {}
     )
     with progress(snakemake, len(others) or 1) as bar:
         for name, other in others.items():
-            runs[name] = run_variant(posed, other, sampler, index, bar.update)
+            runs[name] = run_variant(bayes, other, sampler, index, bar.update)
         if not others:
-            runs["posterior"] = run(posed, sampler, index, bar.update)
+            runs["posterior"] = run(bayes, sampler, index, bar.update)
     save_runs(snakemake.output.record, runs)

@@ -5,10 +5,8 @@ from elbpeg.pipeline.stages.saved import load_estimate, write_result
 snakemake: Job
 
 with logged(snakemake):
-    fitted, params = (
-        load_estimate(snakemake.input.estimates, snakemake.input.survey),
-        snakemake.params,
-    )
+    params = snakemake.params
+    fitted = load_estimate(snakemake.input.estimates, snakemake.input.survey)
     durations = range(params.durations[0], params.durations[1] + 1)
     table = duration_scan(
         fitted.problem, durations, fitted.pool, seed=fitted.seed, starts=params.starts

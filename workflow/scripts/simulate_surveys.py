@@ -7,10 +7,8 @@ from elbpeg.pipeline.stages.saved import load_estimate, write_result
 snakemake: Job
 
 with logged(snakemake):
-    fitted, params = (
-        load_estimate(snakemake.input.estimates, snakemake.input.survey),
-        snakemake.params,
-    )
+    params = snakemake.params
+    fitted = load_estimate(snakemake.input.estimates, snakemake.input.survey)
     options = {name: params[name] for name in ("draws", "starts", "level", "test")}
     surveys, tables = as_range(snakemake.wildcards.shard), []
     with progress(snakemake, len(surveys), "surveys") as bar:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from elbpeg.analysis.model import Model
-from elbpeg.arrays import Floats
+from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.settings import Objective
 
 STRETCH = 3.5
@@ -35,9 +35,13 @@ class Box:
         edge = np.where(self.logarithmic, 0.0, 1 / (1 + np.exp(STRETCH)))
         self.slope = (self._ends[1] - self._ends[0]) / (1 - 2 * edge)
         self.offset = self._ends[0] - self.slope * edge
+        self.columns, self.coordinates = self.followers(self.free)
+
+    def followers(self, free: list[str]) -> Ints:
+        """(2, followers): each parameter that is in `free` or tied to one, and its place there."""
         leaders = [(i, self.tie.get(name, name)) for i, name in enumerate(self.names)]
-        pairs = [(i, self.free.index(name)) for i, name in leaders if name in self.free]
-        self.columns, self.coordinates = np.array(pairs, np.int64).reshape(-1, 2).T
+        pairs = [(i, free.index(name)) for i, name in leaders if name in free]
+        return np.array(pairs, np.int64).reshape(-1, 2).T
 
     def parameters(self, points: Floats, held: Floats | None = None) -> Floats:
         """(members, parameters) at points (members, free). The box's faces are hit exactly."""

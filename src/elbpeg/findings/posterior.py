@@ -5,6 +5,16 @@ from elbpeg.findings.words import EXITS
 
 
 @finding
+def runs_disagree(quantity: str, r_hat: float, largest: float) -> str:
+    return f"the runs disagree on {quantity} (R-hat {r_hat:.3f}, above {largest})"
+
+
+@finding
+def too_few_moves(unmixed_stages: int, stages: int) -> str:
+    return f"the particles had too few moves to mix in {unmixed_stages} of {stages} stages"
+
+
+@finding
 def not_converged(failures: list[str]) -> str:
     return (
         f"The sampler has not converged, so there is no answer: {'; '.join(failures)}. "

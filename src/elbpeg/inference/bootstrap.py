@@ -20,20 +20,20 @@ _PILOT_STARTS = 24
 _CHUNK = 125
 
 
-def distinct(found: Finalists, most: int) -> Floats:
+def distinct(fits: Finalists, most: int) -> Floats:
     """Up to `most` local optima of each case, told apart by their objective."""
-    values, case = found.scores.objective, found.case
+    values, case = fits.scores.objective, fits.case
     first = np.diff(case, prepend=-1) > 0
-    kept = found.take(
+    kept = fits.take(
         np.flatnonzero((first | (values > np.roll(values, 1) * 1.001)) & (values < np.inf))
     )
     rank = np.arange(len(kept.case)) - np.searchsorted(kept.case, kept.case)
     return kept.parameters[rank < most]
 
 
-def optima_pool(search: Search, draw: Draw, found: Finalists, seed: int, pilots: int) -> Floats:
+def optima_pool(search: Search, draw: Draw, fits: Finalists, seed: int, pilots: int) -> Floats:
     """Local optima (members, parameters) of the estimate and of pilot draws that no band uses."""
-    problem, own = search.problem, distinct(found, 8)
+    problem, own = search.problem, distinct(fits, 8)
     rngs = streams(seed, Purpose.PILOT, range(pilots))
     medians = np.array([draw(rng) for rng in rngs]).reshape(pilots, len(problem.keys))
     cases = Cases.of(problem, np.where(np.isnan(medians), problem.medians, medians))
@@ -68,15 +68,15 @@ def draw_starts(
     return np.hstack(chosen)
 
 
-def fits_table(problem: Problem, found: Finalists, **first: Any) -> pd.DataFrame:
+def fits_table(problem: Problem, fits: Finalists, **first: Any) -> pd.DataFrame:
     """One row a fit: the columns `first`, its status, objective, multiplier and parameters.
 
     Where the problem has only a lower bound on the duration, each fit's own comes last.
     """
-    scores, solved = found.scores, np.isfinite(found.scores.objective)
+    scores, solved = fits.scores, np.isfinite(fits.scores.objective)
     status = np.where(scores.consistent, "ok", "duration not consistent")
     head = pd.DataFrame(first | {"status": np.where(solved, status, "no solution")})
-    numbers = np.column_stack([scores.objective, scores.multiplier, found.parameters])
+    numbers = np.column_stack([scores.objective, scores.multiplier, fits.parameters])
     numbers[~solved] = np.nan
     columns = ["objective", "output_multiplier", *problem.box.names]
     table = pd.concat([head, pd.DataFrame(numbers, columns=columns)], axis=1)
@@ -101,9 +101,9 @@ def bootstrap(
         chunk = draws[first : first + _CHUNK]
         rngs = streams(seed, Purpose.DRAW, chunk)
         medians = np.array([draw(rng) for rng in rngs])
-        found = refit(search, Cases.of(problem, medians), rngs, pool, starts)
+        fits = refit(search, Cases.of(problem, medians), rngs, pool, starts)
         unanswered = np.isnan(medians[:, problem.targets]).any(axis=1)
-        table = fits_table(problem, found, draw=chunk)
+        table = fits_table(problem, fits, draw=chunk)
         table.loc[unanswered, "status"] = "a forecast has no answer"
         tables.append(table)
         progress(len(chunk))

@@ -47,28 +47,27 @@ def find_confidence_set(
     best, highest = fitted.record.objective, cut_off(drawn, level)
     error = 2 * np.sqrt(level * (1 - level) / draws)
     lowest = min(cut_off(drawn, max(level - error, 0)), cut_off(drawn, level, pick=min))
-    extremes = [lowest, cut_off(drawn, min(level + error, 1))]
-    described = {
-        "specification": fitted.record.specification,
-        "source": fitted.survey.source,
-        "approximate": fitted.survey.approximate,
-        "level": level,
-        "estimate": fitted.record.output_multiplier,
-        "objective": best,
-        "cut_off": highest,
+    extremes = lowest, cut_off(drawn, min(level + error, 1))
+    narrow, wide = (confidence_set(profile, best + x)["intervals"] for x in extremes)
+    described = ConfidenceSet(
+        specification=fitted.record.specification,
+        source=fitted.survey.source,
+        approximate=fitted.survey.approximate,
+        level=level,
+        estimate=fitted.record.output_multiplier,
+        objective=best,
+        cut_off=highest,
         **confidence_set(profile, best + highest),
         **fragile_part(profile, best + highest),
-        "cut_off_range": extremes,
-        "intervals_at_that_range": [
-            confidence_set(profile, best + x)["intervals"] for x in extremes
-        ],
-        "published": published,
-        "objective_at_published": profile["objective"][profile["at"] == published].min(),
-        "lowest_profile_objective": profile["objective"].min(),
-        "draws": len(drawn),
-        "failed_draws": drawn["rise"].isna().sum(),
-    }
-    return ConfidenceSet.model_validate(described), drawn
+        cut_off_range=extremes,
+        intervals_at_that_range=(narrow, wide),
+        published=published,
+        objective_at_published=profile["objective"][profile["at"] == published].min(),
+        lowest_profile_objective=profile["objective"].min(),
+        draws=len(drawn),
+        failed_draws=drawn["rise"].isna().sum(),
+    )
+    return described, drawn
 
 
 def draw_qlr(

@@ -37,8 +37,8 @@ def simulate_survey(
     seed, multiplier = int(rng.integers(2**62)), true.multiplier[0]
     objective = like.objective.model_copy(update=like.settled)
     search = Search(survey_problem(survey, like.model, objective, seed, place))
-    found = global_search(search, rng, fitted.record.diagnostics.starts)
-    pool = optima_pool(search, survey.draw, found, seed, _PILOTS)
+    fits = global_search(search, rng, fitted.record.diagnostics.starts)
+    pool = optima_pool(search, survey.draw, fits, seed, _PILOTS)
     table = bootstrap(search, survey.draw, pool, range(draws), seed=seed, starts=starts)
     good = successful(table)
 
@@ -53,7 +53,7 @@ def simulate_survey(
         bound = trace(
             search, Cases.of(search.problem, multipliers=multiplier), pool, seed, 5 * starts
         )
-        qlr = bound.scores.objective[0] - found.scores.objective[0]
+        qlr = bound.scores.objective[0] - fits.scores.objective[0]
         covered, failed = qlr <= cut_off(drawn, level), drawn["rise"].isna().sum()
         rows.append(
             (index, "output_multiplier", "confidence set", multiplier, covered, np.nan, failed)

@@ -63,8 +63,8 @@ def fit_with_optima(
     """Estimate, and collect the local optima from which bootstrap draws start."""
     problem = survey_problem(survey, model, objective, seed, place)
     search = Search(problem)
-    estimate, found = fit(search, survey.source, seed, starts)
-    pool = found.parameters
+    estimate, fits = fit(search, survey.source, seed, starts)
+    pool = fits.parameters
     if problem.box.free:
-        pool = optima_pool(search, survey.draw, found, seed, pilots)
+        pool = optima_pool(search, survey.draw, fits, seed, pilots)
     return estimate, Fitted(survey, problem, estimate._record(seed=seed), pool)

@@ -48,11 +48,11 @@ def trace(
         at_jumps = [NEAR_POLES, EXACT_MULTIPLIER]
     else:
         first, at_jumps = {THOROUGH: starts}, [THOROUGH]
-    found = [
+    fits = [
         search.run(cases, np.hstack([warm, search.scatter(cases, rngs, number)]), options)
         for options, number in first.items()
     ]
-    best = _swept(search, cases, reduce(Finalists.join, found).best, every, first)
+    best = _swept(search, cases, reduce(Finalists.join, fits).best, every, first)
 
     values = np.pad(best.scores.objective, 1, mode="edge")
     jumps = np.flatnonzero(values[1:-1] > _JUMP * np.minimum(values[:-2], values[2:]))
@@ -99,8 +99,8 @@ def parameter_profile(
     positions = np.tile(np.linspace(0, 1, points)[:, None], len(box.free))
     held = box.at_positions(positions, box.held)
     fixed = problem.changed(hold=problem.objective.hold | {name: box.bounds[name][0]})
-    found = trace(Search(fixed), Cases.of(fixed, held=held), pool, seed, starts)
-    return fits_table(problem, found, at=held[:, box.names.index(name)])
+    fits = trace(Search(fixed), Cases.of(fixed, held=held), pool, seed, starts)
+    return fits_table(problem, fits, at=held[:, box.names.index(name)])
 
 
 def multiplier_profile(
@@ -111,10 +111,10 @@ def multiplier_profile(
     `fragile` marks the fits that do not survive rounding.
     """
     cases = Cases.of(search.problem, multipliers=grid)
-    found = trace(search, cases, pool, seed, starts, along_constraint=True)
-    fragile = rounded(search.problem, found.parameters, found.scores.duration).fragile
-    fragile &= np.isfinite(found.scores.objective)
-    return fits_table(search.problem, found, at=grid).assign(fragile=fragile)
+    fits = trace(search, cases, pool, seed, starts, along_constraint=True)
+    fragile = rounded(search.problem, fits.parameters, fits.scores.duration).fragile
+    fragile &= np.isfinite(fits.scores.objective)
+    return fits_table(search.problem, fits, at=grid).assign(fragile=fragile)
 
 
 def duration_scan(
@@ -127,10 +127,10 @@ def duration_scan(
     best: list[Finalists] = []
     for search, rng in zip(searches, streams(seed, Purpose.PROFILE, durations), strict=True):
         chosen = [search.scatter(cases, [rng], starts), search.screen(cases, warm, starts // 4 + 1)]
-        chosen += [box.points(found.parameters)[None] for found in best[-3:]]
+        chosen += [box.points(fits.parameters)[None] for fits in best[-3:]]
         best.append(search.run(cases, np.hstack(chosen), THOROUGH).best)
     for i in reversed(range(len(best) - 1)):
-        above = box.points(np.vstack([found.parameters for found in best[i + 1 :]]))
+        above = box.points(np.vstack([fits.parameters for fits in best[i + 1 :]]))
         best[i] = best[i].join(searches[i].run(cases, above[None], THOROUGH)).best
     tables = [fits_table(problem.at(d), x, at=[d]) for d, x in zip(durations, best, strict=True)]
     return pd.concat(tables, ignore_index=True)

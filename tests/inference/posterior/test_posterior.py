@@ -7,7 +7,6 @@ import matplotlib.figure
 import numpy as np
 import pandas as pd
 import pytest
-from elbpeg.inference.posterior.findings import learning
 from numpy.testing import assert_allclose
 from pytest import approx
 from scipy import stats
@@ -24,7 +23,8 @@ from elbpeg.inference.posterior import runs
 from elbpeg.inference.posterior.coverage import coverage_table, simulate_posterior
 from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.settings import Sampler
-from elbpeg.inference.posterior.summary import Interval
+from elbpeg.results.posterior import PosteriorRecord
+from elbpeg.results.record import Interval
 from fits import PUBLISHED, bayesian, summary
 
 US = elbpeg.load_model().complete(PUBLISHED / "implied_parameters_us.yaml")
@@ -45,12 +45,12 @@ def small():
 @pytest.mark.parametrize(("country", "exit"), [("us", "peg"), ("japan", "peg"), ("us", "taylor")])
 def test_the_likelihood_and_its_support(country, exit):
     wide = {"phi_pi": {"family": "uniform", "support": [0.5, 2]}}
-    posed, rng = bayesian(country, exit=exit, priors=wide), np.random.default_rng(0)
-    points = np.column_stack([marginal.draw(rng, 300) for marginal in posed.marginals])
-    normal = stats.multivariate_normal(posed.medians, posed.covariance)
-    table, duration, expected = posed.problem.table, posed.problem.duration, []
-    for row in posed.parameters(points):
-        values = dict(zip(posed.model.parameters, row, strict=True))
+    bayes, rng = bayesian(country, exit=exit, priors=wide), np.random.default_rng(0)
+    points = bayes.draw_points(rng, 300)
+    normal = stats.multivariate_normal(bayes.likelihood.medians, bayes.likelihood.covariance)
+    table, duration, expected = bayes.problem.table, bayes.problem.duration, []
+    for row in bayes.prior.parameters(points):
+        values = dict(zip(bayes.model.parameters, row, strict=True))
         m, w = dense.habits(values), np.array([values["xi"], 0])
         expected.append(-np.inf)
         if (np.abs(dense.roots(m)) < 1).sum() == 1 and dense.is_consistent(m, exit, duration, w):
@@ -58,13 +58,13 @@ def test_the_likelihood_and_its_support(country, exit):
             paths = {"consumption": c, "output": 0.77 * c, "inflation": pi, "rate": r - m.bound}
             expected[-1] = normal.logpdf([paths[x.variable][x.horizon] for x in table.itertuples()])
     assert 5 < np.isfinite(expected).sum() < 200
-    assert_allclose(log_densities(posed)(points)[1], expected, rtol=1e-6)
+    assert_allclose(log_densities(bayes)(points)[1], expected, rtol=1e-6)
 
 
 def test_the_covariance_is_the_bootstraps_plus_the_model_errors():
     rng = np.random.default_rng(1)
     drawn = np.cov([summary("us").draw(rng) for _ in range(4000)], rowvar=False)
-    found = bayesian("us", model_error=0.1).covariance
+    found = bayesian("us", model_error=0.1).likelihood.covariance
     assert_allclose(found, drawn + 0.01 * np.eye(18), atol=0.1 * drawn.max())
     assert found[12, 12] == approx(0.01)
 
@@ -73,7 +73,7 @@ def test_the_covariance_is_the_bootstraps_plus_the_model_errors():
 def test_a_closed_form_posterior_and_evidence():
     assumed = {"hold": but("xi"), "priors": {"xi": {"family": "normal", "mean": -12, "sd": 6}}}
     found = elbpeg.posterior(summary("us"), runs=16, model_error=0.3, **assumed)
-    covariance = bayesian("us", model_error=0.3, **assumed).covariance
+    covariance = bayesian("us", model_error=0.3, **assumed).likelihood.covariance
     exact, evidence = shock_posterior(US, summary("us").table, 4, -12, 6, covariance)
     assert found.parameters["xi"] == approx(exact.ppf([0.5, 0.05, 0.95]), abs=0.05 * exact.std())
     assert (error := found.diagnostics["sampler_evidence_error"]) < 0.02
@@ -85,7 +85,7 @@ def test_a_closed_form_posterior_and_evidence():
 def test_the_evidences_errors_are_its_spread_over_simulated_covariances():
     assumed = {"hold": but("xi"), "priors": {"xi": {"family": "normal", "mean": -12, "sd": 6}}}
     found = elbpeg.posterior(summary("us"), sensitivity=True, **assumed).sensitivity
-    noise, rng, exact = bayesian("us", **assumed).noise, np.random.default_rng(0), []
+    noise, rng, exact = bayesian("us", **assumed).likelihood.noise, np.random.default_rng(0), []
     for _ in range(200):
         sampling = np.cov(rng.choice(noise, len(noise)), rowvar=False)
         both = (sampling + sd**2 * np.eye(18) for sd in (0.05, 0.15))
@@ -123,6 +123,10 @@ def test_ten_moves_a_stage_give_no_answer():
         found = elbpeg.posterior(summary("japan"), duration=9, moves=10)
     assert not found.converged and np.isnan([*found.output_multiplier, found.log_evidence]).all()
     assert "output multiplier" not in repr(found)
+    assert [each.code for each in found.diagnostics["failures"]] == [
+        "runs_disagree",
+        "too_few_moves",
+    ]
     for shown in (found.paths, found.multipliers, found.plot):
         with pytest.raises(EstimationError, match="no answer"):
             shown()
@@ -263,9 +267,9 @@ def test_medians_alone_get_the_model_error_and_a_note():
 
 @pytest.mark.slow
 def test_ranks_of_truths_from_the_prior_are_flat():
-    posed = bayesian("us", hold=but("xi", "eta", "p_s"), model_error=0.3)
+    bayes = bayesian("us", hold=but("xi", "eta", "p_s"), model_error=0.3)
     options = {"sampler": Sampler(runs=2, particles=100), "starts": 4}
-    surveys = pd.concat([simulate_posterior(posed, posed, i, **options) for i in range(60)])
+    surveys = pd.concat([simulate_posterior(bayes, bayes, i, **options) for i in range(60)])
     table = coverage_table(surveys.assign(all=1), ["all"]).set_index("quantity")
     assert list(table.index) == ["output_multiplier", "eta", "p_s", "xi"]
     assert table["coverage"].between(0.78, 0.99).all() and table["flat_ranks_p_value"].min() > 0.002
@@ -275,6 +279,16 @@ def test_ranks_of_truths_from_the_prior_are_flat():
 def test_no_share_of_the_draws_is_called_impossible_or_certain():
     said = [percent(p) for p in (0, 0.009, 0.01, 0.414, 0.99, 0.996, 1)]
     assert said == ["under 1%", "under 1%", "1%", "41%", "99%", "over 99%", "over 99%"]
+
+
+def test_a_variant_without_a_posterior_gives_the_cause_alone():
+    tiny = {"xi": {"family": "lognormal", "median": -0.001, "log_sd": 0.1}}
+    other = bayesian("us", priors=tiny, exit="taylor")
+    cause = runs.run_variant(bayesian("us"), other.assumptions, Sampler(), 0)
+    assert cause.startswith("The prior has almost no mass on the data's duration: fewer")
+    with pytest.raises(EstimationError) as error:
+        runs.run(other, Sampler(), 0)
+    assert str(error.value) == f"test: t{cause[1:]}"
 
 
 def test_a_bad_prior_or_folder_is_named_before_the_sampler_starts(tmp_path, monkeypatch):
@@ -288,8 +302,8 @@ def test_a_bad_prior_or_folder_is_named_before_the_sampler_starts(tmp_path, monk
 
 
 def test_runs_that_disagree_on_the_evidence_alone_say_so(small, monkeypatch):
-    def shifted(posed, sampler, index, progress):
-        return replace(runs.run(posed, sampler, index), log_evidence=float(index))
+    def shifted(bayes, sampler, index, progress):
+        return replace(runs.run(bayes, sampler, index), log_evidence=float(index))
 
     monkeypatch.setattr("elbpeg.inference.posterior.api.run", shifted)
     options = {"particles": 200, "model_error": 0.2}
@@ -307,5 +321,7 @@ def test_runs_that_disagree_on_the_evidence_alone_say_so(small, monkeypatch):
         (2, 3, "move the multiplier"),
     ],
 )
-def test_what_the_forecasts_teach(low, high, said):
-    assert said in learning(Interval((low + high) / 2, low, high), Interval(0.5, 0, 1))
+def test_what_the_forecasts_teach(small, low, high, said):
+    after, before = Interval((low + high) / 2, low, high), Interval(0.5, 0, 1)
+    changed = {"output_multiplier": after, "prior_multiplier": before, "findings": []}
+    assert said in PosteriorRecord(**dict(small._record) | changed).findings[0]

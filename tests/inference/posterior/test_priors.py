@@ -8,7 +8,7 @@ from scipy import stats
 import elbpeg
 from elbpeg.errors import EstimationError, InputError, ModelError
 from elbpeg.inference.posterior.densities import log_densities
-from elbpeg.inference.posterior.priors import marginal
+from elbpeg.inference.posterior.marginals import marginal
 from elbpeg.language.model_file.prior import Prior
 from fits import PUBLISHED, bayesian, summary
 
@@ -52,8 +52,8 @@ FAMILIES = [
 def test_the_draws_and_the_kernel_follow_the_familys_density(written, log_pdf):
     # Spending may have either sign, and is too weak here to change the duration.
     hold = {name: x for name, x in US.items() if name != "g"} | {"s_c": 1 - 1e-9}
-    posed = bayesian("us", hold=hold, priors={"g": written})
-    (found,) = posed.marginals
+    bayes = bayesian("us", hold=hold, priors={"g": written})
+    (found,) = bayes.prior.marginals
     u = np.sort(found.draw(np.random.default_rng(0), 4000))
     x = found.values(u)
     grid = np.linspace(*np.quantile(x, [0, 1]), 20_001)
@@ -63,7 +63,7 @@ def test_the_draws_and_the_kernel_follow_the_familys_density(written, log_pdf):
 
     u = u[200:-200:200]
     jacobian = np.abs(found.values(u + 1e-6) - found.values(u - 1e-6))
-    difference = log_densities(posed)(u[:, None])[0] - log_pdf(found.values(u)) - np.log(jacobian)
+    difference = log_densities(bayes)(u[:, None])[0] - log_pdf(found.values(u)) - np.log(jacobian)
     assert np.ptp(difference) < 1e-6
 
 
@@ -74,8 +74,8 @@ def test_an_inverse_gamma_may_have_an_infinite_sd():
 
 def test_a_truncated_prior_is_drawn_inside_its_ends():
     cut = prior("normal", mean=1.5, sd=0.25, truncate=[2, None])
-    posed = bayesian("us", priors={"phi_pi": cut})
-    found = posed.marginals[list(posed.priors).index("phi_pi")]
+    bayes = bayesian("us", priors={"phi_pi": cut})
+    found = bayes.prior.marginals[list(bayes.prior.free).index("phi_pi")]
     x = found.values(found.draw(np.random.default_rng(0), 2000))
     assert stats.kstest(x, stats.truncnorm(2, np.inf, 1.5, 0.25).cdf).pvalue > 0.01
 
@@ -92,11 +92,11 @@ def test_a_wider_prior_keeps_its_mean(family):
 
 def test_a_parameter_without_a_prior_gets_the_default_and_is_named(edited):
     model = edited("  kappa: {family: lognormal, median: 0.02, log_sd: 1}\n", "")
-    posed = bayesian("us", model=model.place)
-    assert posed.notes == [
+    bayes = bayesian("us", model=model.place)
+    assert bayes.notes == [
         "kappa has no prior, so it gets the default: loguniform, support [0.0001, 1]."
     ]
-    assert "s_c" not in posed.priors and posed.problem.objective.hold == {"s_c": 0.77}
+    assert "s_c" not in bayes.prior.free and bayes.problem.objective.hold == {"s_c": 0.77}
 
 
 @pytest.mark.parametrize(

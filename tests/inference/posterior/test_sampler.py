@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
 
-from elbpeg.inference.posterior import smc
 from elbpeg.inference.posterior.convergence import r_hat
 from elbpeg.inference.posterior.kernels.ridge import Ridge
+from elbpeg.inference.posterior.sampler import sample
 
 
 def runs(likelihood, size, count, particles=500):
@@ -15,7 +15,7 @@ def runs(likelihood, size, count, particles=500):
         return -0.5 * (u * u).sum(axis=1), likelihood(u)
 
     rngs = np.random.default_rng(0).spawn(count)
-    return [smc.sample(densities, rng.normal(size=(particles, size)), rng, 300) for rng in rngs]
+    return [sample(densities, rng.normal(size=(particles, size)), rng, 300) for rng in rngs]
 
 
 def assert_evidence(found, exact):

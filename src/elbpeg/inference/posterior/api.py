@@ -77,24 +77,19 @@ def posterior(
         content, priors_place = read_yaml(priors), str(priors)
         listed = content["priors"] if content.keys() == {"priors"} else content
         written = Assumptions.check({"priors": listed}, priors_place).priors
-    given: dict[str, Any] = {
-        "duration": duration,
-        "min_duration": min_duration,
-        "hold": held,
-        "exit": exit,
-        "model_error": model_error,
-    }
-    given |= {"model": model.place, "priors": written or priors or {}}
+    given: dict[str, Any] = {"duration": duration, "min_duration": min_duration, "exit": exit}
+    given |= {"model": model.place, "hold": held, "model_error": model_error}
+    given |= {"priors": written or priors or {}}
     assumptions = Assumptions.check(given, "posterior")
     sampler = Sampler.check({"runs": runs, "particles": particles, "moves": moves}, "posterior")
     seed = SearchSettings.check({"seed": seed}, "posterior").seed
     cores = check_count("cores", (os.cpu_count() or 1) if cores is None else cores, 1)
     survey = as_survey(expectations, model, forecasters, noise=True)
-    posed = BayesianProblem(survey, model, assumptions, seed, survey.source, priors_place)
+    bayes = BayesianProblem(survey, model, assumptions, seed, survey.source, priors_place)
     others = Sensitivity().variants(assumptions) if sensitivity else {}
     if save is not None:  # now, and not once the work is done
         _make_folder(save)
-    warn_of(input_warnings(posed.problem, len(posed.priors)))
+    warn_of(input_warnings(bayes.problem, len(bayes.prior.free)))
 
     stopped, indices = Event(), range(sampler.runs)
     with (
@@ -108,10 +103,10 @@ def posterior(
             bar.update(0.999 * share)
 
         try:
-            found = list(pool.map(lambda i: run(posed, sampler, i, progress), indices))
+            own = list(pool.map(lambda i: run(bayes, sampler, i, progress), indices))
             pending = {
                 name: [
-                    pool.submit(run_variant, posed, other, sampler, i, progress) for i in indices
+                    pool.submit(run_variant, bayes, other, sampler, i, progress) for i in indices
                 ]
                 for name, other in others.items()
             }
@@ -121,7 +116,7 @@ def posterior(
             }
         finally:
             stopped.set()
-    result = combine(posed, found, variants)
+    result = combine(bayes, own, variants)
     if not result.converged:
         warnings.warn(result.describe(), ConvergenceWarning, stacklevel=2)
     if save is not None:

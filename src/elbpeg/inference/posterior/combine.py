@@ -11,71 +11,62 @@ from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.result import Posterior, posterior_bands
 from elbpeg.inference.posterior.runs import Run
 from elbpeg.inference.posterior.settings import LEVEL
-from elbpeg.inference.posterior.summary import Variants, interval
-from elbpeg.results.posterior import PosteriorRecord
-from elbpeg.results.record import Interval
+from elbpeg.inference.posterior.summary import UNKNOWN, Variants, interval
+from elbpeg.results.posterior import PosteriorRecord, SamplerDiagnostics
 
 METHOD = "Our Bayesian posterior, not the paper's estimator"
 
 
-def combine(posed: BayesianProblem, runs: Sequence[Run], variants: Variants) -> Posterior:
+def combine(bayes: BayesianProblem, runs: Sequence[Run], variants: Variants) -> Posterior:
     """Pool the runs, and judge by them whether the sampler has converged."""
     draws = summary.pooled([run.draws for run in runs])
     prior_draws = summary.pooled([run.prior_draws for run in runs])
-    diagnostics = convergence(runs)
-    after, before = (interval(each["output_multiplier"]) for each in (draws, prior_draws))
-    table = summary.parameter_table(posed, draws, prior_draws)
-    fit, p_value = summary.fit_check(posed, draws)
-    chances = {"above_one": float((draws["output_multiplier"] > 1 + 1e-9).mean())}
-    chances |= summary.stability_probabilities(posed, draws)
-    tried = {"posterior": (posed.assumptions, runs), **variants}
-    sensitivity = summary.sensitivity_table(posed, tried)
-    evidence, error = sensitivity[["log_evidence", "log_evidence_error"]].to_numpy()[0].tolist()
-
-    problem, spells = posed.problem, None
-    if diagnostics["failures"]:
-        after, p_value = Interval(np.nan, np.nan, np.nan), np.nan
-        chances = dict.fromkeys(chances, np.nan)
-        table[[*Interval._fields, "prior_below"]] = np.nan
-        table["in_prior_tail"] = False
+    problem, checks = bayes.problem, convergence(runs)
+    converged, doubts = not checks.failures, input_warnings(problem, len(bayes.prior.free))
+    tried = {"posterior": (bayes.assumptions, runs), **(variants if converged else {})}
+    sensitivity = summary.sensitivity(bayes, tried)
+    fit, p_value = summary.fit_check(bayes, draws)
+    chances = summary.probabilities(bayes.model, draws)
+    if not converged:
+        p_value, chances = np.nan, dict.fromkeys(chances, np.nan)
         fit[["fitted", "low", "high", "standardised"]] = np.nan
-        sensitivity = sensitivity.head(1)
-    else:
-        spells = posterior_bands(problem, draws).spells
+    spells = posterior_bands(problem, draws).spells if converged else None
     by_run = np.array([interval(run.draws["output_multiplier"]) for run in runs])
-    doubts = input_warnings(problem, len(posed.priors))
-    diagnostics |= {
-        "input_warnings": doubts,
-        "multiplier_errors": standard_error(by_run),
-        "fit_p_value": p_value,
-        "prior_mass_on_support": np.mean([run.support for run in runs]),
-        "log_likelihood_constant": posed.log_constant,
-    }
-    values = zip(posed.model.parameters, problem.box.held, strict=True)
-    not_held = {*posed.priors, *posed.assumptions.tie}
-    content = {
-        "method": METHOD,
-        "model": posed.model.name,
-        "source": posed.survey.source,
-        "exit": problem.exit,
-        "duration": spells.median if spells else problem.duration,
-        "converged": not diagnostics["failures"],
-        "min_duration": problem.settled["min_duration"],
-        "durations": spells,
-        "level": LEVEL,
-        "output_multiplier": after,
-        "prior_multiplier": before,
-        "probabilities": chances,
-        "log_evidence": evidence,
-        "log_evidence_error": error,
-        "findings": [],  # the record draws them from its numbers
-        "notes": [*doubts, *posed.survey.notes, *posed.notes],
-        "parameters": table.set_index("parameter").to_dict("index"),
-        "held": {name: value for name, value in values if name not in not_held},
-        "sensitivity": sensitivity.to_dict("records"),
-        "fit": fit,
-        "diagnostics": diagnostics,
-        "seed": posed.seed,
-        "settings": posed.assumptions.model_dump(exclude_none=True),
-    }
-    return Posterior._of(PosteriorRecord.model_validate(content), problem, draws, prior_draws)
+    values = zip(bayes.model.parameters, bayes.prior.held, strict=True)
+    not_held = {*bayes.prior.free, *bayes.assumptions.tie}
+    record = PosteriorRecord(
+        method=METHOD,
+        model=bayes.model.name,
+        source=bayes.survey.source,
+        exit=problem.exit,
+        duration=spells.median if spells else problem.duration,
+        converged=converged,
+        min_duration=problem.settled["min_duration"],
+        durations=spells,
+        level=LEVEL,
+        output_multiplier=interval(draws["output_multiplier"]) if converged else UNKNOWN,
+        prior_multiplier=interval(prior_draws["output_multiplier"]),
+        probabilities=chances,
+        log_evidence=sensitivity[0].log_evidence,
+        log_evidence_error=sensitivity[0].log_evidence_error,
+        findings=[],  # the record draws them from its numbers
+        notes=[*doubts, *bayes.survey.notes, *bayes.notes],
+        parameters=summary.marginals(bayes.prior, draws if converged else None, prior_draws),
+        held={name: value for name, value in values if name not in not_held},
+        sensitivity=sensitivity,
+        fit=fit,
+        diagnostics=SamplerDiagnostics(
+            **checks._asdict(),
+            sampler_evidence_error=standard_error([run.log_evidence for run in runs]),
+            runs=len(runs),
+            evaluations=sum(run.evaluations for run in runs),
+            input_warnings=doubts,
+            multiplier_errors=standard_error(by_run),
+            fit_p_value=p_value,
+            prior_mass_on_support=float(np.mean([run.support for run in runs])),
+            log_likelihood_constant=bayes.likelihood.log_constant,
+        ),
+        seed=bayes.seed,
+        settings=bayes.assumptions.model_dump(exclude_none=True),
+    )
+    return Posterior._of(record, problem, draws, prior_draws)

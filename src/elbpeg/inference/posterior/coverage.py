@@ -5,18 +5,16 @@ truths from the prior, a correct sampler covers at its level, and the truth's ra
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy.stats import chisquare
 
 from elbpeg.errors import EstimationError
-from elbpeg.estimation.estimate import global_search
-from elbpeg.estimation.objective import score
-from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.estimate import global_search, survey_problem
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
-from elbpeg.inference.bootstrap import own_spells
 from elbpeg.inference.posterior.convergence import convergence
 from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem
@@ -30,7 +28,7 @@ _NUMBERS = (*_ESTIMATORS, "low", "high", "rank")
 
 
 def simulate_posterior(
-    posed: BayesianProblem,
+    bayes: BayesianProblem,
     truths: BayesianProblem | pd.DataFrame,
     index: int,
     *,
@@ -40,62 +38,53 @@ def simulate_posterior(
     """One row a quantity of survey `index`.
 
     The truth is one of the draws `truths`, or comes from that problem's prior and model. Another
-    model shares only the multiplier with `posed`.
+    model shares only the multiplier with `bayes`.
     """
-    (rng,) = streams(posed.seed, Purpose.POSTERIOR_COVERAGE, [index])
+    (rng,) = streams(bayes.seed, Purpose.POSTERIOR_COVERAGE, [index])
     if isinstance(truths, pd.DataFrame):
-        world, values = posed, truths[list(posed.model.parameters)].to_numpy(float)
-        row = [rng.integers(len(values))]
-        truth, spell = values[row], own_spells(posed.problem, truths.iloc[row])
+        world, truth = bayes, truths.iloc[[rng.integers(len(truths))]]
     else:
-        world = truths
-        point = draw_prior(world, log_densities(world), rng, 1)[0]
-        truth, spell = world.parameters(point), world.spells(point)
-    true, targets = score(world.problem, truth, world.problem.medians, spell), posed.problem.targets
-    noise = np.linalg.cholesky(posed.covariance) @ rng.standard_normal(len(targets))
-    survey = posed.with_medians(true.fitted[0, targets] + noise, int(rng.integers(2**62)))
+        world, truth = truths, truths.as_draws(draw_prior(truths, log_densities(truths), rng, 1)[0])
+    true, targets = world.scores(truth), bayes.problem.targets
+    noise = np.linalg.cholesky(bayes.likelihood.covariance) @ rng.standard_normal(len(targets))
+    survey = bayes.with_medians(true.fitted[0, targets] + noise, int(rng.integers(2**62)))
 
     known = {"output_multiplier": true.multiplier[0]}
-    if world.model is posed.model:
-        known |= {name: truth[0, posed.model.parameters.index(name)] for name in posed.priors}
+    if world.model is bayes.model:
+        known |= {name: float(truth[name].iloc[0]) for name in bayes.prior.free}
     table = pd.DataFrame({"survey": index, "quantity": list(known), "truth": list(known.values())})
     try:
         runs = [run(survey, sampler, number) for number in range(sampler.runs)]
     except EstimationError:
         return table.assign(converged=False, **dict.fromkeys(_NUMBERS, np.nan))
-    draws = pd.concat([found.draws for found in runs])
-    prior = pd.concat([found.prior_draws for found in runs])
+    draws = pd.concat([each.draws for each in runs])
+    prior = pd.concat([each.prior_draws for each in runs])
     table = table.join(pd.DataFrame([interval(draws[name]) for name in known]))
     return table.assign(
         rank=[(draws[name] < value).mean() for name, value in known.items()],
-        converged=not convergence(runs)["failures"],
+        converged=not convergence(runs).failures,
         prior_median=[prior[name].median() for name in known],
         minimum_distance=table["quantity"].map(_minimum_distance(survey, rng, starts)),
     )
 
 
 def _minimum_distance(
-    posed: BayesianProblem, rng: np.random.Generator, starts: int
+    bayes: BayesianProblem, rng: np.random.Generator, starts: int
 ) -> dict[str, float]:
     """The paper's estimate on the same medians, holding what the posterior holds."""
-    like = posed.problem
+    like = bayes.problem
     settled = {"hold": like.objective.hold, **like.settled}
     medians = like.medians.copy()
-    medians[like.targets] = posed.medians
-    problem = Problem(
-        like.model,
-        like.table.assign(median=medians),
-        like.duration,
-        posed.assumptions.objective.model_copy(update=settled),
-        at_least=like.at_least,
-        annual=like.annual,
-    )
+    medians[like.targets] = bayes.likelihood.medians
+    survey = replace(bayes.survey, table=like.table.assign(median=medians))
+    objective = bayes.assumptions.objective.model_copy(update=settled)
+    problem = survey_problem(survey, like.model, objective, bayes.seed, bayes.place)
     try:
-        found = global_search(Search(problem), rng, starts)
+        fits = global_search(Search(problem), rng, starts)
     except EstimationError:
         return {}
-    values = dict(zip(problem.box.names, found.parameters[0], strict=True))
-    return values | {"output_multiplier": found.scores.multiplier[0]}
+    values = dict(zip(problem.box.names, fits.parameters[0], strict=True))
+    return values | {"output_multiplier": fits.scores.multiplier[0]}
 
 
 def coverage_table(surveys: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:

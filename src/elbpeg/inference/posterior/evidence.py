@@ -12,8 +12,6 @@ import pandas as pd
 from scipy.special import logsumexp
 
 from elbpeg.arrays import Floats
-from elbpeg.estimation.objective import score
-from elbpeg.inference.bootstrap import own_spells
 from elbpeg.inference.posterior.convergence import standard_error
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run
@@ -38,19 +36,10 @@ class LogEvidence(NamedTuple):
         )
 
 
-def log_evidence(posed: BayesianProblem, runs: Sequence[Run]) -> LogEvidence:
-    """The log of the runs' mean evidence.
-
-    Its slope in the covariance V is the posterior mean of the log likelihood's, which is
-    (V^-1 G G' V^-1 - V^-1) / 2 for the gaps G between the model and the medians.
-    """
-    each, problem = [run.log_evidence for run in runs], posed.problem
-    draws = pd.concat([run.draws for run in runs])
-    batch, spells = draws[list(posed.model.parameters)].to_numpy(float), own_spells(problem, draws)
-    gaps = score(problem, batch, problem.medians, spells).fitted[:, problem.targets] - posed.medians
-    precision = np.linalg.inv(posed.covariance)
-    scaled = np.einsum("di,ij->dj", gaps, precision)
-    slope = (np.einsum("di,dj->ij", scaled, scaled) / len(gaps) - precision) / 2
-    influence = np.einsum("di,ij,dj->d", posed.noise, slope, posed.noise)
+def log_evidence(bayes: BayesianProblem, runs: Sequence[Run]) -> LogEvidence:
+    """The log of the runs' mean evidence."""
+    each = [run.log_evidence for run in runs]
+    fitted = bayes.scores(pd.concat([run.draws for run in runs])).fitted
+    influence = bayes.likelihood.influence(fitted[:, bayes.problem.targets])
     value = logsumexp(each) - np.log(len(each))
     return LogEvidence(float(value), float(standard_error(each)), influence)

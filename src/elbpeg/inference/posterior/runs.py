@@ -9,17 +9,23 @@ import pandas as pd
 from elbpeg.analysis.multipliers import multipliers
 from elbpeg.arrays import Floats
 from elbpeg.errors import EstimationError, InputError
-from elbpeg.estimation.objective import score
 from elbpeg.estimation.streams import Purpose, streams
-from elbpeg.inference.posterior import smc
 from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem
+from elbpeg.inference.posterior.sampler import KEPT, LogDensities, sample
 from elbpeg.inference.posterior.settings import Assumptions, Sampler
 
 LEAST_SUPPORT = 1e-3
 """A prior must put at least this share of its mass on the support."""
 
 _BATCH, _JUDGED_AFTER = 8192, 100_000
+
+
+class _NoPosterior(EstimationError):
+    """Its arguments are the place and the cause."""
+
+    def __str__(self) -> str:
+        return ": ".join(self.args)
 
 
 @dataclass(frozen=True)
@@ -40,66 +46,60 @@ class Run:
 
 
 def draw_prior(
-    posed: BayesianProblem, densities: smc.LogDensities, rng: np.random.Generator, size: int
+    bayes: BayesianProblem, densities: LogDensities, rng: np.random.Generator, size: int
 ) -> tuple[Floats, float]:
     """Points from the prior, given the support; and the share of the prior that lies there."""
     kept: list[Floats] = []
-    found = tried = 0
-    while found < size:
-        points = posed.draw_points(rng, _BATCH)
+    inside = tried = 0
+    while inside < size:
+        points = bayes.draw_points(rng, _BATCH)
         kept.append(points[np.isfinite(densities(points)[1])])
-        found, tried = found + len(kept[-1]), tried + _BATCH
-        if tried >= _JUDGED_AFTER and found < LEAST_SUPPORT * tried:
-            problem = posed.problem
-            raise EstimationError(
-                f"{posed.place}: the prior has almost no mass on the data's duration: fewer than "
+        inside, tried = inside + len(kept[-1]), tried + _BATCH
+        if tried >= _JUDGED_AFTER and inside < LEAST_SUPPORT * tried:
+            problem = bayes.problem
+            raise _NoPosterior(
+                bayes.place,
+                "the prior has almost no mass on the data's duration: fewer than "
                 f"{LEAST_SUPPORT:.1%} of its draws give a determinate model with "
                 f"{problem.spell} quarters at the bound under the {problem.exit} exit. Check "
                 "the duration, the held values and the priors, above all that of "
-                f"{problem.model.baseline}."
+                f"{problem.model.baseline}.",
             )
-    return np.vstack(kept)[:size], found / tried
-
-
-def as_draws(posed: BayesianProblem, points: Floats) -> pd.DataFrame:
-    """The parameters at `points`, and the multiplier that the public solver gives for each."""
-    batch, spells = posed.parameters(points), posed.spells(points)
-    multiplier = score(posed.problem, batch, posed.problem.medians, spells).multiplier
-    draws = pd.DataFrame(batch, columns=posed.model.parameters).assign(output_multiplier=multiplier)
-    return draws if spells is None else draws.assign(duration=spells)
+    return np.vstack(kept)[:size], inside / tried
 
 
 def run(
-    posed: BayesianProblem,
+    bayes: BayesianProblem,
     sampler: Sampler,
     index: int,
     progress: Callable[[float], object] = float,
 ) -> Run:
     """Run number `index`. `progress` is told each share of it that is done."""
-    (rng,), densities = streams(posed.seed, Purpose.POSTERIOR, [index]), log_densities(posed)
-    prior, support = draw_prior(posed, densities, rng, smc.KEPT * sampler.particles)
-    prior_draws = as_draws(posed, prior)
+    (rng,), densities = streams(bayes.seed, Purpose.POSTERIOR, [index]), log_densities(bayes)
+    prior, support = draw_prior(bayes, densities, rng, KEPT * sampler.particles)
+    prior_draws = bayes.as_draws(prior)
     # Equations that are singular at all parameters get the solver's own message.
-    multipliers(prior_draws.loc[0, list(posed.model.parameters)], model=posed.model, max_duration=1)
-    found = smc.sample(densities, prior[: sampler.particles], rng, sampler.moves, progress)
-    if found is None:
-        raise EstimationError(
-            f"{posed.place}: the sampler did not reach the posterior: the forecasts are too far "
-            "from what the priors allow. Check their units, or raise the model error."
+    multipliers(prior_draws.loc[0, list(bayes.model.parameters)], model=bayes.model, max_duration=1)
+    posterior = sample(densities, prior[: sampler.particles], rng, sampler.moves, progress)
+    if posterior is None:
+        raise _NoPosterior(
+            bayes.place,
+            "the sampler did not reach the posterior: the forecasts are too far "
+            "from what the priors allow. Check their units, or raise the model error.",
         )
     return Run(
-        draws=as_draws(posed, found.points).assign(log_likelihood=found.log_likelihood),
+        draws=bayes.as_draws(posterior.points).assign(log_likelihood=posterior.log_likelihood),
         prior_draws=prior_draws,
-        log_evidence=found.log_evidence,
+        log_evidence=posterior.log_evidence,
         support=support,
-        stages=found.stages,
-        unmixed_stages=found.unmixed_stages,
-        evaluations=found.evaluations,
+        stages=posterior.stages,
+        unmixed_stages=posterior.unmixed_stages,
+        evaluations=posterior.evaluations,
     )
 
 
 def run_variant(
-    posed: BayesianProblem,
+    bayes: BayesianProblem,
     assumptions: Assumptions,
     sampler: Sampler,
     index: int,
@@ -107,14 +107,14 @@ def run_variant(
 ) -> Run | str:
     """`run` under other assumptions, without the prior's draws; or why there is no posterior."""
     try:
-        found = run(posed.changed(assumptions), sampler, index, progress)
+        posterior = run(bayes.changed(assumptions), sampler, index, progress)
     except (EstimationError, InputError) as error:
-        cause = str(error).removeprefix(f"{posed.place}: ")
+        cause = str(error.args[-1])
         return cause[0].upper() + cause[1:]
-    return replace(found, prior_draws=found.prior_draws.head(0))
+    return replace(posterior, prior_draws=posterior.prior_draws.head(0))
 
 
-def all_runs(found: Sequence[Run | str]) -> list[Run] | str:
+def all_runs(outcomes: Sequence[Run | str]) -> list[Run] | str:
     """The runs of one variant, or the first failure among them."""
-    runs = [each for each in found if isinstance(each, Run)]
-    return next((each for each in found if isinstance(each, str)), runs)
+    runs = [each for each in outcomes if isinstance(each, Run)]
+    return next((each for each in outcomes if isinstance(each, str)), runs)

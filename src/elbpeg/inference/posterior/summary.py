@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2
 
-from elbpeg.estimation.objective import score
-from elbpeg.inference.bootstrap import own_spells
+from elbpeg.analysis.model import Model
 from elbpeg.inference.posterior.convergence import convergence
 from elbpeg.inference.posterior.evidence import LogEvidence, log_evidence
+from elbpeg.inference.posterior.prior import JointPrior
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run
 from elbpeg.inference.posterior.settings import QUANTILES, Assumptions
+from elbpeg.results.posterior import Marginal, Variant
 from elbpeg.results.record import Interval
 
 TAIL = 0.025
@@ -23,11 +23,7 @@ TAIL = 0.025
 Variants = Mapping[str, tuple[Assumptions, Sequence[Run] | str]]
 """Assumptions by name, with their runs or the reason why there are none."""
 
-
-_SENSITIVITY = (
-    *Interval._fields,
-    *("log_evidence", "log_evidence_error", "log_bayes_factor", "log_bayes_factor_error"),
-)
+UNKNOWN = Interval(np.nan, np.nan, np.nan)
 
 
 def interval(draws: Any) -> Interval:
@@ -40,76 +36,76 @@ def pooled(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return numbered.reset_index()
 
 
-def parameter_table(
-    posed: BayesianProblem, draws: pd.DataFrame, prior_draws: pd.DataFrame
-) -> pd.DataFrame:
-    """One row a free parameter. `prior_below` is the written prior's mass below the median."""
-    rows = []
-    for (name, prior), marginal in zip(posed.priors.items(), posed.marginals, strict=True):
-        after, before = interval(draws[name]), interval(prior_draws[name])
-        below = marginal.below(after.median)
-        rows.append(
-            {"parameter": name}
-            | after._asdict()
-            | {f"prior_{key}": value for key, value in before._asdict().items()}
-            | {"prior_below": below, "in_prior_tail": min(below, 1 - below) < TAIL}
-            | {"prior": str(prior)}
+def marginals(
+    prior: JointPrior, draws: pd.DataFrame | None, prior_draws: pd.DataFrame
+) -> dict[str, Marginal]:
+    """Each free parameter. Without `draws`, only its prior is known."""
+    rows = {}
+    for (name, written), marginal in zip(prior.free.items(), prior.marginals, strict=True):
+        after = UNKNOWN if draws is None else interval(draws[name])
+        before, below = interval(prior_draws[name]), marginal.below(after.median)
+        rows[name] = Marginal(
+            **after._asdict(),
+            prior_median=before.median,
+            prior_low=before.low,
+            prior_high=before.high,
+            prior_below=below,
+            in_prior_tail=min(below, 1 - below) < TAIL,
+            prior=str(written),
         )
-    return pd.DataFrame(rows)
+    return rows
 
 
-def stability_probabilities(posed: BayesianProblem, draws: pd.DataFrame) -> dict[str, float]:
-    """The shares of the draws that are a sink, a saddle and a reversal, and if any a source."""
-    system, _ = posed.model.matrices(draws[list(posed.model.parameters)].to_numpy(float))
-    counts = Counter(dict.fromkeys(("sink", "saddle", "reversal"), 0))
-    counts.update(found.kind for found in system.stabilities())
+def probabilities(model: Model, draws: pd.DataFrame) -> dict[str, float]:
+    """The shares with a multiplier above 1; of a sink, a saddle, a reversal, and any source."""
+    system, _ = model.matrices(draws[list(model.parameters)].to_numpy(float))
+    counts = Counter(dict.fromkeys(("above_one", "sink", "saddle", "reversal"), 0))
+    counts["above_one"] = int((draws["output_multiplier"] > 1 + 1e-9).sum())
+    counts.update(stability.kind for stability in system.stabilities())
     return {kind: count / len(draws) for kind, count in counts.items()}
 
 
-def fit_check(posed: BayesianProblem, draws: pd.DataFrame) -> tuple[pd.DataFrame, float]:
+def fit_check(bayes: BayesianProblem, draws: pd.DataFrame) -> tuple[pd.DataFrame, float]:
     """The forecasts beside the model's, and a posterior predictive p-value.
 
-    That is the chance that medians simulated from a draw lie further from it than the real ones,
-    in the likelihood's own distance. `standardised` is a gap over its standard deviation.
+    `standardised` is a gap over its standard deviation.
     """
-    problem, targets = posed.problem, posed.problem.targets
-    batch = draws[list(posed.model.parameters)].to_numpy(float)
-    fitted = score(problem, batch, problem.medians, own_spells(problem, draws)).fitted
-    gaps = fitted[:, targets] - posed.medians
-    distances = np.einsum("di,ij,dj->d", gaps, np.linalg.inv(posed.covariance), gaps)
-    table = problem.table.assign(sd=np.nan)
-    table.loc[targets, "sd"] = np.sqrt(np.diag(posed.covariance))
+    fitted, targets = bayes.scores(draws).fitted, bayes.problem.targets
+    table = bayes.problem.table.assign(sd=np.nan)
+    table.loc[targets, "sd"] = np.sqrt(np.diag(bayes.likelihood.covariance))
     table[["fitted", "low", "high"]] = np.quantile(fitted, QUANTILES, axis=0).T
     table["standardised"] = (table["fitted"] - table["median"]) / table["sd"]
-    return table, float(chi2.sf(distances, len(targets)).mean())
+    return table, bayes.likelihood.p_value(fitted[:, targets])
 
 
-def sensitivity_table(posed: BayesianProblem, tried: Variants) -> pd.DataFrame:
+def sensitivity(bayes: BayesianProblem, tried: Variants) -> list[Variant]:
     """The multiplier and the evidence under each set of assumptions, or why there are none.
 
     The first set is the posterior's own. `log_bayes_factor` is of that against the row's.
     """
-    rows: list[dict[str, Any]] = []
+    rows: list[Variant] = []
     own: LogEvidence | None = None
     for name, (assumed, runs) in tried.items():
-        numbers, failure = [np.nan] * len(_SENSITIVITY), ""
+        multiplier, evidence, failure = UNKNOWN, None, ""
         if isinstance(runs, str):
             failure = runs
-        elif failures := convergence(runs)["failures"]:
+        elif failures := convergence(runs).failures:
             failure = f"It has not converged: {'; '.join(failures)}."
         else:
-            evidence = log_evidence(posed.changed(assumed) if rows else posed, runs)
+            evidence = log_evidence(bayes.changed(assumed) if rows else bayes, runs)
             multiplier = interval(np.concatenate([run.draws["output_multiplier"] for run in runs]))
-            numbers[:5] = *multiplier, evidence.value, evidence.error
-            if not rows:
-                own = evidence
-            elif own:
-                factor = own.minus(evidence)
-                numbers[5:] = factor.value, factor.error
-        rows.append(
-            {"variant": name}
-            | assumed.model_dump(include={"exit", "prior_width", "model_error"})
-            | dict(zip(_SENSITIVITY, numbers, strict=True))
-            | {"failure": failure}
+        factor = own.minus(evidence) if own and evidence else None
+        own = own if rows else evidence
+        settings = assumed.model_dump(include={"exit", "prior_width", "model_error"})
+        settings["variant"] = name
+        row = Variant(
+            **settings,
+            **multiplier._asdict(),
+            log_evidence=evidence.value if evidence else np.nan,
+            log_evidence_error=evidence.error if evidence else np.nan,
+            log_bayes_factor=factor.value if factor else np.nan,
+            log_bayes_factor_error=factor.error if factor else np.nan,
+            failure=failure,
         )
-    return pd.DataFrame(rows)
+        rows.append(row)
+    return rows

@@ -23,7 +23,7 @@ from elbpeg.inference.bootstrap import failed_draws, successful
 from elbpeg.inference.fitted import Fitted
 from elbpeg.inference.measured import low_coverage
 from elbpeg.pipeline.stages.saved import write_result
-from elbpeg.results.bands import Outcomes
+from elbpeg.results.bands import Diagram, Outcomes, Refit
 
 PATH_QUARTERS = 40
 SCENARIO_SIZE = 5.0
@@ -57,15 +57,13 @@ def save_outcomes(
     bands = fitted.bands(good, level)
     label = band_label(level, fitted.survey.approximate) if len(good) else ""
     low = low_coverage(problem, fitted.survey.forecasters, level, coverage) if len(good) else None
-    parameters = bands.parameters(fitted.record, low).assign(band=label)
+    parameters = bands.parameters(fitted.record, low)
     paths = bands.paths(max(PATH_QUARTERS, problem.horizon))
 
+    tables = {"parameters": parameters, "paths": paths, "multipliers": bands.multipliers(longest)}
     write_result(folder / "draws.csv", table, fitted.survey)
-    write_result(folder / "parameters.csv", parameters, fitted.survey)
-    write_result(folder / "paths.csv", paths.assign(band=label), fitted.survey)
-    write_result(
-        folder / "multipliers.csv", bands.multipliers(longest).assign(band=label), fitted.survey
-    )
+    for name, banded in tables.items():
+        write_result(folder / f"{name}.csv", banded.assign(band=label), fitted.survey)
     drawn = good["output_multiplier"].to_numpy(float)
     content = {
         "source": fitted.survey.source,
@@ -92,22 +90,19 @@ def save_outcomes(
 
 
 def _long_spells(fitted: Fitted, longest: int) -> dict[str, Any]:
-    found = multipliers(
-        fitted.record.parameters, model=fitted.problem.model, max_duration=_LONG[-1]
-    )
-    taylor = found.table[found.table["exit"] == "taylor"].set_index("duration")["output"]
+    long = multipliers(fitted.record.parameters, model=fitted.problem.model, max_duration=_LONG[-1])
+    taylor = long.table[long.table["exit"] == "taylor"].set_index("duration")["output"]
     return {
-        "stability": asdict(found.stability) | {"kind": found.stability.kind},
-        "limit": found.limit,
+        "stability": asdict(long.stability) | {"kind": long.stability.kind},
+        "limit": long.limit,
         "poles": {
-            exit: [at for at in poles if at <= longest] for exit, poles in found.poles.items()
+            exit: [at for at in poles if at <= longest] for exit, poles in long.poles.items()
         },
-        "taylor_gaps": found.limit
-        and {at: abs(taylor[at] - found.limit["output"]) for at in _LONG},
+        "taylor_gaps": long.limit and {at: abs(taylor[at] - long.limit["output"]) for at in _LONG},
     }
 
 
-def _diagram(fitted: Fitted) -> dict[str, Any] | None:
+def _diagram(fitted: Fitted) -> Diagram | None:
     problem, diagram = fitted.problem, fitted.problem.model.diagram
     if diagram is None:
         return None
@@ -115,24 +110,31 @@ def _diagram(fitted: Fitted) -> dict[str, Any] | None:
         warnings.simplefilter("ignore", InconsistentDurationWarning)
         options: dict[str, Any] = {"exit": problem.exit, "duration": fitted.duration}
         solution = solve(fitted.record.parameters, model=problem.model, **options)
-    found = {"price": diagram.price, "quantity": diagram.quantity, "size": SCENARIO_SIZE}
-    found["scenario"] = problem.model.scenario
-    for spell in ("short", "endless"):
+
+    def lines(endless: bool) -> dict[str, float] | None:
         try:
-            lines = solution.ad_as(endless=spell == "endless", scenario=SCENARIO_SIZE)
+            both = solution.ad_as(endless=endless, scenario=SCENARIO_SIZE)
         except PoleError:
-            lines = None
-        found[spell] = lines and lines._asdict()
-    return found
+            return None
+        return both and both._asdict()
+
+    return Diagram(
+        price=diagram.price,
+        quantity=diagram.quantity,
+        size=SCENARIO_SIZE,
+        scenario=problem.model.scenario,
+        short=lines(endless=False),
+        endless=lines(endless=True),
+    )
 
 
-def _refitted(fitted: Fitted, horizons: dict[str, list[int]]) -> dict[str, Any]:
+def _refitted(fitted: Fitted, horizons: dict[str, list[int]]) -> Refit:
     """The same specification, estimated on fewer horizons."""
     search = Search(fitted.problem.changed(horizons=fitted.problem.objective.horizons | horizons))
     (rng,) = streams(fitted.seed, Purpose.ESTIMATE, [0])
-    found = global_search(search, rng, fitted.record.diagnostics.starts)
-    return {
-        "objective": found.scores.objective[0],
-        "output_multiplier": found.scores.multiplier[0],
-        "fragile": bool(fragility(search.problem, found).reasons),
-    }
+    fits = global_search(search, rng, fitted.record.diagnostics.starts)
+    return Refit(
+        objective=fits.scores.objective[0],
+        output_multiplier=fits.scores.multiplier[0],
+        fragile=bool(fragility(search.problem, fits).reasons),
+    )

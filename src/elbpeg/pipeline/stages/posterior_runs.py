@@ -19,10 +19,8 @@ _TABLES = ("draws", "prior_draws")
 
 def pose(survey_file: PathLike, assumptions: str, seed: int, country: str) -> BayesianProblem:
     """A country's problem, from its saved survey and its `Assumptions` as JSON."""
-    assumed, survey = (
-        Assumptions.model_validate_json(assumptions),
-        Survey.load(Path(survey_file).parent),
-    )
+    assumed = Assumptions.model_validate_json(assumptions)
+    survey = Survey.load(Path(survey_file).parent)
     return BayesianProblem(survey, load_model(assumed.model), assumed, seed, f"{country}/posterior")
 
 
@@ -45,7 +43,7 @@ def save_runs(record: PathLike, runs: Mapping[str, Run | str]) -> None:
 
 def load_runs(records: Sequence[PathLike]) -> dict[str, list[Run | str]]:
     """Each variant's runs, from the files that `save_runs` wrote."""
-    found: dict[str, list[Run | str]] = {}
+    variants: dict[str, list[Run | str]] = {}
     for record in records:
         rows = read_csv(Path(record).with_suffix(".csv"))
         for name, facts in read_json(record)["variants"].items():
@@ -57,26 +55,26 @@ def load_runs(records: Sequence[PathLike]) -> dict[str, list[Run | str]]:
                     for key in _TABLES
                 )
                 facts = Run(draws, prior.drop(columns="log_likelihood"), **facts)
-            found.setdefault(name, []).append(facts)
-    return found
+            variants.setdefault(name, []).append(facts)
+    return variants
 
 
-def own_runs(found: Mapping[str, Sequence[Run | str]]) -> list[Run]:
+def own_runs(variants: Mapping[str, Sequence[Run | str]]) -> list[Run]:
     """The runs of the posterior itself, whose failure ends the job that samples."""
-    runs = all_runs(found["posterior"])
+    runs = all_runs(variants["posterior"])
     assert not isinstance(runs, str)
     return runs
 
 
 def load_truths(
-    posed: BayesianProblem, kind: str, results: PathLike, other_model: str
+    bayes: BayesianProblem, kind: str, results: PathLike, other_model: str
 ) -> BayesianProblem | pd.DataFrame:
     """Where the coverage study takes its truths from: the prior, the posterior or another model."""
     if kind == "prior":
-        return posed
+        return bayes
     if kind == "other_model":
         own: dict[str, object] = {"hold": {}, "tie": {}, "priors": {}}
-        return posed.changed(posed.assumptions.model_copy(update=own), load_model(other_model))
+        return bayes.changed(bayes.assumptions.model_copy(update=own), load_model(other_model))
     if not PosteriorRecord.load(Path(results, "posterior.json")).converged:
-        raise EstimationError(f"{posed.place}: has not converged, so its draws cannot be truths.")
+        raise EstimationError(f"{bayes.place}: has not converged, so its draws cannot be truths.")
     return read_csv(Path(results, "posterior_draws.csv"))

@@ -50,12 +50,12 @@ def held_inputs(
             "The parameters are an input inferred from the paper's figures, not an estimate."
         )
     if share:
-        name, found = share[0], read_json(share[1])
-        if found["value"] is None:
-            notes.append(f"{name} is the config's {hold[name]:g}: {found['source']}.")
+        name, measured = share[0], read_json(share[1])
+        if measured["value"] is None:
+            notes.append(f"{name} is the config's {hold[name]:g}: {measured['source']}.")
         else:
-            hold = hold | {name: found["value"]}
-            notes.append(f"{name} is {found['value']:.4f}: {found['source']}.")
+            hold = hold | {name: measured["value"]}
+            notes.append(f"{name} is {measured['value']:.4f}: {measured['source']}.")
     about = {"estimated": not published, "notes": notes}
     return objective.model_copy(update={"hold": hold}), about
 

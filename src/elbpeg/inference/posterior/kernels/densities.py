@@ -16,7 +16,9 @@ from elbpeg.inference.posterior.kernels.priors import (
     compile_priors,
     load_parameters,
 )
-from elbpeg.inference.posterior.problem import BayesianProblem
+from elbpeg.inference.posterior.likelihood import Likelihood
+from elbpeg.inference.posterior.prior import JointPrior
+from elbpeg.inference.posterior.sampler import LogDensities
 from elbpeg.solver.interface import POLE_TOLERANCE
 from elbpeg.solver.one_lag.kernels.spells import check
 
@@ -68,26 +70,23 @@ def log_densities(target: _Target, points: Floats, out: Floats) -> None:
         store_rows(target.densities, out, row)
 
 
-class FastDensities:
+def fast_densities(plan: Plan, prior: JointPrior, likelihood: Likelihood) -> LogDensities:
     """Gives the log prior, up to a constant, and the log likelihood; -inf off the support."""
+    target = _Target(
+        model=compile_model(plan),
+        priors=compile_priors(prior.marginals),
+        columns=prior.columns.copy(),
+        coordinates=prior.coordinates.copy(),
+        medians=likelihood.medians.copy(),
+        whitening=likelihood.whitening,
+        gaps=allocate(len(likelihood.medians)),
+        densities=allocate(2),
+    )
+    target.model.memory[: len(prior.held)] = prior.held[:, None]
 
-    def __init__(self, plan: Plan, posed: BayesianProblem) -> None:
-        model, held = compile_model(plan), posed.problem.box.held
-        model.memory[: len(held)] = held[:, None]
-        self._constant = posed.log_constant
-        self._target = _Target(
-            model=model,
-            priors=compile_priors(posed.marginals),
-            columns=posed.columns.copy(),
-            coordinates=posed.coordinates.copy(),
-            medians=posed.medians.copy(),
-            whitening=posed.whitening,
-            gaps=allocate(len(posed.medians)),
-            densities=allocate(2),
-        )
-
-    def __call__(self, points: Floats) -> tuple[Floats, Floats]:
+    def densities(points: Floats) -> tuple[Floats, Floats]:
         out = np.empty((len(points), 2))
-        log_densities(self._target, np.ascontiguousarray(points), out)
-        prior, likelihood = out.T
-        return prior, likelihood + self._constant
+        log_densities(target, np.ascontiguousarray(points), out)
+        return out[:, 0], out[:, 1] + likelihood.log_constant
+
+    return densities

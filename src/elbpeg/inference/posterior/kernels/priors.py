@@ -10,14 +10,14 @@ from elbpeg._simd.compiled import entry, kernel
 from elbpeg._simd.lanes import WIDTH, Lanes, allocate, lanes, spread, where
 from elbpeg._simd.rows import load_rows, store_rows
 from elbpeg.arrays import Floats, Ints
-from elbpeg.inference.posterior.priors import Link, Marginal
+from elbpeg.inference.posterior.marginals import Link, Marginal
 
 _START, _LENGTH, _LOW, _HIGH, _LINEAR, _SQUARE, _TAIL, _POWER, _LOGISTIC = range(9)
 
 
 class CompiledPriors(NamedTuple):
-    links: Ints  # see `priors.Link`
-    marginals: Floats  # (free, 9): see `priors.Marginal` and `priors.LogDensity`
+    links: Ints  # see `marginals.Link`
+    marginals: Floats  # (free, 9): see `marginals.Marginal` and `marginals.LogDensity`
     block: Floats  # the coordinates, which turn into the parameters; then their log prior
 
 
