@@ -125,7 +125,7 @@ def without_a_spell() -> None:
     print("| Longest duration tried, under the peg | Seconds to find no spell |\n|--:|--:|")
     for longest in (3_000, 10_000):
         work = partial(model.matrices(batch)[0].expected_paths, "peg", QUARTERS, longest)
-        np.testing.assert_array_equal(work().status, Status.NO_DURATION)
+        np.testing.assert_array_equal(work().status, Status.NO_SPELL)
         print(f"| {longest:,} | {least_time(work, 3):.3f} |")
 
 

@@ -23,14 +23,20 @@ _ALWAYS_USED = [Path(__file__).with_name(name) for name in ("compiled.py", "lane
 """The options, and the operators of `Lanes`: a kernel uses them without naming them."""
 
 
-def _compile_calls(called: Callable[..., Any], choose: Callable[..., Any]) -> None:
-    options: Any = _OPTIONS | LINKED_ONLY
+def _compile_calls(called: Callable[..., Any], choose: Callable[..., Any], inline: bool = False) -> None:
+    options: Any = _OPTIONS | LINKED_ONLY | {"forceinline": inline}
     overload(called, jit_options=options, strict=False, prefer_literal=True)(choose)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A function that only other kernels call."""
     _compile_calls(function, lambda *_, **__: function)
+    return function
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A `kernel` that is copied into its callers, since passing its arrays would take too long."""
+    _compile_calls(function, lambda *_, **__: function, inline=True)
     return function
 
 

@@ -19,6 +19,9 @@ CHECKED_QUARTERS = 200
 POLE_TOLERANCE = 1e-10
 """A pivot, which is 1 in a model without feedback, counts as zero below this."""
 
+SCREEN_SLACK = 1e-6
+"""Far above rounding, so that a search's quick test leaves every close call to the full check."""
+
 STATUS, DURATION, START = range(3)
 """Where a kernel writes what it has found about a member's spell."""
 
@@ -30,7 +33,8 @@ class Status(IntEnum):
     POLE = 3
     BINDS_LATE = 4
     STILL_BINDING = 5
-    NO_DURATION = 6
+    NO_SPELL = 6
+    CYCLES = 7  # guess and verify does, among several spells
 
 
 class Shocks(NamedTuple):

@@ -11,11 +11,10 @@ from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.spending import Spending, share_of_gdp, spending_process
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import InputError
-from elbpeg.solver.interface import Exit
+from elbpeg.solver.interface import Exit, Status
+from elbpeg.solver.linear.kernels.entries import Equilibria
 from elbpeg.solver.linear.scenarios import (
     NEAREST,
-    Equilibria,
-    Found,
     equilibria,
     first_and_last,
     marginal_paths,
@@ -126,7 +125,7 @@ class SpellChange(NamedTuple):
         old, new = (widened(each.at_bound, quarters) for each in (before, after))
         (old_start, old_exit), (start, end) = first_and_last(old), first_and_last(new)
         was, length = old.sum(axis=1), new.sum(axis=1)
-        solved = (before.status == Found.SOLVED) & (after.status == Found.SOLVED)
+        solved = (before.status == Status.SOLVED) & (after.status == Status.SOLVED)
         both = (was > 0) & (length > 0)
         return cls(
             unchanged=solved & (old == new).all(axis=1),
@@ -158,7 +157,7 @@ class Effects:
 
     @property
     def solved(self) -> Bools:
-        return (self.baselines.found.status == Found.SOLVED) & (self.found.status == Found.SOLVED)
+        return (self.baselines.found.status == Status.SOLVED) & (self.found.status == Status.SOLVED)
 
     def multipliers(self) -> dict[str, Floats]:
         """The cumulative and the present-value multiplier (members, quarters), if it spends.

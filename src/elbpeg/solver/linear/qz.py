@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from elbpeg.arrays import Bools, Floats
 from elbpeg.errors import ExplosiveError, IndeterminateError, PoleError
 from elbpeg.solver.linear.equations import Matrices
-from elbpeg.solver.linear.kernels.layout import UNIT_ROOT
+from elbpeg.solver.linear.kernels.pattern import UNIT_ROOT
 
 Roots = NDArray[np.complex128]
 
@@ -64,8 +64,8 @@ class Pencil:
 
         if not len(self.now):
             return np.zeros(0, complex)
-        found = _ratios(*eigvals(self.now, self.later, homogeneous_eigvals=True))
-        return found[np.argsort(np.abs(found), kind="stable")]
+        roots = _ratios(*eigvals(self.now, self.later, homogeneous_eigvals=True))
+        return roots[np.argsort(np.abs(roots), kind="stable")]
 
     def check_determinacy(self) -> None:
         roots, needed = self.roots(), self.needed

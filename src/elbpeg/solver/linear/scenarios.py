@@ -1,14 +1,16 @@
 """Solve a batch of models under an announced path of the scenario shock."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import InputError
-from elbpeg.solver.interface import CHECKED_QUARTERS, Exit
-from elbpeg.solver.linear.kernels import spell_search
-from elbpeg.solver.linear.kernels.layout import (
+from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, Status
+from elbpeg.solver.linear.kernels.entries import ALL_SPELLS as ALL_SPELLS
+from elbpeg.solver.linear.kernels.entries import FORCED as FORCED
+from elbpeg.solver.linear.kernels.entries import GUESS as GUESS
+from elbpeg.solver.linear.kernels.entries import NEAREST as NEAREST
+from elbpeg.solver.linear.kernels.entries import Announcement, Equilibria, scenario_solver
+from elbpeg.solver.linear.kernels.pattern import (
     BASELINE_SIZE,
     LOWER_BOUND,
     SCENARIO_SIZE,
@@ -16,22 +18,9 @@ from elbpeg.solver.linear.kernels.layout import (
 )
 from elbpeg.solver.linear.kernels.recursion import new_recursion
 from elbpeg.solver.linear.kernels.regimes import new_regimes
-from elbpeg.solver.linear.kernels.spell_search import ALL_SPELLS as ALL_SPELLS
-from elbpeg.solver.linear.kernels.spell_search import FORCED as FORCED
-from elbpeg.solver.linear.kernels.spell_search import GUESS as GUESS
-from elbpeg.solver.linear.kernels.spell_search import NEAREST as NEAREST
-from elbpeg.solver.linear.kernels.spell_search import Found as Found
 from elbpeg.solver.linear.system import MAX_DURATION, LinearSystem
 
-
-class Equilibria(NamedTuple):
-    """One row a member. Where the `status` is not SOLVED, the path is nan and no quarter binds."""
-
-    status: Ints
-    held_down: Bools  # whether guidance keeps the rate below what the rule would set
-    at_bound: Bools  # (members, quarters), as far as any member is at the bound
-    paths: Floats  # (members, rows, quarters)
-    consistent: Bools  # (members, starts, durations), if all single spells were asked for
+Found = Status
 
 
 def single_spells(starts: Ints, durations: Ints) -> Bools:
@@ -43,7 +32,7 @@ def single_spells(starts: Ints, durations: Ints) -> Bools:
 def first_and_last(at_bound: Bools) -> tuple[Ints, Ints]:
     """The first quarter at the bound, and the quarter of the last exit. Both 0 without a spell."""
     quarters = np.arange(at_bound.shape[1])
-    exits = (at_bound * (quarters + 1)).max(axis=1, initial=0)
+    exits = np.where(at_bound, quarters + 1, 0).max(axis=1, initial=0)
     return np.where(at_bound, quarters, exits[:, None]).min(axis=1, initial=exits.max()), exits
 
 
@@ -70,42 +59,39 @@ def equilibria(
     spell and that many quarters more.
     """
     starts, exits = first_and_last(baseline)
-    promised = np.column_stack([starts, exits + guidance]) * bool(guidance)
+    promised = np.column_stack([starts, exits + guidance])
+    if not guidance:
+        promised[:] = 0
     longest = max(longest, int((exits - starts).max()) + guidance)
     if longest > MAX_DURATION:
         raise InputError(f"A scenario takes spells of up to {MAX_DURATION} quarters.")
-    layout, members = system.shape.layout(exit == "peg"), system.size
+    pattern, members = system.shape.pattern(exit == "peg"), system.size
     announced = np.zeros((members, max(innovations.shape[1], 1)))
     announced[:, : innovations.shape[1]] = innovations
     announced[:, 0] += system.values[:, SCENARIO_SIZE]
     latest = max(announced.shape[1] + CHECKED_QUARTERS, int(exits.max()))
-    ends, durations = latest + longest + 1, (longest + 1) * (kind == ALL_SPELLS)
-    search = spell_search.Search(
-        kind,
-        int(longest),
-        announced,
-        promised,
-        widened(baseline, ends),
+    ends, durations = latest + longest + 1, longest + 1 if kind == ALL_SPELLS else 0
+    out = Equilibria(
         status=np.zeros(members, np.int64),
         held_down=np.zeros(members, bool),
-        paths=np.zeros((members, len(layout.reported), quarters)),
+        at_bound=widened(baseline, ends),
+        paths=np.zeros((members, len(pattern.reported), quarters)),
         consistent=np.zeros((members, latest + 1, durations), bool),
     )
-    size, forward, width = len(layout.possible), len(layout.forward), layout.possible.shape[1]
-    spell_search.scenario_solver(
-        layout,
+    (size, width), forward = pattern.possible.shape, len(pattern.forward)
+    scenario_solver(
+        pattern,
         system.values,
-        search,
-        new_solved(size, layout.lagged, forward),
-        new_recursion(size, layout.lagged, forward, 0, latest),
+        Announcement(kind, int(longest), announced, promised),
+        new_solved(size, pattern.lagged, forward),
+        new_recursion(size, pattern.lagged, forward, 0, latest, ends),
         new_regimes(forward, width, announced.shape[1], ends, quarters),
-        spell_search.new_screen(forward, width, ends),
+        out,
     )
-    status, at_bound, paths = search.status, search.at_bound, search.paths
-    status[(status == Found.SOLVED) & ~np.isfinite(paths).all(axis=(1, 2))] = Found.POLE
-    at_bound[status != Found.SOLVED], paths[status != Found.SOLVED] = False, np.nan
-    used = int(first_and_last(at_bound)[1].max())
-    return Equilibria(status, search.held_down, at_bound[:, :used], paths, search.consistent)
+    status, at_bound, paths = out.status, out.at_bound, out.paths
+    status[(status == Status.SOLVED) & ~np.isfinite(paths).all(axis=(1, 2))] = Status.POLE
+    at_bound[status != Status.SOLVED], paths[status != Status.SOLVED] = False, np.nan
+    return out._replace(at_bound=at_bound[:, : first_and_last(at_bound)[1].max()])
 
 
 def marginal_paths(

@@ -6,7 +6,7 @@ import numpy as np
 
 from elbpeg.arrays import Floats
 from elbpeg.solver.linear.equations import Equations, Term, dependence
-from elbpeg.solver.linear.kernels.layout import P_B, P_S, Layout, lay_out
+from elbpeg.solver.linear.kernels.pattern import P_B, P_S, Pattern, pattern_of
 
 
 class Shape:
@@ -33,7 +33,8 @@ class Shape:
         listed = [Term(*term, source) for source, term in enumerate(terms)]
         for shock, persistence in ((self.baseline, P_B), (self.scenario, P_S)):
             listed.append(Term(shock, shock, 0))
-            listed += [Term(shock, shock, -1, persistence, -1.0)] * persistent
+            if persistent:
+                listed.append(Term(shock, shock, -1, persistence, -1.0))
         listed += [
             Term(rule, self.wedge, 0, list(terms).index((rule, rate, 0)), -1.0),
             Term(shadow, shadow, 0),
@@ -45,7 +46,7 @@ class Shape:
         self.equations = equations = Equations(size + 2, listed)
         incidence = np.zeros((equations.size, equations.size), bool)
         incidence[equations.equation, equations.variable] = True
-        self._layout = lay_out(
+        self._pattern = pattern_of(
             equations,
             dependence(incidence)[0],
             rate=rate,
@@ -55,5 +56,5 @@ class Shape:
         lagged_wedge = (equations.variable == self.wedge) & (equations.shift < 0)
         self._taylor_signs: Floats = np.where(lagged_wedge, 0.0, equations.signs)
 
-    def layout(self, peg: bool) -> Layout:
-        return self._layout if peg else self._layout._replace(signs=self._taylor_signs)
+    def pattern(self, peg: bool) -> Pattern:
+        return self._pattern if peg else self._pattern._replace(signs=self._taylor_signs)

@@ -81,8 +81,8 @@ def stabilities(system: "LinearSystem") -> list[GeneralStability]:
 
 def endless_response(system: "LinearSystem") -> Floats | None:
     """The limit of the peg's response on impact to the scenario; None where there is none."""
-    found, beyond = _analyse(system, 0)
-    if found.kind in ("reversal", "source") or np.abs(beyond - found.p_s).min() < _SAME:
+    stability, beyond = _analyse(system, 0)
+    if stability.kind in ("reversal", "source") or np.abs(beyond - stability.p_s).min() < _SAME:
         return None
 
     def chosen(roots: Roots) -> Bools:

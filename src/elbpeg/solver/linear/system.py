@@ -23,9 +23,8 @@ from elbpeg.solver.interface import (
 from elbpeg.solver.linear import stability
 from elbpeg.solver.linear.equations import Matrices
 from elbpeg.solver.linear.kernels import entries
-from elbpeg.solver.linear.kernels.entries import LATE_STARTS as LATE_STARTS
 from elbpeg.solver.linear.kernels.entries import Results, Task
-from elbpeg.solver.linear.kernels.layout import LOWER_BOUND, P_B, P_S
+from elbpeg.solver.linear.kernels.pattern import LOWER_BOUND, P_B, P_S
 from elbpeg.solver.linear.qz import SINGULAR, Pencil
 from elbpeg.solver.linear.shape import Shape
 from elbpeg.solver.stability import Stability
@@ -89,7 +88,7 @@ class LinearSystem(System):
             )
         task = Task(kind, int(longest), int(start) if longest else 0, exit == "peg")
         try:
-            return entries.solve(self.shape.layout(task.peg), self.values, task, quarters)
+            return entries.solve(self.shape.pattern(task.peg), self.values, task, quarters)
         except MemoryError:
             raise InputError(
                 f"There is not enough memory for spells of {longest} quarters in a model of "
@@ -106,7 +105,7 @@ class LinearSystem(System):
         exhaustive: bool = False,
         start: int = 0,
     ) -> Paths:
-        kind = entries.FORCED if forced else entries.ALL_SPELLS if exhaustive else entries.SHORTEST
+        kind = entries.FORCED if forced else entries.ALL_SPELLS if exhaustive else entries.NEAREST
         solved = self._solve(exit, kind, longest, start, quarters)
         status, duration, first = (solved.spells[:, field] for field in (STATUS, DURATION, START))
         return Paths(solved.paths, status, duration, first, solved.consistent[:, 0].astype(float))

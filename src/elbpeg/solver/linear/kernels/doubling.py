@@ -17,7 +17,7 @@ from elbpeg._simd.lanes import WIDTH, anywhere, blocks, larger, spread, where
 from elbpeg._simd.matrices import clear, count_blocks, multiply, reduce_rows
 from elbpeg.arrays import Floats
 from elbpeg.solver.interface import Status
-from elbpeg.solver.linear.kernels.layout import FORWARD, LAGGED, SCALE, UNIT_ROOT, Layout, Solved
+from elbpeg.solver.linear.kernels.pattern import FORWARD, LAGGED, SCALE, UNIT_ROOT, Pattern, Solved
 
 _DOUBLINGS = 40
 """Enough to tell a root of 1 from `UNIT_ROOT`."""
@@ -28,31 +28,31 @@ _EXACT, _GOOD = 1e-13, 1e-10
 
 
 @kernel
-def _solve_for_today(layout: Layout, values: Floats, work: Solved, guessed: bool) -> float:
+def _solve_for_today(pattern: Pattern, values: Floats, work: Solved, guessed: bool) -> float:
     """Fill the table's first columns with z[t], given s[t-1] and f[t+1] - guess s[t].
 
     Return the smallest pivot.
     """
-    table, scales, terms, width = work.table, work.scales, layout.terms, work.rule.shape[1]
+    table, scales, terms, width = work.table, work.scales, pattern.terms, work.rule.shape[1]
     clear(table)
     for i in range(len(scales)):
         scales[i] = 1e-300
     for k in range(len(terms)):
-        scales[terms[k, 0]] = max(scales[terms[k, 0]], abs(layout.signs[k] * values[terms[k, 3]]))
+        scales[terms[k, 0]] = max(scales[terms[k, 0]], abs(pattern.signs[k] * values[terms[k, 3]]))
     for i in range(len(scales)):
         scales[i] = 1.0 / scales[i]
     for k in range(len(terms)):
         i, j, shift = terms[k, 0], terms[k, 1], terms[k, 2]
-        coefficient = layout.signs[k] * values[terms[k, 3]] * scales[i]
+        coefficient = pattern.signs[k] * values[terms[k, 3]] * scales[i]
         if shift == 0:
             table[i, width + j] += coefficient
         else:
             table[i, j] -= coefficient
         if shift > 0 and guessed:
-            for state in range(layout.lagged):
-                table[i, width + state] += coefficient * work.guess[j - layout.lagged, state]
-    for k, i in enumerate(layout.inputs):
-        table[i, layout.lagged + len(layout.forward) + k] = scales[i]
+            for state in range(pattern.lagged):
+                table[i, width + state] += coefficient * work.guess[j - pattern.lagged, state]
+    for k, i in enumerate(pattern.inputs):
+        table[i, pattern.lagged + len(pattern.forward) + k] = scales[i]
     return reduce_rows(table, width, 0, table.shape[1] // WIDTH)[1]
 
 
@@ -71,14 +71,14 @@ def _largest(matrix: Floats, masks: Floats, mask: int, high: int, spare: Floats)
 
 
 @kernel
-def _double(layout: Layout, work: Solved) -> bool:
+def _double(pattern: Pattern, work: Solved) -> bool:
     """Double [[E, Y], [X, A]] in place until X has settled. False if E or A does not vanish."""
-    s, size, spare = layout.lagged, len(work.doubled), work.products[-1:]
+    s, size, spare = pattern.lagged, len(work.doubled), work.products[-1:]
     high, link, product = count_blocks(size), blocks(work.doubled), blocks(work.products)
-    small, masks, first = blocks(work.small), blocks(layout.masks), count_blocks(size) * WIDTH + s
+    small, masks, first = blocks(work.small), blocks(pattern.masks), count_blocks(size) * WIDTH + s
     for _ in range(_DOUBLINGS):
-        backward = _largest(work.doubled[:s], layout.masks, LAGGED, high, spare)
-        forward = _largest(work.doubled[s:], layout.masks, FORWARD, high, spare)
+        backward = _largest(work.doubled[:s], pattern.masks, LAGGED, high, spare)
+        forward = _largest(work.doubled[s:], pattern.masks, FORWARD, high, spare)
         if max(backward, forward) < 1e-2 and backward * forward < 1e-15:
             return True
         if max(backward, forward) > 1e50:
@@ -101,22 +101,22 @@ def _double(layout: Layout, work: Solved) -> bool:
 
 
 @kernel
-def _link(layout: Layout, work: Solved) -> None:
+def _link(pattern: Pattern, work: Solved) -> None:
     """The link that spans one quarter, with every root divided by `UNIT_ROOT`."""
-    s, today, link = layout.lagged, blocks(work.table), blocks(work.doubled)
+    s, today, link = pattern.lagged, blocks(work.table), blocks(work.doubled)
     for c in range(count_blocks(len(work.doubled))):
-        scale = blocks(layout.masks)[SCALE, c]
+        scale = blocks(pattern.masks)[SCALE, c]
         for i in range(s):
             link[i, c] = today[i, c] * scale
-        for i, row in enumerate(layout.forward):
+        for i, row in enumerate(pattern.forward):
             link[s + i, c] = (today[row, c] - blocks(work.guess)[i, c]) * scale
 
 
 @kernel
-def _fill_rule(layout: Layout, work: Solved) -> None:
+def _fill_rule(pattern: Pattern, work: Solved) -> None:
     """Substitute f[t+1] = X s[t] + phi[t+1] into today's values."""
-    s, forward, width = layout.lagged, len(layout.forward), work.rule.shape[1]
-    high, small, ahead = width // WIDTH, blocks(work.small), blocks(layout.masks)[FORWARD]
+    s, forward, width = pattern.lagged, len(pattern.forward), work.rule.shape[1]
+    high, small, ahead = width // WIDTH, blocks(work.small), blocks(pattern.masks)[FORWARD]
     multiply(work.small, work.doubled[s:], 0, work.table[:s], 0, high, False)
     for i in range(forward):
         for c in range(high):
@@ -134,37 +134,37 @@ def _fill_rule(layout: Layout, work: Solved) -> None:
 
 
 @kernel
-def _error(layout: Layout, values: Floats, work: Solved) -> tuple[float, float]:
+def _error(pattern: Pattern, values: Floats, work: Solved) -> tuple[float, float]:
     """The largest entries of F P P + G P + H and of P, where z[t] = P s[t-1]. Updates the guess."""
-    s, terms, high = layout.lagged, layout.terms, count_blocks(layout.lagged)
+    s, terms, high = pattern.lagged, pattern.terms, count_blocks(pattern.lagged)
     rule, errors, expected = blocks(work.rule), blocks(work.table), blocks(work.small)
     for c in range(high):
-        for i, row in enumerate(layout.forward):
-            blocks(work.guess)[i, c] = rule[row, c] * blocks(layout.masks)[LAGGED, c]
+        for i, row in enumerate(pattern.forward):
+            blocks(work.guess)[i, c] = rule[row, c] * blocks(pattern.masks)[LAGGED, c]
         for i in range(len(errors)):
             errors[i, c] = spread(0.0)
     multiply(work.small, work.guess, 0, work.rule[:s], 0, high, False)
     for k in range(len(terms)):
         i, j, shift = terms[k, 0], terms[k, 1], terms[k, 2]
-        coefficient = layout.signs[k] * values[terms[k, 3]] * work.scales[i]
+        coefficient = pattern.signs[k] * values[terms[k, 3]] * work.scales[i]
         if shift < 0:
             work.table[i, j] += coefficient
         else:
             for c in range(high):
                 errors[i, c] += coefficient * (expected[j - s, c] if shift else rule[j, c])
     spare = work.products[-1:]
-    size = _largest(work.rule, layout.masks, LAGGED, high, spare)
-    return _largest(work.table, layout.masks, LAGGED, high, spare), max(size, 1.0)
+    size = _largest(work.rule, pattern.masks, LAGGED, high, spare)
+    return _largest(work.table, pattern.masks, LAGGED, high, spare), max(size, 1.0)
 
 
 @kernel
-def _remove_rounding(layout: Layout, rule: Floats, noise: float) -> bool:
+def _remove_rounding(pattern: Pattern, rule: Floats, noise: float) -> bool:
     """Make exact the zeros that the structure implies: a long spell would magnify their errors.
 
     False if some are not zeros after all. Then an explosive block pins an indeterminate one down,
     as debt does inflation in the fiscal theory of the price level.
     """
-    rows, possible, others = blocks(rule), blocks(layout.possible), spread(0.0)
+    rows, possible, others = blocks(rule), blocks(pattern.possible), spread(0.0)
     for i in range(rows.shape[0]):
         for c in range(rows.shape[1]):
             rows[i, c] *= where(abs(rows[i, c]) < noise, possible[i, c], 1.0)
@@ -173,7 +173,7 @@ def _remove_rounding(layout: Layout, rule: Floats, noise: float) -> bool:
 
 
 @kernel
-def solve_off_the_bound(layout: Layout, values: Floats, work: Solved) -> tuple[int, int]:
+def solve_off_the_bound(pattern: Pattern, values: Floats, work: Solved) -> tuple[int, int]:
     """Fill `work.rule`. Return a status, and the column of the first phi that the wedge moves.
 
     The first guess of X is zero. An arbitrary one follows if that fails, as where G is singular;
@@ -182,20 +182,22 @@ def solve_off_the_bound(layout: Layout, values: Floats, work: Solved) -> tuple[i
     clear(work.guess)
     arbitrary = False
     for attempt in range(_ATTEMPTS):
-        regular = _solve_for_today(layout, values, work, attempt > 0) > (1e-14 if attempt else 1e-7)
+        regular = _solve_for_today(pattern, values, work, attempt > 0) > (
+            1e-14 if attempt else 1e-7
+        )
         if regular:
-            _link(layout, work)
-        if regular and _double(layout, work):
-            _fill_rule(layout, work)
-            error, size = _error(layout, values, work)
+            _link(pattern, work)
+        if regular and _double(pattern, work):
+            _fill_rule(pattern, work)
+            error, size = _error(pattern, values, work)
             if error <= size * (_GOOD if attempt > arbitrary else _EXACT) < math.inf:
-                separate = _remove_rounding(layout, work.rule, _GOOD * size)
-                return Status.SOLVED.value, layout.moved if separate else layout.lagged
+                separate = _remove_rounding(pattern, work.rule, _GOOD * size)
+                return Status.SOLVED.value, pattern.moved if separate else pattern.lagged
         elif arbitrary:
             return (Status.NOT_DETERMINATE if regular else Status.POLE).value, 0
         else:
             arbitrary = True
             for i in range(len(work.guess)):
-                for j in range(layout.lagged):
-                    work.guess[i, j] = math.sin((i + 1.0) * (j + 2.0) ** 2) / layout.lagged
+                for j in range(pattern.lagged):
+                    work.guess[i, j] = math.sin((i + 1.0) * (j + 2.0) ** 2) / pattern.lagged
     return Status.POLE.value, 0

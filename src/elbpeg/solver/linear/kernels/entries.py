@@ -1,4 +1,4 @@
-"""The kernel that Python calls: each member's spell and path, or its responses by duration."""
+"""The kernels that Python calls: for the shocks on impact, and for an announced scenario."""
 
 import math
 from functools import lru_cache
@@ -6,11 +6,11 @@ from threading import get_ident
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from elbpeg._simd.compiled import entry, kernel
+from elbpeg._simd.lanes import WIDTH
 from elbpeg._simd.matrices import clear, new_matrix
-from elbpeg.arrays import Floats, Ints
+from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.solver.interface import (
     CHECKED_QUARTERS,
     DURATION,
@@ -20,38 +20,41 @@ from elbpeg.solver.interface import (
     Status,
 )
 from elbpeg.solver.linear.kernels.doubling import solve_off_the_bound
-from elbpeg.solver.linear.kernels.layout import (
+from elbpeg.solver.linear.kernels.pattern import (
     BASELINE_SIZE,
+    BOUND,
     LOWER_BOUND,
     P_S,
+    RATE,
     SCENARIO,
     SCENARIO_SIZE,
-    Layout,
+    Pattern,
     Solved,
     new_solved,
 )
 from elbpeg.solver.linear.kernels.recursion import (
-    Columns,
+    Economy,
     Inputs,
     Recursion,
     anticipate,
     begin,
     delay,
+    find_breach,
     follow,
-    last_breach,
     new_recursion,
     step_back,
     wait,
 )
+from elbpeg.solver.linear.kernels.regimes import Regimes, add_wedges, solve_wedges, without_bound
 from elbpeg.solver.linear.kernels.saddle import find_saddle_path, hold_saddle_path
-
-LATE_STARTS = 20
-"""A spell may start up to this quarter, or as late as the rate would be below the bound."""
+from elbpeg.solver.linear.kernels.several_spells import choose_quarters
+from elbpeg.solver.linear.kernels.spell_search import nearest_spell
 
 _MOST_KEPT = 250_000
 """A small problem's memory is kept between calls: to allocate it takes as long as a solve."""
 
-SHORTEST, ALL_SPELLS, FORCED, RESPONSES = range(4)
+NEAREST, ALL_SPELLS, GUESS, FORCED, RESPONSES = range(5)
+"""Without a baseline, the nearest spell is the shortest. GUESS skips the search for one spell."""
 
 
 class Task(NamedTuple):
@@ -66,118 +69,87 @@ class Results(NamedTuple):
 
     spells: Ints  # (members, 3): STATUS, DURATION, START
     paths: Floats  # (members, reported, quarters)
-    consistent: NDArray[np.bool_]  # (members, starts, durations)
+    consistent: Bools  # (members, starts, durations)
     responses: Floats  # (members, durations, reported, 1): on impact, to the scenario
     pivots: Floats  # (members, durations)
 
 
-@kernel
-def _search(
-    layout: Layout,
-    rule: Floats,
-    at: Columns,
-    work: Recursion,
-    task: Task,
-    inputs: Inputs,
-    out: Results,
-    member: int,
-) -> None:
-    """Try durations from the shortest up, and each from the earliest start on."""
-    spell, path, latest, waited = out.spells[member], out.paths[member], 0, 0
-    spell[STATUS] = Status.NO_DURATION.value
-    for duration in range(task.longest + 1):
-        if duration:
-            if abs(step_back(rule, at, work, duration)) <= POLE_TOLERANCE:
-                if spell[STATUS] != Status.SOLVED.value:
-                    spell[STATUS] = Status.POLE.value
-                return
-            anticipate(at, work, duration)
-        for start in range(latest + 1):
-            if start > waited:
-                waited = start
-                wait(rule, at, work, start)
-            if start and abs(delay(at, work, start, inputs)) <= POLE_TOLERANCE:
-                continue
-            quarters = start, start + duration
-            if not follow(at, work, quarters, inputs, layout.reported[:0], path):
-                continue
-            breach = last_breach(at, work, start + duration, inputs.bound)
-            if not duration:
-                latest = max(breach, LATE_STARTS)
-            if breach < 0 and task.kind == ALL_SPELLS:
-                out.consistent[member, start, duration] = True
-            if spell[STATUS] == Status.SOLVED.value:
-                continue
-            if breach < 0:
-                spell[STATUS], spell[DURATION], spell[START] = Status.SOLVED.value, duration, start
-                follow(at, work, quarters, inputs, layout.reported, path)
-                if task.kind == SHORTEST:
-                    return
-            elif duration == task.longest:
-                spell[STATUS] = Status.STILL_BINDING.value
+class Announcement(NamedTuple):
+    kind: int
+    longest: int
+    innovations: Floats  # (members, quarters), to the scenario shock
+    promised: Ints  # (members, 2): the start and the end of forward guidance
+
+
+class Equilibria(NamedTuple):
+    """One row a member. Where the `status` is not SOLVED, the path is nan and no quarter binds."""
+
+    status: Ints
+    held_down: Bools  # whether guidance keeps the rate below what the rule would set
+    at_bound: Bools  # (members, quarters), as far as any member is at the bound
+    paths: Floats  # (members, rows, quarters)
+    consistent: Bools  # (members, starts, durations), if all single spells were asked for
 
 
 @kernel
-def _force(
-    layout: Layout,
-    rule: Floats,
-    at: Columns,
-    work: Recursion,
-    task: Task,
-    inputs: Inputs,
-    out: Results,
-    member: int,
-) -> None:
+def _search(economy: Economy, longest: int, spell: Ints, consistent: Bools, path: Floats) -> None:
+    """Find the shortest consistent spell, and its path."""
+    at, work = economy.at, economy.work
+    status, duration, start = nearest_spell(work, economy, 0, longest, consistent)
+    spell[STATUS], spell[DURATION], spell[START] = status, duration, start
+    if start:  # the search may have gone on to longer spells
+        anticipate(work.news, at, work.phi, work.K[duration], work.phi.shape[1] // WIDTH)
+        delay(at, work, start, economy.inputs, at.a + BOUND)
+    if status == Status.SOLVED.value:
+        follow(economy, start, start + duration, path)
+
+
+@kernel
+def _force(economy: Economy, task: Task, spell: Ints, path: Floats) -> None:
     """Solve the task's spell, consistent or not."""
-    spell, end = out.spells[member], task.start + task.longest
-    spell[STATUS], spell[DURATION], spell[START] = Status.POLE.value, task.longest, task.start
+    rule, at, work, start = economy.rule, economy.at, economy.work, task.start
+    end, high = start + task.longest, rule.shape[1] // WIDTH
+    spell[STATUS], spell[DURATION], spell[START] = Status.POLE.value, task.longest, start
     for duration in range(1, task.longest + 1):
-        if abs(step_back(rule, at, work, duration)) <= POLE_TOLERANCE:
+        K = work.K[duration]
+        if abs(step_back(rule, at, work.phi, K, RATE, 1.0, high)) <= POLE_TOLERANCE:
             return
-        anticipate(at, work, duration)
-    if task.start and abs(delay(at, work, task.start, inputs)) <= POLE_TOLERANCE:
+        anticipate(work.news, at, work.phi, K, high)
+    if start and abs(delay(at, work, start, economy.inputs, at.a + BOUND)) <= POLE_TOLERANCE:
         return
-    follow(at, work, (task.start, end), inputs, layout.reported, out.paths[member])
-    binds = follow(at, work, (task.start, end), inputs, layout.reported[:0], out.paths[member])
-    consistent = binds and last_breach(at, work, end, inputs.bound) < 0
+    follow(economy, start, end, path)
+    consistent = find_breach(economy, start, end) < 0
     spell[STATUS] = Status.SOLVED.value if consistent else Status.INCONSISTENT.value
 
 
 @kernel
 def _respond(
-    layout: Layout,
-    rule: Floats,
-    at: Columns,
-    work: Recursion,
-    task: Task,
-    modes: Floats,
-    out: Results,
-    member: int,
+    pattern: Pattern, economy: Economy, task: Task, modes: Floats, responses: Floats, pivots: Floats
 ) -> None:
     """The response on impact to the scenario, with the rate held in spells of every duration."""
-    inputs, determinant = Inputs(0.0, 1.0, 0.0), 1.0
+    rule, at, work = economy.rule, economy.at, economy.work
+    high, determinant = rule.shape[1] // WIDTH, 1.0
     for duration in range(task.longest + 1):
         pivot, start = 1.0, task.start if duration else 0
         if duration:
-            pivot = step_back(rule, at, work, duration)
             K = work.K[duration][: at.a - at.phi + 1]
+            pivot = step_back(rule, at, work.phi, K, RATE, 1.0, high)
             for j in range(at.s):  # the other shock's columns could overflow
-                reached = layout.possible[j, at.a] + layout.possible[j, at.a + SCENARIO]
-                for i in range(0 if reached or at.phi < layout.moved else len(K)):
+                reached = pattern.possible[j, at.a] + pattern.possible[j, at.a + SCENARIO]
+                for i in range(0 if reached or at.phi < pattern.moved else len(K)):
                     K[i, j] = 0.0
             hold_saddle_path(K, at.s, modes)
-            anticipate(at, work, duration)
+            anticipate(work.news, at, work.phi, K, high)
         if start:
-            before, determinant = determinant, delay(at, work, start, inputs)
+            before, determinant = determinant, delay(at, work, start, economy.inputs, at.a + BOUND)
             pivot *= determinant / before
-        out.pivots[member, duration] = pivot
-        response = out.responses[member, duration]
-        follow(at, work, (start, start + duration), inputs, layout.reported, response)
+        pivots[duration] = pivot
+        follow(economy, start, start + duration, responses[duration])
 
 
 @entry
 def general_solver(
-    layout: Layout,
+    pattern: Pattern,
     batch: Floats,
     task: Task,
     solved: Solved,
@@ -187,24 +159,64 @@ def general_solver(
 ) -> None:
     for member in range(len(batch)):
         values, spell, rule = batch[member], out.spells[member], solved.rule
-        p_s = values[P_S]
-        inputs = Inputs(values[BASELINE_SIZE], values[SCENARIO_SIZE], values[LOWER_BOUND])
-        spell[STATUS], moved = solve_off_the_bound(layout, values, solved)
+        spell[STATUS], moved = solve_off_the_bound(pattern, values, solved)
         if spell[STATUS] != Status.SOLVED.value:
             continue
-        at = Columns(layout.lagged, moved, layout.lagged + len(layout.forward))
-        begin(layout, rule, at, work)
+        at, bound = begin(pattern, rule, moved, work), values[LOWER_BOUND]
+        inputs = Inputs(values[BASELINE_SIZE], values[SCENARIO_SIZE], bound)
+        if task.kind == RESPONSES:
+            inputs = Inputs(0.0, 1.0, 0.0)
+        economy = Economy(rule, at, work, pattern.reported, inputs, bound, values[:0], (0, 0))
         for start in range(1, task.start + 1):
             wait(rule, at, work, start)
         if task.kind == RESPONSES:
             clear(modes)
-            if task.peg and not find_saddle_path(layout, rule, at, p_s, solved.table, modes):
+            if task.peg and not find_saddle_path(
+                pattern, rule, at, values[P_S], solved.table, modes
+            ):
                 clear(modes)
-            _respond(layout, rule, at, work, task, modes, out, member)
+            _respond(pattern, economy, task, modes, out.responses[member], out.pivots[member])
         elif task.kind == FORCED:
-            _force(layout, rule, at, work, task, inputs, out, member)
+            _force(economy, task, spell, out.paths[member])
         else:
-            _search(layout, rule, at, work, task, inputs, out, member)
+            _search(economy, task.longest, spell, out.consistent[member], out.paths[member])
+
+
+@entry
+def scenario_solver(
+    pattern: Pattern,
+    batch: Floats,
+    task: Announcement,
+    solved: Solved,
+    work: Recursion,
+    memory: Regimes,
+    out: Equilibria,
+) -> None:
+    for member in range(len(batch)):
+        values, path, at_bound = batch[member], out.paths[member], out.at_bound[member]
+        status, moved = solve_off_the_bound(pattern, values, solved)
+        if status == Status.SOLVED.value:
+            at, inputs = begin(pattern, solved.rule, moved, work), Inputs(0.0, 0.0, 1.0)
+            bound, promised = (
+                values[LOWER_BOUND],
+                (task.promised[member, 0], task.promised[member, 1]),
+            )
+            economy = Economy(
+                solved.rule, at, work, pattern.reported, inputs, bound, memory.shortfall, promised
+            )
+            baseline, innovations = values[BASELINE_SIZE], task.innovations[member]
+            without_bound(memory, economy, pattern.forward, baseline, innovations, path)
+            if task.kind != FORCED:
+                only_guess, consistent = task.kind == GUESS, out.consistent[member]
+                status = choose_quarters(
+                    memory, economy, task.longest, only_guess, at_bound, consistent
+                )
+            if status == Status.SOLVED.value and solve_wedges(memory, economy, at_bound):
+                add_wedges(memory, economy, at_bound, path)
+                out.held_down[member] = memory.held_down[0]
+            elif status == Status.SOLVED.value:
+                status = Status.POLE.value
+        out.status[member] = status
 
 
 def _memory(
@@ -219,18 +231,19 @@ def _memory(
 _kept_memory = lru_cache(maxsize=64)(_memory)
 
 
-def solve(layout: Layout, batch: Floats, task: Task, quarters: int) -> Results:
-    members, rows, durations = len(batch), len(layout.reported), task.longest + 1
-    starts = CHECKED_QUARTERS if task.kind in (SHORTEST, ALL_SPELLS) else task.start
-    responses = durations * (task.kind == RESPONSES)
+def solve(pattern: Pattern, batch: Floats, task: Task, quarters: int) -> Results:
+    members, rows, durations = len(batch), len(pattern.reported), task.longest + 1
+    starts = CHECKED_QUARTERS if task.kind in (NEAREST, ALL_SPELLS) else task.start
+    listed = durations if task.kind == ALL_SPELLS else 0
+    responses = durations if task.kind == RESPONSES else 0
     out = Results(
         spells=np.zeros((members, 3), np.int64),
         paths=np.full((members, rows, quarters), math.nan),
-        consistent=np.zeros((members, starts + 1, durations * (task.kind == ALL_SPELLS)), bool),
+        consistent=np.zeros((members, starts + 1, listed), bool),
         responses=np.full((members, responses, rows, 1), math.nan),
         pivots=np.full((members, responses), math.nan),
     )
-    sizes = len(layout.possible), layout.lagged, len(layout.forward), task.longest, starts
-    memory = _kept_memory if layout.possible.size * durations < _MOST_KEPT else _memory
-    general_solver(layout, batch, task, *memory(get_ident(), *sizes), out)
+    sizes = len(pattern.possible), pattern.lagged, len(pattern.forward), task.longest, starts
+    memory = _kept_memory if pattern.possible.size * durations < _MOST_KEPT else _memory
+    general_solver(pattern, batch, task, *memory(get_ident(), *sizes), out)
     return out

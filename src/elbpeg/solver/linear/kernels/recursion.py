@@ -7,9 +7,9 @@ they lose a digit every few quarters, since the wedges grow like (1 / p^D)^L.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from elbpeg._simd.compiled import kernel
+from elbpeg._simd.compiled import implements, kernel
 from elbpeg._simd.lanes import WIDTH, blocks
 from elbpeg._simd.matrices import (
     clear,
@@ -21,18 +21,23 @@ from elbpeg._simd.matrices import (
     reduce_rows,
 )
 from elbpeg.arrays import Floats, Ints
-from elbpeg.solver.interface import CHECKED_QUARTERS
-from elbpeg.solver.linear.kernels.layout import BASELINE, BOUND, RATE, SCENARIO, WEDGE, Layout
+from elbpeg.solver.interface import CHECKED_QUARTERS, POLE_TOLERANCE
+from elbpeg.solver.linear.kernels.pattern import BASELINE, BOUND, RATE, SCENARIO, WEDGE, Pattern
 
 
 class Recursion(NamedTuple):
-    """The memory of the recursion. The rows of phi are those of the f that the wedge moves."""
+    """The memory of the recursion. The rows of phi are those of the f that the wedge moves.
+
+    Under an announced scenario the constant depends on the quarter of the exit. Then K, phi and
+    `ending` have a further column for each of the `exits`, and only the latest K is kept.
+    """
 
     transposed: Floats  # the rule
     news: Floats  # its rows of f, in the columns of phi and a
     earlier: Floats  # those in the columns of phi, transposed
     K: Floats  # by the quarters left
     phi: Floats  # phi[t] = phi x, in the first quarter of the longest spell so far
+    ending: Floats  # likewise, the spell's last wedge and the rate after it
     waiting: Floats  # by the start S: s[S-1], from phi[S] and the impulses
     spare: Floats
     ahead: Floats  # phi[t], before a spell that starts late
@@ -40,14 +45,17 @@ class Recursion(NamedTuple):
     z: Floats
 
 
-def new_recursion(size: int, lagged: int, forward: int, longest: int, starts: int) -> Recursion:
+def new_recursion(
+    size: int, lagged: int, forward: int, longest: int, starts: int, exits: int = 0
+) -> Recursion:
     width = padded(lagged + forward + BOUND + 1)
     return Recursion(
         transposed=new_matrix(width, size),
         news=new_matrix(forward, width),
         earlier=new_matrix(forward, width),
-        K=new_matrix(longest + 1, forward + 1, width, filled=False),
-        phi=new_matrix(forward, width),
+        K=new_matrix(longest + 1, forward + 1, width + exits, filled=False),
+        phi=new_matrix(forward, width + exits),
+        ending=new_matrix(2, width + exits),
         waiting=new_matrix(starts + 1, lagged, width, filled=False),
         spare=new_matrix(max(lagged, forward), width),
         ahead=new_matrix(starts + 1, width, filled=False),
@@ -65,13 +73,33 @@ class Columns(NamedTuple):
 
 
 class Inputs(NamedTuple):
+    """What multiplies the last three columns."""
+
     baseline: float
     scenario: float
+    constant: float
+
+
+class Economy(NamedTuple):
+    """One member, solved off the bound, and what happens to it.
+
+    Its `inputs` are the two impulses and the bound. Under an announced scenario they are (0, 0, 1),
+    and the shocks act through the `shortfall` instead, which is otherwise empty.
+    """
+
+    rule: Floats
+    at: Columns
+    work: Recursion
+    reported: Ints
+    inputs: Inputs
     bound: float
+    shortfall: Floats  # the bound less the rate, on the path without the bound
+    promised: tuple[int, int]  # the quarters of forward guidance, as (start, end)
 
 
 @kernel
-def begin(layout: Layout, rule: Floats, at: Columns, work: Recursion) -> None:
+def begin(pattern: Pattern, rule: Floats, moved: int, work: Recursion) -> Columns:
+    at = Columns(pattern.lagged, moved, pattern.lagged + len(pattern.forward))
     for i in range(len(rule)):
         for j in range(at.a + BOUND):
             work.transposed[j, i] = rule[i, j]
@@ -79,24 +107,32 @@ def begin(layout: Layout, rule: Floats, at: Columns, work: Recursion) -> None:
     clear(work.phi)
     for i in range(at.a - at.phi):
         for j in range(at.phi, at.a + 1):
-            work.news[i, j] = rule[layout.forward[at.phi - at.s + i], j]
+            work.news[i, j] = rule[pattern.forward[at.phi - at.s + i], j]
         for j in range(at.a - at.phi):
             work.earlier[j, i] = work.news[i, at.phi + j]
+    return at
 
 
 @kernel
-def step_back(rule: Floats, at: Columns, work: Recursion, left: int) -> float:
-    """Fill K[left] from the quarter after it, and return the pivot, which is zero at a pole."""
-    count, high = at.a - at.phi, rule.shape[1] // WIDTH
-    K = work.K[left][: count + 1]
-    multiply(K[:count], work.phi, 0, rule[: at.s], 0, high, False)
+def step_back(
+    rule: Floats, at: Columns, phi: Floats, K: Floats, row: int, target: float, high: int
+) -> float:
+    """Fill K from the next quarter's `phi`, and return the pivot, which is zero at a pole.
+
+    The variable in `row` meets the `target`. In any further blocks up to `high`, K's row of a must
+    hold minus the targets.
+    """
+    count, own = at.a - at.phi, rule.shape[1] // WIDTH
+    multiply(K[:count], phi, 0, rule[: at.s], 0, own, False)
     for i in range(count):
-        K[i, at.a + BOUND] += work.phi[i, at.a + BOUND]
+        K[i, at.a + BOUND] += phi[i, at.a + BOUND]
         K[i, at.phi + i] -= 1.0
-    for c in range(high):
-        blocks(K)[count, c] = blocks(rule)[RATE, c]
-    K[count, at.a + BOUND] = -1.0
-    determinant = reduce_rows(K, at.phi, 0, high)[0]
+        for c in range(own, high):
+            blocks(K)[i, c] = blocks(phi)[i, c]
+    for c in range(own):
+        blocks(K)[count, c] = blocks(rule)[row, c]
+    K[count, at.a + BOUND] = -target
+    determinant = reduce_rows(K[: count + 1], at.phi, 0, high)[0]
     for i in range(count + 1):
         for c in range(high):
             blocks(K)[i, c] = -blocks(K)[i, c]
@@ -106,10 +142,10 @@ def step_back(rule: Floats, at: Columns, work: Recursion, left: int) -> float:
 
 
 @kernel
-def anticipate(at: Columns, work: Recursion, left: int) -> None:
-    """Bring `phi` up to date with K[left]."""
-    count, high = at.a - at.phi, work.phi.shape[1] // WIDTH
-    multiply(work.phi[:count], work.news, at.phi, work.K[left][: count + 1], 0, high, False)
+def anticipate(news: Floats, at: Columns, phi: Floats, K: Floats, high: int) -> None:
+    """Bring `phi` back to the quarter of K."""
+    count = at.a - at.phi
+    multiply(phi[:count], news, at.phi, K[: count + 1], 0, high, False)
 
 
 @kernel
@@ -131,42 +167,40 @@ def wait(rule: Floats, at: Columns, work: Recursion, start: int) -> None:
 
 
 @kernel
-def _given(row: Floats, a: int, inputs: Inputs) -> float:
-    impulses = row[a + BASELINE] * inputs.baseline + row[a + SCENARIO] * inputs.scenario
-    return impulses + row[a + BOUND] * inputs.bound
+def delay(at: Columns, work: Recursion, start: int, inputs: Inputs, constant: int) -> float:
+    """Fill ahead[start] for the longest spell so far, begun in quarter `start`. Zero at a pole.
 
-
-@kernel
-def delay(at: Columns, work: Recursion, start: int, inputs: Inputs) -> float:
-    """Fill `ahead` for the longest spell so far, begun in quarter `start`. Zero at a pole."""
-    count, low, high = at.a - at.phi, at.phi // WIDTH, work.phi.shape[1] // WIDTH
-    system, ahead = work.spare[:count], work.ahead
+    `constant` is the column of phi that holds the spell's constant.
+    """
+    count, low, high = at.a - at.phi, at.phi // WIDTH, work.spare.shape[1] // WIDTH
+    system = work.spare[:count]
     multiply(system, work.phi, 0, work.waiting[start], low, high, False)
     for i in range(count):
-        system[i, at.a + BOUND] += work.phi[i, at.a + BOUND]
+        system[i, at.a + BOUND] += work.phi[i, constant]
         system[i, at.phi + i] -= 1.0
     determinant = reduce_rows(system, at.phi, low, high)[0]
     for i in range(count):
-        ahead[start, i] = -_given(system[i], at.a, inputs)
-    for t in range(start - 1, 0, -1):
-        combine(ahead[t:], ahead[t + 1 :], work.earlier, count, count_blocks(count))
+        row, a = system[i], at.a
+        impulses = row[a + BASELINE] * inputs.baseline + row[a + SCENARIO] * inputs.scenario
+        work.ahead[start, i] = -(impulses + row[a + BOUND] * inputs.constant)
     return -determinant if count % 2 else determinant
 
 
 @kernel
-def follow(
-    at: Columns, work: Recursion, spell: tuple[int, int], inputs: Inputs, rows: Ints, out: Floats
-) -> bool:
-    """Fill `out` (rows, quarters) with the path of the spell (start, end).
+def follow(economy: Economy, start: int, end: int, path: Floats) -> bool:
+    """Fill `path` (rows, quarters) for the spell from `start` to `end`. `delay` comes first.
 
-    With no `rows`, stop at the exit, or return False at the first quarter that contradicts the
+    With no rows, stop at the exit, or return False at the first quarter that contradicts the
     spell. The last quarter's s is left in z.
     """
-    (start, end), x, z, ahead, K = spell, work.x, work.z, work.ahead, work.K
-    high, moved = (z.shape[1] // WIDTH if len(rows) else count_blocks(at.s)), at.a - at.phi
+    at, work, bound = economy.at, economy.work, economy.inputs.constant
+    x, z, ahead, K, moved = work.x, work.z, work.ahead, work.K, at.a - at.phi
+    high = z.shape[1] // WIDTH if len(path) else count_blocks(at.s)
+    for t in range(start - 1, 0, -1):
+        combine(ahead[t:], ahead[t + 1 :], work.earlier, moved, count_blocks(moved))
     clear(x)
-    x[0, at.a + BASELINE], x[0, at.a + SCENARIO], x[0, at.a + BOUND] = inputs
-    for t in range(out.shape[1] if len(rows) else max(end, 1)):
+    x[0, at.a + BASELINE], x[0, at.a + SCENARIO], x[0, at.a + BOUND] = economy.inputs
+    for t in range(path.shape[1] if len(path) else max(end, 1)):
         if t < start:
             for i in range(moved):
                 x[0, at.phi + i] = ahead[t + 1, i]
@@ -175,14 +209,14 @@ def follow(
                 row, total = K[end - t, i], 0.0
                 for j in range(at.s) if t else range(at.a + BASELINE, at.a + BOUND):
                     total += row[j] * x[0, j]
-                x[0, at.phi + i] = total + row[at.a + BOUND] * inputs.bound
+                x[0, at.phi + i] = total + row[at.a + BOUND] * bound
         combine(z, x, work.transposed, at.a + BOUND if t < max(end, 1) else at.s, high)
         if start <= t < end:
-            z[0, RATE] = inputs.bound
-        for i, variable in enumerate(rows):
-            out[i, t] = z[0, variable]
-        if t < end and not len(rows):
-            slack = z[0, RATE] - inputs.bound if t < start else z[0, WEDGE]
+            z[0, RATE] = bound
+        for i in range(len(path)):
+            path[i, t] = z[0, economy.reported[i]]
+        if t < end and not len(path):
+            slack = z[0, RATE] - bound if t < start else z[0, WEDGE]
             if not 0.0 <= slack < math.inf:
                 return False
         for j in range(at.s):
@@ -192,11 +226,11 @@ def follow(
 
 
 @kernel
-def last_breach(at: Columns, work: Recursion, end: int, bound: float) -> int:
-    """The last checked quarter off the bound with the rate below it, or -1. `follow` comes first.
-
-    After a spell, any such quarter will do.
-    """
+def find_breach(economy: Economy, start: int, end: int) -> int:
+    """The `contradiction` of a spell, once `delay` is done. Any quarter before the exit gives 0."""
+    at, work, bound = economy.at, economy.work, economy.bound
+    if not follow(economy, start, end, work.x[:0]):
+        return 0
     today, tomorrow, high = work.z, work.spare, count_blocks(at.s)
     breach = -1 if end or today[0, RATE] >= bound else 0
     for t in range(max(end, 1), end + CHECKED_QUARTERS):
@@ -207,3 +241,19 @@ def last_breach(at: Columns, work: Recursion, end: int, bound: float) -> int:
             if end:
                 break
     return breach
+
+
+def contradiction(memory: Any, economy: Economy, start: int, end: int) -> int:
+    """A quarter that contradicts the longest spell so far, or -1; without a spell, the last one.
+
+    The `memory` picks the calculation, which is the one that will give the spell's path.
+    """
+    raise NotImplementedError
+
+
+@implements(contradiction, Recursion)
+def _contradiction(work: Recursion, economy: Economy, start: int, end: int) -> int:
+    at = economy.at
+    if start and abs(delay(at, work, start, economy.inputs, at.a + BOUND)) <= POLE_TOLERANCE:
+        return 0
+    return find_breach(economy, start, end)

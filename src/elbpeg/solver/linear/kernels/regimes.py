@@ -11,58 +11,56 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elbpeg._simd.compiled import kernel
-from elbpeg._simd.lanes import WIDTH, blocks
-from elbpeg._simd.matrices import clear, combine, count_blocks, multiply, new_matrix, reduce_rows
+from elbpeg._simd.compiled import implements, kernel
+from elbpeg._simd.lanes import WIDTH
+from elbpeg._simd.matrices import clear, combine, count_blocks, new_matrix
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.solver.interface import CHECKED_QUARTERS, POLE_TOLERANCE
-from elbpeg.solver.linear.kernels.layout import BASELINE, BOUND, RATE, SCENARIO, WEDGE, Layout
-from elbpeg.solver.linear.kernels.recursion import Columns, Recursion
+from elbpeg.solver.linear.kernels.pattern import BASELINE, BOUND, RATE, SCENARIO, WEDGE
+from elbpeg.solver.linear.kernels.recursion import Economy, anticipate, contradiction, step_back
 
 
 class Regimes(NamedTuple):
-    """The memory. In K and phi, a column for the constant follows the rule's own."""
+    """The memory for any set of quarters at the bound."""
 
     announced: Floats  # phi[t], as far as it is due to the scenario
-    shortfall: Floats  # the bound less the rate, on the path without the bound
+    shortfall: Floats
     K: Floats  # by the quarter
     phi: Floats
+    trial: Bools  # the quarters at the bound that are being tried
+    seen: Bools  # an earlier trial
     wrong: Bools  # the quarters that contradict their regime
     held_down: Bools  # one entry: whether a promised wedge is negative
 
 
-def new_regimes(forward: int, width: int, announced: int, ends: int, quarters: int) -> Regimes:
-    length = max(ends + CHECKED_QUARTERS, quarters)
+def new_regimes(forward: int, width: int, announced: int, exits: int, quarters: int) -> Regimes:
+    length = max(exits + CHECKED_QUARTERS, quarters)
     return Regimes(
         announced=new_matrix(announced + 1, width),
         shortfall=np.zeros(length),
-        K=new_matrix(ends, forward + 1, width + 1, filled=False),
-        phi=new_matrix(forward, width + 1),
+        K=new_matrix(exits, forward + 1, width, filled=False),
+        phi=new_matrix(forward, width),
+        trial=np.zeros(exits, bool),
+        seen=np.zeros(exits, bool),
         wrong=np.zeros(length, bool),
         held_down=np.zeros(1, bool),
     )
 
 
-class Economy(NamedTuple):
-    """One member, solved off the bound."""
-
-    rule: Floats
-    at: Columns
-    work: Recursion
-    memory: Regimes
-    bound: float
-    promised: tuple[int, int]  # the quarters of forward guidance, as (start, end)
-
-
 @kernel
 def without_bound(
-    layout: Layout, economy: Economy, baseline: float, innovations: Floats, path: Floats
+    memory: Regimes,
+    economy: Economy,
+    forward: Ints,
+    baseline: float,
+    innovations: Floats,
+    path: Floats,
 ) -> None:
     """Fill `path` (rows, quarters) and the shortfall. All `innovations` are known on impact."""
-    rule, at, work, memory = economy.rule, economy.at, economy.work, economy.memory
+    rule, at, work = economy.rule, economy.at, economy.work
     x, z, phi, last = work.x, work.z, memory.announced, len(innovations)
     for t in range(last - 1, 0, -1):
-        for i, row in enumerate(layout.forward):
+        for i, row in enumerate(forward):
             total = rule[row, at.a + SCENARIO] * innovations[t]
             for j in range(at.s, at.a):
                 total += rule[row, j] * phi[t + 1, j]
@@ -78,37 +76,16 @@ def without_bound(
         combine(z, x, work.transposed, at.a + BOUND if t < last else at.s, high)
         memory.shortfall[t] = economy.bound - z[0, RATE]
         for i in range(len(path) if t < path.shape[1] else 0):
-            path[i, t] = z[0, layout.reported[i]]
+            path[i, t] = z[0, economy.reported[i]]
         for j in range(at.s):
             x[0, j] = z[0, j]
         x[0, at.a + BASELINE] = 0.0
 
 
 @kernel
-def step_back(economy: Economy, K: Floats, phi: Floats, row: int, high: int) -> float:
-    """Fill K, so that (phi[t+1], a[t]) = K (s[t-1], 1), and bring `phi` back by a quarter.
-
-    The variable in `row` meets the targets that K's last row holds, in the blocks up to `high`.
-    Return the pivot, which is zero at a pole.
-    """
-    rule, at = economy.rule, economy.at
-    count, own = at.a - at.phi, rule.shape[1] // WIDTH
-    multiply(K[:count], phi, 0, rule[: at.s], 0, own, False)
-    for i in range(count + 1):
-        for c in range(own):
-            blocks(K)[i, c] = -blocks(K)[i, c] if i < count else -blocks(rule)[row, c]
-        for c in range(own, high if i < count else own):
-            blocks(K)[i, c] = -blocks(phi)[i, c]
-        for j in range(at.phi, at.a + 1):
-            K[i, j] = -K[i, j]
-        if i < count:
-            K[i, at.phi + i] -= 1.0
-    pivot = reduce_rows(K, at.phi, 0, high)[0]
-    for i in range(count + 1):
-        for j in range(at.s, rule.shape[1]):
-            K[i, j] = 0.0
-    multiply(phi[:count], economy.work.news, at.phi, K, 0, high, False)
-    return pivot
+def mark(at_bound: Bools, start: int, end: int) -> None:
+    for t in range(len(at_bound)):
+        at_bound[t] = start <= t < end
 
 
 @kernel
@@ -120,40 +97,38 @@ def last_exit(at_bound: Bools) -> int:
 
 
 @kernel
-def solve_wedges(economy: Economy, at_bound: Bools) -> bool:
+def solve_wedges(memory: Regimes, economy: Economy, at_bound: Bools) -> bool:
     """Fill the memory's K for those quarters at the bound. False at a pole."""
-    memory, count, constant = economy.memory, economy.at.a - economy.at.phi, economy.rule.shape[1]
+    rule, at, high = economy.rule, economy.at, economy.rule.shape[1] // WIDTH
     clear(memory.phi)
     for t in range(last_exit(at_bound) - 1, -1, -1):
-        K = memory.K[t][: count + 1]
-        for j in range(constant, K.shape[1]):
-            K[count, j] = memory.shortfall[t] if at_bound[t] else 0.0
-        pivot = step_back(
-            economy, K, memory.phi, RATE if at_bound[t] else WEDGE, K.shape[1] // WIDTH
-        )
-        if not abs(pivot) > POLE_TOLERANCE:
+        K = memory.K[t]
+        row, target = (RATE, memory.shortfall[t]) if at_bound[t] else (WEDGE, 0.0)
+        if not abs(step_back(rule, at, memory.phi, K, row, target, high)) > POLE_TOLERANCE:
             return False
+        anticipate(economy.work.news, at, memory.phi, K, high)
     return True
 
 
 @kernel
-def add_wedges(economy: Economy, at_bound: Bools, rows: Ints, path: Floats) -> int:
-    """After `solve_wedges`, add their effect to the `rows` of `path`, and mark the wrong quarters.
+def add_wedges(memory: Regimes, economy: Economy, at_bound: Bools, path: Floats) -> int:
+    """After `solve_wedges`, add their effect to `path`, if it has rows. Mark the wrong quarters.
 
-    Those have a negative wedge that was not promised, or a rate below the bound. Return how many.
+    Those have a negative wedge that was not promised, or a rate below the bound. Return the last
+    of them, or -1.
     """
-    at, work, memory, constant = economy.at, economy.work, economy.memory, economy.rule.shape[1]
-    x, z, end, wrong = work.x, work.z, last_exit(at_bound), 0
+    at, work, rows = economy.at, economy.work, economy.reported
+    x, z, end, last_wrong = work.x, work.z, last_exit(at_bound), -1
     checked = max(end, len(memory.announced) - 2) + CHECKED_QUARTERS
     clear(x)
     memory.held_down[0] = False
     for t in range(len(memory.shortfall)):
         memory.wrong[t] = False
-        reported = len(rows) if t < path.shape[1] else 0
+        reported = len(path) if t < path.shape[1] else 0
         if t >= checked and not reported:
             continue
         for i in range(at.a - at.phi + 1 if t < end else 0):
-            total = memory.K[t, i, constant]
+            total = memory.K[t, i, at.a + BOUND]
             for j in range(at.s):
                 total += memory.K[t, i, j] * x[0, j]
             x[0, at.phi + i] = total
@@ -167,8 +142,15 @@ def add_wedges(economy: Economy, at_bound: Bools, rows: Ints, path: Floats) -> i
             memory.held_down[0] |= slack < 0.0
             slack = abs(slack)
         if t < checked and not 0.0 <= slack < math.inf:
-            memory.wrong[t] = True
-            wrong += 1
+            memory.wrong[t], last_wrong = True, t
         for j in range(at.s):
             x[0, j] = z[0, j]
-    return wrong
+    return last_wrong
+
+
+@implements(contradiction, Regimes)
+def _contradiction(memory: Regimes, economy: Economy, start: int, end: int) -> int:
+    mark(memory.trial, start, end)
+    if not solve_wedges(memory, economy, memory.trial):
+        return 0
+    return add_wedges(memory, economy, memory.trial, memory.phi[:0])

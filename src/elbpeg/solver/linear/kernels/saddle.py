@@ -12,7 +12,7 @@ from elbpeg._simd.compiled import kernel
 from elbpeg._simd.lanes import WIDTH
 from elbpeg._simd.matrices import clear, multiply, reduce_rows
 from elbpeg.arrays import Floats
-from elbpeg.solver.linear.kernels.layout import RATE, SCENARIO, Layout
+from elbpeg.solver.linear.kernels.pattern import RATE, SCENARIO, Pattern
 from elbpeg.solver.linear.kernels.recursion import Columns
 
 _SHIFT = 1e-8
@@ -21,7 +21,7 @@ _SHIFT = 1e-8
 
 @kernel
 def find_saddle_path(
-    layout: Layout, rule: Floats, at: Columns, p_s: float, table: Floats, modes: Floats
+    pattern: Pattern, rule: Floats, at: Columns, p_s: float, table: Floats, modes: Floats
 ) -> bool:
     """Fill modes[0] with that state, and modes[1] with its part in the shocks. False if none."""
     s, inverse, width = at.s, table[: at.s], rule.shape[1]
@@ -38,7 +38,7 @@ def find_saddle_path(
         multiply(modes[:2], modes[2:], 0, inverse, 0, width // WIDTH, False)
     shock, wedge, size, own = modes[1, RATE], -modes[0, RATE], 0.0, 0.0
     for i in range(s):
-        moved, reached = layout.possible[i, at.a], layout.possible[i, at.a + SCENARIO]
+        moved, reached = pattern.possible[i, at.a], pattern.possible[i, at.a + SCENARIO]
         modes[0, i] = shock * modes[0, i] * reached + wedge * modes[1, i] * moved
         modes[1, i] = modes[0, i] * (1.0 - moved)
         size, own = max(size, abs(modes[0, i])), own + modes[1, i] ** 2
@@ -48,7 +48,7 @@ def find_saddle_path(
         for j in range(s):
             error += rule[i, j] * modes[0, j]
         # The shocks' part must decay at p_s by itself, however small it is beside the rest.
-        if not abs(error) <= 1e-11 * (size if layout.possible[i, at.a] else math.sqrt(own)):
+        if not abs(error) <= 1e-11 * (size if pattern.possible[i, at.a] else math.sqrt(own)):
             return False
     return own > 0.0
 

@@ -71,7 +71,7 @@ def path_solver(
     peg, forced, exhaustive = options
     regimes, pivots, longest = lanes(work[0]), lanes(work[2]), len(work[1]) - 1
     for b in range(len(equations)):
-        path, found = lanes(out)[b], lanes(spells)[b]
+        path, spell = lanes(out)[b], lanes(spells)[b]
         for i in range(path.shape[0]):
             for t in range(path.shape[1]):
                 path[i, t] = spread(math.nan)
@@ -79,8 +79,8 @@ def path_solver(
             rules = lanes(work[1])[: tried + 1]
             shocks, q = _prepare(lanes(equations)[b], lanes(values)[b], peg, regimes, rules, pivots)
             arrays = (regimes[0], rules, pivots, lanes(work[3]), lanes(work[4]))
-            shortest_spell(shocks, q, options, arrays, path, found)
-            if tried == longest or not anywhere(found[STATUS] >= Status.BINDS_LATE.value):
+            shortest_spell(shocks, q, options, arrays, path, spell)
+            if tried == longest or not anywhere(spell[STATUS] >= Status.BINDS_LATE.value):
                 break
 
 

@@ -14,6 +14,7 @@ from elbpeg.solver.interface import (
     CHECKED_QUARTERS,
     DURATION,
     POLE_TOLERANCE,
+    SCREEN_SLACK,
     START,
     STATUS,
     Shocks,
@@ -27,9 +28,6 @@ from elbpeg.solver.one_lag.kernels.recursion import (
     simulate,
     step_back,
 )
-
-_SLACK = 1e-6
-"""Far above rounding, so that the screen leaves every close call to the full check."""
 
 
 class _LastQuarter(NamedTuple):
@@ -73,7 +71,7 @@ def _may_end(last: _LastQuarter, rules: Lanes, n: int, shocks: Shocks, peg: bool
     x = _value(rules[1, 0], x, baseline, scenario, one)
     wedge = shocks.p_s * (shocks.bound - shadow) if peg else spread(0.0)
     rate = _value(rules[0, n], x, baseline * shocks.p_b, scenario * shocks.p_s, wedge)
-    slack = _SLACK * (abs(shocks.bound) + abs(shadow) + abs(rate))
+    slack = SCREEN_SLACK * (abs(shocks.bound) + abs(shadow) + abs(rate))
     return (shadow <= shocks.bound + slack) & (rate >= shocks.bound - slack) & (slack < math.inf)
 
 
@@ -145,7 +143,7 @@ def shortest_spell(
     n, longest, bound = plain.shape[1] - 4, len(rules) - 1, shocks.bound
     zero, one, solved = spread(0.0), spread(1.0), spread(Status.SOLVED.value)
     waiting = regular = abs(q) < 1.0
-    spell[STATUS] = where(regular, Status.NO_DURATION.value, Status.NOT_DETERMINATE.value)
+    spell[STATUS] = where(regular, Status.NO_SPELL.value, Status.NOT_DETERMINATE.value)
     last, latest = _LastQuarter(one, zero, zero, zero, shocks.baseline, shocks.scenario), zero
     impact = _value(rules[0, n], zero, shocks.baseline, shocks.scenario, zero)
     model, results = (n, shocks, peg), (memory, out, spell)
@@ -160,7 +158,7 @@ def shortest_spell(
         if duration == longest:
             candidate = regular
         elif duration == 0:
-            candidate = regular & ~(impact < bound * (1 + _SLACK))
+            candidate = regular & ~(impact < bound * (1 + SCREEN_SLACK))
         else:
             candidate = regular & _may_end(last, rules, n, shocks, peg)
         if anywhere(candidate if exhaustive else candidate & waiting):

@@ -27,13 +27,15 @@ BASELINE, SCENARIO, BOUND = range(1, 4)
 """The last columns, counted from that of a."""
 
 LAGGED, FORWARD, SCALE = range(3)
-"""The rows of `Layout.masks`: 1 in the columns of s, 1 in those of phi, and `UNIT_ROOT`'s scale."""
+"""The rows of the `masks`: 1 in the columns of s, 1 in those of phi, and `UNIT_ROOT`'s scale."""
 
 UNIT_ROOT = 1 + 1e-6
 """A root counts as stable up to this modulus, as in Dynare, so that a price level may drift."""
 
 
-class Layout(NamedTuple):
+class Pattern(NamedTuple):
+    """Where a model has terms and its rule has responses, whatever the parameters."""
+
     terms: Ints  # (terms, 4): equation, row or column of the rule, shift, source
     signs: Floats
     inputs: Ints  # the equations that a and the two impulses enter
@@ -45,9 +47,9 @@ class Layout(NamedTuple):
     reported: Ints  # the rows whose paths are wanted
 
 
-def lay_out(
+def pattern_of(
     equations: Equations, depends: Bools, *, rate: int, inputs: tuple[int, int, int], reported: Ints
-) -> Layout:
+) -> Pattern:
     """`inputs` are the wedge and the two shocks, each of which has the equation of its number."""
     variable, shift, wedge = equations.variable, equations.shift, inputs[0]
     lagged = list(dict.fromkeys([rate, wedge, *np.unique(variable[shift < 0]).tolist()]))
@@ -63,7 +65,7 @@ def lay_out(
     possible[:, : a + BOUND] = depends[order][:, [*lagged, *forward.tolist(), *inputs]]
     masks[LAGGED, : len(lagged)] = masks[FORWARD, len(lagged) : a] = 1.0
     masks[SCALE] = masks[LAGGED] / UNIT_ROOT + masks[FORWARD] * UNIT_ROOT
-    return Layout(
+    return Pattern(
         terms=np.column_stack([equations.equation, place, shift, equations.source]),
         signs=equations.signs,
         inputs=np.array(inputs),
