@@ -13,9 +13,11 @@ from pypdf import PdfReader
 from elbpeg.business_cycle.settings import MbcSettings
 from elbpeg.business_cycle.study import study
 from elbpeg.files import read_csv, read_json, write_csv, write_json
+from elbpeg.findings.posterior import poor_fit
 from elbpeg.reporting.mbc import Mbc
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import Country
+from elbpeg.results.posterior import PosteriorRecord
 from mbc_inputs import write_synthetic
 
 # What is left of screens of 1366 by 768 and 390 by 844, beside a browser's own bars.
@@ -27,7 +29,7 @@ WARNINGS = [f"us: data_raw/{'a_long_name_' * 8}{n}.csv is not used." for n in ra
 CAUSE = "The model has no finite, determinate solution at any parameters tried."
 
 WORDS_IN_VIEW = r"""() => {
-  const found = [], range = new Range();
+  const words = [], range = new Range();
   const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
   while (walker.nextNode()) {
     for (const word of walker.currentNode.data.matchAll(/\S+/g)) {
@@ -35,10 +37,10 @@ WORDS_IN_VIEW = r"""() => {
       range.setEnd(walker.currentNode, word.index + word[0].length);
       const box = range.getBoundingClientRect();
       const across = box.width && box.left >= 0 && box.right <= innerWidth;
-      if (across && box.top >= 0 && box.bottom <= innerHeight) found.push(word[0]);
+      if (across && box.top >= 0 && box.bottom <= innerHeight) words.push(word[0]);
     }
   }
-  return found.join(" ");
+  return words.join(" ");
 }"""
 TOO_WIDE = """elements => elements
   .filter(x => x.getBoundingClientRect().right > innerWidth + 0.5)
@@ -59,9 +61,9 @@ def troubled(root):
     """Three countries: the third is a copy of the first that fits poorly, and two jobs failed."""
     for folder in ("results", "data_processed"):
         shutil.copytree(root / folder / "us", root / folder / "third")
-    found = read_json(file := root / "results/third/posterior.json")
-    found["findings"].append("The model fits the forecasts poorly.")
-    write_json(file, found)
+    posterior = PosteriorRecord.load(file := root / "results/third/posterior.json")
+    posterior.findings.append(poor_fit(0.001, "rate", 0, 4.0))
+    posterior.save(file)
     both = {"profiled": True, "sampled": True, "root": root}
     lost = {"failed_parts": {"posterior": "It was killed."}}
     return [
@@ -72,11 +74,11 @@ def troubled(root):
 
 
 def business_cycle(root):
-    found = study(*write_synthetic(root / "data_raw"), MbcSettings())
+    noise = study(*write_synthetic(root / "data_raw"), MbcSettings())
     mbc = Mbc(drawn=False, root=root)
-    write_json(mbc.folder / "mbc.json", found.record)
-    write_csv(mbc.folder / "responses.csv", found.responses)
-    write_csv(mbc.folder / "responses_no_controls.csv", found.no_controls)
+    write_json(mbc.folder / "mbc.json", noise.record)
+    write_csv(mbc.folder / "responses.csv", noise.responses)
+    write_csv(mbc.folder / "responses_no_controls.csv", noise.no_controls)
     return mbc
 
 
@@ -156,7 +158,7 @@ def expected(built):
         "many specifications": [f"Japan {estimate('japan', 'unrestricted', ' (fragile)')}"],
     }
     last = "Every interval takes the model as true."
-    return {case: ".*".join(map(re.escape, [*said, last])) for case, said in parts.items()}
+    return {case: ".*".join(map(re.escape, [*phrases, last])) for case, phrases in parts.items()}
 
 
 @pytest.mark.parametrize("screen", SCREENS)

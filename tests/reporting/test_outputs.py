@@ -10,13 +10,14 @@ from matplotlib.image import imread
 from matplotlib.text import Text
 from numpy.testing import assert_allclose
 
-from elbpeg.files import read_json, write_csv
+from elbpeg.files import write_csv
 from elbpeg.reporting import words
 from elbpeg.reporting.figures import (
     endless,
     fit,
     long_spells,
     multipliers,
+    posterior_parameters,
     profile,
     specifications,
     style,
@@ -24,6 +25,7 @@ from elbpeg.reporting.figures import (
 from elbpeg.reporting.latex import parameter_tables
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import Country
+from elbpeg.results.bands import ConfidenceSet
 
 ODD = r"=<b>R&D</b> $\frac{1}$ 5%_#"
 
@@ -31,6 +33,11 @@ ODD = r"=<b>R&D</b> $\frac{1}$ 5%_#"
 @pytest.fixture
 def us(built):
     return Country("us", ODD, ["published", "baseline", "unrestricted"], profiled=True, root=built)
+
+
+def change(fit, record, **fields):
+    """Replace one of the records that `fit` has read, and leave its file alone."""
+    vars(fit)[record] = getattr(fit, record).model_copy(update=fields)
 
 
 def line(ax, label):
@@ -41,7 +48,7 @@ def test_the_fit_figure_draws_the_forecasts_and_the_fit(us):
     figure = fit.draw(us.fits[0], us.label)
     ax = next(ax for ax in figure.axes if "Consumption gap" in ax.get_title("left"))
     assert_allclose(line(ax, "Median").get_ydata()[:2], [-2.9329, -3.6594])
-    assert_allclose(line(ax, "Model").get_ydata()[:6], us.fits[0].forecasts["fitted"][:6])
+    assert_allclose(line(ax, "Model").get_ydata()[:6], us.fits[0].estimate.fit["fitted"][:6])
 
 
 def test_the_last_digits_of_a_layout_do_not_reach_the_files(us, tmp_path):
@@ -75,20 +82,20 @@ def test_the_long_figure_breaks_at_the_pole_and_shows_the_limit(us):
 def test_the_multiplier_figure_draws_no_line_across_a_pole(us):
     published = us.fits[0]  # its peg has a pole between durations 6 and 7
     assert "pole" not in multipliers.draw(published, "US").get_supxlabel()
-    published.estimate["duration"] = 7
+    change(published, "estimate", duration=7)
     figure = multipliers.draw(published, "US")
     assert np.isnan(line(figure.axes[0], "Peg").get_ydata()).nonzero()[0].tolist() == [6]
     assert np.isfinite(line(figure.axes[0], "Taylor").get_ydata()).all()
-    said = " ".join(figure.get_supxlabel().split())
-    assert "Peg: the line breaks at a pole between durations 6 and 7." in said
+    shown = " ".join(figure.get_supxlabel().split())
+    assert "Peg: the line breaks at a pole between durations 6 and 7." in shown
 
 
 def test_every_figure_names_its_source_and_keeps_a_label_as_text(us):
     figures = [module.draw(us.fits[1], us.label) for module in (fit, multipliers)]
     for figure in [*figures, profile.draw(us, "eta"), specifications.draw([us])]:
         figure.draw_without_rendering()  # as mathematics, the label would not parse
-        said = " ".join(" ".join(text.get_text().split()) for text in figure.findobj(Text))
-        assert ODD in said and "published summary" in said and "approximate" in said
+        shown = " ".join(" ".join(text.get_text().split()) for text in figure.findobj(Text))
+        assert ODD in shown and "published summary" in shown and "approximate" in shown
 
 
 @pytest.mark.parametrize("case", [str, str.upper])
@@ -107,7 +114,7 @@ def test_a_long_label_is_wrapped_between_words_and_stays_on_the_page(built, case
 
 def test_the_papers_value_is_not_quoted_against_another_round(us):
     assert us.published == pytest.approx(1.0015, abs=5e-5)
-    us.fits[0].estimate["other_round"] = "These are from 2020Q2."
+    change(us.fits[0], "estimate", other_round="These are from 2020Q2.")
     assert us.published is None
 
 
@@ -135,29 +142,46 @@ def test_the_report_needs_no_other_file_and_leads_with_the_answer(built):
     assert len(links) > 10 and all(
         link.startswith(("#", "data:image/png;base64,")) for link in links
     )
-    verdict = words.set_verdict(read_json(built / "results/japan/confidence_set.json"))
-    assert verdict in html.unescape(page[: page.index("<img")])
+    sentence = words.set_verdict(ConfidenceSet.load(built / "results/japan/confidence_set.json"))
+    assert sentence in html.unescape(page[: page.index("<img")])
     assert re.findall(r'<h2 id="(\w+)"', page) == [
         *("posterior", "scenarios", "scorecard", "mbc"),
         *("figures", "estimates", "diagnostics", "sources"),
     ]
 
 
+def verdict(**changes):
+    stored = {"specification": "free", "source": "", "approximate": False, "level": 0.9}
+    stored |= {"intervals": [[0.9, 1.0], [1.1, 1.2]], "estimate": 1, "objective": 1, "cut_off": 1}
+    stored |= {"grid": [-1, 3], "reaches_lower_end": False, "reaches_upper_end": False}
+    stored |= {"published": 1.05, "objective_at_published": 2.5, "lowest_profile_objective": 1}
+    stored |= {"cut_off_range": [1, 1], "intervals_at_that_range": [[], []], "not_attained": []}
+    stored |= {"draws": 10, "failed_draws": 0}
+    return words.set_verdict(ConfidenceSet.model_validate(stored | changes))
+
+
 def test_a_set_in_words():
-    found = {"specification": "free", "approximate": False, "level": 0.9, "grid": [-1, 3]}
-    found |= {"intervals": [[0.9, 1.0], [1.1, 1.2]], "objective": 1, "cut_off": 1}
-    found |= {"reaches_lower_end": False, "reaches_upper_end": False}
-    found |= {"published": 1.05, "objective_at_published": 2.5}
-    assert words.set_verdict(found) == (
+    assert verdict() == (
         "The forecasts narrow the multiplier down: under free, its 90% confidence set is "
         "2 intervals: 0.90 to 1.00, and 1.10 to 1.20. The paper's value, 1.0500, lies outside it."
     )
-    open_ended = words.set_verdict(found | {"intervals": [[2.9, 3]], "reaches_upper_end": True})
+    open_ended = verdict(intervals=[[2.9, 3]], reaches_upper_end=True)
     assert "do not pin" in open_ended and "3.00 (end of the grid)" in open_ended
-    partly = found | {"fragile_points": [1.1, 1.2], "intervals_without_fragile": [[0.9, 1.0]]}
-    assert words.set_verdict(partly) == words.set_verdict(found)
-    wholly = found | {"fragile_points": [0.9, 1.0, 1.1, 1.2], "intervals_without_fragile": []}
-    assert words.set_verdict(wholly).startswith("Only fragile fits narrow the multiplier down: ")
+    assert verdict(fragile_points=[1.1, 1.2], intervals_without_fragile=[[0.9, 1.0]]) == verdict()
+    wholly = verdict(fragile_points=[0.9, 1.0, 1.1, 1.2], intervals_without_fragile=[])
+    assert wholly.startswith("Only fragile fits narrow the multiplier down: ")
+
+
+def test_an_infinite_cut_off_admits_the_papers_value_if_that_has_a_fit():
+    assert verdict(cut_off=None).endswith("lies inside it.")
+    assert verdict(cut_off=None, objective_at_published=None).endswith("lies outside it.")
+
+
+def test_only_a_parameter_with_a_log_prior_gets_a_log_scale(built):
+    figure = posterior_parameters.draw(Country("us", "US", [], root=built, sampled=True))
+    scales = {ax.get_title("left").rstrip(" *"): ax.get_xscale() for ax in figure.axes}
+    # Both are positive and span more than a factor of ten, but phi_xi has a gamma prior.
+    assert (scales["kappa"], scales["phi_xi"]) == ("function", "linear")
 
 
 @pytest.mark.filterwarnings("error::UserWarning")

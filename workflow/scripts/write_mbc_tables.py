@@ -6,7 +6,7 @@ from elbpeg.reporting.scorecard import mbc_scorecard
 snakemake: Job
 
 with logged(snakemake):
-    found = Mbc()
-    write_csv(snakemake.output.scorecard, mbc_scorecard(found))
-    write_text(snakemake.output.latex, found.latex())
-    answer(f"{found.headline()} {UNKNOWN}")
+    mbc = Mbc()
+    write_csv(snakemake.output.scorecard, mbc_scorecard(mbc))
+    write_text(snakemake.output.latex, mbc.latex())
+    answer(f"{mbc.headline()} {UNKNOWN}")

@@ -6,7 +6,7 @@ from elbpeg.reporting import opening
 from elbpeg.reporting.mbc import UNKNOWN, Mbc
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import Country
-from elbpeg.reporting.words import set_caveats, set_verdict
+from elbpeg.reporting.words import set_account
 
 snakemake: Job
 
@@ -15,13 +15,13 @@ with logged(snakemake):
     countries = [Country(**country) for country in params.countries]
     warnings = [*stored_warnings(params.with_warnings), *params.warnings]
     mbc = Mbc(**params.mbc) if params.mbc else None
-    notices = [FRED_NOTICE] * params.uses_fred
+    notices = [FRED_NOTICE] if params.uses_fred else []
     page = report(countries, params.figures, params.labels, warnings, notices, mbc=mbc)
     write_text(snakemake.output.report, page)
     if mbc and not mbc.failure:
-        answer(" ".join([mbc.headline(), *[UNKNOWN] * mbc.estimated]))
+        answer(f"{mbc.headline()} {UNKNOWN}" if mbc.estimated else mbc.headline())
     for country in countries:
-        if found := country.confidence:
-            answer(" ".join([f"{country.label}:", set_verdict(found), *set_caveats(found)]))
+        if country.confidence:
+            answer(f"{country.label}: {set_account(country.confidence)}")
     for country in countries:
         answer(*opening.sentences(country))

@@ -39,6 +39,7 @@ _TABLES = {
 def readme(settings: Settings, contents: Contents, raw: list[dict[str, Any]]) -> str:
     layout = Layout(settings)
     countries = [Country(**layout.description(name)) for name in settings.countries]
+    libraries = (*_LIBRARIES, "statsmodels") if layout.mbc.wanted else _LIBRARIES
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent), undefined=StrictUndefined
     )
@@ -51,9 +52,7 @@ def readme(settings: Settings, contents: Contents, raw: list[dict[str, Any]]) ->
         raw=raw,
         left_out=[file for file in raw if not file["included"]],
         python=platform.python_version(),
-        versions={
-            name: version(name) for name in _LIBRARIES + ("statsmodels",) * layout.mbc.wanted
-        },
+        versions={name: version(name) for name in libraries},
         jobs=_jobs(layout),
         megabytes={
             "package": _megabytes(contents.files.values()),
@@ -103,7 +102,9 @@ def _exhibits(layout: Layout, countries: list[Country]) -> list[tuple[str, str, 
     rows = []
     for country in countries:
         paper = layout.settings.countries[country.name].paper
-        numbers: dict[Any, int] = paper.figures if paper and not country.fits[0].other_round else {}
+        numbers: dict[Any, int] = {}
+        if paper and not country.fits[0].estimate.other_round:
+            numbers = paper.figures
         for stem in layout.figures(country.name):
             kind, own = Path(stem).name, Path(stem).parent != country.folder
             title = f"{country.label}: {caption(stem)}"

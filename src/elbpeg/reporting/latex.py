@@ -1,11 +1,15 @@
-"""The parameter table in LaTeX. It needs the booktabs package alone."""
+"""Tables in LaTeX, above all that of the parameters. They need the booktabs package alone."""
 
 import re
-
-import pandas as pd
+from collections.abc import Sequence
+from math import isnan
 
 from elbpeg.reporting.results import Country, Fit
 
+PREAMBLE = "% Needs \\usepackage{booktabs}.\n"
+
+_Rows = Sequence[Sequence[str]]
+_RULE = "\n\\midrule\n"
 _COLUMNS = 4
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
@@ -35,10 +39,26 @@ def escape(text: str) -> str:
     return "".join(_ESCAPES.get(character, character) for character in " ".join(text.split()))
 
 
+def booktabs(caption: str, columns: str, parts: list[_Rows], notes: str, setup: str = "") -> str:
+    """A table of LaTeX cells, with a rule between its `parts`."""
+    blocks = ("\n".join(" & ".join(row) + r" \\" for row in part) for part in parts)
+    return rf"""\begin{{table}}
+\centering\footnotesize{setup}
+\caption{{{caption}}}
+\begin{{tabular}}{{{columns}}}
+\toprule
+{_RULE.join(blocks)}
+\bottomrule
+\end{{tabular}}
+\par\smallskip\parbox{{\linewidth}}{{\scriptsize {notes}}}
+\end{{table}}
+"""
+
+
 def parameter_tables(country: Country) -> str:
     fits = country.fits
-    blocks = (_table(country, fits[i : i + _COLUMNS], i > 0) for i in range(0, len(fits), _COLUMNS))
-    return "% Needs \\usepackage{booktabs}.\n" + "\n".join(blocks)
+    blocks = (_block(country, fits[i : i + _COLUMNS], i > 0) for i in range(0, len(fits), _COLUMNS))
+    return PREAMBLE + "\n".join(blocks)
 
 
 def _symbol(name: str) -> str:
@@ -54,17 +74,17 @@ def _value(value: float) -> str:
     return re.sub(r"e\+?(-?)0*(\d+)", r"{\\cdot}10^{\1\2}", f"{value:.4g}")
 
 
-def _band(band: list[float], coverage: float | None, digits: str = "") -> str:
-    if pd.isna(band).any():
+def _band(band: Sequence[float], coverage: float | None, digits: str = "") -> str:
+    if any(map(isnan, band)):
         return ""
     ends = (format(end, digits) if digits else _value(end) for end in band)
-    caution = "" if coverage is None else escape(f"({coverage:.0%})")
-    return rf"{{\scriptsize $[{', '.join(ends)}]${caution and ' '}{caution}}}"
+    caution = "" if coverage is None else " " + escape(f"({coverage:.0%})")
+    return rf"{{\scriptsize $[{', '.join(ends)}]${caution}}}"
 
 
 def _duration(fit: Fit) -> str:
-    least = fit.estimate.get("min_duration")
-    return str(fit.estimate["duration"]) + f" (at least {least})" * bool(least)
+    duration, least = fit.estimate.duration, fit.estimate.min_duration
+    return f"{duration} (at least {least})" if least else str(duration)
 
 
 def _multiplier(fit: Fit) -> str:
@@ -73,55 +93,40 @@ def _multiplier(fit: Fit) -> str:
 
 
 def _multiplier_band(fit: Fit) -> str:
-    coverage = fit.low_coverage.get("output_multiplier")
-    return _band(fit.outcomes["output_multiplier_band"], coverage, ".4f")
+    coverage = fit.outcomes.low_coverage.get("output_multiplier")
+    return _band(fit.outcomes.output_multiplier_band, coverage, ".4f")
 
 
-def _table(country: Country, fits: list[Fit], continued: bool) -> str:
-    tables = [fit.table("parameters").set_index("parameter") for fit in fits]
+def _cells(fit: Fit, name: str) -> tuple[str, str]:
+    """A parameter's value and its band, if the specification has that parameter."""
+    if name not in fit.parameters.index:
+        return "", ""
+    value, status, *band = (fit.parameters[x][name] for x in ("value", "status", "low", "high"))
+    mark = _MARKS.get(status, r"^{\circ}")
+    return f"${_value(value)}{mark}$", _band(band, fit.outcomes.low_coverage.get(name))
+
+
+def _block(country: Country, fits: list[Fit], continued: bool) -> str:
     rows = []
-    for name in dict.fromkeys(name for table in tables for name in table.index):
-        values, bands = [_symbol(name)], [""]
-        for fit, table in zip(fits, tables, strict=True):
-            coverage = fit.low_coverage.get(name)
-            row = table.loc[name] if name in table.index else None
-            mark = "" if row is None else _MARKS.get(row["status"], r"^{\circ}")
-            values.append("" if row is None else f"${_value(row['value'])}{mark}$")
-            bands.append("" if row is None else _band([row["low"], row["high"]], coverage))
+    for name in dict.fromkeys(name for fit in fits for name in fit.parameters.index):
+        values, bands = zip((_symbol(name), ""), *(_cells(fit, name) for fit in fits), strict=True)
         rows += [values, bands] if any(bands) else [values]
     totals = [
         ["Output multiplier", *map(_multiplier, fits)],
         ["", *map(_multiplier_band, fits)],
-        ["Objective $Q$", *(f"${_value(fit.estimate['objective'])}$" for fit in fits)],
+        ["Objective $Q$", *(f"${_value(fit.estimate.objective)}$" for fit in fits)],
         ["Duration", *map(_duration, fits)],
-        ["Draws (failed)", *(f"{fit.outcomes['draws']} ({fit.failed_draws})" for fit in fits)],
+        ["Draws (failed)", *(f"{fit.outcomes.draws} ({fit.failed_draws})" for fit in fits)],
     ]
-    notes = [f"Forecasts: {country.survey['source']}."]
-    notes += dict.fromkeys(
-        f"Bands: {fit.outcomes['band']}." for fit in fits if fit.outcomes["band"]
-    )
-    notes += [f"{fit.name}: {note}" for fit in fits for note in fit.estimate["notes"]]
-    notes += [f"Failed, and left out: {', '.join(country.failed)}."] * bool(country.failed)
-
-    def lines(cells: list[list[str]]) -> list[str]:
-        return [" & ".join(row) + r" \\" for row in cells]
-
-    return "\n".join(
-        [
-            r"\begin{table}",
-            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
-            rf"\caption{{{escape(country.label)}: parameters{', continued' if continued else ''}}}",
-            rf"\begin{{tabular}}{{l{'c' * len(fits)}}}",
-            r"\toprule",
-            *lines([["", *(escape(fit.name) for fit in fits)]]),
-            r"\midrule",
-            *lines(rows),
-            r"\midrule",
-            *lines(totals),
-            r"\bottomrule",
-            r"\end{tabular}",
-            rf"\par\smallskip\parbox{{\linewidth}}{{\scriptsize {escape(' '.join(notes))} {_KEY}}}",
-            r"\end{table}",
-            "",
-        ]
+    notes = [f"Forecasts: {country.survey.source}."] if country.survey else []
+    notes += dict.fromkeys(f"Bands: {fit.outcomes.band}." for fit in fits if fit.outcomes.band)
+    notes += [f"{fit.name}: {note}" for fit in fits for note in fit.estimate.notes]
+    if country.failed:
+        notes.append(f"Failed, and left out: {', '.join(country.failed)}.")
+    return booktabs(
+        f"{escape(country.label)}: parameters{', continued' if continued else ''}",
+        "l" + "c" * len(fits),
+        [[["", *(escape(fit.name) for fit in fits)]], rows, totals],
+        f"{escape(' '.join(notes))} {_KEY}",
+        r"\setlength{\tabcolsep}{3pt}",
     )

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from elbpeg.files import read_csv, read_json
-from elbpeg.reporting.latex import escape
+from elbpeg.files import read_csv
+from elbpeg.reporting.latex import PREAMBLE, booktabs, escape
 from elbpeg.reporting.words import number
+from elbpeg.results.mbc import MbcRecord
 
 TITLE = "The main business cycle shock"
 CAPTION = "Expected and realised consumption after the main business cycle shock"
@@ -68,8 +68,8 @@ class Mbc:
         return self.root / "results" / "mbc"
 
     @cached_property
-    def record(self) -> dict[str, Any]:
-        return read_json(self.folder / "mbc.json")
+    def record(self) -> MbcRecord:
+        return MbcRecord.load(self.folder / "mbc.json")
 
     @cached_property
     def _tables(self) -> dict[bool, pd.DataFrame]:
@@ -105,15 +105,15 @@ class Mbc:
         )
 
     def headline(self) -> str:
-        """One sentence: what the evidence says, or why there is none."""
+        """One sentence: what the evidence judgements, or why there is none."""
         if not self.estimated:
             cure = "`snakemake --cores 8 mbc --config source=download` fetches them"
-            why = "source=published ignores its raw files" * self.ignored
-            why = why or ("it failed" if self.failure else f"it lacks raw files: {cure}")
+            why = "it failed" if self.failure else f"it lacks raw files: {cure}"
+            why = "source=published ignores its raw files" if self.ignored else why
             return f"{TITLE} is left out, because {why}."
-        says = {"holds": "supports the paper", "does not hold": "is against the paper"}
-        said = says.get(self.verdict, f"is {self.verdict}")
-        return f"The evidence from the main business cycle shock {said}: {self.tally}."
+        judgements = {"holds": "supports the paper", "does not hold": "is against the paper"}
+        judgement = judgements.get(self.verdict, f"is {self.verdict}")
+        return f"The evidence from the main business cycle shock {judgement}: {self.tally}."
 
     def findings(self) -> list[str]:
         def both(outcome: str, timing: str, controls: bool = True) -> str:
@@ -132,25 +132,25 @@ class Mbc:
         ]
 
     def shock(self) -> str:
-        record, settings = self.record, self.record["settings"]
-        impact = {name: number(value, 2) for name, value in record["impact"].items()}
+        record, settings = self.record, self.record.settings
+        impact = {name: number(value, 2) for name, value in record.impact.items()}
         return (
-            f"The shock comes from a VAR in {len(impact)} US series with {settings['var_lags']} "
-            f"lags, {_span(settings['var_sample'])}. It explains {record['variance_share']:.0%} of "
-            f"unemployment's variance in cycles of {_span(settings['cycle_quarters'])} quarters, "
-            f"and peaks at {number(record['peak']['shock'], 2)} in {record['peak']['quarter']}. A "
+            f"The shock comes from a VAR in {len(impact)} US series with {settings.var_lags} "
+            f"lags, {_span(settings.var_sample)}. It explains {record.variance_share:.0%} of "
+            f"unemployment's variance in cycles of {_span(settings.cycle_quarters)} quarters, "
+            f"and peaks at {number(record.peak.shock, 2)} in {record.peak.quarter}. A "
             f"shock of 1 moves unemployment by {impact['unemployment']} points and output by "
             f"{impact['output']}% on impact."
         )
 
     def method(self) -> str:
-        settings = self.record["settings"]
+        settings = self.record.settings
         return (
             "Responses in percent to a shock of one standard deviation that raises unemployment, "
-            f"{_span(settings['sample'])}; the crisis is {_span(settings['crisis'])}. Controls: a "
-            f"constant, and {settings['control_lags']} lags each of the shock and of consumption "
+            f"{_span(settings.sample)}; the crisis is {_span(settings.crisis)}. Controls: a "
+            f"constant, and {settings.control_lags} lags each of the shock and of consumption "
             "growth. Standard errors are Newey-West, and treat the shock as known. Significant "
-            f"means that the {self.record['level']:.0%} interval excludes zero."
+            f"means that the {self.record.level:.0%} interval excludes zero."
         )
 
     def table(self) -> list[list[str]]:
@@ -173,19 +173,11 @@ class Mbc:
 
     def latex(self) -> str:
         header, *rows, counts = (
-            " & ".join(escape(cell).replace("−", "$-$") for cell in row) + r" \\"
-            for row in self.table()
+            [escape(cell).replace("−", "$-$") for cell in row] for row in self.table()
         )
-        notes = [self.headline(), UNKNOWN, self.method(), f"Data: {self.record['source']}."]
-        lines = [
-            *(r"% Needs \usepackage{booktabs}.", r"\begin{table}", r"\centering\footnotesize"),
-            *(rf"\caption{{{CAPTION}}}", r"\begin{tabular}{lrr}", r"\toprule", header),
-            *(r"\midrule", *rows, r"\midrule", counts, r"\bottomrule", r"\end{tabular}"),
-            rf"\par\smallskip\parbox{{\linewidth}}{{\scriptsize {escape(' '.join(notes))}}}",
-            r"\end{table}",
-        ]
-        return "\n".join([*lines, ""])
+        notes = f"{self.headline()} {UNKNOWN} {self.method()} Data: {self.record.source}."
+        return PREAMBLE + booktabs(CAPTION, "lrr", [[header], rows, [counts]], escape(notes))
 
 
-def _span(ends: list[Any]) -> str:
+def _span(ends: tuple[object, object]) -> str:
     return f"{ends[0]} to {ends[1]}"

@@ -3,11 +3,26 @@
 The words are few, so that three countries fit on a phone. Each caution links to its full account.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
+from elbpeg.findings import Finding, count, of_kind
+from elbpeg.findings import posterior as findings
 from elbpeg.reporting import posterior, words
 from elbpeg.reporting.results import Country, Fit
+from elbpeg.results.posterior import PosteriorRecord
 
+_CAUTIONS: dict[Callable[..., Finding], str] = {
+    findings.not_converged: "The posterior has not converged.",
+    findings.poor_fit: "The model fits poorly.",
+    findings.multiplier_fixed: findings.multiplier_fixed(),
+    findings.teaches_little: "The forecasts teach little about the multiplier.",
+    findings.moves_without_narrowing: (
+        "The forecasts move the multiplier, but do not narrow it down."
+    ),
+    findings.rough_evidence: "The sampler may have missed a mode.",
+    findings.prior_conflict: "Forecasts and priors conflict.",
+}
 _ASSUMPTIONS = {
     "wider_priors": "the priors",
     "larger_model_error": "the model error",
@@ -24,90 +39,63 @@ class Answer(NamedTuple):
     cautions: dict[str, str]
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def answer(country: Country) -> Answer:
     """The posterior if it has converged, and else the first minimum-distance estimate."""
-    found, box = country.posterior, f"answer-{country.name}"
-    estimates = [fit for fit in country.fits if fit.estimate["estimated"]]
-    sampled = bool(found and found["converged"])
+    record, estimates = country.posterior, [fit for fit in country.fits if fit.estimate.estimated]
     cautions = {"Some of its results failed.": "failures"} if country.failures else {}
-    if found:
-        cautions |= dict.fromkeys(_posterior_cautions(found), f"posterior-{country.name}")
-    cautions |= dict.fromkeys(_method_cautions(country, estimates, sampled), box)
-    if found and sampled:
-        after = found["output_multiplier"]
-        interval = f"{found['level']:.0%} interval {posterior.ends(after)}"
-        method = f"Our posterior; prior {posterior.ends(found['prior_multiplier'])}"
+    if record:
+        cautions |= dict.fromkeys(_posterior_cautions(record), f"posterior-{country.name}")
+    cautions |= dict.fromkeys(_method_cautions(country, estimates), f"answer-{country.name}")
+    if record and record.converged:
+        interval = f"{record.level:.0%} interval {posterior.ends(record.output_multiplier)}"
+        method = f"Our posterior; prior {posterior.ends(record.prior_multiplier)}"
         if country.published is not None:
             method += f"; paper {words.number(country.published, 2)}"
-        return Answer(words.number(after["median"], 2), interval, method + _spell(found), cautions)
+        method += words.least_spell("; ", record)
+        return Answer(words.number(record.output_multiplier.median, 2), interval, method, cautions)
     if not estimates:
         return Answer("No estimate", "", "", cautions)
     fit = estimates[0]
     band = f"band {words.band(fit)} ({words.band_details(fit)})" if words.band(fit) else "no band"
-    held = ", ".join(fit.estimate["settings"]["hold"])
-    method = f"Minimum distance under {fit.name}{f', holding {held}' * bool(held)}"
+    held = f", holding {', '.join(fit.estimate.hold)}" if fit.estimate.hold else ""
+    method = f"Minimum distance under {fit.name}{held}{words.least_spell('; ', fit.estimate)}"
     cautions |= dict.fromkeys(_fit_cautions(fit), f"diagnostics-{country.name}")
-    return Answer(words.multiplier(fit, 2), band, method + _spell(fit.estimate), cautions)
+    return Answer(words.multiplier(fit, 2), band, method, cautions)
 
 
 def sentences(country: Country) -> list[str]:
     """The answer as a run ends with it: the posterior, or minimum distance in its place."""
-    said = [posterior.headline(country)] if country.posterior else []
-    if not (country.posterior and country.posterior["converged"]):
-        found = answer(country)
-        if found.method:
-            said.append(f"{found.method}: the multiplier is {found.value}, {found.uncertainty}.")
-    return [f"{country.label}: {sentence}" for sentence in said]
+    lines = [posterior.headline(country)] if country.posterior else []
+    value, uncertainty, method, _ = answer(country)
+    if method and not (country.posterior and country.posterior.converged):
+        lines.append(f"{method}: the multiplier is {value}, {uncertainty}.")
+    return [f"{country.label}: {line}" for line in lines]
 
 
-def _spell(found: dict[str, Any]) -> str:
-    least = found.get("min_duration")
-    return f"; a spell of at least {least} quarters" if least else ""
-
-
-def _posterior_cautions(found: dict[str, Any]) -> list[str]:
-    if not found["converged"]:
-        return ["The posterior has not converged."]
-    said = ["The model fits poorly."] * bool(posterior.poor_fit(found))
-    if "forecasts narrow" not in (learned := found["findings"][0]):
-        said.append(learned.partition(":")[0].removesuffix(".") + ".")
-    if any("missed a mode" in sentence for sentence in found["findings"]):
-        said.append("The sampler may have missed a mode.")
-    if any(row["in_prior_tail"] for row in found["parameters"].values()):
-        said.append("Forecasts and priors conflict.")
-    own, *variants = found["sensitivity"]
-    outside = [
-        _ASSUMPTIONS[row["variant"]]
-        for row in variants
-        if not row["failure"] and not own["low"] <= row["median"] <= own["high"]
-    ]
+def _posterior_cautions(record: PosteriorRecord) -> Iterator[str]:
+    yield from (caution for kind, caution in _CAUTIONS.items() if of_kind(record.findings, kind))
+    own, *variants = record.sensitivity
+    outside = [row for row in variants if not (row.failure or own.low <= row.median <= own.high)]
     if outside:
-        said.append(f"It depends on {' and '.join(outside)}.")
-    if failed := sum(bool(row["failure"]) for row in variants):
-        said.append(f"{count(failed, 'sensitivity check')} failed.")
-    return said
+        yield f"It depends on {' and '.join(_ASSUMPTIONS[row.variant] for row in outside)}."
+    if failed := [row for row in variants if row.failure]:
+        yield f"{count(len(failed), 'sensitivity check')} failed."
 
 
-def _method_cautions(country: Country, estimates: list[Fit], sampled: bool) -> list[str]:
+def _method_cautions(country: Country, estimates: list[Fit]) -> Iterator[str]:
     """What minimum distance says as a whole, which qualifies a posterior too."""
-    said = []
-    if country.confidence and (lead := words.set_lead(country.confidence)) != words.NARROWED:
-        lead = lead.replace("the multiplier", "it")
-        said.append(f"Without priors, {lead.lower()}." if sampled else f"{lead}.")
+    sampled = country.posterior and country.posterior.converged
+    if country.confidence and (doubt := words.set_doubt(country.confidence, "it")):
+        yield f"Without priors, {doubt.lower()}." if sampled else f"{doubt}."
     if fragile := sum(bool(fit.fragility) for fit in estimates):
         among = count(len(estimates), "other estimate" if sampled else "estimate")
-        said.append(f"{fragile} of {among} {'is' if fragile == 1 else 'are'} fragile.")
-    return said
+        yield f"{fragile} of {among} {'is' if fragile == 1 else 'are'} fragile."
 
 
-def _fit_cautions(fit: Fit) -> list[str]:
-    said = ["Its duration is not consistent."] * bool(fit.estimate["duration_penalty"])
+def _fit_cautions(fit: Fit) -> Iterator[str]:
+    if fit.estimate.duration_penalty:
+        yield "Its duration is not consistent."
     if fit.failed_draws:
-        said.append(f"{fit.failed_draws:,} of {fit.outcomes['draws']:,} draws failed.")
-    if warnings := fit.estimate["diagnostics"]["warnings"]:
-        said.append(f"Its diagnostics have {count(len(warnings), 'warning')}.")
-    return said
+        yield f"{fit.failed_draws:,} of {fit.outcomes.draws:,} draws failed."
+    if warnings := fit.estimate.diagnostics.warnings:
+        yield f"Its diagnostics have {count(len(warnings), 'warning')}."

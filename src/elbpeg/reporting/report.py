@@ -3,11 +3,13 @@
 from base64 import b64encode
 from collections.abc import Sequence
 from importlib.metadata import version
+from math import isnan
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from elbpeg.files import read_csv
+from elbpeg.findings import count
+from elbpeg.findings.estimate import draws_failed
 from elbpeg.reporting import opening, posterior, scenarios, words
 from elbpeg.reporting.mbc import CAPTION, Mbc
 from elbpeg.reporting.results import Country
@@ -59,6 +61,7 @@ def report(
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.filters["short"] = lambda value: f"{value:.4g}".replace("-", "−")
+    environment.tests["nan"] = isnan
     return environment.get_template(TEMPLATE.name).render(
         countries=countries,
         figures=figures,
@@ -66,13 +69,14 @@ def report(
         warnings=warnings,
         notices=notices,
         overview=countries[0].root / "results" / "specifications",
-        scorecard=lambda country: read_csv(country.folder / "scorecard.csv"),
         image=lambda stem: b64encode(Path(f"{stem}.png").read_bytes()).decode(),
         caption=caption,
         of_scenario=of_scenario,
         scenarios=scenarios,
         of_posterior=lambda stem: Path(stem).name.startswith("posterior"),
         words=words,
+        count=count,
+        draws_failed=draws_failed,
         opening=opening,
         most_columns=MOST_COLUMNS,
         posterior=posterior,

@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from elbpeg.files import read_csv, read_json
-
-ACTIVITY = ("consumption", "output")
+from elbpeg.files import read_csv
+from elbpeg.results.bands import ConfidenceSet, Outcomes
+from elbpeg.results.estimate import EstimateRecord
+from elbpeg.results.posterior import PosteriorRecord
+from elbpeg.results.scenarios import ScenariosRecord
+from elbpeg.results.survey import SurveyRecord
 
 
 @dataclass(frozen=True)
@@ -24,39 +26,30 @@ class Fit:
         return self.folder.name
 
     @cached_property
-    def estimate(self) -> dict[str, Any]:
-        return read_json(self.folder / "estimates.json")
+    def estimate(self) -> EstimateRecord:
+        return EstimateRecord.load(self.folder / "estimates.json")
 
     @cached_property
-    def outcomes(self) -> dict[str, Any]:
-        return read_json(self.folder / "outcomes.json")
+    def outcomes(self) -> Outcomes:
+        return Outcomes.load(self.folder / "outcomes.json")
 
     @cached_property
-    def forecasts(self) -> pd.DataFrame:
-        return pd.DataFrame(self.estimate["fit"])
+    def parameters(self) -> pd.DataFrame:
+        return self.table("parameters").set_index("parameter")
 
     @property
     def multiplier(self) -> float:
-        return self.estimate["output_multiplier"]
+        return self.estimate.output_multiplier
 
     @property
     def fragility(self) -> list[str]:
         """Why the estimate is fragile; empty if it is not, or was stored without that check."""
-        return self.estimate["diagnostics"].get("fragility", {}).get("reasons", [])
-
-    @property
-    def other_round(self) -> str:
-        """Why the paper's claims do not apply to these forecasts; empty if they do."""
-        return self.estimate.get("other_round", "")
-
-    @property
-    def low_coverage(self) -> dict[str, float]:
-        """The measured coverage of each band that falls far short of its level."""
-        return self.outcomes.get("low_coverage", {})
+        check = self.estimate.diagnostics.fragility
+        return check.reasons if check else []
 
     @property
     def failed_draws(self) -> int:
-        return sum(self.outcomes["failed_draws"].values())
+        return sum(self.outcomes.failed_draws.values())
 
     def table(self, name: str) -> pd.DataFrame:
         return read_csv(self.folder / f"{name}.csv")
@@ -81,10 +74,6 @@ class Country:
     with_scenarios: bool = False
 
     @property
-    def surveyed(self) -> bool:
-        return "forecasts" not in self.failed_parts
-
-    @property
     def failures(self) -> dict[str, list[str]]:
         """For each cause, what it has cost."""
         lost: dict[str, list[str]] = {}
@@ -107,23 +96,27 @@ class Country:
         return [Fit(self.folder / name) for name in self.specifications]
 
     @cached_property
-    def survey(self) -> dict[str, Any]:
-        return read_json(self.data_folder / "survey.json")
+    def survey(self) -> SurveyRecord | None:
+        failed = "forecasts" in self.failed_parts
+        return None if failed else SurveyRecord.load(self.data_folder / "survey.json")
 
     @cached_property
-    def confidence(self) -> dict[str, Any] | None:
-        return read_json(self.folder / "confidence_set.json") if self.profiled else None
+    def confidence(self) -> ConfidenceSet | None:
+        return ConfidenceSet.load(self.folder / "confidence_set.json") if self.profiled else None
 
     @cached_property
-    def posterior(self) -> dict[str, Any] | None:
-        return read_json(self.folder / "posterior.json") if self.sampled else None
+    def posterior(self) -> PosteriorRecord | None:
+        return PosteriorRecord.load(self.folder / "posterior.json") if self.sampled else None
 
     @cached_property
-    def scenarios(self) -> dict[str, Any] | None:
-        return read_json(self.folder / "scenarios.json") if self.with_scenarios else None
+    def scenarios(self) -> ScenariosRecord | None:
+        return ScenariosRecord.load(self.folder / "scenarios.json") if self.with_scenarios else None
 
     @property
     def published(self) -> float | None:
         """The multiplier at the parameters inferred from the paper's figures."""
-        fits = (fit for fit in self.fits if not (fit.estimate["estimated"] or fit.other_round))
+        fits = (x for x in self.fits if not (x.estimate.estimated or x.estimate.other_round))
         return next((fit.multiplier for fit in fits), None)
+
+    def table(self, name: str) -> pd.DataFrame:
+        return read_csv(self.folder / f"{name}.csv")

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.reporting import mbc, words
-from elbpeg.reporting.results import ACTIVITY, Country, Fit
-from elbpeg.reporting.words import band, band_details, number
+from elbpeg.reporting.results import Country, Fit
+from elbpeg.reporting.words import band, band_details, flagged, number
 
 NEAR_ONE = 0.1
 TROUGH_QUARTERS = 2
 """A hump is matched if the model's trough is this close to the forecasts'."""
 
+_ACTIVITY = ("consumption", "output")
 _NO_CROWDING = 1e-9
 _REVERSAL = "the smallest starred roots are complex, so there is no p^D and no limit"
 _VERDICTS = {True: "holds", False: "does not hold", None: "not defined"}
@@ -25,7 +26,7 @@ _READINGS = {
 }
 
 
-class Finding(NamedTuple):
+class Score(NamedTuple):
     holds: bool | None
     number: float | None
     evidence: str
@@ -36,34 +37,32 @@ def scorecard(country: Country, paper: dict[str, Any]) -> pd.DataFrame:
     rows = []
     for claim, statement, check in _claims(country, paper):
         for fit in country.fits:
-            verdict, value, evidence = "not scored", None, fit.other_round
-            if not fit.other_round:
+            verdict, value, evidence = "not scored", None, fit.estimate.other_round
+            if not fit.estimate.other_round:
                 holds, value, evidence = check(fit)
                 verdict = _VERDICTS[None if holds is None else bool(holds)]
-            source = fit.estimate["source"]
-            rows.append(
-                (country.name, fit.name, claim, statement, verdict, value, evidence, source)
-            )
+            row = (fit.name, claim, statement, verdict, value, evidence, fit.estimate.source)
+            rows.append((country.name, *row))
     return pd.DataFrame(rows, columns=_COLUMNS.split())
 
 
-def mbc_scorecard(found: mbc.Mbc) -> pd.DataFrame:
+def mbc_scorecard(shock: mbc.Mbc) -> pd.DataFrame:
     """The claim as a whole, and then both of its readings under each timing and sample."""
     statement = "Expected consumption reacts more than realised consumption"
-    evidence = f"{found.tally}; the authors' own regression is unknown to us"
-    rows: list[tuple[Any, ...]] = [("all", "mbc", statement, found.verdict, None, evidence)]
+    evidence = f"{shock.tally}; the authors' own regression is unknown to us"
+    rows: list[tuple[Any, ...]] = [("all", "mbc", statement, shock.verdict, None, evidence)]
     for outcome, statement in _READINGS.items():
         for case in mbc.CASES:
-            response = found.response(outcome, *case)
-            finding = (mbc.verdict(response), response["coefficient"], mbc.judged(response))
-            rows.append(("/".join(case), f"mbc_{outcome}", statement, *finding))
-    source = found.record["source"]
+            response = shock.response(outcome, *case)
+            score = (mbc.verdict(response), response["coefficient"], mbc.judged(response))
+            rows.append(("/".join(case), f"mbc_{outcome}", statement, *score))
+    source = shock.record.source
     return pd.DataFrame([("mbc", *row, source) for row in rows], columns=_COLUMNS.split())
 
 
 def _claims(
     country: Country, paper: dict[str, Any]
-) -> Iterator[tuple[str, str, Callable[[Fit], Finding]]]:
+) -> Iterator[tuple[str, str, Callable[[Fit], Score]]]:
     yield "hump", "The hump in the forecasts is matched", _hump
     side = {"in": 1, "out": -1}.get(paper.get("crowding") or "", 0)
     if side:
@@ -93,85 +92,84 @@ def _side(multiplier: Any) -> Any:
 
 def _precisely(multiplier: float, fragile: bool) -> str:
     """With the digits that show on which side of 1 it lies."""
-    mark = " (fragile)" * fragile
     if not _side(multiplier):
-        return f"exactly 1{mark}"
-    return number(multiplier, max(4, 1 - int(np.floor(np.log10(abs(multiplier - 1)))))) + mark
+        return flagged("exactly 1", fragile)
+    digits = max(4, 1 - int(np.floor(np.log10(abs(multiplier - 1)))))
+    return flagged(number(multiplier, digits), fragile)
 
 
-def _hump(fit: Fit) -> Finding:
-    rows = fit.forecasts.dropna(subset="fitted")
-    name = next((name for name in ACTIVITY if name in set(rows["variable"])), None)
+def _hump(fit: Fit) -> Score:
+    rows = fit.estimate.fit.dropna(subset="fitted")
+    name = next((name for name in _ACTIVITY if name in set(rows["variable"])), None)
     if name is None:
-        return Finding(None, None, "there is no forecast of consumption or output")
+        return Score(None, None, "there is no forecast of consumption or output")
     data, model = rows[rows["variable"] == name][["median", "fitted"]].to_numpy().argmin(axis=0)
     if data == 0:
-        return Finding(None, model, "the forecasts have no hump")
+        return Score(None, model, "the forecasts have no hump")
     matched = model > 0 and abs(model - data) <= TROUGH_QUARTERS
-    return Finding(matched, model, f"trough in quarter {model}; forecast: {data}")
+    return Score(matched, model, f"trough in quarter {model}; forecast: {data}")
 
 
-def _crowding(side: int, fit: Fit) -> Finding:
-    share = fit.outcomes["draws_above_one"]
+def _crowding(side: int, fit: Fit) -> Score:
+    share = fit.outcomes.draws_above_one
     drawn = "" if share is None else f"; above 1 in {share:.0%} of draws"
     evidence = f"multiplier {_precisely(fit.multiplier, bool(fit.fragility))}{drawn}"
-    return Finding(_side(fit.multiplier) == side, fit.multiplier, evidence)
+    return Score(_side(fit.multiplier) == side, fit.multiplier, evidence)
 
 
-def _stability(kind: str, fit: Fit) -> Finding:
-    found = fit.outcomes["stability"]
-    if found["kind"] == "reversal":
-        return Finding(None, None, _REVERSAL)
-    threshold = np.inf if found["p_d"] is None else found["p_d"]
-    evidence = f"p_s = {found['p_s']:.4f}, p^D = {threshold:.4f}"
-    return Finding(found["kind"] == kind, found["p_s"] - threshold, evidence)
+def _stability(kind: str, fit: Fit) -> Score:
+    roots = fit.outcomes.stability
+    if roots.kind == "reversal":
+        return Score(None, None, _REVERSAL)
+    threshold = np.inf if roots.p_d is None else roots.p_d
+    evidence = f"p_s = {roots.p_s:.4f}, p^D = {threshold:.4f}"
+    return Score(roots.kind == kind, roots.p_s - threshold, evidence)
 
 
-def _taylor(converges: bool, fit: Fit) -> Finding:
+def _taylor(converges: bool, fit: Fit) -> Score:
     """Judged from the multipliers themselves, not from the theorem that predicts them."""
-    if not fit.outcomes["taylor_gaps"]:
-        return Finding(None, None, _REVERSAL)
-    (short, before), (long, after) = fit.outcomes["taylor_gaps"].items()
-    before, after = (np.inf if gap is None else gap for gap in (before, after))
+    if not fit.outcomes.taylor_gaps:
+        return Score(None, None, _REVERSAL)
+    (short, before), (long, after) = fit.outcomes.taylor_gaps.items()
+    before, after = (np.inf if np.isnan(gap) else gap for gap in (before, after))
     evidence = f"distance from the limit: {before:.2g} at duration {short}, {after:.2g} at {long}"
-    return Finding((after < max(before, _NO_CROWDING)) == converges, after, evidence)
+    return Score((after < max(before, _NO_CROWDING)) == converges, after, evidence)
 
 
-def _switch(duration: int, fit: Fit) -> Finding:
+def _switch(duration: int, fit: Fit) -> Score:
     table = fit.table("multipliers")
     sides = _side(table[table["exit"] == "peg"]["output"].to_numpy())
     turns = np.flatnonzero((sides[:-1] > 0) & (sides[1:] < 0)) + 2
     if not len(turns):
-        return Finding(False, None, f"no such turn up to duration {len(sides)}")
-    return Finding(turns[0] == duration, turns[0], f"turns at duration {turns[0]}")
+        return Score(False, None, f"no such turn up to duration {len(sides)}")
+    return Score(turns[0] == duration, turns[0], f"turns at duration {turns[0]}")
 
 
-def _flip(name: str, claimed: int, fit: Fit) -> Finding:
+def _flip(name: str, claimed: int, fit: Fit) -> Score:
     own = _precisely(fit.multiplier, bool(fit.fragility))
     if fit.name == name and claimed:
         evidence = f"multiplier {own} without the hump"
-        return Finding(_side(fit.multiplier) == -claimed, fit.multiplier, evidence)
-    if not (found := fit.outcomes["without_hump"]):
-        return Finding(None, None, "not estimated again without the hump")
-    other = found["output_multiplier"]
-    refitted = _precisely(other, found.get("fragile", False))
-    evidence = f"multiplier {own} with the hump, {refitted} without"
-    return Finding(_side(other) * _side(fit.multiplier) < 0, other, evidence)
+        return Score(_side(fit.multiplier) == -claimed, fit.multiplier, evidence)
+    if not (refit := fit.outcomes.without_hump):
+        return Score(None, None, "not estimated again without the hump")
+    other = refit.output_multiplier
+    evidence = f"multiplier {own} with the hump, {_precisely(other, refit.fragile)} without"
+    return Score(_side(other) * _side(fit.multiplier) < 0, other, evidence)
 
 
-def _best_duration(duration: int, scanned: Sequence[str], fit: Fit) -> Finding:
+def _best_duration(duration: int, scanned: Sequence[str], fit: Fit) -> Score:
     scan = fit.table("duration_scan").dropna(subset="objective") if fit.name in scanned else None
     if scan is None or duration not in set(scan["at"]):
-        return Finding(None, None, f"not estimated at {duration} and other durations")
+        return Score(None, None, f"not estimated at {duration} and other durations")
     values = scan.set_index("at")["objective"]
     best = values.idxmin()
     evidence = f"best at {best} (Q = {values[best]:.4f})"
     if best != duration:
         evidence += f"; at {duration}, Q = {values[duration]:.4f}"
-    return Finding(values[duration] <= values[best] * (1 + 1e-6), best, evidence)
+    return Score(values[duration] <= values[best] * (1 + 1e-6), best, evidence)
 
 
-def _near_one(fit: Fit) -> Finding:
+def _near_one(fit: Fit) -> Score:
     drawn = f"; band {band(fit)} ({band_details(fit)})" if band(fit) else ""
     evidence = f"multiplier {words.multiplier(fit)}{drawn}"
-    return Finding(abs(fit.multiplier - 1) <= NEAR_ONE, fit.multiplier, evidence)
+    return Score(abs(fit.multiplier - 1) <= NEAR_ONE, fit.multiplier, evidence)

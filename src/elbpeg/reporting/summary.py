@@ -6,11 +6,10 @@ from elbpeg.files import FORMAT_VERSION
 from elbpeg.reporting import words
 from elbpeg.reporting.results import Country, Fit
 
-_TERMS = ("distance", "euler_penalty", "duration_penalty")
 _COLUMNS = (
-    *("country", "specification", "objective", "output_multiplier", "low", "high", "band"),
-    *("confidence_set", "outcome", "source", "estimated", "model", "exit", "duration", *_TERMS),
-    *("draws", "failed_draws", "not_identified", "format_version", "fragile", "band_caution"),
+    "country specification objective output_multiplier low high band confidence_set outcome source "
+    "estimated model exit duration distance euler_penalty duration_penalty draws failed_draws "
+    "not_identified format_version fragile band_caution"
 )
 
 
@@ -18,33 +17,27 @@ def summary(country: Country) -> pd.DataFrame:
     """A specification that failed has its cause as its outcome, and no number."""
     rows = [_row(country, fit) for fit in country.fits]
     rows += [{"specification": x, "outcome": f"Failed: {why}"} for x, why in country.failed.items()]
-    table = pd.DataFrame(rows, columns=list(_COLUMNS))
+    table = pd.DataFrame(rows, columns=_COLUMNS.split())
     table = table.assign(country=country.name, format_version=FORMAT_VERSION)
     return table.astype(dict.fromkeys(("duration", "draws", "failed_draws"), "Int64"))
 
 
 def _row(country: Country, fit: Fit) -> dict[str, object]:
-    estimate, outcomes, table = fit.estimate, fit.outcomes, fit.table("parameters")
-    low, high = outcomes["output_multiplier_band"]
-    found = country.confidence
-    own_set = words.set_intervals(found) if found and found["specification"] == fit.name else ""
-    return {
+    """Columns that are named after the estimate's fields come straight from it."""
+    (low, high), confidence = fit.outcomes.output_multiplier_band, country.confidence
+    own_set = ""
+    if confidence and confidence.specification == fit.name:
+        own_set = words.set_intervals(confidence.intervals, confidence.grid)
+    return dict(fit.estimate) | {
         "specification": fit.name,
-        "objective": estimate["objective"],
-        "output_multiplier": fit.multiplier,
         "low": low,
         "high": high,
-        "band": outcomes["band"],
+        "band": fit.outcomes.band,
         "confidence_set": own_set,
-        "outcome": words.outcome(country, fit),
-        **{
-            key: estimate[key]
-            for key in ("source", "estimated", "model", "exit", "duration", *_TERMS)
-        },
-        "draws": outcomes["draws"],
+        "outcome": " ".join(words.outcome(country, fit)),
+        "draws": fit.outcomes.draws,
         "failed_draws": fit.failed_draws,
-        "not_identified": " ".join(table["parameter"][table["status"] == "not identified"]),
-        "fragile": fit.estimate.get("fragile"),  # empty if it was stored without that check
+        "not_identified": " ".join(fit.parameters.query("status == 'not identified'").index),
         "band_caution": words.band_caution(fit),
     }
 

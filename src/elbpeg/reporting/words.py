@@ -1,15 +1,19 @@
 """Results in plain words."""
 
-from typing import Any
+from collections.abc import Iterator, Sequence
+from math import isnan
 
+from elbpeg.findings.estimate import fragile
 from elbpeg.reporting.results import Country, Fit
+from elbpeg.results.bands import ConfidenceSet, Ends
+from elbpeg.results.estimate import EstimateRecord
+from elbpeg.results.posterior import PosteriorRecord
+from elbpeg.results.survey import Hump
 
 EXITS = {"peg": "Peg", "taylor": "Taylor exit"}
 
 PINNED_DOWN = 0.5
 """A confidence set that spans more than this does not pin the multiplier down."""
-
-NARROWED = "The forecasts narrow the multiplier down"
 
 FAIRNESS = (
     "The authors' weights, bounds and search are unknown to us, so a higher objective at their "
@@ -17,170 +21,172 @@ FAIRNESS = (
 )
 
 
-def number(value: float | None, digits: int = 4) -> str:
+def number(value: float, digits: int = 4) -> str:
     """A multiplier, with a typographic minus."""
-    if value is None or value != value:
+    if isnan(value):
         return "not finite"
     return (f"{value:z.{digits}f}" if abs(value) < 1e5 else f"{value:.2e}").replace("-", "−")
 
 
-def duration(found: dict[str, Any]) -> str:
+def duration(record: EstimateRecord | PosteriorRecord) -> str:
     """The spell of an estimate or a posterior, with any lower bound that was all the data gave."""
-    if not (least := found.get("min_duration")):  # stored results may lack it
-        return str(found["duration"])
-    if "durations" not in found:
-        return f"{found['duration']} (the best fit of at least {least})"
-    return f"at least {least}" + f" (median {found['duration']})" * bool(found["durations"])
+    if not (least := record.min_duration):
+        return str(record.duration)
+    if isinstance(record, EstimateRecord):
+        return f"{record.duration} (the best fit of at least {least})"
+    return f"at least {least}" + (f" (median {record.duration})" if record.durations else "")
+
+
+def least_spell(link: str, record: EstimateRecord | PosteriorRecord) -> str:
+    """A clause to follow a multiplier, if the data gave only a lower bound on the spell."""
+    least = record.min_duration
+    return f"{link}a spell of at least {least} quarters" if least else ""
 
 
 def band(fit: Fit) -> str:
-    low, high = fit.outcomes["output_multiplier_band"]
-    return f"{number(low)} to {number(high)}" if fit.outcomes["band"] else ""
+    low, high = fit.outcomes.output_multiplier_band
+    return f"{number(low)} to {number(high)}" if fit.outcomes.band else ""
+
+
+def flagged(text: str, is_fragile: bool) -> str:
+    return f"{text} (fragile)" if is_fragile else text
 
 
 def multiplier(fit: Fit, digits: int = 4) -> str:
     """The estimate, with its flag."""
-    return number(fit.multiplier, digits) + " (fragile)" * bool(fit.fragility)
+    return flagged(number(fit.multiplier, digits), bool(fit.fragility))
 
 
 def band_caution(fit: Fit) -> str:
     """For beside the multiplier's band, if that covers far less often than its level says."""
-    share = fit.low_coverage.get("output_multiplier")
+    share = fit.outcomes.low_coverage.get("output_multiplier")
     return "" if share is None else f"covers only {share:.0%}"
 
 
 def band_details(fit: Fit) -> str:
     """The band's level and kind, and its caution."""
-    return "; ".join(filter(None, [fit.outcomes["band"], band_caution(fit)]))
+    return "; ".join(filter(None, [fit.outcomes.band, band_caution(fit)]))
 
 
 def cautions(fit: Fit) -> list[str]:
     """Why the multiplier, or its band, cannot be taken at its word."""
-    said = [f"The estimate is fragile: {'; and '.join(fit.fragility)}."] if fit.fragility else []
+    sentences: list[str] = [fragile(fit.fragility)] if fit.fragility else []
     if caution := band_caution(fit):
-        said.append(f"In simulated surveys, the multiplier's band {caution}.")
-    return said
+        sentences.append(f"In simulated surveys, the multiplier's band {caution}.")
+    return sentences
 
 
-def set_label(found: dict[str, Any]) -> str:
-    kind = "approximate " if found["approximate"] else ""
-    return f"{kind}{100 * found['level']:g}% confidence set"
+def set_label(confidence: ConfidenceSet) -> str:
+    kind = "approximate " if confidence.approximate else ""
+    return f"{kind}{100 * confidence.level:g}% confidence set"
 
 
-def set_intervals(found: dict[str, Any]) -> str:
+def set_intervals(intervals: list[Ends], grid: Sequence[float] = ()) -> str:
     """Such as '−1.00 (end of the grid) to 0.40, and 0.90 to 1.00'."""
 
     def end(value: float) -> str:
-        return number(value, 2) + (" (end of the grid)" if value in found["grid"] else "")
+        return number(value, 2) + (" (end of the grid)" if value in grid else "")
 
-    parts = (end(a) if a == b else f"{end(a)} to {end(b)}" for a, b in found["intervals"])
+    parts = (end(a) if a == b else f"{end(a)} to {end(b)}" for a, b in intervals)
     return ", and ".join(parts) or "empty"
 
 
-def pinned_down(found: dict[str, Any]) -> bool:
-    ends = [end for interval in found["intervals"] for end in interval]
-    open_ended = found["reaches_lower_end"] or found["reaches_upper_end"]
-    return bool(ends) and not open_ended and max(ends) - min(ends) <= PINNED_DOWN
+def set_doubt(confidence: ConfidenceSet, subject: str = "the multiplier") -> str:
+    """Why the set does not narrow the multiplier down; empty if it does."""
+    ends = [end for interval in confidence.intervals for end in interval]
+    open_ended = confidence.reaches_lower_end or confidence.reaches_upper_end
+    if not ends or open_ended or max(ends) - min(ends) > PINNED_DOWN:
+        return f"The forecasts do not pin {subject} down"
+    if confidence.fragile_points and not confidence.intervals_without_fragile:
+        return f"Only fragile fits narrow {subject} down"
+    return ""
 
 
-def set_lead(found: dict[str, Any]) -> str:
-    if not pinned_down(found):
-        return "The forecasts do not pin the multiplier down"
-    if found.get("fragile_points") and not found["intervals_without_fragile"]:
-        return "Only fragile fits narrow the multiplier down"
-    return NARROWED
-
-
-def set_verdict(found: dict[str, Any]) -> str:
-    count = len(found["intervals"])
-    pieces = f"{count} intervals: " if count > 1 else ""
-    said = (
-        f"{set_lead(found)}: under {found['specification']}, its {set_label(found)} is "
-        f"{pieces}{set_intervals(found)}."
+def set_verdict(confidence: ConfidenceSet) -> str:
+    lead = set_doubt(confidence) or "The forecasts narrow the multiplier down"
+    pieces = f"{len(confidence.intervals)} intervals: " if len(confidence.intervals) > 1 else ""
+    verdict = (
+        f"{lead}: under {confidence.specification}, its {set_label(confidence)} is "
+        f"{pieces}{set_intervals(confidence.intervals, confidence.grid)}."
     )
-    if found["published"] is not None:
-        at, ceiling = found["objective_at_published"], found["cut_off"]
-        inside = at is not None and (ceiling is None or at <= found["objective"] + ceiling)
-        where = "inside" if inside else "outside"
-        said += f" The paper's value, {number(found['published'])}, lies {where} it."
-    return said
+    if confidence.published is None:
+        return verdict
+    where = "inside" if confidence.contains_published else "outside"
+    return f"{verdict} The paper's value, {number(confidence.published)}, lies {where} it."
 
 
-def _length(intervals: list[list[float]]) -> float:
+def _length(intervals: list[Ends]) -> float:
     return sum(high - low for low, high in intervals)
 
 
-def set_caveats(found: dict[str, Any]) -> list[str]:
-    said = []
-    if found["failed_draws"]:
-        said.append(
-            f"{found['failed_draws']} of the cut-off's {found['draws']} draws failed; each counts "
-            "as an infinite test statistic, which widens the set."
+def set_caveats(confidence: ConfidenceSet) -> Iterator[str]:
+    if confidence.failed_draws:
+        yield (
+            f"{confidence.failed_draws} of the cut-off's {confidence.draws} draws failed; each "
+            "counts as an infinite test statistic, which widens the set."
         )
-    others = zip(("lower", "higher"), found["intervals_at_that_range"], strict=True)
-    for side, intervals in others:
-        if abs(_length(intervals) - _length(found["intervals"])) > PINNED_DOWN / 2:
-            said.append(
+    for side, other in zip(("lower", "higher"), confidence.intervals_at_that_range, strict=True):
+        if abs(_length(other) - _length(confidence.intervals)) > PINNED_DOWN / 2:
+            yield (
                 f"The set is sensitive to its cut-off: a {side} one that the bootstrap also "
-                f"supports gives {set_intervals(found | {'intervals': intervals})}."
+                f"supports gives {set_intervals(other, confidence.grid)}."
             )
-    if points := found.get("fragile_points"):
-        rest = found | {"intervals": found["intervals_without_fragile"]}
-        said.append(
-            f"At {len(points)} of the set's {found['points_inside']} grid points the best fit is "
+    if points := confidence.fragile_points:
+        yield (
+            f"At {len(points)} of the set's {confidence.points_inside} grid points the best fit is "
             f"fragile, and does not survive rounding to four digits. Without those the set is "
-            f"{set_intervals(rest)}."
+            f"{set_intervals(confidence.intervals_without_fragile, confidence.grid)}."
         )
-    if found["not_attained"]:
-        values = ", ".join(number(value, 2) for value in found["not_attained"])
-        said.append(f"The search found no fit with a multiplier of {values}.")
-    if found["lowest_profile_objective"] < found["objective"] * (1 - 1e-3):
-        said.append("The profile found a better fit than the estimate: raise `starts`.")
-    return said
+    if confidence.not_attained:
+        values = ", ".join(number(value, 2) for value in confidence.not_attained)
+        yield f"The search found no fit with a multiplier of {values}."
+    if confidence.lowest_profile_objective < confidence.objective * (1 - 1e-3):
+        yield "The profile found a better fit than the estimate: raise `starts`."
 
 
-def outcome(country: Country, fit: Fit) -> str:
+def set_account(confidence: ConfidenceSet) -> str:
+    return " ".join([set_verdict(confidence), *set_caveats(confidence)])
+
+
+def outcome(country: Country, fit: Fit) -> Iterator[str]:
     """One specification's result, for a reader who sees nothing else."""
-    said = [f"The output multiplier is {multiplier(fit)}"]
-    said[0] += f" (band {band(fit)}; {fit.outcomes['band']})." if band(fit) else "."
-    if least := fit.estimate.get("min_duration"):
-        said.append(
+    estimate, outcomes = fit.estimate, fit.outcomes
+    drawn = f" (band {band(fit)}; {outcomes.band})" if outcomes.band else ""
+    yield f"The output multiplier is {multiplier(fit)}{drawn}."
+    if least := estimate.min_duration:
+        yield (
             f"The duration is only a lower bound, of {least} quarters; this multiplier is for the "
-            f"spell that fits best, of {fit.estimate['duration']}."
+            f"spell that fits best, of {estimate.duration}."
         )
-        if spells := fit.outcomes.get("durations"):
-            said.append(f"The band's draws have spells of {spells['low']} to {spells['high']}.")
-            if share := spells["share_at_longest"]:
-                said.append(f"{share:.1%} of them reach the longest spell that is tried.")
-    said += cautions(fit)
-    low, high = fit.outcomes["output_multiplier_band"]
-    if None not in (low, high) and not low - 1e-4 <= fit.multiplier <= high + 1e-4:
-        said.append("It lies outside its own band: most draws prefer another optimum.")
-    said += fit.estimate["notes"]
-    if not fit.estimate["estimated"]:
-        said.append(FAIRNESS)
-    elif held := fit.estimate["settings"]["hold"]:
-        said.append(f"It rests on holding {', '.join(f'{k} = {v:.4g}' for k, v in held.items())}.")
-    if fit.estimate["duration_penalty"]:
-        said.append("The duration is not consistent at these parameters.")
+        if spells := outcomes.durations:
+            yield f"The band's draws have spells of {spells.low} to {spells.high}."
+            if share := spells.share_at_longest:
+                yield f"{share:.1%} of them reach the longest spell that is tried."
+    yield from cautions(fit)
+    low, high = outcomes.output_multiplier_band
+    if not isnan(low + high) and not low - 1e-4 <= fit.multiplier <= high + 1e-4:
+        yield "It lies outside its own band: most draws prefer another optimum."
+    yield from estimate.notes
+    if not estimate.estimated:
+        yield FAIRNESS
+    elif held := estimate.hold:
+        yield f"It rests on holding {', '.join(f'{k} = {v:.4g}' for k, v in held.items())}."
+    if estimate.duration_penalty:
+        yield "The duration is not consistent at these parameters."
     if fit.failed_draws:
-        said.append(
-            f"{fit.failed_draws} of {fit.outcomes['draws']} draws failed; the band omits them."
-        )
+        yield f"{fit.failed_draws} of {outcomes.draws} draws failed; the band omits them."
     if country.confidence:
-        said += [set_verdict(country.confidence), *set_caveats(country.confidence)]
-    return " ".join(said)
+        yield set_account(country.confidence)
 
 
-def hump(found: dict[str, Any]) -> str:
-    said = (
-        f"{found['worse']} of {found['forecasters']} forecasters ({found['share']:.0%}) expect "
-        f"next quarter's {found['variable']} gap to be worse than this one's."
+def hump(answers: Hump) -> str:
+    counted = (
+        f"{answers.worse} of {answers.forecasters} forecasters ({answers.share:.0%}) expect "
+        f"next quarter's {answers.variable} gap to be worse than this one's."
     )
-    if found["slope"] is not None:
-        said += (
-            f" Regressed on this quarter's, it has slope {number(found['slope'], 2)} "
-            f"(standard error {found['standard_error']:.2f}) "
-            f"and intercept {number(found['intercept'], 2)}."
-        )
-    return said
+    if isnan(answers.slope):
+        return counted
+    return (
+        f"{counted} Regressed on this quarter's, it has slope {number(answers.slope, 2)} (standard "
+        f"error {answers.standard_error:.2f}) and intercept {number(answers.intercept, 2)}."
+    )

@@ -1,5 +1,6 @@
 """What follows from an estimate's draws: bands.json, outcomes.json and confidence_set.json."""
 
+import math
 from typing import Literal
 
 from elbpeg.results.record import Number, Record, Sentences
@@ -128,3 +129,8 @@ class ConfidenceSet(Record):
     lowest_profile_objective: Number
     draws: int
     failed_draws: int
+
+    @property
+    def contains_published(self) -> bool:
+        cut_off = math.inf if math.isnan(self.cut_off) else self.cut_off
+        return self.objective_at_published <= self.objective + cut_off

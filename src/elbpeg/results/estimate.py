@@ -85,6 +85,10 @@ class EstimateRecord(Record):
     def hold(self) -> dict[str, float]:
         return self.settings.get("hold", {})
 
+    @property
+    def consistent_units(self) -> bool:
+        return self.settings.get("consistent_units", False)
+
     def status(self, parameter: str) -> str:
         """Whether the forecasts pin a parameter down."""
         if parameter not in self.bounds:

@@ -37,6 +37,11 @@ class Marginal(Record):
     in_prior_tail: bool
     prior: str
 
+    @property
+    def family(self) -> str:
+        """`prior` lists the family and then its arguments, as in "beta, mean 0.7, sd 0.1"."""
+        return self.prior.split(",")[0]
+
 
 class Variant(Record):
     """The multiplier and the evidence under one set of assumptions, or their `failure`."""

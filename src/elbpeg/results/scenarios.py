@@ -34,12 +34,28 @@ class ScenarioSummary(Record):
     failures: dict[str, int]
     findings: Sentences
 
+    @property
+    def failed_draws(self) -> int:
+        return sum(self.failures.values())
+
 
 class PackageRecord(Record):
     """An entry of the config's `scenarios`, and what it does under each exit."""
 
     settings: dict[str, Any]
     exits: dict[Exit, ScenarioSummary]
+
+    @property
+    def label(self) -> str:
+        return self.settings.get("label", "")
+
+    @property
+    def source(self) -> str:
+        return self.settings.get("source", "")
+
+    @property
+    def guidance(self) -> int:
+        return self.settings["guidance"]
 
 
 class ScenariosRecord(Record):

@@ -8,8 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 
-from elbpeg.reporting import posterior, words
+from elbpeg.reporting import words
 from elbpeg.reporting.figures import style
+from elbpeg.reporting.posterior import OURS
+from elbpeg.results.posterior import PosteriorRecord
 
 _LOOKS: list[dict[str, Any]] = [
     {"color": "0.8", "fill": True, "label": "Prior"},
@@ -32,17 +34,11 @@ def densities(ax: Axes, prior: pd.Series, drawn: pd.Series, *, may_log: bool = F
         ax.stairs(heights, np.sign(low) * np.exp(edges) if logarithmic else edges, **look)
     if logarithmic:
         sign = np.sign(low)
-        ax.set_xscale(
-            "function",
-            functions=(
-                lambda x: sign * np.log(np.abs(x) + 1e-300),
-                lambda x: sign * np.exp(sign * x),
-            ),
-        )
+        scale = (lambda x: sign * np.log(np.abs(x) + 1e-300), lambda x: sign * np.exp(sign * x))
+        ax.set_xscale("function", functions=scale)
         least, most = sorted(np.abs([low, high]))
-        ticks = sign * LogLocator(subs=(1,) if most > 100 * least else (1, 3)).tick_values(
-            least, most
-        )
+        locator = LogLocator(subs=(1,) if most > 100 * least else (1, 3))
+        ticks = sign * locator.tick_values(least, most)
         ax.set_xticks([tick for tick in ticks if low <= tick <= high])
         ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}".replace("-", "−")))
         ax.set_xlim(low, high)
@@ -50,13 +46,11 @@ def densities(ax: Axes, prior: pd.Series, drawn: pd.Series, *, may_log: bool = F
     ax.spines["left"].set_visible(False)
 
 
-def notes(found: dict[str, Any]) -> list[str]:
-    spell = f"Model {found['model']}, duration {words.duration(found)}, {found['exit']} exit."
-    return [posterior.OURS, spell, f"Forecasts: {found['source']}."]
+def notes(posterior: PosteriorRecord) -> list[str]:
+    spell = f"Model {posterior.model}, duration {words.duration(posterior)}, {posterior.exit} exit."
+    return [OURS, spell, f"Forecasts: {posterior.source}."]
 
 
-def no_answer(title: str, found: dict[str, Any]) -> Figure:
+def no_answer(title: str, posterior: PosteriorRecord) -> Figure:
     """What is shown in place of a posterior that has not converged."""
-    figure = style.new_figure(title, 1.0)
-    style.footer(figure, [found["findings"][0], *notes(found)])
-    return figure
+    return style.with_footer(style.new_figure(title, 1.0), [*posterior.findings, *notes(posterior)])

@@ -9,13 +9,10 @@ from elbpeg.reporting.results import Fit
 
 def draw(fit: Fit, label: str) -> Figure:
     title = f"{label}, {fit.name}: AD and AS in an endless spell"
-    if not fit.outcomes["diagram"]:
-        figure = style.new_figure(title, 0.9)
-        style.footer(figure, [NO_DIAGRAM])
-        return figure
+    if not fit.outcomes.diagram:
+        return style.with_footer(style.new_figure(title, 0.9), [NO_DIAGRAM])
     figure = style.new_figure(title, 3.3)
     whole, close = figure.subplots(1, 2)
     whole.set_title("AD and AS")
-    draw_diagram(whole, close, fit.outcomes["diagram"], "endless")
-    style.footer(figure, style.provenance(fit))
-    return figure
+    draw_diagram(whole, close, fit.outcomes.diagram, fit.outcomes.diagram.endless)
+    return style.with_footer(figure, style.provenance(fit))

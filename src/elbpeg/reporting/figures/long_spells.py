@@ -6,42 +6,38 @@ from matplotlib.figure import Figure
 
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.results import Country, Fit
-from elbpeg.reporting.words import number
+from elbpeg.reporting.words import flagged, number
 
 _FARTHEST = 1e6
+_DURATIONS = (1, 2, 5, 10, 20, 50, 100, 200, 400)
 
 
 def draw(country: Country) -> Figure:
-    fits = country.fits
-    figure = style.new_figure(
-        f"{country.label}: the multiplier in long spells", 1.3 + 1.9 * len(fits)
-    )
+    fits, title = country.fits, f"{country.label}: the multiplier in long spells"
+    figure = style.new_figure(title, 1.3 + 1.9 * len(fits))
     *axes, key = figure.subplots(len(fits) + 1, height_ratios=[8] * len(fits) + [1])
     for index, (ax, fit) in enumerate(zip(axes, fits, strict=True)):
-        style.panel_title(
-            ax, index, f"{fit.name}{' (fragile)' * bool(fit.fragility)}: {_stability(fit)}"
-        )
+        style.panel_title(ax, index, f"{flagged(fit.name, bool(fit.fragility))}: {_stability(fit)}")
         _panel(ax, fit)
     axes[-1].set_xlabel("Quarters at the bound")
     style.legend_row(key, axes, 6)
     scales = "The vertical scale is logarithmic in the distance from 1. Lines break at a pole."
-    notes = (f"({fit.name}) {note}" for fit in fits for note in fit.estimate["notes"])
-    style.footer(figure, [scales, f"Forecasts: {fits[0].estimate['source']}.", *notes])
-    return figure
+    notes = (f"({fit.name}) {note}" for fit in fits for note in fit.estimate.notes)
+    return style.with_footer(figure, [scales, f"Forecasts: {fits[0].estimate.source}.", *notes])
 
 
 def _stability(fit: Fit) -> str:
-    found, limit = fit.outcomes["stability"], fit.outcomes["limit"]
+    kind, limit = fit.outcomes.stability.kind, fit.outcomes.limit
     if not limit:
         causes = {"reversal": "complex roots, so ", "source": "a source, so "}
-        return f"{causes.get(found['kind'], '')}no limit"
-    return f"a {found['kind']}, with limit {number(limit['output'])}"
+        return f"{causes.get(kind, '')}no limit"
+    return f"a {kind}, with limit {number(limit['output'])}"
 
 
 def _panel(ax: Axes, fit: Fit) -> None:
     table = fit.table("multipliers")
     for (exit, rows), height in zip(table.groupby("exit"), (0.97, 0.03), strict=True):
-        line, poles = style.EXITS[exit], np.array(fit.outcomes["poles"][exit], int)
+        line, poles = style.EXITS[exit], np.array(fit.outcomes.poles[exit], int)
         ax.plot(*style.broken_at_poles(rows, "output", poles), **line)
         if len(poles):
             ax.plot(
@@ -53,14 +49,10 @@ def _panel(ax: Axes, fit: Fit) -> None:
                 transform=ax.get_xaxis_transform(),
                 label=f"Pole ({exit})",
             )
-    if limit := fit.outcomes["limit"]:
-        ax.axhline(
-            limit["output"], color="k", linestyle=":", linewidth=1.1, label="Limit", zorder=3
-        )
-    ax.axvline(fit.estimate["duration"], color="0.85", linewidth=4, zorder=0, label="Duration")
-    ticks = [
-        tick for tick in (1, 2, 5, 10, 20, 50, 100, 200, 400) if tick <= table["duration"].max()
-    ]
+    if limit := fit.outcomes.limit:
+        ax.axhline(limit["output"], color="k", ls=":", linewidth=1.1, label="Limit", zorder=3)
+    ax.axvline(fit.estimate.duration, color="0.85", linewidth=4, zorder=0, label="Duration")
+    ticks = [tick for tick in _DURATIONS if tick <= table["duration"].max()]
     ax.set(xscale="log", ylabel="Output multiplier")
     ax.set_xticks(ticks, list(map(str, ticks)))
     ax.minorticks_off()

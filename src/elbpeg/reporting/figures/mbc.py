@@ -22,7 +22,7 @@ _LINES: dict[str, dict[str, Any]] = {
 _SHIFTS = {"none": 0, "next": -0.13, "same": 0.13}
 
 
-def draw(found: Mbc) -> Figure:
+def draw(shock: Mbc) -> Figure:
     figure = style.new_figure(CAPTION, 6.0)
     grid = figure.add_gridspec(len(SAMPLES) + 1, len(_PANELS), height_ratios=[10, 10, 1])
     axes: list[Axes] = []
@@ -33,18 +33,16 @@ def draw(found: Mbc) -> Figure:
             style.panel_title(ax, len(axes), title)
             ax.axhline(0, color=style.GREY, linewidth=0.6)
             if outcome == "expected":
-                _line(ax, found.path("realised", "none", sample), "none")
+                _line(ax, shock.path("realised", "none", sample), "none")
             for timing in TIMINGS:
-                _line(ax, found.path(outcome, timing, sample), timing)
+                _line(ax, shock.path(outcome, timing, sample), timing)
             ax.set(xticks=range(6), xlim=(-0.4, 5.4))
-            ax.set_xlabel("Quarters after the shock" * bool(row))
-            ax.set_ylabel(f"{name}, %" * (not column))
+            ax.set_xlabel("Quarters after the shock" if row else "")
+            ax.set_ylabel("" if column else f"{name}, %")
             axes.append(ax)
     style.legend_row(figure.add_subplot(grid[-1, :]), axes, 3)
-    bars = f"Bars are {found.record['level']:.0%} intervals."
-    source = f"Data: {found.record['source']}."
-    style.footer(figure, [_KEY, found.headline(), UNKNOWN, found.method(), bars, source])
-    return figure
+    source = f"Bars are {shock.record.level:.0%} intervals. Data: {shock.record.source}."
+    return style.with_footer(figure, [_KEY, shock.headline(), UNKNOWN, shock.method(), source])
 
 
 def _line(ax: Axes, path: pd.DataFrame, timing: str) -> None:

@@ -11,9 +11,9 @@ from elbpeg.reporting.results import Fit
 
 def draw(fit: Fit, label: str) -> Figure:
     table, band = fit.table("multipliers"), words.band_details(fit)
-    last = max(fit.estimate["duration"], 4)
+    last = max(fit.estimate.duration, 4)
     table = table[table["duration"] <= last]
-    poles = {exit: [x for x in found if x <= last] for exit, found in fit.outcomes["poles"].items()}
+    poles = {exit: [L for L in at if last >= L] for exit, at in fit.outcomes.poles.items()}
     names = [name for name in ("output", "inflation") if name in table]
     figure = style.new_figure(f"{label}, {fit.name}: impact multipliers", 4.9)
     grid = figure.add_gridspec(3, len(names), height_ratios=[9, 6, 1])
@@ -24,17 +24,16 @@ def draw(fit: Fit, label: str) -> Figure:
         _panel(peg, table[table["exit"] == "peg"], name, band, poles)
         peg.set(title="The peg alone, magnified", xlabel="Quarters at the bound")
     style.legend_row(figure.add_subplot(grid[2, :]), [both], 4)
-    style.footer(figure, [*style.provenance(fit), *_pole_notes(poles)])
-    return figure
+    return style.with_footer(figure, [*style.provenance(fit), *_pole_notes(poles)])
 
 
 def _pole_notes(poles: dict[str, list[int]]) -> list[str]:
     return [
         f"{style.EXITS[exit]['label']}: the line breaks at a pole between durations "
-        + ", and between ".join(f"{L - 1} and {L}" for L in found)
+        + ", and between ".join(f"{L - 1} and {L}" for L in durations)
         + "."
-        for exit, found in poles.items()
-        if found
+        for exit, durations in poles.items()
+        if durations
     ]
 
 
@@ -42,14 +41,11 @@ def _panel(
     ax: Axes, table: pd.DataFrame, name: str, band: str, poles: dict[str, list[int]]
 ) -> None:
     for exit, rows in table.groupby("exit"):
-        line, ends = style.EXITS[exit], rows[[f"{name}_low", f"{name}_high"]].to_numpy()
+        line = style.EXITS[exit]
         marker, face = ("o", line["color"]) if exit == "peg" else ("s", "w")
         points = style.broken_at_poles(rows, name, poles[exit])
         ax.plot(*points, **line, marker=marker, mfc=face, zorder=3)
-        if band and exit == "peg":
-            label = f"Its band ({band})"
-            ax.fill_between(rows["duration"], *ends.T, color=style.BAND, linewidth=0, label=label)
-        elif band:
-            edges = ax.plot(rows["duration"], ends, ":", color=line["color"], linewidth=1.1)
-            edges[0].set_label("Its band")
+        if band:
+            label = f"Its band ({band})" if exit == "peg" else "Its band"
+            style.exit_band(ax, rows, name, str(exit), label)
     ax.locator_params(axis="x", integer=True)

@@ -1,6 +1,5 @@
 """The posterior's expected paths against the forecasts."""
 
-import pandas as pd
 from matplotlib.figure import Figure
 
 from elbpeg.reporting.figures import style, targets
@@ -9,18 +8,18 @@ from elbpeg.reporting.results import Country
 
 
 def draw(country: Country) -> Figure:
-    found, title = country.posterior, f"{country.label}: our posterior against the forecasts"
-    assert found is not None
-    if not found["converged"]:
-        return no_answer(title, found)
-    groups = pd.DataFrame(found["fit"]).dropna(subset="fitted").groupby("variable", sort=False)
-    columns = min(len(groups), 3)
+    record, title = country.posterior, f"{country.label}: our posterior against the forecasts"
+    assert record is not None
+    if not record.converged:
+        return no_answer(title, record)
+    groups = record.fit.dropna(subset="fitted").groupby("variable", sort=False)
+    columns, windows = min(len(groups), 3), "target" in record.fit
     lines = -(-len(groups) // columns)
-    figure = style.new_figure(title, 1.1 + 2.1 * lines + 0.3 * ("target" in found["fit"][0]))
+    figure = style.new_figure(title, 1.1 + 2.1 * lines + (0.3 if windows else 0))
     grid = figure.add_gridspec(lines + 1, columns, height_ratios=[10] * lines + [1])
     for index, (name, rows) in enumerate(groups):
         ax = figure.add_subplot(grid[divmod(index, columns)])
-        if "target" in rows:
+        if windows:
             style.panel_title(ax, index, targets.title(name))
             targets.forecasts(ax, rows)
             targets.model(ax, rows, "Posterior median", "Its 90% band")
@@ -32,6 +31,5 @@ def draw(country: Country) -> Figure:
         ax.fill_between(*band, color=style.BAND, linewidth=0, label="Its 90% band")
         ax.set_xlabel("Quarters after the survey")
     style.legend_row(figure.add_subplot(grid[-1, :]), [ax], 4)
-    check = f"Posterior predictive p-value: {found['diagnostics']['fit_p_value']:.2g}."
-    style.footer(figure, [check, *notes(found), targets.NOTE * ("target" in rows)])
-    return figure
+    check = f"Posterior predictive p-value: {record.diagnostics.fit_p_value:.2g}."
+    return style.with_footer(figure, [check, *notes(record), targets.NOTE if windows else ""])

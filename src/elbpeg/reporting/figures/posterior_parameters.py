@@ -2,7 +2,6 @@
 
 from matplotlib.figure import Figure
 
-from elbpeg.files import read_csv
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.figures.densities import densities, no_answer, notes
 from elbpeg.reporting.results import Country
@@ -11,20 +10,18 @@ _COLUMNS = 4
 
 
 def draw(country: Country) -> Figure:
-    found, title = country.posterior, f"{country.label}: our priors and posteriors"
-    assert found is not None
-    if not found["converged"]:
-        return no_answer(title, found)
-    prior, drawn = (
-        read_csv(country.folder / f"{name}_draws.csv") for name in ("prior", "posterior")
-    )
-    rows = -(-len(found["parameters"]) // _COLUMNS)
+    record, title = country.posterior, f"{country.label}: our priors and posteriors"
+    assert record is not None
+    if not record.converged:
+        return no_answer(title, record)
+    prior, drawn = country.table("prior_draws"), country.table("posterior_draws")
+    rows = -(-len(record.parameters) // _COLUMNS)
     figure = style.new_figure(title, 1.2 + 1.25 * rows)
     grid = figure.add_gridspec(rows + 1, _COLUMNS, height_ratios=[5] * rows + [1])
-    for index, (name, row) in enumerate(found["parameters"].items()):
+    for index, (name, row) in enumerate(record.parameters.items()):
         ax = figure.add_subplot(grid[divmod(index, _COLUMNS)])
-        ax.set_title(f"{name}{' *' * row['in_prior_tail']}")
-        densities(ax, prior[name], drawn[name], may_log=row["prior"].startswith("log"))
+        ax.set_title(f"{name} *" if row.in_prior_tail else name)
+        densities(ax, prior[name], drawn[name], may_log=row.family in ("lognormal", "loguniform"))
         if ax.get_xscale() == "linear":
             ax.locator_params(axis="x", nbins=3, steps=[1, 2, 4, 5, 10])
     style.legend_row(figure.add_subplot(grid[-1, :]), [ax], 2)
@@ -32,5 +29,4 @@ def draw(country: Country) -> Figure:
         "* The posterior median is far in the prior's tail. The prior is drawn where the model is "
         "determinate and the duration consistent."
     )
-    style.footer(figure, [key, *notes(found)])
-    return figure
+    return style.with_footer(figure, [key, *notes(record)])

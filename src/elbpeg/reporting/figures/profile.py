@@ -8,31 +8,27 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from elbpeg.files import read_csv
 from elbpeg.reporting import words
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.results import Country, Fit
+from elbpeg.results.bands import ConfidenceSet, Ends
+
+_HATCHED: dict[str, Any] = {"fill": False, "hatch": "///", "edgecolor": "0.7", "linewidth": 0}
 
 
 def draw(country: Country, parameter: str | None) -> Figure:
-    found = country.confidence
-    assert found is not None
-    others = {}
-    if parameter:
-        others[parameter] = read_csv(country.folder / "parameter_profile.csv")
-    if found["specification"] in country.scanned:
-        others["duration"] = read_csv(country.folder / found["specification"] / "duration_scan.csv")
-    title = f"{country.label}, {found['specification']}: how well each multiplier fits"
+    confidence = country.confidence
+    assert confidence is not None
+    fit, source = Fit(country.folder / confidence.specification), confidence.source
+    others = {parameter: country.table("parameter_profile")} if parameter else {}
+    if fit.name in country.scanned:
+        others["duration"] = fit.table("duration_scan")
+    title = f"{country.label}, {fit.name}: how well each multiplier fits"
     figure = style.new_figure(title, 5.9 if others else 3.9)
     heights = [6, 1, 4] if others else [6, 1]
     grid = figure.add_gridspec(len(heights), max(len(others), 1), height_ratios=heights)
     main = figure.add_subplot(grid[0, :])
-    _multiplier(
-        main,
-        read_csv(country.folder / "multiplier_profile.csv"),
-        found,
-        Fit(country.folder / found["specification"]),
-    )
+    _multiplier(main, country.table("multiplier_profile"), confidence, fit)
     style.legend_row(figure.add_subplot(grid[1, :]), [main], 3)
     for index, (name, table) in enumerate(others.items()):
         ax = figure.add_subplot(grid[2, index])
@@ -45,14 +41,12 @@ def draw(country: Country, parameter: str | None) -> Figure:
             ax.set_xscale("log")
             ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
             ax.minorticks_off()
-    source = f"Forecasts: {found['source']}."
-    style.footer(figure, [words.set_verdict(found), *words.set_caveats(found), source])
-    return figure
+    return style.with_footer(figure, [words.set_account(confidence), f"Forecasts: {source}."])
 
 
-def _multiplier(ax: Axes, profile: pd.DataFrame, found: dict[str, Any], fit: Fit) -> None:
-    best, cut_off = found["objective"], found["cut_off"]
-    room = max(best if cut_off is None else cut_off, 1e-9)
+def _multiplier(ax: Axes, profile: pd.DataFrame, confidence: ConfidenceSet, fit: Fit) -> None:
+    best, cut_off = confidence.objective, confidence.cut_off
+    room = max(best if np.isnan(cut_off) else cut_off, 1e-9)
     top = best + 2 * room
     style.panel_title(ax, 0, "Best fit at each output multiplier")
     ax.plot(profile["at"], profile["objective"], "o-", color=style.BLUE, ms=3, label="Profile")
@@ -62,33 +56,25 @@ def _multiplier(ax: Axes, profile: pd.DataFrame, found: dict[str, Any], fit: Fit
     if len(above := profile["at"][~(profile["objective"] <= top)]):
         label = "Off the scale, or no fit"
         ax.plot(above, np.full(len(above), top), "^", color=style.BLUE, clip_on=False, label=label)
-    if cut_off is not None:
+    if not np.isnan(cut_off):
         ax.axhline(best + cut_off, color=style.ORANGE, linestyle="--", label="Cut-off")
-    ends = [end for end in found["cut_off_range"] if end is not None]
-    for end in ends:
+    for end in filter(np.isfinite, confidence.cut_off_range):
         ax.axhline(best + end, color=style.ORANGE, linestyle=":", linewidth=0.8, label="Its range")
-    for low, high in found["intervals"]:
-        ax.axvspan(
-            low, high, color=style.SPREAD, zorder=0, label=words.set_label(found).capitalize()
-        )
-    if found.get("fragile_points"):
-        for low, high in _without(found["intervals"], found["intervals_without_fragile"]):
-            look: dict[str, Any] = {
-                "fill": False,
-                "hatch": "///",
-                "edgecolor": "0.7",
-                "linewidth": 0,
-            }
-            ax.axvspan(low, high, **look, zorder=0.5, label="The part that rests on fragile fits")
-    if found["published"] is not None:
-        label = f"The paper's value, {words.number(found['published'])}"
-        ax.axvline(found["published"], color="k", linestyle=":", linewidth=1.2, label=label)
+    for ends in confidence.intervals:
+        label = words.set_label(confidence).capitalize()
+        ax.axvspan(*ends, color=style.SPREAD, zorder=0, label=label)
+    if confidence.fragile_points:
+        for ends in _without(confidence.intervals, confidence.intervals_without_fragile):
+            ax.axvspan(*ends, **_HATCHED, zorder=0.5, label="The part that rests on fragile fits")
+    if confidence.published is not None:
+        label = f"The paper's value, {words.number(confidence.published)}"
+        ax.axvline(confidence.published, color="k", linestyle=":", linewidth=1.2, label=label)
     label = f"Our estimate, {words.multiplier(fit)}"
-    ax.plot(found["estimate"], best, "D", color="k", markerfacecolor="w", ms=6, label=label)
+    ax.plot(confidence.estimate, best, "D", color="k", markerfacecolor="w", ms=6, label=label)
     ax.set(xlabel="Output multiplier", ylabel="Objective Q", ylim=(best - room / 4, top))
 
 
-def _without(intervals: list[list[float]], parts: list[list[float]]) -> list[list[float]]:
+def _without(intervals: list[Ends], parts: list[Ends]) -> list[Ends]:
     """What is left of `intervals` once `parts`, which lie inside them, are taken out."""
     ends = np.sort(np.ravel([*intervals, *parts])).reshape(-1, 2)
     return ends[ends[:, 0] < ends[:, 1]].tolist()

@@ -6,11 +6,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from elbpeg.files import read_csv
+from elbpeg.findings import count
 from elbpeg.reporting import scenarios
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.results import Country
 from elbpeg.reporting.words import EXITS
+from elbpeg.results.scenarios import PackageRecord, ScenariosRecord
 
 _SHOWN = 24
 _QUARTERS = "Quarters after the announcement"
@@ -19,22 +20,24 @@ _WITHOUT: dict[str, Any] = {"color": "k", "linestyle": ":", "label": "Without th
 
 def draw(country: Country, name: str) -> Figure:
     assert country.scenarios is not None
-    entry = country.scenarios["scenarios"][name]
-    title, exits = f"{country.label}: {scenarios.label(name, entry)}", entry["exits"]
+    package = country.scenarios.scenarios[name]
+    title, exits = f"{country.label}: {package.label or name}", package.exits
     if not exits:
-        figure = style.new_figure(title, 1.0)
-        style.footer(figure, [scenarios.NO_POSTERIOR])
-        return figure
-    paths, at_bound, sizes = (_rows(country, x, name) for x in ("paths", "at_bound", "sizes"))
+        return style.with_footer(style.new_figure(title, 1.0), [scenarios.NO_POSTERIOR])
+    tables = (country.table(f"scenario_{kind}") for kind in ("paths", "at_bound", "sizes"))
+    paths, at_bound, sizes = (table[table["scenario"] == name] for table in tables)
     spent = paths[paths["series"] == "spending"]
     large = spent["n"][spent["median"].abs() > spent["median"].abs().max() / 5]
     shown = max([_SHOWN, *(large + 5)])
     paths, at_bound = paths[paths["n"] <= shown], at_bound[at_bound["n"] <= shown]
-    unit = "% of GDP" if next(iter(exits.values()))["in_gdp"] else "the shock's units"
+    unit = "% of GDP" if next(iter(exits.values())).in_gdp else "the shock's units"
     figure = style.new_figure(title, 8.6)
     grid = figure.add_gridspec(5, 2, height_ratios=[10, 10, 10, 10, 1])
     axes = [figure.add_subplot(grid[0, column]) for column in range(2)]
-    titles = [_package(axes[0], paths, entry, unit), _chance_of_the_bound(axes[1], at_bound)]
+    titles = [
+        _package(axes[0], paths, package.guidance, unit),
+        _chance_of_the_bound(axes[1], at_bound),
+    ]
     for row, series in enumerate(("output", "rate"), 1):
         first = None
         for column, exit in enumerate(exits):
@@ -53,13 +56,7 @@ def draw(country: Country, name: str) -> Figure:
         ax.set(xlabel=_QUARTERS, xlim=(-0.7, paths["n"].max() + 0.7))
         ax.locator_params(axis="x", integer=True, nbins=7)
     style.legend_row(figure.add_subplot(grid[-1, :]), axes[2:], 3)
-    style.footer(figure, _notes(country, entry, sizes))
-    return figure
-
-
-def _rows(country: Country, table: str, name: str) -> pd.DataFrame:
-    rows = read_csv(country.folder / f"scenario_{table}.csv")
-    return rows[rows["scenario"] == name]
+    return style.with_footer(figure, _notes(country.scenarios, package, sizes))
 
 
 def _band(ax: Axes, rows: pd.DataFrame, x: str, exit: str, **options: Any) -> None:
@@ -68,10 +65,10 @@ def _band(ax: Axes, rows: pd.DataFrame, x: str, exit: str, **options: Any) -> No
     ax.plot(x, "median", data=rows, **line, **options)
 
 
-def _package(ax: Axes, paths: pd.DataFrame, entry: dict[str, Any], unit: str) -> str:
+def _package(ax: Axes, paths: pd.DataFrame, guidance: int, unit: str) -> str:
     rows = paths[paths["series"] == "spending"].drop_duplicates("n")
-    if quarters := entry["settings"]["guidance"]:
-        words = f"The rate stays at the bound for\n{quarters} quarter{'s' * (quarters > 1)} longer"
+    if guidance:
+        words = f"The rate stays at the bound for\n{count(guidance, 'quarter')} longer"
         at, side = (0.5, "center") if rows.empty else (1, "right")
         ax.text(at, at, words, ha=side, va="top", transform=ax.transAxes)
     if rows.empty:
@@ -111,21 +108,17 @@ def _by_size(ax: Axes, sizes: pd.DataFrame, unit: str) -> str:
     return "Five-year gain in output, " + unit.replace("of GDP", "of a year's GDP")
 
 
-def _notes(country: Country, entry: dict[str, Any], sizes: pd.DataFrame) -> list[str]:
-    assert country.scenarios is not None
-    draws, few = next(iter(entry["exits"].values()))["draws"], sizes["draws"].iloc[0]
-    notes = [
-        f"Medians and {country.scenarios['level']:.0%} bands over our posterior's {draws:,} draws"
-        + f"; the last panel uses {few:,} of them" * int(few < draws)
-        + "."
-    ]
-    for exit, found in entry["exits"].items():
-        most, lost = sizes["failed_draws"][sizes["exit"] == exit].max(), scenarios.failed(found)
-        if most or lost:
+def _notes(record: ScenariosRecord, package: PackageRecord, sizes: pd.DataFrame) -> list[str]:
+    draws, few = next(iter(package.exits.values())).draws, sizes["draws"].iloc[0]
+    last = f"; the last panel uses {few:,} of them" if few < draws else ""
+    notes = [f"Medians and {record.level:.0%} bands over our posterior's {draws:,} draws{last}."]
+    for exit, result in package.exits.items():
+        most = sizes["failed_draws"][sizes["exit"] == exit].max()
+        if most or result.failed_draws:
             notes.append(
-                f"{EXITS[exit]}: {lost:,} draws have no solution, and up to {most:,} at "
-                "a point of the last panel."
+                f"{EXITS[exit]}: {result.failed_draws:,} draws have no solution, and up to "
+                f"{most:,} at a point of the last panel."
             )
-        notes += found["notes"]
-    model = f"Model {country.scenarios['model']}; forecasts: {country.scenarios['source']}."
+        notes += result.notes
+    model = f"Model {record.model}; forecasts: {record.source}."
     return [*dict.fromkeys(notes), model, scenarios.CAVEAT]

@@ -26,6 +26,8 @@ EXITS: dict[str, dict[str, Any]] = {
     "peg": {"color": BLUE, "linestyle": "-", "label": words.EXITS["peg"]},
     "taylor": {"color": ORANGE, "linestyle": "--", "label": words.EXITS["taylor"]},
 }
+PERCENTILES: dict[str, Any] = {"color": SPREAD, "label": "Forecasts, p10 to p90", "zorder": 0}
+OUTCOME: dict[str, Any] = {"marker": "s", "color": ORANGE, "mfc": "w", "label": "Outcome"}
 TITLES = {
     "consumption": "Consumption gap, %",
     "output": "Output gap, %",
@@ -70,20 +72,18 @@ def panel_title(ax: Axes, index: int, title: str) -> None:
     ax.set_title(f"({ascii_lowercase[index % 26]}) {title}")
 
 
-def footer(figure: Figure, sentences: Iterable[str]) -> None:
+def with_footer(figure: Figure, sentences: Iterable[str]) -> Figure:
     text = "\n".join(wrap(" ".join(filter(None, sentences)), 128))
     figure.supxlabel(text, x=0.01, ha="left", fontsize=7, color="0.25")
+    return figure
 
 
 def provenance(fit: Fit) -> list[str]:
     """Where a specification's numbers come from."""
-    failed = f"{fit.failed_draws} of {fit.outcomes['draws']} draws failed." * bool(fit.failed_draws)
-    return [
-        f"Forecasts: {fit.estimate['source']}.",
-        *fit.estimate["notes"],
-        *words.cautions(fit),
-        failed,
-    ]
+    sentences = [f"Forecasts: {fit.estimate.source}.", *fit.estimate.notes, *words.cautions(fit)]
+    if fit.failed_draws:
+        sentences.append(f"{fit.failed_draws} of {fit.outcomes.draws} draws failed.")
+    return sentences
 
 
 def legend_row(ax: Axes, sources: Iterable[Axes], columns: int) -> Legend:
@@ -98,11 +98,24 @@ def legend_row(ax: Axes, sources: Iterable[Axes], columns: int) -> Legend:
 
 def forecasts(ax: Axes, rows: Any) -> None:
     """The spread of the forecasts, behind their medians."""
-    low, high = (rows[name].astype(float) for name in ("p10", "p90"))
-    label = "Forecasts, p10 to p90"
-    ax.fill_between(rows["horizon"], low, high, color=SPREAD, linewidth=0, label=label, zorder=0)
-    ax.plot(rows["horizon"], rows["median"], "o", color="k", label="Median forecast", zorder=4)
+    ax.fill_between(rows["horizon"], rows["p10"], rows["p90"], linewidth=0, **PERCENTILES)
+    medians(ax, rows["horizon"], rows)
     ax.locator_params(axis="x", integer=True, nbins=7)
+
+
+def medians(ax: Axes, at: Any, rows: Any) -> None:
+    ax.plot(at, rows["median"], "ko", label="Median forecast", zorder=4)
+    if "weight" in rows and (unused := (rows["weight"] == 0).to_numpy()).any():
+        ax.plot(at[unused], rows["median"][unused], "ko", mfc="w", zorder=5, label="Not a target")
+
+
+def exit_band(ax: Axes, rows: Any, name: str, exit: str, label: str = "") -> None:
+    """A multiplier's band by duration: filled for the peg, and dotted for the Taylor exit."""
+    ends = rows[[f"{name}_low", f"{name}_high"]].to_numpy()
+    if exit == "peg":
+        ax.fill_between(rows["duration"], *ends.T, color=BAND, linewidth=0, label=label)
+    else:
+        ax.plot(rows["duration"], ends, ":", color=ORANGE, linewidth=1.1)[0].set_label(label)
 
 
 def lacking(ax: Axes, text: str) -> None:

@@ -24,13 +24,9 @@ def title(name: str) -> str:
 def forecasts(ax: Axes, rows: pd.DataFrame) -> None:
     """The spread and the median of each target, over its label."""
     at = np.arange(len(rows))
-    low, high = (rows[name].astype(float) for name in ("p10", "p90"))
-    ax.bar(at, high - low, 0.75, low, color=style.SPREAD, label="Forecasts, p10 to p90", zorder=0)
+    ax.bar(at, rows["p90"] - rows["p10"], 0.75, rows["p10"], **style.PERCENTILES)
     ax.use_sticky_edges = False
-    ax.plot(at - _BESIDE, rows["median"], "ko", label="Median forecast", zorder=4)
-    if "weight" in rows and (unused := (rows["weight"] == 0).to_numpy()).any():
-        medians = rows["median"][unused]
-        ax.plot(at[unused] - _BESIDE, medians, "ko", mfc="w", zorder=5, label="Not a target")
+    style.medians(ax, at - _BESIDE, rows)
     step = 1 + len(rows) // _MOST_LABELS
     labels = [str(label)[:14] for label in rows["target"]]
     ax.set_xticks(at[::step], labels[::step], rotation=45, ha="right", rotation_mode="anchor")
@@ -48,5 +44,4 @@ def outcomes(ax: Axes, rows: pd.DataFrame, realized: pd.DataFrame) -> None:
     """What each window's sum turned out to be."""
     values = dict(zip(realized["target"], realized["realized"], strict=True))
     heights = [values.get(label, np.nan) for label in rows["target"]]
-    at = np.arange(len(rows)) + _BESIDE
-    ax.plot(at, heights, "s", color=style.ORANGE, mfc="w", label="Outcome")
+    ax.plot(np.arange(len(rows)) + _BESIDE, heights, linestyle="", **style.OUTCOME)
