@@ -2,29 +2,17 @@
 
 import re
 import sys
-import warnings
 from pathlib import Path
 
 from snakemake.settings.types import DeploymentMethod
 from snakemake.utils import min_version
 
-from elbpeg.errors import DoubtfulInputWarning, ElbpegError
-from elbpeg.pipeline.snakemake.build import Build
-from elbpeg.pipeline.config.load import load_settings
 from elbpeg.pipeline.layout import ARCHIVE, REPORT, Layout
-from elbpeg.pipeline.config.overrides import read_overrides
+from elbpeg.pipeline.snakemake.build import Build, read_settings
 
 min_version("9.10")
 
-try:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DoubtfulInputWarning)
-        SETTINGS = load_settings(overrides=read_overrides(workflow), arguments=sys.argv[1:])
-except ElbpegError as error:
-    print(f"Error: {error}", file=sys.stderr)
-    sys.exit(1)
-
-CONFIG_WARNINGS = [str(x.message) for x in caught if x.category is DoubtfulInputWarning]
+SETTINGS, CONFIG_WARNINGS = read_settings(workflow, config)
 LAYOUT = Layout(SETTINGS)
 CONDA = Path(workflow.basedir, "envs", "environment.yaml").as_posix()
 if DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method:
@@ -92,7 +80,7 @@ for name in SETTINGS.countries:
             LAYOUT.country(name),
 
 
-Build(
+BUILD = Build(
     workflow,
     LAYOUT,
     gathering=[
@@ -101,4 +89,16 @@ Build(
     ],
     preparatory=["compile_kernels"],
     warnings=run_warnings,
-).install()
+)
+
+
+onstart:
+    BUILD.log_files = log
+
+
+onsuccess:
+    BUILD.end_if_left_alone()
+
+
+onerror:
+    BUILD.end_if_left_alone()

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import yaml
 
+import forked
 from elbpeg.files import read_yaml
 from elbpeg.pipeline.code import PACKAGE
 from elbpeg.pipeline.config.load import merged
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "workflow" / "cases"
-
 SMALL = {
     "starts": 48,
     "max_duration": 30,
@@ -40,6 +40,12 @@ SMALL = {
     "coverage": {"surveys": 2, "draws": 10, "shard": 2},
 }
 
+COUNT_PROCESSES = """import os, sys
+if sys.orig_argv[-1].endswith((".worker", ".py")):
+    open(f"started.{os.getpid()}", "w").close()
+"""
+"""A hook by which each Python that runs jobs leaves a file: a worker, or one with a script."""
+
 
 def make_project(folder, **changes):
     """A working folder with the published data and a small config, with `changes` laid over it."""
@@ -55,14 +61,18 @@ def configure(folder, **changes):
     path.write_text(yaml.safe_dump(merged(read_yaml(path), changes), sort_keys=False))
 
 
-def command(*arguments, cores=2, snakefile=ROOT / "Snakefile"):
+def command(*arguments, cores=1, snakefile=ROOT / "Snakefile"):
     options = ["--snakefile", str(snakefile), "--cores", str(cores)]
     return [sys.executable, "-m", "snakemake", *options, *arguments]
 
 
-def snakemake(folder, *arguments, env=None, **options):
-    line = command(*arguments, **options)
-    return subprocess.run(line, cwd=folder, env=env, capture_output=True, text=True)
+def snakemake(folder, *arguments, env=None, hook="", afresh=False, **options):
+    """Run Snakemake in a fork, or `afresh` as a user does. It and its workers first run `hook`."""
+    line, env = command(*arguments, **options), dict(env or os.environ)
+    if afresh or env.get("PYTHONPATH") != os.environ.get("PYTHONPATH") or sys.platform != "linux":
+        env = with_hook(folder, hook, env) if hook else env
+        return subprocess.run(line, cwd=folder, env=env, capture_output=True, text=True)
+    return subprocess.CompletedProcess(line, *forked.run(line[3:], folder, env, hook))
 
 
 def planned(folder, *targets, **options):
@@ -73,11 +83,11 @@ def planned(folder, *targets, **options):
     return {path for line in lines for path in line.split(", ")}
 
 
-def with_hook(folder, code):
+def with_hook(folder, code, env=os.environ):
     """An environment in which every Python process first runs `code`."""
-    (hook := folder / "hook").mkdir()
+    (hook := folder / "hook").mkdir(exist_ok=True)
     (hook / "sitecustomize.py").write_text(code)
-    return os.environ | {"PYTHONPATH": os.pathsep.join([str(hook), str(PACKAGE.parent)])}
+    return env | {"PYTHONPATH": os.pathsep.join([str(hook), str(PACKAGE.parent)])}
 
 
 def make_tiny_project(folder):

@@ -6,16 +6,42 @@ import pytest
 from filelock import FileLock
 
 import elbpeg
-from builds import make_project, snakemake
+from builds import COUNT_PROCESSES, configure, make_project, make_tiny_project, snakemake
 from elbpeg.language.model_file.files import SHIPPED
 
 ROOT = Path(__file__).parents[1]
 
+# As in a build's workers: the cores are taken, and further threads would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 
 def pytest_itemcollected(item):
     """Whatever needs a build or the real workbooks, or tests the workflow, is slow."""
-    if {"built", "real_data"} & set(item.fixturenames) or item.path.parent.name == "workflow":
+    if {"built", "tiny_built", "real_data"} & set(
+        item.fixturenames
+    ) or item.path.parent.name == "workflow":
         item.add_marker(pytest.mark.slow)
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False  # or xdist takes the files with few, long tests last
+
+
+def pytest_collection_modifyitems(items):
+    """Order the files so that neither of two cores waits, and no long file comes last.
+
+    One core starts with the shared build, which compiles the main kernels. The other meanwhile
+    takes what needs no kernel, and then the slow files that do not need that build.
+    """
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+    on_the_build = {item.path for item in items if "built" in item.fixturenames}
+
+    def turn(item):
+        first = item.path == ROOT / "tests/workflow/test_build.py"
+        without_kernels = item.path.relative_to(ROOT).parts[1] in ("data", "pipeline")
+        return not first, not without_kernels, item.path not in slow, item.path in on_the_build
+
+    items.sort(key=turn)
 
 
 @pytest.fixture(scope="session")
@@ -30,27 +56,65 @@ def real_data():
     return folder
 
 
-@pytest.fixture(scope="session")
-def built(tmp_path_factory):
-    """A small full build on eight cores, made once for all workers. Not to be changed.
-
-    What it printed lies beside the folder, in built.txt.
-    """
+def built_once(tmp_path_factory, name, make, **options):
+    """A build for all of pytest's workers. What it printed lies beside the folder, in NAME.txt."""
     base = tmp_path_factory.getbasetemp()
-    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "built"
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / name
     with FileLock(folder.with_suffix(".lock")):
-        if not (folder / "results" / "report.html").exists():
+        if not folder.with_suffix(".txt").exists():
             shutil.rmtree(folder, ignore_errors=True)
-            done = snakemake(make_project(folder), cores=8)
+            make(folder)
+            done = snakemake(folder, afresh=True, **options)
             assert done.returncode == 0, done.stderr
             folder.with_suffix(".txt").write_text(done.stdout + done.stderr, encoding="utf-8")
     return folder
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """A small full build on eight cores. Not to be changed."""
+    return built_once(tmp_path_factory, "built", make_project, cores=8)
+
+
+@pytest.fixture(scope="session")
+def tiny_built(tmp_path_factory):
+    """The tiny project with a model file of its own, built on one core. Not to be changed."""
+
+    def make(folder):
+        shutil.copy(SHIPPED / "habits.yaml", make_tiny_project(folder) / "model.yaml")
+        configure(folder, specifications={"baseline": {"model": "model.yaml"}})
+
+    return built_once(tmp_path_factory, "tiny_built", make, hook=COUNT_PROCESSES)
+
+
+@pytest.fixture
+def tiny_copy(tiny_built, tmp_path):
+    return shutil.copytree(tiny_built, tmp_path / "tiny")
 
 
 @pytest.fixture
 def project(built, tmp_path):
     """A copy of that build, to change."""
     return shutil.copytree(built, tmp_path / "project")
+
+
+@pytest.fixture(scope="session")
+def real_files(real_data):
+    from loopback import Loopback  # it loads NumPy, which must come after the setting above
+
+    with Loopback() as server:
+        server.mirror(real_data)
+    return server.files, server.series
+
+
+@pytest.fixture
+def mirror(real_files):
+    """A server on the loopback interface with the real files, whose workbooks are made once."""
+    from loopback import Loopback
+
+    with Loopback() as server:
+        server.files, server.series = map(dict, real_files)
+        yield server
 
 
 @pytest.fixture

@@ -40,6 +40,7 @@ def test_the_wheel_runs_the_workflow_in_an_empty_folder(tmp_path):
         edited := config.read_text().replace("  us:", "  usa:").replace("[us]", "[usa]")
     )
     plan = run("archive", "--dry-run")
+    assert str(tmp_path / "site/snakemake_logger_plugin_elbpeg/__init__.py") in plan
     assert config.read_text() == edited and "results/usa/baseline/fit.pdf" in plan
     assert str(tmp_path / "site/elbpeg/project/Snakefile") in plan and str(ROOT / "src") not in plan
 
@@ -85,9 +86,9 @@ def test_the_locks_agree_and_meet_the_declared_dependencies(system, python):
         lock = (ROOT / "envs" / name).read_text()
         lines = re.findall(r"^(\S.*) \\\n +--hash=sha256:", lock, re.MULTILINE)
         assert len(lines) == len(re.findall(r"^\S", lock, re.MULTILINE)) and "://" not in lock
-        found = applying(map(Requirement, lines))
-        assert len(found) == len({x.name for x in found})
-        return {x.name: str(x.specifier).removeprefix("==") for x in found}
+        applied = applying(map(Requirement, lines))
+        assert len(applied) == len({x.name for x in applied})
+        return {x.name: str(x.specifier).removeprefix("==") for x in applied}
 
     locked, tools = pins("requirements.txt"), pins("requirements-dev.txt")
     assert not [x for x in applying(declared()) if locked[x.name] not in x.specifier]

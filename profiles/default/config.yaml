@@ -2,3 +2,5 @@
 cores: all
 scheduler: greedy
 rerun-incomplete: true
+keep-going: true
+logger: elbpeg

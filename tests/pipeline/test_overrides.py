@@ -72,8 +72,12 @@ def test_lists_without_spaces_and_json_are_read():
 @pytest.mark.filterwarnings("error")
 def test_null_frees_a_parameter_and_a_blank_says_so(config):
     assert "eta" not in config("eta: 1,", "eta: null,").specifications["baseline"].hold
-    with pytest.warns(DoubtfulInputWarning, match=r"line 6: .*hold\.eta has nothing after it"):
+    with pytest.warns(
+        DoubtfulInputWarning, match=r"line 6: .*hold\.eta has nothing after it"
+    ) as caught:
         config("eta: 1,", "eta: ,")
+    doubt = caught[0].message.args[0]
+    assert (doubt.code, doubt.values["line"]) == ("entry_left_blank", 6)
 
 
 @pytest.mark.filterwarnings("error")

@@ -26,7 +26,9 @@ def test_the_numbers_are_those_of_the_method(built):
     known = {"published": [0.2848, 0.2119], "baseline": [0.0959, 0.0801]}
     for name, objectives in known.items():
         assert table["objective"][:, name].tolist() == pytest.approx(objectives, rel=0.005)
-    assert table["output_multiplier"]["japan", "unrestricted"] == pytest.approx(0.19, abs=0.01)
+    free = table.loc["japan", "unrestricted"]  # its fit is stable, and its multiplier is not
+    assert free["objective"] == pytest.approx(0.0757, rel=0.005) and free["fragile"]
+    assert free["objective"] < table["objective"]["japan", "baseline"]
     assert set(table["source"]) == {"published summary"}
     row = table.loc["us", "baseline"]
     assert row["low"] < 1 < row["high"] and (row["draws"], row["band"]) == (24, "90%, approximate")
@@ -76,7 +78,7 @@ def test_more_draws_keep_those_computed(project):
 
 def test_a_change_to_one_figures_code_draws_only_that_figure(project, tmp_path):
     code = tmp_path / "code"
-    shutil.copytree(PACKAGE, code / "elbpeg", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(PACKAGE.parent, code, ignore=shutil.ignore_patterns("__pycache__"))
     with open(code / "elbpeg/reporting/figures/multipliers.py", "a") as module:
         module.write("# changed\n")
     redone = planned(project, env=os.environ | {"PYTHONPATH": str(code)})
@@ -135,9 +137,9 @@ def test_another_model_is_one_config_entry(project):
     configure(project, specifications={"capital": {"model": "capital", "countries": ["us"]}})
     done = snakemake(project, "us")
     assert done.returncode == 0, done.stderr
-    found = json.loads((project / "results/us/capital/estimates.json").read_text())
-    assert found["model"] == "capital" and found["duration_penalty"] == 0
-    assert found["distance"] < (summary("us").table["median"] ** 2).sum() / 20
+    estimate = json.loads((project / "results/us/capital/estimates.json").read_text())
+    assert estimate["model"] == "capital" and estimate["duration_penalty"] == 0
+    assert estimate["distance"] < (summary("us").table["median"] ** 2).sum() / 20
     assert "psi" in (project / "results/us/parameters.tex").read_text()
     assert (project / "results/us/capital/fit.pdf").read_bytes().startswith(b"%PDF")
 
@@ -149,7 +151,8 @@ def test_the_coverage_study(project):
     table = pd.read_csv(project / "results/coverage/coverage.csv")
     rows = table[table["quantity"] == "output_multiplier"]
     assert rows["interval"].tolist() == ["band", "confidence set"] and set(table["surveys"]) == {2}
-    assert rows["truth"].tolist() == pytest.approx([0.19, 0.19], abs=0.01)
+    estimate = json.loads((project / "results/japan/unrestricted/estimates.json").read_text())
+    assert rows["truth"].tolist() == pytest.approx([estimate["output_multiplier"]] * 2)
 
 
 def test_the_shipped_config_asks_for_the_papers_five_figures(tmp_path):

@@ -29,25 +29,18 @@ def read_json(path):
     return json.loads(path.read_text())
 
 
-@pytest.fixture
-def server(real_data):
-    with Loopback() as server:
-        server.mirror(real_data)
-        yield server
-
-
-def test_one_run_fetches_everything_and_gives_the_papers_gaps(server, tmp_path):
-    project = make_project(tmp_path, downloads=server.downloads)
+def test_one_run_fetches_everything_and_gives_the_papers_gaps(mirror, tmp_path):
+    project = make_project(tmp_path, downloads=mirror.downloads)
     processed = project / "data_processed"
-    server.script("PCECC96", status(429, retry_after=0))
-    server.script("Individual_CPI10", status(500))
+    mirror.script("PCECC96", status(429, retry_after=0))
+    mirror.script("Individual_CPI10", status(500))
 
-    code, said = build(project, "download")
-    assert code == 0, said
+    code, printed = build(project, "download")
+    assert code == 0, printed
     gaps = pd.read_csv(processed / "us" / "expectations.csv")
     pd.testing.assert_frame_equal(gaps, pd.read_csv(PUBLISHED), rtol=0, atol=1e-4)
-    assert "us: expectations from the SPF microdata" in said
-    assert "japan: expectations from the published summary" in said
+    assert "us: expectations from the SPF microdata" in printed
+    assert "japan: expectations from the published summary" in printed
     assert read_json(processed / "us" / "survey.json")["hump"]["worse"] == 40
     assert round(read_json(processed / "consumption_share.json")["value"], 2) == 0.77
     for country in ("us", "japan"):
@@ -58,13 +51,13 @@ def test_one_run_fetches_everything_and_gives_the_papers_gaps(server, tmp_path):
     assert {project / name: entry["sha256"] for name, entry in recorded.items()} == {
         path: hashlib.sha256(body).hexdigest() for path, body in raw.items()
     }
-    assert len(server.requests) == len(raw) + 2
-    assert any(KEY in request for request in server.requests) and FRED_NOTICE in said
+    assert len(mirror.requests) == len(raw) + 2
+    assert any(KEY in request for request in mirror.requests) and FRED_NOTICE in printed
 
     # The next run finds nothing to do.
     before = {path: path.stat().st_mtime_ns for path in files(processed)}
     code, again = build(project, "download")
-    assert (code, len(server.requests)) == (0, len(raw) + 2)
+    assert (code, len(mirror.requests)) == (0, len(raw) + 2)
     assert {path: path.stat().st_mtime_ns for path in files(processed)} == before
 
     # A failed job costs none of the files that it had fetched before.
@@ -75,15 +68,15 @@ def test_one_run_fetches_everything_and_gives_the_papers_gaps(server, tmp_path):
     assert "GCE.csv: could not be downloaded" in refused and "correct FRED_API_KEY" in refused
     assert all(path.read_bytes() == body for path, body in raw.items())
 
-    everything = b"".join([(said + again + refused).encode(), *files(project).values()])
+    everything = b"".join([(printed + again + refused).encode(), *files(project).values()])
     assert KEY.encode() not in everything and wrong.encode() not in everything
 
 
 def test_the_default_source_asks_no_server(tmp_path):
     with Loopback() as server:
-        code, said = build(make_project(tmp_path, downloads=server.downloads), "auto")
-    assert (code, server.requests) == (0, []), said
-    assert "us: expectations from the published summary" in said
+        code, printed = build(make_project(tmp_path, downloads=server.downloads), "auto")
+    assert (code, server.requests) == (0, []), printed
+    assert "us: expectations from the published summary" in printed
     gaps = pd.read_csv(tmp_path / "data_processed" / "us" / "expectations.csv")
     pd.testing.assert_frame_equal(gaps, pd.read_csv(PUBLISHED))
 
@@ -99,11 +92,13 @@ def test_a_licence_holders_panel_is_fetched_with_the_growth_that_it_lacks(tmp_pa
         server.series["JPNCPIALLMINMEI"] = f"DATE,JPNCPIALLMINMEI\n{prices}".encode()
         japan = {"data": {"panel": {"address": f"{server.address}/esp.csv?token=private"}}}
         project = make_project(tmp_path, downloads=server.downloads, countries={"japan": japan})
-        code, said = build(project, "download", target="data_processed/japan/survey.json")
-    assert code == 0, said
-    assert "japan: expectations from the synthetic panel" in said and "FRED's JPNRGDPEXP" in said
+        code, printed = build(project, "download", target="data_processed/japan/survey.json")
+    assert code == 0, printed
+    assert (
+        "japan: expectations from the synthetic panel" in printed and "FRED's JPNRGDPEXP" in printed
+    )
     gap = 100 * (0.97 * 0.92**0.25 / 1.013**0.5 - 1)
     medians = pd.read_csv(project / "data_processed" / "japan" / "expectations.csv")["median"]
     inflation = [100 * (1.0098 ** (1 / since) - 1.0098**0.25) for since in (2, 3)]
     assert medians.tolist() == pytest.approx([gap, gap, *inflation])
-    assert "token" not in said + (project / "data_raw" / "manifest.json").read_text()
+    assert "token" not in printed + (project / "data_raw" / "manifest.json").read_text()

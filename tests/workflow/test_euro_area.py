@@ -151,6 +151,6 @@ def test_it_is_built_reported_archived_and_verified(tmp_path, server):
     assert read_yaml(folder / "config/config.yaml")["countries"]["euro_area"]["optional"] is False
 
     with pytest.raises(InputError, match=r"leaves out: data_raw/ecb/2009Q3\.csv"):
-        verify(folder, cores=2)
-    found = verify(folder, cores=2, download=True)  # the zip stands in for its file
-    assert found.passed and found.table["identical"].sum() > 500, found
+        verify(folder, cores=1)
+    verified = verify(folder, cores=1, download=True)  # the zip stands in for its file
+    assert verified.passed and verified.table["identical"].sum() > 500, verified

@@ -11,29 +11,18 @@ import time
 import psutil
 import pytest
 
-from builds import configure, make_tiny_project, planned, snakemake
+from builds import configure, planned, snakemake
 from elbpeg.files import read_csv, read_json
-from elbpeg.language.model_file.files import SHIPPED
 
 ESTIMATE = "results/mine/baseline/estimates.json"
 RUN = [sys.executable, "-m", "elbpeg", "run", "--cores", "2"]
 
 
-@pytest.fixture(scope="module")
-def original(tmp_path_factory):
-    folder = make_tiny_project(tmp_path_factory.mktemp("tiny"))
-    shutil.copy(SHIPPED / "habits.yaml", folder / "model.yaml")
-    configure(folder, specifications={"baseline": {"model": "model.yaml"}})
-    done = snakemake(folder)
-    assert done.returncode == 0 and "Warning" not in done.stderr, done.stderr
-    return folder
-
-
 @pytest.fixture
-def tiny(original, tmp_path):
+def tiny(tiny_built, tmp_path):
     """A copy without Snakemake's memory or the logs, in which each input is the newer file."""
     ignore = shutil.ignore_patterns(".snakemake", "logs")
-    folder = shutil.copytree(original, tmp_path / "copy", ignore=ignore)
+    folder = shutil.copytree(tiny_built, tmp_path / "copy", ignore=ignore)
     files = sorted(filter(os.path.isfile, folder.rglob("*")), key=os.path.getmtime, reverse=True)
     for order, file in enumerate(files):
         os.utime(file, (time.time() + 10_000 + order,) * 2)
@@ -57,6 +46,10 @@ def report(folder):
     return html.unescape((folder / "results/report.html").read_text())
 
 
+def test_sound_input_gets_no_warning(tiny_built):
+    assert "Warning" not in tiny_built.with_suffix(".txt").read_text("utf-8")
+
+
 def test_a_copy_is_up_to_date_until_a_setting_changes(tiny):
     before = state(tiny)
     assert "Nothing to be done" in snakemake(tiny).stderr
@@ -70,10 +63,12 @@ def test_a_copy_is_up_to_date_until_a_setting_changes(tiny):
 def test_older_data_are_followed_and_what_a_target_leaves_behind_is_named(tiny):
     edit(tiny / "summary.csv", "-3.2,-3.8,-2.7", "-1.6,-1.9,-1.35")
     before = report(tiny)
-    said = snakemake(tiny, "mine").stderr.splitlines()[-1]
+    printed = snakemake(tiny, "mine").stderr.splitlines()[-1]
     assert read_csv(tiny / "data_processed/mine/expectations.csv")["median"][0] == -1.6
-    assert "out of date" in said and "results/report.html" in said and "summary.csv" in said
-    assert "results/mine" not in said and report(tiny) == before
+    assert (
+        "out of date" in printed and "results/report.html" in printed and "summary.csv" in printed
+    )
+    assert "results/mine" not in printed and report(tiny) == before
     shutil.rmtree(tiny / ".snakemake")
     redone = planned(tiny)
     assert "results/report.html" in redone and not any("/mine/" in file for file in redone)
@@ -159,8 +154,8 @@ def test_ctrl_c_ends_every_job_with_one_line_and_no_lock(tiny, send):
             time.sleep(0.05)
         jobs = psutil.Process(run.pid).children(recursive=True)
         send(run.pid, signal.SIGINT)
-        said = run.communicate(timeout=10)[1]
-    assert run.returncode == 130 and said.startswith("Interrupted.") and said.count("\n") == 1
+        printed = run.communicate(timeout=10)[1]
+    assert run.returncode == 130 and printed.startswith("Interrupted.") and printed.count("\n") == 1
     assert len(jobs) > 1 and not any(job.is_running() for job in jobs)
     assert not list(tiny.glob(".snakemake/locks/*"))
 

@@ -26,13 +26,6 @@ FETCH = ("--config", "source=download")
 FETCHED = ("mbc/original_bcadata.csv", "mbc/medianLevel.xlsx", "fred/PCECC96.csv")
 
 
-@pytest.fixture
-def server(real_data):
-    with Loopback() as server:
-        server.mirror(real_data)
-        yield server
-
-
 def run(project, *arguments, code=0):
     done = snakemake(project, *arguments, env=ENV, cores=1)
     assert done.returncode == code, done.stderr
@@ -43,11 +36,11 @@ def report(project):
     return unescape((project / "results/report.html").read_text(encoding="utf-8"))
 
 
-def test_the_target_fetches_three_files_and_leaves_the_us_on_its_summary(server, tmp_path):
-    project = make_project(tmp_path, downloads=server.downloads)
-    server.script("bcadata", status(503))
-    said = run(project, "mbc", *FETCH)
-    assert "is mixed" in said and "unknown to us" in said and "Warning" not in said
+def test_the_target_fetches_three_files_and_leaves_the_us_on_its_summary(mirror, tmp_path):
+    project = make_project(tmp_path, downloads=mirror.downloads)
+    mirror.script("bcadata", status(503))
+    printed = run(project, "mbc", *FETCH)
+    assert "is mixed" in printed and "unknown to us" in printed and "Warning" not in printed
     recorded = read_json(project / "data_raw/manifest.json")["files"]
     assert {name: entry["sha256"] for name, entry in recorded.items() if entry["downloaded"]} == {
         f"data_raw/{name}": hashlib.sha256((project / "data_raw" / name).read_bytes()).hexdigest()
@@ -55,17 +48,17 @@ def test_the_target_fetches_three_files_and_leaves_the_us_on_its_summary(server,
     }
     assert [path.name for path in (project / "results").iterdir()] == ["mbc"]
     assert planned(project, "mbc") == planned(project, "mbc", *FETCH) == set()
-    said = run(project, "data_processed/us/realized.csv")
-    assert "us: expectations from the published summary" in said and "not used" not in said
-    assert len(server.requests) == 4
+    printed = run(project, "data_processed/us/realized.csv")
+    assert "us: expectations from the published summary" in printed and "not used" not in printed
+    assert len(mirror.requests) == 4
 
 
-def test_files_that_are_there_are_reused(server, real_data, tmp_path):
+def test_files_that_are_there_are_reused(mirror, real_data, tmp_path):
     for name in REAL[1:]:
         (tmp_path / "data_raw" / name).parent.mkdir(parents=True)
         (tmp_path / "data_raw" / name).symlink_to(real_data / name)
-    run(make_project(tmp_path, downloads=server.downloads), "mbc", *FETCH)
-    assert server.requests == ["/mbc/original_bcadata.csv"]
+    run(make_project(tmp_path, downloads=mirror.downloads), "mbc", *FETCH)
+    assert mirror.requests == ["/mbc/original_bcadata.csv"]
     assert read_csv(tmp_path / "results/mbc/scorecard.csv")["verdict"][0] == "mixed"
 
 
@@ -79,13 +72,13 @@ def test_files_that_are_there_are_reused(server, real_data, tmp_path):
         (lambda body: reply(body.replace(b"4", b"5", 1)), "its SHA-256 is not"),
     ],
 )
-def test_a_bad_download_never_replaces_a_good_file(server, tmp_path, monkeypatch, answer, cause):
+def test_a_bad_download_never_replaces_a_good_file(mirror, tmp_path, monkeypatch, answer, cause):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    settings = DownloadSettings(**server.downloads, refresh=True, attempts=1)
+    settings = DownloadSettings(**mirror.downloads, refresh=True, attempts=1)
     file = mbc_files(settings).var
     download([file], settings, print)
-    server.script("bcadata", answer(good := file.path.read_bytes()))
+    mirror.script("bcadata", answer(good := file.path.read_bytes()))
     with pytest.raises(DownloadError, match=f"{cause}.*was kept.*by hand and save it as data_raw"):
         download([file], settings, print)
     assert [path.read_bytes() for path in file.path.parent.iterdir()] == [good]
@@ -94,9 +87,9 @@ def test_a_bad_download_never_replaces_a_good_file(server, tmp_path, monkeypatch
 def test_the_default_build_without_the_files_with_them_and_with_a_broken_one(tmp_path):
     with Loopback() as server:
         configure(project := make_tiny_project(tmp_path), mbc={}, downloads=server.downloads)
-        said = run(project, "mbc", code=1)
-        assert said.count("\nError: ") == 1 and "Traceback" not in said
-        message = said.partition("\nError: ")[2]
+        printed = run(project, "mbc", code=1)
+        assert printed.count("\nError: ") == 1 and "Traceback" not in printed
+        message = printed.partition("\nError: ")[2]
         assert "source=download" in message and all(f"as data_raw/{x}" in message for x in FETCHED)
 
         assert run(project).count("mbc --config source=download") == 1
@@ -118,8 +111,8 @@ def test_the_default_build_without_the_files_with_them_and_with_a_broken_one(tmp
     assert scorecard.read_text(encoding="utf-8") == before
 
 
-def test_an_archive_credits_the_data_and_is_verified(server, tmp_path):
-    configure(project := make_tiny_project(tmp_path / "a"), mbc={}, downloads=server.downloads)
+def test_an_archive_credits_the_data_and_is_verified(mirror, tmp_path):
+    configure(project := make_tiny_project(tmp_path / "a"), mbc={}, downloads=mirror.downloads)
     run(project, "archive", "mbc", *FETCH)
     shutil.unpack_archive(project / "results/archive/elbpeg-replication.zip", tmp_path)
     folder = tmp_path / "elbpeg-replication"
@@ -143,10 +136,10 @@ def test_an_archive_credits_the_data_and_is_verified(server, tmp_path):
     assert failed["quantity"].tolist() == ["standard_error"]
 
 
-def test_verify_fetches_no_medians_into_a_countrys_folder(server, tmp_path, monkeypatch):
-    monkeypatch.chdir(make_project(tmp_path, downloads=server.downloads))
+def test_verify_fetches_no_medians_into_a_countrys_folder(mirror, tmp_path, monkeypatch):
+    monkeypatch.chdir(make_project(tmp_path, downloads=mirror.downloads))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    file = mbc_files(DownloadSettings(**server.downloads)).forecasts
+    file = mbc_files(DownloadSettings(**mirror.downloads)).forecasts
     _obtain([{"file": "data_raw/mbc/medianLevel.xlsx", "kind": file.kind, "name": file.name}], True)
     assert file.path.is_file() and not (tmp_path / "data_raw/spf").exists()
 

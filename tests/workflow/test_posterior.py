@@ -16,17 +16,17 @@ from elbpeg.reporting.posterior import headline
 from elbpeg.reporting.results import Country
 
 
-def said(figure):
+def words_in(figure):
     figure.draw_without_rendering()
     return " ".join(" ".join(text.get_text().split()) for text in figure.findobj(Text))
 
 
 def test_jobs_give_the_functions_draws(built):
-    found = elbpeg.posterior(built / "data_processed/us", runs=2, particles=400)
+    sampled = elbpeg.posterior(built / "data_processed/us", runs=2, particles=400)
     stored = read_csv(built / "results/us/posterior_draws.csv")
-    pd.testing.assert_frame_equal(stored, found.draws, check_exact=True)
+    pd.testing.assert_frame_equal(stored, sampled.draws, check_exact=True)
     record = read_json(built / "results/us/posterior.json")
-    assert record["output_multiplier"] == json.loads(found.to_json())["output_multiplier"]
+    assert record["output_multiplier"] == json.loads(sampled.to_json())["output_multiplier"]
     table = read_csv(built / "results/posterior.csv").set_index("variant")
     assert table.loc["other_exit", ["low", "high"]].tolist() == approx([0.98, 1.00], abs=0.02)
     assert "cannot tell the two exits apart" in table["outcome"]["posterior"]
@@ -45,7 +45,7 @@ def test_the_report_opens_with_it(built):
     assert "The posterior is ours, not the paper's." in page
     assert page.index("Its interval takes the model as true") < page.index("<nav>")
     us = Country("us", "US", ["published"], root=built, sampled=True)
-    drawn = said(posterior.draw(us))
+    drawn = words_in(posterior.draw(us))
     assert sentence in drawn and "Model habits, duration 4" in drawn
     assert headline(us) == sentence
     us.posterior["findings"].append(findings.poor_fit(0.001, "rate", 0, 4.0))
@@ -62,14 +62,14 @@ def test_flags_stand_beside_the_numbers(built):
     page = (built / "results/report.html").read_text()
     assert flagged in page and "covers only" in page
     assert rf"{fit.multiplier:.4f}^{{\S}}" in (built / "results/japan/parameters.tex").read_text()
-    assert flagged in said(specifications.draw([japan]))
-    assert "The estimate is fragile" in said(multipliers.draw(fit, "Japan"))
-    assert "The part that rests on fragile fits" in said(profile.draw(japan, None))
+    assert flagged in words_in(specifications.draw([japan]))
+    assert "The estimate is fragile" in words_in(multipliers.draw(fit, "Japan"))
+    assert "The part that rests on fragile fits" in words_in(profile.draw(japan, None))
 
     fit.outcomes.update(band="90%", output_multiplier_band=[0, 1])
     fit.outcomes["low_coverage"] = {"output_multiplier": 0.62}
     for figure in (specifications.draw([japan]), multipliers.draw(fit, "Japan")):
-        assert "covers only 62%" in said(figure)
+        assert "covers only 62%" in words_in(figure)
 
 
 def test_a_change_redoes_only_what_it_must(project):
@@ -93,7 +93,7 @@ def test_one_that_has_not_converged_is_nowhere_an_answer(project):
     assert table["median"].dropna().index.tolist() == ["prior"]
     assert read_csv(project / "results/us/posterior_multipliers.csv").empty
     us = Country("us", "US", ["published"], root=project, sampled=True)
-    assert "not converged" in said(specifications.draw([us])) and not posterior.draw(us).axes
+    assert "not converged" in words_in(specifications.draw([us])) and not posterior.draw(us).axes
 
 
 def test_a_variant_without_a_posterior_is_reported_and_a_bad_prior_is_one_message(project):

@@ -12,9 +12,9 @@ def test_it_gives_the_whole_builds_posterior_and_that_build_goes_on_from_it(buil
     first = read_json(tmp_path / "results/us/quick.json")
     whole = read_json(built / "results/us/posterior.json")
     assert all(first[key] == whole[key] for key in ("output_multiplier", "parameters", "fit"))
-    *_, found, lacking = done.stderr.splitlines()
-    assert found.startswith("United States: ")
-    assert f"at {whole['output_multiplier']['median']:.2f} (90% interval" in found
+    *_, answer, lacking = done.stderr.splitlines()
+    assert answer.startswith("United States: ")
+    assert f"at {whole['output_multiplier']['median']:.2f} (90% interval" in answer
     assert all(part in lacking for part in ("assumptions", "scenarios", "Japan", "the report"))
     assert [path.name for path in (tmp_path / "results").iterdir()] == ["us"]
     runs = {path for path in planned(tmp_path) if "posterior_runs" in path}

@@ -31,20 +31,20 @@ def test_each_exit_runs_on_the_posterior_fitted_under_it(built):
 
 def test_a_posterior_in_python_gives_the_same_bands(built):
     posterior = elbpeg.posterior(built / "data_processed/us", runs=2, particles=400)
-    found = posterior.scenario(guidance=4)
+    bands = posterior.scenario(guidance=4)
     stored = read_json(built / "results/us/scenarios.json")["scenarios"]["guidance"]["exits"]["peg"]
-    assert (found.summary, found.failures) == (stored["summary"], stored["failures"])
-    drawn = found.plot("rate_with", ax=Figure().add_subplot()).lines[0].get_ydata()
+    assert (bands.summary, bands.failures) == (stored["summary"], stored["failures"])
+    drawn = bands.plot("rate_with", ax=Figure().add_subplot()).lines[0].get_ydata()
     assert not drawn[:8].any() and drawn[8] > 0
 
 
 def test_the_report_has_a_page_for_policy_readers(built):
     page = html.unescape((built / "results/report.html").read_text())
     section = page[page.index('id="scenarios"') : page.index('id="scorecard"')]
-    found = read_json(built / "results/us/scenarios.json")["scenarios"]["stimulus"]["exits"]["peg"]
-    assert found["findings"][0] in section and "Congressional Budget Office" in section
+    stored = read_json(built / "results/us/scenarios.json")["scenarios"]["stimulus"]["exits"]["peg"]
+    assert stored["findings"][0] in section and "Congressional Budget Office" in section
     assert "The forecasts hold no spending shock" in section and section.count("<img") == 3
-    assert f"of {found['draws']:,}</td>" in section and "Japan" not in section
+    assert f"of {stored['draws']:,}</td>" in section and "Japan" not in section
 
 
 def test_a_users_own_package(project, tmp_path):

@@ -9,8 +9,9 @@ from contextlib import suppress
 
 import pytest
 
-from builds import command, configure, make_tiny_project, snakemake, with_hook
-from elbpeg.files import read_json
+import elbpeg
+from builds import command, configure, make_tiny_project, snakemake
+from elbpeg.files import read_json, write_text
 
 ESTIMATE = "results/mine/baseline/estimates.json"
 
@@ -23,7 +24,7 @@ def tiny(tmp_path):
 def test_a_build_prints_progress_and_ends_with_its_answer(built):
     lines = built.with_suffix(".txt").read_text("utf-8").splitlines()
     counts = [re.match(r"Building: (\d+) of (\d+) jobs", line) for line in lines]
-    done, total = zip(*(map(int, found.groups()) for found in counts if found), strict=True)
+    done, total = zip(*(map(int, count.groups()) for count in counts if count), strict=True)
     assert len(lines) <= 60 and len(done) > 10 and list(done) == sorted(done)
     assert (done[0], done[-1]) == (0, total[0]) and not any("\r" in line for line in lines)
     median = read_json(built / "results/us/posterior.json")["output_multiplier"]["median"]
@@ -37,11 +38,12 @@ def test_a_build_prints_progress_and_ends_with_its_answer(built):
 
 def test_a_countrys_answer_comes_with_what_qualifies_it(project):
     findings = read_json(project / "results/us/posterior.json")["findings"]
-    said = snakemake(project, "us").stderr.splitlines()[-1]
-    assert said.startswith("us: Our posterior") and said.endswith(" ".join(findings))
+    printed = snakemake(project, "us").stderr.splitlines()[-1]
+    assert printed.startswith("us: Our posterior") and printed.endswith(" ".join(findings))
 
 
-def test_the_answer_is_repeated_after_the_warnings_but_never_a_stale_one(tiny):
+def test_the_answer_is_repeated_after_the_warnings_but_never_a_stale_one(tiny_copy):
+    tiny = tiny_copy
     (tiny / "data_raw").mkdir()
     (tiny / "data_raw/stray.csv").write_text("a,b\n")
     first = snakemake(tiny).stderr.splitlines()[-3:]
@@ -62,15 +64,28 @@ def test_a_long_jobs_own_progress_goes_to_the_log_and_not_the_screen(tiny):
         "usual = tqdm.tqdm.__init__\n"
         "tqdm.tqdm.__init__ = lambda *x, **options: usual(*x, **options | {'delay': 0})\n"
     )
-    done = snakemake(tiny, "results/mine/baseline/shards/0-3.csv", env=with_hook(tiny, at_once))
+    done = snakemake(tiny, "results/mine/baseline/shards/0-3.csv", hook=at_once)
     (log,) = tiny.glob(".snakemake/log/*")
     assert done.returncode == 0 and "\nmine/baseline/0-3" not in done.stderr
     assert "mine/baseline/0-3: 4 of 4 draws" in log.read_text("utf-8")
 
 
 def test_one_flag_shows_snakemakes_output(tiny):
-    said = snakemake(tiny, "data", "--verbose").stderr
-    assert "localrule compute_gaps:" in said and "Building: " not in said
+    printed = snakemake(tiny, "data", "--verbose").stderr
+    assert "localrule compute_gaps:" in printed and "Building: " not in printed
+
+
+def test_outside_a_build_snakemakes_messages_are_shown(tiny):
+    assert "Unlocked working directory." in snakemake(tiny, "--unlock").stderr
+    done = snakemake(tiny, "results/nothing.csv")
+    assert done.returncode == 1 and "No rule to produce results/nothing.csv" in done.stderr
+
+
+def test_elbpeg_run_needs_nothing_from_the_profile_of_an_earlier_release(tiny_copy, capfd):
+    write_text(tiny_copy / "profiles/default/config.yaml", "cores: all\nscheduler: greedy\n")
+    assert elbpeg.run(folder=tiny_copy) == 0
+    printed = capfd.readouterr().err
+    assert "Nothing to be done" in printed and "Building DAG" not in printed
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="has no pseudo-terminal")
@@ -81,12 +96,12 @@ def test_a_terminal_gets_one_bar_that_moves(tiny):
     termios.tcsetwinsize(theirs, (24, 80))
     with subprocess.Popen(command("data"), cwd=tiny, stdout=theirs, stderr=theirs) as run:
         os.close(theirs)
-        said = b""
+        printed = b""
         with suppress(OSError):  # Linux's way to say that the other side has closed
             while part := os.read(ours, 4096):
-                said += part
+                printed += part
     os.close(ours)
-    (bar,) = [line for line in said.decode().split("\r\n") if "Building: " in line]
+    (bar,) = [line for line in printed.decode().split("\r\n") if "Building: " in line]
     assert run.returncode == 0 and "0 of 7 jobs" in bar and "7 of 7 jobs" in bar.split("\r")[-1]
 
 
@@ -107,15 +122,14 @@ def test_a_failure_shows_its_cause_last_and_nothing_of_snakemake(tiny):
     ],
 )
 def test_a_job_that_dies_or_cannot_start_costs_the_others_nothing(tiny, trouble, cause):
-    env = with_hook(
-        tiny,
+    hook = (
         "import os, sys\n"
         "def watch(event, details):\n"
-        "    if event == 'import' and details[0] == 'elbpeg.pipeline.stages.saved':\n"
+        "    if event == 'exec' and details[0].co_filename.endswith('estimate_parameters.py'):\n"
         f"        {trouble}\n"
-        "sys.addaudithook(watch)\n",
+        "sys.addaudithook(watch)\n"
     )
-    done = snakemake(tiny, env=env, cores=1)
+    done = snakemake(tiny, hook=hook)
     assert done.returncode == 1 and cause in done.stderr.splitlines()[-1]
     assert ("ended with the status 9" in done.stderr) == ("_exit" in trouble)
     assert (tiny / "results/report.html").exists()

@@ -27,6 +27,7 @@ def test_every_stage_takes_windows_and_a_lower_bound(tmp_path):
         profiles={"parameter": "h", "multiplier": {"step": 2}, "starts": 2},
         posterior={"countries": ["mine"], "hold": HOLD, "model_error": 0.3}
         | {"sensitivity": {"other_exit": False}, "coverage": {"surveys": 1, "other_model": None}},
+        scenarios={"stimulus": {"scales": []}, "stimulus_announced": None},
         coverage={"specifications": ["baseline"], "surveys": 1},
     )
     shutil.copy(ROOT / "tests" / "data" / "cases" / summary["file"], project)

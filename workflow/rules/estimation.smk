@@ -1,7 +1,7 @@
 # Estimates, bootstrap draws and profiles.
 
 PROFILED = SETTINGS.profiles.specification
-KERNELS = ["solver", "search", *["scenarios"] * bool(SETTINGS.scenarios)]
+KERNELS = ["solver", "search", "scenarios"] if SETTINGS.scenarios else ["solver", "search"]
 COMPILED = expand("logs/compiled_{part}.txt", part=KERNELS)
 
 

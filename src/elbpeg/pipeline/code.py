@@ -16,14 +16,14 @@ _FILE_NAME = re.compile(r"""["']([\w./-]+\.\w+)["']""")
 
 @cache
 def _used_by(file: Path) -> frozenset[Path]:
-    text, found = file.read_text(encoding="utf-8"), set()
+    text, used = file.read_text(encoding="utf-8"), set()
     for module, *names in _IMPORT.findall(text):
         base = PACKAGE.joinpath(*module.split("."))
         submodules = (base / name for name in re.findall(r"\w+", " ".join(names)))
-        found |= {path.with_suffix(".py") for path in (base, *submodules)}
-        found.add(base / "__init__.py")
-    found |= {file.parent / name for name in _FILE_NAME.findall(text)}  # a grammar, or a table
-    return frozenset(path for path in found if path.is_file())
+        used |= {path.with_suffix(".py") for path in (base, *submodules)}
+        used.add(base / "__init__.py")
+    used |= {file.parent / name for name in _FILE_NAME.findall(text)}  # a grammar, or a table
+    return frozenset(path for path in used if path.is_file())
 
 
 def files_hash(files: Iterable[Path]) -> str:

@@ -41,9 +41,9 @@ class Record:
     def load(cls, first_output: str) -> Self | None:
         """None if there is no record, or none that can be read: the job then runs again."""
         with suppress(InputError, KeyError, TypeError, ValueError):
-            found = read_json(_place(first_output))
-            files = (dict(found[key]) for key in ("inputs", "outputs"))
-            return cls(found["settings"], found["code"], *files)
+            stored = read_json(_place(first_output))
+            files = (dict(stored[key]) for key in ("inputs", "outputs"))
+            return cls(stored["settings"], stored["code"], *files)
         return None
 
 

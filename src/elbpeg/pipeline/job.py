@@ -5,19 +5,19 @@ import re
 import sys
 import time
 import traceback
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NoReturn, Protocol
 
 from elbpeg.errors import ElbpegError, InputError
-from elbpeg.files import file_hash, read_json, write_json
+from elbpeg.files import PathLike, file_hash, read_json, write_json, write_text
 from elbpeg.progress import progress_bar
 
-_ERROR = "Error: "
 _CLOCK_SKEW = 600  # seconds by which a file server's clock may be ahead
 
 _seconds_before = 0.0  # the processor time of this process's earlier jobs
+_notes: list[str] = []
 _answers: list[str] = []
 
 
@@ -35,6 +35,7 @@ def note(job: Job, message: str, *, now: bool = False) -> None:
     """Log a message, which the run shows at its end; and at once, if `now`."""
     if now:
         print(message, file=sys.stderr)
+    _notes.append(message)
     with open(job.log[0], "a", encoding="utf-8") as log:
         print(message, file=log)
 
@@ -59,12 +60,15 @@ def as_range(shard: str) -> range:
 def logged(job: Job) -> Iterator[None]:
     """End a failed job with one message in its log.
 
-    A finished job leaves its answer beside the log, and what it cost, for the archive's statement
-    of run time. In a worker, `peak_mb` also covers the jobs before it.
+    A finished job leaves its notes and its answer beside the log, and what it cost, for the
+    archive's statement of run time. In a worker, `peak_mb` also covers the jobs before it.
     """
     global _seconds_before
     log = Path(job.log[0])
     log.write_text("", encoding="utf-8")
+    _failure_file(log).unlink(missing_ok=True)
+    _notes.clear()
+    _answers.clear()
     try:
         yield
     except Exception as error:
@@ -72,19 +76,23 @@ def logged(job: Job) -> Iterator[None]:
     before, _seconds_before = _seconds_before, time.process_time()
     record = {"output": job.output[0], "seconds": _seconds_before - before, "peak_mb": _peak_mb()}
     if _answers:
-        record |= {"answer": _answers.copy(), "sha256": file_hash(Path(job.output[0]))}
-        _answers.clear()
-    write_json(log.with_suffix(".json"), record | {"machine": machine()})
+        record |= {"answer": _answers, "sha256": file_hash(Path(job.output[0]))}
+    write_json(log.with_suffix(".json"), record | {"notes": _notes, "machine": machine()})
 
 
 def fail(job: Job, error: Exception) -> NoReturn:
     """Log the `error` that is being handled, with its traceback unless the user can cure it."""
-    if isinstance(error, ElbpegError):
-        note(job, f"{_ERROR}{error}")
-    else:
-        note(job, f"{_ERROR}a fault in elbpeg, kept in {job.log[0]}: {error!r:.200}")
+    curable = isinstance(error, ElbpegError)
+    cause = str(error) if curable else f"a fault in elbpeg, kept in {job.log[0]}: {error!r:.200}"
+    note(job, f"Error: {cause}")
+    if not curable:
         note(job, traceback.format_exc())
+    write_text(_failure_file(job.log[0]), " ".join(cause.split()))
     raise SystemExit(1)
+
+
+def _failure_file(log: PathLike) -> Path:
+    return Path(log).with_suffix(".failure")
 
 
 def machine() -> str:
@@ -102,29 +110,28 @@ def _peak_mb() -> float | None:
     return peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def notes_since(started: float) -> str:
-    """What this run's jobs said, apart from those that failed, to repeat at its end."""
-    times = {log: log.stat().st_mtime for log in Path("logs").rglob("*.log")}
-    now = time.time() + _CLOCK_SKEW
-    logs = sorted((log for log in times if started <= times[log] < now), key=times.__getitem__)
-    said = (log.read_text(encoding="utf-8") for log in logs)
-    return "".join(dict.fromkeys(text for text in said if _ERROR not in text))
-
-
-def answers(current: Collection[str]) -> dict[str, list[str]]:
-    """What the jobs behind the `current` results have found, by each job's first output."""
-    found = {}
+def notes_and_answers(
+    started: float, current: Collection[str]
+) -> tuple[list[str], dict[str, list[str]]]:
+    """The notes of the jobs that have finished since the run `started`, in their order; and the
+    answers of those behind the `current` results, by each job's first output.
+    """
+    notes, answers, now = [], {}, time.time() + _CLOCK_SKEW
     for file in sorted(Path("logs").rglob("*.json")):
         with suppress(InputError, KeyError, TypeError):
-            record = read_json(file)
+            record, finished = read_json(file), file.stat().st_mtime
+            if started <= finished < now and record.get("notes"):
+                notes.append((finished, "\n".join(record["notes"])))
             output = record["output"]
             if output in current and record["sha256"] == file_hash(Path(output)):
-                found[output] = record["answer"]
-    return found
+                answers[output] = record["answer"]
+    return list(dict.fromkeys(text for _, text in sorted(notes))), answers
 
 
-def cause_of_failure(job: Job) -> str | None:
-    """The message that a failed job left in its log, without any traceback."""
-    logs = [Path(log) for log in job.log if Path(log).is_file()]
-    _, found, cause = "".join(log.read_text(encoding="utf-8") for log in logs).partition(_ERROR)
-    return " ".join(cause.partition("\nTraceback")[0].split()) if found else None
+def cause_of_failure(logs: Iterable[str]) -> str | None:
+    """What a failed job left beside its log. It is taken away, lest a later failure inherit it."""
+    for file in filter(Path.is_file, map(_failure_file, logs)):
+        cause = file.read_text(encoding="utf-8")
+        file.unlink()
+        return cause
+    return None

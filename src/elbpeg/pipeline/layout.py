@@ -52,9 +52,9 @@ class Layout:
         parts |= {f"duration scan of {x}": whole.scans(country, [x]) for x in names if not fits[x]}
         figures = {stem.split("/", 2)[2]: [f"{stem}.pdf"] for stem in whole.figures(country)}
         others = {part: self._cause(files) for part, files in parts.items()}
-        said = {*fits.values(), *others.values()}
+        causes = {*fits.values(), *others.values()}
         for name, files in figures.items():
-            if (cause := self._cause(files) or self._outcomes_cause(country, name)) not in said:
+            if (cause := self._cause(files) or self._outcomes_cause(country, name)) not in causes:
                 others[f"figure {name}"] = cause
         return {
             "failed": {name: cause for name, cause in fits.items() if cause},
@@ -128,8 +128,8 @@ class Layout:
         entry, assumptions = self.settings.posterior, self.settings.assumptions(country)
         if not (entry and assumptions):
             return []
-        variants = variants and bool(entry.sensitivity.variants(assumptions))
-        parts = ["posterior", *["sensitivity"] * variants]
+        varied = variants and entry.sensitivity.variants(assumptions)
+        parts = ["posterior", "sensitivity"] if varied else ["posterior"]
         return [
             f"results/{country}/posterior_runs/{part}-{run}.{suffix}"
             for part in parts
@@ -152,22 +152,30 @@ class Layout:
         """Each figure's path without its suffix."""
         settings, entry = self.settings, self.settings.countries[country]
         kinds = list(entry.paper.figures) if entry.paper and entry.paper.figures else None
-        found = [*POSTERIOR_FIGURES] if self.posterior(country) else []
-        found += [f"scenario_{name}" for name in settings.scenarios if self.scenarios(country)]
-        found += [
+        names = [*POSTERIOR_FIGURES] if self.posterior(country) else []
+        names += [f"scenario_{name}" for name in settings.scenarios if self.scenarios(country)]
+        names += [
             f"{name}/{kind}"
             for name in self.drawn(country)
             for kind in kinds or ("fit", "multipliers", "endless")
         ]
-        found += ["long_spells"] * bool(self.specifications(country))
-        found += ["profile"] * bool(self.profiles(country))
-        found += ["realized"] * self._at_hand(realized_files(entry.data, settings.downloads))
-        stems = (f"results/{country}/{x}" for x in found if not self._outcomes_cause(country, x))
+        others = {
+            "long_spells": self.specifications(country),
+            "profile": self.profiles(country),
+            "realized": self._at_hand(realized_files(entry.data, settings.downloads)),
+        }
+        names += [name for name, possible in others.items() if possible]
+        stems = (f"results/{country}/{x}" for x in names if not self._outcomes_cause(country, x))
         return [stem for stem in stems if f"{stem}.pdf" not in self.failed]
+
+    def share_files(self) -> list[RawFile]:
+        """Those of the consumption share, if any specification takes it from FRED."""
+        share, downloads = self.settings.consumption_share, self.settings.downloads
+        return share_files(share, downloads) if self.settings.uses_share else []
 
     def uses_fred(self) -> bool:
         settings = self.settings
-        files = share_files(settings.consumption_share, settings.downloads) * settings.uses_share
+        files = self.share_files()
         for country in settings.countries.values():
             files += raw_files(country.data, settings.downloads)
         return self.mbc.wanted or self._at_hand([file for file in files if file.kind == "fred"])
@@ -204,14 +212,13 @@ class Layout:
     def everything(self) -> list[str]:
         """All that comes before the report."""
         files = [file for country in self.settings.countries for file in self.country(country)]
-        files += ["results/posterior.csv"] * any(
-            map(self.settings.assumptions, self.settings.countries)
-        )
+        if any(map(self.settings.assumptions, self.settings.countries)):
+            files.append("results/posterior.csv")
         return files + self.mbc.results() + [f"results/{file}" for file in OVERALL_FILES]
 
     def results(self) -> list[str]:
         """What all the targets together end in."""
-        studies = ["coverage.csv", *["posterior.csv"] * bool(self.settings.posterior)]
+        studies = ["coverage.csv", "posterior.csv"] if self.settings.posterior else ["coverage.csv"]
         others = [REPORT, ARCHIVE, *(f"results/coverage/{x}" for x in studies)]
         return [*self.everything(), *others, *self.first_answers().values()]
 
@@ -225,7 +232,7 @@ class Layout:
         names = [name for country in settings.countries for name in self.specifications(country)]
         surveys = [study.surveys for name in names if name in study.specifications]
         sampled = [country for country in settings.countries if self.posterior(country)]
-        surveys += list(entry.coverage.counts.values()) * len(sampled) if entry else []
+        surveys += [count for _ in sampled if entry for count in entry.coverage.counts.values()]
         draws = sum(math.ceil(settings.draws(name) / settings.bootstrap.shard) for name in names)
         return {
             "the bootstrap": (draws, "Raise bootstrap.shard, the draws in each, or draw fewer."),

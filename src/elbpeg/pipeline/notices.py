@@ -6,6 +6,8 @@ from pathlib import Path, PurePosixPath
 from elbpeg.data.raw.catalog import microdata, raw_files
 from elbpeg.data.raw.unused import unused_files
 from elbpeg.files import read_json
+from elbpeg.findings import Finding
+from elbpeg.findings.build import results_out_of_date
 from elbpeg.language.model_file.files import model_files
 from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.stages.mbc import MbcLayout
@@ -18,14 +20,17 @@ _WORKING_FOLDERS = {"shards", "posterior_runs"}
 
 def stored_warnings(files: Mapping[str, list[str]], outdated: Collection[str] = ()) -> list[str]:
     """The warnings in each country's `files`, each once and after the country's name."""
-    said = []
+    warnings: list[str] = []
     for country, paths in files.items():
         for path in paths:
             if path not in outdated and Path(path).is_file():
                 record = read_json(path)
-                found = record.get("diagnostics", {}).get("input_warnings", [])
-                said += [f"{country}: {text}" for text in record.get("warnings", found)]
-    return list(dict.fromkeys(said))
+                about_input = record.get("diagnostics", {}).get("input_warnings", [])
+                warnings += [
+                    Finding(f"{country}: {text}", **getattr(text, "__dict__", {}))
+                    for text in record.get("warnings", about_input)
+                ]
+    return list(dict.fromkeys(warnings))
 
 
 def passed_over_files(settings: Settings) -> list[str]:
@@ -56,10 +61,4 @@ def out_of_date(files: Collection[str]) -> list[str]:
     for folder in sorted(folders - {x for x in folders if not folders.isdisjoint(x.parents)}):
         inside = [path for path in paths if folder in path.parents]
         names.append(str(inside[0]) if len(inside) == 1 else f"{len(inside)} files in {folder}/")
-    if not names:
-        return []
-    more = f", and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return [
-        "Warning: these results are out of date, and this run has not rebuilt them: "
-        f"{', '.join(names[:_NAMED])}{more}."
-    ]
+    return [results_out_of_date(names[:_NAMED], len(names[_NAMED:]))] if names else []

@@ -18,6 +18,8 @@ PROJECT = PACKAGE / "project" if (PACKAGE / "project").is_dir() else PACKAGE.par
 """Where the Snakefile is: inside an installed wheel, or at the top of a checkout."""
 
 _EDITABLE = ("config", "data_raw/published", "profiles")
+_NEEDED = ("--logger", "elbpeg", "--keep-going")
+"""The default profile has these too, but not a copy of it that an earlier release has left."""
 
 _HELP = """\
 usage: elbpeg run [TARGET ...] [OPTION ...]
@@ -79,8 +81,9 @@ def run(*arguments: str, folder: PathLike = ".") -> int:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
-    command = [sys.executable, "-P", "-c", _SNAKEMAKE, "--snakefile", str(PROJECT / "Snakefile")]
-    return _wait_for(subprocess.Popen([*command, *given], cwd=folder))
+    options = [*_NEEDED, "--snakefile", str(PROJECT / "Snakefile"), *given]
+    command = [sys.executable, "-P", "-c", _SNAKEMAKE, *options]
+    return _wait_for(subprocess.Popen(command, cwd=folder))
 
 
 def _checked(arguments: Sequence[str], folder: PathLike) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from elbpeg.data.raw.catalog import RawFile, raw_files, share_files, without_credentials
+from elbpeg.data.raw.catalog import RawFile, raw_files, without_credentials
 from elbpeg.files import file_hash
 from elbpeg.language.model_file.files import SHIPPED, locate, model_files
 from elbpeg.pipeline.code import PACKAGE
@@ -36,9 +36,10 @@ class Contents:
     def of(cls, settings: Settings) -> Self:
         self = cls(settings.model_dump(mode="json"))
         self.files = {file: PROJECT / file for name in _CODE for file in files_under(PROJECT, name)}
-        for file in files_under(PACKAGE, "."):
-            if not file.startswith("project/"):
-                self.files[f"src/elbpeg/{file}"] = PACKAGE / file
+        for package in ("elbpeg", "snakemake_logger_plugin_elbpeg"):
+            for file in files_under(PACKAGE.parent, package):
+                if not file.startswith("elbpeg/project/"):
+                    self.files[f"src/{file}"] = PACKAGE.parent / file
         self._add_data(settings)
         self._fix_countries(settings)
         models = [(entry, "model", name) for name, entry in self.config["specifications"].items()]
@@ -90,11 +91,7 @@ class Contents:
                 if holder and holder[key]:
                     before = Path(holder[key])
                     places[before] = self._move(holder, key, f"{name}/{key}")
-            files = raw_files(data, settings.downloads)
-            files += (
-                share_files(settings.consumption_share, settings.downloads) * settings.uses_share
-            )
-            for file in files:
+            for file in raw_files(data, settings.downloads) + Layout(settings).share_files():
                 if file.path.is_file() and (
                     settings.source != "published" or file.kind == "summary"
                 ):

@@ -1,13 +1,13 @@
 """Reads the config, lays overrides over it, and checks it before any job runs."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from elbpeg.errors import DoubtfulInputWarning, InputError
+from elbpeg.errors import InputError
 from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml_text
+from elbpeg.findings.build import no_published_parameters
 from elbpeg.language.model_file.entries import Parameter
 from elbpeg.language.model_file.files import locate, read_model_file
 from elbpeg.pipeline.config.nulls import (
@@ -16,6 +16,7 @@ from elbpeg.pipeline.config.nulls import (
     check_removals,
     given,
     nulls,
+    warn,
     warn_of_blanks,
     warn_of_near_misses,
 )
@@ -170,12 +171,7 @@ def _warn_of_skipped(settings: Settings, place: str) -> None:
     for name, entry in settings.specifications.items():
         for country in entry.countries or ():
             if country in settings.countries and name not in settings.specifications_of(country):
-                warnings.warn(
-                    f"{place}: specifications.{name} is left out for {country}, because it is "
-                    f"published and countries.{country} has no paper.parameters.",
-                    DoubtfulInputWarning,
-                    stacklevel=2,
-                )
+                warn(no_published_parameters(place, name, country))
 
 
 def _parameters_of(model: str, where: str) -> dict[str, Parameter]:

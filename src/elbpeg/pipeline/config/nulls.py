@@ -7,6 +7,8 @@ from typing import Any
 
 from elbpeg.errors import DoubtfulInputWarning, InputError
 from elbpeg.files import PathLike
+from elbpeg.findings import Finding
+from elbpeg.findings.build import entry_left_blank, nothing_to_remove, null_removes_nothing
 from elbpeg.schema import suggest
 from elbpeg.yaml_text import blank_keys
 
@@ -52,7 +54,7 @@ def warn_of_near_misses(content: Mapping[str, Any], place: str) -> None:
     for key in nulls(content):
         names = [other[-1] for other in given(content) if other[:-1] == key[:-1]]
         if len(key) == 2 and (near := _nearest(key[-1], names)):
-            _warn(f"{place}: {'.'.join(key)} is null, and removes nothing. Did you mean '{near}'?")
+            warn(null_removes_nothing(place, ".".join(key), near))
 
 
 def check_freed(key: Key, parameters: Collection[str], place: str) -> None:
@@ -66,10 +68,7 @@ def check_freed(key: Key, parameters: Collection[str], place: str) -> None:
 def warn_of_blanks(text: str, place: PathLike) -> None:
     for key, line in blank_keys(text):
         if _is_removable(key):
-            _warn(
-                f"{place}, line {line}: {'.'.join(key)} has nothing after it, so it is left out. "
-                "Give it a value, or write null if that is meant."
-            )
+            warn(entry_left_blank(str(place), line, ".".join(key)))
 
 
 def _check_known(key: Key, known: Iterable[str], place: str) -> None:
@@ -78,12 +77,12 @@ def _check_known(key: Key, known: Iterable[str], place: str) -> None:
         return
     if near := _nearest(key[-1], names):
         raise InputError(f"{where}: there is no '{key[-1]}' to remove. Did you mean '{near}'?")
-    _warn(f"{where}: there is no '{key[-1]}' to remove. Known: {', '.join(names)}.")
+    warn(nothing_to_remove(where, key[-1], names))
 
 
 def _nearest(name: str, known: list[str]) -> str | None:
     return next(iter(difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.75)), None)
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, DoubtfulInputWarning, stacklevel=2)
+def warn(doubt: Finding) -> None:
+    warnings.warn(doubt, DoubtfulInputWarning, stacklevel=2)

@@ -4,9 +4,9 @@ Snakemake's own reader keeps the last of two equal keys, and takes `{eta:1}` for
 """
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from elbpeg.errors import InputError
 from elbpeg.pipeline.config.load import Layer, read_layer
@@ -25,13 +25,13 @@ def values_of(arguments: Sequence[str], flags: tuple[str, ...]) -> dict[int, str
             f"{flags[0]}: is given twice, and Snakemake would drop the first. Give it once, "
             "followed by all its values."
         )
-    found = {}
+    values = {}
     for at in places:
         if "=" in options[at]:
             return {at: options[at].partition("=")[2]}
         while (at := at + 1) < len(options) and not options[at].startswith("-"):
-            found[at] = options[at]
-    return found
+            values[at] = options[at]
+    return values
 
 
 def check_assignments(entries: Iterable[str]) -> None:
@@ -58,15 +58,24 @@ def _leaves(path: tuple[str, ...], value: Any) -> list[tuple[tuple[str, ...], An
     return [leaf for key, item in value.items() for leaf in _leaves((*path, str(key)), item)]
 
 
-def read_overrides(workflow: Any) -> list[Layer]:
-    """What the command line lays over the config of a Snakemake `workflow`, the last on top."""
-    given = workflow.config_settings
-    if workflow.is_main_process:
-        for flags in (FILE_FLAGS, VALUE_FLAGS):
-            values_of(sys.argv, flags)
-        check_assignments(given.config_args or ())
-    layers = [read_layer(_as_given(file)) for file in given.configfiles]
-    return layers + [Layer("--config", given.config)] * bool(given.config)
+class Overrides(NamedTuple):
+    """The `values` of `--config`, and each `--configfile`.
+
+    `typed` has the former as they were written, if this is the process that the user started.
+    """
+
+    values: Mapping[str, Any]
+    files: Sequence[Path] = ()
+    typed: Iterable[str] | None = None
+
+    def layers(self) -> list[Layer]:
+        """What they lay over the config, the last on top."""
+        if self.typed is not None:
+            for flags in (FILE_FLAGS, VALUE_FLAGS):
+                values_of(sys.argv, flags)
+            check_assignments(self.typed)
+        layers = [read_layer(_as_given(file)) for file in self.files]
+        return [*layers, Layer("--config", self.values)] if self.values else layers
 
 
 def _as_given(file: Path) -> Path:

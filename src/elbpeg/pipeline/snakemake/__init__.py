@@ -1,1 +1,1 @@
-"""All that touches Snakemake beyond its rules."""
+"""All that touches Snakemake beyond its rules. Only `internals` uses its private parts."""

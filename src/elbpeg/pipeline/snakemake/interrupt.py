@@ -25,8 +25,8 @@ def interruptible(workflow: Any) -> Iterator[threading.Event]:
         yield interrupted
         return
 
-    def wind_down(scheduler: Any) -> None:
-        scheduler.exit_gracefully()  # so it still records the jobs that have just finished
+    def wind_down(stop_scheduling: Any) -> None:
+        stop_scheduling(signal.SIGTERM, None)  # it still records the jobs that have just finished
         while not over.wait(0.05):
             _terminate_jobs()
 
@@ -35,8 +35,11 @@ def interruptible(workflow: Any) -> Iterator[threading.Event]:
             return
         interrupted.set()
         logging.disable()  # or each terminated job is reported as a failure
-        if workflow.scheduler and workflow.local_exec and not workflow.dryrun:
-            threading.Thread(target=wind_down, args=[workflow.scheduler], daemon=True).start()
+        # Snakemake's handler of SIGTERM takes a lock, which this thread may be holding.
+        on_term, executor = signal.getsignal(signal.SIGTERM), workflow.executor_plugin
+        kind = executor and executor.common_settings
+        if callable(on_term) and kind and kind.local_exec and not kind.dryrun_exec:
+            threading.Thread(target=wind_down, args=[on_term], daemon=True).start()
         else:
             _terminate_jobs()
             raise KeyboardInterrupt  # on which Snakemake cancels a cluster's jobs

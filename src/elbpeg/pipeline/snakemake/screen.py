@@ -1,10 +1,10 @@
 """What a run shows while it builds: its progress, and of Snakemake's output only the warnings.
 
-All of that output stays in Snakemake's log, and `--verbose` shows it.
+All of that output stays in Snakemake's log, and `--verbose` shows it. The messages come here
+through the package `snakemake_logger_plugin_elbpeg`.
 """
 
 import logging
-import os
 import sys
 import threading
 import time
@@ -12,29 +12,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import snakemake.logging
 from snakemake.logging import logger
+from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
-
-from elbpeg.files import with_slashes
 
 _LINES = 10
 """In a file, a line of progress marks each such part of the jobs."""
 _SILENCE = 60
 """Seconds after which a file gets a line all the same."""
+_IDLE = "Nothing to be done (all requested files are present and up to date)."
 
 
 class Screen:
     """A terminal gets one bar that moves, and a file a line now and then."""
 
-    def __init__(self, workflow: Any) -> None:
-        asked = workflow.output_settings
-        full = asked.dryrun or asked.verbose or asked.debug_dag or asked.printshellcmds
-        # An older Snakemake has one manager for all workflows, whose handlers read from a queue.
-        self.logs = getattr(workflow, "logger_manager", None) or snakemake.logging.logger_manager
-        handlers = [*logger.handlers, *getattr(self.logs.queue_listener, "handlers", ())]
-        usual = (handler for handler in handlers if handler.name == "DefaultStreamHandler")
-        self.handler = None if full else next(usual, None)
+    def __init__(self) -> None:
+        self.handler: logging.Handler | None = None  # the plugin's, unless Snakemake prints itself
+        self.building = False
         self.errors: list[logging.LogRecord] = []
         self.long_jobs: dict[object, str] = {}
         self.done = self.total = 0
@@ -54,18 +48,29 @@ class Screen:
                 self._draw()
 
         clock = threading.Thread(target=tick, daemon=True)
-        self.handler.addFilter(self._read)
+        self.catch_up()
+        self.building = True
         clock.start()
         try:
             yield
         finally:
-            if self.logs.queue_listener:
-                self.logs.queue_listener.queue.join()
+            self.catch_up()
+            self.building = False
             over.set()
             clock.join()
-            self.handler.removeFilter(self._read)
             if self.bar is not None:
                 self.bar.close()
+
+    def catch_up(self) -> None:
+        """Wait for the messages so far, which Snakemake delivers from another thread."""
+        arrived = threading.Event()
+        logger.handle(logging.makeLogRecord({"levelno": logging.NOTSET, "arrived": arrived}))
+        arrived.wait(_SILENCE)
+
+    def say_idle(self) -> None:
+        """Snakemake's own message of this is held back, and has no event to be known by."""
+        if self.handler:
+            self.handler.handle(logging.makeLogRecord({"msg": _IDLE, "levelno": logging.WARNING}))
 
     def say(self, line: str) -> None:
         """Something that a job has printed."""
@@ -80,33 +85,27 @@ class Screen:
         if text:
             logger.info(text)
 
-    def log_files(self) -> list[str]:
-        return [with_slashes(os.path.relpath(file)) for file in self.logs.get_logfile()]
-
     def show_errors(self) -> None:
         """Snakemake's own account of the failures, which has been held back."""
-        while self.handler and self.errors:
-            self.handler.handle(self.errors.pop(0))
+        while self.errors:
+            self.read(self.errors.pop(0))
 
-    def _read(self, record: Any) -> bool:
-        """Takes in each of Snakemake's messages, and lets none through to its own printing."""
-        event, text = str(getattr(record, "event", "")), record.getMessage()
+    def read(self, record: Any) -> None:
+        """Take in one of Snakemake's messages. Outside a build, all of them are shown."""
+        event = getattr(record, "event", None)
         with self.lock:
-            if record.levelno >= logging.ERROR:
+            if self.handler and not self.building:
+                print(self.handler.format(record), file=sys.stderr)
+            elif record.levelno >= logging.ERROR:
                 self.errors.append(record)
-            elif event == "run_info" and "stats" in vars(record):
+            elif event == LogEvent.RUN_INFO and "stats" in vars(record):
                 self.done, self.total = 0, record.stats["total"]
                 self._draw(line=True)
-            elif event == "progress":
+            elif event == LogEvent.PROGRESS:
                 before, self.done, self.total = self.done, record.done, record.total
                 self._draw(line=len({_LINES * x // self.total for x in (before, self.done)}) > 1)
-            elif (
-                record.levelno == logging.WARNING
-                or "from_job" in vars(record)
-                or text.startswith("Nothing to be done")
-            ):
-                tqdm.write(text, file=sys.stderr)
-        return False
+            elif record.levelno == logging.WARNING or "from_job" in vars(record):
+                tqdm.write(record.getMessage(), file=sys.stderr)
 
     def _draw(self, line: bool = False) -> None:
         with self.lock:
@@ -124,3 +123,6 @@ class Screen:
             elif line or now - self.last_line > _SILENCE:
                 self.last_line = now
                 print(f"Building: {text}", file=sys.stderr, flush=True)
+
+
+SCREEN = Screen()

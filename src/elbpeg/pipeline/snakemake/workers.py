@@ -4,49 +4,49 @@ Snakemake starts a process for each script. It still does so on a cluster's node
 environment or a container, and under `--debug`.
 """
 
-import inspect
+import json
 import os
 import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, Self
 
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import available_cpu_count
 
-from elbpeg.pipeline.snakemake.screen import Screen
-from elbpeg.pipeline.worker import DONE
+from elbpeg.pipeline.snakemake.screen import SCREEN
 
-_GIVEN = ("input", "output", "params", "wildcards", "log")
-_ELSEWHERE = ("conda_env", "container_img", "env_modules")
 _LIBRARIES = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMEXPR_NUM")
 
 
+def start_process() -> Any:
+    one_thread = {f"{library}_THREADS": "1" for library in _LIBRARIES}
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "elbpeg.pipeline.worker"],
+        env=os.environ | one_thread | {"PYTHONIOENCODING": "utf-8:backslashreplace"},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        errors="replace",
+    )
+
+
 class Worker:
-    def __init__(self, screen: Screen) -> None:
-        self.screen = screen
-        one_thread = {f"{library}_THREADS": "1" for library in _LIBRARIES}
-        self.process: Any = subprocess.Popen(
-            [sys.executable, "-P", "-m", "elbpeg.pipeline.worker"],
-            env=os.environ | one_thread | {"PYTHONIOENCODING": "utf-8:backslashreplace"},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            encoding="utf-8",
-            errors="replace",
-        )
+    def __init__(self) -> None:
+        self.process = start_process()
         self.relay = threading.Thread(target=self._relay, daemon=True)
         self.relay.start()
 
     def _relay(self) -> None:
         for line in self.process.stderr:
-            self.screen.say(line.rstrip())
+            SCREEN.say(line.rstrip())
 
     def run(self, script: Path, job: SimpleNamespace) -> bool:
         """Whether the job succeeded. If not, the process has ended."""
@@ -55,14 +55,13 @@ class Worker:
             self.process.stdin.buffer.write(request)
             self.process.stdin.flush()
         try:
-            for line in self.process.stdout:
-                if line.endswith(DONE):
+            for message in map(json.loads, self.process.stdout):
+                if message["done"]:
                     return True
-                if line.strip():
-                    self.screen.show_progress(self, line.strip())
+                SCREEN.show_progress(self, message["progress"])
             return False
         finally:
-            self.screen.show_progress(self, None)
+            SCREEN.show_progress(self, None)
 
     def close(self) -> int:
         """Returns the exit status."""
@@ -78,36 +77,26 @@ class Worker:
 class Workers:
     """At most `cores` of them, and no more than the machine has cores. Other jobs wait."""
 
-    def __init__(self, screen: Screen, cores: int | None) -> None:
-        self.screen = screen
+    def __init__(self, cores: int | None) -> None:
         self.idle: list[Worker] = []
         self.free_cores = min(cores or sys.maxsize, available_cpu_count())
         self.waiting: set[tuple[float, int]] = set()
         self.arrivals, self.changed = count(), threading.Condition()
 
-    @contextmanager
-    def serving(self, workflow: Any) -> Iterator[None]:
-        if not workflow.execution_settings.debug:
-            for rule in workflow.rules:
-                if rule.script:
-                    rule.run_func = self._in_place_of(rule.run_func, rule)
-        try:
-            yield
-        finally:
-            while self.idle:
-                self.idle.pop().close()
+    def __enter__(self) -> Self:
+        return self
 
-    def _in_place_of(self, usual: Callable[..., None], rule: Any) -> Callable[..., None]:
-        script, signature = Path(str(rule.basedir), rule.script), inspect.signature(usual)
+    def __exit__(self, *_: object) -> None:
+        while self.idle:
+            self.idle.pop().close()
 
-        def run(*arguments: Any) -> None:
-            given = signature.bind(*arguments).arguments
-            if any(given[name] for name in _ELSEWHERE):
-                return usual(*arguments)
-            with self._core(rule.priority):
-                return self._run(script, SimpleNamespace(**{x: given[x] for x in _GIVEN}))
-
-        return run
+    def run(self, script: Path, job: SimpleNamespace, priority: float) -> None:
+        with self._core(priority):
+            with self.changed:
+                worker = self.idle.pop() if self.idle else Worker()
+            if not worker.run(script, job):
+                raise WorkflowError(f"The job's process ended with the status {worker.close()}.")
+            self.idle.append(worker)
 
     @contextmanager
     def _core(self, priority: float) -> Iterator[None]:
@@ -124,10 +113,3 @@ class Workers:
             with self.changed:
                 self.free_cores += 1
                 self.changed.notify_all()
-
-    def _run(self, script: Path, job: SimpleNamespace) -> None:
-        with self.changed:
-            worker = self.idle.pop() if self.idle else Worker(self.screen)
-        if not worker.run(script, job):
-            raise WorkflowError(f"The job's process ended with the status {worker.close()}.")
-        self.idle.append(worker)

@@ -19,11 +19,16 @@ def left_out(settings: Settings, name: str) -> list[str]:
     """The parts of the whole build that a first answer for the country `name` lacks."""
     if (assumptions := settings.assumptions(name)) and settings.posterior:
         variants = settings.posterior.sensitivity.variants(assumptions)
-        parts = ["how the posterior depends on its assumptions"] * bool(variants)
-        parts += ["the paper's estimator with its bands"]
-        parts += ["the scenarios"] * bool(settings.scenarios)
+        stages = {
+            "how the posterior depends on its assumptions": bool(variants),
+            "the paper's estimator with its bands": True,
+            "the scenarios": bool(settings.scenarios),
+        }
     else:
-        parts = ["every measure of uncertainty"]
-        parts += ["the other specifications"] * (len(settings.specifications_of(name)) > 1)
+        stages = {
+            "every measure of uncertainty": True,
+            "the other specifications": len(settings.specifications_of(name)) > 1,
+        }
+    parts = [stage for stage, in_the_build in stages.items() if in_the_build]
     parts += [entry.label or key for key, entry in settings.countries.items() if key != name]
     return [*parts, "the tables, the figures and the report"]

@@ -1,0 +1,301 @@
+"""All that elbpeg uses of Snakemake without a public interface.
+
+Snakemake offers no way to replace its test by dates, to go on with other targets after a failure,
+or to keep `--config` apart from each `--configfile`. An executor plugin could run scripts in
+lasting processes, but it is not told a job's script, and a cluster's own would displace it.
+
+`obstacle` checks each part that is used here. If it finds one, nothing else here is called.
+"""
+
+import asyncio
+import inspect
+import pkgutil
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, ClassVar, NamedTuple
+
+import snakemake.api  # noqa: F401  (the other modules of Snakemake can only be imported after it)
+from packaging.specifiers import SpecifierSet
+from snakemake.exceptions import WorkflowError
+
+from elbpeg.data.fetch.receipts import RawRequest
+from elbpeg.files import file_hash
+from elbpeg.findings import Finding
+from elbpeg.findings.build import untested_snakemake
+from elbpeg.pipeline.code import code_hash
+from elbpeg.pipeline.config.overrides import Overrides
+from elbpeg.pipeline.digests import Record, digest_of, fingerprint
+
+TESTED = ">=9.10,<9.28"
+
+_GIVEN = ("input", "output", "params", "wildcards", "log")
+_ELSEWHERE = ("conda_env", "container_img", "env_modules")
+_PARTS = {  # the attributes of each class, and the parameters of each function
+    "workflow:DAG": "dependencies depending jobs needrun needrun_jobs reason targetjobs workflow "
+    "rules_allowed_for_needrun",
+    "workflow:DAG.check_output_mtime": "async",
+    "workflow:DAG.finish": "async job",
+    "workflow:DAG.init": "async",
+    "workflow:DAG.update_needrun": "async create_inventory",
+    "workflow:JobScheduler": "failed _user_kill",
+    "workflow:Rule": "basedir priority run_func run_func_src script shellcmd",
+    "workflow:Workflow": "config_settings dag dag_settings dryrun execute is_main_process "
+    "resource_settings rules scheduler scheduling_settings",
+    "workflow:Workflow._prepare_dag": "forceall ignore_incomplete lock_warn_only",
+    "jobs:Job": "output_mintime params rule",
+    "jobs:Reason": "code_changed forced input_changed missing_output params_changed updated_input",
+    "executors.local:run_wrapper": " ".join([*_GIVEN, *_ELSEWHERE]),
+    "settings.types:ConfigSettings": "config config_args configfiles",
+    "settings.types:DAGSettings": "allowed_rules batch forceall forcerun forcetargets omit_from "
+    "rerun_triggers targets until",
+}
+_TRIGGERS = frozenset({"PARAMS", "CODE"})
+"""What `--rerun-triggers` can turn off. Changed data always count."""
+
+
+def _part(name: str) -> Any:
+    try:
+        return pkgutil.resolve_name(f"snakemake.{name}")
+    except (ImportError, AttributeError):
+        return None
+
+
+def _shape(part: Any) -> set[str]:
+    if inspect.isclass(part):
+        code = getattr(part.__init__, "__code__", None)  # it names what each instance has
+        return {*dir(part), *(code.co_names if code else ())}
+    names = set(inspect.signature(part).parameters) if callable(part) else set()
+    return names | {"async"} if inspect.iscoroutinefunction(part) else names
+
+
+@cache
+def obstacle() -> Finding | None:
+    """Why the installed Snakemake is left to itself, and what the user loses; or None."""
+    if (installed := version("snakemake")) not in SpecifierSet(TESTED):
+        return untested_snakemake(installed, TESTED, [])
+    differing = [x for x, names in _PARTS.items() if not _shape(_part(x)) >= {*names.split()}]
+    return untested_snakemake(installed, TESTED, differing) if differing else None
+
+
+def overrides(workflow: Any) -> Overrides:
+    given, typed = workflow.config_settings, workflow.is_main_process
+    return Overrides(given.config, given.configfiles, (given.config_args or ()) if typed else None)
+
+
+class Failure(NamedTuple):
+    """A failed job. `lost` has its outputs first, and then those that cannot do without them."""
+
+    logs: list[str]
+    lost: list[str]
+
+
+class Pass(NamedTuple):
+    """What one pass over the graph of jobs has left. It is `idle` if no job was due."""
+
+    current: set[str]
+    waiting: set[str]
+    failures: list[Failure]
+    idle: bool
+
+
+@dataclass
+class Graph:
+    """A Snakemake `workflow`, of which several passes can be run. See `Build` for the rules."""
+
+    workflow: Any
+    gathering: Collection[str]
+    preparatory: Collection[str]
+
+    def take_over(self, build: Callable[[Callable[[], Pass], int | None], None]) -> None:
+        """Have Snakemake call `build`, with a function that runs a pass and the number of cores."""
+        workflow, usual = self.workflow, self.workflow.execute
+
+        async def undated(job: Any) -> None:
+            return None
+
+        def execute(**options: Any) -> None:
+            if not workflow.is_main_process:  # a cluster's node runs the job that it was sent
+                return usual(**options)
+            _DigestDAG.triggers &= {x.name for x in workflow.dag_settings.rerun_triggers}
+            workflow.dag_settings.rerun_triggers = frozenset()
+            build(partial(self._pass, partial(usual, **options)), workflow.resource_settings.cores)
+
+        _DigestDAG.preparatory = self.preparatory
+        _part("workflow").DAG = _DigestDAG
+        _part("jobs:Job").output_mintime = property(undated)
+        workflow.execute = execute
+
+    def divert_scripts(self, run: Callable[[Path, SimpleNamespace, float], None]) -> None:
+        """Hand each local job to `run`, with its script and its priority."""
+
+        def diverted(rule: Any, usual: Callable[..., None], *arguments: Any) -> None:
+            given = inspect.signature(usual).bind(*arguments).arguments
+            if any(given[name] for name in _ELSEWHERE):
+                return usual(*arguments)
+            run(_script(rule), SimpleNamespace(**{x: given[x] for x in _GIVEN}), rule.priority)
+
+        for rule in self.workflow.rules:
+            if rule.script and not self.workflow.execution_settings.debug:
+                rule.run_func = partial(diverted, rule, rule.run_func)
+
+    def aim_at(self, files: set[str]) -> None:
+        """Make `files` the targets of the next pass, and force nothing."""
+        settings = self.workflow.dag_settings
+        settings.targets, settings.forceall, settings.forcetargets = files, False, False
+        settings.forcerun = settings.until = settings.omit_from = frozenset()
+        settings.allowed_rules, settings.batch = frozenset(), None
+        self.workflow.scheduling_settings.prioritytargets = frozenset()
+
+    def review(self, files: set[str], current: set[str]) -> tuple[set[str], set[str]]:
+        """What is current and what a run would redo, among `files` and all that they come from."""
+        if _DigestDAG.triggers != _TRIGGERS:  # the run has passed over some changes
+            current, _DigestDAG.triggers = set(), _TRIGGERS
+        if not (unknown := files - current):
+            return current, set()
+        self.aim_at(unknown)
+        self.workflow._prepare_dag(forceall=False, ignore_incomplete=True, lock_warn_only=True)
+        asyncio.run(self.workflow.dag.init())
+        plan = self._outcome([])
+        return (current | plan.current) - plan.waiting, plan.waiting
+
+    def _pass(self, execute: Callable[[], None]) -> Pass:
+        try:
+            execute()
+        except WorkflowError:
+            scheduler = self.workflow.scheduler
+            if not (scheduler and scheduler.failed) or scheduler._user_kill:
+                raise
+            return self._outcome(sorted(scheduler.failed, key=lambda job: list(job.output)))
+        return self._outcome([])
+
+    def _outcome(self, failed: list[Any]) -> Pass:
+        dag = self.workflow.dag
+        _insist(all(job in getattr(dag, "planned", ()) for job in dag.jobs if job.output))
+        waiting = set(_outputs(dag.needrun_jobs()))
+        failures = [Failure(list(job.log), _outputs(self._lost_with(job))) for job in failed]
+        return Pass(set(_outputs(dag.jobs)) - waiting, waiting, failures, idle=not len(dag))
+
+    def _lost_with(self, failed: Any) -> list[Any]:
+        lost = [failed]
+        for job in lost:
+            following = self.workflow.dag.depending[job]
+            lost += [x for x in following if x.name not in self.gathering and x not in lost]
+        return lost
+
+
+_DAG: Any = _part("workflow:DAG") or object
+
+
+class _DigestDAG(_DAG):
+    """Decides by digests and never by dates. A rule's `params` are its settings, its script is its
+    code, and its `input` is its data.
+    """
+
+    triggers: ClassVar[frozenset[str]] = _TRIGGERS
+    preparatory: ClassVar[Collection[str]] = ()
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.records: dict[Any, Record | None] = {}
+        self.planned: dict[Any, Record] = {}
+
+    async def check_output_mtime(self, *arguments: Any) -> None:
+        """Snakemake fails a job whose input is dated in the future."""
+
+    async def update_needrun(self, create_inventory: bool = False) -> None:
+        if not self.workflow.is_main_process:
+            return await super().update_needrun(create_inventory)
+        jobs = [job for job in self.jobs if job.output and job not in self.planned]
+        self.records |= {job: Record.load(job.output[0]) for job in jobs}
+        self.planned |= {job: _plan(job, dict(self._inputs(job))) for job in jobs}
+        stale = [job for job in jobs if self._compare(job, self.records[job], self.planned[job])]
+        await super().update_needrun(create_inventory)
+        _insist(bool(self.rules_allowed_for_needrun) or all(map(self.needrun, stale)))
+        due = [job for job in self.needrun_jobs() if job.output]
+        if due and all(x.name in self.preparatory and not self._asked_for(x) for x in due):
+            self.rules_allowed_for_needrun: set[str | None] = {None}
+            await super().update_needrun()
+
+    async def finish(self, job: Any, *arguments: Any, **options: Any) -> Any:
+        if self.workflow.is_main_process and not self.workflow.dryrun:
+            for done in job if job.is_group() else [job]:
+                if done.output:
+                    self._record(done)
+        return await super().finish(job, *arguments, **options)
+
+    def _asked_for(self, job: Any) -> bool:
+        return job in self.targetjobs or self.reason(job).forced
+
+    def _makers(self, job: Any) -> dict[str, Any]:
+        return {file: maker for maker, files in self.dependencies[job].items() for file in files}
+
+    def _inputs(self, job: Any) -> Iterator[tuple[str, str | None]]:
+        makers = self._makers(job)
+        for file in job.input:
+            yield _name(file), fingerprint(file, self.records.get(makers.get(file)))
+
+    def _compare(self, job: Any, then: Record | None, now: Record) -> bool:
+        """Give the job its reason to run, and say whether its files on disk are stale.
+
+        Snakemake sees to missing files, and to what follows.
+        """
+        reason, present = self.reason(job), [file for file in job.output if Path(file).exists()]
+        if then is None:
+            reason.missing_output.update(set(job.output).difference(present))
+            if present and "PARAMS" in self.triggers:
+                reason.params_changed = "no digest says what this was made from"
+            return bool(reason.params_changed)
+        updated = [x for x in job.input if then.inputs.get(_name(x)) != now.inputs[_name(x)]]
+        reason.updated_input.update(updated)
+        reason.code_changed = "CODE" in self.triggers and then.code != now.code
+        reason.input_changed = then.inputs.keys() != now.inputs.keys()
+        if "PARAMS" in self.triggers and then.settings != now.settings:
+            reason.params_changed = "the settings, the model or the raw files"
+        if any(then.outputs.get(file) != file_hash(Path(file)) for file in present):
+            reason.params_changed = "an output is not the file that this job wrote"
+        return any([updated, reason.code_changed, reason.input_changed, reason.params_changed])
+
+    def _record(self, job: Any) -> None:
+        planned, inputs, makers = self.planned[job], dict(self._inputs(job)), self._makers(job)
+        for name in (_name(file) for file in job.input if file not in makers):
+            if inputs[name] != planned.inputs[name]:
+                inputs[name] = "changed while the build ran"
+        outputs = {str(file): file_hash(Path(file)) for file in job.output}
+        self.records[job] = record = replace(_plan(job, inputs), outputs=outputs)
+        record.save()
+
+
+def _insist(digests_heeded: bool) -> None:
+    """A part can keep its shape and change its meaning, which no check at the start would see."""
+    if not digests_heeded:
+        raise WorkflowError(
+            f"Snakemake {version('snakemake')} has not acted on elbpeg's digests, so results may "
+            "be out of date. Install the version in envs/requirements.txt."
+        )
+
+
+def _plan(job: Any, inputs: dict[str, str | None]) -> Record:
+    rule = job.rule
+    # A request for raw files says how to get them. What they hold is in the stamp beside it.
+    settings = [value for value in job.params if not isinstance(value, RawRequest)]
+    code = (
+        code_hash(_script(rule)) if rule.script else digest_of([rule.shellcmd, rule.run_func_src])
+    )
+    return Record(digest_of([list(job.params.keys()), settings]), code, inputs, {})
+
+
+def _script(rule: Any) -> Path:
+    return Path(str(rule.basedir), rule.script)
+
+
+def _outputs(jobs: Iterable[Any]) -> list[str]:
+    return [str(file) for job in jobs for file in job.output]
+
+
+def _name(file: str) -> str:
+    """A file inside the working folder has the same name in a copy of that folder."""
+    return str(file).removeprefix(f"{Path.cwd().as_posix()}/")
