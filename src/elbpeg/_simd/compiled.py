@@ -23,7 +23,9 @@ _ALWAYS_USED = [Path(__file__).with_name(name) for name in ("compiled.py", "lane
 """The options, and the operators of `Lanes`: a kernel uses them without naming them."""
 
 
-def _compile_calls(called: Callable[..., Any], choose: Callable[..., Any], inline: bool = False) -> None:
+def _compile_calls(
+    called: Callable[..., Any], choose: Callable[..., Any], inline: bool = False
+) -> None:
     options: Any = _OPTIONS | LINKED_ONLY | {"forceinline": inline}
     overload(called, jit_options=options, strict=False, prefer_literal=True)(choose)
 

@@ -70,20 +70,20 @@ class Multipliers:
 
     def describe_stability(self) -> str:
         """The roots, p^D and the limit in words, as `elbpeg multipliers` reports them."""
-        found = self.stability
-        if found.q_star is None:
-            return f"q = {found.q:.6f}. The smallest starred roots are complex: no q* or limit."
+        roots = self.stability
+        if roots.q_star is None:
+            return f"q = {roots.q:.6f}. The smallest starred roots are complex: no q* or limit."
         limit = ""
         if self.limit:
             limit = f" The output multiplier's limit is {self.limit['output']:.6f}."
-        if isinstance(found, GeneralStability) and found.kind == "source":
+        if isinstance(roots, GeneralStability) and roots.kind == "source":
             limit = (
-                f" The scenario also acts through a root of {found.p_other:.6f}, above p^D, so "
+                f" The scenario also acts through a root of {roots.p_other:.6f}, above p^D, so "
                 "neither exit's multiplier has a limit."
             )
         return (
-            f"q = {found.q:.6f}, q* = {found.q_star:.6f}, p^D = {found.p_d:.6f}, "
-            f"p_s = {found.p_s:.6f}: a {found.kind}.{limit}"
+            f"q = {roots.q:.6f}, q* = {roots.q_star:.6f}, p^D = {roots.p_d:.6f}, "
+            f"p_s = {roots.p_s:.6f}: a {roots.kind}.{limit}"
         )
 
     def __repr__(self) -> str:
@@ -126,13 +126,13 @@ def multipliers(
     names = list(model.file.multipliers)
     tables, poles = [], {}
     for exit in EXITS:
-        found = system.checked_responses(exit, longest, start)
+        responses = system.checked_responses(exit, longest, start)
         with np.errstate(invalid="ignore", over="ignore"):
-            table = pd.DataFrame(by_duration(found, weights)[0], columns=names)
+            table = pd.DataFrame(by_duration(responses, weights)[0], columns=names)
         table.insert(0, "exit", exit)
         table.insert(0, "duration", np.arange(1, longest + 1))
         tables.append(table)
-        poles[str(exit)] = tuple((np.flatnonzero(found.pivots[0, 2:] < 0) + 2).tolist())
+        poles[str(exit)] = tuple((np.flatnonzero(responses.pivots[0, 2:] < 0) + 2).tolist())
     endless, limit = None if start else system.endless_response(), None
     if endless is not None:
         limit = dict(zip(names, impact(endless[None], weights).ravel().tolist(), strict=True))

@@ -23,6 +23,11 @@ class Given(NamedTuple):
     exit: Exit | None = None
     duration: int | None = None
 
+    def spell(self, exit: Exit | None, duration: int | None) -> tuple[Exit, int | None]:
+        """Those asked for, or else the estimate's. Its duration holds under its own exit alone."""
+        exit = (self.exit or "peg") if exit is None else exit
+        return exit, self.duration if duration is None and exit == self.exit else duration
+
 
 class _Spell(Schema):
     exit: Exit | None

@@ -17,6 +17,7 @@ from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.arrays import Floats
 from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.errors import InconsistentDurationWarning, InputError, PoleError
+from elbpeg.findings.words import as_ranges
 from elbpeg.solver.interface import EXITS, Exit, Status, System
 from elbpeg.solver.linear.system import MAX_DURATION as MAX_LATE_DURATION
 
@@ -44,19 +45,20 @@ def check_exit(exit: str) -> None:
         raise InputError(f"exit must be 'peg' or 'taylor', not {exit!r}.")
 
 
-def as_ranges(numbers: tuple[int, ...] | list[int]) -> str:
-    """'4, 5, 10..15' for those numbers."""
-    runs = np.split(np.array(numbers), np.flatnonzero(np.diff(numbers) != 1) + 1)
-    parts = [f"{r[0]}..{r[-1]}" if len(r) > 2 else ", ".join(map(str, r)) for r in runs]
-    return ", ".join(parts) or "none"
-
-
 def quarter_column(names: Container[str]) -> str:
     """The name of a table's first column: 'n', unless a variable has that name."""
     name = "quarter" if "n" in names else "n"
     while name in names:
         name += "_"
     return name
+
+
+def path_columns(model: Model, path: Floats, index: str | None = None, first: int = 0) -> Columns:
+    """A solver's `path` (rows, quarters) by name, after a column that counts from `first`."""
+    rows = dict(zip(model.structure.rows, path, strict=True))
+    names = [*model.variables, model.shadow, model.baseline, model.scenario]
+    count = {index or quarter_column(rows): np.arange(path.shape[1]) + first}
+    return count | {name: rows[name] for name in names}
 
 
 def _table(columns: Columns) -> "pd.DataFrame":
@@ -85,22 +87,14 @@ class Solution:
     _path: Floats
     _options: dict[str, Any]
 
-    def _columns(self, values: Floats, index: str | None = None, first: int = 0) -> Columns:
-        model = self.model
-        rows = dict(zip(model.structure.rows, values.T, strict=True))
-        names = [*model.variables, model.shadow, model.baseline, model.scenario]
-        index = index or quarter_column(rows)
-        return {index: np.arange(len(values)) + first} | {name: rows[name] for name in names}
-
     def _free_path(self) -> Floats:
-        found = self._system.expected_paths(self.exit, self._path.shape[1], 0, forced=True)
-        return found.paths[0]
+        return self._system.expected_paths(self.exit, self._path.shape[1], 0, forced=True).paths[0]
 
     def _to_csv(self, unconstrained: bool) -> str:
         """As `elbpeg solve` prints it: without pandas, which takes a third of its time to load."""
-        columns = list(self._columns(self._path.T).items())
+        columns = list(path_columns(self.model, self._path).items())
         if unconstrained:
-            _, *free = self._columns(self._free_path().T).items()
+            _, *free = path_columns(self.model, self._free_path()).items()
             columns += [(f"{name}_unconstrained", values) for name, values in free]
         cells = ([name, *map(str, values.tolist())] for name, values in columns)
         return "".join(",".join(row) + "\n" for row in zip(*cells, strict=True))
@@ -108,12 +102,12 @@ class Solution:
     @cached_property
     def path(self) -> "pd.DataFrame":
         """One row a quarter `n`: the variables, the shadow rate and the shocks, as deviations."""
-        return _table(self._columns(self._path.T))
+        return _table(path_columns(self.model, self._path))
 
     @cached_property
     def unconstrained(self) -> "pd.DataFrame":
         """The path that the same shocks would give without the bound."""
-        return _table(self._columns(self._free_path().T))
+        return _table(path_columns(self.model, self._free_path()))
 
     @property
     def bound(self) -> float:
@@ -147,7 +141,7 @@ class Solution:
             raise InputError("Markov states describe a spell under the peg; use `path` instead.")
         path = system.expected_paths("peg", duration + 2, duration, forced=True).paths[0]
         states = markov_states(path, transition)
-        return MarkovChain(_table(self._columns(states, "state", 1)), transition)
+        return MarkovChain(_table(path_columns(self.model, states.T, "state", 1)), transition)
 
     def ad_as(self, *, endless: bool = False, scenario: float = 5.0) -> Lines | None:
         """The AD and AS lines of a one-quarter or an endless spell; None where they do not exist.
@@ -205,9 +199,9 @@ class Solution:
         return f"Model '{self.model.name}'. {self.describe_spell()}\n{head}"
 
     def _repr_html_(self) -> str:
-        said = f"Model '{self.model.name}'. {self.describe_spell()}"
+        heading = f"Model '{self.model.name}'. {self.describe_spell()}"
         caption = "Deviations from the steady state, by quarter."
-        return as_html(said, self.path, caption, notes=self.model.notes, rows=FIRST_QUARTERS)
+        return as_html(heading, self.path, caption, notes=self.model.notes, rows=FIRST_QUARTERS)
 
 
 def solve(
@@ -230,24 +224,21 @@ def solve(
     horizon = check_count("horizon", horizon, 1)
     longest = max_duration = check_count("max_duration", max_duration, 0)
     model, values, given = model_and_values(parameters, model)
-    if exit is None:
-        exit = given.exit or "peg"
+    exit, duration = given.spell(exit, duration)
     check_exit(exit)
-    if duration is None and exit == given.exit:
-        duration = given.duration
     if duration is not None:
         longest = duration = check_count("duration", duration, 0)
     if start != 0 and check_count("start", start, 0) and not duration:
         raise InputError("start: needs a duration, since only a forced spell has a given start.")
     system, _ = model.checked_matrices(values, general=start > 0)
-    found = system.expected_paths(exit, horizon, longest, forced=duration is not None, start=start)
-    if int(found.status[0]) == Status.BINDS_LATE:  # under the peg, that is beyond the paper's class
+    paths = system.expected_paths(exit, horizon, longest, forced=duration is not None, start=start)
+    if int(paths.status[0]) == Status.BINDS_LATE:  # under the peg, that is beyond the paper's class
         late, _ = model.checked_matrices(values, general=True)
         tried = min(longest, MAX_LATE_DURATION)
         again = late.expected_paths(exit, horizon, tried)
         if again.status[0] == Status.SOLVED:
-            system, found, max_duration = late, again, tried
-    status, path = int(found.status[0]), found.paths[0]
+            system, paths, max_duration = late, again, tried
+    status, path = int(paths.status[0]), paths.paths[0]
     if status > Status.INCONSISTENT:
         raise system.failure(status, exit, longest, start)
     if not np.isfinite(path).all():
@@ -261,5 +252,5 @@ def solve(
         "max_duration": max_duration,
         "start": start,
     }
-    spell = int(found.duration[0]), int(found.start[0])
+    spell = int(paths.duration[0]), int(paths.start[0])
     return Solution(model, values, exit, *spell, status == Status.SOLVED, system, path, options)

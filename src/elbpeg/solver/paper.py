@@ -71,8 +71,8 @@ def roots(m: Economy, regime: Regime) -> np.ndarray:
     tomorrow = np.block([[regime.A, zero], [-m.D, 1]])
     today = np.block([[m.I, -regime.B[:, None]], [zero.T, m.varrho]])
     inverses = eigvals(solve(today + tomorrow, tomorrow))
-    found = 1 / inverses[np.abs(inverses) > 1e-12] - 1
-    return found[np.argsort(np.abs(found))]
+    finite = 1 / inverses[np.abs(inverses) > 1e-12] - 1
+    return finite[np.argsort(np.abs(finite))]
 
 
 def q(m: Economy) -> float:
@@ -224,11 +224,11 @@ def multipliers(m: Economy, longest: int, exit: Literal["peg", "taylor"] = "peg"
     stable arm, and rounding takes them off it. The error grows like (p_s / p^D)^ell.
     """
     M, X = peg_initial_conditions(m) if exit == "peg" else taylor_initial_conditions(m)
-    found = [M]
+    by_duration = [M]
     for _ in range(1, longest):
         M, X = next_M(m, M, X), next_X(m, X)
-        found.append(M)
-    return np.array(found)
+        by_duration.append(M)
+    return np.array(by_duration)
 
 
 # Theorem 1

@@ -7,23 +7,17 @@ import numpy as np
 import pandas as pd
 
 from elbpeg import errors
-from elbpeg.analysis.model import Model, ModelSource, model_and_values
+from elbpeg.analysis.model import ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.scenarios.effects import Baselines, Effects
 from elbpeg.analysis.scenarios.result import Scenario, as_spells
 from elbpeg.analysis.scenarios.settings import Package, Unit
 from elbpeg.analysis.scenarios.spending import PathSource, Spending
-from elbpeg.analysis.solution import (
-    MAX_DURATION,
-    Solution,
-    check_count,
-    quarter_column,
-    solve,
-)
-from elbpeg.arrays import Floats
+from elbpeg.analysis.solution import MAX_DURATION, Solution, check_count, path_columns, solve
 from elbpeg.findings.words import as_ranges
-from elbpeg.solver.interface import Exit
-from elbpeg.solver.linear.scenarios import FORCED, Found, single_spells
+from elbpeg.solver.interface import Exit, Status
+from elbpeg.solver.linear.kernels.entries import FORCED
+from elbpeg.solver.linear.scenarios import single_spells
 
 
 def scenario(
@@ -68,7 +62,10 @@ def announce(before: Solution, spending: Spending | None, guidance: int, longest
     effects = baselines.effects(spending, guidance)
     if not effects.solved[0]:
         raise _failure(effects)
-    table = _table(model, effects.change[0])
+    table, path = (
+        pd.DataFrame(path_columns(model, paths[0] + 0.0))  # no negative zeros
+        for paths in (effects.change, effects.equilibria.paths)
+    )
     for name, values in effects.multipliers().items():
         table[f"{name}_" if name in table.columns else name] = values[0]
     return Scenario(
@@ -76,9 +73,9 @@ def announce(before: Solution, spending: Spending | None, guidance: int, longest
         exit=before.exit,
         baseline=before,
         table=table,
-        path=_table(model, effects.found.paths[0]),
+        path=path,
         spending=pd.Series(effects.spending[0], name="spending"),
-        spells=as_spells(effects.found.at_bound[0]),
+        spells=as_spells(effects.equilibria.at_bound[0]),
         outcomes=tuple(name for name, happens in effects.spell.outcomes.items() if happens[0]),
         notes=[*effects.notes, *_notes(before, guidance, effects)],
         _effects=effects,
@@ -96,8 +93,7 @@ def _baseline(
 ) -> Solution:
     """`solve`, except that a duration is never forced: it may start late, or it is refused."""
     model, values, given = model_and_values(parameters, model)
-    exit = exit or given.exit or "peg"
-    duration = given.duration if duration is None and exit == given.exit else duration
+    exit, duration = given.spell(exit, duration)
     options: dict[str, Any] = {"model": model, "exit": exit, "horizon": horizon}
     options |= {"duration": duration, "max_duration": max_duration}
     with warnings.catch_warnings():
@@ -115,29 +111,22 @@ def _baseline(
     )
 
 
-def _table(model: Model, values: Floats) -> pd.DataFrame:
-    rows = dict(zip(model.structure.rows, values + 0.0, strict=True))  # no negative zeros
-    names = (*model.variables, model.shadow, model.baseline, model.scenario)
-    columns = {name: rows[name] for name in names}
-    return pd.DataFrame({quarter_column(rows): np.arange(values.shape[1])} | columns)
-
-
 def _failure(effects: Effects) -> errors.SolverError:
-    baselines, status = effects.baselines, int(effects.found.status[0])
+    baselines, status = effects.baselines, int(effects.equilibria.status[0])
     exit, longest = baselines.exit, baselines.longest
     cause = (
         f"With this package no single spell of up to {longest} quarters is consistent under the "
     )
     advice = "Try the other exit, a smaller or smoother package, or a higher maximum duration."
-    if status == Found.CYCLES:
+    if status == Status.CYCLES:
         return errors.CyclingSearchError(
             f"{cause}{exit} exit, and the search for several spells cycles. {advice}"
         )
-    if status == Found.NO_SPELL:
+    if status == Status.NO_SPELL:
         return errors.NoConsistentDurationError(
             f"{cause}{exit} exit, and the search for several spells finds none. {advice}"
         )
-    if status == Found.NOT_DETERMINATE:
+    if status == Status.NOT_DETERMINATE:
         return baselines.system.failure(status, exit, longest)
     return errors.PoleError(
         f"With this package the equations are singular, or the path overflows, under the {exit} "
@@ -149,7 +138,7 @@ def _notes(before: Solution, guidance: int, effects: Effects) -> list[str]:
     model, baselines, notes = before.model, effects.baselines, []
     if size := before.parameters[model.scenario]:
         notes.append(f"The baseline has {model.scenario} = {size:g}; the package comes on top.")
-    if guidance and not effects.found.held_down[0]:
+    if guidance and not effects.equilibria.held_down[0]:
         notes.append(
             "The promise never holds the rate below what the rule would set: it selects a longer "
             "spell that is consistent by itself."

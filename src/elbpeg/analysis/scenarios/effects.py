@@ -12,14 +12,8 @@ from elbpeg.analysis.scenarios.spending import Spending, share_of_gdp, spending_
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import InputError
 from elbpeg.solver.interface import Exit, Status
-from elbpeg.solver.linear.kernels.entries import Equilibria
-from elbpeg.solver.linear.scenarios import (
-    NEAREST,
-    equilibria,
-    first_and_last,
-    marginal_paths,
-    widened,
-)
+from elbpeg.solver.linear.kernels.entries import NEAREST, Equilibria
+from elbpeg.solver.linear.scenarios import equilibria, first_and_last, marginal_paths, widened
 from elbpeg.solver.linear.system import LinearSystem
 
 
@@ -48,14 +42,16 @@ class Baselines:
         self._output = np.column_stack([part[:, number] for part in weights])
         self.discount = model.discount(inputs)
         none = np.zeros((len(batch), 0))
-        self.found = equilibria(self.system, exit, at_bound, none, quarters, longest, kind=kind)
+        self.equilibria = equilibria(
+            self.system, exit, at_bound, none, quarters, longest, kind=kind
+        )
 
     def every(self, step: int) -> "Baselines":
         """The first member, and each one `step` after it."""
         some = copy(self)
         some.batch, some.discount = self.batch[::step], self.discount[::step]
         some.system = LinearSystem(self.system.shape, self.system.values[::step].copy())
-        some.found = Equilibria._make(part[::step] for part in self.found)
+        some.equilibria = Equilibria._make(part[::step] for part in self.equilibria)
         some._output = self._output[::step]
         some.share = self.share and (self.share[0][::step], self.share[1])
         return some
@@ -83,7 +79,7 @@ class Baselines:
 
     def effects(self, spending: Spending | None, guidance: int, kind: int = NEAREST) -> "Effects":
         """Announce `spending`, and `guidance` quarters more at the bound."""
-        system, before = self.system, self.found
+        system, before = self.system, self.equilibria
         innovations: Floats = np.zeros((system.size, 0))
         path, notes = innovations, []
         if spending:
@@ -109,6 +105,8 @@ class Baselines:
 class SpellChange(NamedTuple):
     """What has happened to each member's spell. Several things may happen at once."""
 
+    solved: Bools  # both with the package and without it
+    exit_shift: Ints  # by how many quarters the last exit is later
     unchanged: Bools
     shortens: Bools
     lengthens: Bools
@@ -117,7 +115,6 @@ class SpellChange(NamedTuple):
     starts_later: Bools
     starts_earlier: Bools
     returns: Bools  # the rate leaves the bound and comes back
-    exit_shift: Ints  # by how many quarters the last exit is later
 
     @classmethod
     def of(cls, before: Equilibria, after: Equilibria) -> "SpellChange":
@@ -128,6 +125,8 @@ class SpellChange(NamedTuple):
         solved = (before.status == Status.SOLVED) & (after.status == Status.SOLVED)
         both = (was > 0) & (length > 0)
         return cls(
+            solved=solved,
+            exit_shift=np.where(solved, end - old_exit, 0),
             unchanged=solved & (old == new).all(axis=1),
             shortens=both & (length < was),
             lengthens=both & (length > was),
@@ -136,12 +135,11 @@ class SpellChange(NamedTuple):
             starts_later=both & (start > old_start),
             starts_earlier=both & (start < old_start),
             returns=solved & (end - start > length),
-            exit_shift=solved * (end - old_exit),
         )
 
     @property
     def outcomes(self) -> dict[str, Bools]:
-        return dict(zip(self._fields[:-1], self[:-1], strict=True))  # type: ignore[arg-type]
+        return dict(zip(self._fields[2:], self[2:], strict=True))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)
@@ -149,7 +147,7 @@ class Effects:
     """One row a member. Where a member is not `solved`, its `change` is nan."""
 
     baselines: Baselines
-    found: Equilibria
+    equilibria: Equilibria
     spell: SpellChange
     change: Floats  # (members, rows, quarters)
     spending: Floats  # (members, quarters), or no quarters for guidance alone
@@ -157,7 +155,7 @@ class Effects:
 
     @property
     def solved(self) -> Bools:
-        return (self.baselines.found.status == Status.SOLVED) & (self.found.status == Status.SOLVED)
+        return self.spell.solved
 
     def multipliers(self) -> dict[str, Floats]:
         """The cumulative and the present-value multiplier (members, quarters), if it spends.

@@ -20,7 +20,7 @@ from elbpeg.files import PathLike, write_csv
 from elbpeg.findings.words import as_ranges
 from elbpeg.results.scenarios import ScenarioRecord
 from elbpeg.solver.interface import Exit
-from elbpeg.solver.linear.scenarios import ALL_SPELLS, GUESS
+from elbpeg.solver.linear.kernels.entries import ALL_SPELLS, GUESS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,10 +77,10 @@ class Scenario:
         guess and verify finds.
         """
         baselines = self._effects.baselines
-        single = np.argwhere(baselines.effects(*self._package, ALL_SPELLS).found.consistent[0])
+        single = np.argwhere(baselines.effects(*self._package, ALL_SPELLS).equilibria.consistent[0])
         consistent: list[Spells] = [((start, n),) if n else () for start, n in single.tolist()]
         if (guessed := baselines.effects(*self._package, GUESS)).solved[0]:
-            consistent.append(as_spells(guessed.found.at_bound[0]))
+            consistent.append(as_spells(guessed.equilibria.at_bound[0]))
         return tuple(spells for spells in dict.fromkeys(consistent) if spells != self.spells)
 
     def plot(self, variable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":

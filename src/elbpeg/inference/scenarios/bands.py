@@ -19,8 +19,8 @@ from elbpeg.findings import scenario as findings
 from elbpeg.inference.posterior.settings import LEVEL, QUANTILES
 from elbpeg.inference.scenarios.settings import FIVE_YEARS, SCENARIO_TABLES
 from elbpeg.results.scenarios import ScenarioSummary
-from elbpeg.solver.interface import Exit
-from elbpeg.solver.linear.scenarios import Found, first_and_last, single_spells, widened
+from elbpeg.solver.interface import Exit, Status
+from elbpeg.solver.linear.scenarios import first_and_last, single_spells, widened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,10 +29,10 @@ ENDS = ("median", "low", "high")
 SPELL_COLUMNS = ("baseline_duration", "start", "duration", "exit_quarter")
 
 _CAUSES = {
-    Found.NOT_DETERMINATE: "the model is not determinate",
-    Found.POLE: "the equations are singular",
-    Found.NO_SPELL: "no spell is consistent",
-    Found.CYCLES: "the search for several spells cycles",
+    Status.NOT_DETERMINATE: "the model is not determinate",
+    Status.POLE: "the equations are singular",
+    Status.NO_SPELL: "no spell is consistent",
+    Status.CYCLES: "the search for several spells cycles",
 }
 _DRAWS_BY_SIZE = 1000
 """The other sizes are run on at most this many draws, evenly spaced."""
@@ -149,7 +149,7 @@ def scenario_bands(
     rows = dict(zip(model.structure.rows, effects.change[solved].swapaxes(0, 1), strict=True))
     chances = {
         case: pd.DataFrame(widened(equilibria.at_bound[solved], baselines.quarters)).mean()
-        for case, equilibria in (("without", baselines.found), ("with", effects.found))
+        for case, equilibria in (("without", baselines.equilibria), ("with", effects.equilibria))
     }
     return ScenarioBands(
         exit=baselines.exit,
@@ -191,7 +191,10 @@ def _series(effects: Effects) -> dict[str, Floats]:
     if effects.spending.size:
         series["spending"] = _in_gdp(baselines, effects.spending)
     rate = baselines.model.structure.rows.index(baselines.model.rate)
-    for case, paths in (("without", baselines.found.paths), ("with", effects.found.paths)):
+    for case, paths in (
+        ("without", baselines.equilibria.paths),
+        ("with", effects.equilibria.paths),
+    ):
         series[f"output_{case}"] = _in_gdp(baselines, baselines.output(paths))
         series[f"rate_{case}"] = paths[:, rate] - baselines.system.bounds[:, None]
     series["output_change"] = _in_gdp(baselines, baselines.output(effects.change))
@@ -217,14 +220,16 @@ def _probabilities(effects: Effects, gain: Floats, guidance: int) -> dict[str, f
     events = {"exit_moves": shift != 0, "exit_earlier": shift < 0, "exit_later": shift > 0}
     events |= effects.spell.outcomes | {"output_falls": gain < 0}
     if guidance:
-        events["promise_is_slack"] = ~effects.found.held_down
+        events["promise_is_slack"] = ~effects.equilibria.held_down
     return pd.DataFrame(events)[effects.solved].mean().to_dict()
 
 
 def _draws(effects: Effects, results: dict[str, Floats]) -> pd.DataFrame:
-    before, after, solved = effects.baselines.found, effects.found, effects.solved
+    before, after, solved = effects.baselines.equilibria, effects.equilibria, effects.solved
     causes = [
-        f"{_CAUSES[Found(first)]} without the package" if first else _CAUSES.get(Found(second), "")
+        f"{_CAUSES[Status(first)]} without the package"
+        if first
+        else _CAUSES.get(Status(second), "")
         for first, second in zip(before.status.tolist(), after.status.tolist(), strict=True)
     ]
     start, end = first_and_last(after.at_bound)

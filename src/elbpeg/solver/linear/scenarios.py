@@ -5,11 +5,8 @@ import numpy as np
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import InputError
 from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, Status
-from elbpeg.solver.linear.kernels.entries import ALL_SPELLS as ALL_SPELLS
-from elbpeg.solver.linear.kernels.entries import FORCED as FORCED
-from elbpeg.solver.linear.kernels.entries import GUESS as GUESS
-from elbpeg.solver.linear.kernels.entries import NEAREST as NEAREST
-from elbpeg.solver.linear.kernels.entries import Announcement, Equilibria, scenario_solver
+from elbpeg.solver.linear.kernels import entries
+from elbpeg.solver.linear.kernels.entries import ALL_SPELLS, FORCED, NEAREST, Equilibria
 from elbpeg.solver.linear.kernels.pattern import (
     BASELINE_SIZE,
     LOWER_BOUND,
@@ -19,8 +16,6 @@ from elbpeg.solver.linear.kernels.pattern import (
 from elbpeg.solver.linear.kernels.recursion import new_recursion
 from elbpeg.solver.linear.kernels.regimes import new_regimes
 from elbpeg.solver.linear.system import MAX_DURATION, LinearSystem
-
-Found = Status
 
 
 def single_spells(starts: Ints, durations: Ints) -> Bools:
@@ -79,10 +74,10 @@ def equilibria(
         consistent=np.zeros((members, latest + 1, durations), bool),
     )
     (size, width), forward = pattern.possible.shape, len(pattern.forward)
-    scenario_solver(
+    entries.scenario_solver(
         pattern,
         system.values,
-        Announcement(kind, int(longest), announced, promised),
+        entries.Announcement(kind, int(longest), announced, promised),
         new_solved(size, pattern.lagged, forward),
         new_recursion(size, pattern.lagged, forward, 0, latest, ends),
         new_regimes(forward, width, announced.shape[1], ends, quarters),
