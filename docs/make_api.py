@@ -23,16 +23,7 @@ INTERNAL = {
         *("number", "complete", "checked", "held", "equations", "shape", "inputs", "along"),
         *("general_system", "one_lag_system", "matrices", "checked_matrices", "discount"),
     },
-    "Survey": {
-        "answers",
-        "from_answers",
-        "from_windows",
-        "draw",
-        "simulate",
-        "as_summary",
-        "save",
-        "load",
-    },
+    "Survey": {"answers", "from_answers", "draw", "simulate", "save", "load"},
 }
 """Members that serve the package although their names have no leading underscore."""
 

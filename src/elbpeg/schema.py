@@ -42,7 +42,7 @@ class Schema(BaseModel):
         elif error["type"] == "missing":
             cause = "is required"
         elif error["type"] == "value_error":
-            cause = error["msg"].removeprefix("Value error, ").rstrip(".")
+            cause = str(error["ctx"]["error"]).rstrip(".")
         else:
             cause = f"{error['msg'][0].lower()}{error['msg'][1:]}, not {error['input']!r:.60}"
         cause += "" if cause.endswith("?") else "."

@@ -158,12 +158,8 @@ def _slips(root: yaml.Node, text: str) -> Iterator[tuple[yaml.Node, tuple[str, .
                 if _is_blank(value) and ":" not in _between(key, value, text):
                     yield key, path, _without_value(before, key, text)
                 elif isinstance(value, yaml.ScalarNode) and _is_count_in_thousands(key, value):
-                    count = value.value.replace(".", "")
-                    yield (
-                        key,
-                        (*path, key.value),
-                        f"{value.value} is a decimal. Did you mean {count}?",
-                    )
+                    advice = f"Did you mean {value.value.replace('.', '')}?"
+                    yield key, (*path, key.value), f"{value.value} is a decimal. {advice}"
         elif _WHOLE_NUMBERS.isdisjoint(path[-2:]) and (pair := _split_number(node.value, text)):
             first, second = (item.value for item in pair)
             advice = f"Write {first}.{second} for one number, or '{first}, {second}' for two."

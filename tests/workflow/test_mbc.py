@@ -10,8 +10,8 @@ from html import unescape
 import pytest
 
 from builds import ROOT, configure, make_project, make_tiny_project, planned, snakemake
-from elbpeg.business_cycle.raw import mbc_files
 from elbpeg.data.fetch.download import download
+from elbpeg.data.raw.catalog import mbc_files
 from elbpeg.data.settings import DownloadSettings
 from elbpeg.errors import DownloadError, InputError
 from elbpeg.files import read_csv, read_json, write_csv
@@ -76,7 +76,7 @@ def test_a_bad_download_never_replaces_a_good_file(mirror, tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     settings = DownloadSettings(**mirror.downloads, refresh=True, attempts=1)
-    file = mbc_files(settings).var
+    file, _, _ = mbc_files((), settings)
     download([file], settings, print)
     mirror.script("bcadata", answer(good := file.path.read_bytes()))
     with pytest.raises(DownloadError, match=f"{cause}.*was kept.*by hand and save it as data_raw"):
@@ -139,7 +139,7 @@ def test_an_archive_credits_the_data_and_is_verified(mirror, tmp_path):
 def test_verify_fetches_no_medians_into_a_countrys_folder(mirror, tmp_path, monkeypatch):
     monkeypatch.chdir(make_project(tmp_path, downloads=mirror.downloads))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    file = mbc_files(DownloadSettings(**mirror.downloads)).forecasts
+    _, file, _ = mbc_files((), DownloadSettings(**mirror.downloads))
     _obtain([{"file": "data_raw/mbc/medianLevel.xlsx", "kind": file.kind, "name": file.name}], True)
     assert file.path.is_file() and not (tmp_path / "data_raw/spf").exists()
 

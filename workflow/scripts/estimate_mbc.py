@@ -11,8 +11,8 @@ with logged(snakemake):
     if params.obstacle:
         raise InputError(f"The main business cycle shock cannot be estimated: {params.obstacle}")
     var, forecasts, outcomes = (file.path for file in params.request.files())
-    found = study(var, forecasts, outcomes, MbcSettings.model_validate_json(params.settings))
-    write_json(output.record, found.record)
-    write_csv(output.shock, found.shock)
-    write_csv(output.responses, found.responses)
-    write_csv(output.no_controls, found.no_controls)
+    result = study(var, forecasts, outcomes, MbcSettings.model_validate_json(params.settings))
+    write_json(output.record, result.record)
+    write_csv(output.shock, result.shock)
+    write_csv(output.responses, result.responses)
+    write_csv(output.no_controls, result.no_controls)

@@ -9,7 +9,7 @@ from elbpeg.data.settings import Quarter
 from elbpeg.schema import Schema
 
 Span = tuple[Quarter, Quarter]
-Period = Annotated[int, Field(ge=2, le=200)]
+Cycle = Annotated[int, Field(ge=2, le=200)]
 
 MIN_QUARTERS = 30
 """Newey-West errors mean little in a shorter sample."""
@@ -25,7 +25,7 @@ class MbcSettings(Schema):
 
     var_sample: Span = ("1955Q1", "2017Q1")
     var_lags: int = Field(default=2, ge=1, le=8)
-    cycle_quarters: tuple[Period, Period] = (6, 32)
+    cycle_quarters: tuple[Cycle, Cycle] = (6, 32)
     sample: Span = ("1981Q3", "2017Q1")
     crisis: Span = ("2008Q3", "2009Q2")
     control_lags: int = Field(default=2, ge=1, le=8)

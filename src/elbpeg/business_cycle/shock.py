@@ -19,7 +19,7 @@ GRID = 1023
 
 
 @dataclass(frozen=True)
-class Shock:
+class MainShock:
     """`values` has one a quarter, and `impact` each series' response to a shock of 1."""
 
     values: pd.Series
@@ -27,7 +27,7 @@ class Shock:
     variance_share: float
 
 
-def main_shock(series: pd.DataFrame, lags: int, cycle_quarters: tuple[int, int]) -> Shock:
+def main_shock(series: pd.DataFrame, lags: int, cycle_quarters: tuple[int, int]) -> MainShock:
     """Fit `x[t] = constant + A1 x[t-1] + ... + u[t]`, and find the shock.
 
     With `S S'` the covariance of `u`, let `a(w)` be unemployment's row of
@@ -49,7 +49,7 @@ def main_shock(series: pd.DataFrame, lags: int, cycle_quarters: tuple[int, int])
     a = np.linalg.inv(np.eye(len(S)) - np.tensordot(z, fit.coefs, 1))[:, target] @ S
     variances, directions = np.linalg.eigh((a.conj().T @ a).real)
     v = directions[:, -1] * np.copysign(1, S[target] @ directions[:, -1])
-    return Shock(
+    return MainShock(
         values=pd.Series(v @ np.linalg.solve(S, u.T), index=series.index[lags:]),
         impact=pd.Series(S @ v, index=series.columns),
         variance_share=float(variances[-1] / variances.sum()),

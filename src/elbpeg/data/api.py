@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from elbpeg.data.settings import DataSettings, Recipe
+from elbpeg.data.settings import DataSettings
 from elbpeg.data.sources.ecb.gaps import ecb_survey
 from elbpeg.data.sources.spf.gaps import US_SERIES, spf_survey
 from elbpeg.data.survey import Survey, warn_of
@@ -59,8 +59,9 @@ def gaps(
     if spf is not None and ecb is None:
         if gdp is not None:
             raise InputError("gaps: gdp applies to the ECB's survey only; the SPF takes vintage.")
-        recipe = Recipe.check(settings | {"survey": "2009Q1" if survey is None else survey}, "gaps")
-        expected = spf_survey(Path(spf), recipe, Path(fred or _beside(Path(spf))), US_SERIES)
+        settings["survey"] = "2009Q1" if survey is None else survey
+        data = DataSettings.check(settings | {"spf": str(Path(spf)), "fred": US_SERIES}, "gaps")
+        expected = spf_survey(data, Path(fred or _beside(Path(spf))))
     elif ecb is not None and spf is None:
         if survey is None:
             raise InputError("gaps: name the round of the ECB's survey, as in --survey 2009Q3.")

@@ -1,8 +1,6 @@
 """Which source a country's expectations come from. The choice is never silent."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 
 from elbpeg.data.raw.catalog import FRED_FOLDER, microdata
 from elbpeg.data.settings import DataSettings
@@ -13,23 +11,7 @@ from elbpeg.data.sources.summary import read_summary
 from elbpeg.data.survey import Survey
 from elbpeg.errors import InputError
 
-
-def _from_panel(data: DataSettings) -> Survey:
-    present = microdata(data)
-    if len(present) > 1:
-        raise InputError(
-            f"{data.place}: holds several files ({', '.join(p.name for p in present)}). "
-            "Keep one, or name it as panel.path."
-        )
-    assert data.panel  # or this would not be the country's kind
-    return panel_survey(present[0], data.panel, data)
-
-
-_READERS: dict[str, Callable[[DataSettings], Survey]] = {
-    "spf": lambda data: spf_survey(Path(str(data.spf)), data, FRED_FOLDER, data.fred),
-    "ecb": lambda data: ecb_survey(data, FRED_FOLDER),
-    "panel": _from_panel,
-}
+_READERS = {"spf": spf_survey, "ecb": ecb_survey, "panel": panel_survey}
 
 
 def load_survey(data: DataSettings, *, summary_only: bool = False) -> Survey:
@@ -38,14 +20,14 @@ def load_survey(data: DataSettings, *, summary_only: bool = False) -> Survey:
     Microdata that are incomplete or broken are an error, not a reason to use the summary.
     """
     if data.kind and not summary_only and microdata(data):
-        return _READERS[data.kind](data)
+        return _READERS[data.kind](data, FRED_FOLDER)
 
     place = data.place
     if data.summary is None:
         if summary_only:
             raise InputError(f"{place}: source=published needs a summary, and none is configured.")
         raise InputError(f"{place}: holds no forecasts, and no summary is configured instead.")
-    survey = read_summary(data.summary, data, data.other_variables)
+    survey = read_summary(data.summary, data)
     if place is None:
         return survey
     reason = "source=published asks for it" if summary_only else "no individual answers are present"

@@ -63,7 +63,7 @@ def _address(value: str) -> str:
 
 Quarter = Annotated[str, BeforeValidator(_quarter)]
 Address = Annotated[str, AfterValidator(_address)]
-Series = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]{1,64}$")]
+SeriesName = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]{1,64}$")]
 Percent = Annotated[float, Field(ge=-20, le=100)]
 
 
@@ -118,11 +118,11 @@ class PanelSettings(Schema):
 class FredSettings(Schema):
     """The FRED series that describe a country."""
 
-    consumption: Series | None = None
-    output: Series | None = None
-    potential: Series | None = None
-    prices: Series | None = None
-    rate: Series | None = None
+    consumption: SeriesName | None = None
+    output: SeriesName | None = None
+    potential: SeriesName | None = None
+    prices: SeriesName | None = None
+    rate: SeriesName | None = None
 
 
 class DataSettings(Recipe):
@@ -215,6 +215,6 @@ class DownloadSettings(Schema):
 class ShareSettings(Schema):
     """The consumption share: `consumption / (consumption + government)` in `year`."""
 
-    consumption: Series = "PCEC"
-    government: Series = "GCE"
+    consumption: SeriesName = "PCEC"
+    government: SeriesName = "GCE"
     year: int = Field(default=2008, ge=1900, le=2200)

@@ -10,7 +10,14 @@ import pandas as pd
 from elbpeg.data.formats.numbers import parse_number
 from elbpeg.data.formats.quarters import label, tidy
 from elbpeg.data.formats.stated_units import parse_unit
-from elbpeg.data.formats.tables import NoHeaderError, Table, frame_table, plain_name, read_table
+from elbpeg.data.formats.tables import (
+    Columns,
+    NoHeaderError,
+    Table,
+    frame_table,
+    plain_name,
+    read_table,
+)
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 from elbpeg.findings import Finding
@@ -53,20 +60,19 @@ def read_spending(
         values[n] = table.number(row, column) * factor
         if math.isnan(values[n]):
             raise table.error(row, "the spending is missing; write 0 where there is none")
-    hidden = table.hidden_but_used((row[0] for row in table.rows), [column])
-    return SpendingPath(values, unit, notes, hidden)
+    return SpendingPath(values, unit, notes, table.hidden_but_used(table.rows, [column]))
 
 
 def _read(source: PathLike | pd.DataFrame) -> tuple[Table, str]:
     """The table, and its column of quarters: the first name counts, as dates may stand beside n."""
     if isinstance(source, pd.DataFrame):
-        table = frame_table(source, [], "path")
+        table = frame_table(source, Columns([]), "path")
         timing = next((name for name in _QUARTERS if name in table.columns), "n")
         table.require(timing)
         return table, timing
     for name in _QUARTERS:
         with suppress(NoHeaderError):
-            return read_table(source, [name]), name
+            return read_table(source, Columns([name])), name
     raise InputError(f"{source}: has no header row with the columns n and spending.")
 
 
@@ -140,7 +146,7 @@ def _unit(
     texts = [str(table.header[1][index]), *table.stated_units(column)]
     for name in {"unit", "units"} & table.columns.keys():
         texts += sorted({tidy(str(table.cell(row, name))) for row in table.rows})
-    if any(str(cells[index]).strip().endswith("%") for _, cells in table.rows):
+    if any(str(cell).strip().endswith("%") for cell in table.cells(column)):
         texts.append("%")
     stated = {}
     for text in filter(None, texts):

@@ -13,6 +13,11 @@ def percent(probability: float) -> str:
     return f"{probability:.0%}"
 
 
+def subject(names: Sequence[str]) -> str:
+    """'a is', or 'a, b and c are'."""
+    return f"{names[0]} is" if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]} are"
+
+
 def as_ranges(numbers: Sequence[int]) -> str:
     """'4, 5, 10..15' for those numbers."""
     consecutive = groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])

@@ -9,8 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from elbpeg.business_cycle.raw import mbc_files
-from elbpeg.data.raw.catalog import RawFile, raw_files, share_files
+from elbpeg.data.raw.catalog import RawFile, mbc_files, raw_files, share_files
 from elbpeg.errors import ElbpegError, InputError
 from elbpeg.files import PathLike, file_hash, read_json
 from elbpeg.pipeline.config.load import load_settings
@@ -116,7 +115,7 @@ def _stand_ins(left_out: list[dict[str, Any]]) -> dict[str, list[RawFile]]:
         return {}
     settings = load_settings()
     known = share_files(settings.consumption_share, settings.downloads)
-    known += mbc_files(settings.downloads)
+    known += mbc_files((), settings.downloads)
     for country in settings.countries.values():
         known += raw_files(country.data, settings.downloads)
     return {

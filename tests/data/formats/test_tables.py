@@ -238,7 +238,7 @@ def test_too_many_cells_are_refused(save, monkeypatch):
     with pytest.raises(InputError, match="limit of 100 cells"):  # most of them not stored
         read_expectations(save(workbook({"A": [*ROWS, [None] * 100 + [1]]})))
     with pytest.raises(InputError, match="limit of 100 cells"):  # before any row is read
-        next(sheets.grids(workbook({"A": ROWS + ROWS[1:] * 50}), "book"))
+        next(sheets.read_sheets(workbook({"A": ROWS + ROWS[1:] * 50}), "book"))
 
 
 @pytest.mark.parametrize("form", ["clean", "utf-16", "decimal commas", "xlsx"])

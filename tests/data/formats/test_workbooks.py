@@ -13,7 +13,7 @@ from openpyxl.chart import BarChart, Reference
 from openpyxl.workbook.defined_name import DefinedName
 
 import elbpeg
-from elbpeg.data.formats.sheets import grids
+from elbpeg.data.formats.sheets import read_sheets
 from elbpeg.errors import InputError
 from loopback import zipped
 
@@ -52,7 +52,7 @@ EDITS = {
 
 @pytest.mark.parametrize("edit", EDITS)
 def test_a_sheet_has_the_cells_that_openpyxl_loads_from_the_whole_workbook(edit):
-    cover, data = grids(saved(EDITS[edit]), "book")
+    cover, data = read_sheets(saved(EDITS[edit]), "book")
     assert (cover.place, data.place) == ("book, sheet Cover", "book, sheet Data")
     whole = load_workbook(io.BytesIO(saved()), data_only=True)["Data"]
     rows = dict(data.rows)
@@ -64,9 +64,9 @@ def test_a_sheet_has_the_cells_that_openpyxl_loads_from_the_whole_workbook(edit)
 
 def test_only_the_named_sheet_is_read():
     raw = saved(lambda name, part: b"<" if name.endswith("sheet1.xml") else part)
-    assert [grid.place for grid in grids(raw, "book", "data")] == ["book, sheet Data"]
+    assert [grid.place for grid in read_sheets(raw, "book", "data")] == ["book, sheet Data"]
     with pytest.raises(InputError, match="book: is not a complete xlsx workbook"):
-        list(grids(raw, "book"))
+        list(read_sheets(raw, "book"))
 
 
 def test_only_documented_names_of_openpyxl_are_imported_and_nothing_private_is_touched():

@@ -32,7 +32,7 @@ def read(tmp_path):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         settings = {"survey": "2020Q2", "anchor": "2020Q1", "trend": 1.8, "long_run_inflation": 2}
         data = DataSettings(**settings | changes, panel={"path": str(path), **(panel or {})})
-        return panel_survey(path, data.panel, data, tmp_path)
+        return panel_survey(data, tmp_path)
 
     return survey
 

@@ -12,7 +12,7 @@ from pytest import approx
 import euro
 from elbpeg import gaps
 from elbpeg.cli import main
-from elbpeg.data.formats import zips
+from elbpeg.data.formats import sheets, zips
 from elbpeg.data.sources.ecb.round import read_round
 from elbpeg.data.targets.spell import shown_spell
 from elbpeg.data.targets.windows import parse_period, table_windows
@@ -251,7 +251,7 @@ def test_a_cut_off_zip_of_any_name_is_named(ecb):
 
 def test_a_zip_has_limits(tmp_path):
     path = tmp_path / euro.ZIP
-    path.write_bytes(euro.the_zip(padding=bytes(zips.MAX_UNPACKED_BYTES)))
+    path.write_bytes(euro.the_zip(padding=bytes(sheets.MAX_UNPACKED_BYTES)))
     with pytest.raises(InputError, match="unpacks to more than the limit of 60 MB"):
         made(path)
     path.write_bytes(euro.the_zip(**dict.fromkeys(map(str, range(zips.MAX_MEMBERS)), "")))

@@ -110,7 +110,7 @@ def test_forecasts_that_come_true_are_measured_since_the_anchor_as_outcomes_are(
         panel={"path": str(path), "inflation": "since_anchor"},
         fred={"prices": "JPNCPIALLMINMEI"},
     )
-    survey = panel_survey(path, japan.panel, japan, real_data / "fred")
+    survey = panel_survey(japan, real_data / "fred")
     rates = 100 * ((survey.table["median"] / 100 + 1.0098**0.25) ** 4 - 1)
     np.testing.assert_allclose(rates, [-3.85, -2.58, *true.iloc[2:]], atol=0.005)
     outcomes, _ = realized(survey, japan, real_data / "fred")

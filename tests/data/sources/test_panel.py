@@ -41,7 +41,7 @@ def read(tmp_path):
             "fred": {"output": "JPNRGDPEXP"},
         }
         data = DataSettings.check(settings | changes, "test")
-        return panel_survey(path, data.panel, data, fred_folder)
+        return panel_survey(data, fred_folder)
 
     return survey
 

@@ -6,15 +6,16 @@ from pathlib import Path
 
 from elbpeg.data.fetch.manifest import exclusive, record_download
 from elbpeg.data.fetch.transport import Say, get
+from elbpeg.data.formats.tables import read_table
 from elbpeg.data.formats.zips import Zip
 from elbpeg.data.raw.catalog import RawFile
 from elbpeg.data.raw.folders import locate
 from elbpeg.data.settings import DownloadSettings
 from elbpeg.data.sources.bcadata import check_pinned
-from elbpeg.data.sources.ecb.files import unzipped, zip_beside, zipped_rounds
+from elbpeg.data.sources.ecb.files import ZIP, unzipped, zipped_rounds
 from elbpeg.data.sources.ecb.round import read_round
 from elbpeg.data.sources.fred.series import FRED_NOTICE, read_series
-from elbpeg.data.sources.panel.file import panel_table
+from elbpeg.data.sources.panel.file import PANEL
 from elbpeg.data.sources.spf.files import read_rounds, read_vintages
 from elbpeg.errors import DownloadError, InputError
 from elbpeg.files import atomic
@@ -24,7 +25,8 @@ _ARRIVED = "what arrived"
 
 def download(files: Sequence[RawFile], settings: DownloadSettings, say: Say) -> None:
     """Fetch each file that is missing, or with `settings.refresh` each that has an address."""
-    notice_due = bool(_fred_key())
+    key = os.environ.get("FRED_API_KEY", "").strip()
+    notice_due = bool(key)
     for index, file in enumerate(files):
         with exclusive("download"):  # two jobs can want one file
             if file.address is None or (file.path.is_file() and not settings.refresh):
@@ -34,17 +36,13 @@ def download(files: Sequence[RawFile], settings: DownloadSettings, say: Say) -> 
                 notice_due = False
             say(f"Downloading {_target(file)}")
             try:
-                _fetch(file, file.address, settings, say)
+                _fetch(file, key, settings, say)
             except (DownloadError, InputError) as error:
                 raise DownloadError(_explain(file, str(error), files[index + 1 :])) from None
 
 
-def _fred_key() -> str:
-    return os.environ.get("FRED_API_KEY", "").strip()
-
-
-def _fetch(file: RawFile, address: str, settings: DownloadSettings, say: Say) -> None:
-    key, shown = _fred_key(), file.public_address
+def _fetch(file: RawFile, key: str, settings: DownloadSettings, say: Say) -> None:
+    shown = file.public_address
     if file.kind == "fred" and key:
         from elbpeg.data.fetch.fred_api import series_as_csv
 
@@ -52,7 +50,7 @@ def _fetch(file: RawFile, address: str, settings: DownloadSettings, say: Say) ->
         shown = f"{settings.fred_api.rstrip('/')}/series/observations?series_id={file.name}"
     else:
         # FRED's keyless address has been reported to hang for a custom User-Agent.
-        body = get(address, settings, say, None if file.kind == "fred" else "elbpeg")
+        body = get(str(file.address), settings, say, None if file.kind == "fred" else "elbpeg")
     target = _target(file)
     with atomic(target) as scratch:
         scratch.write_bytes(body)
@@ -67,7 +65,7 @@ def _target(file: RawFile) -> Path:
     if file.kind == "panel":
         return file.path
     if file.kind == "ecb":
-        return zip_beside(file.path)
+        return file.path.with_name(ZIP) if file.path.is_file() else file.path
     if file.kind == "bcadata":
         return file.path.with_suffix(".csv")
     if file.kind == "fred":
@@ -85,7 +83,7 @@ def _check(file: RawFile, path: Path) -> None:
     elif file.kind == "bcadata":
         check_pinned(path, _ARRIVED)
     elif file.kind == "panel":
-        panel_table(path, _ARRIVED)
+        read_table(path, PANEL, _ARRIVED)
     elif file.kind == "ecb":
         _check_rounds(file, path)
     elif file.kind == "vintages":

@@ -12,29 +12,33 @@ from dataclasses import dataclass
 from typing import Any
 
 from elbpeg.data.fetch.manifest import record_present
-from elbpeg.data.raw.catalog import RawFile, gap_files, microdata, realized_files, share_files
-from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings
+from elbpeg.data.raw import catalog
+from elbpeg.data.settings import DownloadSettings
 from elbpeg.errors import InputError
 from elbpeg.files import file_hash, read_json, write_json
 
 _STAMP = "ticket"
 """The stamp's key in a stored receipt."""
 
+_LISTINGS: dict[str, Callable[[Any, DownloadSettings], list[catalog.RawFile]]] = {
+    "gaps": catalog.gap_files,
+    "realized": catalog.realized_files,
+    "share": catalog.share_files,
+    "mbc": catalog.mbc_files,
+}
+
 
 @dataclass(frozen=True)
 class RawRequest:
-    """The raw files for one purpose ("gaps", "realized" or "share"), and whether to fetch them."""
+    """The raw files for one `purpose`, whose listing takes `settings`, and whether to fetch."""
 
     purpose: str
-    settings: DataSettings | ShareSettings
+    settings: Any
     downloads: DownloadSettings
     fetch: bool
 
-    def files(self) -> list[RawFile]:
-        if isinstance(self.settings, ShareSettings):
-            return share_files(self.settings, self.downloads)
-        listing = gap_files if self.purpose == "gaps" else realized_files
-        return listing(self.settings, self.downloads)
+    def files(self) -> list[catalog.RawFile]:
+        return _LISTINGS[self.purpose](self.settings, self.downloads)
 
     def stamp(self, receipt: str) -> str:
         """The receipt's stamp if there is nothing to do, else another."""
@@ -60,9 +64,7 @@ class RawRequest:
         return any(self.downloads.refresh or not path.is_file() for path in paths)
 
     def _state(self) -> dict[str, Any]:
-        state: dict[str, Any] = {
-            file.path.as_posix(): file_hash(file.path) for file in self.files()
-        }
-        if self.purpose == "gaps" and isinstance(self.settings, DataSettings):
-            state["microdata"] = bool(microdata(self.settings))
-        return state
+        hashes = {file.path.as_posix(): file_hash(file.path) for file in self.files()}
+        if self.purpose == "gaps":
+            return {**hashes, "microdata": bool(catalog.microdata(self.settings))}
+        return hashes

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Literal
@@ -107,14 +108,10 @@ def _dates(value: object, order: Order | None) -> list[date]:
     else:
         words = " ".join(re.split(r"[ ,-]+", text))
         for form in _SPELLED if len(words) >= 8 else ():
-            try:
+            with suppress(ValueError):
                 return [datetime.strptime(words, form)]
-            except ValueError:
-                continue
     days = []
     for reading in readings:
-        try:
+        with suppress(ValueError):
             days.append(date(*reading))
-        except ValueError:
-            continue
     return days

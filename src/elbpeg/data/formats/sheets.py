@@ -6,6 +6,8 @@ import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
 from typing import Any, NamedTuple
 
 from elbpeg.data.formats.workbooks import Formulas, Hidden, Workbook
@@ -20,13 +22,16 @@ MAX_UNPACKED_BYTES = 60_000_000
 MAX_CELLS = 5_000_000
 
 
-class Grid(NamedTuple):
+class Sheet(NamedTuple):
+    """It has a `title` only if its workbook shows several."""
+
     place: str
     rows: Iterator[Row]
     hidden: Hidden = Hidden()
+    title: str = ""
 
 
-def grids(raw: bytes, place: str, sheet: str | None = None) -> Iterator[Grid]:
+def read_sheets(raw: bytes, place: str, sheet: str | None = None) -> Iterator[Sheet]:
     """Every way to read the file as rows: one a sheet, or one a separator.
 
     The content decides the format, whatever the file is called.
@@ -44,7 +49,7 @@ def grids(raw: bytes, place: str, sheet: str | None = None) -> Iterator[Grid]:
     for separator in ",;\t|":
         if text.count(separator) + text.count("\n") > MAX_CELLS:
             raise _too_many_cells(place)
-        yield Grid(place, _lines(text, separator, place))
+        yield Sheet(place, _lines(text, separator, place))
 
 
 def _text(raw: bytes, place: str) -> str:
@@ -75,36 +80,35 @@ def _lines(text: str, separator: str, place: str) -> Iterator[Row]:
         raise InputError(f"{place}, row {start}: is not valid CSV ({error}).") from None
 
 
-def _worksheets(raw: bytes, place: str, sheet: str | None) -> Iterator[Grid]:
+def _worksheets(raw: bytes, place: str, sheet: str | None) -> Iterator[Sheet]:
     from openpyxl import load_workbook
 
-    try:
+    with _reading(place):
         _check_size(archive := zipfile.ZipFile(io.BytesIO(raw)), place)
         book = Workbook(archive)
         # SPFmicrodata.xlsx has dozens of sheets, so only those that are wanted count.
         named = [title for title in book.parts if sheet and title.strip().lower() == sheet.lower()]
         titles = named or list(book.parts)
         _check_size(archive, place, {book.parts[x] for x in titles} & set(archive.namelist()))
-        copy = book.only(titles)
-        with warnings.catch_warnings(action="ignore"):
-            loaded = load_workbook(copy, read_only=True, data_only=True, keep_links=False)
+        loaded = load_workbook(book.only(titles), read_only=True, data_only=True, keep_links=False)
         pages = [(page, *book.inspect(page.title)) for page in loaded.worksheets]
-    except InputError:
-        raise
-    except Exception as error:  # a damaged part can raise anything
-        raise _damaged(place, error) from None
     for page, hidden, formulas in pages:
-        where = f"{place}, sheet {page.title}" if len(book.parts) > 1 else place
-        yield Grid(where, _cells(page, where, formulas), hidden)
+        title = page.title if len(book.parts) > 1 else ""
+        where = f"{place}, sheet {title}" if title else place
+        yield Sheet(where, _cells(page, where, formulas), hidden, title)
+
+
+def check_unpacked(size: int, place: str) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        limit = f"{MAX_UNPACKED_BYTES / 1e6:g} MB"
+        raise InputError(f"{place}: unpacks to more than the limit of {limit}.")
 
 
 def _check_size(archive: zipfile.ZipFile, place: str, sheets: Collection[str] = ()) -> None:
     """Refuse a workbook before openpyxl reads it, which takes a second for 100,000 cells."""
     sizes = {part.filename: part.file_size for part in archive.infolist()}
     read = [size for name, size in sizes.items() if name in sheets or "/worksheets/" not in name]
-    if max([sum(read), *sizes.values()]) > MAX_UNPACKED_BYTES:
-        limit = f"{MAX_UNPACKED_BYTES / 1e6:g} MB"
-        raise InputError(f"{place}: unpacks to more than the limit of {limit}.")
+    check_unpacked(max([sum(read), *sizes.values()]), place)
     for xml in map(archive.read, sheets):
         if sum(map(xml.count, (b"<c ", b"<c>", b"<c/"))) > MAX_CELLS:
             raise _too_many_cells(place)
@@ -112,18 +116,14 @@ def _check_size(archive: zipfile.ZipFile, place: str, sheets: Collection[str] = 
 
 def _cells(page: Any, place: str, formulas: Formulas) -> Iterator[Row]:
     page.reset_dimensions()  # some writers record a wrong size
-    rows, number, count = page.iter_rows(), 0, 0
-    while True:
-        try:
-            with warnings.catch_warnings(action="ignore"):  # about headers, footers and styles
-                cells = [_shown(cell) for cell in next(rows)]
-        except StopIteration:
-            return
-        except Exception as error:
-            raise _damaged(place, error) from None
-        number += 1
-        count += len(cells) + 1
-        if count > MAX_CELLS:
+    rows, total = page.iter_rows(), 0
+    for number in count(1):
+        with _reading(place):
+            if (row := next(rows, None)) is None:
+                return
+            cells = [_shown(cell) for cell in row]
+        total += len(cells) + 1
+        if total > MAX_CELLS:
             raise _too_many_cells(place)
         if formulas:
             cells = [formulas.get((number, column), cell) for column, cell in enumerate(cells, 1)]
@@ -140,9 +140,16 @@ def _shown(cell: Any) -> Any:
     return value
 
 
-def _damaged(place: str, error: Exception) -> InputError:
-    cause = " ".join(str(error).split())[:120] or type(error).__name__
-    return InputError(f"{place}: is not a complete xlsx workbook ({cause}).")
+@contextmanager
+def _reading(place: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about headers, footers and styles
+            yield
+    except InputError:
+        raise
+    except Exception as error:  # a damaged part can raise anything
+        cause = " ".join(str(error).split())[:120] or type(error).__name__
+        raise InputError(f"{place}: is not a complete xlsx workbook ({cause}).") from None
 
 
 def _too_many_cells(place: str) -> InputError:

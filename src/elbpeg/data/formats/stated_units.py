@@ -41,7 +41,7 @@ _NO_UNIT = (
 )
 
 
-class Unit(NamedTuple):
+class StatedUnit(NamedTuple):
     """What a text says of some numbers; None where it says nothing.
 
     `scale` is the number of percent in one unit. `period` is "quarter", "year" or "year on year",
@@ -54,7 +54,7 @@ class Unit(NamedTuple):
     understood: bool = True
 
 
-def parse_unit(text: str, *, of_one_variable: bool = True) -> Unit:
+def parse_unit(text: str, *, of_one_variable: bool = True) -> StatedUnit:
     """Of a whole table, "quarterly" tells how often and not at which rate, so it is passed over."""
     rest = tidy(text).casefold().replace("_", " ")
 
@@ -75,7 +75,7 @@ def parse_unit(text: str, *, of_one_variable: bool = True) -> Unit:
     if on_quarter or "year on year" in periods:
         measures.append("growth")
     periods = periods or ({"quarter"} if on_quarter else frequencies if of_one_variable else set())
-    return Unit(
+    return StatedUnit(
         min(scales) if len(scales) == 1 else None,
         min(periods) if len(periods) == 1 else None,
         measures[0] if measures else None,
@@ -99,6 +99,6 @@ def without_brackets(cell: object) -> str:
 def after_name(cell: object, name: str) -> str:
     """The unit that follows `name` without brackets, as in `median_bp` or `inflation, % p.a.`."""
     match = re.fullmatch(rf"(?is){re.escape(name)}(?:[\s,:;_-]+|(?=%))(.+)", tidy(str(cell)))
-    if match and (unit := parse_unit(match[1])).understood and unit != Unit():
+    if match and (unit := parse_unit(match[1])).understood and unit != StatedUnit():
         return match[1]
     return ""

@@ -2,16 +2,16 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from elbpeg.data.formats.numbers import grouping_implied, marks_used, parse_number
 from elbpeg.data.formats.quarters import Order, date_order, parse_month, parse_quarter, tidy
-from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, grids
+from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, read_sheets
 from elbpeg.data.formats.stated_units import after_name, in_brackets, without_brackets
 from elbpeg.data.formats.workbooks import Hidden, Uncalculated
 from elbpeg.errors import InputError
@@ -37,6 +37,26 @@ def plain_name(cell: object) -> str:
     return re.sub(r"[\s_-]+", "_", without_brackets(cell).casefold())
 
 
+class Columns(NamedTuple):
+    """What a header must have, and how it may be spelled. A workbook's `sheet` comes first.
+
+    The heading of a column in `measured` may go on with a unit, as `median_bp` does.
+    """
+
+    required: Sequence[str]
+    aliases: Mapping[str, str] = {}
+    measured: Sequence[str] = ()
+    sheet: str | None = None
+
+    def names(self, cells: Sequence[Any]) -> list[str]:
+        names = [self.aliases.get(name, name) for name in map(plain_name, cells)]
+        for name in self.measured:
+            with_unit = [index for index, cell in enumerate(cells) if after_name(cell, name)]
+            if name not in names and len(with_unit) == 1:
+                names[with_unit[0]] = name
+        return names
+
+
 @dataclass(frozen=True)
 class Table:
     """The rows under a header. Each row has one cell a column; `columns` holds plain names.
@@ -51,6 +71,7 @@ class Table:
     unit_rows: list[Sequence[Any]] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     hidden: Hidden = field(default_factory=Hidden)
+    sheet: str = ""
     _orders: dict[str, Order | None] = field(default_factory=dict, init=False)
     _marks_by_column: dict[str, set[str]] = field(default_factory=dict, init=False)
 
@@ -68,12 +89,12 @@ class Table:
             if column not in self.columns:
                 raise self.error(self.header, f"the header has no column '{column}'")
 
-    def hidden_but_used(self, rows: Iterable[int], columns: Iterable[str] = ()) -> list[Finding]:
+    def hidden_but_used(self, rows: Iterable[Row], columns: Iterable[str] = ()) -> list[Finding]:
         """A warning if a workbook shows some of these rows or columns, and hides the others.
 
         Where all are hidden, a filter shows another part of the sheet, and none was singled out.
         """
-        used, positions = set(rows), {self.columns[name] for name in columns}
+        used, positions = {row[0] for row in rows}, {self.columns[name] for name in columns}
         numbers, indices = used & self.hidden.rows, positions & self.hidden.columns
         hidden_rows = sorted(numbers) if numbers != used else []
         headings = [str(self.header[1][i]) for i in sorted(indices)] if indices != positions else []
@@ -86,26 +107,29 @@ class Table:
         below = (tidy(str(cells[index])) for cells in self.unit_rows if index < len(cells))
         return list(filter(None, [after_name(heading, column) or in_brackets(heading), *below]))
 
+    def cells(self, column: str) -> list[Any]:
+        """A whole column as it stands; empty if the table lacks it."""
+        index = self.columns.get(column)
+        return [] if index is None else [cells[index] for _, cells in self.rows]
+
     def cell(self, row: Row, column: str) -> Any:
         if isinstance(cell := row[1][self.columns[column]], Uncalculated):
             raise self.error(row, cell.cause)
         return cell
 
+    def filled(self, row: Row, column: str) -> str:
+        """A cell's text, or "" if it or its column is absent. A workbook's 7.0 is the text 7."""
+        cell = self.cell(row, column) if column in self.columns else ""
+        return tidy(str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell))
+
     def text(self, row: Row, column: str) -> str:
-        """A cell that may not be empty. The number 7.0 of a workbook is the text 7."""
-        cell = self.cell(row, column)
-        text = tidy(str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell))
-        if not text:
+        if not (text := self.filled(row, column)):
             raise self.error(row, f"the {column} is empty")
         return text
 
     def number(self, row: Row, column: str) -> float:
         """A cell's number, or NaN where it is missing."""
-        cell = self.cell(row, column)
-        try:
-            return parse_number(cell, lambda: self._marks_for(column))
-        except ValueError as error:
-            raise self.error(row, f"{column}: {error}") from None
+        return self._parsed(row, column, parse_number, lambda: self._marks_for(column))
 
     def integer(self, row: Row, column: str) -> int:
         value = self.number(row, column)
@@ -117,25 +141,25 @@ class Table:
     def periods(self, column: str, *, months: bool = False) -> list[int]:
         """The quarter, or the month, of every row."""
         parse, order = parse_month if months else parse_quarter, self.date_order(column)
-        periods = []
-        for row in self.rows:
-            cell = self.cell(row, column)
-            try:
-                periods.append(parse(cell, order))
-            except ValueError as error:
-                raise self.error(row, f"{column}: {error}") from None
-        return periods
+        return [self._parsed(row, column, parse, order) for row in self.rows]
 
     def date_order(self, column: str) -> Order | None:
         """How the column writes dates like 01/04/2009."""
         if column not in self._orders:
-            self._orders[column] = date_order(cells[self.columns[column]] for _, cells in self.rows)
+            self._orders[column] = date_order(self.cells(column))
         return self._orders[column]
+
+    def _parsed(self, row: Row, column: str, parse: Callable[..., Any], style: object) -> Any:
+        cell = self.cell(row, column)
+        try:
+            return parse(cell, style)
+        except ValueError as error:
+            raise self.error(row, f"{column}: {error}") from None
 
     def _marks_for(self, column: str) -> set[str]:
         if column not in self._marks_by_column:
-            own = (cells[self.columns[column]] for _, cells in self.rows)
-            self._marks_by_column[column] = self._marks | grouping_implied(own, self._marks)
+            implied = grouping_implied(self.cells(column), self._marks)
+            self._marks_by_column[column] = self._marks | implied
         return self._marks_by_column[column]
 
     @cached_property
@@ -143,82 +167,59 @@ class Table:
         return marks_used(cell for _, cells in self.rows for cell in cells)
 
 
-def read_table(path: PathLike, required: Sequence[str], **options: Any) -> Table:
-    """The one table that `read_tables` gives with these `options`."""
-    return only_table(read_tables(path, required, **options))
+def read_table(path: PathLike, columns: Columns, place: str | None = None) -> Table:
+    return only_table(read_tables(path, columns, place))
 
 
-def read_tables(
-    path: PathLike,
-    required: Sequence[str],
-    *,
-    aliases: Mapping[str, str] | None = None,
-    measured: Sequence[str] = (),
-    sheet: str | None = None,
-    place: str | None = None,
-) -> list[Table]:
-    """The tables whose header has the `required` columns, from CSV, TSV or each sheet of xlsx.
-
-    The heading of a column in `measured` may go on with a unit, as `median_bp` does.
-    """
-    headers = find_headers(path, required, place or with_slashes(path), sheet, aliases, measured)
-    tables = [_filled(table, rows, required) for table, rows in headers]
+def read_tables(path: PathLike, columns: Columns, place: str | None = None) -> list[Table]:
+    """The tables that have these `columns`, from CSV, TSV or each sheet of xlsx."""
+    headers = find_headers(path, columns, place or with_slashes(path))
+    tables = [_with_rows(table, rows, columns.required) for table, rows in headers]
     if not (filled := [table for table in tables if table.rows]):
         raise InputError(f"{tables[0].place}: has no rows under its header.")
     return filled
 
 
 def only_table(tables: Sequence[Table]) -> Table:
-    if len(tables) > 1:
-        other = tables[1].place.rpartition(", sheet ")[2]
+    first, *others = tables
+    if others:
         raise InputError(
-            f"{tables[0].place}: sheet {other} holds such a table too. Keep one of them."
+            f"{first.place}: sheet {others[0].sheet} holds such a table too. Keep one of them."
         )
-    return tables[0]
+    return first
 
 
 def find_headers(
-    path: PathLike,
-    required: Sequence[str],
-    place: str,
-    sheet: str | None,
-    aliases: Mapping[str, str] | None = None,
-    measured: Sequence[str] = (),
+    path: PathLike, columns: Columns, place: str
 ) -> Iterator[tuple[Table, Iterator[Row]]]:
-    """Each table with the `required` columns, as yet empty, and the rows that follow its header."""
+    """Each table with these `columns`, as yet empty, and the rows that follow its header."""
+    required, raw = columns.required, read_bytes(path, MAX_FILE_BYTES)
     any_header, nearest = False, (0, f"{place}: has no header row")
-    for where, rows, hidden in grids(read_bytes(path, MAX_FILE_BYTES), place, sheet):
+    for where, rows, hidden, sheet in read_sheets(raw, place, columns.sheet):
         titles: list[str] = []
         for row in islice(rows, MAX_TITLE_ROWS):
-            names = _names(row[1], aliases, measured)
+            names = columns.names(row[1])
             absent = [name for name in required if name not in names]
             if not absent and sum(map(bool, names)) > 1:
                 any_header = True
-                yield replace(headed(where, row, names, titles), hidden=hidden), rows
+                yield replace(headed(where, row, names, titles), hidden=hidden, sheet=sheet), rows
                 break
             if absent and len(required) - len(absent) > nearest[0]:
                 cause = f"{where}, row {row[0]}: the header has no column '{absent[0]}'"
                 nearest = (len(required) - len(absent), cause)
             titles.append(_line(row[1]))
-        if any_header and where == place:
+        if any_header and not sheet:
             return
     if not any_header:
         raise NoHeaderError(f"{nearest[1]}. It needs the columns {', '.join(required)}.")
 
 
-def frame_table(
-    frame: "pd.DataFrame",
-    required: Sequence[str],
-    place: str,
-    *,
-    aliases: Mapping[str, str] | None = None,
-    measured: Sequence[str] = (),
-) -> Table:
+def frame_table(frame: "pd.DataFrame", columns: Columns, place: str) -> Table:
     """A DataFrame as a table, with its rows counted from 0. A named index counts as columns."""
     if named := [name for name in frame.index.names if name and name not in frame.columns]:
         frame = frame.reset_index(named)
-    table = headed(place, (-1, list(frame.columns)), _names(frame.columns, aliases, measured))
-    table.require(*required)
+    table = headed(place, (-1, list(frame.columns)), columns.names(frame.columns))
+    table.require(*columns.required)
     for number, values in enumerate(frame.astype(object).where(frame.notna(), "").to_numpy()):
         cells = tuple(cell if isinstance(cell, int | float) else str(cell) for cell in values)
         if any(str(cell).strip() for cell in cells):
@@ -226,17 +227,6 @@ def frame_table(
     if not table.rows:
         raise InputError(f"{place}: has no rows under its header.")
     return table
-
-
-def _names(
-    cells: Sequence[Any], aliases: Mapping[str, str] | None, measured: Sequence[str]
-) -> list[str]:
-    names = [(aliases or {}).get(name, name) for name in map(plain_name, cells)]
-    for name in measured:
-        with_unit = [index for index, cell in enumerate(cells) if after_name(cell, name)]
-        if name not in names and len(with_unit) == 1:
-            names[with_unit[0]] = name
-    return names
 
 
 def _line(cells: Sequence[Any]) -> str:
@@ -254,7 +244,7 @@ def headed(place: str, header: Row, names: Iterable[str], titles: Sequence[str] 
     return table
 
 
-def _filled(table: Table, rows: Iterator[Row], required: Sequence[str]) -> Table:
+def _with_rows(table: Table, rows: Iterator[Row], required: Sequence[str]) -> Table:
     width = max(table.columns.values()) + 1
     needed = [table.columns[name] for name in required]
     after_gap = False

@@ -5,7 +5,7 @@ import re
 import zipfile
 from pathlib import PurePosixPath
 
-from elbpeg.data.formats.sheets import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from elbpeg.data.formats.sheets import MAX_FILE_BYTES, check_unpacked
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, read_bytes, with_slashes
 
@@ -31,9 +31,7 @@ class Zip:
         members = self._archive.infolist()
         if len(members) > MAX_MEMBERS:
             raise InputError(f"{self.place}: holds more than the limit of {MAX_MEMBERS:,} files.")
-        if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
-            limit = f"{MAX_UNPACKED_BYTES / 1e6:g} MB"
-            raise InputError(f"{self.place}: unpacks to more than the limit of {limit}.")
+        check_unpacked(sum(member.file_size for member in members), self.place)
         self._members = {
             PurePosixPath(member.filename.replace("\\", "/")): member
             for member in members

@@ -11,7 +11,7 @@ import numpy as np
 
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.settings import ACTIVITIES, FredSettings
-from elbpeg.data.sources.fred.series import Series, find_series, need_series, series_name
+from elbpeg.data.sources.fred.series import Quarterly, find_series, need_series, series_name
 from elbpeg.data.survey import Baseline
 from elbpeg.data.units import log_percent
 
@@ -32,7 +32,7 @@ class History:
     folder: Path
     notes: list[str] = field(default_factory=list)
     season: int = SEASON_QUARTERS
-    levels: dict[str, Series] = field(default_factory=dict)
+    levels: dict[str, Quarterly] = field(default_factory=dict)
 
     @property
     def anchor(self) -> int:
@@ -88,7 +88,7 @@ class History:
         pattern = by_year.mean(axis=0) - by_year.mean()
         return change(quarters) - pattern[(quarters - self.survey) % 4] - log_percent(long_run) / 4
 
-    def _series(self, key: str) -> Series:
+    def _series(self, key: str) -> Quarterly:
         if key not in self.levels:
             if (name := getattr(self.series, key)) is None:
                 raise LookupError(f"that takes a series under data.fred.{key} in the config")

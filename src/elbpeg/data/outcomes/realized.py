@@ -9,7 +9,7 @@ from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.outcomes.history import History
 from elbpeg.data.raw.catalog import FRED_FOLDER
 from elbpeg.data.settings import VARIABLES, DataSettings
-from elbpeg.data.sources.fred.series import Series, find_series, series_name
+from elbpeg.data.sources.fred.series import Quarterly, find_series, series_name
 from elbpeg.data.survey import Survey
 from elbpeg.data.targets.windows import has_windows, table_windows
 from elbpeg.data.units import activity_gap, annualized_change, inflation_gap
@@ -43,13 +43,7 @@ def realized(
             notes.append(f"No outcome for {name}: the settings do not say how its gap was made.")
             continue
         history = History(parse_quarter(survey.quarter), base, data.fred, fred)
-        horizons = range(forecasts["horizon"].max() + 1)
-        if not labelled:
-            path = _percent_gaps(name, series, history, horizons, survey, data)
-        elif name == "rate":
-            path = np.maximum(series.get(history.survey + n for n in horizons) - base.floor, 0) / 4
-        else:
-            path = history.gaps(name, horizons)
+        path = _gaps(name, series, history, survey, data)
         for index, row in forecasts.iterrows():
             if np.isnan(value := windows[index].total(path.__getitem__)):
                 when = row["target"] if labelled else f"in {row['quarter']}"
@@ -77,11 +71,16 @@ def _inflation(data: DataSettings) -> str:
     return data.panel.inflation if data.panel else "annualized"
 
 
-def _percent_gaps(
-    name: str, series: Series, history: History, horizons: range, survey: Survey, data: DataSettings
+def _gaps(
+    name: str, series: Quarterly, history: History, survey: Survey, data: DataSettings
 ) -> np.ndarray:
-    """The paper's gaps. A horizon that stands for a year has that year's."""
+    """Log gaps for windows, else the paper's. A horizon that stands for a year has that year's."""
     start, base, rule = history.survey, history.baseline, _inflation(data)
+    horizons = range(survey.table["horizon"][survey.table["variable"] == name].max() + 1)
+    if has_windows(survey.table):
+        if name == "rate":
+            return np.maximum(series.get(start + n for n in horizons) - base.floor, 0) / 4
+        return history.gaps(name, horizons)
 
     def gap(horizon: int) -> float:
         first, last = survey.annual.get((name, horizon), (horizon, horizon))

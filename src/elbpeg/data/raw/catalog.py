@@ -1,13 +1,13 @@
 """Which raw files a country needs, where they lie, and where they come from. No pandas here."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Literal, NamedTuple
+from typing import Literal
 from urllib.parse import urlsplit
 
 from elbpeg.data.formats.quarters import parse_quarter
-from elbpeg.data.raw.folders import SUFFIXES, contents
+from elbpeg.data.raw.folders import SUFFIXES, contents, locate
 from elbpeg.data.settings import DataSettings, DownloadSettings, PanelSettings, ShareSettings
 from elbpeg.data.sources.ecb.files import ecb_files, locate_round, long_run_round
 from elbpeg.data.sources.fred.files import locate_series
@@ -15,6 +15,8 @@ from elbpeg.data.sources.spf.files import MEDIANS, locate_spf
 from elbpeg.data.sources.spf.revisions import choose_vintage
 
 FRED_FOLDER = Path("data_raw/fred")
+MBC_FOLDER = Path("data_raw/mbc")
+MBC_FORECASTS, MBC_OUTCOMES = "RCONSUM", "PCECC96"
 
 SPF_NAMES = {"consumption": ("RCONSUM", "RCON"), "output": ("RGDP", "ROUTPUT")}
 """An activity variable's name in the survey, and in the real-time data set."""
@@ -47,18 +49,6 @@ class RawFile:
         return without_credentials(self.address, keep_query=self.kind == "fred")
 
 
-class Provider(NamedTuple):
-    """What one kind of microdata has on disk.
-
-    `files` lists what its gaps are made from, and `present` what of its own lies at a place.
-    With `needs_all`, there are no gaps while any of `files` is missing.
-    """
-
-    files: Callable[[DataSettings, DownloadSettings], list[RawFile]]
-    present: Callable[[Path], list[Path]] = contents
-    needs_all: bool = False
-
-
 def without_credentials(address: str, *, keep_query: bool = False) -> str:
     """An address without its user and password, and without its query, which may hold a token."""
     parts = urlsplit(address)
@@ -76,28 +66,42 @@ def raw_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
 
 def gap_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
     """The microdata, and the FRED series that turn them into gaps."""
-    return _PROVIDERS[data.kind].files(data, downloads) if data.kind else []
+    listings = {"spf": _for_spf, "panel": _for_panel, "ecb": _for_ecb}
+    return listings[data.kind](data, downloads) if data.kind else []
 
 
 def lacking(data: DataSettings, downloads: DownloadSettings) -> list[Path]:
     """What must be obtained before the country has any expectations. A summary is enough."""
-    if data.summary or not (data.kind and data.place):
+    if data.summary or not data.place:
         return []
-    if _PROVIDERS[data.kind].needs_all:
+    if data.ecb:  # its targets are net of outcomes, so it needs every file
         return [file.path for file in gap_files(data, downloads) if not file.path.is_file()]
     return [] if microdata(data) else [Path(data.place)]
 
 
 def realized_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
     """The FRED series that show what happened."""
-    series = [*_activity_series(data), data.fred.prices, data.fred.rate]
-    if data.trend == "potential":
-        series.append(data.fred.potential)
-    return [fred_file(name, downloads) for name in series if name]
+    series = [*_activity_series(data), data.fred.prices, data.fred.rate, _potential(data)]
+    return _fred_files(series, downloads)
 
 
 def share_files(share: ShareSettings, downloads: DownloadSettings) -> list[RawFile]:
-    return [fred_file(name, downloads) for name in (share.consumption, share.government)]
+    return _fred_files([share.consumption, share.government], downloads)
+
+
+def mbc_files(spf_folders: Iterable[str], downloads: DownloadSettings) -> list[RawFile]:
+    """The VAR's series, the median forecasts and the outcomes, for the main business cycle shock.
+
+    The medians are read from one of `spf_folders` if there, but are never saved there: a country
+    turns to its individual answers as soon as its folder holds any file.
+    """
+    folders = (MBC_FOLDER, *map(Path, spf_folders))
+    copies = [spf_file(folder, "medians", MBC_FORECASTS, downloads) for folder in folders]
+    return [
+        RawFile(locate(MBC_FOLDER, "original_bcadata", ".csv"), "bcadata", "", downloads.bcadata),
+        next((file for file in copies if file.path.is_file()), copies[0]),
+        fred_file(MBC_OUTCOMES, downloads),
+    ]
 
 
 def fred_file(series: str, downloads: DownloadSettings) -> RawFile:
@@ -113,7 +117,8 @@ def spf_file(folder: Path, kind: SpfKind, variable: str, downloads: DownloadSett
 
 def microdata(data: DataSettings) -> list[Path]:
     """The files that lie where the country's microdata belong."""
-    return _PROVIDERS[data.kind].present(Path(data.place)) if data.kind and data.place else []
+    present = ecb_files if data.ecb else contents
+    return present(Path(data.place)) if data.place else []
 
 
 def _activity_series(data: DataSettings) -> list[str | None]:
@@ -121,11 +126,12 @@ def _activity_series(data: DataSettings) -> list[str | None]:
     return [getattr(data.fred, name) for name in names]
 
 
-def _with_series(
-    files: list[RawFile], series: list[str | None], data: DataSettings, downloads: DownloadSettings
-) -> list[RawFile]:
-    potential = [data.fred.potential] if data.trend == "potential" else []
-    return files + [fred_file(name, downloads) for name in (*potential, *series) if name]
+def _potential(data: DataSettings) -> str | None:
+    return data.fred.potential if data.trend == "potential" else None
+
+
+def _fred_files(series: list[str | None], downloads: DownloadSettings) -> list[RawFile]:
+    return [fred_file(name, downloads) for name in series if name]
 
 
 def _for_spf(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
@@ -137,8 +143,8 @@ def _for_spf(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
     needed = choose_vintage(data, survey) not in (None, data.anchor_for(survey) + 1)
     if needed or activity != "output":
         files.append(spf_file(folder, "vintages", real_time, downloads))
-    latest = [getattr(data.fred, activity)] if data.vintage == "latest" else []
-    return _with_series(files, latest, data, downloads)
+    latest = getattr(data.fred, activity) if data.vintage == "latest" else None
+    return files + _fred_files([_potential(data), latest], downloads)
 
 
 def _for_panel(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
@@ -147,7 +153,7 @@ def _for_panel(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]
     series = _activity_series(data) if data.panel.units == "growth" else []
     if data.panel.units != "gaps" and data.panel.inflation == "since_anchor":
         series.append(data.fred.prices)
-    return _with_series(files, series, data, downloads)
+    return files + _fred_files([_potential(data), *series], downloads)
 
 
 def _for_ecb(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
@@ -159,14 +165,7 @@ def _for_ecb(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
     if data.gdp:
         files.append(RawFile(Path(data.gdp), "gdp", shareable=True))
     output = None if data.gdp else data.fred.output
-    return _with_series(files, [output, data.fred.prices], data, downloads)
-
-
-_PROVIDERS = {
-    "spf": Provider(_for_spf),
-    "panel": Provider(_for_panel),
-    "ecb": Provider(_for_ecb, ecb_files, needs_all=True),
-}
+    return files + _fred_files([output, data.fred.prices], downloads)
 
 
 def _panel_files(panel: PanelSettings) -> list[RawFile]:

@@ -12,6 +12,7 @@ from elbpeg.data.settings import DataSettings, DownloadSettings, ShareSettings
 from elbpeg.data.sources.ecb.files import is_ecb_zip, round_of
 from elbpeg.data.sources.fred.files import why_not_series
 from elbpeg.files import PathLike
+from elbpeg.findings.words import subject
 
 RAW_FOLDER = MANIFEST.parent
 
@@ -70,11 +71,8 @@ def _files() -> Iterator[Path]:
 
 
 def _named(paths: list[Path]) -> str:
-    first, *rest = (path.as_posix() for path in paths[:_MOST_NAMED])
-    if not rest:
-        return f"{first} is"
-    last = f"{len(paths) - _MOST_NAMED} more" if len(paths) > _MOST_NAMED else rest.pop()
-    return f"{', '.join([first, *rest])} and {last} are"
+    more = [f"{len(paths) - _MOST_NAMED} more"] if len(paths) > _MOST_NAMED else []
+    return subject([path.as_posix() for path in paths[:_MOST_NAMED]] + more)
 
 
 def _in_place_of(file: RawFile) -> str:

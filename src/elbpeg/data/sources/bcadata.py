@@ -1,6 +1,5 @@
 """The ten quarterly US series of Angeletos, Collard and Dellas (2020), as bcadata keeps them."""
 
-import hashlib
 import math
 from pathlib import Path
 
@@ -8,9 +7,9 @@ import pandas as pd
 
 from elbpeg.data.formats.quarters import label
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row
-from elbpeg.data.formats.tables import Table, read_table
+from elbpeg.data.formats.tables import Columns, Table, read_table
 from elbpeg.errors import InputError
-from elbpeg.files import read_bytes
+from elbpeg.files import file_hash, read_bytes
 
 SERIES = (
     *("output", "investment", "consumption", "hours_worked", "unemployment"),
@@ -19,21 +18,19 @@ SERIES = (
 SHA256 = "73ae6a486819c84f02c7eda0cec3c9296b64c10d62e27d73e48e56620a11cac5"
 """Of the file at the commit that `downloads.bcadata` names."""
 
-
-def is_pinned(path: Path) -> bool:
-    return hashlib.sha256(read_bytes(path, MAX_FILE_BYTES)).hexdigest() == SHA256
+_COLUMNS = Columns(("date", *SERIES), aliases={"quarter": "date"})
 
 
 def check_pinned(path: Path, place: str) -> None:
     """Refuse every file but the pinned one. The reader comes first, to say what else it is."""
-    _table(path, place)
-    if not is_pinned(path):
+    read_table(path, _COLUMNS, place)
+    if file_hash(path) != SHA256:
         raise InputError(f"{place}: is cut off or changed: its SHA-256 is not {SHA256}.")
 
 
 def read_bcadata(path: Path, quarters: range) -> pd.DataFrame:
     """One column a series and one row for each of `quarters`, none of which may be missing."""
-    table, rows = _table(path), dict[int, Row]()
+    table, rows = read_table(path, _COLUMNS), dict[int, Row]()
     for row, quarter in zip(table.rows, table.periods("date"), strict=True):
         if rows.setdefault(quarter, row) is not row:
             raise table.error(row, f"{label(quarter)} is given twice; the series are quarterly")
@@ -49,10 +46,6 @@ def read_bcadata(path: Path, quarters: range) -> pd.DataFrame:
         cause = "the file may be cut off in this row; if the row is whole, add a line break"
         raise table.error(table.rows[-1], cause)
     return pd.DataFrame(values, index=quarters, columns=SERIES)
-
-
-def _table(path: Path, place: str | None = None) -> Table:
-    return read_table(path, ("date", *SERIES), aliases={"quarter": "date"}, place=place)
 
 
 def _value(table: Table, row: Row, name: str) -> float:

@@ -1,33 +1,27 @@
-"""A survey from a summary file, whose gaps are given and cannot follow a change of recipe."""
+"""A survey from a summary file, whose gaps are given and cannot follow a change of data."""
 
 from collections.abc import Sequence
 
 from elbpeg.data.formats.quarters import label, parse_quarter
-from elbpeg.data.formats.tables import Table
+from elbpeg.data.formats.tables import read_table
 from elbpeg.data.outcomes.history import History
 from elbpeg.data.raw.catalog import FRED_FOLDER
-from elbpeg.data.settings import (
-    ACTIVITIES,
-    VARIABLES,
-    DataSettings,
-    FredSettings,
-    Recipe,
-    SummarySettings,
-)
+from elbpeg.data.settings import ACTIVITIES, VARIABLES, DataSettings, SummarySettings
 from elbpeg.data.survey import Baseline, Survey, counted_note, survey_label, year_of
-from elbpeg.data.targets.expectations import checked, summary_table
+from elbpeg.data.targets.expectations import SUMMARY, checked
 from elbpeg.data.targets.labels import over_windows, survey_quarter
 from elbpeg.data.targets.windows import has_windows
 from elbpeg.errors import InputError
 
 
-def read_summary(
-    summary: SummarySettings, recipe: Recipe, other_variables: tuple[str, ...] = ()
-) -> Survey:
-    """Read the summary, or refuse if `recipe` asks for gaps that it does not hold."""
-    given = summary_table(summary.file)
-    history = _history(given, summary, recipe)
-    table = checked(given, (*VARIABLES, *other_variables), history)
+def read_summary(summary: SummarySettings, data: DataSettings) -> Survey:
+    """Read the summary, or refuse if `data` asks for gaps that it does not hold."""
+    given, history = read_table(summary.file, SUMMARY), None
+    configured = parse_quarter(data.survey) if data.survey else None
+    # Outcomes serve any window that reaches back before the survey.
+    if over_windows(given) and (survey := survey_quarter(given, configured)) is not None:
+        history = History(survey, _baseline(summary, survey), data.fred, FRED_FOLDER)
+    table = checked(given, (*VARIABLES, *data.other_variables), history)
     incomplete = table[table[["p10", "p90"]].isna().any(axis=1)]
     if len(incomplete):
         row = incomplete.iloc[0]
@@ -36,7 +30,7 @@ def read_summary(
             f"{summary.file}: {row['variable']} {when} lacks p10 or p90. "
             "The bootstrap needs both in every row."
         )
-    dated = survey_label(table) or recipe.survey
+    dated = survey_label(table) or data.survey
     start = parse_quarter(dated) if dated else None
     baseline = _baseline(summary, start)
     if start is not None:
@@ -53,8 +47,8 @@ def read_summary(
         "floor": [summary.floor],
     }
     for key, values in held.items():
-        asked = getattr(recipe, key)
-        if asked != Recipe.model_fields[key].default and asked not in values:
+        asked = getattr(data, key)
+        if asked != DataSettings.model_fields[key].default and asked not in values:
             made = f"was made with {key} {values[0]}" if values and values[0] is not None else ""
             raise InputError(
                 f"{summary.file}: this summary {made or 'holds finished gaps'}, so it cannot give "
@@ -62,8 +56,8 @@ def read_summary(
                 "SPF's; source=published ignores them), or set it back."
             )
 
-    if recipe.activity:
-        unused = set(activities) - {recipe.activity}
+    if data.activity:
+        unused = set(activities) - {data.activity}
         table = table[~table["variable"].isin(unused)].reset_index(drop=True)
 
     annual = {}
@@ -89,12 +83,3 @@ def read_summary(
 def _baseline(summary: SummarySettings, survey: int | None) -> Baseline:
     anchor = summary.anchor or (None if survey is None else label(survey - 2))
     return Baseline(anchor, None, summary.trend, summary.long_run_inflation, summary.floor)
-
-
-def _history(table: Table, summary: SummarySettings, recipe: Recipe) -> History | None:
-    """The outcomes that serve any window that reaches back before the survey."""
-    asked = parse_quarter(recipe.survey) if recipe.survey else None
-    if not over_windows(table) or (survey := survey_quarter(table, asked)) is None:
-        return None
-    series = recipe.fred if isinstance(recipe, DataSettings) else FredSettings()
-    return History(survey, _baseline(summary, survey), series, FRED_FOLDER)

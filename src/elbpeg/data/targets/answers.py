@@ -1,6 +1,6 @@
 """Individual answers in gap units, their percentiles, and their resampling."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
@@ -13,7 +13,7 @@ Key = tuple[str, int | str]
 """A variable and a horizon; for a target over a window, a variable and the target's label."""
 
 PANEL_COLUMNS = ("forecaster", "variable", "horizon", "value")
-LONG_RUN = "long_run_inflation"
+_LONG_RUN = ("long_run_inflation", 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Answers:
     keys: tuple[Key, ...]
     values: np.ndarray
     long_run: np.ndarray | None = None
-    blended: tuple[int, ...] = field(default=())
+    blended: tuple[int, ...] = ()
     weights: np.ndarray | None = None
 
     @property
@@ -69,20 +69,22 @@ class Answers:
 
     def to_frame(self) -> pd.DataFrame:
         """One row an answer, with its `horizon` or its `target`. A long-run answer has 0 there."""
-        (headings, keys), values = _stored(self.keys), self._whole
-        rows, columns = np.nonzero(~np.isnan(values))
-        names, horizons = (np.array(part)[columns] for part in zip(*keys, strict=True))
-        parts = (np.array(self.ids)[rows], names, horizons, values[rows, columns])
-        frame = pd.DataFrame(dict(zip(headings, parts, strict=True)))
+        rows, columns = np.nonzero(~np.isnan(self._whole))
+        names, when = (np.array(x)[columns] for x in zip(*self.keys, _LONG_RUN, strict=True))
+        parts = (np.array(self.ids)[rows], names, when, self._whole[rows, columns])
+        frame = pd.DataFrame(dict(zip(PANEL_COLUMNS, parts, strict=True)))
+        if not self.by_quarter:
+            frame = frame.rename(columns={"horizon": "target"})
         return frame if self.weights is None else frame.assign(weight=self.weights[rows, columns])
 
     @classmethod
     def from_frame(
         cls, frame: pd.DataFrame, keys: tuple[Key, ...], blended: tuple[int, ...]
     ) -> Self:
-        (rows, ids), (headings, stored) = pd.factorize(frame["forecaster"]), _stored(keys)
-        position = {key: index for index, key in enumerate(stored)}
-        when = frame[headings[2]].astype(type(keys[0][1]))
+        """Undo `to_frame`, whose cells may have become text."""
+        rows, ids = pd.factorize(frame["forecaster"])
+        position = {(name, str(when)): i for i, (name, when) in enumerate([*keys, _LONG_RUN])}
+        when = frame["target" if "target" in frame else "horizon"].astype(str)
         columns = [position[key] for key in zip(frame["variable"], when, strict=True)]
         values = np.full((len(ids), len(position)), np.nan)
         values[rows, columns] = frame["value"]
@@ -116,13 +118,6 @@ class Answers:
     @cached_property
     def _long_run_median(self) -> float:
         return float(medians(self._whole)[-1])
-
-
-def _stored(keys: tuple[Key, ...]) -> tuple[tuple[str, ...], tuple[Key, ...]]:
-    """The columns of a stored panel, and its keys with that of long-run inflation."""
-    if isinstance(keys[0][1], str):
-        return ("forecaster", "variable", "target", "value"), (*keys, (LONG_RUN, "0"))
-    return PANEL_COLUMNS, (*keys, (LONG_RUN, 0))
 
 
 def medians(values: np.ndarray) -> np.ndarray:

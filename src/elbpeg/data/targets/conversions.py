@@ -2,14 +2,16 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from elbpeg.data.formats.sheets import Row
-from elbpeg.data.formats.stated_units import Unit, parse_unit
+from elbpeg.data.formats.stated_units import StatedUnit, parse_unit
 from elbpeg.data.formats.tables import Table
 from elbpeg.findings import Finding
 from elbpeg.findings.data import doubtful_unit
+from elbpeg.findings.words import subject
 
 Needed = Literal[
     "gap", "quarterly gap", "rate gap", "rate", "growth", "annualized", "year_on_year", "level"
@@ -67,8 +69,8 @@ class Converter:
         self._table, self._like = table, like or {}
         self._of_rows = [name for name in _UNIT_COLUMNS if name in table.columns]
         self._known: dict[tuple[object, ...], Conversion] = {}
-        self._converted: dict[tuple[str, Conversion], list[str]] = {}
-        self._doubted: dict[tuple[str, str], list[list[str]]] = {}
+        self._converted: dict[tuple[str, Conversion], list[str]] = defaultdict(list)
+        self._doubted: dict[tuple[str, str], list[list[str]]] = defaultdict(list)
 
     def conversion(
         self, row: Row, column: str, variable: str, unit: str, needed: Needed
@@ -82,7 +84,7 @@ class Converter:
     @property
     def notes(self) -> list[str]:
         return [
-            f"The unit '{stated}' is read: {_listed(names)} {conversion}."
+            f"The unit '{stated}' is read: {subject(names)} {conversion}."
             for (stated, conversion), names in self._converted.items()
         ]
 
@@ -100,7 +102,7 @@ class Converter:
         stated = {text: parse_unit(text, of_one_variable=False) for text in headings}
         stated = {text: parse_unit(text) for text in own if text.strip()} | stated
         if needed == "level":  # any currency or index will do
-            stated = {text: Unit(measure=unit.measure) for text, unit in stated.items()}
+            stated = {text: StatedUnit(measure=unit.measure) for text, unit in stated.items()}
         else:
             stated |= self._from_remarks(variable, needed, stated)
 
@@ -111,7 +113,7 @@ class Converter:
         units = [unit for unit in stated.values() if unit.understood]
         scales = [unit.scale for unit in units if unit.scale]
         # What is said of one variable comes before what is said of all.
-        unit = Unit(
+        unit = StatedUnit(
             next(iter(scales), None),
             next((unit.period for unit in units if unit.period), None),
             next((unit.measure for unit in units if unit.measure), None),
@@ -121,20 +123,20 @@ class Converter:
             self._doubt("conflict", shown, variable, needed)
         elif not fits:
             self._doubt("misfit", shown, variable, needed)
-        if conversion != Conversion():
-            _add(self._converted.setdefault((shown, conversion), []), variable)
+        if conversion != Conversion() and variable not in self._converted[shown, conversion]:
+            self._converted[shown, conversion].append(variable)
         return conversion
 
     def _from_remarks(
-        self, variable: str, needed: Needed, stated: dict[str, Unit]
-    ) -> dict[str, Unit]:
+        self, variable: str, needed: Needed, stated: dict[str, StatedUnit]
+    ) -> dict[str, StatedUnit]:
         """Titles and notes that are only a unit count. One that says more gets a warning."""
         units = {}
         has_scale = any(unit.scale for unit in stated.values())
         has_period = any(unit.period for unit in stated.values())
         for remark, certain in _about(variable, self._table.remarks):
             unit = parse_unit(remark, of_one_variable=False)
-            unit = Unit(
+            unit = StatedUnit(
                 None if has_scale else unit.scale,
                 None if has_period else unit.period,
                 unit.measure if unit.period else None,
@@ -149,7 +151,8 @@ class Converter:
         return units
 
     def _doubt(self, fault: str, stated: str, variable: str, needed: Needed) -> None:
-        _add(self._doubted.setdefault((fault, stated), []), [variable, needed])
+        if [variable, needed] not in self._doubted[fault, stated]:
+            self._doubted[fault, stated].append([variable, needed])
 
 
 def _about(variable: str, remarks: list[str]) -> Iterator[tuple[str, bool]]:
@@ -165,7 +168,7 @@ def _about(variable: str, remarks: list[str]) -> Iterator[tuple[str, bool]]:
                 yield clause, bool(names) or not several
 
 
-def _convert(unit: Unit, needed: Needed, own_period: bool) -> tuple[Conversion, bool]:
+def _convert(unit: StatedUnit, needed: Needed, own_period: bool) -> tuple[Conversion, bool]:
     """The conversion, and whether it gives what is needed.
 
     `own_period` says that the period is stated for this variable, and not for the whole table.
@@ -188,12 +191,3 @@ def _convert(unit: Unit, needed: Needed, own_period: bool) -> tuple[Conversion, 
             fits = period == "year on year" or not (quarterly or (period and measure))
             return Conversion(scale, quarterly), fits and measure in (None, "growth")
     return Conversion(scale, quarterly), period != "year on year" and measure in (None, "growth")
-
-
-def _add(items: list[Any], item: object) -> None:
-    if item not in items:
-        items.append(item)
-
-
-def _listed(names: list[str]) -> str:
-    return f"{names[0]} is" if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]} are"

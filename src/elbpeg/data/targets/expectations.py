@@ -12,20 +12,19 @@ import pandas as pd
 
 from elbpeg.data.formats.quarters import label
 from elbpeg.data.formats.sheets import Row
-from elbpeg.data.formats.tables import Table, frame_table, plain_name, read_table
+from elbpeg.data.formats.tables import Columns, Table, frame_table, plain_name, read_table
 from elbpeg.data.outcomes.history import History
 from elbpeg.data.settings import ACTIVITIES, MIN_FORECASTERS, VARIABLES
-from elbpeg.data.sources.panel.weights import weight_columns
 from elbpeg.data.targets.conversions import Converter, Needed, as_gap, as_sum
 from elbpeg.data.targets.labels import (
     Reading,
     by_horizon,
     by_label,
-    filled,
     label_notes,
     one_round,
     over_windows,
     survey_quarter,
+    weight_columns,
 )
 from elbpeg.data.targets.magnitudes import boom, odd_size
 from elbpeg.data.targets.windows import target_columns, year_or_month
@@ -36,9 +35,12 @@ from elbpeg.findings.data import horizon_not_in_quarters, unused_target_column, 
 
 PERCENTILES = ("median", "p10", "p90")
 MAX_GAP = 100.0
+SUMMARY = Columns(
+    required=("variable", "median"),
+    aliases={"p50": "median", "p_10": "p10", "p_90": "p90", "date": "quarter"},
+    measured=PERCENTILES,
+)
 
-_REQUIRED = ("variable", "median")
-_ALIASES = {"p50": "median", "p_10": "p10", "p_90": "p90", "date": "quarter"}
 _LIKE = {"p10": "median", "p90": "median"}
 
 Forecast = tuple[Reading, np.ndarray]
@@ -55,17 +57,12 @@ def read_expectations(path: PathLike, variables: Iterable[str] | None = None) ->
     If any row has `weights`, a `target` or a year as its `quarter`, every row of the result has a
     `target` and `weights`, and its horizon and quarter are those in which its window ends.
     """
-    return checked(summary_table(path), variables)
-
-
-def summary_table(path: PathLike) -> Table:
-    return read_table(path, _REQUIRED, aliases=_ALIASES, measured=PERCENTILES)
+    return checked(read_table(path, SUMMARY), variables)
 
 
 def check_expectations(table: pd.DataFrame, variables: Iterable[str] | None = None) -> pd.DataFrame:
     """`read_expectations` for a DataFrame. Messages count its rows from 0, as `iloc` does."""
-    given = frame_table(table, _REQUIRED, "expectations", aliases=_ALIASES, measured=PERCENTILES)
-    return checked(given, variables)
+    return checked(frame_table(table, SUMMARY, "expectations"), variables)
 
 
 def checked(
@@ -100,7 +97,7 @@ def checked(
     if by_quarter:
         _check_no_horizon_is_skipped(table, kept)
     else:
-        if any(filled(table, reading.row, "forecasters") for reading in kept):
+        if any(table.filled(reading.row, "forecasters") for reading in kept):
             frame["forecasters"] = [_count(table, reading.row) for reading in kept]
         notes += label_notes(table, list(readings), survey)
     if past := [" ".join(key) for key, (x, _) in given.items() if not x.target.is_forecast]:
@@ -171,12 +168,12 @@ def _doubts(table: Table, frame: pd.DataFrame) -> list[Finding]:
     doubts = [
         unused_weight_column(table.file, column)
         for column in weight_columns(table)
-        if len({cells[table.columns[column]] for _, cells in table.rows}) > 1
+        if len(set(table.cells(column))) > 1
     ]
-    if "target" not in frame and any(year_or_month(filled(table, r, "target")) for r in table.rows):
+    if "target" not in frame and any(year_or_month(table.filled(r, "target")) for r in table.rows):
         doubts.append(unused_target_column(table.file))
     numbers = (name for name in PERCENTILES if name in table.columns)
-    doubts += table.hidden_but_used((row[0] for row in table.rows), numbers)
+    doubts += table.hidden_but_used(table.rows, numbers)
     for unit in table.stated_units("horizon") if "horizon" in table.columns else ():
         if re.search(r"(?i)year|month", unit):
             doubts.append(horizon_not_in_quarters(table.file, unit))

@@ -1,5 +1,6 @@
 """Which window each row of a summary is about, from its horizon, its label or its weights."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -19,6 +20,10 @@ from elbpeg.data.targets.windows import (
 )
 from elbpeg.errors import InputError
 from elbpeg.schema import suggest
+
+_WEIGHT = re.compile(
+    r"^(w|wt|wts|wgt)$|weight|gewicht|poids|pond[eé]ra|^pes[oi]s?$|ウ[ェエ]イト|重み|加重|权重"
+)
 
 
 class Reading(NamedTuple):
@@ -45,35 +50,31 @@ def variable_of(table: Table, row: Row, known: dict[str, str]) -> tuple[str, str
     raise InputError(f"{table.place}, row {row[0]}: unknown variable {written[:40]!r}. {hint}")
 
 
-def filled(table: Table, row: Row, column: str) -> str:
-    """A cell's text, or "" if it or its column is absent."""
-    if column in table.columns and tidy(str(table.cell(row, column))):
-        return table.text(row, column)
-    return ""
-
-
 def has_window_column(table: Table) -> bool:
     """Whether the column `weights` holds windows like 0:0.25, and not the weights of rows."""
-    index = table.columns.get("weights")
-    return index is not None and any(":" in tidy(str(cells[index])) for _, cells in table.rows)
+    return any(":" in tidy(str(cell)) for cell in table.cells("weights"))
+
+
+def weight_columns(table: Table) -> list[str]:
+    """Those that weigh rows. A column of windows weighs quarters."""
+    skipped = "weights" if has_window_column(table) else ""
+    return [column for column in table.columns if _WEIGHT.search(column) and column != skipped]
 
 
 def over_windows(table: Table) -> bool:
     """Whether a summary holds targets over windows, and not single quarters alone."""
     for row in table.rows:
         weights, target, quarter, horizon = (
-            filled(table, row, column) for column in ("weights", "target", "quarter", "horizon")
+            table.filled(row, column) for column in ("weights", "target", "quarter", "horizon")
         )
-        if year_or_month(quarter):
-            return True
-        if (weights or target) and not (quarter or horizon):
+        if year_or_month(quarter) or ((weights or target) and not (quarter or horizon)):
             return True
     return has_window_column(table)
 
 
 def one_round(table: Table) -> int | None:
     """The quarter in the column `survey`, which must be the same in all rows."""
-    rows = [row for row in table.rows if filled(table, row, "survey")]
+    rows = [row for row in table.rows if table.filled(row, "survey")]
     rounds = sorted({period_of(table, row, "survey", years=False).last for row in rows})
     if len(rounds) > 1:
         shown = ", ".join(map(label, rounds[:12])) + (", ..." if len(rounds) > 12 else "")
@@ -88,20 +89,20 @@ def survey_quarter(table: Table, given: int | None) -> int | None:
     """The quarter that the table names or implies, else `given`, else what its labels suggest."""
     start, quarters, ends = one_round(table), [], set()
     for row in table.rows:
-        period = period_of(table, row, "quarter") if filled(table, row, "quarter") else None
-        if period and not period.is_year and filled(table, row, "horizon"):
+        period = period_of(table, row, "quarter") if table.filled(row, "quarter") else None
+        if period and not period.is_year and table.filled(row, "horizon"):
             horizon = table.integer(row, "horizon")
             start = period.last - horizon if start is None else start
             if period.last != start + horizon:
                 cause = f"horizon {horizon} is dated {period.label}"
                 raise table.error(row, f"{cause}, but the survey is {label(start)}")
-        elif filled(table, row, "weights"):
+        elif table.filled(row, "weights"):
             try:
-                period = period or parse_period(filled(table, row, "target"))
+                period = period or parse_period(table.filled(row, "target"))
             except ValueError:  # with its weights, a target may have any name
                 continue
             ends.add(period.last - weights_of(table, row).last)
-        elif period and not period.is_year and not filled(table, row, "target"):
+        elif period and not period.is_year and not table.filled(row, "target"):
             quarters.append(period.last)
     suggested = ends.pop() if len(ends) == 1 else min(quarters, default=None)
     return next((each for each in (start, given, suggested) if each is not None), None)
@@ -109,8 +110,7 @@ def survey_quarter(table: Table, given: int | None) -> int | None:
 
 def by_horizon(table: Table, known: dict[str, str]) -> tuple[int | None, Iterator[Reading]]:
     """The survey quarter and the rows of a table of quarters, whose dates and horizons agree."""
-    index = table.columns.get("quarter")
-    dated = index is not None and any(str(cells[index]).strip() for _, cells in table.rows)
+    dated = any(str(cell).strip() for cell in table.cells("quarter"))
     quarters = table.periods("quarter") if dated else []
     if quarters and "horizon" not in table.columns:
         first = min(quarters)
@@ -144,7 +144,7 @@ def by_label(table: Table, known: dict[str, str], survey: int | None) -> list[Re
 
 def label_notes(table: Table, readings: Sequence[Reading], survey: int | None) -> list[str]:
     """How the rows without weights were read."""
-    bare = [reading for reading in readings if not filled(table, reading.row, "weights")]
+    bare = [reading for reading in readings if not table.filled(reading.row, "weights")]
     gaps, notes = [reading.target for reading in bare if reading.is_gap], []
     if bare and survey is not None and one_round(table) is None:
         notes.append(f"The survey is taken to be {label(survey)}; a column 'survey' would set it.")
@@ -163,10 +163,10 @@ def label_notes(table: Table, readings: Sequence[Reading], survey: int | None) -
 
 
 def _reading(table: Table, row: Row, variable: str, unit: str, survey: int | None) -> Reading:
-    name, quarter = filled(table, row, "target"), filled(table, row, "quarter")
-    if filled(table, row, "weights"):
+    name, quarter = table.filled(row, "target"), table.filled(row, "quarter")
+    if table.filled(row, "weights"):
         window, is_gap = weights_of(table, row, variable), False
-        name = plain_label(name or quarter) or str(window)
+        name = window_label(name or quarter, window)
     elif name or quarter:
         period = period_of(table, row, "target" if name else "quarter")
         name, is_gap = period.label, not name
@@ -180,7 +180,7 @@ def _reading(table: Table, row: Row, variable: str, unit: str, survey: int | Non
             )
         except ValueError as error:
             raise table.error(row, str(error)) from None
-    elif filled(table, row, "horizon"):
+    elif table.filled(row, "horizon"):
         if (horizon := table.integer(row, "horizon")) > MAX_HORIZON:
             raise table.error(row, f"horizon {horizon} is past the limit of {MAX_HORIZON}")
         name = f"horizon {horizon}" if survey is None else label(survey + horizon)
@@ -196,12 +196,12 @@ def check_near(table: Table, row: Row, period: Period, survey: int) -> None:
         raise table.error(row, f"{period.label} {cause}")
 
 
-def plain_label(text: str) -> str:
-    """A period in its usual spelling, and any other name as it is."""
+def window_label(text: str, window: Window) -> str:
+    """A period in its usual spelling, and any other name as it is. Without one, the weights."""
     try:
         return parse_period(text).label
     except ValueError:
-        return text
+        return text or str(window)
 
 
 def weights_of(table: Table, row: Row, variable: str = "") -> Window:

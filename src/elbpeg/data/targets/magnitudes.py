@@ -10,27 +10,19 @@ from elbpeg.findings.data import apparent_boom, odd_forecasts, odd_setting
 BOOM = 2.5
 """A median gap above this many percent is rare in the SPF, but for anchors in a slump."""
 
-_FRACTIONS: dict[Needed, float] = {
-    "gap": 0.15,
-    "quarterly gap": 0.02,
-    "rate gap": 0,
-    "rate": 0.02,
-    "growth": 0.5,
-    "annualized": 0.1,
-    "year_on_year": 0.1,
+_USUAL_SIZES: dict[Needed, tuple[float, float]] = {
+    "gap": (0.15, 30),
+    "quarterly gap": (0.02, 5),
+    "rate gap": (0, 20),
+    "rate": (0.02, 20),
+    "growth": (0.5, 40),
+    "annualized": (0.1, 20),
+    "year_on_year": (0.1, 20),
 }
-"""In percent, some forecast of a variable is all but sure to be further from zero than this."""
+"""In percent, some forecast of a variable is all but sure to be further from zero than the first.
 
-_HUGE: dict[Needed, float] = {
-    "gap": 30,
-    "quarterly gap": 5,
-    "rate gap": 20,
-    "rate": 20,
-    "growth": 40,
-    "annualized": 20,
-    "year_on_year": 20,
-}
-"""The typical forecast of an economy at the lower bound is far closer to zero than this."""
+The typical forecast of an economy at the lower bound is far closer to zero than the second.
+"""
 
 
 def odd_size(file: str, variable: str, values: np.ndarray, needed: Needed) -> list[Finding]:
@@ -39,11 +31,12 @@ def odd_size(file: str, variable: str, values: np.ndarray, needed: Needed) -> li
     if needed == "level" or not given.any():
         return []
     largest, typical = np.abs(given).max(), np.median(np.abs(given))
-    if largest < _FRACTIONS[needed] and (needed != "growth" or typical < 0.12):
+    tiny, huge = _USUAL_SIZES[needed]
+    if largest < tiny and (needed != "growth" or typical < 0.12):
         return [odd_forecasts(file, variable, "fractions")]
     if needed == "growth" and np.ptp(given) and np.abs(given - 1).max() < 0.15:
         return [odd_forecasts(file, variable, "factors")]
-    if typical > _HUGE[needed]:
+    if typical > huge:
         return [odd_forecasts(file, variable, "too large")]
     if needed == "growth" and typical > 1 and (count := _rows_of_fractions(values)):
         return [odd_forecasts(file, variable, "some fractions", count)]

@@ -18,15 +18,15 @@ class Spell(NamedTuple):
         return f"at least {self.quarters}" if self.at_least else str(self.quarters)
 
 
-def rate_rows(table: pd.DataFrame) -> dict[int, int]:
-    """For each horizon that a rate forecast covers, in order, the position of its row.
+def _rate_path(table: pd.DataFrame) -> dict[int, float]:
+    """The median for each horizon that a rate forecast covers.
 
     A quarter with no forecast of its own takes that of the shortest window around it.
     """
-    windows = table_windows(table)
-    rates = [row for row, name in enumerate(table["variable"]) if name == "rate"]
-    rates.sort(key=lambda row: len(windows[row].terms), reverse=True)
-    return dict(sorted({n: row for row in rates for n in windows[row].horizons}.items()))
+    rows = zip(table["variable"], table_windows(table), table["median"], strict=True)
+    rates = [(window.horizons, median) for name, window, median in rows if name == "rate"]
+    rates.sort(key=lambda rate: len(rate[0]), reverse=True)
+    return {n: median for horizons, median in rates for n in horizons}
 
 
 def shown_spell(table: pd.DataFrame) -> Spell | None:
@@ -34,9 +34,9 @@ def shown_spell(table: pd.DataFrame) -> Spell | None:
 
     Their number is only a lower bound unless a forecast puts the next quarter above zero.
     """
-    medians, quarters = table["median"].to_numpy(), 0
-    for horizon, row in rate_rows(table).items():
-        if medians[row] > 0:
+    quarters = 0
+    for horizon, median in sorted(_rate_path(table).items()):
+        if median > 0:
             return Spell(quarters, at_least=horizon > quarters > 0)
         quarters = horizon + 1
     return Spell(quarters, at_least=True) if quarters else None

@@ -122,9 +122,6 @@ class Window:
     def __str__(self) -> str:
         return " ".join(f"{n}:{repr(w).removesuffix('.0')}" for n, w in self.terms)
 
-    def __bool__(self) -> bool:
-        return bool(self.terms)
-
     @property
     def horizons(self) -> list[int]:
         return [n for n, _ in self.terms]

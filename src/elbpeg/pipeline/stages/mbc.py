@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from elbpeg.business_cycle.raw import MbcRequest, mbc_files
+from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.data.raw.catalog import RawFile
 from elbpeg.pipeline.config.settings import Settings
 
@@ -28,10 +28,10 @@ class MbcLayout:
     failed: Mapping[str, str]
 
     @property
-    def request(self) -> MbcRequest:
+    def request(self) -> RawRequest:
         settings = self.settings
         folders = tuple(x.data.spf for x in settings.countries.values() if x.data.spf)
-        return MbcRequest("mbc", folders, settings.downloads, fetch=settings.source == "download")
+        return RawRequest("mbc", folders, settings.downloads, fetch=settings.source == "download")
 
     def raw_files(self) -> list[RawFile]:
         """Whether or not they are there."""
@@ -55,8 +55,8 @@ class MbcLayout:
         """
         if not self.settings.mbc or self.obstacle():
             return False
-        present = mbc_files(self.settings.downloads).var.path.is_file()
-        return present or "mbc" in self.settings.targets
+        var, *_ = self.raw_files()
+        return var.path.is_file() or "mbc" in self.settings.targets
 
     def results(self) -> list[str]:
         return self._made(*NUMBERS.values(), *TABLES.values(), *FIGURE.values())

@@ -11,7 +11,7 @@ from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.settings import MIN_FORECASTERS, DataSettings
 from elbpeg.data.sources.ecb.files import long_run_round, round_bytes
 from elbpeg.data.sources.ecb.round import Forecasts, read_round
-from elbpeg.data.sources.fred.series import Series
+from elbpeg.data.sources.fred.series import Quarterly
 from elbpeg.data.targets.windows import parse_period
 from elbpeg.errors import InputError
 
@@ -36,7 +36,7 @@ def long_run_year(survey: int) -> int:
     return survey // 4 + (4 if survey % 4 < 2 else 5)
 
 
-def choose_anchor(data: DataSettings, gdp: Series) -> tuple[int, str]:
+def choose_anchor(data: DataSettings, gdp: Quarterly) -> tuple[int, str]:
     """The last quarter before a recent slump, and otherwise two quarters before the survey."""
     survey = parse_quarter(data.survey)
     anchor, why = data.anchor_for(survey), "two quarters before the survey"

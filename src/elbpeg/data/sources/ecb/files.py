@@ -53,11 +53,6 @@ def locate_round(place: Path, survey: str) -> Path:
     return [*own, *zips, place / ZIP][0]
 
 
-def zip_beside(path: Path) -> Path:
-    """Where a download goes, for what `locate_round` gave: never over a file of another name."""
-    return path.with_name(ZIP) if path.is_file() else path
-
-
 def long_run_round(survey: str) -> str:
     """The round with this one's long-run answers. Until 2001, only first quarters asked."""
     return f"{survey[:4]}Q1" if survey < "2001Q1" else survey

@@ -7,6 +7,7 @@ The part of that sum before the survey is known, and is taken off:
 """
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +24,7 @@ from elbpeg.data.sources.ecb.baseline import (
 from elbpeg.data.sources.ecb.files import round_bytes
 from elbpeg.data.sources.ecb.round import Forecasts, read_round
 from elbpeg.data.sources.fred.files import read_own_quarters
-from elbpeg.data.sources.fred.series import Series, need_series, series_name
+from elbpeg.data.sources.fred.series import Quarterly, need_series, series_name
 from elbpeg.data.survey import Baseline, Survey, digest
 from elbpeg.data.targets.answers import Answers
 from elbpeg.data.targets.magnitudes import odd_settings, odd_size
@@ -143,11 +144,11 @@ def _targets(
     return targets, warnings
 
 
-def _outcomes(data: DataSettings, fred: Path, survey: int) -> tuple[Series, Series]:
+def _outcomes(data: DataSettings, fred: Path, survey: int) -> tuple[Quarterly, Quarterly]:
     """GDP and prices, each of which must reach the quarter before the survey."""
-    purpose, own = "the ECB's survey", data.gdp
-    gdp = Series(*read_own_quarters(own)) if own else need_series(fred, data.fred.output, purpose)
-    prices = need_series(fred, data.fred.prices, purpose)
+    needed = partial(need_series, fred, purpose="the ECB's survey")
+    gdp = Quarterly(*read_own_quarters(data.gdp)) if data.gdp else needed(data.fred.output)
+    prices = needed(data.fred.prices)
     short = [series for series in (gdp, prices) if max(series.values) < survey - 1]
     if short:
         ends = " and ".join(f"{x.place} ends in {label(max(x.values))}" for x in short)
@@ -161,7 +162,7 @@ def _outcomes(data: DataSettings, fred: Path, survey: int) -> tuple[Series, Seri
     return gdp, prices
 
 
-def _season_quarters(prices: Series, survey: int) -> int:
+def _season_quarters(prices: Quarterly, survey: int) -> int:
     """The usual span, or for the first rounds the whole years since the price index began."""
     at_hand = (survey - 1 - min(prices.values)) // 4 * 4
     span = max(min(at_hand, SEASON_QUARTERS), _FEWEST_SEASON_QUARTERS)

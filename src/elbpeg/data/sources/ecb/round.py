@@ -5,7 +5,7 @@ import re
 from itertools import islice
 
 from elbpeg.data.formats.quarters import tidy
-from elbpeg.data.formats.sheets import Row, grids
+from elbpeg.data.formats.sheets import Row, read_sheets
 from elbpeg.data.formats.tables import MAX_TITLE_ROWS, Table, headed, plain_name
 from elbpeg.data.targets.windows import Period, parse_period
 from elbpeg.errors import InputError
@@ -21,7 +21,6 @@ _BLOCKS = {
 
 _LARGEST = 50.0
 """No forecast for the euro area is this many percent from zero."""
-
 
 Forecasts = dict[Period, dict[str, float]]
 """For each period, each forecaster's answer in percent a year."""
@@ -49,7 +48,7 @@ def _is_header(row: Row) -> bool:
 
 def _rows(raw: bytes, place: str) -> tuple[list[Row], str]:
     """The rows that are not empty, under the separator or from the sheet that shows a header."""
-    for where, rows, _ in grids(raw, place):
+    for where, rows, *_ in read_sheets(raw, place):
         top = list(islice(rows, MAX_TITLE_ROWS))
         if any(map(_is_header, top)):
             every = [*top, *rows]

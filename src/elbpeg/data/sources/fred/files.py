@@ -3,18 +3,18 @@
 import math
 import re
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from elbpeg.data.formats.tables import Table, only_table, plain_name, read_tables
+from elbpeg.data.formats.tables import Columns, Table, only_table, plain_name, read_tables
 from elbpeg.data.raw.folders import SUFFIXES, cached_by_content, contents, locate, original_stem
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, with_slashes
 
-_ALIASES = {"observation_date": "date", "quarter": "date"}
-
-_OTHER_ALIASES = dict.fromkeys(("time_period", "period", "time"), "date")
+_DATED = Columns(["date"], {"observation_date": "date", "quarter": "date"})
+_OTHERWISE_DATED = Columns(["date"], dict.fromkeys(("time_period", "period", "time"), "date"))
 
 _TRANSFORMED = {
     "pch|pc1|pca|cch|cca": "growth rates",
@@ -34,11 +34,9 @@ def locate_series(folder: Path, series: str) -> Path:
         return named
     reach = {}
     for path in contents(folder):
-        try:
+        with suppress(InputError):  # reported among the files that are not used
             if path.suffix.lower() in SUFFIXES and (span := _reach(path, series)):
                 reach[path] = span
-        except InputError:  # reported among the files that are not used
-            continue
     return max(reach, key=lambda path: (reach[path], path.stem), default=named)
 
 
@@ -48,7 +46,7 @@ def why_not_series(path: Path, series: str) -> str | None:
         tables = _tables(path)
     except InputError:
         return None
-    if any(_column(table, series, _is_named(path, series)) for table in tables):
+    if _holds(path, series):
         try:
             read_quarters(path, series)
         except InputError as error:
@@ -62,13 +60,13 @@ def read_quarters(
 ) -> tuple[str, dict[int, float]]:
     """The table's place, and the values by quarter. Months are averaged over whole quarters."""
     tables = _tables(path, place)
-    if not (holding := [table for table in tables if _column(table, series, True)]):
+    if not (holding := [table for table in tables if _column(table, series)]):
         causes = ((table, _transformation(table, series)) for table in tables)
         absent = f"the header has no column '{series}' or 'value'"
         table, cause = next((pair for pair in causes if pair[1]), (tables[0], absent))
         raise table.error(table.header, str(cause))
     table = only_table(holding)
-    return table.place, _by_quarter(_rows_of(table, series), str(_column(table, series, True)))
+    return table.place, _by_quarter(_rows_of(table, series), str(_column(table, series)))
 
 
 def read_own_quarters(path: PathLike) -> tuple[str, dict[int, float]]:
@@ -78,10 +76,10 @@ def read_own_quarters(path: PathLike) -> tuple[str, dict[int, float]]:
     except InputError as error:
         # The ECB's and Eurostat's name for a date, which may also stand beside a column `date`.
         try:
-            table = only_table(read_tables(path, ("date",), aliases=_OTHER_ALIASES))
+            table = only_table(read_tables(path, _OTHERWISE_DATED))
         except InputError:
             raise error from None
-    others = [name for name in table.columns if name not in ("date", *_OTHER_ALIASES)]
+    others = [name for name in table.columns if name not in ("date", *_OTHERWISE_DATED.aliases)]
     numeric = [name for name in others if _has_numbers(table, name)]
     columns = [name for name in others if name in ("value", "obs_value")] or numeric or others
     if len(columns) != 1:
@@ -94,29 +92,29 @@ def read_own_quarters(path: PathLike) -> tuple[str, dict[int, float]]:
 
 
 def _has_numbers(table: Table, column: str) -> bool:
-    texts = (str(cells[table.columns[column]]) for _, cells in table.rows)
-    return any(re.match(r"\W*\d", text) for text in texts)
+    return any(re.match(r"\W*\d", str(cell)) for cell in table.cells(column))
 
 
 @cached_by_content(64)
 def _tables(path: PathLike, place: str | None = None) -> list[Table]:
-    return read_tables(path, ("date",), aliases=_ALIASES, place=place)
+    return read_tables(path, _DATED, place)
 
 
 @cached_by_content(256)
 def _reach(path: Path, series: str) -> tuple[int, int] | None:
     """The last quarter of the series in this file and their number, if the file holds it."""
-    if not any(_column(table, series, _is_named(path, series)) for table in _tables(path)):
+    if not _holds(path, series):
         return None
     values = read_quarters(path, series)[1]
     return max(values), len(values)
 
 
-def _is_named(path: Path, series: str) -> bool:
-    return original_stem(path) == series.lower()
+def _holds(path: Path, series: str) -> bool:
+    named = original_stem(path) == series.lower()
+    return any(_column(table, series, named) for table in _tables(path))
 
 
-def _column(table: Table, series: str, named: bool) -> str | None:
+def _column(table: Table, series: str, named: bool = True) -> str | None:
     """The series' column. One headed `value` counts only if the file or its rows are `named`."""
     name = plain_name(series)
     if name in table.columns:

@@ -28,7 +28,7 @@ _MOST_GROWTH = 1.5
 
 
 @dataclass(frozen=True)
-class Series:
+class Quarterly:
     """A series by quarter. A monthly one is averaged over quarters that have all three months."""
 
     place: str
@@ -67,19 +67,19 @@ def series_name(series: str | None) -> str:
     return f"FRED's {series}" + (f" ({_CAVEATS[series]})" if series in _CAVEATS else "")
 
 
-def read_series(path: PathLike, series: str, place: str | None = None) -> Series:
+def read_series(path: PathLike, series: str, place: str | None = None) -> Quarterly:
     """Read a column of dates and a column headed by the series' name, or by `value`."""
-    return Series(*read_quarters(path, series, place))
+    return Quarterly(*read_quarters(path, series, place))
 
 
-def find_series(folder: Path, series: str | None) -> Series | None:
+def find_series(folder: Path, series: str | None) -> Quarterly | None:
     """The series, if it is named and its file is there."""
     if series is None or not (path := locate_series(folder, series)).is_file():
         return None
     return read_series(path, series)
 
 
-def need_series(folder: Path, series: str | None, purpose: str) -> Series:
+def need_series(folder: Path, series: str | None, purpose: str) -> Quarterly:
     """The series, or an error that says what needs it."""
     if series is None:
         raise InputError(f"{purpose} needs a FRED series: name one under the country's data.fred.")

@@ -8,28 +8,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elbpeg.data.formats.quarters import date_order, label, parse_quarter, tidy
+from elbpeg.data.formats.quarters import date_order, label, parse_quarter
 from elbpeg.data.formats.sheets import MAX_CELLS, Row
 from elbpeg.data.formats.stated_units import without_brackets
-from elbpeg.data.formats.tables import Table, plain_name, read_table
+from elbpeg.data.formats.tables import Columns, Table, plain_name, read_table
 from elbpeg.data.settings import VARIABLES
-from elbpeg.data.sources.panel.aggregates import extremes, marked, named_aggregates, suspects
-from elbpeg.data.sources.panel.weights import row_weights
+from elbpeg.data.sources.panel import forecasters
 from elbpeg.data.targets.conversions import Converter, Needed
 from elbpeg.data.targets.labels import (
     check_near,
-    filled,
     has_window_column,
     period_of,
-    plain_label,
     variable_of,
     weights_of,
+    window_label,
 )
 from elbpeg.data.targets.windows import Period, Window, year_or_month
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 from elbpeg.findings import Finding
-from elbpeg.findings.data import forecaster_spelled_twice, possible_aggregates
+from elbpeg.findings.data import possible_aggregates
 
 _HEADERS = {
     "forecaster": ("id", "forecaster_id", "respondent", "予測者", "回答者", "フォーキャスター"),
@@ -38,6 +36,11 @@ _HEADERS = {
     "value": ("forecast", "値", "予測値"),
     "survey": ("round", "調査", "調査時点"),
 }
+PANEL = Columns(
+    required=("forecaster", "variable"),
+    aliases={alias: name for name, spellings in _HEADERS.items() for alias in spellings},
+    measured=("value",),
+)
 _SPELLINGS = {
     "gdp": "output",
     "実質gdp": "output",
@@ -93,12 +96,6 @@ class RawPanel:
     warnings: tuple[Finding, ...]
 
 
-def panel_table(path: PathLike, place: str | None = None) -> Table:
-    aliases = {alias: name for name, spellings in _HEADERS.items() for alias in spellings}
-    required = ("forecaster", "variable")
-    return read_table(path, required, aliases=aliases, measured=("value",), place=place)
-
-
 def read_panel(
     path: PathLike,
     survey: int,
@@ -109,7 +106,7 @@ def read_panel(
 
     `needed` gives the unit in which to return a variable's answers: by default, percent a year.
     """
-    table, aggregates = _without_aggregates(panel_table(path))
+    table, aggregates = forecasters.without_aggregates(read_table(path, PANEL))
     table = _one_round(table, survey)
     converter = Converter(table)
     given, rows, columns = _answers(table, converter, survey, other_variables, needed)
@@ -121,20 +118,22 @@ def read_panel(
             f"the limit of {MAX_CELLS:,} cells."
         )
     values = np.array([[cell.get(who, math.nan) for cell in given.values()] for who in names])
-    bounding, doubtful = extremes(names, values, bool(aggregates))
+    bounding, doubtful = forecasters.extremes(names, values, bool(aggregates))
     aggregates |= bounding
     kept = [row for row in table.rows if row[0] in author and author[row[0]] not in aggregates]
     ids = tuple(sorted(set(names) - aggregates))
 
     table = replace(table, rows=kept)
-    notes, (weights, warnings) = converter.notes, row_weights(table)
-    warnings += table.hidden_but_used((row[0] for row in kept), columns)
-    doubtful |= _marked_beside(table, [author[row[0]] for row in kept], columns)
+    notes, (weights, warnings) = converter.notes, forecasters.row_weights(table)
+    warnings += table.hidden_but_used(kept, columns)
+    labels = [author[row[0]] for row in kept]
+    for column in table.columns.keys() - _HEADERS.keys() - columns:  # such as `type` or `name`
+        doubtful |= forecasters.marked(labels, column, table.cells(column))
     if aggregates:
         notes.append(f"Rows of aggregates are left out: {', '.join(sorted(aggregates))}.")
-    if named := sorted((doubtful | suspects(names, values)) - aggregates):
+    if named := sorted((doubtful | forecasters.suspects(names, values)) - aggregates):
         warnings.append(possible_aggregates(table.file, named[:5]))
-    warnings += _split_names(table.file, names, values)
+    warnings += forecasters.split_names(table.file, names, values)
     weighted: Cells = {}
     if weights:
         notes.append("The forecasters' weights are used in the percentiles and the bootstrap.")
@@ -143,28 +142,6 @@ def read_panel(
             given[key] = {who: given[key][who] for who in weighted[key]}
     arrays = _arrays(given, ids), _arrays(weighted, ids)
     return RawPanel(table.place, ids, *arrays, tuple(notes), (*converter.warnings, *warnings))
-
-
-def _without_aggregates(table: Table) -> tuple[Table, set[str]]:
-    """Set aside before any cell is read, since such rows often hold ranges, blanks or formulas."""
-    labels = [tidy(str(cells[table.columns["forecaster"]])) for _, cells in table.rows]
-    aggregates = named_aggregates(set(labels))
-    rows = [row for row, who in zip(table.rows, labels, strict=True) if who not in aggregates]
-    if not rows:
-        raise InputError(
-            f"{table.place}: holds only aggregates ({', '.join(sorted(aggregates))}), and no "
-            "forecaster. Give medians and percentiles as a summary."
-        )
-    return replace(table, rows=rows), aggregates
-
-
-def _marked_beside(table: Table, labels: list[str], answers: set[str]) -> set[str]:
-    """The forecasters whom a column such as `type` or `name` describes as an aggregate."""
-    aggregates: set[str] = set()
-    for column in table.columns.keys() - _HEADERS.keys() - answers:
-        cells = [str(row[1][table.columns[column]]).strip() for row in table.rows]
-        aggregates |= marked(labels, column, cells)
-    return aggregates
 
 
 def _answers(
@@ -198,16 +175,6 @@ def _answers(
     return given, rows, columns
 
 
-def _split_names(file: str, names: list[str], values: np.ndarray) -> list[Finding]:
-    """A warning for two spellings of one name that never answer the same question."""
-    first: dict[str, int] = {}
-    for row, name in enumerate(names):
-        other = first.setdefault("".join(name.casefold().split()), row)
-        if other != row and np.isnan(values[row] + values[other]).all():
-            return [forecaster_spelled_twice(file, names[other], name)]
-    return []
-
-
 def _arrays(cells: Cells, ids: Sequence[str]) -> dict[str, dict[Question, np.ndarray]]:
     """A variable's quarters come first and in their order, and its other questions as they came."""
     arrays: dict[str, dict[Question, np.ndarray]] = {}
@@ -237,7 +204,8 @@ def _cells(table: Table) -> Iterator[tuple[Row, Question, str]]:
         if not windows and "target" not in table.columns:
             table.require("quarter")
         table.require("value")
-        if windows or "target" in table.columns or _names_years(table):
+        written = set(map(str, table.cells("quarter")))
+        if windows or "target" in table.columns or any(map(year_or_month, written)):
             yield from ((row, _question(table, row, windows), "value") for row in table.rows)
             return
         for row, quarter in zip(table.rows, table.periods("quarter"), strict=True):
@@ -261,17 +229,12 @@ def _cells(table: Table) -> Iterator[tuple[Row, Question, str]]:
             yield row, question, column
 
 
-def _names_years(table: Table) -> bool:
-    written = {str(cells[table.columns["quarter"]]) for _, cells in table.rows}
-    return any(map(year_or_month, written))
-
-
 def _question(table: Table, row: Row, windows: bool) -> Question:
     """In a long file: the row's weights, else its quarter, else its target."""
-    target, quarter = filled(table, row, "target"), filled(table, row, "quarter")
-    if windows and filled(table, row, "weights"):
+    target, quarter = table.filled(row, "target"), table.filled(row, "quarter")
+    if windows and table.filled(row, "weights"):
         window = weights_of(table, row)
-        return Question(plain_label(target or quarter) or str(window), None, True, window)
+        return Question(window_label(target or quarter, window), None, True, window)
     if not target and not quarter:
         raise table.error(row, "needs a quarter, a target such as 2010, or weights")
     period = period_of(table, row, "quarter" if quarter else "target")

@@ -8,7 +8,7 @@ import numpy as np
 
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.outcomes.history import History
-from elbpeg.data.raw.catalog import FRED_FOLDER
+from elbpeg.data.raw.catalog import microdata
 from elbpeg.data.settings import ACTIVITIES, MIN_FORECASTERS, VARIABLES, DataSettings, PanelSettings
 from elbpeg.data.sources.panel.file import Question, read_panel
 from elbpeg.data.sources.panel.measures import LogGaps, Measure, PercentGaps, is_change
@@ -34,10 +34,15 @@ class Column(NamedTuple):
     values: np.ndarray
 
 
-def panel_survey(
-    path: Path, panel: PanelSettings, data: DataSettings, fred: Path = FRED_FOLDER
-) -> Survey:
-    """Read the panel in `path`, and turn each forecaster's answers into gaps."""
+def panel_survey(data: DataSettings, fred: Path) -> Survey:
+    """Read the file at `data.panel`, and turn each forecaster's answers into gaps."""
+    panel, (path, *others) = data.panel, microdata(data)
+    assert panel  # or this would not be the country's kind
+    if others:
+        listed = ", ".join(file.name for file in (path, *others))
+        raise InputError(
+            f"{panel.path}: holds several files ({listed}). Keep one, or name it as panel.path."
+        )
     survey = parse_quarter(data.survey)
     raw = read_panel(path, survey, data.other_variables, partial(_needed, panel))
     if data.activity and data.activity not in raw.answers:

@@ -6,17 +6,10 @@ from pathlib import Path
 
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.raw.catalog import SPF_NAMES
-from elbpeg.data.settings import FredSettings, Recipe
+from elbpeg.data.settings import DataSettings
 from elbpeg.data.sources.fred.series import need_series
+from elbpeg.data.sources.spf import revisions
 from elbpeg.data.sources.spf.files import locate_spf, median, vintage_level
-from elbpeg.data.sources.spf.revisions import (
-    BASE_CHANGES,
-    INCOMPLETE_VINTAGES,
-    check_vintage,
-    choose_vintage,
-    revises_levels,
-    rounds_between,
-)
 from elbpeg.errors import InputError
 from elbpeg.findings import Finding
 from elbpeg.findings.data import unpublished_anchor
@@ -28,24 +21,24 @@ _LONGEST_SLUMP = 8
 
 
 def anchor_level(
-    medians: Path, recipe: Recipe, fred: Path, series: FredSettings
+    medians: Path, data: DataSettings, fred: Path
 ) -> tuple[float, list[str], list[Finding]]:
     """The anchor quarter's level in the survey's own base year, with notes and warnings."""
-    survey, activity = parse_quarter(recipe.survey), recipe.activity or "consumption"
+    survey, activity = parse_quarter(data.survey), data.activity or "consumption"
     variable, real_time = SPF_NAMES[activity]
-    anchor, vintage = recipe.anchor_for(survey), choose_vintage(recipe, survey)
+    anchor, vintage = data.anchor_for(survey), revisions.choose_vintage(data, survey)
     # Column 1 is the quarter before a survey, as first published.
     if vintage is None:
-        name = getattr(series, activity)
+        name = getattr(data.fred, activity)
         then, last = need_series(fred, name, "the vintage 'latest'").levels([anchor, survey - 1])
         level = float(median(medians, variable, survey, "1") * then / last)
         note = f"Anchor: {level:g} in {label(anchor)}, by the growth of FRED's {name}."
         return level, [note], _unpublished(survey, None)
 
-    check_vintage(vintage, anchor, survey)
+    revisions.check_vintage(vintage, anchor, survey)
     path, missing = locate_spf(medians.parent, f"{real_time}QvQd"), None
-    revised = any(map(revises_levels, rounds_between(anchor + 1, vintage)))
-    delayed = anchor + 1 in INCOMPLETE_VINTAGES and recipe.vintage in ("auto", "first")
+    revised = revisions.revised_between(anchor + 1, vintage)
+    delayed = anchor + 1 in revisions.INCOMPLETE_VINTAGES and data.vintage in ("auto", "first")
     if delayed and vintage > anchor + 1 and not revised and not path.is_file():
         vintage, missing = anchor + 1, path.name
     if vintage == anchor + 1:
@@ -61,7 +54,7 @@ def anchor_level(
         )
     how = "estimated" if warnings else "published"
     notes = [f"Anchor: {level:g} in {label(anchor)}, as {how} in {label(vintage)}."]
-    if any(map(revises_levels, rounds_between(vintage, survey))):
+    if revisions.revised_between(vintage, survey):
         notes.append(
             "An annual revision lies between that vintage and the survey: gaps include it."
         )
@@ -74,14 +67,14 @@ def last_peak(medians: Path, variable: str, anchor: int) -> str | None:
     for quarter in range(anchor, anchor - _LONGEST_SLUMP, -1):
         with suppress(InputError):  # the file may lack that round
             levels[quarter] = median(medians, variable, quarter + 1, "1")
-        if quarter + 1 in BASE_CHANGES:
+        if quarter + 1 in revisions.BASE_CHANGES:
             break
     peak = max(levels, key=levels.__getitem__, default=anchor)
     return label(peak) if peak < anchor else None
 
 
 def _unpublished(survey: int, missing_file: str | None) -> list[Finding]:
-    if survey not in INCOMPLETE_VINTAGES:
+    if survey not in revisions.INCOMPLETE_VINTAGES:
         return []
     return [unpublished_anchor(label(survey - 1), label(survey), missing_file)]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from elbpeg.data.formats.quarters import label
 from elbpeg.data.formats.sheets import Row
-from elbpeg.data.formats.tables import Table, find_headers, read_table
+from elbpeg.data.formats.tables import Columns, Table, find_headers, read_table
 from elbpeg.data.raw.folders import SUFFIXES, cached_by_content, contents, locate, original_stem
 from elbpeg.errors import InputError
 from elbpeg.findings import Finding
@@ -16,6 +16,9 @@ Rounds = tuple[Table, dict[int, list[Row]]]
 """A table, and its rows by survey quarter."""
 
 MEDIANS = "medianLevel"
+
+_MOST_GROWTH = 1.5
+"""No median level lies this factor away from the same survey's first."""
 
 _OFFICIAL = re.compile(r"individual_[a-z0-9]+|(mean|median)(level|growth)|[a-z]+qvqd")
 
@@ -46,7 +49,7 @@ def locate_spf(folder: Path, stem: str) -> Path:
 @cached_by_content(12)
 def read_rounds(path: Path, variable: str, *, individual: bool, place: str | None = None) -> Rounds:
     """Read a variable's individual file, or its sheet of the medians."""
-    table = read_table(path, _required(variable, individual), sheet=variable, place=place)
+    table = read_table(path, _columns(variable, individual), place)
     rounds = defaultdict(list)
     for row in table.rows:
         year, quarter = table.integer(row, "year"), table.integer(row, "quarter")
@@ -59,7 +62,7 @@ def read_rounds(path: Path, variable: str, *, individual: bool, place: str | Non
 @cached_by_content(2)
 def read_vintages(path: Path, variable: str, place: str | None = None) -> Table:
     """Read a real-time file: one row a quarter, one column a vintage."""
-    table = read_table(path, ("date",), place=place)
+    table = read_table(path, Columns(["date"]), place)
     if not any(name.startswith(variable.lower()) for name in table.columns):
         raise table.error(table.header, f"the header has no vintage like {variable}09Q1")
     return table
@@ -82,18 +85,39 @@ def individual(path: Path, variable: str, survey: int, columns: str) -> dict[str
 def hidden_answers(path: Path, variable: str, survey: int) -> list[Finding]:
     """A warning if a workbook hides some of a round's forecasters."""
     table, rows = _round(path, variable, survey, individual=True)
-    return table.hidden_but_used(row[0] for row in rows)
+    return table.hidden_but_used(rows)
 
 
 def median(path: Path, variable: str, survey: int, column: str = "") -> float:
     """One round's median answer."""
     table, rows = _round(path, variable, survey, individual=False)
-    if len(rows) > 1:
-        raise table.error(rows[1], f"the survey {label(survey)} is given twice")
-    value = table.number(rows[0], f"{variable}{column}".lower())
-    if math.isnan(value):
-        raise table.error(rows[0], f"{variable}{column} has no median for {label(survey)}")
+    row = _only_row(table, rows, f"the survey {label(survey)}")
+    if math.isnan(value := table.number(row, f"{variable}{column}".lower())):
+        raise table.error(row, f"{variable}{column} has no median for {label(survey)}")
     return value
+
+
+def median_levels(path: Path, variable: str, surveys: range) -> list[dict[int, float]]:
+    """Each survey's, by column: 1 is the quarter before it, and 6 is four quarters after."""
+    table, rounds = read_rounds(path, variable, individual=False)
+    table.require(*(f"{variable}{k}".lower() for k in range(1, 7)))
+    forecasts = []
+    for survey in surveys:
+        if survey not in rounds:
+            raise InputError(
+                f"{table.place}: has no survey {label(survey)}, and every one from "
+                f"{label(surveys[0])} to {label(surveys[-1])} is needed."
+            )
+        row = _only_row(table, rounds[survey], f"the survey {label(survey)}")
+        levels = {k: table.number(row, f"{variable}{k}".lower()) for k in range(1, 7)}
+        for k, level in levels.items():
+            if not level > 0:
+                raise table.error(row, f"{variable}{k} has no positive median for {label(survey)}")
+            if not 1 / _MOST_GROWTH < level / levels[1] < _MOST_GROWTH:
+                cause = f"{variable}{k} is {level:g} and {variable}1 is {levels[1]:g}"
+                raise table.error(row, f"{cause}, which cannot be levels of one survey")
+        forecasts.append(levels)
+    return forecasts
 
 
 def vintage_level(path: Path, variable: str, vintage: int, quarter: int) -> float:
@@ -103,10 +127,15 @@ def vintage_level(path: Path, variable: str, vintage: int, quarter: int) -> floa
     if column.lower() not in table.columns:
         raise table.error(table.header, f"there is no vintage {label(vintage)} ({column})")
     dated = zip(table.rows, table.periods("date"), strict=True)
-    rows = [row for row, date in dated if date == quarter]
+    if not (rows := [row for row, date in dated if date == quarter]):
+        return math.nan
+    return table.number(_only_row(table, rows, label(quarter)), column.lower())
+
+
+def _only_row(table: Table, rows: list[Row], what: str) -> Row:
     if len(rows) > 1:
-        raise table.error(rows[1], f"{label(quarter)} is given twice")
-    return table.number(rows[0], column.lower()) if rows else math.nan
+        raise table.error(rows[1], f"{what} is given twice")
+    return rows[0]
 
 
 def _round(path: Path, variable: str, survey: int, *, individual: bool) -> tuple[Table, list[Row]]:
@@ -122,11 +151,11 @@ def _round(path: Path, variable: str, survey: int, *, individual: bool) -> tuple
 @cached_by_content(64)
 def _holds_answers(path: Path, variable: str) -> bool:
     try:
-        return any(find_headers(path, _required(variable, True), str(path), variable))
+        return any(find_headers(path, _columns(variable, True), str(path)))
     except InputError:
         return False
 
 
-def _required(variable: str, individual: bool) -> tuple[str, ...]:
+def _columns(variable: str, individual: bool) -> Columns:
     first = variable.lower() if variable.endswith("10") else f"{variable.lower()}1"
-    return ("year", "quarter", *(["id"] if individual else []), first)
+    return Columns(("year", "quarter", *(["id"] if individual else []), first), sheet=variable)

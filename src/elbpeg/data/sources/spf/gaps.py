@@ -8,7 +8,7 @@ import numpy as np
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.outcomes.history import History
 from elbpeg.data.raw.catalog import SPF_NAMES
-from elbpeg.data.settings import MIN_FORECASTERS, FredSettings, Recipe
+from elbpeg.data.settings import MIN_FORECASTERS, DataSettings
 from elbpeg.data.sources.spf.anchor import anchor_level, last_peak
 from elbpeg.data.sources.spf.files import MEDIANS, hidden_answers, individual, locate_spf, median
 from elbpeg.data.survey import Baseline, Survey, digest, year_of
@@ -18,45 +18,45 @@ from elbpeg.data.units import activity_gap, inflation_gap
 from elbpeg.errors import InputError
 
 FLOOR = 0.5
-US_SERIES = FredSettings(consumption="PCECC96", output="GDPC1", potential="GDPPOT")
+US_SERIES = {"consumption": "PCECC96", "output": "GDPC1", "potential": "GDPPOT"}
 
 _THIS_YEAR_IN_B = tuple(map(parse_quarter, ("1985Q1", "1986Q1", "1990Q1")))
 """These rounds asked by mistake about the past year and the present one, not about the next."""
 
 
-def spf_survey(folder: Path, recipe: Recipe, fred: Path, series: FredSettings) -> Survey:
-    """One round's gaps, from the SPF files in `folder` and the `series` in the folder `fred`."""
-    survey, activity = parse_quarter(recipe.survey), recipe.activity or "consumption"
+def spf_survey(data: DataSettings, fred: Path) -> Survey:
+    """One round's gaps, from the files in `data.spf` and the outcomes in the folder `fred`."""
+    survey, activity = parse_quarter(data.survey), data.activity or "consumption"
     variable = SPF_NAMES[activity][0]
     # Column B is next calendar year, which lies past the five quarters only in a first quarter.
     columns = "23456B" if survey % 4 == 0 and survey not in _THIS_YEAR_IN_B else "23456"
     asked = {variable: columns, "CPI": columns, "TBILL": columns}
-    if recipe.long_run_inflation == "survey":
+    if data.long_run_inflation == "survey":
         asked["CPI10"] = ""
-    paths = _locate_all(folder, [*(f"Individual_{name}" for name in asked), MEDIANS])
+    paths = _locate_all(Path(str(data.spf)), [*(f"Individual_{name}" for name in asked), MEDIANS])
     ids, raw = _answers(paths, asked, survey)
 
-    anchor, medians = recipe.anchor_for(survey), paths[MEDIANS]
-    level, notes, warnings = anchor_level(medians, recipe, fred, series)
+    anchor, medians = data.anchor_for(survey), paths[MEDIANS]
+    level, notes, warnings = anchor_level(medians, data, fred)
     for name in asked:
         warnings += hidden_answers(paths[f"Individual_{name}"], name, survey)
     if survey in _THIS_YEAR_IN_B:
         notes.append(f"There is no sixth point: {label(survey)} did not ask about the next year.")
     if others := {path.name for stem, path in paths.items() if path.stem.lower() != stem.lower()}:
         notes.append(f"Read from {', '.join(sorted(others))}.")
-    trend: float | str = recipe.trend
+    trend: float | str = data.trend
     if trend == "survey":
         asked_in = survey - survey % 4  # first quarters only
         trend = median(medians, "RGDP10", asked_in)
         notes.append(f"Trend: {trend:g}% a year, the median ten-year growth in {label(asked_in)}.")
     elif trend == "potential":
-        notes.append(f"Trend: the growth of FRED's {series.potential}.")
+        notes.append(f"Trend: the growth of FRED's {data.fred.potential}.")
     horizons = range(len(columns))
-    given = recipe.long_run_inflation
+    given = data.long_run_inflation
     long_run = float(np.nanmedian(raw["CPI10"]) if given == "survey" else given)
-    floor = FLOOR if recipe.floor is None else recipe.floor
+    floor = FLOOR if data.floor is None else data.floor
     baseline = Baseline(label(anchor), level, trend, long_run, floor)
-    potential = History(survey, baseline, series, fred).trend([survey + n for n in horizons])
+    potential = History(survey, baseline, data.fred, fred).trend([survey + n for n in horizons])
 
     blocks = {
         activity: activity_gap(raw[variable] / level, potential),
@@ -84,7 +84,7 @@ def spf_survey(folder: Path, recipe: Recipe, fred: Path, series: FredSettings) -
         annual=annual,
         baseline=baseline,
         rows_used=used | {"anchor level": digest(level), "trend": digest(potential.tolist())},
-        warnings=(*warnings, *odd_settings(recipe)),
+        warnings=(*warnings, *odd_settings(data)),
     )
 
 

@@ -22,7 +22,7 @@ INCOMPLETE_VINTAGES = tuple(map(parse_quarter, ("1996Q1", "2025Q4", "2026Q1")))
 """These lack the quarter before them, whose first release was delayed."""
 
 
-def rounds_between(one: int, other: int) -> range:
+def _rounds_between(one: int, other: int) -> range:
     """The rounds whose revisions separate two vintages."""
     return range(min(one, other) + 1, max(one, other) + 1)
 
@@ -37,6 +37,10 @@ def revises_levels(survey: int) -> bool:
     return usual or survey in (*BASE_CHANGES, LATE_REVISION)
 
 
+def revised_between(one: int, other: int) -> bool:
+    return any(map(revises_levels, _rounds_between(one, other)))
+
+
 def choose_vintage(recipe: Recipe, survey: int) -> int | None:
     """The vintage of the anchor level. None stands for today's data, chained to the survey's."""
     first = recipe.anchor_for(survey) + 1
@@ -46,7 +50,7 @@ def choose_vintage(recipe: Recipe, survey: int) -> int | None:
         case "latest":
             return None
         case "auto":
-            return survey if any(map(revises_levels, rounds_between(first, survey))) else first
+            return survey if revised_between(first, survey) else first
         case "survey":
             return survey
         case "first":
@@ -62,7 +66,7 @@ def check_vintage(vintage: int, anchor: int, survey: int) -> None:
             f"which was first published in {label(anchor + 1)}."
         )
     for change in BASE_CHANGES:
-        if change in rounds_between(vintage, survey):
+        if change in _rounds_between(vintage, survey):
             raise InputError(
                 f"vintage: the base year changed in {label(change)}, between the vintage "
                 f"{label(vintage)} and the survey {label(survey)}, so their levels cannot be "

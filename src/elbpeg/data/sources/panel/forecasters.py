@@ -1,12 +1,21 @@
-"""Which of a panel's "forecasters" are statistics of the others, such as a row of means."""
+"""Who counts in a panel, and how much. Some "forecasters" are statistics of the others."""
 
+import math
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from elbpeg.data.formats.quarters import tidy
 from elbpeg.data.formats.stated_units import without_brackets
+from elbpeg.data.formats.tables import Table
+from elbpeg.data.targets.labels import weight_columns
+from elbpeg.errors import InputError
+from elbpeg.findings import Finding
+from elbpeg.findings.data import forecaster_spelled_twice, unusable_forecaster_weights
 
 _CENTRE = (
     r"means?|medians?|averages?|avg|consensus|mittel(wert)?|durchschnitt|konsens(us)?|moyenne"
@@ -31,7 +40,20 @@ _PERCENTILES = {5, 10, 20, 25, 50, 75, 80, 90, 95}
 _ROUNDING = 0.0501
 
 
-def named_aggregates(labels: Collection[str]) -> set[str]:
+def without_aggregates(table: Table) -> tuple[Table, set[str]]:
+    """Set aside before any cell is read, since such rows often hold ranges, blanks or formulas."""
+    labels = [tidy(str(cell)) for cell in table.cells("forecaster")]
+    aggregates = _named_aggregates(set(labels))
+    rows = [row for row, who in zip(table.rows, labels, strict=True) if who not in aggregates]
+    if not rows:
+        raise InputError(
+            f"{table.place}: holds only aggregates ({', '.join(sorted(aggregates))}), and no "
+            "forecaster. Give medians and percentiles as a summary."
+        )
+    return replace(table, rows=rows), aggregates
+
+
+def _named_aggregates(labels: Collection[str]) -> set[str]:
     """The labels that name a statistic, by themselves or beside the other labels."""
     words = {label: _words(label) for label in labels}
     named = {label for label in labels if _UNSPACED.search(label) or _is_statistic(words[label])}
@@ -88,17 +110,64 @@ def suspects(labels: list[str], values: np.ndarray) -> set[str]:
     return named | {labels[row] for row in np.flatnonzero(is_mean)}
 
 
-def marked(labels: Sequence[str], heading: str, cells: Sequence[str]) -> set[str]:
+def marked(labels: Sequence[str], heading: str, column: Sequence[object]) -> set[str]:
     """The labels that another column calls a statistic in all their rows, or flags as one.
 
     A mark that most labels have says what kind of number is asked for, as "average" does.
     """
+    cells = [str(cell).strip() for cell in column]
     marks = {cell for cell in set(cells) if _UNSPACED.search(cell) or _is_statistic(_words(cell))}
     if any(re.fullmatch(f"{_CENTRE}|aggregate", word) for word in _words(heading)):
         marks |= {cell for cell in set(cells) if cell.casefold() in _YES}
     others = {label for label, cell in zip(labels, cells, strict=True) if cell not in marks}
     flagged = set(labels) - others
     return flagged if len(flagged) <= len(others) else set()
+
+
+def split_names(file: str, names: list[str], values: np.ndarray) -> list[Finding]:
+    """A warning for two spellings of one name that never answer the same question."""
+    first: dict[str, int] = {}
+    for row, name in enumerate(names):
+        other = first.setdefault("".join(name.casefold().split()), row)
+        if other != row and np.isnan(values[row] + values[other]).all():
+            return [forecaster_spelled_twice(file, names[other], name)]
+    return []
+
+
+def row_weights(table: Table) -> tuple[dict[int, float], list[Finding]]:
+    """Each row's weight by its number, or none and a warning that says why they cannot be used.
+
+    An empty cell takes the weight that the forecaster's other rows agree on.
+    """
+    if not (columns := weight_columns(table)):
+        return {}, []
+    table = replace(table, place=table.file)
+    try:
+        if len(columns) > 1:
+            raise table.error(table.header, f"{' and '.join(columns)} could both be the weight")
+        return _weights(table, columns[0]), []
+    except InputError as error:
+        return {}, [unusable_forecaster_weights(str(error))]
+
+
+def _weights(table: Table, column: str) -> dict[int, float]:
+    weights = {row[0]: table.number(row, column) for row in table.rows}
+    by_forecaster = defaultdict(set)
+    for row in table.rows:
+        if weights[row[0]] < 0:
+            raise table.error(row, "the weight is negative")
+        if not math.isnan(weights[row[0]]):
+            by_forecaster[table.text(row, "forecaster")].add(weights[row[0]])
+    if not by_forecaster:
+        return {}
+    for row in table.rows:
+        if math.isnan(weights[row[0]]):
+            if len(own := by_forecaster[table.text(row, "forecaster")]) != 1:
+                raise table.error(row, "the weight is missing")
+            (weights[row[0]],) = own
+    if not any(weights.values()):
+        raise table.error(table.header, "every weight is zero")
+    return weights if len(set(weights.values())) > 1 else {}
 
 
 def _words(label: str) -> list[str]:
