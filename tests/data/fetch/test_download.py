@@ -14,9 +14,10 @@ from pathlib import Path
 
 import pytest
 import requests
+from fredapi import Fred
 from openpyxl import load_workbook
 
-from elbpeg.data.fetch import transport
+from elbpeg.data.fetch import fred_api, transport
 from elbpeg.data.fetch.download import download
 from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.data.raw.catalog import fred_file, gap_files
@@ -194,6 +195,28 @@ def test_a_bad_key_is_named_but_not_shown_and_is_not_tried_again(server, monkeyp
         fetch(server)
     assert key not in str(error.value)
     assert len(server.requests) == 1
+
+
+def test_a_fredapi_without_the_private_request_asks_by_itself_and_says_so(
+    server, monkeypatch, capsys
+):
+    class Changed:
+        def __init__(self, api_key):
+            self.inner = Fred(api_key=api_key)
+
+        def get_series(self, series):
+            self.inner.root_url = self.root_url
+            return self.inner.get_series(series)
+
+    monkeypatch.setattr(fred_api, "Fred", Changed)
+    monkeypatch.setenv("FRED_API_KEY", KEY)
+    fetch(server)
+    assert read_series(SAVED, "GDP").values == {4 * 2009: 100.5, 4 * 2009 + 2: 102.25}
+    assert "fredapi is untested" in capsys.readouterr().out
+    monkeypatch.setenv("FRED_API_KEY", key := "another-key")
+    with pytest.raises(DownloadError, match="fredapi's request failed") as error:
+        fetch(server, refresh=True)
+    assert key not in "".join(traceback.format_exception(error.value))
 
 
 def test_an_unknown_series_gets_freds_own_reason(server, monkeypatch):

@@ -14,7 +14,6 @@ from email.utils import parsedate_to_datetime
 import requests
 import urllib3
 import urllib3.util.ssl_match_hostname
-from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES
 from elbpeg.data.settings import DownloadSettings
@@ -47,31 +46,16 @@ def get(address: str, settings: DownloadSettings, say: Say, agent: str | None = 
 
     Without an `agent`, the User-Agent is the HTTP library's own.
     """
-
-    def pause(state: RetryCallState) -> float:
-        backoff = min(settings.backoff * 2 ** (state.attempt_number - 1), settings.max_wait)
-        return max(backoff, _failure(state).wait)
-
-    def announce(state: RetryCallState) -> None:
-        say(f"  {_failure(state)}; trying again in {pause(state):.3g} s")
-
-    retrying = Retrying(
-        retry=retry_if_exception_type(TransientError),
-        stop=stop_after_attempt(settings.attempts),
-        wait=pause,
-        before_sleep=announce,
-        reraise=True,
-    )
-    try:
-        return retrying(_attempt, address, settings, {"User-Agent": agent} if agent else {})
-    except TransientError as error:
-        raise DownloadError(f"{error} (attempts: {settings.attempts})") from None
-
-
-def _failure(state: RetryCallState) -> TransientError:
-    error = state.outcome.exception() if state.outcome else None
-    assert isinstance(error, TransientError)  # nothing else is retried
-    return error
+    for attempt in range(settings.attempts):
+        try:
+            return _attempt(address, settings, {"User-Agent": agent} if agent else {})
+        except TransientError as error:
+            cause, earliest = str(error), error.wait
+        if attempt + 1 < settings.attempts:
+            pause = max(min(settings.backoff * 2**attempt, settings.max_wait), earliest)
+            say(f"  {cause}; trying again in {pause:.3g} s")
+            time.sleep(pause)
+    raise DownloadError(f"{cause} (attempts: {settings.attempts})")
 
 
 def _attempt(address: str, settings: DownloadSettings, headers: dict[str, str]) -> bytes:
