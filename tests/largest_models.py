@@ -167,7 +167,8 @@ def parsers():
     from elbpeg.errors import InputError
     from elbpeg.language.dynare.grammars import MAX_BRACKETS
     from elbpeg.language.dynare.source import MAX_NESTING
-    from elbpeg.language.expressions.parser import MAX_DEPTH, Graph, parse
+    from elbpeg.language.expressions.graph import Graph
+    from elbpeg.language.model_file.parser import MAX_DEPTH, parse
     from elbpeg.yaml_text import parse_yaml
 
     graph = Graph()

@@ -5,9 +5,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from elbpeg._simd.lanes import WIDTH, pack, unpack
+from elbpeg.language.expressions.graph import Graph, Node
 from elbpeg.language.expressions.kernels import evaluate
-from elbpeg.language.expressions.parser import Graph, Node, parse
 from elbpeg.language.expressions.tape import assemble
+from elbpeg.language.model_file.parser import parse
 
 RNG = np.random.default_rng(0)
 EPSILON = np.finfo(float).eps

@@ -60,7 +60,7 @@ end;
 """
 
 
-class Block(NamedTuple):
+class Exported(NamedTuple):
     """A model in Dynare's language. `equations` leaves out the rule, and has the shocks' own."""
 
     assigned: dict[str, str]  # the parameters
@@ -74,7 +74,7 @@ def variable_names(model: Model) -> dict[str, str]:
     return _safe_names([*model.variables, model.baseline, model.scenario], "v_")
 
 
-def _as_written(model: Model, file: ModelFile, values: dict[str, float]) -> Block:
+def _as_written(model: Model, file: ModelFile, values: dict[str, float]) -> Exported:
     names = variable_names(model) | _safe_names([*file.parameters, *file.derived], "p_")
 
     def translate(text: str) -> str:
@@ -87,10 +87,10 @@ def _as_written(model: Model, file: ModelFile, values: dict[str, float]) -> Bloc
     for role, shock in file.shocks:
         name = names[shock.name]
         equations.append(f"{name} = ({translate(shock.persistence)}) * {name}(-1) + e_{role}")
-    return Block(assigned, translate(file.policy.bound), equations, translate(file.policy.rule))
+    return Exported(assigned, translate(file.policy.bound), equations, translate(file.policy.rule))
 
 
-def linearised(model: Model, coefficients: Sequence[str], bound: float) -> Block:
+def linearised(model: Model, coefficients: Sequence[str], bound: float) -> Exported:
     """A Dynare file's model in deviations from its steady state, given its terms' coefficients."""
     terms, names = model.structure.terms, list(variable_names(model).values())
     sums: list[list[str]] = [[] for _ in terms.equations]
@@ -103,10 +103,10 @@ def linearised(model: Model, coefficients: Sequence[str], bound: float) -> Block
     rule = f"-({' + '.join(sums.pop(terms.rule)) or 0}) / ({own})"
     equations = [f"0 = {' + '.join(parts)}" for parts in sums]
     equations += [f"{names[-2]} = e_baseline", f"{names[-1]} = e_scenario"]
-    return Block({}, repr(bound), equations, rule)
+    return Exported({}, repr(bound), equations, rule)
 
 
-def occbin_file(model: Model, block: Block, values: dict[str, float], horizon: int) -> str:
+def occbin_file(model: Model, block: Exported, values: dict[str, float], horizon: int) -> str:
     names, shocks = variable_names(model), [model.baseline, model.scenario]
     columns = [*model.variables, model.shadow, *shocks]
     header = ",".join([quarter_column(columns), *columns])

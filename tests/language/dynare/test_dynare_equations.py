@@ -6,7 +6,7 @@ import re
 import pytest
 from pytest import approx
 
-from elbpeg.language.dynare.functions import FUNCTIONS, MATLAB_ONLY
+from elbpeg.language.expressions.operations import FUNCTIONS, MATLAB_ONLY
 
 TEXT = """/* Modèle; @ */ VAR y $y_t$ (long_name='output; % of trend'), k;  % it's
 varexo_det g; varexo e;
@@ -76,7 +76,7 @@ def test_an_expectation_gets_an_auxiliary_variable(read, slopes, point):
 
 
 CALLS = {
-    **{f"{name}(x)": 0.3 for name in sorted(FUNCTIONS - MATLAB_ONLY - {"max", "min", "power"})},
+    **{f"{name}(x)": 0.3 for name in sorted({*FUNCTIONS} - MATLAB_ONLY - {"max", "min", "power"})},
     **{"acosh(x)": 1.3, "abs(x)": -0.3, "cbrt(x)": -0.3, "x^3": -0.3, "power(x, x)": 0.3},
     **{"normcdf(1, x, 2*x)": 0.3, "lognpdf(x, x, x)": 0.3, "max(x, x^2)": 2, "min(x, x^2)": 2},
     **{"1/x - x*(x >= 0) + (x != 1)": 0.3, "norminv(x)": 0.999},

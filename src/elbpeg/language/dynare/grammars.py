@@ -1,6 +1,7 @@
 """What Dynare's statements, its macros and MATLAB each add to the grammar of arithmetic."""
 
 import re
+from itertools import accumulate
 from typing import Any
 
 from elbpeg.language.dynare.source import Refusal, excerpt
@@ -24,12 +25,9 @@ class Unparsable(Refusal):
 class _FileParser(Parser):
     @classmethod
     def parse(cls, text: str, rule: str = "expression") -> Any:
-        depth = 0
-        for bracket in re.findall(r"[][()]", text):
-            depth += 1 if bracket in "([" else -1
-            if depth > MAX_BRACKETS:
-                limit = f"the limit of {MAX_BRACKETS:,}"
-                raise Unparsable(f"brackets are nested more than {limit} deep.")
+        depths = accumulate(1 if bracket in "([" else -1 for bracket in re.findall(r"[][()]", text))
+        if max(depths, default=0) > MAX_BRACKETS:
+            raise Unparsable(f"brackets are nested more than the limit of {MAX_BRACKETS:,} deep.")
         parser = cls(text)
         return parser.read(getattr(parser, rule)())
 

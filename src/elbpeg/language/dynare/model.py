@@ -9,12 +9,11 @@ from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.files import PathLike
 from elbpeg.language.dynare.constraints import find_switches, judge
-from elbpeg.language.dynare.failures import failed_check, not_a_number, refuse_unknown, refuse_unset
 from elbpeg.language.dynare.macros.expansion import Expansion, expand
 from elbpeg.language.dynare.source import at, listing
 from elbpeg.language.dynare.statements.calibration import Calibration
 from elbpeg.language.dynare.statements.declarations import Declarations
-from elbpeg.language.dynare.statements.equations import Equations
+from elbpeg.language.dynare.statements.equations import ModelBlock
 from elbpeg.language.dynare.statements.program import Program
 from elbpeg.language.dynare.steady_state import newton
 from elbpeg.language.dynare.steady_state.methods import triangular_blocks
@@ -43,18 +42,18 @@ class DynareModel:
 
     def __init__(self, expansion: Expansion) -> None:
         declarations, graph = Declarations(expansion.files[0], expansion.lines), ValuedGraph()
-        equations = Equations(declarations, graph)
+        equations = ModelBlock(declarations, graph)
         calibration = Calibration(declarations, graph)
         program = Program(calibration)
         self._symbolic = symbolic = SymbolicModel(calibration, equations, program.unchecked)
         self._decisive = calibration.workspace.decisive
         switches = find_switches(symbolic)
-        refuse_unknown(symbolic)
+        symbolic.refuse_unknown()
         self._complete = not graph.leaves(symbolic.needed(), "unset")
         self._blocks: list[Block] = []
         self._starts = symbolic.starts
         notes = expansion.notes + program.notes()
-        if self._complete and (cause := not_a_number(symbolic, np.array(graph.values))):
+        if self._complete and (cause := symbolic.not_a_number(np.array(graph.values))):
             raise ModelError(cause)
         if symbolic.levels and self._complete:
             self._blocks, self._starts, remarks = find_steady_state(symbolic)
@@ -71,7 +70,7 @@ class DynareModel:
         self.constraints = judge(symbolic, switches)
         self.files = tuple(expansion.files)
         self.notes = tuple(notes)
-        if self._complete and (cause := failed_check(symbolic, np.array(graph.values))):
+        if self._complete and (cause := symbolic.failed_check(np.array(graph.values))):
             raise ModelError(cause)
 
     @cached_property
@@ -132,8 +131,8 @@ class DynareModel:
         if np.isfinite(plan.run(inputs, memory).coefficients).all():
             return None
         symbolic = self._symbolic
-        cause = not_a_number(symbolic, memory) or unsolved(symbolic, plan, inputs)
-        return cause or failed_check(symbolic, memory)
+        cause = symbolic.not_a_number(memory) or unsolved(symbolic, plan, inputs)
+        return cause or symbolic.failed_check(memory)
 
     def _schedule(self, changed: Sequence[str]) -> Schedule:
         symbolic, graph = self._symbolic, self._symbolic.graph
@@ -160,7 +159,7 @@ class DynareModel:
         if self._complete:
             blocks = newton.moving_blocks(symbolic, list(inputs), blocks, self._starts)
         else:
-            refuse_unset(symbolic, inputs)
+            symbolic.refuse_unset(inputs)
         return newton.schedule(symbolic, list(inputs), blocks, self._starts)
 
 

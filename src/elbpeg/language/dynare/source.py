@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Generic, NamedTuple
 
 from elbpeg.errors import InputError, ModelError
 from elbpeg.files import decode, read_bytes
-from elbpeg.language.expressions.grammar import Refusal
+from elbpeg.language.expressions.grammar import Refusal, T
 
 MAX_BYTES = 4_000_000
 MAX_NESTING = 50
@@ -25,6 +26,26 @@ class Line(NamedTuple):
     @property
     def place(self) -> str:
         return f"{self.file}, line {self.number}"
+
+
+@dataclass
+class Control(Generic[T]):
+    """A macro directive or MATLAB's control flow, with any `else` or other branches that follow."""
+
+    word: str
+    header: str
+    line: Line
+    body: "list[T | Control[T]]" = field(default_factory=list)
+    branches: "list[Control[T]]" = field(default_factory=list)
+
+    @property
+    def place(self) -> str:
+        return self.line.place
+
+    def statements(self) -> Iterator[T]:
+        for branch in (self, *self.branches):
+            for item in branch.body:
+                yield from item.statements() if isinstance(item, Control) else [item]
 
 
 @contextmanager

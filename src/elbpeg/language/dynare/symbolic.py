@@ -1,14 +1,16 @@
 """A model's steady state, derivatives and conditions of validity, in terms of its parameters."""
 
+import math
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
 
+from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare.source import at, excerpt
+from elbpeg.language.dynare.source import at, excerpt, listing
 from elbpeg.language.dynare.statements.calibration import Calibration
-from elbpeg.language.dynare.statements.equations import Equation, Equations
-from elbpeg.language.dynare.steady_state import closed_form
+from elbpeg.language.dynare.statements.equations import Equation, ModelBlock
 from elbpeg.language.expressions.formulas import formula, gradient
 from elbpeg.language.expressions.graph import Node, Substitution
 
@@ -41,7 +43,7 @@ class SymbolicModel:
     even if that is zero.
     """
 
-    def __init__(self, calibration: Calibration, equations: Equations, unchecked: bool) -> None:
+    def __init__(self, calibration: Calibration, equations: ModelBlock, unchecked: bool) -> None:
         declarations, graph = calibration.declarations, calibration.graph
         self.graph, self.path, self.equations = graph, declarations.path, equations
         self.declared = declarations.variables
@@ -70,10 +72,7 @@ class SymbolicModel:
         self.residuals = [self.at_steady_state(x.residual) for x in equations.static]
         self.jacobian = self._static_jacobian() if self.levels else []
         if self.linear:
-            unknown = [bool(graph.leaves([start], "unknown")) for start in self.starts]
-            self.starts = [
-                graph.zero if x else y for x, y in zip(unknown, self.starts, strict=True)
-            ]
+            self.starts = [graph.zero if graph.leaves([x], "unknown") else x for x in self.starts]
         if not self.levels and not (unchecked and self.linear):
             self._check_residuals()
 
@@ -83,11 +82,11 @@ class SymbolicModel:
         return self._values[leaf.key] if leaf.op in ("steady", "symbol") else None
 
     def _use_closed_form(self, calibration: Calibration) -> None:
-        first, places = closed_form.evaluate(calibration, self._values)
+        first, places = calibration.closed_form(self._values)
         self.computed = {x: place for x, place in places.items() if x in self.assigned}
         self._values = {name: first[name] for name in self._values}
         # Dynare runs the block anew for each command, from the parameters that it last left.
-        again, _ = closed_form.evaluate(calibration, self._values | calibration.initial)
+        again, _ = calibration.closed_form(self._values | calibration.initial)
         for name, value in self._values.items():
             if again[name] != value:
                 node = formula(self.graph, _UNCHANGED, a=again[name], b=value)
@@ -174,3 +173,71 @@ class SymbolicModel:
         """The nodes without which there is no linearisation."""
         given = self.steady_state + self.starts + self.residuals + self.coefficients + self.bounds
         return given + [check.node for check in self.checks]
+
+    def _named(self) -> dict[str, int]:
+        """The node of each parameter, and of each variable's steady state or initial value."""
+        parameters = dict(zip(self.assigned, self.parameters, strict=True))
+        values = self.starts or self.steady_state[: len(self.declared)]
+        return parameters | dict(zip(self.declared, values, strict=True))
+
+    def refuse_unknown(self) -> None:
+        """Refuse a model that needs a value which only MATLAB could compute."""
+        graph = self.graph
+        needed = graph.ancestors(self.needed())
+        source = next((index for index in needed if graph.nodes[index].op == "unknown"), None)
+        if source is None:
+            return
+        affected = {source}
+        for index in needed:
+            if not affected.isdisjoint(graph.nodes[index][1:3]):
+                affected.add(index)
+        names = listing((name for name, node in self._named().items() if node in affected), 4)
+        place, cause = graph.nodes[source].key
+        raise ModelError(
+            f"{place}: {names or 'the steady state'} cannot be known without MATLAB, which is "
+            f"never run: {cause}. In place of that statement, assign the values as numbers or "
+            "plain arithmetic, here or in a file that @#include names."
+        )
+
+    def refuse_unset(self, inputs: Container[int]) -> None:
+        """Refuse a model that needs a parameter which is unset and not among the `inputs`."""
+        graph = self.graph
+        reached = graph.ancestors(self.needed(), lambda index: index not in inputs)
+        unset = {graph.nodes[i].key: i for i in reached if graph.nodes[i].op == "unset"}
+        if never := [name for name, node in unset.items() if self.assigned[name] == node]:
+            raise ModelError(
+                f"{self.path}: gives no value to {listing(never)}, which the model uses. "
+                "Assign it in the file, or give it with the other parameters."
+            )
+        if unset:
+            raise ModelError(
+                f"{self.path}: uses {listing(unset)} before giving it a value. Move its "
+                "assignment above the first line that needs it."
+            )
+
+    def not_a_number(self, memory: Floats) -> str | None:
+        """Name the first value that is needed and is nan in `memory`, which holds every node's."""
+        needed = set(self.graph.ancestors(self.needed()))
+        for name, node in sorted(self._named().items(), key=lambda item: item[1]):
+            if node in needed and math.isnan(memory[node]):
+                return (
+                    f"{self.computed.get(name, self.path)}: {name} is not a real number at these "
+                    "parameters. Check the formula that gives it."
+                )
+        return None
+
+    def failed_check(self, memory: Floats) -> str | None:
+        """Name the first condition that fails, or derivative that is not finite, in `memory`."""
+        for check in self.checks:
+            if not memory[check.node] > 0:
+                shown = f"{memory[check.shown]:.3g}"
+                return f"{check.place}: {check.cause.replace('{}', shown, 1)}"
+        for number, column, shift in self.terms[~np.isfinite(memory[self.coefficients])]:
+            equation = self.equations.dynamic[number]
+            term = (self.variables + self.shocks)[column] + (f"({shift:+})" if shift else "")
+            return (
+                f"{equation.place}: {described(number, equation)} has no finite derivative "
+                f"with respect to {term} at the steady state. Look for a division by zero, or a "
+                "root or a log of zero."
+            )
+        return None

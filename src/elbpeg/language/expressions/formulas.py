@@ -7,7 +7,7 @@ from typing import Any
 
 from elbpeg.language.expressions.grammar import Parser, Refusal, Tree, fold, to_number
 from elbpeg.language.expressions.graph import Graph, Term
-from elbpeg.language.expressions.operations import DEFINITIONS, OPERATIONS
+from elbpeg.language.expressions.operations import DEFINITIONS, FUNCTIONS, MATLAB_ONLY, OPERATIONS
 
 
 def build(
@@ -48,6 +48,18 @@ def operate(graph: Graph, name: str, operands: list[int]) -> int:
     if name in OPERATIONS:
         return graph.apply(name, *operands)
     return formula(graph, DEFINITIONS[name], **dict(zip("abc", operands, strict=False)))
+
+
+def call_function(graph: Graph, name: str, arguments: list[int]) -> int:
+    """One of the `FUNCTIONS`. A distribution is the standard one unless its moments are given."""
+    if len(arguments) not in FUNCTIONS[name]:
+        counts = " or ".join(map(str, FUNCTIONS[name]))
+        raise Refusal(f"{name} takes {counts} argument(s), not {len(arguments)}.")
+    if name in MATLAB_ONLY and any(graph.dated[index] for index in arguments):
+        raise Refusal(f"{name} of a variable cannot be differentiated here.")
+    if len(arguments) < max(FUNCTIONS[name]):
+        arguments = [*arguments, graph.zero, graph.one]
+    return operate(graph, name, arguments)
 
 
 def gradient(graph: Graph, root: int) -> dict[Term, int]:

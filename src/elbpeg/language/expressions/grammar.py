@@ -65,11 +65,6 @@ def _token(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"({pattern})\s*")
 
 
-@cache
-def _levels(dialect: Dialect) -> dict[str, int]:
-    return {sign: i for i, level in enumerate(dialect.operators) for sign in level.split()}
-
-
 class Parser:
     """Reads `text` into a tree. A subclass names its dialect, and adds its own forms."""
 
@@ -77,7 +72,8 @@ class Parser:
 
     def __init__(self, text: str) -> None:
         self.text, self.position = text, len(text) - len(text.lstrip())
-        self._levels = _levels(self.dialect)
+        levels = enumerate(self.dialect.operators)
+        self._levels = {sign: i for i, level in levels for sign in level.split()}
 
     def read(self, rule: Rule) -> Any:
         """Apply `rule` to the whole text."""

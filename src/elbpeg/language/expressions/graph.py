@@ -27,7 +27,7 @@ class Node(NamedTuple):
     | symbol    | name       | a parameter in a Dynare equation                            |
     | assigned  | a serial   | `a` as assigned to a parameter: where a change takes effect |
     | unset     | name       | a parameter that has no value yet                           |
-    | unknown   | a sentence | what only MATLAB could compute                              |
+    | unknown   | place, why | what only MATLAB could compute                              |
     | level     | name       | a steady-state value that Newton's method finds             |
     """
 

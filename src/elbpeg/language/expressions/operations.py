@@ -4,7 +4,7 @@ In a formula a, b and c are the operands, y is the operation's own result, and p
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any
 
 import numpy as np
@@ -78,3 +78,26 @@ DEFINITIONS = {
     "logncdf": "normcdf(log(a), b, c)",
 }
 """The operators and functions that are written in terms of the operations."""
+
+CONSTANTS = ("inf", "nan")
+
+BUILT_IN = frozenset(
+    """exp log ln log10 sqrt cbrt sign abs sin cos tan asin acos atan sinh cosh tanh asinh acosh
+    atanh max min normcdf normpdf erf erfc""".split()  # noqa: SIM905
+)
+"""Dynare's own functions, which it knows in any mix of cases."""
+
+MATLAB_ONLY = frozenset({"floor", "ceil", "round", "fix", "mod", "gamma"})
+"""These have no derivative here, so they may apply to parameters alone."""
+
+FUNCTIONS = {
+    **dict.fromkeys([*BUILT_IN, *MATLAB_ONLY, "log2"], (1,)),
+    **dict.fromkeys(("max", "min", "power", "mod"), (2,)),
+    **dict.fromkeys(("normcdf", "normpdf", "norminv", "logncdf", "lognpdf"), (1, 3)),
+}
+"""What a Dynare file may call, and with how many arguments."""
+
+
+def is_function(name: str, shadowed: Container[str]) -> bool:
+    """Whether `name` is Dynare's own function, or one of MATLAB's that no file has `shadowed`."""
+    return name.lower() in BUILT_IN or (name in FUNCTIONS and name not in shadowed)

@@ -7,7 +7,6 @@ import numpy as np
 
 from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare.model import DynareModel
 from elbpeg.language.expressions.grammar import NAME
 from elbpeg.language.expressions.series import Residuals
 from elbpeg.language.model_file.entries import DynareFile
@@ -24,7 +23,7 @@ class _Reader(Reader):
     def __init__(self, file: DynareFile, place: str) -> None:
         super().__init__(file, place, file.model.variables)
         self.model, self.declared = file.model, len(file.all_parameters)
-        self.wanted: list[tuple[str, int]] = []  # a field of `Linearised`, and a column
+        self.wanted: dict[tuple[str, int], int] = {}  # by a field of `Linearised`, and a column
         for name in self.variables:  # Dynare has judged these names
             self.names[name] = self.graph.leaf("variable", (name, 0))
         for number, name in enumerate(file.parameters):
@@ -33,9 +32,7 @@ class _Reader(Reader):
             self.names[name] = self.graph.leaf("parameter", number)
 
     def input(self, field: str, column: int) -> int:
-        if (field, column) not in self.wanted:
-            self.wanted.append((field, column))
-        number = self.declared + self.wanted.index((field, column))
+        number = self.wanted.setdefault((field, column), self.declared + len(self.wanted))
         return self.graph.leaf("parameter", number)
 
     def parse(self, text: str, resolve: Callable[[str, int], int]) -> int:
@@ -122,9 +119,8 @@ def _exit_persistence(reader: _Reader, file: DynareFile, scenario: int) -> int:
 
 def derive_dynare(file: DynareFile, place: str) -> Structure:
     """The structure at the steady state. The other `varexo` stay at zero, and drop out."""
-    model: DynareModel = file.model
-    reader, size = _Reader(file, place), len(model.variables)
-    graph, shocks = reader.graph, []
+    model, reader, size = file.model, _Reader(file, place), len(file.model.variables)
+    shocks = []
     for role, shock in file.shocks:
         with reader.at(f"shocks.{role}"):
             shocks.append(size + _index(shock.name, model.shocks))
@@ -142,12 +138,11 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
 
     persistence = _exit_persistence(reader, file, shocks[1])
     bound = _bound(reader, file, name, rule)
-    sizes = [graph.leaf("parameter", len(file.parameters) + i) for i in range(2)]
     shadow = "shadow"
     while shadow in reader.variables:
         shadow += "_"
     rows = [*model.variables, shadow, *reader.shocks]
-    outputs = reader.outputs(rows)
+    reported = reader.reported(rows)
     changed = {name: i for i, name in enumerate(file.parameters) if name in model.parameters}
     linearisation = model.linearisation(list(changed))
 
@@ -166,15 +161,13 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
         if file.policy.bound is not None
     ]
     return Structure(
-        graph=graph,
-        rows=rows,
         table=None,
         terms=Terms([each.place for each in model.equations], entries, rule, rate, False),
         coefficients=[],
-        shocks=[graph.zero, persistence, bound, *sizes],
+        shocks=[reader.graph.zero, persistence, bound, *reader.sizes],
         inputs=reader.declared + len(reader.wanted),
         differentiate=lambda: Residuals(*model.in_deviations(rows), levels),
         linearise=linearise,
         notes=(*model.notes, *replaced),
-        **outputs._asdict(),
+        **vars(reported),
     )

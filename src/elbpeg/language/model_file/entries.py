@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 
 _END = rf"\s*([-+]?(?:{NUMBER}|inf))\s*"
 _INTERVAL = re.compile(rf"([\[(]){_END},{_END}([\])])")
-_INTERVAL_ADVICE = 'valid must be an interval in quotes, such as "[0, 1)" or "(0, inf)"'
 
 
 class _Section(Schema):
@@ -59,7 +58,7 @@ class Parameter(Schema):
                 "a formula belongs under 'derived'"
             )
         if "valid" in given and not _INTERVAL.fullmatch(str(given["valid"]).strip()):
-            raise ValueError(_INTERVAL_ADVICE)
+            raise ValueError('valid must be an interval in quotes, such as "[0, 1)" or "(0, inf)"')
         return given
 
     @model_validator(mode="after")
@@ -81,8 +80,7 @@ class Parameter(Schema):
     def limits(self) -> tuple[float, float]:
         """The smallest and the largest valid number."""
         match = _INTERVAL.fullmatch(self.valid.strip())
-        if not match:
-            raise ValueError(_INTERVAL_ADVICE)
+        assert match
         low, high = float(match[2]), float(match[3])
         return (
             nextafter(low, inf) if match[1] == "(" else low,
@@ -100,13 +98,13 @@ class ImpulsePair(_Section):
     scenario: Impulse
 
 
-class Shock(Impulse):
+class Process(Impulse):
     persistence: Expression
 
 
-class ShockPair(ImpulsePair):
-    baseline: Shock
-    scenario: Shock
+class ProcessPair(ImpulsePair):
+    baseline: Process
+    scenario: Process
 
 
 class Policy(_Section):
@@ -171,7 +169,7 @@ class ModelEntries(_Section):
     def check_priors(self) -> Self:
         for name in self.priors:
             if name not in self.all_parameters:
-                hint = suggest(name, self.all_parameters).removesuffix(".")
+                hint = suggest(name, self.all_parameters)
                 raise ValueError(f"priors: '{name}' is not a parameter. {hint}")
         return self
 
@@ -185,7 +183,7 @@ class ModelEntries(_Section):
 class ModelFile(ModelEntries):
     variables: list[str] = Field(min_length=2, max_length=MAX_VARIABLES)
     parameters: dict[str, Parameter] = Field(max_length=MAX_VARIABLES)
-    shocks: ShockPair
+    shocks: ProcessPair
     equations: Expressions
     policy: Policy
     diagram: Diagram | None = None
@@ -229,17 +227,16 @@ class DynareFile(ModelEntries):
         used = re.findall(NAME, " ".join(texts))
         for name in self.parameters:
             if name not in model.parameters and name not in used:
-                hint = suggest(name, model.parameters).removesuffix(".")
+                hint = suggest(name, model.parameters)
                 raise ValueError(f"parameters: {self.dynare} has no parameter '{name}'. {hint}")
-        parameters: dict[str, Parameter] = {}
+        parameters = dict(self.parameters)
         for name, value in model.parameters.items():
-            item = self.parameters.get(name)
-            if item and item.value is None and isfinite(value):
+            if (item := parameters.get(name)) and item.value is None and isfinite(value):
                 low, high = item.limits()
-                item = item.model_copy(update={"value": value if low <= value <= high else None})
+                if low <= value <= high:
+                    parameters[name] = item.model_copy(update={"value": value})
             elif not item and name in model.adjustable:
-                item = Parameter(value=value)
-            parameters |= {name: item} if item else {}
-        whole = self.model_copy(update={"parameters": self.parameters | parameters})
+                parameters[name] = Parameter(value=value)
+        whole = self.model_copy(update={"parameters": parameters})
         whole._model = model
         return whole.check_priors()

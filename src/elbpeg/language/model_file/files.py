@@ -59,4 +59,4 @@ def read_model_file(path: Path) -> ModelFile | DynareFile:
         named = {} if "name" in file.model_fields_set else {"name": path.stem}
         return file.model_copy(update=named).with_model(model)
     except ValueError as error:
-        raise ModelError(f"{path}: {error}{'' if str(error).endswith('?') else '.'}") from None
+        raise ModelError(f"{path}: {error}") from None

@@ -18,7 +18,7 @@ Sides = dict[str, tuple[Form, Form]]
 """Each equation's left and right side."""
 
 
-class Table(NamedTuple):
+class FastTable(NamedTuple):
     rows: list[str]  # the solver's rows, then the two shocks
     equations: list[str]  # the name of each row of `nodes`
     nodes: list[list[int]]
@@ -83,7 +83,7 @@ class _Dynamics:
 
 def fast_table(
     reader: Reader, file: ModelFile, sides: Sides, rule: Form, persistence: list[int]
-) -> Table | None:
+) -> FastTable | None:
     """None for a model outside the class."""
     rate, terms = file.policy.rate, set(rule).union(*(a | b for a, b in sides.values()))
     lags = {name for name, shift in terms if shift < 0}
@@ -109,7 +109,7 @@ def fast_table(
     columns = [(name, shift) for shift in (1, 0) for name in core]
     columns += [(rate, 0), (core[0], -1), *((name, 0) for name in reader.shocks)]
     forms = [*dynamics.equations.values(), dynamics.rule, *dynamics.definitions.values()]
-    return Table(
+    return FastTable(
         rows=[*core, rate, "shadow", *dynamics.definitions, *reader.shocks],
         equations=[*dynamics.equations, "policy.rule", *dynamics.definitions],
         nodes=[[form.get(term, reader.graph.zero) for term in columns] for form in forms],

@@ -8,29 +8,18 @@ from pydantic import ConfigDict, Field, model_validator
 from elbpeg.language.model_file.values import Number, unquoted
 from elbpeg.schema import Schema
 
-Family = Literal[
-    "beta",
-    "gamma",
-    "inv_gamma",
-    "inv_gamma2",
-    "lognormal",
-    "loguniform",
-    "normal",
-    "uniform",
-    "weibull",
-    "fixed",
-]
-
 _MOMENTS = {"mean", "sd"}
+_SHIFTED = (_MOMENTS, _MOMENTS | {"shift"})
 _KEYS: dict[str, tuple[set[str], ...]] = {
     "beta": (_MOMENTS, _MOMENTS | {"support"}),
-    **dict.fromkeys(
-        ("gamma", "inv_gamma", "inv_gamma2", "weibull"), (_MOMENTS, _MOMENTS | {"shift"})
-    ),
-    "lognormal": (_MOMENTS, _MOMENTS | {"shift"}, {"median", "log_sd"}),
+    "gamma": _SHIFTED,
+    "inv_gamma": _SHIFTED,
+    "inv_gamma2": _SHIFTED,
+    "lognormal": (*_SHIFTED, {"median", "log_sd"}),
     "loguniform": ({"support"},),
     "normal": (_MOMENTS,),
     "uniform": (_MOMENTS, {"support"}),
+    "weibull": _SHIFTED,
     "fixed": ({"value"},),
 }
 """The ways to write each family."""
@@ -45,7 +34,7 @@ class Prior(Schema):
 
     model_config = ConfigDict(ser_json_inf_nan="strings")
 
-    family: Family
+    family: Literal[tuple(_KEYS)]  # type: ignore[valid-type]
     mean: Number | None = None
     sd: float | None = Field(default=None, gt=0, allow_inf_nan=True)
     median: Number | None = None
@@ -83,12 +72,10 @@ class Prior(Schema):
             raise ValueError("only an inverse gamma prior can have an infinite sd")
         if self.family == "loguniform" and self.ends[0] <= 0:
             raise ValueError("a loguniform prior needs a positive support")
+        centred_at_start = (self.shift or 0) in (self.mean, self.median)
         if self.family == "beta":
             self._check_beta()
-        elif self.family not in ("normal", "uniform") and (self.shift or 0) in (
-            self.mean,
-            self.median,
-        ):
+        elif centred_at_start and self.family not in ("normal", "uniform"):
             raise ValueError(f"a {self.family} prior cannot be centred where it starts")
         return self
 

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from elbpeg.errors import ModelError
 from elbpeg.language.expressions.grammar import NAME
 from elbpeg.language.expressions.graph import Graph, Term
-from elbpeg.language.expressions.parser import FUNCTIONS, parse
 from elbpeg.language.model_file.entries import ModelEntries
+from elbpeg.language.model_file.parser import FUNCTIONS, parse
 from elbpeg.schema import suggest
 
 Form = dict[Term, int]
@@ -19,7 +19,12 @@ _CONSTANT: Term = ("", 0)
 _RESERVED = (*FUNCTIONS, "n", "shadow", "state", "format_version")
 
 
-class Outputs(NamedTuple):
+@dataclass(frozen=True)
+class Reported:
+    """What is computed from a solution, as nodes of the `graph`."""
+
+    graph: Graph
+    rows: list[str]  # of a path: the variables and the shadow rate, then the two shocks
     multipliers: dict[str, list[int]]  # weights on the rows' impact responses
     observables: dict[str, int]
     residuals: dict[str, int]
@@ -35,6 +40,7 @@ class Reader:
         self.shocks = [file.shocks.baseline.name, file.shocks.scenario.name]
         self.variables = [*variables, *self.shocks]
         self.names: dict[str, int] = {}
+        self.sizes = [self.graph.leaf("parameter", len(file.parameters) + i) for i in range(2)]
 
     def declare_all(self, key: str, op: str, names: Sequence[str]) -> None:
         with self.at(key):
@@ -69,13 +75,9 @@ class Reader:
 
     def resolve(self, name: str, shift: int) -> int:
         if name not in self.names:
-            formulas = {
-                "derived": self.file.derived,
-                "nonlinear.levels": self.file.nonlinear.levels,
-            }
-            for key in formulas:
-                if name in formulas[key]:
-                    raise ModelError(f"'{name}' is used before its line under '{key}' defines it")
+            if name in self.file.derived or name in self.file.nonlinear.levels:
+                key = "derived" if name in self.file.derived else "nonlinear.levels"
+                raise ModelError(f"'{name}' is used before its line under '{key}' defines it")
             raise ModelError(f"unknown name '{name}'. {suggest(name, [*self.names, *FUNCTIONS])}")
         node = self.names[name]
         if shift == 0:
@@ -155,7 +157,7 @@ class Reader:
                 return self.scalar("discount", name)
         return None
 
-    def outputs(self, rows: list[str]) -> Outputs:
+    def reported(self, rows: list[str]) -> Reported:
         """Read what is computed from a solution, whose path has these `rows`. This comes last."""
         file, graph, multipliers = self.file, self.graph, {}
         for name, text in file.multipliers.items():
@@ -166,7 +168,9 @@ class Reader:
             multipliers[name] = [form.get((row, 0), graph.zero) for row in rows]
         self.series("nonlinear.levels", file.nonlinear.levels, declare=True)
         graph.rows = rows
-        return Outputs(
+        return Reported(
+            graph=graph,
+            rows=rows,
             multipliers=multipliers,
             observables=self.series("observables", file.observables),
             residuals=self.series("nonlinear.residuals", file.nonlinear.residuals),

@@ -12,8 +12,8 @@ from elbpeg.errors import ModelError
 from elbpeg.language.expressions.graph import Graph
 from elbpeg.language.expressions.series import Residuals
 from elbpeg.language.model_file.entries import ModelFile
-from elbpeg.language.model_file.paper_class import Sides, Table, fast_table
-from elbpeg.language.model_file.reader import Form, Reader
+from elbpeg.language.model_file.paper_class import FastTable, Sides, fast_table
+from elbpeg.language.model_file.reader import Form, Reader, Reported
 from elbpeg.language.model_file.values import MAX_VARIABLES
 from elbpeg.schema import suggest
 
@@ -29,20 +29,13 @@ class Terms(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Structure:
+class Structure(Reported):
     """The graph's `parameter` nodes number the model's parameters, and then any further inputs."""
 
-    graph: Graph
-    rows: list[str]  # of a path: the variables and the shadow rate, then the two shocks
-    table: Table | None  # for the fast solver
+    table: FastTable | None  # for the fast solver
     terms: Terms  # for the general one
     coefficients: list[int]  # of the terms, unless `linearise` gives them
     shocks: list[int]  # the persistences, the bound and the sizes
-    multipliers: dict[str, list[int]]  # weights on the rows' impact responses
-    observables: dict[str, int]
-    residuals: dict[str, int]
-    positive: dict[str, int]
-    discount: int | None
     inputs: int
     differentiate: Callable[[], Residuals]  # the equations of `terms`, non-linear where they are so
     linearise: Callable[[Floats], tuple[Floats, Floats]] | None = None  # coefficients and inputs
@@ -110,7 +103,6 @@ def derive(file: ModelFile, place: str) -> Structure:
         reader.scalar(f"shocks.{role}.persistence", shock.persistence)
         for role, shock in file.shocks
     ]
-    sizes = [graph.leaf("parameter", len(file.parameters) + i) for i in range(2)]
     sides, rule = _read_equations(reader, file)
     table = fast_table(reader, file, sides, rule, persistence)
     rows = table.rows if table else [*file.variables, "shadow", *reader.shocks]
@@ -126,13 +118,11 @@ def derive(file: ModelFile, place: str) -> Structure:
             if name not in known:
                 raise ModelError(f"unknown name '{name}'. {suggest(name, known)}")
     return Structure(
-        graph=graph,
-        rows=rows,
         table=table,
         terms=Terms([*sides, "policy.rule"], entries, len(sides), number[rate], persistent=True),
         coefficients=[node for form in forms for node in form.values()],
-        shocks=[*persistence, reader.scalar("policy.bound", file.policy.bound), *sizes],
+        shocks=[*persistence, reader.scalar("policy.bound", file.policy.bound), *reader.sizes],
         inputs=len(file.all_parameters),
         differentiate=partial(_residuals, graph, forms),
-        **reader.outputs(rows)._asdict(),
+        **vars(reader.reported(rows)),
     )

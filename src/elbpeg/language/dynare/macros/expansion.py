@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from elbpeg.errors import ModelError
@@ -14,6 +13,7 @@ from elbpeg.language.dynare.macros.values import as_text, truth
 from elbpeg.language.dynare.source import (
     MAX_BYTES,
     MAX_NESTING,
+    Control,
     Line,
     Refusal,
     at,
@@ -24,6 +24,7 @@ from elbpeg.language.expressions.grammar import T
 
 MAX_FILES = 200
 
+_EARLY = "[a:b] is read as the range a:b, as before Dynare 4.6."
 _DIRECTIVE = re.compile(r"\s*@#\s*([A-Za-z]*)(.*)", re.DOTALL)
 _BEFORE_COMMENT = re.compile(r'(?:"[^"]*"|(?!//|%).)*+')
 _CONTINUED = re.compile(r"\\\\\s*(?://.*)?$")
@@ -31,18 +32,7 @@ _SUBSTITUTION = re.compile(r'@\{((?:"[^"]*"|[^}"])*+)(\}?)')
 _CLOSERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 
 
-@dataclass
-class _Directive:
-    """A directive with the lines that it governs, and any @#elseif and @#else that follow."""
-
-    word: str
-    argument: str
-    line: Line
-    body: "list[Line | _Directive]" = field(default_factory=list)
-    alternatives: "list[_Directive]" = field(default_factory=list)
-
-
-def _directives(lines: list[Line]) -> Iterator[Line | _Directive]:
+def _directives(lines: list[Line]) -> Iterator[Line | Control[Line]]:
     pending = iter(lines)
     for line in pending:
         if not (match := _DIRECTIVE.match(line.text)):
@@ -52,34 +42,28 @@ def _directives(lines: list[Line]) -> Iterator[Line | _Directive]:
         while mark := _CONTINUED.search(pieces[-1]):
             pieces[-1:] = [pieces[-1][: mark.start()], next((x.text for x in pending), "")]
         argument = _BEFORE_COMMENT.findall(" ".join(pieces))[0]
-        yield _Directive(match[1].lower(), argument.strip().removesuffix(";"), line)
+        yield Control(match[1].lower(), argument.strip().removesuffix(";"), line)
 
 
-def _nested(lines: list[Line]) -> list[Line | _Directive]:
-    top: list[Line | _Directive] = []
-    opened: list[_Directive] = []
+def _nested(lines: list[Line]) -> list[Line | Control[Line]]:
+    opened = [Control[Line]("", "", lines[0])]
     for item in _directives(lines):
-        branch = (opened[-1].alternatives or opened)[-1] if opened else None
+        branch, closer = (opened[-1].branches or opened)[-1], _CLOSERS.get(opened[-1].word)
         if isinstance(item, Line) or item.word not in ("elseif", "else", "endif", "endfor"):
-            (branch.body if branch else top).append(item)
-            if isinstance(item, _Directive) and item.word in _CLOSERS:
+            branch.body.append(item)
+            if isinstance(item, Control) and item.word in _CLOSERS:
                 opened.append(item)
-            continue
-        closer = _CLOSERS[opened[-1].word] if opened else None
-        if item.word != "elseif" and item.argument:
-            raise ModelError(f"{item.line.place}: nothing may follow @#{item.word} on its line.")
-        if item.word == closer:
+        elif item.word != "elseif" and item.header:
+            raise ModelError(f"{item.place}: nothing may follow @#{item.word} on its line.")
+        elif item.word == closer:
             opened.pop()
-        elif (
-            item.word.startswith("else") and closer == "endif" and branch and branch.word != "else"
-        ):
-            opened[-1].alternatives.append(item)
+        elif item.word.startswith("else") and closer == "endif" and branch.word != "else":
+            opened[-1].branches.append(item)
         else:
-            raise ModelError(f"{item.line.place}: this @#{item.word} matches no open directive.")
-    if opened:
-        last = opened[-1]
-        raise ModelError(f"{last.line.place}: this @#{last.word} has no @#{_CLOSERS[last.word]}.")
-    return top
+            raise ModelError(f"{item.place}: this @#{item.word} matches no open directive.")
+    if (last := opened[-1]).word:
+        raise ModelError(f"{last.place}: this @#{last.word} has no @#{_CLOSERS[last.word]}.")
+    return last.body
 
 
 class Expansion:
@@ -88,9 +72,7 @@ class Expansion:
     def __init__(self, path: PathLike, macros: Macros) -> None:
         self.lines: list[Line] = []
         self.files = [Path(path)]
-        self.notes = (
-            ["[a:b] is read as the range a:b, as before Dynare 4.6."] if macros.early else []
-        )
+        self.notes = [_EARLY] if macros.early else []
         self._macros = macros
         self._folders = [self.files[0].parent]
         self._size = 0
@@ -110,9 +92,9 @@ class Expansion:
                 elif option.startswith("-I"):
                     self._folders.append(self._folders[0] / option[2:].strip('"'))
 
-    def _run(self, items: list[Line | _Directive], depth: int) -> None:
+    def _run(self, items: list[Line | Control[Line]], depth: int) -> None:
         for item in items:
-            with at(item.place if isinstance(item, Line) else item.line.place):
+            with at(item.place):
                 self._macros.spend(1)
                 if depth > MAX_NESTING:
                     raise Refusal(f"macros are nested more than the limit of {MAX_NESTING} deep.")
@@ -144,16 +126,16 @@ class Expansion:
         if self._size > MAX_BYTES:
             raise Refusal(f"the macros write more than the limit of {MAX_BYTES / 1e6:g} MB.")
 
-    def _holds(self, branch: _Directive) -> bool:
+    def _holds(self, branch: Control[Line]) -> bool:
         if branch.word in ("ifdef", "ifndef"):
-            if not re.fullmatch(NAME, branch.argument):
+            if not re.fullmatch(NAME, branch.header):
                 raise Refusal(f"@#{branch.word} takes one name.")
-            return self._macros.defined(branch.argument) == (branch.word == "ifdef")
-        with at(branch.line.place):
-            return branch.word == "else" or truth(self._macros.value(branch.argument))
+            return self._macros.defined(branch.header) == (branch.word == "ifdef")
+        with at(branch.place):
+            return branch.word == "else" or truth(self._macros.value(branch.header))
 
-    def _obey(self, directive: _Directive, depth: int) -> None:
-        word, argument = directive.word, directive.argument
+    def _obey(self, directive: Control[Line], depth: int) -> None:
+        word, argument = directive.word, directive.header
         if word == "define":
             self._macros.define(argument)
         elif word == "for":
@@ -161,7 +143,7 @@ class Expansion:
                 self._macros.spend(1)
                 self._run(directive.body, depth)
         elif word in _CLOSERS:
-            if branch := next(filter(self._holds, [directive, *directive.alternatives]), None):
+            if branch := next(filter(self._holds, [directive, *directive.branches]), None):
                 self._run(branch.body, depth)
         elif word == "include":
             self._include(self._find(self._path(argument), directive.line.file), depth)

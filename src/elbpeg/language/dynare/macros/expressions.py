@@ -2,6 +2,7 @@
 
 from collections import ChainMap
 from collections.abc import Iterator, MutableMapping
+from functools import cache
 from typing import Any
 
 from elbpeg.language.dynare.grammars import MacroParser
@@ -26,7 +27,7 @@ class Macros:
         self.early, self.bracketed_range = early, False
         self.variables: dict[str, Value] = {"true": True, "false": False}
         self.functions: dict[str, tuple[list[str], Tree]] = {}
-        self._trees: dict[tuple[str, str], Any] = {}
+        self._parse = cache(MacroParser.parse)
         self._steps = self._depth = 0
 
     def spend(self, steps: int) -> None:
@@ -38,10 +39,10 @@ class Macros:
         return name in self.variables or name in self.functions
 
     def value(self, text: str) -> Value:
-        return self._evaluate(self._tree(text, "expression"), self.variables)
+        return self._evaluate(self._parse(text, "expression"), self.variables)
 
     def define(self, text: str) -> None:
-        name, arguments, body = self._tree(text, "definition")
+        name, arguments, body = self._parse(text, "definition")
         if arguments is None:
             value = 1.0 if body is None else self._evaluate(body, self.variables)
             self.variables[name] = value
@@ -52,16 +53,11 @@ class Macros:
 
     def loop(self, text: str) -> Iterator[Value]:
         """Set the index of `i in array when condition` to each of its values in turn."""
-        header, condition = self._tree(text, "loop")
+        header, condition = self._parse(text, "loop")
         # Dynare filters the whole array before the first pass can change a variable.
         for item in list(self._each(header, condition, self.variables)):
             self._bind(header.children[0], item, self.variables)
             yield item
-
-    def _tree(self, text: str, start: str) -> Any:
-        if (text, start) not in self._trees:
-            self._trees[text, start] = MacroParser.parse(text, start)
-        return self._trees[text, start]
 
     def _bind(self, target: Tree, item: Value, scope: Scope) -> None:
         if target.rule == "name":

@@ -3,7 +3,6 @@
 import re
 from pathlib import PurePosixPath
 
-from elbpeg.language.dynare.functions import FUNCTIONS
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
 from elbpeg.language.dynare.matlab.text import first_word, split, without_strings
@@ -11,6 +10,7 @@ from elbpeg.language.dynare.matlab.workspace import Unknown
 from elbpeg.language.dynare.source import Refusal, excerpt
 from elbpeg.language.dynare.statements import keywords
 from elbpeg.language.dynare.statements.calibration import Calibration
+from elbpeg.language.expressions.operations import FUNCTIONS
 
 _SET_PARAMETER = re.compile(rf"""set_param_value\s*\(\s*['"]({NAME})['"]\s*,(.*)\)""", re.DOTALL)
 _LOAD_TABLE = re.compile(r"""load[\s('"]+([\w./\\-]+)\.(?:txt|dat|csv)['")\s]*""")

@@ -1,8 +1,7 @@
 """The MATLAB files beside a Dynare file. They are searched for words, and never run."""
 
-import os
 import re
-from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from elbpeg.errors import ModelError
@@ -15,11 +14,8 @@ class Neighbours:
     """Holds the name of each function or script that has a file beside the model."""
 
     def __init__(self, path: Path) -> None:
-        self._files: dict[str, Path] = {}
-        with suppress(OSError):
-            names = [name for name in os.listdir(path.parent) if name.endswith(".m")]
-            self._files = {name[:-2]: path.with_name(name) for name in names}
-        self._contained: dict[str, bool] = {}
+        self._files = {file.stem: file for file in path.parent.glob("*.m")}
+        self.may_set_anything = cache(self._may_set_anything)
         for name, file in self._files.items():
             # Files travel from systems that ignore case.
             if name.lower() == f"{path.stem.lower()}_steadystate":
@@ -33,25 +29,19 @@ class Neighbours:
     def __contains__(self, name: object) -> bool:
         return name in self._files
 
-    def may_set_anything(self, name: str) -> bool:
+    def _may_set_anything(self, name: str) -> bool:
         """Whether `name` is a script, or a function that may reach beyond its own results."""
-        if name in self._files and name not in self._contained:
-            self._contained[name] = self._is_contained(name)
-        return not self._contained.get(name, True)
-
-    def _is_contained(self, name: str) -> bool:
-        seen, pending = {name}, [name]
+        seen, pending = {name}, [name] if name in self._files else []
         while pending:
             try:
                 lines = read_lines(self._files[current := pending.pop()])
             except ModelError:
-                return False
+                return True
             code = "\n".join(x.text for x in lines if not x.text.lstrip().startswith("%"))
             words = re.findall(NAME, code)
-            if current == name and words[:1] != ["function"]:
-                return False
-            if "global" in words or MATLAB_OPAQUE.intersection(words):
-                return False
+            is_script = current == name and words[:1] != ["function"]
+            if is_script or "global" in words or MATLAB_OPAQUE.intersection(words):
+                return True
             pending += (self._files.keys() & words) - seen
             seen.update(pending)
-        return True
+        return False

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import accumulate
 
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare.source import MAX_NESTING
+from elbpeg.language.dynare.source import MAX_NESTING, Control
 from elbpeg.language.dynare.statements.scanner import MATLAB, MATLAB_STRING, Statement
 
 _WITH_HEADER = ("if", "elseif", "for", "parfor", "while", "switch", "case", "function")
@@ -14,22 +13,6 @@ _OPENERS = ("if", "for", "parfor", "while", "switch", "try", "function", "unwind
 _BRANCHES = ("elseif", "else", "case", "otherwise", "catch", "unwind_protect_cleanup")
 _CLOSERS = ("end", "end_try_catch", "end_unwind_protect", *(f"end{word}" for word in _OPENERS))
 _FIRST_WORD = re.compile(r"\s*(\w*)")
-
-
-@dataclass
-class Control:
-    """An `if`, a loop or the like, with the `elseif`, `else` or `case` branches that follow."""
-
-    word: str
-    header: str
-    place: str
-    body: "list[Statement | Control]" = field(default_factory=list)
-    branches: "list[Control]" = field(default_factory=list)
-
-    def statements(self) -> Iterator[Statement]:
-        for branch in (self, *self.branches):
-            for item in branch.body:
-                yield from item.statements() if isinstance(item, Control) else [item]
 
 
 def without_strings(text: str) -> str:
@@ -93,23 +76,22 @@ def _pieces(line: Statement) -> Iterator[tuple[str, str]]:
             yield "", text
 
 
-def nested(program: list[Statement]) -> list[Statement | Control]:
-    top = Control("", "", "")
-    opened = [top]
+def nested(program: list[Statement]) -> list[Statement | Control[Statement]]:
+    opened: list[Control[Statement]] = [Control("", "", program[0].lines[0])]
     for line in _joined(program):
         for word, text in _pieces(line) if line.keyword == MATLAB else [("", line.text)]:
             body = (opened[-1].branches or opened)[-1].body
             if not word:
                 body.append(line._replace(text=text))
             elif word in _OPENERS:
-                opened.append(Control(word, text, line.place))
+                opened.append(Control(word, text, line.lines[0]))
                 body.append(opened[-1])
             elif word in _BRANCHES and len(opened) > 1:
-                opened[-1].branches.append(Control(word, text, line.place))
+                opened[-1].branches.append(Control(word, text, line.lines[0]))
             elif word in _BRANCHES:
                 body.append(line._replace(text=word))
             elif len(opened) > 1:
                 opened.pop()
         if len(opened) > MAX_NESTING:
             raise ModelError(f"{line.place}: is nested more than the limit of {MAX_NESTING} deep.")
-    return top.body
+    return opened[0].body

@@ -12,14 +12,15 @@ from typing import Any
 import numpy as np
 
 from elbpeg.arrays import Ints
-from elbpeg.language.dynare import functions
 from elbpeg.language.dynare.grammars import MatlabParser, Unparsable
 from elbpeg.language.dynare.matlab import matrices
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
 from elbpeg.language.dynare.matlab.text import split
 from elbpeg.language.dynare.source import Refusal, excerpt
+from elbpeg.language.expressions.formulas import call_function
 from elbpeg.language.expressions.grammar import fold, to_number
 from elbpeg.language.expressions.graph import ValuedGraph
+from elbpeg.language.expressions.operations import FUNCTIONS
 
 _CONSTANTS = {"pi": math.pi, "eps": sys.float_info.epsilon, "true": 1, "false": 0}
 _CONSTANTS |= {"Inf": math.inf, "inf": math.inf, "NaN": math.nan, "nan": math.nan}
@@ -115,9 +116,9 @@ class Workspace:
             value = matrices.total(graph, _REDUCTIONS[name], first.ravel().tolist())
             divisor = graph.number(first.size) if name == "mean" else graph.one
             return scalar(graph.apply("/", value, divisor))
-        if name in functions.FUNCTIONS:
+        if name in FUNCTIONS:
             return matrices.entrywise(
-                graph, lambda *x: functions.call(graph, name, [*x]), *arguments
+                graph, lambda *x: call_function(graph, name, [*x]), *arguments
             )
         if name in ("zeros", "ones", "eye") and len(arguments) <= 2:
             rows, columns = (self._whole(only_entry(x)) for x in (first, arguments[-1]))

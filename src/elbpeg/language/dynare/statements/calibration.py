@@ -2,9 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from elbpeg.language.dynare import functions
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
 from elbpeg.language.dynare.matlab.text import split
@@ -12,17 +11,28 @@ from elbpeg.language.dynare.matlab.workspace import Workspace
 from elbpeg.language.dynare.source import Refusal, at, excerpt
 from elbpeg.language.dynare.statements.declarations import Declarations
 from elbpeg.language.dynare.statements.scanner import Statement
-from elbpeg.language.expressions.formulas import build
+from elbpeg.language.expressions.formulas import build, call_function
 from elbpeg.language.expressions.graph import Node, ValuedGraph
+from elbpeg.language.expressions.operations import BUILT_IN, CONSTANTS, is_function
 
 _ASSIGNMENT = re.compile(rf"\s*({NAME})\s*=(?!=)(.*)", re.DOTALL)
 
 
-def assignment(statement: Statement) -> tuple[str, str]:
+def _assignment(statement: Statement) -> tuple[str, str]:
     """The name and the right side of `name = expression`."""
     if not (match := _ASSIGNMENT.fullmatch(statement.text)):
         raise Refusal(f"{excerpt(statement.text)} must have the form 'name = expression;'.")
     return match[1], match[2]
+
+
+def _starting_value(fields: list[str]) -> str:
+    """In a line of `estimated_params`: the initial value, or else the prior's mean."""
+    fields = ["" if field.lower() == "nan" else field for field in fields]
+    shape = next((i for i, x in enumerate(fields) if x.lower().endswith("_pdf")), len(fields))
+    if shape > 0 and fields[0]:
+        return fields[0]
+    mean, _, low, high = [*fields[shape + 1 :], "", "", "", ""][:4]
+    return mean or (f"(({low}) + ({high})) / 2" if low and high else "")
 
 
 class Calibration:
@@ -40,7 +50,6 @@ class Calibration:
         self.after_model = False
         self.uncertain: int | None = None
         self._computed: dict[str, int] = {}  # what `steady` has overwritten
-        self._starts: dict[str, int] = {}
         targets = (item.text.partition("=")[0] for item in declarations.steady_state_model)
         self._steady_targets = {*re.findall(NAME, " ".join(targets)), *declarations.variables}
 
@@ -69,7 +78,7 @@ class Calibration:
         self.initial = dict.fromkeys(self.initial, unknown)
 
     def assign(self, statement: Statement) -> None:
-        name, text = assignment(statement)
+        name, text = _assignment(statement)
         if name not in self.parameters:
             if name not in self.declarations.kinds:  # removed by var_remove
                 return
@@ -80,7 +89,7 @@ class Calibration:
         for item in block.items:
             self.workspace.place = item.place
             with at(item.place):
-                name, text = assignment(item)
+                name, text = _assignment(item)
                 if name not in self.initial:
                     raise Refusal(f"{name} is not a variable, so {block.keyword} cannot set it.")
                 self.initial[name] = self._value(item, text)
@@ -91,32 +100,55 @@ class Calibration:
         self.graph.spend(len(self._steady_targets))
         self._computed = dict.fromkeys(self._steady_targets, unknown)
 
-    def read_starts(self, block: Statement) -> None:
-        """Note the starting values in `estimated_params` or `estimated_params_init`."""
-        for item in block.items:
-            self.workspace.place = item.place
-            name, *fields = split(item.text, ",")
-            node = self.parameters.get(name)
-            if node is None or not math.isnan(self.graph.values[node]):
-                continue
-            fields = ["" if field.lower() == "nan" else field for field in fields]
-            shape = next((i for i, x in enumerate(fields) if x.lower().endswith("_pdf")), None)
-            text = fields[0] if fields and shape != 0 else ""
-            if not text and shape is not None:
-                mean, _, low, high = [*fields[shape + 1 :], "", "", "", ""][:4]
-                text = mean or (f"(({low}) + ({high})) / 2" if low and high else "")
-            if text:
-                self._starts[name] = self._value(item, text)
+    def start_unset(self, blocks: Iterable[Statement]) -> list[str]:
+        """Give each unset parameter its starting value in `estimated_params`, and list those."""
+        starts = {}
+        for block in blocks:
+            with at(block.place):
+                for item in block.items:
+                    self.workspace.place = item.place
+                    name, *fields = split(item.text, ",")
+                    node = self.parameters.get(name, self.graph.zero)
+                    if math.isnan(self.graph.values[node]) and (text := _starting_value(fields)):
+                        starts[name] = self._value(item, text)
+        unset = [name for name in starts if self.graph.leaves([self.parameters[name]], "unset")]
+        for name in unset:
+            self.set_parameter(name, starts[name])
+        return unset
 
-    def fill_unset(self) -> list[str]:
-        """Give each parameter that is still unset its starting value, and list those."""
-        filled = []
-        for name, start in self._starts.items():
-            node = self.parameters[name]
-            if self.graph.leaves([node], "unset"):
-                self.set_parameter(name, start)
-                filled.append(name)
-        return filled
+    def closed_form(self, before: dict[str, int]) -> tuple[dict[str, int], dict[str, str]]:
+        """Each name's node after `steady_state_model`, and where that block sets which."""
+        graph, values, places = self.graph, dict(before), {}
+
+        def name(word: str) -> int:
+            if word not in values and word.lower() in CONSTANTS:
+                return graph.number(float(word))
+            if word not in values:
+                raise Refusal(f"{word} has no value yet in steady_state_model. Set it first.")
+            return values[word]
+
+        def call(word: str, arguments: list[int]) -> int:
+            if word in values:
+                raise Refusal(f"{word} takes no date in steady_state_model. Is a '*' missing?")
+            if is_function(word, self.declarations.neighbours):
+                return call_function(graph, word.lower(), arguments)
+            return graph.leaf("unknown", (item.place, f"it calls {word}"))
+
+        for item in self.declarations.steady_state_model:
+            with at(item.place):
+                if several := re.match(r"\s*\[([\w\s,]*)\]\s*=", item.text):
+                    cause = f"{excerpt(item.text)} calls a function"
+                    targets = re.findall(NAME, several[1])
+                    value = graph.leaf("unknown", (item.place, cause))
+                else:
+                    target, text = _assignment(item)
+                    targets = [target]
+                    value = build(graph, item.parse("expression", text), name, call)
+                for target in targets:
+                    if target in self.declarations.shocks:
+                        raise Refusal(f"{target} is exogenous. Give its value in initval.")
+                    values[target], places[target] = value, item.place
+        return values, places
 
     def _value(self, statement: Statement, text: str) -> int:
         if "[" in text or re.search(r"[A-Za-z_]\.[A-Za-z_]|'", text):  # early versions let these by
@@ -133,8 +165,8 @@ class Calibration:
     def _call(self, name: str, arguments: list[int]) -> int:
         if name in self.declarations.kinds:
             raise Refusal(f"{name} takes no argument")
-        if name.lower() in functions.BUILT_IN and name not in self.workspace.values:
-            return functions.call(self.graph, name.lower(), arguments)
+        if name.lower() in BUILT_IN and name not in self.workspace.values:
+            return call_function(self.graph, name.lower(), arguments)
         if self.declarations.neighbours.may_set_anything(name):
             self.lose(f"{name}.m may set any parameter")
         return only_entry(self.workspace.call(name, [scalar(node) for node in arguments]))

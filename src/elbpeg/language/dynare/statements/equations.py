@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from elbpeg.errors import ModelError
-from elbpeg.language.dynare import functions
 from elbpeg.language.dynare.source import Refusal, at, listing
 from elbpeg.language.dynare.statements.declarations import PARAMETER, Declarations, Written
-from elbpeg.language.expressions.formulas import build
+from elbpeg.language.expressions.formulas import build, call_function
 from elbpeg.language.expressions.grammar import Tree
 from elbpeg.language.expressions.graph import Node, Substitution, ValuedGraph
+from elbpeg.language.expressions.operations import CONSTANTS, is_function
 
 MAX_SHIFT = 1000
 
@@ -29,7 +29,7 @@ class Equation(NamedTuple):
     complement: int | None = None  # the condition after ⟂
 
 
-class Equations:
+class ModelBlock:
     """`dynamic` and `static` hold off any bound, and `binding` only where a constraint binds.
 
     EXPECTATION(k)(x) is a(k) for a new variable a = x(-k). `expectations` maps each such a to that
@@ -99,7 +99,7 @@ class Equations:
     def _name(self, name: str) -> int:
         if name in self._locals:
             return self._locals[name]
-        if name not in self.declarations.kinds and name.lower() in functions.CONSTANTS:
+        if name not in self.declarations.kinds and name.lower() in CONSTANTS:
             return self.graph.number(float(name))
         if name not in self.declarations.kinds:
             raise Refusal(f"{name} is not declared. Add it to var, varexo or parameters.")
@@ -119,8 +119,8 @@ class Equations:
             return Substitution(graph, self._at_steady_state)(arguments[0])
         if word == "diff" and len(arguments) == 1:
             return graph.apply("-", arguments[0], self._shifted(arguments[0], -1))
-        if functions.is_known(name, self.declarations.neighbours):
-            return functions.call(graph, word, arguments)
+        if is_function(name, self.declarations.neighbours):
+            return call_function(graph, word, arguments)
         raise Refusal(
             f"{name} is neither declared nor a built-in function, and an external function is "
             "never run. Declare it, or write its formula in the equation."

@@ -5,8 +5,8 @@ import re
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.matlab.effects import Matlab, sides
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
-from elbpeg.language.dynare.matlab.text import Control, first_word, nested
-from elbpeg.language.dynare.source import Refusal, at, excerpt, listing
+from elbpeg.language.dynare.matlab.text import first_word, nested
+from elbpeg.language.dynare.source import Control, Refusal, at, excerpt, listing
 from elbpeg.language.dynare.statements import keywords
 from elbpeg.language.dynare.statements.calibration import Calibration
 from elbpeg.language.dynare.statements.scanner import ASSIGNMENT, MATLAB, Statement
@@ -30,11 +30,7 @@ class Program:
         statements = calibration.declarations.program
         self._run(nested(statements))
         calibration.uncertain = None
-        for block in (statement for statement in statements if statement.keyword in _STARTS):
-            with at(block.place):
-                calibration.read_starts(block)
-        with at(str(calibration.declarations.path)):
-            self._started = calibration.fill_unset()
+        self._started = calibration.start_unset(x for x in statements if x.keyword in _STARTS)
 
     def notes(self) -> list[str]:
         notes = []
@@ -56,7 +52,7 @@ class Program:
             notes.append(f"The steady state is that of endval ({self._endval}), as in Dynare.")
         return notes
 
-    def _run(self, items: list[Statement | Control]) -> None:
+    def _run(self, items: list[Statement | Control[Statement]]) -> None:
         for item in items:
             if self._stop:
                 return
@@ -115,7 +111,7 @@ class Program:
         elif certain:
             raise Refusal(f"the file stops itself with {excerpt(text)}.")
 
-    def _control(self, control: Control) -> None:
+    def _control(self, control: Control[Statement]) -> None:
         workspace = self.workspace
         branches = [control, *control.branches]
         for branch in branches:
@@ -150,12 +146,12 @@ class Program:
                 workspace.values[loop[1]] = index if uncertain is None else scalar(uncertain)
             self._run(body)
 
-    def _holds(self, branch: Control) -> bool:
+    def _holds(self, branch: Control[Statement]) -> bool:
         if branch.word == "else":
             return True
         return bool(self.workspace.decide(only_entry(self.workspace.evaluate(branch.header))))
 
-    def _perhaps(self, branches: list[Control], unknown: int, index: str | None) -> None:
+    def _perhaps(self, branches: list[Control[Statement]], unknown: int, index: str | None) -> None:
         """Follow statements that may or may not run, any number of times."""
         calibration, before = self.calibration, self.calibration.uncertain
         calibration.uncertain = unknown if before is None else before

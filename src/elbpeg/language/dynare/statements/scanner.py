@@ -75,23 +75,22 @@ class _Scanner:
         first = bisect_right(self.starts, self.position) - 1
         pattern = _IN_MATLAB if keyword == MATLAB else _IN_DYNARE
         stop = len(self.text) if stop is None else stop
-        pieces, start, end = [], self.position + skip, None
+        pieces, start = [], self.position + skip
         for match in pattern.finditer(self.text, start, stop):
             if match.lastgroup:
                 pieces.append(self.text[start : match.start()])
                 start = match.end()
                 if match.lastgroup == "end":
-                    end = start
                     break
-                pieces.append("\n" * match[0].count("\n") or " ")
-                if keyword == MATLAB and match[0].startswith("..."):
-                    pieces[-1] = " "
-        if end is None:
-            pieces.append(self.text[start:stop])
+                breaks = 0 if match[0].startswith("...") else match[0].count("\n")
+                pieces.append("\n" * breaks or " ")
+        else:
             if keyword != MATLAB:
                 unended = excerpt(self.text[self.position : stop])
                 raise ModelError(f"{self.lines[first].place}: {unended} has no ';' at its end.")
-        self.position = stop if end is None else end
+            pieces.append(self.text[start:stop])
+            start = stop
+        self.position = start
         lines = self.lines[first : bisect_right(self.starts, self.position - 1)]
         return Statement(keyword, "".join(pieces), lines)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from elbpeg.errors import ModelError
 from elbpeg.language.expressions.grammar import MODEL_FILE, NAME, NUMBER, Parser, Rule
-from elbpeg.language.expressions.graph import Graph, Node  # noqa: F401
+from elbpeg.language.expressions.graph import Graph
 
 FUNCTIONS = ("exp", "log", "sqrt")
 MAX_DEPTH = 50
