@@ -4,7 +4,7 @@ Snakemake finds this package by its name and imports it for any workflow, so it 
 once it is chosen.
 """
 
-from logging import LogRecord
+from logging import Handler, LogRecord
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 
@@ -15,7 +15,8 @@ class LogHandler(LogHandlerBase):
     def __post_init__(self) -> None:
         from elbpeg.pipeline.snakemake.screen import SCREEN
 
-        self.screen = SCREEN
+        Handler.__init__(self)  # the first versions of the base class leave this to the plugin
+        self.screen, SCREEN.plugged_in = SCREEN, True
         SCREEN.handler = self if self.writes_to_stream else None
 
     @property

@@ -48,7 +48,7 @@ def test_the_report_opens_with_it(built):
     drawn = words_in(posterior.draw(us))
     assert sentence in drawn and "Model habits, duration 4" in drawn
     assert headline(us) == sentence
-    us.posterior["findings"].append(findings.poor_fit(0.001, "rate", 0, 4.0))
+    us.posterior.findings.append(findings.poor_fit(0.001, "rate", 0, 4.0))
     assert headline(us) == f"{sentence} But the model fits these forecasts poorly."
 
 
@@ -66,8 +66,8 @@ def test_flags_stand_beside_the_numbers(built):
     assert "The estimate is fragile" in words_in(multipliers.draw(fit, "Japan"))
     assert "The part that rests on fragile fits" in words_in(profile.draw(japan, None))
 
-    fit.outcomes.update(band="90%", output_multiplier_band=[0, 1])
-    fit.outcomes["low_coverage"] = {"output_multiplier": 0.62}
+    low_coverage = {"output_multiplier": 0.62}
+    vars(fit.outcomes).update(band="90%", output_multiplier_band=(0, 1), low_coverage=low_coverage)
     for figure in (specifications.draw([japan]), multipliers.draw(fit, "Japan")):
         assert "covers only 62%" in words_in(figure)
 

@@ -88,6 +88,15 @@ def test_elbpeg_run_needs_nothing_from_the_profile_of_an_earlier_release(tiny_co
     assert "Nothing to be done" in printed and "Building DAG" not in printed
 
 
+def test_without_a_profile_a_run_goes_on_past_a_failure_and_names_the_logger(tiny):
+    configure(tiny, specifications={"bad": {"hold": {"phi_pi": 0.5, "phi_y": 0}}})
+    targets = ("results/mine/bad/estimates.json", "data_processed/mine/realized.csv")
+    done = snakemake(tiny, *targets, "--workflow-profile", "none", "--scheduler", "greedy")
+    *_, warning, _, cause = done.stderr.splitlines()
+    assert done.returncode == 1 and cause.startswith("Error: mine/bad: the model has no")
+    assert "add --logger elbpeg" in warning and (tiny / targets[1]).exists()
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="has no pseudo-terminal")
 def test_a_terminal_gets_one_bar_that_moves(tiny):
     ours, theirs = os.openpty()

@@ -47,6 +47,14 @@ def results_out_of_date(names: list[str], more: int) -> str:
 
 
 @finding
+def logger_not_chosen() -> str:
+    return (
+        "this run has shown all of Snakemake's output. To see only its progress, add "
+        "--logger elbpeg, or put 'logger: elbpeg' in your profile."
+    )
+
+
+@finding
 def untested_snakemake(version: str, tested: str, differing: list[str]) -> str:
     cause = f"differs in {', '.join(differing)}" if differing else "has not been tested with elbpeg"
     return (

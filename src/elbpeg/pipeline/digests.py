@@ -22,7 +22,7 @@ def digest_of(value: object) -> str:
 
 
 @dataclass(frozen=True)
-class Record:
+class JobDigests:
     """One job's digests. `outputs` has each file's SHA-256, and `inputs` its `fingerprint`."""
 
     settings: str
@@ -47,7 +47,7 @@ class Record:
         return None
 
 
-def fingerprint(file: str, maker: Record | None) -> str | None:
+def fingerprint(file: str, maker: JobDigests | None) -> str | None:
     """A raw file stands for its content, and a result also for all that it was made from.
 
     A changed model can leave an estimate the same to the byte, and yet change what follows from it.
@@ -60,7 +60,7 @@ def fingerprint(file: str, maker: Record | None) -> str | None:
 def left_behind(current: Iterable[str]) -> set[str]:
     """The recorded results, apart from the `current` ones, whose inputs have changed or gone."""
     stored = (path.relative_to(DIGESTS).with_suffix("") for path in DIGESTS.rglob("*.json"))
-    records = filter(None, (Record.load(path.as_posix()) for path in stored))
+    records = filter(None, (JobDigests.load(path.as_posix()) for path in stored))
     makers = {file: record for record in records for file in record.outputs}
     verdicts = dict.fromkeys(current, False)
 

@@ -18,8 +18,6 @@ PROJECT = PACKAGE / "project" if (PACKAGE / "project").is_dir() else PACKAGE.par
 """Where the Snakefile is: inside an installed wheel, or at the top of a checkout."""
 
 _EDITABLE = ("config", "data_raw/published", "profiles")
-_NEEDED = ("--logger", "elbpeg", "--keep-going")
-"""The default profile has these too, but not a copy of it that an earlier release has left."""
 
 _HELP = """\
 usage: elbpeg run [TARGET ...] [OPTION ...]
@@ -81,7 +79,8 @@ def run(*arguments: str, folder: PathLike = ".") -> int:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
-    options = [*_NEEDED, "--snakefile", str(PROJECT / "Snakefile"), *given]
+    # The default profile names the logger too, but not the copy that an earlier release has left.
+    options = ["--logger", "elbpeg", "--snakefile", str(PROJECT / "Snakefile"), *given]
     command = [sys.executable, "-P", "-c", _SNAKEMAKE, *options]
     return _wait_for(subprocess.Popen(command, cwd=folder))
 

@@ -6,7 +6,7 @@ Snakemake's own reader keeps the last of two equal keys, and takes `{eta:1}` for
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from elbpeg.errors import InputError
 from elbpeg.pipeline.config.load import Layer, read_layer
@@ -58,25 +58,15 @@ def _leaves(path: tuple[str, ...], value: Any) -> list[tuple[tuple[str, ...], An
     return [leaf for key, item in value.items() for leaf in _leaves((*path, str(key)), item)]
 
 
-class Overrides(NamedTuple):
-    """The `values` of `--config`, and each `--configfile`.
-
-    `typed` has the former as they were written, if this is the process that the user started.
-    """
-
-    values: Mapping[str, Any]
-    files: Sequence[Path] = ()
-    typed: Iterable[str] | None = None
-
-    def layers(self) -> list[Layer]:
-        """What they lay over the config, the last on top."""
-        if self.typed is not None:
-            for flags in (FILE_FLAGS, VALUE_FLAGS):
-                values_of(sys.argv, flags)
-            check_assignments(self.typed)
-        layers = [read_layer(_as_given(file)) for file in self.files]
-        return [*layers, Layer("--config", self.values)] if self.values else layers
+def check_command_line(assignments: Iterable[str]) -> None:
+    """`assignments` are the entries of `--config`, as the user has typed them."""
+    for flags in (FILE_FLAGS, VALUE_FLAGS):
+        values_of(sys.argv, flags)
+    check_assignments(assignments)
 
 
-def _as_given(file: Path) -> Path:
-    return file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file
+def layers(files: Iterable[Path], values: Mapping[str, Any]) -> list[Layer]:
+    """What each `--configfile` and the `values` of `--config` lay over the config, in turn."""
+    here = Path.cwd()
+    as_given = (file.relative_to(here) if file.is_relative_to(here) else file for file in files)
+    return [*map(read_layer, as_given), Layer("--config", values)]

@@ -5,21 +5,21 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Collection, Mapping
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any
 
 from elbpeg.errors import DoubtfulInputWarning, ElbpegError
 from elbpeg.files import with_slashes
 from elbpeg.findings import of_kind
-from elbpeg.findings.build import job_left_no_message
+from elbpeg.findings.build import job_left_no_message, logger_not_chosen
 from elbpeg.pipeline.config.load import load_settings
-from elbpeg.pipeline.config.overrides import Overrides
 from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.digests import left_behind
 from elbpeg.pipeline.job import cause_of_failure, notes_and_answers
 from elbpeg.pipeline.layout import ARCHIVE, REPORT, Layout
 from elbpeg.pipeline.notices import INTERRUPTED, out_of_date, stored_warnings
-from elbpeg.pipeline.snakemake.internals import Graph, Pass, obstacle, overrides
+from elbpeg.pipeline.snakemake.internals import JobGraph, Pass, obstacle, overrides
 from elbpeg.pipeline.snakemake.interrupt import interruptible
 from elbpeg.pipeline.snakemake.screen import SCREEN
 from elbpeg.pipeline.snakemake.workers import Workers
@@ -27,11 +27,11 @@ from elbpeg.pipeline.snakemake.workers import Workers
 
 def read_settings(workflow: Any, config: Mapping[str, Any]) -> tuple[Settings, list[str]]:
     """The settings of a run, and the warnings about them. A mistake ends the run."""
-    given = Overrides(config) if obstacle() else overrides(workflow)
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DoubtfulInputWarning)
-            settings = load_settings(overrides=given.layers(), arguments=sys.argv[1:])
+            given = config if obstacle() else overrides(workflow)
+            settings = load_settings(overrides=given, arguments=sys.argv[1:])
     except ElbpegError as error:
         sys.exit(f"Error: {error}")
     doubts = (each.message for each in caught)
@@ -56,21 +56,21 @@ class Build:
     started: float = field(default_factory=time.time)
 
     def __post_init__(self) -> None:
-        self.graph = Graph(self.workflow, self.gathering, self.preparatory)
+        self.graph = JobGraph(self.workflow, self.gathering, self.preparatory)
         if obstacle():
             print(f"Warning: {obstacle()}", file=sys.stderr)
         else:
             self.graph.take_over(self._run)
 
     def end_if_left_alone(self) -> None:
-        """What can still be said at the end of a run that went by Snakemake's own rules."""
+        """What can still be told at the end of a run that went by Snakemake's own rules."""
         if obstacle():
-            print(f"{self._closing(set(), set())}Warning: {obstacle()}", file=sys.stderr)
+            print(f"{self._last_words(set(), set())}Warning: {obstacle()}", file=sys.stderr)
 
     def _run(self, run_pass: Callable[[], Pass], cores: int | None) -> None:
         with interruptible(self.workflow) as interrupted:
             try:
-                with SCREEN.showing(), Workers(cores) as workers:
+                with SCREEN.showing(), closing(Workers(cores)) as workers:
                     self.graph.divert_scripts(workers.run)
                     current = self._build(run_pass, interrupted.is_set)
             finally:
@@ -81,7 +81,7 @@ class Build:
                     SCREEN.show_errors()
             dry = self.workflow.executor_plugin.common_settings.dryrun_exec
             if not (dry or interrupted.is_set()):
-                print(self._closing(current, self._outdated(current)), end="", file=sys.stderr)
+                print(self._last_words(current, self._outdated(current)), end="", file=sys.stderr)
         if interrupted.is_set():
             print(INTERRUPTED, file=sys.stderr)
             sys.exit(130)
@@ -113,11 +113,13 @@ class Build:
         current, due = self.graph.review(present, current)
         return set(filter(os.path.isfile, due)) | left_behind(current)
 
-    def _closing(self, current: set[str], outdated: set[str]) -> str:
+    def _last_words(self, current: set[str], outdated: set[str]) -> str:
         files, failed = self.layout.with_warnings(), self.layout.failed
         for country, file in self.layout.first_answers().items():
             files[country].append(file)
         doubts = [*stored_warnings(files, outdated), *self.warnings(), *out_of_date(outdated)]
+        if not (SCREEN.plugged_in or obstacle()):
+            doubts.append(logger_not_chosen())
         lines, answers = notes_and_answers(self.started, current - outdated)
         lines += [sentence for _, sentence in self.layout.settings.absent.values()]
         lines += [f"Warning: {text}" for text in doubts]

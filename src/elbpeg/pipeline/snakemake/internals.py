@@ -27,8 +27,9 @@ from elbpeg.files import file_hash
 from elbpeg.findings import Finding
 from elbpeg.findings.build import untested_snakemake
 from elbpeg.pipeline.code import code_hash
-from elbpeg.pipeline.config.overrides import Overrides
-from elbpeg.pipeline.digests import Record, digest_of, fingerprint
+from elbpeg.pipeline.config.load import Layer
+from elbpeg.pipeline.config.overrides import check_command_line, layers
+from elbpeg.pipeline.digests import JobDigests, digest_of, fingerprint
 
 TESTED = ">=9.10,<9.28"
 
@@ -42,14 +43,15 @@ _PARTS = {  # the attributes of each class, and the parameters of each function
     "workflow:DAG.init": "async",
     "workflow:DAG.update_needrun": "async create_inventory",
     "workflow:JobScheduler": "failed _user_kill",
-    "workflow:Rule": "basedir priority run_func run_func_src script shellcmd",
-    "workflow:Workflow": "config_settings dag dag_settings dryrun execute is_main_process "
-    "resource_settings rules scheduler scheduling_settings",
+    "workflow:Rule": "basedir priority run_func script shellcmd snakefile",
+    "workflow:Workflow": "config_settings dag dag_settings dryrun execute execution_settings "
+    "is_main_process resource_settings rules scheduler scheduling_settings",
     "workflow:Workflow._prepare_dag": "forceall ignore_incomplete lock_warn_only",
     "jobs:Job": "output_mintime params rule",
     "jobs:Reason": "code_changed forced input_changed missing_output params_changed updated_input",
     "executors.local:run_wrapper": " ".join([*_GIVEN, *_ELSEWHERE]),
     "settings.types:ConfigSettings": "config config_args configfiles",
+    "settings.types:ExecutionSettings": "debug keep_going",
     "settings.types:DAGSettings": "allowed_rules batch forceall forcerun forcetargets omit_from "
     "rerun_triggers targets until",
 }
@@ -81,9 +83,11 @@ def obstacle() -> Finding | None:
     return untested_snakemake(installed, TESTED, differing) if differing else None
 
 
-def overrides(workflow: Any) -> Overrides:
-    given, typed = workflow.config_settings, workflow.is_main_process
-    return Overrides(given.config, given.configfiles, (given.config_args or ()) if typed else None)
+def overrides(workflow: Any) -> list[Layer]:
+    given = workflow.config_settings
+    if workflow.is_main_process:  # the one that the user has started
+        check_command_line(given.config_args or ())
+    return layers(given.configfiles, given.config)
 
 
 class Failure(NamedTuple):
@@ -103,7 +107,7 @@ class Pass(NamedTuple):
 
 
 @dataclass
-class Graph:
+class JobGraph:
     """A Snakemake `workflow`, of which several passes can be run. See `Build` for the rules."""
 
     workflow: Any
@@ -122,6 +126,7 @@ class Graph:
                 return usual(**options)
             _DigestDAG.triggers &= {x.name for x in workflow.dag_settings.rerun_triggers}
             workflow.dag_settings.rerun_triggers = frozenset()
+            workflow.execution_settings.keep_going = True  # whatever the profile
             build(partial(self._pass, partial(usual, **options)), workflow.resource_settings.cores)
 
         _DigestDAG.preparatory = self.preparatory
@@ -200,8 +205,8 @@ class _DigestDAG(_DAG):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self.records: dict[Any, Record | None] = {}
-        self.planned: dict[Any, Record] = {}
+        self.records: dict[Any, JobDigests | None] = {}
+        self.planned: dict[Any, JobDigests] = {}
 
     async def check_output_mtime(self, *arguments: Any) -> None:
         """Snakemake fails a job whose input is dated in the future."""
@@ -210,7 +215,7 @@ class _DigestDAG(_DAG):
         if not self.workflow.is_main_process:
             return await super().update_needrun(create_inventory)
         jobs = [job for job in self.jobs if job.output and job not in self.planned]
-        self.records |= {job: Record.load(job.output[0]) for job in jobs}
+        self.records |= {job: JobDigests.load(job.output[0]) for job in jobs}
         self.planned |= {job: _plan(job, dict(self._inputs(job))) for job in jobs}
         stale = [job for job in jobs if self._compare(job, self.records[job], self.planned[job])]
         await super().update_needrun(create_inventory)
@@ -238,7 +243,7 @@ class _DigestDAG(_DAG):
         for file in job.input:
             yield _name(file), fingerprint(file, self.records.get(makers.get(file)))
 
-    def _compare(self, job: Any, then: Record | None, now: Record) -> bool:
+    def _compare(self, job: Any, then: JobDigests | None, now: JobDigests) -> bool:
         """Give the job its reason to run, and say whether its files on disk are stale.
 
         Snakemake sees to missing files, and to what follows.
@@ -278,14 +283,14 @@ def _insist(digests_heeded: bool) -> None:
         )
 
 
-def _plan(job: Any, inputs: dict[str, str | None]) -> Record:
+def _plan(job: Any, inputs: dict[str, str | None]) -> JobDigests:
     rule = job.rule
     # A request for raw files says how to get them. What they hold is in the stamp beside it.
     settings = [value for value in job.params if not isinstance(value, RawRequest)]
-    code = (
-        code_hash(_script(rule)) if rule.script else digest_of([rule.shellcmd, rule.run_func_src])
+    code = code_hash(_script(rule) if rule.script else Path(str(rule.snakefile)))
+    return JobDigests(
+        digest_of([list(job.params.keys()), settings, rule.shellcmd]), code, inputs, {}
     )
-    return Record(digest_of([list(job.params.keys()), settings]), code, inputs, {})
 
 
 def _script(rule: Any) -> Path:

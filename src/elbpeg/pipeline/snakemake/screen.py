@@ -28,7 +28,7 @@ class Screen:
 
     def __init__(self) -> None:
         self.handler: logging.Handler | None = None  # the plugin's, unless Snakemake prints itself
-        self.building = False
+        self.plugged_in = self.building = False
         self.errors: list[logging.LogRecord] = []
         self.long_jobs: dict[object, str] = {}
         self.done = self.total = 0

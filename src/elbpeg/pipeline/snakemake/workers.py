@@ -4,7 +4,6 @@ Snakemake starts a process for each script. It still does so on a cluster's node
 environment or a container, and under `--debug`.
 """
 
-import json
 import os
 import pickle
 import subprocess
@@ -15,12 +14,13 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, Self
+from typing import Any
 
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import available_cpu_count
 
 from elbpeg.pipeline.snakemake.screen import SCREEN
+from elbpeg.pipeline.worker import DONE
 
 _LIBRARIES = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMEXPR_NUM")
 
@@ -55,10 +55,10 @@ class Worker:
             self.process.stdin.buffer.write(request)
             self.process.stdin.flush()
         try:
-            for message in map(json.loads, self.process.stdout):
-                if message["done"]:
+            for line in filter(None, map(str.strip, self.process.stdout)):
+                if line == DONE:
                     return True
-                SCREEN.show_progress(self, message["progress"])
+                SCREEN.show_progress(self, line)
             return False
         finally:
             SCREEN.show_progress(self, None)
@@ -83,10 +83,7 @@ class Workers:
         self.waiting: set[tuple[float, int]] = set()
         self.arrivals, self.changed = count(), threading.Condition()
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         while self.idle:
             self.idle.pop().close()
 
