@@ -5,7 +5,7 @@ from functools import cache
 from elbpeg.files import file_hash
 from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.language.model_file.files import model_files
-from elbpeg.pipeline.stages import quick
+from elbpeg.pipeline.stages import mbc as MBC, quick
 from elbpeg.pipeline.code import PACKAGE, code_hash, files_hash
 from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
 from elbpeg.pipeline.layout import SCENARIO_FILES
@@ -159,7 +159,7 @@ def run_warnings():
 
 def paper_claims(wildcards):
     paper = SETTINGS.countries[wildcards.country].paper
-    return paper.model_dump(exclude={"parameters", "figures"}) if paper else {}
+    return paper.model_dump(exclude={"survey", "parameters", "figures"}) if paper else {}
 
 
 # For archive.smk

@@ -1,7 +1,5 @@
 # The main business cycle shock. The Snakefile reads this file only if the config has an `mbc` entry.
 
-from elbpeg.pipeline.stages import mbc as MBC
-
 MBC_RECEIPT = "data_processed/raw_mbc.json"
 # Asked once a run, for the reason given at raw_stamp.
 MBC_STAMP = cache(LAYOUT.mbc.request.stamp)

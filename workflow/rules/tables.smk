@@ -30,7 +30,7 @@ rule join_tables:
     input:
         summary=expand(rules.write_tables.output.summary, country=SETTINGS.countries),
         scorecard=lambda w: expand(rules.write_tables.output.scorecard, country=SETTINGS.countries)
-        + LAYOUT.mbc.scorecard(),
+        + LAYOUT.mbc.made(MBC.TABLES["scorecard"]),
     output:
         summary="results/summary.csv",
         scorecard="results/scorecard.csv",

@@ -1,7 +1,7 @@
 from elbpeg.pipeline.job import Job, logged
-from elbpeg.pipeline.stages import precompile
+from elbpeg.pipeline.stages.precompile import precompile
 
 snakemake: Job
 
 with logged(snakemake):
-    getattr(precompile, f"compile_{snakemake.wildcards.part}")()
+    precompile(snakemake.wildcards.part)

@@ -2,7 +2,7 @@ from elbpeg.files import write_json
 from elbpeg.inference.posterior.combine import combine
 from elbpeg.pipeline.job import Job, answer, logged
 from elbpeg.pipeline.stages.posterior_runs import load_runs, own_runs, pose
-from elbpeg.reporting.words import number
+from elbpeg.reporting.words import flagged, number
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.results.record import Record
 
@@ -19,8 +19,8 @@ with logged(snakemake):
     else:
         record = estimate = EstimateRecord.load(inputs.estimates)
         checks = estimate.diagnostics  # the run itself repeats the warnings about the input
-        findings = [*estimate.notes, *checks.warnings[len(checks.input_warnings) :]]
-        multiplier = number(estimate.output_multiplier) + (" (fragile)" if estimate.fragile else "")
+        findings = estimate.notes + [x for x in checks.warnings if x not in checks.input_warnings]
+        multiplier = flagged(number(estimate.output_multiplier), bool(estimate.fragile))
         sentence = f"under {estimate.specification}, the output multiplier is {multiplier}."
     write_json(snakemake.output.answer, {"left_out": params.left_out} | record.content())
     answer(

@@ -42,5 +42,4 @@ def code_hash(*files: Path) -> str:
         seen.add(file)
         if file.suffix == ".py":
             pending |= _used_by(file) - seen
-    digests = sorted(hashlib.sha256(file.read_bytes()).digest() for file in seen)
-    return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
+    return files_hash(sorted(seen, key=Path.read_bytes))  # so their places play no part

@@ -7,7 +7,7 @@ from typing import Any
 from elbpeg.data.raw.catalog import RawFile, raw_files, realized_files, share_files
 from elbpeg.inference.scenarios.settings import SCENARIO_TABLES
 from elbpeg.pipeline.config.settings import Settings
-from elbpeg.pipeline.stages.mbc import MbcLayout
+from elbpeg.pipeline.stages.mbc import NUMBERS, MbcLayout
 
 SURVEY_FILES = ("expectations.csv", "panel.csv", "survey.json")
 OUTCOME_FILES = ("draws.csv", "parameters.csv", "paths.csv", "multipliers.csv", "outcomes.json")
@@ -173,11 +173,13 @@ class Layout:
         share, downloads = self.settings.consumption_share, self.settings.downloads
         return share_files(share, downloads) if self.settings.uses_share else []
 
+    def raw_files(self) -> list[RawFile]:
+        """Those of all countries, whether or not they are there."""
+        countries, downloads = self.settings.countries.values(), self.settings.downloads
+        return [file for country in countries for file in raw_files(country.data, downloads)]
+
     def uses_fred(self) -> bool:
-        settings = self.settings
-        files = self.share_files()
-        for country in settings.countries.values():
-            files += raw_files(country.data, settings.downloads)
+        files = self.share_files() + self.raw_files()
         return self.mbc.wanted or self._at_hand([file for file in files if file.kind == "fred"])
 
     def _at_hand(self, files: list[RawFile]) -> bool:
@@ -198,7 +200,7 @@ class Layout:
     def with_warnings(self) -> dict[str, list[str]]:
         """Each country's files that can hold warnings about their input."""
         kinds = ("/survey.json", "/estimates.json", "/posterior.json")
-        return {"mbc": self.mbc.with_warnings()} | {
+        return {"mbc": self.mbc.made(NUMBERS["record"])} | {
             country: [file for file in self.numbers(country) if file.endswith(kinds)]
             + self.scenarios(country)[:1]
             for country in self.settings.countries

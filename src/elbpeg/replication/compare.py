@@ -11,7 +11,7 @@ import pandas as pd
 
 from elbpeg.data.raw.folders import is_data
 from elbpeg.files import read_csv, read_json
-from elbpeg.replication.tolerances import LATER_QUANTITIES, Beyond, Rule, rule_for
+from elbpeg.replication.tolerances import LATER_QUANTITIES, Beyond, Tolerance, tolerance_for
 
 COUNTS = ("identical", "within_tolerance", "excused", "failed")
 _TEXTS = ("source", "verdict")
@@ -99,7 +99,7 @@ def _compared(reference: Path, file: Path, new: Numbers, excuse: bool) -> Iterat
     for name in dict.fromkeys([*old, *new]):
         if name not in old and re.search(LATER_QUANTITIES, name):
             continue
-        rule = rule_for(file.as_posix(), name)
+        allowed = tolerance_for(file.as_posix(), name)
         before, after = old.get(name, np.empty(0)), new.get(name, np.empty(0))
         marked = len(before) == len(after) and old.get("not_identified", 0) > 0
         if len(before) != len(after):
@@ -107,25 +107,25 @@ def _compared(reference: Path, file: Path, new: Numbers, excuse: bool) -> Iterat
             detail = f"has {len(after)} values, and the reference {len(before)}"
         else:
             same = (before == after) | (pd.isna(before) & pd.isna(after))
-            near = same | _within_tolerance(rule, old, name, after)
-            if rule.of_draws and not near.all():
-                near |= _draws_between(reference, file, before, after) <= rule.of_draws
+            near = same | _within_tolerance(allowed, old, name, after)
+            if allowed.of_draws and not near.all():
+                near |= _draws_between(reference, file, before, after) <= allowed.of_draws
             detail = _first_difference(before, after, near)
-        excused = ~near & _excused(rule.beyond, near, marked, excuse)
+        excused = ~near & _excused(allowed.beyond, near, marked, excuse)
         counts = (x.sum() for x in (same, near & ~same, excused, ~near & ~excused))
         row = {"file": file.as_posix(), "quantity": name, "detail": detail}
         yield row | dict(zip(COUNTS, counts, strict=True))
 
 
-def _within_tolerance(rule: Rule, old: Numbers, name: str, after: np.ndarray) -> np.ndarray:
+def _within_tolerance(allowed: Tolerance, old: Numbers, name: str, after: np.ndarray) -> np.ndarray:
     before = old.get(name, np.empty(0))
     if name in _TEXTS:
         return np.zeros(len(before), bool)
     with np.errstate(invalid="ignore"):
-        allowed = rule.absolute + rule.relative * np.abs(before)
-        if rule.of_width:
-            allowed = allowed + rule.of_width * np.abs(_width(old, name))
-        return np.isfinite(before) & (np.abs(after - before) <= allowed)
+        margin = allowed.absolute + allowed.relative * np.abs(before)
+        if allowed.of_width:
+            margin = margin + allowed.of_width * np.abs(_width(old, name))
+        return np.isfinite(before) & (np.abs(after - before) <= margin)
 
 
 def _first_difference(before: np.ndarray, after: np.ndarray, near: np.ndarray) -> str:

@@ -136,10 +136,7 @@ class Contents:
             if entry["data"]["panel"]:
                 entry["data"]["panel"]["address"] = None
         # By content, so that a copy of a licensed file in another folder stays out too.
-        listed = (
-            raw_files(entry.data, settings.downloads) for entry in settings.countries.values()
-        )
-        licensed = {file_hash(file.path) for files in listed for file in files if file.licensed}
+        licensed = {file_hash(x.path) for x in Layout(settings).raw_files() if x.licensed}
         if licensed := licensed - {None}:
             self.files = {
                 k: path for k, path in self.files.items() if file_hash(path) not in licensed

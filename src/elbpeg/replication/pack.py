@@ -4,14 +4,15 @@ import hashlib
 import os
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import yaml
 
+from elbpeg.data.fetch.manifest import MANIFEST
 from elbpeg.errors import InputError
-from elbpeg.files import PathLike, atomic, to_json
+from elbpeg.files import PathLike, atomic, file_hash, read_json, to_json
 from elbpeg.pipeline.config.settings import Settings
 from elbpeg.replication.contents import Contents
-from elbpeg.replication.provenance import provenance
 from elbpeg.replication.readme import readme
 
 FOLDER = "elbpeg-replication"
@@ -25,7 +26,7 @@ def pack(target: PathLike, settings: Settings) -> list[str]:
             f"{contents.unmovable[0]}: a model names this file by its absolute path, where an "
             "unpacked archive would not find it. Give the path from the model's own folder."
         )
-    raw = provenance(contents, settings)
+    raw = _provenance(contents, settings)
     texts = {
         "config/config.yaml": yaml.safe_dump(contents.config, sort_keys=False, allow_unicode=True),
         "archive.json": to_json({"raw_files": raw}),
@@ -50,3 +51,28 @@ def pack(target: PathLike, settings: Settings) -> list[str]:
             info.create_system, info.external_attr = 3, 0o100644 << 16
             archive.writestr(info, body, zipfile.ZIP_DEFLATED)
     return [str(file["file"]) for file in raw if not file["included"]]
+
+
+def _provenance(contents: Contents, settings: Settings) -> list[dict[str, Any]]:
+    """Where each raw file came from. It has a date only if the workflow fetched that very file."""
+    manifest = read_json(MANIFEST).get("files", {}) if MANIFEST.is_file() else {}
+    summaries = (country.data.summary for country in settings.countries.values())
+    published = {Path(summary.file) for summary in summaries if summary and summary.published}
+    entries = []
+    for name, file in sorted(contents.raw.items()):
+        digest, known = file_hash(file.path), manifest.get(file.path.as_posix(), {})
+        fetched = known.get("downloaded") and known.get("sha256") == digest
+        entries.append(
+            {
+                "file": name,
+                "kind": file.kind,
+                "address": None if file.kind == "panel" else file.public_address,
+                "sha256": digest,
+                "included": name in contents.files,
+                "licensed": file.licensed,
+                "name": file.name,
+                "published": file.path in published,
+                "downloaded": known["date"][:10] if fetched else None,
+            }
+        )
+    return entries

@@ -17,7 +17,7 @@ from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.layout import REPORT, Layout
 from elbpeg.pipeline.notices import stored_warnings
 from elbpeg.replication.contents import Contents
-from elbpeg.replication.tolerances import RULES
+from elbpeg.replication.tolerances import TOLERANCES
 from elbpeg.reporting import posterior, scenarios, words
 from elbpeg.reporting.mbc import CAPTION, Mbc
 from elbpeg.reporting.report import CAPTIONS, caption, of_scenario
@@ -65,7 +65,7 @@ def readme(settings: Settings, contents: Contents, raw: list[dict[str, Any]]) ->
         fred_notice=FRED_NOTICE,
         originals=_ORIGINALS,
         exhibits=_exhibits(layout, countries),
-        rules=RULES,
+        tolerances=TOLERANCES,
         words=words,
         posterior=posterior,
         scenarios=scenarios,

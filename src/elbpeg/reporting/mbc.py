@@ -105,7 +105,7 @@ class Mbc:
         )
 
     def headline(self) -> str:
-        """One sentence: what the evidence judgements, or why there is none."""
+        """One sentence: what the evidence says, or why there is none."""
         if not self.estimated:
             cure = "`snakemake --cores 8 mbc --config source=download` fetches them"
             why = "it failed" if self.failure else f"it lacks raw files: {cure}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,14 +26,24 @@ _READINGS = {
 }
 
 
+class Claims(NamedTuple):
+    """What the paper reports for a country, as under `paper` in the config."""
+
+    crowding: Literal["in", "out"] | None = None
+    stability: Literal["sink", "saddle"] | None = None
+    switch_duration: int | None = None
+    without_hump: str | None = None
+    best_duration: int | None = None
+
+
 class Score(NamedTuple):
     holds: bool | None
     number: float | None
     evidence: str
 
 
-def scorecard(country: Country, paper: dict[str, Any]) -> pd.DataFrame:
-    """One row a claim and specification. `paper` is the country's entry of that name."""
+def scorecard(country: Country, paper: Claims) -> pd.DataFrame:
+    """One row a claim and specification."""
     rows = []
     for claim, statement, check in _claims(country, paper):
         for fit in country.fits:
@@ -60,26 +70,26 @@ def mbc_scorecard(shock: mbc.Mbc) -> pd.DataFrame:
     return pd.DataFrame([("mbc", *row, source) for row in rows], columns=_COLUMNS.split())
 
 
-def _claims(
-    country: Country, paper: dict[str, Any]
-) -> Iterator[tuple[str, str, Callable[[Fit], Score]]]:
+def _claims(country: Country, paper: Claims) -> Iterator[tuple[str, str, Callable[[Fit], Score]]]:
     yield "hump", "The hump in the forecasts is matched", _hump
-    side = {"in": 1, "out": -1}.get(paper.get("crowding") or "", 0)
-    if side:
-        statement = f"Spending crowds private demand {paper['crowding']}"
-        yield "crowding", statement, partial(_crowding, side)
-    if kind := paper.get("stability"):
+    if side := {"in": 1, "out": -1, None: 0}[paper.crowding]:
+        yield (
+            "crowding",
+            f"Spending crowds private demand {paper.crowding}",
+            partial(_crowding, side),
+        )
+    if kind := paper.stability:
         sink = kind == "sink"
         statement = f"p_s is {'below' if sink else 'above'} p^D: a {kind}"
         yield "stability", statement, partial(_stability, kind)
         statement = f"Taylor-exit multipliers {'converge' if sink else 'diverge'}"
         yield "taylor_exit", statement, partial(_taylor, sink)
-    if duration := paper.get("switch_duration"):
+    if duration := paper.switch_duration:
         statement = f"Crowding in turns into crowding out at duration {duration}"
         yield "switch", statement, partial(_switch, duration)
-    if name := paper.get("without_hump"):
+    if name := paper.without_hump:
         yield "flip", "Without the hump, the sign of crowding flips", partial(_flip, name, side)
-    if duration := paper.get("best_duration"):
+    if duration := paper.best_duration:
         check = partial(_best_duration, duration, country.scanned)
         yield "best_duration", f"Duration {duration} fits best", check
     yield "near_one", f"The multiplier is within {NEAR_ONE} of 1", _near_one

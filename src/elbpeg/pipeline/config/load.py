@@ -10,16 +10,7 @@ from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml_text
 from elbpeg.findings.build import no_published_parameters
 from elbpeg.language.model_file.entries import Parameter
 from elbpeg.language.model_file.files import locate, read_model_file
-from elbpeg.pipeline.config.nulls import (
-    Key,
-    check_freed,
-    check_removals,
-    given,
-    nulls,
-    warn,
-    warn_of_blanks,
-    warn_of_near_misses,
-)
+from elbpeg.pipeline.config import nulls
 from elbpeg.pipeline.config.optional import without_absent, yield_to_own
 from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.layout import Layout
@@ -38,7 +29,7 @@ class Layer(NamedTuple):
 def read_layer(path: PathLike) -> Layer:
     text = read_yaml_text(path)
     content = parse_yaml(text, str(path))
-    warn_of_blanks(text, path)
+    nulls.warn_of_blanks(text, path)
     return Layer(str(path), content)
 
 
@@ -62,26 +53,22 @@ def load_settings(
     layers = [Layer("--config", overrides)] if isinstance(overrides, Mapping) else overrides or []
     base = read_layer(path)
     content = dict(base.content)
-    warn_of_near_misses(content, base.place)
+    nulls.warn_of_near_misses(content, base.place)
     changes: dict[str, Any] = {}
     for layer in layers:
-        check_removals(content, merged({}, layer.content), layer.place)
+        nulls.check_removals(content, merged({}, layer.content), layer.place)
         changes = merged(changes, layer.content)
         content = merged(yield_to_own(base.content, changes), changes)
     above = " and ".join(layer.place for layer in layers if layer.content)
     place = f"{path} with {above}" if above else str(path)
     check_version(content.pop("format_version", FORMAT_VERSION), place)
-    countries = _drop_nulls(content, "countries")
-    _drop_nulls(content, "specifications")
     if isinstance(entries := content.get("specifications"), dict):
+        entries = {name: entry for name, entry in entries.items() if entry is not None}
         content["specifications"] = {name: _extended(entries, [name], place) for name in entries}
-    if isinstance(posterior := content.get("posterior"), dict):
-        for key in ("hold", "tie", "horizons", "priors"):
-            _drop_nulls(posterior, key)
     if content.get("scenarios", {}) is None or content.get("posterior", {}) is None:
         content.pop("scenarios", None)  # they run on the posterior's draws, and go with it
-    _drop_nulls(content, "scenarios")
-    settings = Settings.check(content, place)
+    settings = Settings.check(nulls.without_nulls(content), place)
+    countries = list(content["countries"])  # one that is switched off may still be named
     _check_references(settings, countries, place)
     _check_models(settings, place)
     _check_posterior(settings, countries, place)
@@ -91,15 +78,6 @@ def load_settings(
     settings = without_absent(settings, arguments)
     _check_size(settings, place)
     return settings
-
-
-def _drop_nulls(content: dict[str, Any], key: str) -> list[str]:
-    """Remove the entries under `key` that are null, and return all their names."""
-    entries = content.get(key)
-    if not isinstance(entries, dict):
-        return []
-    content[key] = {name: entry for name, entry in entries.items() if entry is not None}
-    return list(entries)
 
 
 def _extended(entries: dict[str, Any], chain: list[str], place: str) -> Any:
@@ -115,8 +93,6 @@ def _extended(entries: dict[str, Any], chain: list[str], place: str) -> Any:
             raise InputError(f"{where}: '{parent}' ends up extending itself.")
         if isinstance(base := _extended(entries, [*chain, parent], place), dict):
             entry = merged({key: value for key, value in base.items() if key != "label"}, entry)
-    for key in ("hold", "tie", "bounds", "horizons"):
-        _drop_nulls(entry, key)
     return entry
 
 
@@ -171,7 +147,7 @@ def _warn_of_skipped(settings: Settings, place: str) -> None:
     for name, entry in settings.specifications.items():
         for country in entry.countries or ():
             if country in settings.countries and name not in settings.specifications_of(country):
-                warn(no_published_parameters(place, name, country))
+                nulls.warn(no_published_parameters(place, name, country))
 
 
 def _parameters_of(model: str, where: str) -> dict[str, Parameter]:
@@ -207,16 +183,17 @@ def _check_scenarios(settings: Settings, place: str) -> None:
 
 def _check_freed(settings: Settings, layers: list[Layer]) -> None:
     """A null in `hold` and its like must name a parameter, or what the config sets elsewhere."""
-    models: dict[Key, str] = {
+    models: dict[nulls.Key, str] = {
         ("specifications", name): x.model for name, x in settings.specifications.items()
     }
     if settings.posterior:
         models[("posterior",)] = settings.posterior.model
-    written = {key[-2:] for layer in layers for key in given(merged({}, layer.content))}
-    for layer in layers:
-        for key in nulls(merged({}, layer.content)):
+    entries = [(layer.place, nulls.removable(merged({}, layer.content))) for layer in layers]
+    written = {key[-2:] for _, own in entries for key in own if own[key] is not None}
+    for place, own in entries:
+        for key in own:
             if key[:-2] in models and key[-2:] not in written:
-                check_freed(key, _parameters_of(models[key[:-2]], layer.place), layer.place)
+                nulls.check_freed(key, _parameters_of(models[key[:-2]], place), place)
 
 
 def _check_size(settings: Settings, place: str) -> None:

@@ -2,7 +2,7 @@
 
 import difflib
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from elbpeg.errors import DoubtfulInputWarning, InputError
@@ -26,34 +26,38 @@ def _is_removable(key: Key) -> bool:
     return len(key) - 2 == owner and key[-2] in (*_BY_PARAMETER, "horizons")
 
 
-def nulls(content: Mapping[Any, Any]) -> list[Key]:
-    return [key for key, value in _removable(content) if value is None]
-
-
-def given(content: Mapping[Any, Any]) -> list[Key]:
-    return [key for key, value in _removable(content) if value is not None]
-
-
-def _removable(content: Mapping[Any, Any], above: Key = ()) -> Iterator[tuple[Key, Any]]:
+def removable(content: Mapping[Any, Any], above: Key = ()) -> dict[Key, Any]:
+    """The entries that a null can remove, each with its value."""
+    entries = {}
     for name, value in content.items():
         if _is_removable(key := (*above, str(name))):
-            yield key, value
+            entries[key] = value
         if isinstance(value, Mapping):
-            yield from _removable(value, key)
+            entries |= removable(value, key)
+    return entries
+
+
+def without_nulls(content: Mapping[Any, Any], above: Key = ()) -> dict[Any, Any]:
+    return {
+        name: without_nulls(value, (*above, str(name))) if isinstance(value, Mapping) else value
+        for name, value in content.items()
+        if value is not None or not _is_removable((*above, str(name)))
+    }
 
 
 def check_removals(beneath: Mapping[str, Any], layer: Mapping[str, Any], place: str) -> None:
     """Each country, specification or scenario that `layer` removes should be there."""
-    for key in nulls(layer):
-        if len(key) == 2 and isinstance(entries := beneath.get(key[0]), Mapping):
+    for key, value in removable(layer).items():
+        if value is None and len(key) == 2 and isinstance(entries := beneath.get(key[0]), Mapping):
             _check_known(key, map(str, entries), place)
 
 
 def warn_of_near_misses(content: Mapping[str, Any], place: str) -> None:
     """In the config itself a null only switches its own entry off, and so is no error."""
-    for key in nulls(content):
-        names = [other[-1] for other in given(content) if other[:-1] == key[:-1]]
-        if len(key) == 2 and (near := _nearest(key[-1], names)):
+    entries = removable(content)
+    for key, value in entries.items():
+        names = [x[-1] for x in entries if x[:-1] == key[:-1] and entries[x] is not None]
+        if value is None and len(key) == 2 and (near := _nearest(key[-1], names)):
             warn(null_removes_nothing(place, ".".join(key), near))
 
 

@@ -59,15 +59,10 @@ class MbcLayout:
         return var.path.is_file() or "mbc" in self.settings.targets
 
     def results(self) -> list[str]:
-        return self._made(*NUMBERS.values(), *TABLES.values(), *FIGURE.values())
+        return self.made(*NUMBERS.values(), *TABLES.values(), *FIGURE.values())
 
-    def scorecard(self) -> list[str]:
-        return self._made(TABLES["scorecard"])
-
-    def with_warnings(self) -> list[str]:
-        return self._made(NUMBERS["record"])
-
-    def _made(self, *files: str) -> list[str]:
+    def made(self, *files: str) -> list[str]:
+        """Those of the stage's `files` that this build makes."""
         return [file for file in files if file not in self.failed] if self.wanted else []
 
     def description(self) -> dict[str, Any] | None:
@@ -76,8 +71,8 @@ class MbcLayout:
             return None
         parts = (NUMBERS["record"], TABLES["scorecard"], FIGURE["pdf"])
         return {
-            "estimated": bool(self._made(NUMBERS["record"])),
-            "drawn": bool(self._made(FIGURE["pdf"])),
+            "estimated": bool(self.made(NUMBERS["record"])),
+            "drawn": bool(self.made(FIGURE["pdf"])),
             "failure": next((self.failed[file] for file in parts if file in self.failed), ""),
             "ignored": self.settings.source == "published",
         }

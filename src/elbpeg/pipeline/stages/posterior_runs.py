@@ -41,6 +41,12 @@ def save_runs(record: PathLike, runs: Mapping[str, Run | str]) -> None:
     write_json(record, {"variants": dict(runs) | facts})
 
 
+def rows_of(rows: pd.DataFrame, variant: str, table: str) -> pd.DataFrame:
+    """One variant's `draws` or `prior_draws`, out of the rows that `save_runs` wrote."""
+    chosen = rows[(rows["variant"] == variant) & (rows["table"] == table)]
+    return chosen.drop(columns=["variant", "table"]).reset_index(drop=True)
+
+
 def load_runs(records: Sequence[PathLike]) -> dict[str, list[Run | str]]:
     """Each variant's runs, from the files that `save_runs` wrote."""
     variants: dict[str, list[Run | str]] = {}
@@ -48,12 +54,7 @@ def load_runs(records: Sequence[PathLike]) -> dict[str, list[Run | str]]:
         rows = read_csv(Path(record).with_suffix(".csv"))
         for name, facts in read_json(record)["variants"].items():
             if isinstance(facts, dict):
-                draws, prior = (
-                    rows[(rows["variant"] == name) & (rows["table"] == key)]
-                    .drop(columns=["variant", "table"])
-                    .reset_index(drop=True)
-                    for key in _TABLES
-                )
+                draws, prior = (rows_of(rows, name, key) for key in _TABLES)
                 facts = Run(draws, prior.drop(columns="log_likelihood"), **facts)
             variants.setdefault(name, []).append(facts)
     return variants

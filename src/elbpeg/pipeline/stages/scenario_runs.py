@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
 import pandas as pd
 
@@ -17,24 +16,9 @@ from elbpeg.findings.scenario import fitted_under_other_exit
 from elbpeg.inference.posterior.settings import LEVEL
 from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
 from elbpeg.inference.scenarios.settings import SCENARIO_TABLES, Exit, ScenarioSettings
+from elbpeg.pipeline.stages.posterior_runs import rows_of
 from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.scenarios import PackageRecord, ScenariosRecord, ScenarioSummary
-
-
-class Draws(NamedTuple):
-    table: pd.DataFrame
-    fitted_exit: Exit
-
-
-def _draws(
-    posterior: PosteriorRecord, folder: PathLike, runs: Sequence[PathLike], exit: Exit
-) -> Draws:
-    """Those fitted under `exit`, if that posterior was sampled and has converged; else its own."""
-    for row in posterior.sensitivity:
-        if row.variant == "other_exit" and row.exit == exit and not row.failure:
-            rows = pd.concat(map(read_csv, runs))
-            return Draws(rows[(rows["variant"] == "other_exit") & (rows["table"] == "draws")], exit)
-    return Draws(read_csv(Path(folder, "posterior_draws.csv")), posterior.exit)
 
 
 def run_scenarios(
@@ -51,9 +35,16 @@ def run_scenarios(
 
     @cache
     def prepared(exit: Exit, horizon: int, longest: int) -> tuple[Baselines, Exit]:
-        table, fitted_exit = _draws(posterior, folder, runs, exit)
-        baselines = baselines_of(model, table, exit, posterior.duration, horizon, longest)
-        return baselines, fitted_exit
+        """From the draws fitted under `exit`, if that posterior has converged; else its own."""
+        other = (x for x in posterior.sensitivity if x.variant == "other_exit" and not x.failure)
+        if any(variant.exit == exit for variant in other):
+            fitted_exit, draws = (
+                exit,
+                rows_of(pd.concat(map(read_csv, runs)), "other_exit", "draws"),
+            )
+        else:
+            fitted_exit, draws = posterior.exit, read_csv(Path(folder, "posterior_draws.csv"))
+        return baselines_of(model, draws, exit, posterior.duration, horizon, longest), fitted_exit
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DoubtfulInputWarning)
