@@ -17,7 +17,7 @@ from elbpeg.replication.compare import compare
 from elbpeg.reporting import words
 from elbpeg.reporting.figures import fit
 from elbpeg.reporting.latex import parameter_tables
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 from elbpeg.reporting.summary import summary
 
 STORED = ROOT / "tests" / "release" / "stored"
@@ -81,7 +81,7 @@ def test_results_are_still_read(tmp_path):
     shutil.copytree(STORED / "results", tmp_path / "results")
     (tmp_path / "data_processed/us").mkdir(parents=True)
     (tmp_path / "data_processed/us/survey.json").write_text('{"source": "published summary"}')
-    us = Country("us", "US", ["published"], root=tmp_path)
+    us = CountryResults("us", "US", ["published"], root=tmp_path)
     assert summary(us).loc[0, ["objective", "fragile"]].tolist() == [
         approx(0.2848, abs=5e-5),
         None,

@@ -16,7 +16,7 @@ from elbpeg.files import read_csv, read_json, write_csv, write_json
 from elbpeg.findings.posterior import poor_fit
 from elbpeg.reporting.mbc import Mbc
 from elbpeg.reporting.report import report
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 from elbpeg.results.posterior import PosteriorRecord
 from mbc_inputs import write_synthetic
 
@@ -67,9 +67,9 @@ def troubled(root):
     both = {"profiled": True, "sampled": True, "root": root}
     lost = {"failed_parts": {"posterior": "It was killed."}}
     return [
-        Country("us", "United States", SPECIFICATIONS, failed={"mine": CAUSE}, **both),
-        Country("japan", "Japan", SPECIFICATIONS, profiled=True, root=root, **lost),
-        Country("third", "Euro area", SPECIFICATIONS, **both),
+        CountryResults("us", "United States", SPECIFICATIONS, failed={"mine": CAUSE}, **both),
+        CountryResults("japan", "Japan", SPECIFICATIONS, profiled=True, root=root, **lost),
+        CountryResults("third", "Euro area", SPECIFICATIONS, **both),
     ]
 
 
@@ -89,7 +89,7 @@ def many_specifications(root):
     write_csv(folder / "scorecard.csv", card)
     for name in names:
         shutil.copytree(folder / "unrestricted", folder / name)
-    return [Country("japan", "Japan", names, root=root)]
+    return [CountryResults("japan", "Japan", names, root=root)]
 
 
 @pytest.fixture(scope="module")
@@ -102,7 +102,7 @@ def reports(built, tmp_path_factory):
         return report(countries, {x.name: [] for x in countries}, labels, warnings, mbc=mbc)
 
     names = {"us": "United States", "japan": "Japan"}
-    plain = [Country(*x, SPECIFICATIONS, profiled=True, root=root) for x in names.items()]
+    plain = [CountryResults(*x, SPECIFICATIONS, profiled=True, root=root) for x in names.items()]
     pages = {
         "as built": (built / "results/report.html").read_text(encoding="utf-8"),
         "no posterior": page(plain, mbc=business_cycle(root)),

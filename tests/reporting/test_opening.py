@@ -10,7 +10,7 @@ from elbpeg.findings import posterior as findings
 from elbpeg.reporting import scenarios
 from elbpeg.reporting.opening import answer
 from elbpeg.reporting.posterior import headline
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def stored(built, tmp_path):
 
 def country_with(posterior, root):
     write_json(root / "results/us/posterior.json", posterior)
-    return Country("us", "US", ["baseline"], root=root, sampled=True)
+    return CountryResults("us", "US", ["baseline"], root=root, sampled=True)
 
 
 LEARNED = {
@@ -105,5 +105,7 @@ def test_minimum_distance_stands_in_for_a_posterior_that_has_not_converged(store
 
 
 def test_the_papers_parameters_are_no_estimate_of_ours(built):
-    opening = answer(Country("us", "US", ["published"], root=built, failed={"baseline": "Killed."}))
+    opening = answer(
+        CountryResults("us", "US", ["published"], root=built, failed={"baseline": "Killed."})
+    )
     assert opening.value == "No estimate" and list(opening.cautions.values()) == ["failures"]

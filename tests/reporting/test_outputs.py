@@ -24,7 +24,7 @@ from elbpeg.reporting.figures import (
 )
 from elbpeg.reporting.latex import parameter_tables
 from elbpeg.reporting.report import report
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 from elbpeg.results.bands import ConfidenceSet
 
 ODD = r"=<b>R&D</b> $\frac{1}$ 5%_#"
@@ -32,7 +32,9 @@ ODD = r"=<b>R&D</b> $\frac{1}$ 5%_#"
 
 @pytest.fixture
 def us(built):
-    return Country("us", ODD, ["published", "baseline", "unrestricted"], profiled=True, root=built)
+    return CountryResults(
+        "us", ODD, ["published", "baseline", "unrestricted"], profiled=True, root=built
+    )
 
 
 def change(fit, record, **fields):
@@ -103,7 +105,7 @@ def test_a_long_label_is_wrapped_between_words_and_stays_on_the_page(built, case
     label = case(
         "United Kingdom of Great Britain and Northern Ireland, with its Crown Dependencies too"
     )
-    us = Country("us", label, ["baseline"], root=built)
+    us = CountryResults("us", label, ["baseline"], root=built)
     overview = specifications.draw([us])
     assert " ".join(x.get_text() for x in overview.axes[0].get_yticklabels()) == f"{label} baseline"
     for figure in (overview, long_spells.draw(us)):
@@ -178,7 +180,7 @@ def test_an_infinite_cut_off_admits_the_papers_value_if_that_has_a_fit():
 
 
 def test_only_a_parameter_with_a_log_prior_gets_a_log_scale(built):
-    figure = posterior_parameters.draw(Country("us", "US", [], root=built, sampled=True))
+    figure = posterior_parameters.draw(CountryResults("us", "US", [], root=built, sampled=True))
     scales = {ax.get_title("left").rstrip(" *"): ax.get_xscale() for ax in figure.axes}
     # Both are positive and span more than a factor of ten, but phi_xi has a gamma prior.
     assert (scales["kappa"], scales["phi_xi"]) == ("function", "linear")

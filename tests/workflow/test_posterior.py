@@ -13,7 +13,7 @@ from elbpeg.files import read_csv, read_json
 from elbpeg.findings import posterior as findings
 from elbpeg.reporting.figures import multipliers, posterior, profile, specifications
 from elbpeg.reporting.posterior import headline
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 
 
 def words_in(figure):
@@ -44,7 +44,7 @@ def test_the_report_opens_with_it(built):
     assert page.index(sentence) < page.index("minimum-distance")
     assert "The posterior is ours, not the paper's." in page
     assert page.index("Its interval takes the model as true") < page.index("<nav>")
-    us = Country("us", "US", ["published"], root=built, sampled=True)
+    us = CountryResults("us", "US", ["published"], root=built, sampled=True)
     drawn = words_in(posterior.draw(us))
     assert sentence in drawn and "Model habits, duration 4" in drawn
     assert headline(us) == sentence
@@ -53,7 +53,9 @@ def test_the_report_opens_with_it(built):
 
 
 def test_flags_stand_beside_the_numbers(built):
-    japan = Country("japan", "Japan", ["baseline", "unrestricted"], profiled=True, root=built)
+    japan = CountryResults(
+        "japan", "Japan", ["baseline", "unrestricted"], profiled=True, root=built
+    )
     fit = japan.fits[1]
     flagged = f"{fit.multiplier:.4f} (fragile)"
     table = read_csv(built / "results/summary.csv").set_index(["country", "specification"])
@@ -92,7 +94,7 @@ def test_one_that_has_not_converged_is_nowhere_an_answer(project):
     table = read_csv(project / "results/posterior.csv").set_index("variant")
     assert table["median"].dropna().index.tolist() == ["prior"]
     assert read_csv(project / "results/us/posterior_multipliers.csv").empty
-    us = Country("us", "US", ["published"], root=project, sampled=True)
+    us = CountryResults("us", "US", ["published"], root=project, sampled=True)
     assert "not converged" in words_in(specifications.draw([us])) and not posterior.draw(us).axes
 
 

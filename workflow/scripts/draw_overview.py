@@ -1,10 +1,10 @@
 from elbpeg.pipeline.job import Job, logged
 from elbpeg.reporting.figures.specifications import draw
 from elbpeg.reporting.figures.style import save
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 
 snakemake: Job
 
 with logged(snakemake):
-    figure = draw([Country(**country) for country in snakemake.params.countries])
+    figure = draw([CountryResults(**country) for country in snakemake.params.countries])
     save(figure, snakemake.output.pdf, snakemake.output.png)

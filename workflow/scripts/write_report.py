@@ -5,14 +5,14 @@ from elbpeg.pipeline.notices import stored_warnings
 from elbpeg.reporting import opening
 from elbpeg.reporting.mbc import UNKNOWN, Mbc
 from elbpeg.reporting.report import report
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 from elbpeg.reporting.words import set_account
 
 snakemake: Job
 
 with logged(snakemake):
     params = snakemake.params
-    countries = [Country(**country) for country in params.countries]
+    countries = [CountryResults(**country) for country in params.countries]
     warnings = [*stored_warnings(params.with_warnings), *params.warnings]
     mbc = Mbc(**params.mbc) if params.mbc else None
     notices = [FRED_NOTICE] if params.uses_fred else []

@@ -21,7 +21,7 @@ from elbpeg.replication.tolerances import TOLERANCES
 from elbpeg.reporting import posterior, scenarios, words
 from elbpeg.reporting.mbc import CAPTION, Mbc
 from elbpeg.reporting.report import CAPTIONS, caption, of_scenario
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 
 _LIBRARIES = ("elbpeg", "snakemake", "numpy", "numba", "scipy", "pandas", "matplotlib")
 _ORIGINALS = {
@@ -38,7 +38,7 @@ _TABLES = {
 
 def readme(settings: Settings, contents: Contents, raw: list[dict[str, Any]]) -> str:
     layout = Layout(settings)
-    countries = [Country(**layout.description(name)) for name in settings.countries]
+    countries = [CountryResults(**layout.description(name)) for name in settings.countries]
     libraries = (*_LIBRARIES, "statsmodels") if layout.mbc.wanted else _LIBRARIES
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent), undefined=StrictUndefined
@@ -97,7 +97,7 @@ def _jobs(layout: Layout) -> list[dict[str, Any]]:
     return [record for record in records if record.get("output") in outputs]
 
 
-def _exhibits(layout: Layout, countries: list[Country]) -> list[tuple[str, str, str]]:
+def _exhibits(layout: Layout, countries: list[CountryResults]) -> list[tuple[str, str, str]]:
     """Each figure and table: its title, its file and its rule."""
     rows = []
     for country in countries:

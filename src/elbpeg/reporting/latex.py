@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from math import isnan
 
-from elbpeg.reporting.results import Country, Fit
+from elbpeg.reporting.results import CountryResults, Fit
 
 PREAMBLE = "% Needs \\usepackage{booktabs}.\n"
 
@@ -55,7 +55,7 @@ def booktabs(caption: str, columns: str, parts: list[_Rows], notes: str, setup: 
 """
 
 
-def parameter_tables(country: Country) -> str:
+def parameter_tables(country: CountryResults) -> str:
     fits = country.fits
     blocks = (_block(country, fits[i : i + _COLUMNS], i > 0) for i in range(0, len(fits), _COLUMNS))
     return PREAMBLE + "\n".join(blocks)
@@ -106,7 +106,7 @@ def _cells(fit: Fit, name: str) -> tuple[str, str]:
     return f"${_value(value)}{mark}$", _band(band, fit.outcomes.low_coverage.get(name))
 
 
-def _block(country: Country, fits: list[Fit], continued: bool) -> str:
+def _block(country: CountryResults, fits: list[Fit], continued: bool) -> str:
     rows = []
     for name in dict.fromkeys(name for fit in fits for name in fit.parameters.index):
         values, bands = zip((_symbol(name), ""), *(_cells(fit, name) for fit in fits), strict=True)

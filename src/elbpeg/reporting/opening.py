@@ -9,7 +9,7 @@ from typing import NamedTuple
 from elbpeg.findings import Finding, count, of_kind
 from elbpeg.findings import posterior as findings
 from elbpeg.reporting import posterior, words
-from elbpeg.reporting.results import Country, Fit
+from elbpeg.reporting.results import CountryResults, Fit
 from elbpeg.results.posterior import PosteriorRecord
 
 _CAUTIONS: dict[Callable[..., Finding], str] = {
@@ -39,7 +39,7 @@ class Answer(NamedTuple):
     cautions: dict[str, str]
 
 
-def answer(country: Country) -> Answer:
+def answer(country: CountryResults) -> Answer:
     """The posterior if it has converged, and else the first minimum-distance estimate."""
     record, estimates = country.posterior, [fit for fit in country.fits if fit.estimate.estimated]
     cautions = {"Some of its results failed.": "failures"} if country.failures else {}
@@ -63,7 +63,7 @@ def answer(country: Country) -> Answer:
     return Answer(words.multiplier(fit, 2), band, method, cautions)
 
 
-def sentences(country: Country) -> list[str]:
+def sentences(country: CountryResults) -> list[str]:
     """The answer as a run ends with it: the posterior, or minimum distance in its place."""
     lines = [posterior.headline(country)] if country.posterior else []
     value, uncertainty, method, _ = answer(country)
@@ -82,7 +82,7 @@ def _posterior_cautions(record: PosteriorRecord) -> Iterator[str]:
         yield f"{count(len(failed), 'sensitivity check')} failed."
 
 
-def _method_cautions(country: Country, estimates: list[Fit]) -> Iterator[str]:
+def _method_cautions(country: CountryResults, estimates: list[Fit]) -> Iterator[str]:
     """What minimum distance says as a whole, which qualifies a posterior too."""
     sampled = country.posterior and country.posterior.converged
     if country.confidence and (doubt := words.set_doubt(country.confidence, "it")):

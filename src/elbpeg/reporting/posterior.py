@@ -5,7 +5,7 @@ import pandas as pd
 from elbpeg.findings import of_kind
 from elbpeg.findings import posterior as findings
 from elbpeg.findings.words import percent
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 from elbpeg.reporting.words import least_spell, number
 from elbpeg.results.posterior import PosteriorRecord, Variant
 from elbpeg.results.record import Interval
@@ -21,7 +21,7 @@ def with_interval(interval: Interval | Variant) -> str:
     return f"{number(interval.median, 2)} ({ends(interval)})"
 
 
-def headline(country: Country) -> str:
+def headline(country: CountryResults) -> str:
     """The median, the interval, the prior's interval and the paper's value; and any poor fit."""
     posterior = country.posterior
     assert posterior is not None
@@ -51,7 +51,7 @@ def chances(posterior: PosteriorRecord) -> str:
     )
 
 
-def posterior_summary(country: Country) -> pd.DataFrame:
+def posterior_summary(country: CountryResults) -> pd.DataFrame:
     """One row for the prior, the posterior and each variant of it."""
     if (posterior := country.posterior) is None:
         row = {"country": country.name, "variant": "posterior"}

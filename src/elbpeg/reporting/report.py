@@ -12,7 +12,7 @@ from elbpeg.findings import count
 from elbpeg.findings.estimate import draws_failed
 from elbpeg.reporting import opening, posterior, scenarios, words
 from elbpeg.reporting.mbc import CAPTION, Mbc
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 from elbpeg.reporting.scorecard import mbc_scorecard
 
 TEMPLATE = Path(__file__).parent / "templates" / "report.html"
@@ -46,7 +46,7 @@ def caption(stem: str) -> str:
 
 
 def report(
-    countries: list[Country],
+    countries: list[CountryResults],
     figures: dict[str, list[str]],
     labels: dict[str, str],
     warnings: Sequence[str] = (),

@@ -56,7 +56,7 @@ class Fit:
 
 
 @dataclass(frozen=True)
-class Country:
+class CountryResults:
     """A country's results under `root`. `profiled`, `scanned` and `sampled` say which exist.
 
     `failed` has the cause for each specification that failed, and `failed_parts` for other results.

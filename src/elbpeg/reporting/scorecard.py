@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.reporting import mbc, words
-from elbpeg.reporting.results import Country, Fit
+from elbpeg.reporting.results import CountryResults, Fit
 from elbpeg.reporting.words import band, band_details, flagged, number
 
 NEAR_ONE = 0.1
@@ -42,7 +42,7 @@ class Score(NamedTuple):
     evidence: str
 
 
-def scorecard(country: Country, paper: Claims) -> pd.DataFrame:
+def scorecard(country: CountryResults, paper: Claims) -> pd.DataFrame:
     """One row a claim and specification."""
     rows = []
     for claim, statement, check in _claims(country, paper):
@@ -70,7 +70,9 @@ def mbc_scorecard(shock: mbc.Mbc) -> pd.DataFrame:
     return pd.DataFrame([("mbc", *row, source) for row in rows], columns=_COLUMNS.split())
 
 
-def _claims(country: Country, paper: Claims) -> Iterator[tuple[str, str, Callable[[Fit], Score]]]:
+def _claims(
+    country: CountryResults, paper: Claims
+) -> Iterator[tuple[str, str, Callable[[Fit], Score]]]:
     yield "hump", "The hump in the forecasts is matched", _hump
     if side := {"in": 1, "out": -1, None: 0}[paper.crowding]:
         yield (

@@ -4,7 +4,7 @@ import pandas as pd
 
 from elbpeg.files import FORMAT_VERSION
 from elbpeg.reporting import words
-from elbpeg.reporting.results import Country, Fit
+from elbpeg.reporting.results import CountryResults, Fit
 
 _COLUMNS = (
     "country specification objective output_multiplier low high band confidence_set outcome source "
@@ -13,7 +13,7 @@ _COLUMNS = (
 )
 
 
-def summary(country: Country) -> pd.DataFrame:
+def summary(country: CountryResults) -> pd.DataFrame:
     """A specification that failed has its cause as its outcome, and no number."""
     rows = [_row(country, fit) for fit in country.fits]
     rows += [{"specification": x, "outcome": f"Failed: {why}"} for x, why in country.failed.items()]
@@ -22,7 +22,7 @@ def summary(country: Country) -> pd.DataFrame:
     return table.astype(dict.fromkeys(("duration", "draws", "failed_draws"), "Int64"))
 
 
-def _row(country: Country, fit: Fit) -> dict[str, object]:
+def _row(country: CountryResults, fit: Fit) -> dict[str, object]:
     """Columns that are named after the estimate's fields come straight from it."""
     (low, high), confidence = fit.outcomes.output_multiplier_band, country.confidence
     own_set = ""
@@ -42,7 +42,7 @@ def _row(country: Country, fit: Fit) -> dict[str, object]:
     }
 
 
-def parameters(country: Country) -> pd.DataFrame:
+def parameters(country: CountryResults) -> pd.DataFrame:
     tables = {fit.name: fit.table("parameters") for fit in country.fits}
     if not tables:
         return pd.DataFrame(columns=["specification", "parameter", "value", "status"])

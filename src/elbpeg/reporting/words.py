@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from math import isnan
 
 from elbpeg.findings.estimate import fragile
-from elbpeg.reporting.results import Country, Fit
+from elbpeg.reporting.results import CountryResults, Fit
 from elbpeg.results.bands import ConfidenceSet, Ends
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.results.posterior import PosteriorRecord
@@ -148,7 +148,7 @@ def set_account(confidence: ConfidenceSet) -> str:
     return " ".join([set_verdict(confidence), *set_caveats(confidence)])
 
 
-def outcome(country: Country, fit: Fit) -> Iterator[str]:
+def outcome(country: CountryResults, fit: Fit) -> Iterator[str]:
     """One specification's result, for a reader who sees nothing else."""
     estimate, outcomes = fit.estimate, fit.outcomes
     drawn = f" (band {band(fit)}; {outcomes.band})" if outcomes.band else ""

@@ -5,14 +5,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from elbpeg.reporting.figures import style
-from elbpeg.reporting.results import Country, Fit
+from elbpeg.reporting.results import CountryResults, Fit
 from elbpeg.reporting.words import flagged, number
 
 _FARTHEST = 1e6
 _DURATIONS = (1, 2, 5, 10, 20, 50, 100, 200, 400)
 
 
-def draw(country: Country) -> Figure:
+def draw(country: CountryResults) -> Figure:
     fits, title = country.fits, f"{country.label}: the multiplier in long spells"
     figure = style.new_figure(title, 1.3 + 1.9 * len(fits))
     *axes, key = figure.subplots(len(fits) + 1, height_ratios=[8] * len(fits) + [1])

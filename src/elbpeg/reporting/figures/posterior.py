@@ -9,7 +9,7 @@ from elbpeg.reporting import words
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.figures.densities import densities, no_answer, notes
 from elbpeg.reporting.posterior import headline, with_interval
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 from elbpeg.results.posterior import PosteriorRecord, Variant
 from elbpeg.results.record import Interval
 
@@ -20,7 +20,7 @@ _VARIANTS = {
 }
 
 
-def draw(country: Country) -> Figure:
+def draw(country: CountryResults) -> Figure:
     record, title = country.posterior, f"{country.label}: our posterior for the output multiplier"
     assert record is not None
     if not record.converged:
@@ -59,7 +59,7 @@ def _intervals(ax: Axes, record: PosteriorRecord) -> None:
     ax.spines["left"].set_visible(False)
 
 
-def _by_duration(ax: Axes, country: Country, duration: int) -> str:
+def _by_duration(ax: Axes, country: CountryResults, duration: int) -> str:
     """Returns a sentence for the footer if a band is cut off."""
     table = country.table("posterior_multipliers")
     for exit, rows in table[table["duration"] <= max(12, 2 * duration)].groupby("exit"):

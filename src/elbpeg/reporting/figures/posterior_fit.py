@@ -4,10 +4,10 @@ from matplotlib.figure import Figure
 
 from elbpeg.reporting.figures import style, targets
 from elbpeg.reporting.figures.densities import no_answer, notes
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 
 
-def draw(country: Country) -> Figure:
+def draw(country: CountryResults) -> Figure:
     record, title = country.posterior, f"{country.label}: our posterior against the forecasts"
     assert record is not None
     if not record.converged:

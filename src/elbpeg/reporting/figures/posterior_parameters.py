@@ -4,12 +4,12 @@ from matplotlib.figure import Figure
 
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.figures.densities import densities, no_answer, notes
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 
 _COLUMNS = 4
 
 
-def draw(country: Country) -> Figure:
+def draw(country: CountryResults) -> Figure:
     record, title = country.posterior, f"{country.label}: our priors and posteriors"
     assert record is not None
     if not record.converged:

@@ -10,13 +10,13 @@ from matplotlib.ticker import FuncFormatter
 
 from elbpeg.reporting import words
 from elbpeg.reporting.figures import style
-from elbpeg.reporting.results import Country, Fit
+from elbpeg.reporting.results import CountryResults, Fit
 from elbpeg.results.bands import ConfidenceSet, Ends
 
 _HATCHED: dict[str, Any] = {"fill": False, "hatch": "///", "edgecolor": "0.7", "linewidth": 0}
 
 
-def draw(country: Country, parameter: str | None) -> Figure:
+def draw(country: CountryResults, parameter: str | None) -> Figure:
     confidence = country.confidence
     assert confidence is not None
     fit, source = Fit(country.folder / confidence.specification), confidence.source

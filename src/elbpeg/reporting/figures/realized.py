@@ -4,10 +4,10 @@ from matplotlib.figure import Figure
 
 from elbpeg.files import read_csv
 from elbpeg.reporting.figures import style, targets
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 
 
-def draw(country: Country) -> Figure:
+def draw(country: CountryResults) -> Figure:
     assert country.survey is not None
     forecasts = read_csv(country.data_folder / "expectations.csv")
     outcomes = read_csv(country.data_folder / "realized.csv")

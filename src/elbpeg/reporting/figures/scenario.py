@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from elbpeg.findings import count
 from elbpeg.reporting import scenarios
 from elbpeg.reporting.figures import style
-from elbpeg.reporting.results import Country
+from elbpeg.reporting.results import CountryResults
 from elbpeg.reporting.words import EXITS
 from elbpeg.results.scenarios import PackageRecord, ScenariosRecord
 
@@ -18,7 +18,7 @@ _QUARTERS = "Quarters after the announcement"
 _WITHOUT: dict[str, Any] = {"color": "k", "linestyle": ":", "label": "Without the package"}
 
 
-def draw(country: Country, name: str) -> Figure:
+def draw(country: CountryResults, name: str) -> Figure:
     assert country.scenarios is not None
     package = country.scenarios.scenarios[name]
     title, exits = f"{country.label}: {package.label or name}", package.exits

@@ -10,7 +10,7 @@ from matplotlib.transforms import blended_transform_factory
 from elbpeg.reporting import words
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.posterior import with_interval
-from elbpeg.reporting.results import Country, Fit
+from elbpeg.reporting.results import CountryResults, Fit
 from elbpeg.results.bands import ConfidenceSet, Ends
 from elbpeg.results.record import Interval
 
@@ -62,7 +62,7 @@ class _Rows:
             self.ax.plot(ends, [place, place], "|-", **look, label=label)
 
 
-def draw(countries: list[Country]) -> Figure:
+def draw(countries: list[CountryResults]) -> Figure:
     count = sum(map(_count_rows, countries))
     figure = style.new_figure("The output multiplier, by specification", 1.7 + 0.22 * count)
     ax, key = figure.subplots(2, height_ratios=[count, 2])
@@ -101,17 +101,17 @@ def draw(countries: list[Country]) -> Figure:
     return style.with_footer(figure, [reading, *notes])
 
 
-def _heading(country: Country) -> list[str]:
+def _heading(country: CountryResults) -> list[str]:
     return style.wrap(country.label, _LABEL_WIDTH) or [country.name]
 
 
-def _count_rows(country: Country) -> int:
+def _count_rows(country: CountryResults) -> int:
     results = len(country.fits) + len(country.failed) + bool(country.confidence)
     posterior_rows = 2 if country.sampled else int("posterior" in country.failed_parts)
     return len(_heading(country)) + results + posterior_rows
 
 
-def _limits(countries: list[Country]) -> Ends:
+def _limits(countries: list[CountryResults]) -> Ends:
     shown = [0.9, 1.1]
     for country in countries:
         for fit in country.fits:
