@@ -14,12 +14,9 @@ from fits import ROOT, SETTINGS, saved, summary
 
 def widths(name: str, survey: Survey) -> dict[str, np.ndarray]:
     fit, settings = saved("us", name, survey), SETTINGS.bootstrap
-    options = {"seed": fit.seed, "starts": settings.starts}
-    table = bootstrap(fit.search, fit.survey.draw, fit.pool, range(settings.draws), **options)
+    table = bootstrap(fit.search, fit.pool, range(settings.draws), settings.starts)
     good = table[table["status"] == "ok"]
-    bands = Bands(
-        fit.problem, fit.values, good[list(fit.problem.box.names)].to_numpy(), settings.level
-    )
+    bands = Bands(fit.problem, good, settings.level, fit.record)
     paths = bands.paths(6).set_index("variable")
     width = {
         "output multiplier": np.ptp(percentile_band(good["output_multiplier"], settings.level))

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 import elbpeg
-from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.options import THOROUGH
+from elbpeg.estimation.problem import Cases
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.inference.bootstrap import bootstrap, draw_starts
 from elbpeg.language.model_file.files import SHIPPED
@@ -23,9 +23,9 @@ STARTS = SETTINGS.bootstrap.starts
 
 def against_scipy(country: str) -> None:
     fit = saved(country, "baseline")
-    work = partial(bootstrap, fit.search, fit.survey.draw, fit.pool, seed=fit.seed, starts=STARTS)
+    work = partial(bootstrap, fit.search, fit.pool, starts=STARTS)
     ours = TIMED / least_time(partial(work, range(TIMED)), 3)
-    rngs = streams(fit.seed, Purpose.DRAW, range(TIMED))
+    rngs = streams(SETTINGS.seed, Purpose.DRAW, range(TIMED))
     cases = Cases.of(fit.problem, np.array([fit.survey.draw(rng) for rng in rngs]))
     starts = draw_starts(fit.search, cases, rngs, fit.pool, STARTS)
     unraced = TIMED / least_time(partial(fit.search.run, cases, starts, THOROUGH), 1)

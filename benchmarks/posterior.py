@@ -10,7 +10,6 @@ import numpy as np
 
 import elbpeg
 from closed_form import shock_posterior
-from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import draw_prior, run
 from elbpeg.inference.posterior.settings import Sampler
@@ -81,7 +80,7 @@ def emcee_rate(bayes: BayesianProblem, moves: object) -> tuple[float, float]:
     """The same, from the spread of emcee's walkers, which start at the prior and burn in half."""
     import emcee
 
-    densities = log_densities(bayes)
+    densities = bayes.log_densities()
     start = draw_prior(bayes, densities, np.random.default_rng(0), WALKERS)[0]
     sampler = emcee.EnsembleSampler(
         *start.shape, lambda x: np.add(*densities(x)), moves=moves, vectorize=True

@@ -15,11 +15,10 @@ import dense_objective
 from elbpeg._simd.compiled import entry, kernel
 from elbpeg._simd.lanes import allocate, lanes, pack
 from elbpeg.arrays import Floats
-from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.forecasts.plan import Plan
 from elbpeg.estimation.kernels.residuals import INEQUALITIES, _residuals, compile_residuals
 from elbpeg.estimation.options import Penalties
-from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.problem import Cases, Problem
 
 Functions = dict[str, Callable[[Floats], Floats]]
 """`fun`, and perhaps `jac`, as `least_squares` takes them."""

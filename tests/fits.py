@@ -2,12 +2,14 @@
 
 import tempfile
 from contextlib import chdir
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from elbpeg.analysis.model import load_model
 from elbpeg.data.load import load_survey
-from elbpeg.estimation.estimate import survey_problem
+from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.search import Search
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.settings import Assumptions
 from elbpeg.pipeline.config.load import load_settings
@@ -29,7 +31,7 @@ def summary(country):
 
 def problem(country, name, **changes):
     objective = SETTINGS.objective(country, name).model_copy(update=changes)
-    return survey_problem(summary(country), load_model(), objective, SETTINGS.seed, "test")
+    return Problem(summary(country), load_model(), objective, SETTINGS.seed, "test")
 
 
 @cache
@@ -45,6 +47,14 @@ def saved(country, name, survey=None):
         survey.save(folder)
         save_estimate(folder, survey, SETTINGS.objective(country, name), about, **options)
         return load_estimate(Path(folder, "estimates.json"), Path(folder, "survey.json"))
+
+
+def search_with(fit, draw=None, **changes):
+    """The fit's search, with `changes` to its problem or with another `draw` of the medians."""
+    survey = replace(fit.survey)
+    if draw:
+        object.__setattr__(survey, "draw", draw)
+    return Search(replace(fit.problem, survey=survey, **changes))
 
 
 def bayesian(country, seed=SETTINGS.seed, **changes):

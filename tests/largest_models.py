@@ -79,14 +79,14 @@ def _values(model):
 
 
 def _descend(model, size):
-    from elbpeg.estimation.cases import Cases
+    from elbpeg.data.survey import Survey
     from elbpeg.estimation.options import Penalties
-    from elbpeg.estimation.problem import Problem
+    from elbpeg.estimation.problem import Cases, Problem
     from elbpeg.estimation.settings import Objective
     from elbpeg.estimation.smooth import SmoothObjective
 
     table = pd.DataFrame({"variable": ["output"], "horizon": [0], "median": [-1.0]})
-    problem = Problem(model, table, 2, Objective())
+    problem = Problem(Survey(table, "", 0), model, Objective(duration=2))
     assert len(problem.box.free) >= size
     goal = Cases.of(problem), Penalties(1.0, 0.0, 0.0, False), 0.0
     start = np.zeros(1, int), np.full((1, len(problem.box.free)), 0.5), 1.0
@@ -132,6 +132,7 @@ def general_search():
 
 def posterior():
     import elbpeg
+    from elbpeg.data.survey import Survey
     from elbpeg.estimation.forecasts.plan import Plan
     from elbpeg.estimation.problem import Problem
     from elbpeg.estimation.settings import Objective
@@ -147,7 +148,8 @@ def posterior():
     table = pd.DataFrame(rows, columns=["variable", "horizon", "median"])
     hold = {k: v for k, v in _values(model).items() if not k.startswith("a")}
     duration = elbpeg.solve(_values(model), model=model).duration
-    problem = Problem(model, table, duration, Objective(hold=hold, euler_weight=0))
+    objective = Objective(duration=duration, hold=hold, euler_weight=0)
+    problem = Problem(Survey(table, "", 0), model, objective)
     free = len(problem.box.free)
     marginals = [marginal(Prior(family="uniform", support=(0, 1)))] * free
     joint = SimpleNamespace(marginals=marginals, **vars(problem.box))

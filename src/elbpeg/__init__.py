@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from elbpeg.estimation.estimate import estimate as estimate
     from elbpeg.inference.api import BootstrapBands as BootstrapBands
     from elbpeg.inference.api import bands as bands
-    from elbpeg.inference.loading.api import load as load
+    from elbpeg.inference.loading import load as load
     from elbpeg.inference.posterior.api import posterior as posterior
     from elbpeg.inference.posterior.result import Posterior as Posterior
     from elbpeg.pipeline.run import run as run
@@ -50,7 +50,7 @@ _HOMES = {
     "BootstrapBands": "inference.api",
     "bands": "inference.api",
     "Posterior": "inference.posterior.result",
-    "load": "inference.loading.api",
+    "load": "inference.loading",
     "posterior": "inference.posterior.api",
     "run": "pipeline.run",
     "verify": "replication.verify",

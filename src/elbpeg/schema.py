@@ -2,13 +2,15 @@
 
 import difflib
 from collections.abc import Iterable
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
 from elbpeg.errors import InputError
 from elbpeg.files import with_slashes
 from elbpeg.yaml_text import likely_spelling
+
+Exit = Literal["peg", "taylor"]
 
 PathText = Annotated[str, AfterValidator(with_slashes)]
 """A setting that names a file or a folder."""

@@ -11,7 +11,7 @@ from elbpeg.data.survey import Survey
 from elbpeg.data.targets.expectations import read_expectations
 from elbpeg.errors import DoubtfulInputWarning
 from elbpeg.estimation.doubts import input_warnings
-from elbpeg.estimation.estimate import survey_problem
+from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.settings import Objective
 from elbpeg.pipeline.stages.saved import save_estimate
 from fits import PUBLISHED, ROOT, SETTINGS, problem
@@ -27,7 +27,7 @@ def doubts(survey=SUMMARY, rates=None, **settings):
         table = survey.table.copy()
         table.loc[table["variable"] == "rate", "median"] = rates
         survey = replace(survey, table=table)
-    posed = survey_problem(survey, elbpeg.load_model(), Objective(**settings), 1, "mine")
+    posed = Problem(survey, elbpeg.load_model(), Objective(**settings), 1, "mine")
     return " ".join(input_warnings(posed))
 
 

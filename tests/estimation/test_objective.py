@@ -8,9 +8,9 @@ import dense_objective
 import elbpeg
 from dense import expected_path, habits, habits_path
 from elbpeg.errors import InputError
-from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import Penalties
+from elbpeg.estimation.problem import Cases
 from elbpeg.estimation.smooth import SmoothObjective
 from fits import PUBLISHED, problem, summary
 

@@ -8,22 +8,28 @@ from numpy.testing import assert_allclose
 import dense_objective
 import elbpeg
 from dense import habits_path
-from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import THOROUGH
-from elbpeg.estimation.search import Finalists, Search
+from elbpeg.estimation.problem import Cases
+from elbpeg.estimation.search import Finalists
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import read_csv, write_csv
 from elbpeg.inference.bands import Bands, percentile_band
 from elbpeg.inference.bootstrap import bootstrap, fits_table, optima_pool
 from elbpeg.pipeline.stages.outcomes import save_outcomes
 from elbpeg.results.estimate import Diagnostics, EstimateRecord
-from fits import PUBLISHED, SETTINGS, problem, saved
+from fits import PUBLISHED, SETTINGS, problem, saved, search_with
 
 
 def drawn(fit, draws, draw=None, starts=SETTINGS.bootstrap.starts):
-    return bootstrap(
-        fit.search, draw or fit.survey.draw, fit.pool, draws, seed=fit.seed, starts=starts
+    return bootstrap(search_with(fit, draw), fit.pool, draws, starts)
+
+
+def estimate_at(posed, values):
+    """As much of an estimate as bands need, with no parameter marked."""
+    unmarked = Diagnostics.model_construct(not_identified={}, on_the_box={})
+    return EstimateRecord.model_construct(
+        parameters=values, duration=posed.duration, bounds=posed.box.bounds, diagnostics=unmarked
     )
 
 
@@ -39,7 +45,7 @@ def test_a_draw_is_the_same_in_any_shard():
 @pytest.mark.parametrize("country", ["us", "japan"])
 def test_draws_are_as_good_as_a_search_from_200_starts(country):
     fit, draws = saved(country, "baseline"), range(40)
-    table, rngs = drawn(fit, draws), streams(fit.seed, Purpose.DRAW, draws)
+    table, rngs = drawn(fit, draws), streams(SETTINGS.seed, Purpose.DRAW, draws)
     medians = np.array([fit.survey.draw(rng) for rng in rngs])
     cases = Cases.of(fit.problem, medians)
     starts = fit.search.scatter(cases, np.random.default_rng(0).spawn(len(draws)), 200)
@@ -79,7 +85,7 @@ def test_a_band_is_two_order_statistics():
 def test_bands_of_paths_and_multipliers_span_each_draws_own():
     fit = saved("us", "baseline")
     table = drawn(fit, range(12))[list(fit.problem.box.names)]
-    bands, draws = Bands(fit.problem, fit.values, table.to_numpy(), 1), table.to_dict("records")
+    bands, draws = Bands(fit.problem, table, 1, fit.record), table.to_dict("records")
     paths = np.array([habits_path(values, 4, 10)["pi"] for values in draws])
     found = bands.paths(10).query("variable == 'inflation'")
     assert_allclose(found[["low", "high"]].T, [paths.min(axis=0), paths.max(axis=0)], atol=1e-7)
@@ -93,7 +99,7 @@ def test_bands_of_paths_and_multipliers_span_each_draws_own():
 def test_a_parameter_that_is_not_identified_gets_no_band():
     fit = saved("japan", "baseline")
     table = drawn(fit, range(60))[list(fit.problem.box.names)]
-    found = Bands(fit.problem, fit.values, table.to_numpy(), 0.9).parameters(fit.record)
+    found = Bands(fit.problem, table, 0.9, fit.record).parameters()
     found = found.set_index("parameter")
     assert found["status"][["phi_xi", "eta", "kappa"]].tolist() == [
         "not identified",
@@ -109,8 +115,8 @@ def test_a_bands_ends_round_outwards():
 
 
 def test_the_estimate_is_not_one_of_the_draws(values):
-    estimate, *draws = ([*(values | {"xi": xi}).values()] for xi in (-2, -3, -4))
-    bands = Bands(problem("us", "baseline"), np.array(estimate), np.array(draws), 1)
+    posed, draws = problem("us", "baseline"), pd.DataFrame([values] * 2).assign(xi=[-3, -4])
+    bands = Bands(posed, draws, 1, estimate_at(posed, values | {"xi": -2}))
     found = bands.paths(5).query("variable == 'consumption'")[["path", "high", "low"]]
     assert_allclose(found.T, [habits_path(values | {"xi": xi}, 4, 5)["c"] for xi in (-2, -3, -4)])
 
@@ -118,10 +124,9 @@ def test_the_estimate_is_not_one_of_the_draws(values):
 @pytest.mark.parametrize(("highest", "status"), [(3.4, "estimated"), (3.6, "not identified")])
 def test_a_band_over_half_the_range_marks_a_parameter_as_not_identified(values, highest, status):
     posed = problem("us", "unrestricted")  # phi_y ranges from 0 to 5
-    draws = np.array([[*(values | {"phi_y": phi_y}).values()] for phi_y in (1, highest)])
-    unmarked = Diagnostics.model_construct(not_identified={}, on_the_box={})
-    record = EstimateRecord.model_construct(bounds=posed.box.bounds, diagnostics=unmarked)
-    row = Bands(posed, draws[0], draws, 1).parameters(record).set_index("parameter").loc["phi_y"]
+    draws = pd.DataFrame([values] * 2).assign(phi_y=[1, highest])
+    bands = Bands(posed, draws, 1, estimate_at(posed, values | {"phi_y": 1}))
+    row = bands.parameters().set_index("parameter").loc["phi_y"]
     assert row["status"] == status
     assert_allclose([row["low"], row["high"]], [1, highest] if status == "estimated" else np.nan)
 
@@ -137,9 +142,10 @@ def test_a_fit_that_contradicts_the_duration_is_not_ok():
 
 def test_a_forecast_that_is_not_fitted_needs_no_answer():
     fit = saved("us", "baseline")
-    search = Search(fit.problem.changed(horizons={"rate": [0, 1, 2, 3, 4]}))
     medians = np.append(fit.problem.medians[:-1], np.nan)
-    (row,) = bootstrap(search, lambda _: medians, fit.pool, range(1), seed=0, starts=4).itertuples()
+    objective = fit.problem.changed(horizons={"rate": [0, 1, 2, 3, 4]}).objective
+    search = search_with(fit, lambda _: medians, objective=objective, seed=0)
+    (row,) = bootstrap(search, fit.pool, range(1), starts=4).itertuples()
     assert row.status == "ok" and row.objective <= fit.record.objective
 
 
@@ -152,7 +158,7 @@ def test_the_pilots_are_other_draws_than_those_of_the_band():
 
     best = fit.pool[:1]
     found = Finalists(np.zeros(1, int), best, score(fit.problem, best, fit.problem.medians))
-    optima_pool(fit.search, noted, found, fit.seed, pilots=2)
+    optima_pool(search_with(fit, noted), found, pilots=2)
     drawn(fit, range(2), noted, starts=2)
     assert len(np.unique(seen, axis=0)) == 4
 

@@ -3,19 +3,19 @@
 The habits model with a lag whose coefficient is zero is the same model, in another shape.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from pytest import approx
 
 import elbpeg
-from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.options import Penalties
-from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.estimation.settings import Objective
 from elbpeg.estimation.smooth import SmoothObjective
 from elbpeg.estimation.survey import as_survey
-from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.settings import Assumptions
 
@@ -41,18 +41,19 @@ def test_the_log_densities(models, us, exit):
     points = np.column_stack(
         [m.draw(np.random.default_rng(i), 3000) for i, m in enumerate(fast.prior.marginals)]
     )
-    expected = log_densities(fast)(points)
+    expected = fast.log_densities()(points)
     assert 30 < np.isfinite(expected[1]).sum() < 2900
-    assert_allclose(log_densities(twin)(points), expected, rtol=1e-8)
+    assert_allclose(twin.log_densities()(points), expected, rtol=1e-8)
 
 
 @pytest.mark.parametrize("required", [np.nan, 1.2])
 def test_the_smooth_objective(models, us, required):
-    table, objective = as_survey(us, models[0]).table, Objective(consistent_units=True)
+    survey = replace(as_survey(us, models[0]), annual={("rate", 5): (4, 7)})
+    objective = Objective(duration=4, consistent_units=True)
     points = np.random.default_rng(0).uniform(0.2, 0.8, (40, 12))
     penalties, values = Penalties(3.0, 0.01, 2.0 * (required > 0), False), []
     for model in models:
-        problem = Problem(model, table, 4, objective, annual={("rate", 5): (4, 7)})
+        problem = Problem(survey, model, objective)
         cases, case = Cases.of(problem, multipliers=required), np.zeros(40, np.int64)
         values.append(
             SmoothObjective(problem, 40).descend(cases, penalties, 0, case, points, 1, 0).value

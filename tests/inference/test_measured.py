@@ -10,7 +10,7 @@ from pytest import approx
 import elbpeg
 from elbpeg.cli import main
 from elbpeg.errors import InputError
-from elbpeg.estimation.estimate import survey_problem
+from elbpeg.estimation.problem import Problem
 from elbpeg.files import write_csv
 from elbpeg.inference.bootstrap import bootstrap
 from elbpeg.inference.measured import design, low_coverage
@@ -38,7 +38,7 @@ def test_every_shipped_specification_is_measured_and_no_other():
 def test_the_real_forecasters_share_the_summarys_design(real_data):
     survey, like = elbpeg.gaps(real_data / "spf"), problem("us", "conventional")
     from_fred = like.objective.model_copy(update={"hold": like.objective.hold | {"s_c": 0.7698}})
-    posed = survey_problem(survey, like.model, from_fred, 0, "test")
+    posed = Problem(survey, like.model, from_fred, 0, "test")
     assert design(posed, survey.forecasters) == design(like, 43)
 
 
@@ -54,7 +54,7 @@ def test_a_builds_own_study_counts_as_far_as_its_surveys_allow(tmp_path, surveys
 @pytest.mark.slow
 def test_the_function_and_the_command_give_the_workflows_draws(capsys):
     fit, path = saved("us", "baseline"), PUBLISHED / "expectations_us.csv"
-    drawn = bootstrap(fit.search, fit.survey.draw, fit.pool, range(21), seed=fit.seed, starts=20)
+    drawn = bootstrap(fit.search, fit.pool, range(21), starts=20)
     found = elbpeg.bands(path, forecasters=43, draws=21, hold=fit.problem.objective.hold)
     pd.testing.assert_frame_equal(found.draws, drawn, check_exact=True)
     ordered = sorted(drawn["output_multiplier"])

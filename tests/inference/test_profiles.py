@@ -1,5 +1,7 @@
 """Profiles, and the confidence set that is read from one."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,9 +12,9 @@ from dense import habits_path
 from elbpeg.inference.confidence import confidence_set, cut_off, draw_qlr, find_confidence_set
 from elbpeg.inference.coverage import coverage_table, simulate_survey
 from elbpeg.inference.profiles import duration_scan, multiplier_profile, parameter_profile
-from fits import saved, summary
+from fits import saved, search_with, summary
 
-OPTIONS = {"seed": 1, "starts": 48}
+STARTS = 48
 
 
 @pytest.mark.slow
@@ -20,7 +22,7 @@ OPTIONS = {"seed": 1, "starts": 48}
 def test_each_point_has_its_multiplier_and_none_beats_the_estimate(country):
     fit = saved(country, "unrestricted")
     grid = np.array(sorted([-0.6, 0.5, 0.9, fit.record.output_multiplier]))
-    table = multiplier_profile(fit.search, grid, fit.pool, **OPTIONS)
+    table = multiplier_profile(search_with(fit, seed=1), grid, fit.pool, STARTS)
     assert table["objective"].min() == pytest.approx(fit.record.objective, rel=1e-4)
     assert table["objective"].max() < 1.1 * fit.record.objective
     for row in table.to_dict("records"):
@@ -35,7 +37,7 @@ def test_each_point_has_its_multiplier_and_none_beats_the_estimate(country):
 def test_the_profile_follows_a_valley_between_a_pole_and_the_durations_constraint():
     """Above 1, Japan's best fits are hard to hold. These are from 600 starts at every point."""
     fit, grid = saved("japan", "unrestricted"), np.arange(-10, 31) / 10
-    table = multiplier_profile(fit.search, grid, fit.pool, seed=2009, starts=48).set_index("at")
+    table = multiplier_profile(fit.search, grid, fit.pool, STARTS).set_index("at")
     found = table["objective"][[1.1, 1.2, 1.3, 1.4, 2.0, 3.0]]
     assert found.tolist() == pytest.approx(
         [0.4059, 0.3767, 0.3660, 0.3607, 0.3504, 0.3480], rel=0.01
@@ -45,7 +47,7 @@ def test_the_profile_follows_a_valley_between_a_pole_and_the_durations_constrain
 @pytest.mark.slow
 def test_a_parameters_profile_is_the_estimate_with_it_held():
     fit = saved("us", "unrestricted")
-    table = parameter_profile(fit.problem, "eta", 3, fit.pool, **OPTIONS)
+    table = parameter_profile(replace(fit.problem, seed=1), "eta", 3, fit.pool, STARTS)
     assert table["at"].tolist() == pytest.approx([1e-4, (5e-4) ** 0.5, 5])
     for row in table.itertuples():
         held = elbpeg.estimate(summary("us"), hold={"eta": row.at})
@@ -55,7 +57,8 @@ def test_a_parameters_profile_is_the_estimate_with_it_held():
 @pytest.mark.slow
 def test_the_duration_scan_is_the_estimate_at_each_duration():
     fit = saved("japan", "baseline")
-    for row in duration_scan(fit.problem, range(4, 21, 8), fit.pool, **OPTIONS).itertuples():
+    table = duration_scan(replace(fit.problem, seed=1), range(4, 21, 8), fit.pool, STARTS)
+    for row in table.itertuples():
         alone = elbpeg.estimate(summary("japan"), duration=row.at, hold=fit.problem.objective.hold)
         assert row.objective == pytest.approx(alone.objective, rel=0.005)
 
@@ -78,9 +81,9 @@ def test_the_cut_off_is_the_larger_quantile_and_failures_only_raise_it():
 
 def test_without_noise_requiring_the_true_multiplier_costs_next_to_nothing():
     fit = saved("japan", "unrestricted")
-    options = {"seed": 1, "draws": 8, "starts": 20}
-    calm = draw_qlr(fit.search, lambda rng: fit.problem.medians, fit.pool, **options)
-    noisy = draw_qlr(fit.search, fit.survey.draw, fit.pool, **options)
+    options = {"draws": 8, "starts": 20}
+    calm = draw_qlr(search_with(fit, lambda rng: fit.problem.medians, seed=1), fit.pool, **options)
+    noisy = draw_qlr(search_with(fit, seed=1), fit.pool, **options)
     assert np.ptp(noisy["truth"]) == pytest.approx(0.5, abs=1e-3)
     assert calm["rise"].max() < noisy["rise"].mean() / 3
 

@@ -14,15 +14,13 @@ import dense
 import elbpeg
 from elbpeg.cli import main
 from elbpeg.errors import DoubtfulInputWarning, InputError
-from elbpeg.estimation.cases import Cases
-from elbpeg.estimation.estimate import survey_problem
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import Penalties
+from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.estimation.settings import Objective
 from elbpeg.estimation.smooth import SmoothObjective
 from elbpeg.estimation.survey import as_survey
 from elbpeg.files import read_csv
-from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.settings import Assumptions
 from fits import SETTINGS, problem, summary
@@ -49,7 +47,7 @@ def consistent(values, duration):
 
 def posed(model=None, **settings):
     model = model or elbpeg.load_model()
-    return survey_problem(as_survey(WINDOWS, model), model, Objective(**settings), 0, "test")
+    return Problem(as_survey(WINDOWS, model), model, Objective(**settings), 0, "test")
 
 
 @pytest.fixture(scope="module")
@@ -100,7 +98,7 @@ def test_the_likelihood_is_that_of_each_points_own_spell(general, twin):
             normal.logpdf(dense_sums(values, spell, survey.table)) if inside else -np.inf
         )
     assert 5 < np.isfinite(expected).sum() < 115
-    assert_allclose(log_densities(own)(points)[1], expected, rtol=1e-6)
+    assert_allclose(own.log_densities()(points)[1], expected, rtol=1e-6)
     spells = own.spells(own.draw_points(np.random.default_rng(1), 41_000))
     assert (spells.min(), spells.max()) == (7, 47)
     assert stats.chisquare(np.bincount(spells - 7)).pvalue > 0.01
@@ -117,7 +115,7 @@ def test_consistent_units_are_the_same_as_their_windows_written_out():
     survey = as_survey(
         table.drop(columns=["horizon", "quarter"]).assign(weights=weights), by_setting.model
     )
-    written = survey_problem(survey, by_setting.model, by_setting.objective, 0, "test")
+    written = Problem(survey, by_setting.model, by_setting.objective, 0, "test")
     batch = by_setting.box.parameters(np.random.default_rng(0).random((20, 10)))
     np.testing.assert_array_equal(
         *(score(each, batch, each.medians).objective for each in (by_setting, written))
@@ -133,7 +131,7 @@ def test_horizons_keep_the_targets_that_end_there():
 def test_a_made_up_forecaster_is_recovered_with_the_spell_that_the_rates_do_not_show(made_up):
     table, duration = made_up
     model = elbpeg.load_model()
-    own = survey_problem(as_survey(table, model), model, Objective(), 0, "test")
+    own = Problem(as_survey(table, model), model, Objective(), 0, "test")
     assert (own.duration, own.at_least) == (3, True)
     found = elbpeg.estimate(table, hold=HOLD, starts=16)
     assert (found.min_duration, found.duration) == (3, duration)

@@ -8,13 +8,5 @@ with logged(snakemake):
     fitted = load_estimate(snakemake.input.estimates, snakemake.input.survey)
     draws = as_range(snakemake.wildcards.shard)
     with progress(snakemake, len(draws), "draws") as bar:
-        table = bootstrap(
-            fitted.search,
-            fitted.survey.draw,
-            fitted.pool,
-            draws,
-            seed=fitted.seed,
-            starts=snakemake.params.starts,
-            progress=bar.update,
-        )
+        table = bootstrap(fitted.search, fitted.pool, draws, snakemake.params.starts, bar.update)
     write_result(snakemake.output.draws, table, fitted.survey)

@@ -12,7 +12,5 @@ with logged(snakemake):
     fitted = load_estimate(inputs.estimates, inputs.survey)
     records = [fitted.record, *map(EstimateRecord.load, inputs.published)]
     grid = np.union1d(params.grid, [record.output_multiplier for record in records])
-    table = multiplier_profile(
-        fitted.search, grid, fitted.pool, seed=fitted.seed, starts=params.starts
-    )
+    table = multiplier_profile(fitted.search, grid, fitted.pool, params.starts)
     write_result(snakemake.output.profile, table, fitted.survey)

@@ -8,11 +8,6 @@ with logged(snakemake):
     params = snakemake.params
     fitted = load_estimate(snakemake.input.estimates, snakemake.input.survey)
     table = parameter_profile(
-        fitted.problem,
-        params.parameter,
-        params.points,
-        fitted.pool,
-        seed=fitted.seed,
-        starts=params.starts,
+        fitted.problem, params.parameter, params.points, fitted.pool, params.starts
     )
     write_result(snakemake.output.profile, table.assign(parameter=params.parameter), fitted.survey)

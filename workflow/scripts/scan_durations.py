@@ -8,7 +8,5 @@ with logged(snakemake):
     params = snakemake.params
     fitted = load_estimate(snakemake.input.estimates, snakemake.input.survey)
     durations = range(params.durations[0], params.durations[1] + 1)
-    table = duration_scan(
-        fitted.problem, durations, fitted.pool, seed=fitted.seed, starts=params.starts
-    )
+    table = duration_scan(fitted.problem, durations, fitted.pool, params.starts)
     write_result(snakemake.output.scan, table, fitted.survey)

@@ -5,17 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from elbpeg.arrays import Floats
-from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.doubts import input_warnings
 from elbpeg.estimation.forecasts.arrays import consistent_durations, expected_series
 from elbpeg.estimation.fragility import NEAR_EQUAL, fragility
 from elbpeg.estimation.identification import flat_directions, nearest_pole
 from elbpeg.estimation.options import THOROUGH
-from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.estimation.search import Finalists, Search
 from elbpeg.findings import Finding
 from elbpeg.findings import estimate as findings
-from elbpeg.results.estimate import Diagnostics, LargestError, Sensitivity
+from elbpeg.results.estimate import Diagnostics, LargestError, Nudge
 
 SAME_OPTIMUM = 0.005
 """A start reached the best value if its Q is within this share of it."""
@@ -68,25 +67,11 @@ def diagnose(search: Search, fits: Finalists, starts: int) -> Diagnostics:
         near = scores.objective <= scores.objective[0] * (1 + NEAR_EQUAL) + 1e-12
         spells = np.unique(scores.duration[near]).tolist()
         diagnostics = diagnostics.model_copy(update={"near_equal_durations": spells})
-    warnings = [
-        *doubts,
-        *_lower_bound(problem, own.duration, diagnostics),
-        *_warnings(own, diagnostics),
-    ]
+    warnings = [*doubts, *_warnings(problem, own.duration, diagnostics)]
     return diagnostics.model_copy(update={"warnings": warnings})
 
 
-def _lower_bound(problem: Problem, duration: int, facts: Diagnostics) -> Iterator[Finding]:
-    if not problem.at_least:
-        return
-    yield findings.best_of_longer_spells(problem.duration, duration)
-    if len(facts.near_equal_durations) > 1:
-        yield findings.spells_fit_alike(NEAR_EQUAL, facts.near_equal_durations)
-    if duration == problem.durations[-1]:
-        yield findings.longest_spell_fits_best()
-
-
-def _sensitivity(search: Search, values: Floats, multiplier: float) -> list[Sensitivity]:
+def _sensitivity(search: Search, values: Floats, multiplier: float) -> list[Nudge]:
     """The multiplier's change when one median moves and the fit follows from the estimate."""
     problem = search.problem
     nudges = NUDGE * np.eye(len(problem.keys))[problem.targets]
@@ -95,7 +80,7 @@ def _sensitivity(search: Search, values: Floats, multiplier: float) -> list[Sens
     changes = search.run(cases, starts, THOROUGH).best.scores.multiplier.reshape(2, -1) - multiplier
     up, down = changes
     return [
-        Sensitivity(**problem.row(problem.targets[i]), up=up[i], down=down[i])
+        Nudge(**problem.row(problem.targets[i]), up=up[i], down=down[i])
         for i in np.argsort(-np.abs(changes).max(axis=0), kind="stable")
     ]
 
@@ -108,9 +93,15 @@ def _along(problem: Problem, values: Floats, nodes: dict[str, int]) -> dict[str,
     return dict(zip(nodes, series[0], strict=True))
 
 
-def _warnings(problem: Problem, facts: Diagnostics) -> Iterator[Finding]:
-    if problem.duration not in facts.consistent_durations:
-        yield findings.duration_not_consistent(problem.duration)
+def _warnings(problem: Problem, duration: int, facts: Diagnostics) -> Iterator[Finding]:
+    if problem.at_least:
+        yield findings.best_of_longer_spells(problem.duration, duration)
+        if len(facts.near_equal_durations) > 1:
+            yield findings.spells_fit_alike(NEAR_EQUAL, facts.near_equal_durations)
+        if duration == problem.durations[-1]:
+            yield findings.longest_spell_fits_best()
+    if duration not in facts.consistent_durations:
+        yield findings.duration_not_consistent(duration)
     if facts.fragility and facts.fragility.reasons:
         yield findings.fragile(facts.fragility.reasons)
     if facts.on_the_box:
@@ -132,5 +123,5 @@ def _warnings(problem: Problem, facts: Diagnostics) -> Iterator[Finding]:
     for name, quarters in facts.negative_quarters.items():
         if quarters:
             yield findings.negative_in_levels(name, quarters)
-    if others := [other for other in facts.consistent_durations if other != problem.duration]:
+    if others := [other for other in facts.consistent_durations if other != duration]:
         yield findings.other_durations(others, facts.longest_duration_tried)

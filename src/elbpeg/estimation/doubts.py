@@ -10,7 +10,7 @@ def input_warnings(problem: Problem, free: int | None = None) -> list[str]:
     free = len(problem.box.free) if free is None else free
     targets = len(problem.targets)
     too_few = [too_few_targets(targets, free)] if targets < free else []
-    return [*too_few, *problem.warnings, *_other_spell(problem)]
+    return [*too_few, *problem.survey.warnings, *_other_spell(problem)]
 
 
 def _other_spell(problem: Problem) -> list[str]:
@@ -25,7 +25,7 @@ def _other_spell(problem: Problem) -> list[str]:
     assert shown is not None
     # A forecast for a whole year is above the bound if the spell ends by its last quarter.
     above = [problem.keys[row] for row in rows if problem.medians[row] > 0]
-    ends = (problem.annual.get(key, (0, key.horizon))[1] for key in above)
+    ends = (problem.survey.annual.get(key, (0, key.horizon))[1] for key in above)
     latest = min(ends, default=None)
     within = shown.quarters <= duration and (latest is None or duration <= latest)
     if within and (shown.at_least or not problem.at_least):

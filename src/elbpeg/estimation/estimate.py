@@ -1,7 +1,7 @@
 """Fit a model to one round of forecasts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,23 +11,21 @@ import pandas as pd
 from elbpeg.analysis.model import Model, ModelSource, load_model
 from elbpeg.analysis.multipliers import Multipliers, multipliers
 from elbpeg.analysis.solution import Solution, solve
-from elbpeg.arrays import Floats
 from elbpeg.data.survey import Survey, warn_of
-from elbpeg.data.targets.spell import Spell, data_spell
 from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
 from elbpeg.errors import EstimationError, InputError
-from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.diagnostics import diagnose
 from elbpeg.estimation.doubts import input_warnings
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import THOROUGH
-from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.estimation.search import Finalists, Search
 from elbpeg.estimation.settings import SEED, STARTS, Objective, SearchSettings
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.estimation.survey import as_survey
 from elbpeg.files import PathLike, to_json
+from elbpeg.results.bands import BandsRecord
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.solver.interface import Exit
 
@@ -60,8 +58,8 @@ class Estimate:
     bounds: dict[str, tuple[float, float]]  # of the parameters that were estimated
     fit: pd.DataFrame
     diagnostics: dict[str, Any]
+    _record: EstimateRecord
     min_duration: int | None = None
-    _about: Mapping[str, Any] = field(default_factory=dict)  # how the workflow posed it
 
     @property
     def fragile(self) -> bool:
@@ -71,8 +69,7 @@ class Estimate:
     @property
     def table(self) -> pd.DataFrame:
         """A row for each parameter, with its value and whether the forecasts pin it down."""
-        record = self._record()
-        rows = [(name, value, record.status(name)) for name, value in self.parameters.items()]
+        rows = [(name, x, self._record.status(name)) for name, x in self.parameters.items()]
         return pd.DataFrame(rows, columns=["parameter", "value", "status"])
 
     def solve(self, *, horizon: int = 40) -> Solution:
@@ -90,34 +87,34 @@ class Estimate:
         rows = self.fit[self.fit["variable"] == name]
         if rows.empty:
             raise InputError(f"'{name}' is not one of {', '.join(self.fit['variable'].unique())}.")
-        if has_windows(rows):
-            return _plot_targets(rows, name, ax)
-        ax = rows.plot(x="horizon", y=["median", "fitted"], style=["o", "-"], ax=ax)
-        ax.fill_between(rows["horizon"], rows["p10"], rows["p90"], color="0.9", label="p10 to p90")
-        ax.set(xlabel="Quarters after the survey", ylabel=name)
+        low, high = rows["p10"], rows["p90"]
+        if has_windows(rows):  # windows overlap, so no line joins them
+            rows = rows.reset_index(drop=True)
+            ax = rows.plot(y=["median", "fitted"], style=["o", "D"], ax=ax)
+            ax.vlines(rows.index, low, high, "0.9", lw=9, zorder=0, label="p10 to p90")
+            ax.set_xticks(rows.index, rows["target"])
+            ax.set(xlabel="Target", ylabel=f"{name}, summed over the target's window")
+        else:
+            ax = rows.plot(x="horizon", y=["median", "fitted"], style=["o", "-"], ax=ax)
+            ax.fill_between(rows["horizon"], low, high, color="0.9", label="p10 to p90")
+            ax.set(xlabel="Quarters after the survey", ylabel=name)
         ax.legend()
         return ax
 
     def describe(self) -> str:
         """The multiplier in one sentence, with the flag if it is fragile."""
-        return (
-            described(self.output_multiplier, self.fragile, self.duration, self.min_duration) + "."
-        )
+        return f"{described(self.output_multiplier, self.fragile, self._record)}."
 
     def to_json(self, **more: Any) -> str:
         """The entries in `more` and then all fields, as `elbpeg estimate` prints them.
 
         `solve`, `multipliers` and `to_dynare` take this text's file as their parameters.
         """
-        return to_json(more | self._record().content())
+        return to_json(more | self._record.content())
 
     def save(self, folder: PathLike) -> None:
         """Write that JSON to estimates.json in `folder`, for `elbpeg.load`."""
-        self._record().save(Path(folder, "estimates.json"))
-
-    def _record(self, **about: Any) -> EstimateRecord:
-        model = {"model": self.model.name, "model_file": self.model.place, "fragile": self.fragile}
-        return EstimateRecord.model_validate({**self._about, **about, **vars(self), **model})
+        self._record.save(Path(folder, "estimates.json"))
 
     def _heading(self) -> str:
         return (
@@ -137,20 +134,14 @@ class Estimate:
         return as_html(self.describe(), self.table, self._heading(), warnings=warnings, notes=notes)
 
 
-def described(multiplier: float, fragile: bool, duration: int, least: int | None) -> str:
-    spell = f" at the best-fitting duration {duration} (at least {least})" if least else ""
+def as_estimate(record: EstimateRecord, model: Model) -> Estimate:
+    return record.shown_as(Estimate, model=model, diagnostics=record.diagnostics.content())
+
+
+def described(multiplier: float, fragile: bool, record: EstimateRecord | BandsRecord) -> str:
+    least = record.min_duration
+    spell = f" at the best-fitting duration {record.duration} (at least {least})" if least else ""
     return f"Output multiplier {multiplier:.4f}{' (FRAGILE)' if fragile else ''}{spell}"
-
-
-def _plot_targets(rows: pd.DataFrame, name: str, ax: "Axes | None") -> "Axes":
-    """Windows overlap, so no line joins them."""
-    rows = rows.reset_index(drop=True)
-    ax = rows.plot(y=["median", "fitted"], style=["o", "D"], ax=ax)
-    ax.vlines(rows.index, rows["p10"], rows["p90"], "0.9", lw=9, zorder=0, label="p10 to p90")
-    ax.set_xticks(rows.index, rows["target"])
-    ax.set(xlabel="Target", ylabel=f"{name}, summed over the target's window")
-    ax.legend()
-    return ax
 
 
 def global_search(search: Search, rng: np.random.Generator, starts: int) -> Finalists:
@@ -170,71 +161,35 @@ def global_search(search: Search, rng: np.random.Generator, starts: int) -> Fina
     return finalists
 
 
-def fit(search: Search, source: str, seed: int, starts: int) -> tuple[Estimate, Finalists]:
+def fit(search: Search, starts: int) -> tuple[EstimateRecord, Finalists]:
     """The estimate, and the other optima that its search found."""
     problem = search.problem
-    finalists = global_search(search, streams(seed, Purpose.ESTIMATE, [0])[0], starts)
-    scores = finalists.scores
+    finalists = global_search(search, streams(problem.seed, Purpose.ESTIMATE, [0])[0], starts)
+    best = {name: values[0] for name, values in finalists.scores._asdict().items()}
     diagnostics = diagnose(search, finalists, starts if problem.box.free else 0)
-    result = Estimate(
-        model=problem.model,
-        source=source,
+    record = EstimateRecord(
+        model=problem.model.name,
+        source=problem.survey.source,
         exit=problem.exit,
-        duration=int(scores.duration[0]),
-        objective=float(scores.objective[0]),
-        distance=float(scores.distance[0]),
-        euler_penalty=float(scores.euler_penalty[0]),
-        duration_penalty=float(scores.duration_penalty[0]),
-        output_multiplier=float(scores.multiplier[0]),
+        min_duration=problem.settled["min_duration"],
+        **best,  # the duration, and Q term by term
+        output_multiplier=best["multiplier"],
+        fragile=bool(diagnostics.fragility and diagnostics.fragility.reasons),
         parameters=dict(zip(problem.box.names, finalists.parameters[0].tolist(), strict=True)),
         bounds=problem.box.bounds,
-        fit=problem.table.assign(weight=problem.weights, fitted=scores.fitted[0]),
-        diagnostics=diagnostics.content(),
-        min_duration=problem.duration if problem.at_least else None,
+        fit=problem.table.assign(weight=problem.weights, fitted=best["fitted"]),
+        diagnostics=diagnostics,
+        model_file=problem.model.place,
     )
-    return result, finalists
-
-
-def drawn_medians(survey: Survey, seed: int) -> Floats:
-    """Bootstrap draws (draws, forecasts) of the medians, for their variances and covariances."""
-    (rng,) = streams(seed, Purpose.VARIANCE, [0])
-    return np.array([survey.draw(rng) for _ in range(2000)])
-
-
-def survey_problem(
-    survey: Survey, model: Model, objective: Objective, seed: int, place: str
-) -> Problem:
-    given = objective.duration or objective.min_duration
-    spell = Spell(given, not objective.duration) if given else data_spell(survey.table, place)
-    inverse = objective.weights == "inverse_variance"
-    variances = np.nanvar(drawn_medians(survey, seed), axis=0, ddof=1) if inverse else None
-    return Problem(
-        model,
-        survey.table,
-        spell.quarters,
-        objective,
-        at_least=spell.at_least,
-        annual=survey.annual,
-        variances=variances,
-        place=place,
-        warnings=survey.warnings,
-    )
+    return record, finalists
 
 
 def checked_options(
-    model: ModelSource,
-    duration: int | None,
-    min_duration: int | None,
-    hold: Mapping[str, float] | None,
-    exit: Exit,
-    weights: object,
-    seed: int,
-    starts: int,
+    model: ModelSource, hold: Mapping[str, float] | None, given: dict, seed: int, starts: int
 ) -> tuple[Model, Objective, SearchSettings]:
-    """The options of `estimate`, validated."""
+    """The options of `estimate`, validated. `given` holds the rest of the objective's."""
     model = load_model(model)
-    given = {"duration": duration, "hold": model.held(hold), "exit": exit, "weights": weights}
-    objective = Objective.check(given | {"min_duration": min_duration}, "estimate")
+    objective = Objective.check(given | {"hold": model.held(hold)}, "estimate")
     return model, objective, SearchSettings.check({"seed": seed, "starts": starts}, "estimate")
 
 
@@ -260,16 +215,15 @@ def estimate(
     by row; "inverse_variance" needs the result of `gaps`. Doubtful input is used as given, with a
     `DoubtfulInputWarning`.
     """
-    model, objective, settings = checked_options(
-        model, duration, min_duration, hold, exit, weights, seed, starts
-    )
+    given = {"duration": duration, "min_duration": min_duration, "exit": exit, "weights": weights}
+    model, objective, search = checked_options(model, hold, given, seed, starts)
     survey = as_survey(expectations, model)
     if weights == "inverse_variance" and not survey.forecasters:
         raise InputError(
             "estimate: inverse_variance weights need the individual answers, from `gaps`."
         )
-    problem = survey_problem(survey, model, objective, settings.seed, survey.source)
+    problem = Problem(survey, model, objective, search.seed, survey.source)
     warn_of(input_warnings(problem))
-    result = fit(Search(problem), survey.source, settings.seed, settings.starts)[0]
-    result.diagnostics["input_notes"] = list(survey.notes)
-    return result
+    record, _ = fit(Search(problem), search.starts)
+    diagnostics = record.diagnostics.model_copy(update={"input_notes": list(survey.notes)})
+    return as_estimate(record.model_copy(update={"diagnostics": diagnostics}), model)

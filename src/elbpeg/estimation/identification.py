@@ -4,10 +4,9 @@ import numpy as np
 
 from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.box import Box
-from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import THOROUGH
-from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.estimation.search import Search
 from elbpeg.results.estimate import Pole
 

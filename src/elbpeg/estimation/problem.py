@@ -1,6 +1,6 @@
 """One estimation problem: the model, its free parameters, and the forecasts that it must match."""
 
-from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.analysis.model import Model
-from elbpeg.arrays import Floats
-from elbpeg.data.targets.spell import Spell
+from elbpeg.arrays import Floats, Ints
+from elbpeg.data.survey import Survey
+from elbpeg.data.targets.spell import Spell, data_spell
 from elbpeg.data.targets.windows import Window, has_windows, table_windows
 from elbpeg.errors import InputError
 from elbpeg.estimation.box import Box
-from elbpeg.estimation.settings import Objective
+from elbpeg.estimation.settings import SEED, Objective
+from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.results.posterior import LONGER
 from elbpeg.schema import suggest
-
-Spans = Mapping[tuple[str, int], tuple[int, int]]
 
 
 class Forecast(NamedTuple):
@@ -27,32 +27,34 @@ class Forecast(NamedTuple):
     horizon: int
 
 
-class Problem:
-    """`table` is an expectations table. `annual` gives the quarters that a yearly row describes.
+def drawn_medians(survey: Survey, seed: int) -> Floats:
+    """Bootstrap draws (draws, forecasts) of the medians, for their variances and covariances."""
+    (rng,) = streams(seed, Purpose.VARIANCE, [0])
+    return np.array([survey.draw(rng) for _ in range(2000)])
 
-    `variances`, one a row, serve inverse-variance weights. A row that is not a target has weight 0.
-    Each row is matched to the sum of the model's path over its entry of `windows`.
+
+@dataclass(eq=False, repr=False)
+class Problem:
+    """Each row of the survey's table is matched to the model's path, summed over its `windows`.
+
+    A row that is not a target has weight 0. The spell is the objective's, or else the forecasts'.
     If `at_least`, then `duration` is a lower bound, and each fit has its own among `durations`.
-    `warnings` are the survey's.
     """
 
-    def __init__(
-        self,
-        model: Model,
-        table: pd.DataFrame,
-        duration: int,
-        objective: Objective,
-        *,
-        at_least: bool = False,
-        annual: Spans | None = None,
-        variances: Floats | None = None,
-        place: str = "estimate",
-        warnings: Sequence[str] = (),
-    ) -> None:
-        self.model, self.table, self.duration, self.objective = model, table, duration, objective
-        self.annual, self.variances, self.place = annual or {}, variances, place
-        self.exit, self.at_least, self.warnings = objective.exit, at_least, warnings
+    survey: Survey
+    model: Model
+    objective: Objective
+    seed: int = SEED  # of all random numbers that the fit and its inference draw
+    place: str = "estimate"  # what messages call it
+    variances: Floats | None = None  # of the medians; drawn if the weights need them
+
+    def __post_init__(self) -> None:
+        model, objective, place, table = self.model, self.objective, self.place, self.survey.table
+        given = objective.duration or objective.min_duration
+        self.spell = Spell(given, not objective.duration) if given else data_spell(table, place)
+        self.duration, self.at_least = duration, at_least = self.spell
         self.durations = range(duration, duration + (LONGER if at_least else 0) + 1)
+        self.table, self.exit = table, objective.exit
         self._fixed: dict[int, Problem] = {}
         self.box = Box(model, objective, place)
         if at_least and "duration" in model.declared:
@@ -79,36 +81,30 @@ class Problem:
         self.error_quarters = duration + objective.euler_quarters
         self.horizon = max(self.error_quarters, duration + 2, *(w.last + 1 for w in self.windows))
 
-    def changed(self, *, duration: int | None = None, **changes: object) -> "Problem":
-        """The same forecasts, under another, exact duration or under other settings."""
-        return Problem(
-            self.model,
-            self.table,
-            duration or self.duration,
-            self.objective.model_copy(update=changes),
-            at_least=self.at_least and not duration,
-            annual=self.annual,
-            variances=self.variances,
-            place=self.place,
-        )
+    def changed(self, **changes: object) -> "Problem":
+        """The same forecasts and spell, under other settings of the objective."""
+        return replace(self, objective=self.objective.model_copy(update=self.settled | changes))
 
     def at(self, duration: int) -> "Problem":
         """The problem in which the spell lasts exactly so long."""
         if duration == self.duration and not self.at_least:
             return self
         if duration not in self._fixed:
-            self._fixed[duration] = self.changed(duration=int(duration))
+            self._fixed[duration] = self.changed(duration=int(duration), min_duration=None)
         return self._fixed[duration]
-
-    @property
-    def spell(self) -> Spell:
-        return Spell(self.duration, self.at_least)
 
     @property
     def settled(self) -> dict[str, int | None]:
         """The settings that give this spell, whatever the forecasts show."""
         exact, least = (None, self.duration) if self.at_least else (self.duration, None)
         return {"duration": exact, "min_duration": least}
+
+    def unpack(self, draws: pd.DataFrame) -> tuple[Floats, Ints]:
+        """The parameter vector and the spell of each row of a table of draws."""
+        batch = draws[list(self.box.names)].to_numpy(float)
+        if self.at_least and len(draws):
+            return batch, draws["duration"].to_numpy(np.int64)
+        return batch, np.full(len(draws), self.duration)
 
     def row(self, index: int) -> dict[str, Any]:
         """What identifies a row: its variable and horizon, and any target's label."""
@@ -117,7 +113,7 @@ class Problem:
 
     def _in_consistent_units(self, key: Forecast) -> Window:
         """A yearly row is its year's mean, and a rate is four times the model's."""
-        first, last = self.annual.get(key, (key.horizon, key.horizon))
+        first, last = self.survey.annual.get(key, (key.horizon, key.horizon))
         if first < 0:
             raise InputError(
                 f"{self.place}: consistent_units: the year of {key.variable} at horizon "
@@ -139,7 +135,8 @@ class Problem:
                     hint = suggest(name, self.variables)
                     raise InputError(f"{self.place}: {key}: no forecast of '{name}'. {hint}")
         if objective.weights == "inverse_variance":
-            assert self.variances is not None
+            if self.variances is None:
+                self.variances = np.nanvar(drawn_medians(self.survey, self.seed), axis=0, ddof=1)
             weights = 1 / np.maximum(self.variances, objective.deviation_floor**2)
         for name in self.variables:
             rows = np.flatnonzero(self.table["variable"] == name)
@@ -160,3 +157,37 @@ class Problem:
         if not weights.any():
             raise InputError(f"{self.place}: no forecast is left to fit.")
         return weights
+
+
+class Cases(NamedTuple):
+    """Variants of a problem that are searched together: bootstrap draws, or a profile's points."""
+
+    medians: Floats  # (cases, forecasts)
+    held: Floats  # (cases, parameters): values of those that are not free
+    multipliers: Floats  # (cases,): the required output multiplier; all nan for none
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        medians: Floats | None = None,
+        held: Floats | None = None,
+        multipliers: Floats | float = np.nan,
+    ) -> "Cases":
+        """Whatever is not given is the problem's own."""
+        medians = np.atleast_2d(problem.medians if medians is None else medians)
+        held = np.atleast_2d(problem.box.held if held is None else held)
+        zeros = np.zeros((max(len(medians), len(held), np.size(multipliers)), 1))
+        return cls(zeros + medians, zeros + held, zeros[:, 0] + multipliers)
+
+    @property
+    def size(self) -> int:
+        return len(self.medians)
+
+    @property
+    def constrained(self) -> bool:
+        """Whether a multiplier is required."""
+        return not np.isnan(self.multipliers).all()
+
+    def take(self, rows: Ints) -> "Cases":
+        return Cases(*(field[rows] for field in self))

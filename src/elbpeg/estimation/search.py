@@ -1,18 +1,16 @@
 """The global search for the minimum of Q. Whatever it follows, it ranks fits by the true Q."""
 
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from elbpeg.arrays import Floats
-from elbpeg.estimation.cases import Cases
-from elbpeg.estimation.finalists import Finalists as Finalists
-from elbpeg.estimation.objective import score
+from elbpeg.arrays import Bools, Floats, Ints
+from elbpeg.estimation.objective import Scores, score
 from elbpeg.estimation.optimizer.multistart import explore
 from elbpeg.estimation.options import ENFORCING, Penalties, SearchOptions
-from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.estimation.smooth import SmoothObjective
-from elbpeg.estimation.spells import search_spells
 from elbpeg.solver.interface import CHECKED_QUARTERS
 
 SCREENED = 6
@@ -25,6 +23,41 @@ _EXPLORED_ERRORS, _EXPLORED_RATES = 2, 12
 """The exploration looks at the non-linear errors and the rate for so many quarters after exit."""
 
 _POLISH_DAMPING = 1e-2
+
+_OWN_SPELLS = 2
+"""A case's starts are tried at the lower bound, and at the spells of so many of the best."""
+
+_LADDER = (1, 2, 4, 7, 11, 16, 22, 30)
+"""A wide search also tries spells that exceed the lower bound by so many quarters."""
+
+_STEPS = np.array([-2, -1, 1, 2])
+
+
+class Finalists(NamedTuple):
+    """Polished points, ordered by case and then from the best down. Every case has one at least.
+
+    The objective is inf where there is no solution, or where a required multiplier is missed.
+    """
+
+    case: Ints
+    parameters: Floats
+    scores: Scores
+
+    def take(self, rows: Ints) -> "Finalists":
+        scores = Scores._make(field[rows] for field in self.scores)
+        return Finalists(self.case[rows], self.parameters[rows], scores)
+
+    def join(self, other: "Finalists", cases: Ints | None = None) -> "Finalists":
+        """Both sets in order. If `other` comes from a search of some `cases` only, name them."""
+        scores = Scores._make(map(np.concatenate, zip(self.scores, other.scores, strict=True)))
+        case = np.concatenate([self.case, other.case if cases is None else cases[other.case]])
+        both = Finalists(case, np.vstack([self.parameters, other.parameters]), scores)
+        return both.take(np.lexsort((scores.objective, case)))
+
+    @property
+    def best(self) -> "Finalists":
+        """One row a case."""
+        return self.take(np.unique(self.case, return_index=True)[1])
 
 
 class Search:
@@ -79,11 +112,7 @@ class Search:
         Where the duration is a lower bound, a `wide` search tries the starts at many durations.
         """
         if self.problem.at_least:
-
-            def run(duration: int, some: Cases, points: Floats) -> Finalists:
-                return self.at(duration).run(some, points, options)
-
-            return search_spells(run, self.problem, cases, starts, wide=wide)
+            return self._over_spells(cases, starts, options, wide)
         fits = self._run(cases, starts, options, consistent=True)
         # Where no consistent fit costs less than the penalty, paying it may be the minimum.
         costly = np.flatnonzero(fits.best.scores.objective > self.problem.objective.duration_weight)
@@ -119,3 +148,59 @@ class Search:
                 break
         assert fits is not None
         return fits
+
+    def _over_spells(
+        self, cases: Cases, starts: Floats, options: SearchOptions, wide: bool
+    ) -> Finalists:
+        """Minimise over the problem's `durations` too, although a descent needs a fixed one.
+
+        Each case is searched at a few of them, and its best fit then moves to nearby durations for
+        as long as that lowers Q. All starts are tried where it ends.
+        """
+        problem = self.problem
+
+        def at(wanted: Bools, points: Floats, fits: Finalists | None) -> Finalists:
+            """Search each case from its points, at the durations that it is `wanted` at."""
+            for longer in np.flatnonzero(wanted.any(axis=0)):
+                rows = np.flatnonzero(wanted[:, longer])
+                search = self.at(problem.durations[longer])
+                more = search.run(cases.take(rows), points[rows], options)
+                fits = (fits or more.take(rows[:0])).join(more, rows)
+            assert fits is not None
+            return fits
+
+        started = _first_spells(problem, cases, starts)
+        started[:, _LADDER] |= wide
+        fits, every = at(started, starts, None), np.arange(cases.size)
+        walked = np.zeros_like(started)
+        while True:
+            best = fits.best
+            own = best.scores.duration - problem.duration
+            near = np.zeros_like(walked)
+            near[every[:, None], np.clip(own[:, None] + _STEPS, 0, near.shape[1] - 1)] = True
+            near[every, own] = False
+            near &= ~walked & np.isfinite(best.scores.objective)[:, None]
+            if near.any():
+                fits = at(near, problem.box.points(best.parameters)[:, None], fits)
+                walked |= near
+            elif starts.shape[1] > 1 and not started[every, own].all():
+                near[every, own] = ~started[every, own]
+                fits = at(near, starts, fits)
+                started |= near
+            else:
+                return fits
+
+
+def _first_spells(problem: Problem, cases: Cases, starts: Floats) -> Bools:
+    """(cases, durations): the lower bound, and the spells that the best starts have."""
+    size, count, free = starts.shape
+    case = np.repeat(np.arange(size), count)
+    batch = problem.box.parameters(starts.reshape(size * count, free), cases.held[case])
+    scores = score(problem, batch, cases.medians[case])
+    lowest = np.full((size, len(problem.durations)), np.inf)
+    values = np.where(scores.consistent, scores.objective, np.inf)
+    np.minimum.at(lowest, (case, scores.duration - problem.duration), values)
+    ranks = np.argsort(np.argsort(lowest, axis=1, kind="stable"), axis=1)
+    chosen: Bools = (ranks < _OWN_SPELLS) & np.isfinite(lowest)
+    chosen[:, 0] = True
+    return chosen

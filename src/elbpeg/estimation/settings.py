@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from elbpeg.errors import InputError
 from elbpeg.language.model_file.entries import Parameter
-from elbpeg.schema import PathText, Schema, suggest
+from elbpeg.schema import Exit, PathText, Schema, suggest
 
 SEED = 2009
 STARTS = 256
@@ -32,7 +32,7 @@ class Objective(SpellSettings):
     """What is fitted, and how: everything that defines Q apart from the forecasts."""
 
     model: PathText = "habits"
-    exit: Literal["peg", "taylor"] = "peg"
+    exit: Exit = "peg"
     hold: dict[str, float] = {}
     tie: dict[str, str] = {}
     bounds: dict[str, tuple[float, float]] = {}

@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from elbpeg.arrays import Floats, Ints
-from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.forecasts.arrays import Forecaster
 from elbpeg.estimation.forecasts.plan import Plan
 from elbpeg.estimation.kernels.residuals import INEQUALITIES, LEAST_SQUARES, compile_residuals
@@ -17,7 +16,7 @@ from elbpeg.estimation.optimizer.kernels.callback import Callback, PythonResidua
 from elbpeg.estimation.optimizer.kernels.levenberg_marquardt import LeastSquares
 from elbpeg.estimation.optimizer.multistart import Descents
 from elbpeg.estimation.options import Penalties
-from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.solver.linear.system import LinearSystem
 
 _GENERAL_LEAST_SQUARES = LeastSquares(Callback, ask_python, INEQUALITIES)

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -13,19 +14,18 @@ from elbpeg.data.survey import Survey, warn_of
 from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
 from elbpeg.errors import InputError
-from elbpeg.estimation.estimate import Estimate, checked_options, described
+from elbpeg.estimation.estimate import Estimate, as_estimate, checked_options, described
+from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.settings import SEED, STARTS
 from elbpeg.estimation.survey import as_survey
 from elbpeg.files import PathLike, write_csv
 from elbpeg.findings import estimate as findings
 from elbpeg.inference.bands import Bands, band_label, percentile_band
-from elbpeg.inference.bootstrap import bootstrap, failed_draws, successful
-from elbpeg.inference.fitted import fit_with_optima
+from elbpeg.inference.bootstrap import bootstrap, failed_draws, fit_with_optima, successful
 from elbpeg.inference.measured import low_coverage
 from elbpeg.inference.settings import Bootstrap
 from elbpeg.progress import progress_bar
 from elbpeg.results.bands import BandsRecord
-from elbpeg.results.estimate import EstimateRecord
 from elbpeg.solver.interface import Exit
 
 if TYPE_CHECKING:
@@ -49,36 +49,14 @@ class BootstrapBands:
     failed_draws: dict[str, int]
     warnings: list[str]
     _record: BandsRecord
-    _estimate: Estimate | None
-    _bands: Bands | None
+    _bands: Bands | None  # None if they were stored without their estimate and draws
 
-    @classmethod
-    def _of(
-        cls,
-        record: BandsRecord,
-        draws: pd.DataFrame,
-        estimate: Estimate | None,
-        bands: Bands | None,
-    ) -> Self:
-        rows = [{"parameter": name} | row.content() for name, row in record.parameters.items()]
-        return cls(
-            output_multiplier=(record.output_multiplier.low, record.output_multiplier.high),
-            label=record.band,
-            table=pd.DataFrame(rows),
-            draws=draws,
-            failed_draws=record.failed_draws,
-            warnings=record.warnings,
-            _record=record,
-            _estimate=estimate,
-            _bands=bands,
-        )
-
-    @property
+    @cached_property
     def estimate(self) -> Estimate:
         """The estimate that the bands lie around."""
-        self._require_draws()
-        assert self._estimate is not None
-        return self._estimate
+        bands = self._require_draws()
+        assert bands.estimate
+        return as_estimate(bands.estimate, bands.problem.model)
 
     def paths(self, *, horizon: int = 40) -> pd.DataFrame:
         """Each observable's expected `path` at the estimate, with its band."""
@@ -105,10 +83,9 @@ class BootstrapBands:
 
     def describe(self) -> str:
         """The multiplier with its band, in one sentence."""
-        record, (low, high) = self._record, self.output_multiplier
-        point = record.output_multiplier
-        estimate = described(point.value, point.fragile, record.duration, record.min_duration)
-        return f"{estimate}, with band {low:.4f} to {high:.4f} ({self.label})."
+        point = self._record.output_multiplier
+        estimate = described(point.value, point.fragile, self._record)
+        return f"{estimate}, with band {point.low:.4f} to {point.high:.4f} ({self.label})."
 
     def to_json(self) -> str:
         """All but the draws, as `elbpeg bands` prints it."""
@@ -137,6 +114,13 @@ class BootstrapBands:
         return as_html(self.describe(), self.table, caption, warnings=self.warnings)
 
 
+def as_bands(record: BandsRecord, draws: pd.DataFrame, bands: Bands | None) -> BootstrapBands:
+    rows = [{"parameter": name} | row.content() for name, row in record.parameters.items()]
+    ends = record.output_multiplier.low, record.output_multiplier.high
+    own = {"output_multiplier": ends, "label": record.band, "table": pd.DataFrame(rows)}
+    return record.shown_as(BootstrapBands, **own, draws=draws, _bands=bands)
+
+
 def bands(
     expectations: PathLike | pd.DataFrame | Survey,
     *,
@@ -157,44 +141,34 @@ def bands(
     Individual answers are resampled. A table needs p10 and p90, from which the answers of so many
     `forecasters`, 40 by default, are simulated. The other options are those of `estimate`.
     """
-    model, objective, search = checked_options(
-        model, duration, min_duration, hold, exit, weights, seed, starts
-    )
+    given = {"duration": duration, "min_duration": min_duration, "exit": exit, "weights": weights}
+    model, objective, search = checked_options(model, hold, given, seed, starts)
     settings = Bootstrap.check({"draws": check_count("draws", draws, 1), "level": level}, "bands")
     survey = as_survey(expectations, model, forecasters, noise=True)
     if survey.table[["p10", "p90"]].isna().any(axis=None):
         raise InputError(f"{survey.source}: the bootstrap needs p10 and p90 in every row.")
-    options = {"seed": search.seed, "starts": search.starts, "pilots": settings.pilots}
-    estimate, fitted = fit_with_optima(survey, model, objective, survey.source, **options)
-    if not fitted.problem.box.free:
+    problem = Problem(survey, model, objective, search.seed, survey.source)
+    fitted = fit_with_optima(problem, search.starts, settings.pilots)
+    if not problem.box.free:
         raise InputError("bands: every parameter is held, so there is nothing to draw.")
     warn_of(fitted.record.diagnostics.input_warnings)
     with progress_bar("bands", draws, "draws") as bar:
-        table = bootstrap(
-            fitted.search,
-            survey.draw,
-            fitted.pool,
-            range(draws),
-            seed=search.seed,
-            starts=settings.starts,
-            progress=bar.update,
-        )
-    draws_bands = fitted.bands(successful(table), level)
-    coverage = low_coverage(fitted.problem, survey.forecasters, level)
-    label = band_label(level, survey.approximate)
-    record = bands_record(fitted.record, table, draws_bands, label, coverage, survey.notes)
-    return BootstrapBands._of(record, table, estimate, draws_bands)
+        table = bootstrap(fitted.search, fitted.pool, range(draws), settings.starts, bar.update)
+    around = Bands(problem, successful(table), level, fitted.record)
+    coverage = low_coverage(problem, survey.forecasters, level)
+    return summarised(around, table, band_label(level, survey.approximate), coverage, survey.notes)
 
 
-def bands_record(
-    estimate: EstimateRecord,
-    draws: pd.DataFrame,
+def summarised(
     bands: Bands,
+    draws: pd.DataFrame,
     label: str,
     coverage: dict[str, float] | None,
     notes: Sequence[str],
-) -> BandsRecord:
+) -> BootstrapBands:
     """`coverage` is that of the bands that fall far short, or None if it was not measured."""
+    estimate = bands.estimate
+    assert estimate
     doubts, failed = estimate.diagnostics.input_warnings, failed_draws(draws)
     warnings = [*doubts, *notes, *estimate.diagnostics.warnings[len(doubts) :]]
     warnings += [findings.draws_failed(count, len(draws), cause) for cause, count in failed.items()]
@@ -206,7 +180,7 @@ def bands_record(
         warnings.append(findings.coverage_not_measured())
     elif coverage:
         warnings.append(findings.low_coverage(coverage))
-    low, high = percentile_band(successful(draws)["output_multiplier"].to_numpy(), bands.level)
+    low, high = percentile_band(bands.draws["output_multiplier"].to_numpy(), bands.level)
     multiplier = {"value": estimate.output_multiplier, "fragile": bool(estimate.fragile)}
     content = {
         "durations": bands.spells,
@@ -216,7 +190,7 @@ def bands_record(
         "warnings": warnings,
         "draws": len(draws),
         "failed_draws": failed,
-        "parameters": bands.parameters(estimate, coverage).set_index("parameter").to_dict("index"),
+        "parameters": bands.parameters(coverage).set_index("parameter").to_dict("index"),
         "diagnostics": {"input_warnings": doubts},
     }
-    return BandsRecord.model_validate(dict(estimate) | content)
+    return as_bands(BandsRecord.model_validate(dict(estimate) | content), draws, bands)

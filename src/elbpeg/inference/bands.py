@@ -12,7 +12,7 @@ from elbpeg.estimation.diagnostics import ON_THE_BOX
 from elbpeg.estimation.forecasts.arrays import expected_series
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.problem import Problem
-from elbpeg.results.bands import Spells
+from elbpeg.results.bands import BandedParameter, SpellBand
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.solver.interface import EXITS
 
@@ -37,63 +37,49 @@ def band_label(level: float, approximate: bool) -> str:
 
 @dataclass(frozen=True)
 class Bands:
-    """`draws` are the parameters of each successful draw.
-
-    `values` is the estimate. Without one, the centre of a band is the draws' median.
-    Where the problem has only a lower bound on the duration, `durations` holds each draw's own,
-    and `duration` the estimate's.
-    """
+    """Over the successful `draws`. Without an `estimate`, the centre is their median."""
 
     problem: Problem
-    values: Floats | None
-    draws: Floats
+    draws: pd.DataFrame
     level: float
-    durations: Ints | None = None
-    duration: int | None = None
+    estimate: EstimateRecord | None = None
 
     @property
-    def spells(self) -> Spells | None:
+    def spells(self) -> SpellBand | None:
         """The median and the band of the draws' own spells, if they have them."""
-        if self.durations is None or not len(self.durations):
+        if not self.problem.at_least or self.draws.empty:
             return None
-        low, high = percentile_band(self.durations.astype(float), self.level).astype(int).tolist()
-        median = int(np.quantile(self.durations, 0.5, method="lower"))
-        longest = float(np.mean(self.durations == self.problem.durations[-1]))
-        return Spells(median=median, low=low, high=high, share_at_longest=longest)
+        _, durations = self.problem.unpack(self.draws)
+        low, high = percentile_band(durations, self.level).tolist()
+        median = int(np.quantile(durations, 0.5, method="lower"))
+        longest = float(np.mean(durations == self.problem.durations[-1]))
+        return SpellBand(median=median, low=low, high=high, share_at_longest=longest)
 
-    def parameters(
-        self, record: EstimateRecord, low_coverage: dict[str, float] | None = None
-    ) -> pd.DataFrame:
-        """A parameter that is not identified gets no band.
-
-        A band that is in `low_coverage` gets a `caution`.
-        """
-        assert self.values is not None
-        box, band = self.problem.box, percentile_band(self.draws, self.level)
+    def parameters(self, low_coverage: dict[str, float] | None = None) -> pd.DataFrame:
+        """A parameter that is not identified gets no band. One in `low_coverage` gets a caution."""
+        assert self.estimate
+        box, (batch, _) = self.problem.box, self.problem.unpack(self.draws)
+        band, positions = percentile_band(batch, self.level), box.positions(batch)
         spans = dict(zip(box.free, np.diff(box.positions(band), axis=0)[0], strict=True))
-        positions = box.positions(self.draws)
         edges = np.minimum(positions, 1 - positions) < ON_THE_BOX
         rows = []
-        for name, value, ends in zip(box.names, self.values, band.T, strict=True):
-            status = record.status(name)
+        for name, (low, high) in zip(box.names, band.T, strict=True):
+            value, status = self.estimate.parameters[name], self.estimate.status(name)
             if name == self.problem.model.scenario and (status, value) == ("held", 0):
                 continue
             if spans.get(name, 0) > WIDE:
                 status = "not identified"
             if name in box.tie:
                 status = f"tied to {box.tie[name]}"
-            banded = status in ("estimated", "on the box")
-            share = np.nan
+            if status not in ("estimated", "on the box"):
+                low = high = np.nan
+            share, caution = np.nan, ""
             if name in box.free and len(edges):
                 share = edges[:, box.free.index(name)].mean()
-            rows.append((name, value, status, *(ends if banded else (np.nan, np.nan)), share))
-        columns = ["parameter", "value", "status", "low", "high", "draws_on_the_box"]
-        table, low = pd.DataFrame(rows, columns=columns), low_coverage or {}
-        cautions = {name: f"covers only {share:.0%}" for name, share in low.items()}
-        shown = zip(table["parameter"], table["low"].notna(), strict=True)
-        return table.assign(
-            caution=[cautions.get(name, "") if banded else "" for name, banded in shown]
-        )
+            if low_coverage and name in low_coverage and not np.isnan(low):
+                caution = f"covers only {low_coverage[name]:.0%}"
+            rows.append((name, value, status, low, high, share, caution))
+        return pd.DataFrame(rows, columns=["parameter", *BandedParameter.model_fields])
 
     def paths(self, quarters: int) -> pd.DataFrame:
         """Each observable's expected path, in the forecasts' units."""
@@ -139,17 +125,17 @@ class Bands:
     def _over_draws(
         self, compute: Callable[[Floats, Ints], Floats]
     ) -> tuple[Floats, Floats, Floats]:
-        batch = np.vstack([self.draws[0] if self.values is None else self.values, self.draws])
-        spells = np.full(len(batch), self.duration or self.problem.duration)
-        if self.problem.at_least:
-            spells[1:] = self.durations
+        batch, spells = self.problem.unpack(self.draws)
+        if estimate := self.estimate:
+            batch = np.vstack([[estimate.parameters[x] for x in self.problem.box.names], batch])
+            spells = np.append(estimate.duration, spells)
         with np.errstate(all="ignore"):
             computed = np.empty((len(batch), *compute(batch[:1], spells[:1]).shape[1:]))
             for i in range(0, len(batch), _CHUNK):
                 computed[i : i + _CHUNK] = compute(batch[i : i + _CHUNK], spells[i : i + _CHUNK])
         # A few columns at a time: a quantile copies what it is given.
-        parts = np.array_split(computed[1:], 8, axis=1)
+        parts = np.array_split(computed[1:] if estimate else computed, 8, axis=1)
         low, high = np.concatenate([percentile_band(part, self.level) for part in parts], axis=1)
-        if self.values is None:
+        if not estimate:
             return np.concatenate([np.median(part, axis=0) for part in parts]), low, high
         return computed[0], low, high

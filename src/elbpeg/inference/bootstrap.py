@@ -1,23 +1,48 @@
 """The bootstrap: draw the medians again, and search globally in every draw."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from elbpeg.arrays import Floats, Ints
-from elbpeg.estimation.cases import Cases
+from elbpeg.arrays import Floats
+from elbpeg.data.survey import Survey
+from elbpeg.estimation.estimate import fit
 from elbpeg.estimation.options import QUICK, THOROUGH
-from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.estimation.search import Finalists, Search
 from elbpeg.estimation.streams import Purpose, streams
-
-Draw = Callable[[np.random.Generator], Floats]
-"""Gives one draw of the medians."""
+from elbpeg.results.estimate import EstimateRecord
 
 _PILOT_STARTS = 24
 _CHUNK = 125
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """An estimate, with the `pool` of local optima, best first, from which inference starts."""
+
+    problem: Problem
+    record: EstimateRecord
+    pool: Floats
+
+    @property
+    def survey(self) -> Survey:
+        return self.problem.survey
+
+    @cached_property
+    def search(self) -> Search:
+        return Search(self.problem)
+
+
+def fit_with_optima(problem: Problem, starts: int, pilots: int) -> Fitted:
+    search = Search(problem)
+    record, fits = fit(search, starts)
+    pool = optima_pool(search, fits, pilots) if problem.box.free else fits.parameters
+    return Fitted(problem, record, pool)
 
 
 def distinct(fits: Finalists, most: int) -> Floats:
@@ -31,11 +56,11 @@ def distinct(fits: Finalists, most: int) -> Floats:
     return kept.parameters[rank < most]
 
 
-def optima_pool(search: Search, draw: Draw, fits: Finalists, seed: int, pilots: int) -> Floats:
+def optima_pool(search: Search, fits: Finalists, pilots: int) -> Floats:
     """Local optima (members, parameters) of the estimate and of pilot draws that no band uses."""
     problem, own = search.problem, distinct(fits, 8)
-    rngs = streams(seed, Purpose.PILOT, range(pilots))
-    medians = np.array([draw(rng) for rng in rngs]).reshape(pilots, len(problem.keys))
+    rngs = streams(problem.seed, Purpose.PILOT, range(pilots))
+    medians = np.array([problem.survey.draw(rng) for rng in rngs])
     cases = Cases.of(problem, np.where(np.isnan(medians), problem.medians, medians))
     warm = np.tile(problem.box.points(own[:2]), (pilots, 1, 1))
     starts = np.hstack([warm, search.scatter(cases, rngs, _PILOT_STARTS)])
@@ -86,21 +111,14 @@ def fits_table(problem: Problem, fits: Finalists, **first: Any) -> pd.DataFrame:
 
 
 def bootstrap(
-    search: Search,
-    draw: Draw,
-    pool: Floats,
-    draws: range,
-    *,
-    seed: int,
-    starts: int,
-    progress: Callable[[int], object] = int,
+    search: Search, pool: Floats, draws: range, starts: int, progress: Callable[[int], object] = int
 ) -> pd.DataFrame:
     """One row a draw, failed or not: its status, objective, multiplier and parameters."""
     problem, tables = search.problem, []
     for first in range(0, len(draws), _CHUNK):
         chunk = draws[first : first + _CHUNK]
-        rngs = streams(seed, Purpose.DRAW, chunk)
-        medians = np.array([draw(rng) for rng in rngs])
+        rngs = streams(problem.seed, Purpose.DRAW, chunk)
+        medians = np.array([problem.survey.draw(rng) for rng in rngs])
         fits = refit(search, Cases.of(problem, medians), rngs, pool, starts)
         unanswered = np.isnan(medians[:, problem.targets]).any(axis=1)
         table = fits_table(problem, fits, draw=chunk)
@@ -112,13 +130,6 @@ def bootstrap(
 
 def successful(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["status"] == "ok"]
-
-
-def own_spells(problem: Problem, table: pd.DataFrame) -> Ints | None:
-    """The duration of each row, where the problem has only a lower bound on it."""
-    if not problem.at_least:
-        return None
-    return table["duration"].to_numpy(np.int64) if len(table) else np.zeros(0, np.int64)
 
 
 def failed_draws(table: pd.DataFrame) -> dict[str, int]:

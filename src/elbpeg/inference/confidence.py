@@ -15,13 +15,12 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.arrays import Floats, Ints
-from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import EXACT_MULTIPLIER
+from elbpeg.estimation.problem import Cases
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
-from elbpeg.inference.bootstrap import Draw, refit
-from elbpeg.inference.fitted import Fitted
+from elbpeg.inference.bootstrap import Fitted, refit
 from elbpeg.inference.profiles import trace
 from elbpeg.results.bands import ConfidenceSet
 
@@ -42,8 +41,7 @@ def find_confidence_set(
     progress: Callable[[int], object] = int,
 ) -> tuple[ConfidenceSet, pd.DataFrame]:
     """The set with all that describes it, and each draw's QLR. `published` lies on the grid."""
-    options: dict[str, Any] = {"seed": fitted.seed, "draws": draws, "starts": starts}
-    drawn = draw_qlr(fitted.search, fitted.survey.draw, fitted.pool, progress=progress, **options)
+    drawn = draw_qlr(fitted.search, fitted.pool, draws, starts, progress)
     best, highest = fitted.record.objective, cut_off(drawn, level)
     error = 2 * np.sqrt(level * (1 - level) / draws)
     lowest = min(cut_off(drawn, max(level - error, 0)), cut_off(drawn, level, pick=min))
@@ -71,20 +69,13 @@ def find_confidence_set(
 
 
 def draw_qlr(
-    search: Search,
-    draw: Draw,
-    pool: Floats,
-    *,
-    seed: int,
-    draws: int,
-    starts: int,
-    progress: Callable[[int], object] = int,
+    search: Search, pool: Floats, draws: int, starts: int, progress: Callable[[int], object] = int
 ) -> pd.DataFrame:
     """One row for each true multiplier and draw. The estimate is pool[0]."""
     problem, tables = search.problem, []
     own = score(problem, pool[:1], problem.medians).multiplier[0]
     cases = Cases.of(problem, multipliers=own + np.array([-RIVAL, RIVAL]))
-    rivals = trace(search, cases, pool, seed, 2 * starts)
+    rivals = trace(search, cases, pool, 2 * starts)
     values = np.where(rivals.scores.consistent, rivals.scores.objective, np.inf)
     truths: list[tuple[Floats, Ints | None]] = [(pool[0], None)]
     if values.min() < np.inf:
@@ -95,8 +86,9 @@ def draw_qlr(
         known = np.vstack([truth, pool])
         for first in range(0, draws, _CHUNK):
             chunk = range(draws)[first : first + _CHUNK]
-            rngs = streams(seed, Purpose.CUT_OFF, chunk)
-            medians = np.array([draw(rng) for rng in rngs]) - problem.medians + true.fitted
+            rngs = streams(problem.seed, Purpose.CUT_OFF, chunk)
+            drawn = np.array([problem.survey.draw(rng) for rng in rngs])
+            medians = drawn - problem.medians + true.fitted
             qlr = qlr_statistics(search, medians, true.multiplier[0], rngs, known, starts)
             tables.append(pd.DataFrame({"truth": true.multiplier[0], "draw": chunk, "rise": qlr}))
             progress(len(chunk))

@@ -6,15 +6,14 @@ Each survey goes through the whole procedure, which is told nothing about the tr
 import numpy as np
 import pandas as pd
 
-from elbpeg.estimation.cases import Cases
-from elbpeg.estimation.estimate import global_search, survey_problem
+from elbpeg.estimation.estimate import global_search
 from elbpeg.estimation.objective import score
+from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.inference.bands import percentile_band
-from elbpeg.inference.bootstrap import bootstrap, optima_pool, successful
+from elbpeg.inference.bootstrap import Fitted, bootstrap, optima_pool, successful
 from elbpeg.inference.confidence import cut_off, draw_qlr
-from elbpeg.inference.fitted import Fitted
 from elbpeg.inference.measured import design
 from elbpeg.inference.profiles import trace
 
@@ -28,19 +27,16 @@ def simulate_survey(
 
     `test` adds the multiplier's confidence set.
     """
-    like, place, truth = fitted.problem, fitted.problem.place, fitted.values
-    true = score(like.at(fitted.duration), truth[None], like.medians)
-    (rng,) = streams(fitted.seed, Purpose.COVERAGE, [index])
-    survey = fitted.survey.simulate(
-        np.where(np.isnan(true.fitted[0]), like.medians, true.fitted[0]), rng
-    )
-    seed, multiplier = int(rng.integers(2**62)), true.multiplier[0]
+    like, truth = fitted.problem, fitted.pool[0]
+    true = score(like.at(fitted.record.duration), truth[None], like.medians)
+    (rng,) = streams(like.seed, Purpose.COVERAGE, [index])
+    centre = np.where(np.isnan(true.fitted[0]), like.medians, true.fitted[0])
+    survey, multiplier = like.survey.simulate(centre, rng), true.multiplier[0]
     objective = like.objective.model_copy(update=like.settled)
-    search = Search(survey_problem(survey, like.model, objective, seed, place))
+    search = Search(Problem(survey, like.model, objective, int(rng.integers(2**62)), like.place))
     fits = global_search(search, rng, fitted.record.diagnostics.starts)
-    pool = optima_pool(search, survey.draw, fits, seed, _PILOTS)
-    table = bootstrap(search, survey.draw, pool, range(draws), seed=seed, starts=starts)
-    good = successful(table)
+    pool = optima_pool(search, fits, _PILOTS)
+    good = successful(bootstrap(search, pool, range(draws), starts))
 
     truths = dict(zip(like.box.names, truth, strict=True)) | {"output_multiplier": multiplier}
     rows = []
@@ -49,10 +45,8 @@ def simulate_survey(
         covered, failed = low <= truths[name] <= high, draws - len(good)
         rows.append((index, name, "band", truths[name], covered, high - low, failed))
     if test:
-        drawn = draw_qlr(search, survey.draw, pool, seed=seed, draws=draws, starts=starts)
-        bound = trace(
-            search, Cases.of(search.problem, multipliers=multiplier), pool, seed, 5 * starts
-        )
+        drawn = draw_qlr(search, pool, draws, starts)
+        bound = trace(search, Cases.of(search.problem, multipliers=multiplier), pool, 5 * starts)
         qlr = bound.scores.objective[0] - fits.scores.objective[0]
         covered, failed = qlr <= cut_off(drawn, level), drawn["rise"].isna().sum()
         rows.append(

@@ -8,7 +8,6 @@ import pandas as pd
 
 from elbpeg.arrays import Floats, Ints
 from elbpeg.errors import InputError
-from elbpeg.estimation.cases import Cases
 from elbpeg.estimation.fragility import rounded
 from elbpeg.estimation.options import (
     ALONG_DURATION_CONSTRAINT,
@@ -17,7 +16,7 @@ from elbpeg.estimation.options import (
     THOROUGH,
     SearchOptions,
 )
-from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.estimation.search import Finalists, Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.inference.bootstrap import fits_table
@@ -28,19 +27,14 @@ _JUMP = 1.1
 
 
 def trace(
-    search: Search,
-    cases: Cases,
-    pool: Floats,
-    seed: int,
-    starts: int,
-    *,
-    along_constraint: bool = False,
+    search: Search, cases: Cases, pool: Floats, starts: int, *, along_constraint: bool = False
 ) -> Finalists:
     """The best fit of each case along a grid.
 
     `along_constraint` ends with a sweep that follows optima on the duration's constraint.
     """
-    rngs, every = streams(seed, Purpose.PROFILE, range(cases.size)), np.arange(cases.size)
+    rngs = streams(search.problem.seed, Purpose.PROFILE, range(cases.size))
+    every = np.arange(cases.size)
     known = np.tile(search.problem.box.points(pool), (cases.size, 1, 1))
     warm = search.screen(cases, known, starts // 8 + 1)
     if cases.constrained:
@@ -88,7 +82,7 @@ def _swept(
 
 
 def parameter_profile(
-    problem: Problem, name: str, points: int, pool: Floats, *, seed: int, starts: int
+    problem: Problem, name: str, points: int, pool: Floats, starts: int
 ) -> pd.DataFrame:
     """Q at `points` values across the range of one free parameter, on its own scale."""
     box = problem.box
@@ -99,33 +93,30 @@ def parameter_profile(
     positions = np.tile(np.linspace(0, 1, points)[:, None], len(box.free))
     held = box.at_positions(positions, box.held)
     fixed = problem.changed(hold=problem.objective.hold | {name: box.bounds[name][0]})
-    fits = trace(Search(fixed), Cases.of(fixed, held=held), pool, seed, starts)
+    fits = trace(Search(fixed), Cases.of(fixed, held=held), pool, starts)
     return fits_table(problem, fits, at=held[:, box.names.index(name)])
 
 
-def multiplier_profile(
-    search: Search, grid: Floats, pool: Floats, *, seed: int, starts: int
-) -> pd.DataFrame:
+def multiplier_profile(search: Search, grid: Floats, pool: Floats, starts: int) -> pd.DataFrame:
     """Q at each value of the output multiplier. A value that no fit reaches has no solution.
 
     `fragile` marks the fits that do not survive rounding.
     """
     cases = Cases.of(search.problem, multipliers=grid)
-    fits = trace(search, cases, pool, seed, starts, along_constraint=True)
+    fits = trace(search, cases, pool, starts, along_constraint=True)
     fragile = rounded(search.problem, fits.parameters, fits.scores.duration).fragile
     fragile &= np.isfinite(fits.scores.objective)
     return fits_table(search.problem, fits, at=grid).assign(fragile=fragile)
 
 
-def duration_scan(
-    problem: Problem, durations: range, pool: Floats, *, seed: int, starts: int
-) -> pd.DataFrame:
+def duration_scan(problem: Problem, durations: range, pool: Floats, starts: int) -> pd.DataFrame:
     """Q with each duration in place of the data's. Optima pass up the durations, and back down."""
-    searches = [Search(problem.changed(duration=duration)) for duration in durations]
+    searches = [Search(problem.at(duration)) for duration in durations]
     cases, box = Cases.of(problem), problem.box
     warm = box.points(pool)[None]
     best: list[Finalists] = []
-    for search, rng in zip(searches, streams(seed, Purpose.PROFILE, durations), strict=True):
+    rngs = streams(problem.seed, Purpose.PROFILE, durations)
+    for search, rng in zip(searches, rngs, strict=True):
         chosen = [search.scatter(cases, [rng], starts), search.screen(cases, warm, starts // 4 + 1)]
         chosen += [box.points(fits.parameters)[None] for fits in best[-3:]]
         best.append(search.run(cases, np.hstack(chosen), THOROUGH).best)

@@ -4,11 +4,12 @@ import math
 from typing import Literal
 
 from elbpeg.results.record import Number, Record, Sentences
+from elbpeg.schema import Exit
 
 Ends = tuple[Number, Number]
 
 
-class Spells(Record):
+class SpellBand(Record):
     """The draws' own durations, where only a lower bound is known."""
 
     median: int
@@ -38,10 +39,10 @@ class BandsRecord(Record):
 
     model: str
     source: str
-    exit: Literal["peg", "taylor"]
+    exit: Exit
     duration: int
     min_duration: int | None
-    durations: Spells | None
+    durations: SpellBand | None
     output_multiplier: BandedMultiplier
     band: str
     level: float | None = None
@@ -101,7 +102,7 @@ class Outcomes(Record):
     diagram: Diagram | None
     without_hump: Refit | None
     fitted_bands: list[Ends] = []  # of each target over a window
-    durations: Spells | None = None
+    durations: SpellBand | None = None
 
 
 class ConfidenceSet(Record):

@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from elbpeg.results.record import FitTable, Number, Record, Sentences
+from elbpeg.schema import Exit
 
 
 class Fragility(Record):
@@ -12,7 +13,7 @@ class Fragility(Record):
     near_equal_multipliers: tuple[Number, Number]
 
 
-class Sensitivity(Record):
+class Nudge(Record):
     """The multiplier's change when one median moves up, and down."""
 
     variable: str
@@ -39,7 +40,7 @@ class Diagnostics(Record):
     on_the_box: dict[str, Literal["lower", "upper"]]
     flat_directions: list[dict[str, float]]
     not_identified: dict[str, tuple[float, float]]
-    sensitivity: list[Sensitivity]
+    sensitivity: list[Nudge]
     nudge: float
     starts: int
     starts_at_best: int
@@ -66,7 +67,7 @@ class EstimateRecord(Record):
     settings: dict[str, Any] = {}
     model: str
     source: str
-    exit: Literal["peg", "taylor"]
+    exit: Exit
     duration: int
     min_duration: int | None = None
     objective: Number

@@ -8,8 +8,9 @@ from pydantic import model_validator
 from elbpeg.findings import Finding
 from elbpeg.findings import posterior as findings
 from elbpeg.findings.estimate import draws_have_own_spells
-from elbpeg.results.bands import Spells
+from elbpeg.results.bands import SpellBand
 from elbpeg.results.record import Band, FitTable, Number, Record, Sentences
+from elbpeg.schema import Exit
 
 LONGER = 40
 """A spell that has only a lower bound may be up to so many quarters longer than that."""
@@ -24,7 +25,7 @@ ROUGH_EVIDENCE = 0.5
 """The runs disagree on the log evidence if their spread gives it a larger standard error."""
 
 
-class Marginal(Record):
+class ParameterSummary(Record):
     """One parameter. `prior_below` is the written prior's mass below the posterior's median."""
 
     median: Number
@@ -47,7 +48,7 @@ class Variant(Record):
     """The multiplier and the evidence under one set of assumptions, or their `failure`."""
 
     variant: Literal["posterior", "wider_priors", "larger_model_error", "other_exit"]
-    exit: Literal["peg", "taylor"]
+    exit: Exit
     prior_width: float
     model_error: float
     median: Number
@@ -81,11 +82,11 @@ class PosteriorRecord(Record):
     method: str
     model: str
     source: str
-    exit: Literal["peg", "taylor"]
+    exit: Exit
     duration: int
     converged: bool
     min_duration: int | None
-    durations: Spells | None
+    durations: SpellBand | None
     level: float
     output_multiplier: Band
     prior_multiplier: Band
@@ -94,7 +95,7 @@ class PosteriorRecord(Record):
     log_evidence_error: Number
     findings: Sentences
     notes: Sentences
-    parameters: dict[str, Marginal]
+    parameters: dict[str, ParameterSummary]
     held: dict[str, float]
     sensitivity: list[Variant]
     fit: FitTable

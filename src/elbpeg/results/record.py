@@ -1,7 +1,8 @@
 """The base of every stored result, and the types of its fields."""
 
 import math
-from typing import Annotated, Any, NamedTuple, Self
+from dataclasses import fields
+from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
 import pandas as pd
 from pydantic import BeforeValidator, ConfigDict, InstanceOf, field_validator
@@ -45,6 +46,9 @@ Sentences = list[InstanceOf[str]]
 """Findings, which keep their codes, and plain notes."""
 
 
+_Result = TypeVar("_Result", bound=Any)
+
+
 class Record(Schema):
     """A field with a default is one that some files lack. It is stored only if it was given."""
 
@@ -62,6 +66,11 @@ class Record(Schema):
     def content(self) -> dict[str, Any]:
         """As plain dictionaries and lists."""
         return {name: _content(value) for name, value in self if name in self.model_fields_set}
+
+    def shown_as(self, result: type[_Result], **own: Any) -> _Result:
+        """The dataclass that users get. A field that is not among `own` is this record's."""
+        values = dict(self, _record=self) | own
+        return result(**{field.name: values[field.name] for field in fields(result)})
 
     def to_json(self) -> str:
         return to_json(self.content())

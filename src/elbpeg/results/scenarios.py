@@ -1,10 +1,9 @@
 """What a package does: scenario.json for one, and scenarios.json for all of a country's."""
 
-from typing import Any, Literal
+from typing import Any
 
 from elbpeg.results.record import Band, Number, Record, Sentences
-
-Exit = Literal["peg", "taylor"]
+from elbpeg.schema import Exit
 
 
 class ScenarioRecord(Record):

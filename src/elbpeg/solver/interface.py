@@ -2,15 +2,15 @@
 
 from abc import ABC, abstractmethod
 from enum import IntEnum
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import InputError, SolverError
+from elbpeg.schema import Exit
 from elbpeg.solver.stability import Stability
 
-Exit = Literal["peg", "taylor"]
 EXITS: tuple[Exit, Exit] = ("peg", "taylor")
 
 CHECKED_QUARTERS = 200

@@ -21,7 +21,6 @@ from elbpeg.files import read_csv
 from elbpeg.findings.words import percent
 from elbpeg.inference.posterior import runs
 from elbpeg.inference.posterior.coverage import coverage_table, simulate_posterior
-from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.settings import Sampler
 from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.record import Interval
@@ -58,7 +57,7 @@ def test_the_likelihood_and_its_support(country, exit):
             paths = {"consumption": c, "output": 0.77 * c, "inflation": pi, "rate": r - m.bound}
             expected[-1] = normal.logpdf([paths[x.variable][x.horizon] for x in table.itertuples()])
     assert 5 < np.isfinite(expected).sum() < 200
-    assert_allclose(log_densities(bayes)(points)[1], expected, rtol=1e-6)
+    assert_allclose(bayes.log_densities()(points)[1], expected, rtol=1e-6)
 
 
 def test_the_covariance_is_the_bootstraps_plus_the_model_errors():

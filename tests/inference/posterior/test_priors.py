@@ -7,7 +7,6 @@ from scipy import stats
 
 import elbpeg
 from elbpeg.errors import EstimationError, InputError, ModelError
-from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.marginals import marginal
 from elbpeg.language.model_file.prior import Prior
 from fits import PUBLISHED, bayesian, summary
@@ -63,7 +62,7 @@ def test_the_draws_and_the_kernel_follow_the_familys_density(written, log_pdf):
 
     u = u[200:-200:200]
     jacobian = np.abs(found.values(u + 1e-6) - found.values(u - 1e-6))
-    difference = log_densities(bayes)(u[:, None])[0] - log_pdf(found.values(u)) - np.log(jacobian)
+    difference = bayes.log_densities()(u[:, None])[0] - log_pdf(found.values(u)) - np.log(jacobian)
     assert np.ptp(difference) < 1e-6
 
 

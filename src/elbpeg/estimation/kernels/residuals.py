@@ -23,7 +23,7 @@ from elbpeg.solver.one_lag.kernels.recursion import violation
 INEQUALITIES = 4
 
 
-class _Residuals(NamedTuple):
+class CompiledResiduals(NamedTuple):
     model: CompiledModel
     sources: Ints  # (estimated, 3): parameter, coordinate, 1 on a log scale
     spans: Floats  # (estimated, 2): offset and slope of the coordinate
@@ -34,7 +34,7 @@ class _Residuals(NamedTuple):
     penalties: Penalties
 
 
-def _residuals(problem: _Residuals, point: Lanes, data: Lanes, out: Lanes) -> None:
+def _residuals(problem: CompiledResiduals, point: Lanes, data: Lanes, out: Lanes) -> None:
     """`data` holds the medians, the required multiplier and the held parameters.
 
     `out` gets a nan where the model is not determinate.
@@ -76,12 +76,12 @@ def _residuals(problem: _Residuals, point: Lanes, data: Lanes, out: Lanes) -> No
         out[row + 1 + k] = (larger(worst, -1e6) + penalties.margin) * penalties.duration
 
 
-LEAST_SQUARES = LeastSquares(_Residuals, _residuals, INEQUALITIES)
+LEAST_SQUARES = LeastSquares(CompiledResiduals, _residuals, INEQUALITIES)
 
 
-def compile_residuals(plan: Plan) -> _Residuals:
+def compile_residuals(plan: Plan) -> CompiledResiduals:
     problem, box, at = plan.problem, plan.problem.box, plan.problem.box.coordinates
-    return _Residuals(
+    return CompiledResiduals(
         model=compile_model(plan),
         sources=np.column_stack([box.columns, at, box.logarithmic[at]]),
         spans=np.column_stack([box.offset[at], box.slope[at]]),

@@ -1,14 +1,16 @@
-"""Whether independent runs agree, and the Monte Carlo errors that their spread implies."""
+"""Whether independent runs agree, and the log evidence with the error that their spread implies."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+import pandas as pd
+from scipy.special import logsumexp, ndtri
 from scipy.stats import rankdata
 
 from elbpeg.arrays import Floats
 from elbpeg.findings.posterior import runs_disagree, too_few_moves
+from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run
 
 LARGEST_R_HAT = 1.01
@@ -54,3 +56,35 @@ def convergence(runs: Sequence[Run]) -> Convergence:
     if unmixed > MOST_UNMIXED * stages:
         failures.append(too_few_moves(unmixed, stages))
     return Convergence(failures, ratios, stages, unmixed)
+
+
+class LogEvidence(NamedTuple):
+    """Its error has two sources. The runs' spread shows the sampler's.
+
+    The other is shared by all runs, and is often larger: the likelihood's covariance comes from a
+    finite number of bootstrap draws. To first order, it is the error of the mean of `influence`.
+    """
+
+    value: float
+    sampler_error: float
+    influence: Floats
+
+    @property
+    def error(self) -> float:
+        return float(np.hypot(self.sampler_error, standard_error(self.influence)))
+
+    def minus(self, other: "LogEvidence") -> "LogEvidence":
+        """A log Bayes factor. Both sides have one set of bootstrap draws, so its error shrinks."""
+        sampler_error = float(np.hypot(self.sampler_error, other.sampler_error))
+        return LogEvidence(
+            self.value - other.value, sampler_error, self.influence - other.influence
+        )
+
+
+def log_evidence(bayes: BayesianProblem, runs: Sequence[Run]) -> LogEvidence:
+    """The log of the runs' mean evidence."""
+    each = [run.log_evidence for run in runs]
+    fitted = bayes.scores(pd.concat([run.draws for run in runs])).fitted
+    influence = bayes.likelihood.influence(fitted[:, bayes.problem.targets])
+    value = logsumexp(each) - np.log(len(each))
+    return LogEvidence(float(value), float(standard_error(each)), influence)

@@ -12,15 +12,15 @@ import pandas as pd
 from scipy.stats import chisquare
 
 from elbpeg.errors import EstimationError
-from elbpeg.estimation.estimate import global_search, survey_problem
+from elbpeg.estimation.estimate import global_search
+from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.inference.posterior.combine import interval
 from elbpeg.inference.posterior.convergence import convergence
-from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import draw_prior, run
 from elbpeg.inference.posterior.settings import Sampler
-from elbpeg.inference.posterior.summary import interval
 
 RANK_BINS = 10
 _ESTIMATORS = ("median", "minimum_distance", "prior_median")
@@ -44,7 +44,10 @@ def simulate_posterior(
     if isinstance(truths, pd.DataFrame):
         world, truth = bayes, truths.iloc[[rng.integers(len(truths))]]
     else:
-        world, truth = truths, truths.as_draws(draw_prior(truths, log_densities(truths), rng, 1)[0])
+        world, truth = (
+            truths,
+            truths.as_draws(draw_prior(truths, truths.log_densities(), rng, 1)[0]),
+        )
     true, targets = world.scores(truth), bayes.problem.targets
     noise = np.linalg.cholesky(bayes.likelihood.covariance) @ rng.standard_normal(len(targets))
     survey = bayes.with_medians(true.fitted[0, targets] + noise, int(rng.integers(2**62)))
@@ -78,7 +81,7 @@ def _minimum_distance(
     medians[like.targets] = bayes.likelihood.medians
     survey = replace(bayes.survey, table=like.table.assign(median=medians))
     objective = bayes.assumptions.objective.model_copy(update=settled)
-    problem = survey_problem(survey, like.model, objective, bayes.seed, bayes.place)
+    problem = Problem(survey, like.model, objective, bayes.seed, bayes.place)
     try:
         fits = global_search(Search(problem), rng, starts)
     except EstimationError:

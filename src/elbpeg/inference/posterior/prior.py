@@ -41,8 +41,7 @@ class JointPrior:
             )
         self.free, hold = self._choose_priors()
         self.marginals = [self._marginal(name, prior) for name, prior in self.free.items()]
-        unpenalised = {"hold": hold, "euler_weight": 0, "euler_quarters": 0}
-        self.objective = assumptions.objective.model_copy(update=unpenalised)
+        self.objective = assumptions.unpenalised(hold)
         box = Box(model, self.objective, place)
         self.held, (self.columns, self.coordinates) = box.held, box.followers(list(self.free))
 

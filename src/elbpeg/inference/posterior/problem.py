@@ -1,7 +1,8 @@
 """What the posterior is: a model's prior, and the likelihood of one survey."""
 
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -11,47 +12,47 @@ from scipy.special import ndtri
 from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats, Ints
 from elbpeg.data.survey import Survey
-from elbpeg.estimation.estimate import drawn_medians, survey_problem
+from elbpeg.estimation.forecasts.arrays import Forecaster
+from elbpeg.estimation.forecasts.plan import Plan
 from elbpeg.estimation.objective import Scores, score
-from elbpeg.inference.bootstrap import own_spells
+from elbpeg.estimation.problem import Problem, drawn_medians
+from elbpeg.inference.posterior.kernels.densities import fast_densities
+from elbpeg.inference.posterior.kernels.priors import compile_priors, log_priors
 from elbpeg.inference.posterior.likelihood import Likelihood
 from elbpeg.inference.posterior.prior import JointPrior
+from elbpeg.inference.posterior.sampler import LogDensities
 from elbpeg.inference.posterior.settings import Assumptions
+from elbpeg.solver.interface import Status
+from elbpeg.solver.linear.system import LinearSystem
+
+_CHUNK = 1024
 
 
+@dataclass(eq=False, repr=False)
 class BayesianProblem:
     """A `prior` and a `likelihood`, and the `problem` that turns parameters into forecasts.
 
     The support is where the model is determinate and the data's duration is consistent. `notes`
-    says what was assumed without being asked for. `drawn` holds the survey's bootstrap draws, if
-    they are at hand.
+    says what was assumed without being asked for.
 
     If the duration is a lower bound, the spell is one more unknown. Its prior is uniform on the
     problem's `durations`, and the sampler's points have a last, standard normal coordinate for it.
     """
 
-    def __init__(
-        self,
-        survey: Survey,
-        model: Model,
-        assumptions: Assumptions,
-        seed: int,
-        place: str,
-        priors_place: str | None = None,
-        drawn: Floats | None = None,
-    ) -> None:
-        self.survey, self.model, self.assumptions = survey, model, assumptions
-        self.seed, self.place = seed, place
-        self.prior = JointPrior(model, assumptions, place, priors_place or place)
-        self.problem = survey_problem(survey, model, self.prior.objective, seed, place)
-        self.notes, medians = list(self.prior.notes), self.problem.medians[self.problem.targets]
-        self._drawn = _drawn_medians(survey, seed) if drawn is None else drawn
-        self.likelihood = Likelihood(medians, self._sampling_noise(), assumptions.model_error)
+    survey: Survey
+    model: Model
+    assumptions: Assumptions
+    seed: int
+    place: str  # what messages call it
+    priors_place: str = ""  # and what they call the priors in `assumptions`, if something else
+    drawn: Floats | None = None  # the survey's bootstrap draws; `replace` keeps them
 
-    def changed(self, assumptions: Assumptions, model: Model | None = None) -> "BayesianProblem":
-        """The same forecasts and sampling noise, under other assumptions or another model."""
-        same = self.seed, self.place, self.prior.priors_place, self._drawn
-        return BayesianProblem(self.survey, model or self.model, assumptions, *same)
+    def __post_init__(self) -> None:
+        model, assumptions, place = self.model, self.assumptions, self.place
+        self.prior = JointPrior(model, assumptions, place, self.priors_place or place)
+        self.problem = Problem(self.survey, model, self.prior.objective, self.seed, place)
+        self.notes, medians = list(self.prior.notes), self.problem.medians[self.problem.targets]
+        self.likelihood = Likelihood(medians, self._sampling_noise(), assumptions.model_error)
 
     def with_medians(self, medians: Floats, seed: int) -> Self:
         """The same priors and covariance, for other values of the targets and another seed."""
@@ -68,7 +69,9 @@ class BayesianProblem:
                 f"{lacking} of the {len(targets)} forecasts lack p10 or p90, so their "
                 "sampling noise is left out, and the interval may be too narrow."
             )
-        drawn = self._drawn[:, targets]
+        if self.drawn is None:
+            self.drawn = _drawn_medians(survey, self.seed)
+        drawn = self.drawn[:, targets]
         if not (answered := ~np.isnan(drawn).any(axis=1)).all():
             self.notes.append(
                 f"In {(~answered).sum()} of {len(drawn)} bootstrap draws a forecast has no answer. "
@@ -89,6 +92,24 @@ class BayesianProblem:
         edges = ndtri(np.arange(1, count) / count)
         return self.problem.duration + np.searchsorted(edges, points[:, -1])
 
+    def log_densities(self) -> LogDensities:
+        """The function that the sampler calls. Each thread needs its own, for its memory."""
+
+        @cache
+        def at(duration: int) -> LogDensities:
+            plan = Plan(self.problem.at(duration), self.problem.targets)
+            back_end = fast_densities if plan.fast else general_densities
+            return back_end(plan, self.prior, self.likelihood)
+
+        def at_own_spells(points: Floats) -> tuple[Floats, Floats]:
+            spells, (prior, likelihood) = self.spells(points), np.empty((2, len(points)))
+            for duration in np.unique(spells).tolist():
+                rows = np.flatnonzero(spells == duration)
+                prior[rows], likelihood[rows] = at(duration)(points[rows, :-1])
+            return prior - points[:, -1] ** 2 / 2, likelihood
+
+        return at_own_spells if self.problem.at_least else at(self.problem.duration)
+
     def as_draws(self, points: Floats) -> pd.DataFrame:
         """The parameters at `points`, and the multiplier that the public solver gives for each."""
         problem, batch, spells = self.problem, self.prior.parameters(points), self.spells(points)
@@ -98,8 +119,30 @@ class BayesianProblem:
 
     def scores(self, draws: pd.DataFrame) -> Scores:
         """The forecasts and the multiplier of each draw, at its own spell."""
-        problem, batch = self.problem, draws[list(self.model.parameters)].to_numpy(float)
-        return score(problem, batch, problem.medians, own_spells(problem, draws))
+        batch, spells = self.problem.unpack(draws)
+        return score(self.problem, batch, self.problem.medians, spells)
+
+
+def general_densities(plan: Plan, prior: JointPrior, likelihood: Likelihood) -> LogDensities:
+    """As `fast_densities`, under the general solver."""
+    marginals, forecaster = compile_priors(prior.marginals), Forecaster(plan)
+
+    def densities(points: Floats) -> tuple[Floats, Floats]:
+        out = np.empty((len(points), points.shape[1] + 1))
+        log_priors(marginals, np.ascontiguousarray(points), out)
+        log_prior, log_likelihood = out[:, -1], np.full(len(points), -np.inf)
+        possible = np.flatnonzero(log_prior > -np.inf)
+        for first in range(0, len(possible), _CHUNK):
+            rows = possible[first : first + _CHUNK]
+            with np.errstate(all="ignore"):
+                forecasts = forecaster(prior.with_held(out[rows]))
+                density = likelihood.log_density(forecasts.fitted_quickly())
+            assert isinstance(forecasts.system, LinearSystem)
+            inside = (forecasts.paths.status == Status.SOLVED) & forecasts.system.valid
+            log_likelihood[rows[inside]] = density[inside]
+        return np.where(log_likelihood > -np.inf, log_prior, -np.inf), log_likelihood
+
+    return densities
 
 
 def _drawn_medians(survey: Survey, seed: int) -> Floats:

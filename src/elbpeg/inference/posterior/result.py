@@ -1,9 +1,9 @@
 """A posterior as users see it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,6 @@ from elbpeg.estimation.problem import Problem
 from elbpeg.files import PathLike, write_csv
 from elbpeg.findings.words import percent
 from elbpeg.inference.bands import Bands
-from elbpeg.inference.bootstrap import own_spells
 from elbpeg.inference.posterior.settings import LEVEL
 from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
 from elbpeg.inference.scenarios.settings import SCALES, ScenarioSettings
@@ -71,36 +70,13 @@ class Posterior:
     _problem: Problem
     min_duration: int | None = None
 
-    @classmethod
-    def _of(
-        cls,
-        record: PosteriorRecord,
-        problem: Problem,
-        draws: pd.DataFrame,
-        prior_draws: pd.DataFrame,
-    ) -> Self:
-        content = record.content()
-        parameters = [{"parameter": name} | row for name, row in content["parameters"].items()]
-        own = {
-            "model": problem.model,
-            "table": pd.DataFrame(parameters),
-            "sensitivity": pd.DataFrame(content["sensitivity"]),
-            "diagnostics": content["diagnostics"],
-            "draws": draws,
-            "prior_draws": prior_draws,
-            "_record": record,
-            "_problem": problem,
-        }
-        values = dict(record) | own
-        return cls(**{field.name: values[field.name] for field in fields(cls)})
-
     @property
     def parameters(self) -> dict[str, Interval]:
         """Each free parameter's median and 90% interval."""
         rows = self.table.itertuples()
         return {row.parameter: Interval(row.median, row.low, row.high) for row in rows}
 
-    def _require_draws(self) -> None:
+    def _require_draws(self) -> Bands:
         if not self.converged:
             raise EstimationError(self.findings[0])
         if self.draws.empty:
@@ -108,18 +84,15 @@ class Posterior:
                 "This posterior was stored without its draws. Load the folder that "
                 "`elbpeg posterior --save` or the workflow has written."
             )
-
-    def _bands(self) -> Bands:
-        self._require_draws()
-        return posterior_bands(self._problem, self.draws)
+        return Bands(self._problem, self.draws, LEVEL)
 
     def paths(self, *, horizon: int = 40) -> pd.DataFrame:
         """Each observable's expected path: its median `path`, and a 90% band."""
-        return self._bands().paths(check_count("horizon", horizon, 1))
+        return self._require_draws().paths(check_count("horizon", horizon, 1))
 
     def multipliers(self, *, max_duration: int = 20) -> pd.DataFrame:
         """Every multiplier by duration and exit: its median, and a 90% band."""
-        return self._bands().multipliers(check_count("max_duration", max_duration, 1))
+        return self._require_draws().multipliers(check_count("max_duration", max_duration, 1))
 
     def scenario(
         self,
@@ -219,6 +192,18 @@ class Posterior:
         )
 
 
-def posterior_bands(problem: Problem, draws: pd.DataFrame) -> Bands:
-    values = draws[list(problem.model.parameters)].to_numpy(float)
-    return Bands(problem, None, values, LEVEL, own_spells(problem, draws))
+def as_posterior(
+    record: PosteriorRecord, problem: Problem, draws: pd.DataFrame, prior_draws: pd.DataFrame
+) -> Posterior:
+    content = record.content()
+    rows = [{"parameter": name} | row for name, row in content["parameters"].items()]
+    return record.shown_as(
+        Posterior,
+        model=problem.model,
+        table=pd.DataFrame(rows),
+        sensitivity=pd.DataFrame(content["sensitivity"]),
+        diagnostics=content["diagnostics"],
+        draws=draws,
+        prior_draws=prior_draws,
+        _problem=problem,
+    )

@@ -10,7 +10,6 @@ from elbpeg.analysis.multipliers import multipliers
 from elbpeg.arrays import Floats
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.streams import Purpose, streams
-from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.sampler import KEPT, LogDensities, sample
 from elbpeg.inference.posterior.settings import Assumptions, Sampler
@@ -75,7 +74,7 @@ def run(
     progress: Callable[[float], object] = float,
 ) -> Run:
     """Run number `index`. `progress` is told each share of it that is done."""
-    (rng,), densities = streams(bayes.seed, Purpose.POSTERIOR, [index]), log_densities(bayes)
+    (rng,), densities = streams(bayes.seed, Purpose.POSTERIOR, [index]), bayes.log_densities()
     prior, support = draw_prior(bayes, densities, rng, KEPT * sampler.particles)
     prior_draws = bayes.as_draws(prior)
     # Equations that are singular at all parameters get the solver's own message.
@@ -107,7 +106,7 @@ def run_variant(
 ) -> Run | str:
     """`run` under other assumptions, without the prior's draws; or why there is no posterior."""
     try:
-        posterior = run(bayes.changed(assumptions), sampler, index, progress)
+        posterior = run(replace(bayes, assumptions=assumptions), sampler, index, progress)
     except (EstimationError, InputError) as error:
         cause = str(error.args[-1])
         return cause[0].upper() + cause[1:]

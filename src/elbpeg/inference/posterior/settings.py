@@ -1,12 +1,12 @@
 """The posterior's settings. Snakemake loads this at every start: no NumPy or pandas here."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from elbpeg.estimation.settings import Objective, SpellSettings
 from elbpeg.language.model_file.prior import Prior
-from elbpeg.schema import PathText, Schema
+from elbpeg.schema import Exit, PathText, Schema
 
 MODEL_ERROR = 0.05
 RUNS, PARTICLES, MOVES = 4, 1000, 300
@@ -19,7 +19,7 @@ class Assumptions(SpellSettings):
     """Everything that defines the posterior apart from the forecasts."""
 
     model: PathText = "habits"
-    exit: Literal["peg", "taylor"] = "peg"
+    exit: Exit = "peg"
     hold: dict[str, float] = {}
     tie: dict[str, str] = {}
     horizons: dict[str, list[Annotated[int, Field(ge=0)]]] = {}
@@ -33,6 +33,11 @@ class Assumptions(SpellSettings):
         """The same targets for the minimum-distance estimator."""
         shared = Objective.model_fields.keys() & Assumptions.model_fields.keys()
         return Objective(**{name: getattr(self, name) for name in shared})
+
+    def unpenalised(self, hold: dict[str, float]) -> Objective:
+        """That objective as the likelihood needs it: without any non-linear errors."""
+        changes = {"hold": hold, "euler_weight": 0, "euler_quarters": 0}
+        return self.objective.model_copy(update=changes)
 
 
 class Sampler(Schema):

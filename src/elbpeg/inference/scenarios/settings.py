@@ -1,12 +1,11 @@
 """The config's `scenarios`. Snakemake loads this at every start: no NumPy or pandas here."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from elbpeg.analysis.scenarios.settings import Package
-
-Exit = Literal["peg", "taylor"]
+from elbpeg.schema import Exit
 
 SCALES = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0)
 

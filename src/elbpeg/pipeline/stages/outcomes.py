@@ -18,9 +18,8 @@ from elbpeg.estimation.fragility import fragility
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import PathLike, read_csv
-from elbpeg.inference.bands import band_label, percentile_band
-from elbpeg.inference.bootstrap import failed_draws, successful
-from elbpeg.inference.fitted import Fitted
+from elbpeg.inference.bands import Bands, band_label, percentile_band
+from elbpeg.inference.bootstrap import Fitted, failed_draws, successful
 from elbpeg.inference.measured import low_coverage
 from elbpeg.pipeline.stages.saved import write_result
 from elbpeg.results.bands import Diagram, Outcomes, Refit
@@ -49,15 +48,15 @@ def save_outcomes(
     `coverage` is the table of the build's own coverage study, if it has one.
     """
     folder, problem = Path(folder), fitted.problem
-    names, longest = list(problem.box.names), max(longest, fitted.duration)
+    names, longest = list(problem.box.names), max(longest, fitted.record.duration)
     table = pd.DataFrame(columns=["draw", "status", "objective", "output_multiplier", *names])
     if shards:
         table = pd.concat(map(read_csv, shards), ignore_index=True)[:draws]
     good = successful(table)
-    bands = fitted.bands(good, level)
+    bands = Bands(problem, good, level, fitted.record)
     label = band_label(level, fitted.survey.approximate) if len(good) else ""
     low = low_coverage(problem, fitted.survey.forecasters, level, coverage) if len(good) else None
-    parameters = bands.parameters(fitted.record, low)
+    parameters = bands.parameters(low)
     paths = bands.paths(max(PATH_QUARTERS, problem.horizon))
 
     tables = {"parameters": parameters, "paths": paths, "multipliers": bands.multipliers(longest)}
@@ -108,7 +107,7 @@ def _diagram(fitted: Fitted) -> Diagram | None:
         return None
     with warnings.catch_warnings():  # the estimate's diagnostics have said so
         warnings.simplefilter("ignore", InconsistentDurationWarning)
-        options: dict[str, Any] = {"exit": problem.exit, "duration": fitted.duration}
+        options: dict[str, Any] = {"exit": problem.exit, "duration": fitted.record.duration}
         solution = solve(fitted.record.parameters, model=problem.model, **options)
 
     def lines(endless: bool) -> dict[str, float] | None:
@@ -131,7 +130,7 @@ def _diagram(fitted: Fitted) -> Diagram | None:
 def _refitted(fitted: Fitted, horizons: dict[str, list[int]]) -> Refit:
     """The same specification, estimated on fewer horizons."""
     search = Search(fitted.problem.changed(horizons=fitted.problem.objective.horizons | horizons))
-    (rng,) = streams(fitted.seed, Purpose.ESTIMATE, [0])
+    (rng,) = streams(fitted.problem.seed, Purpose.ESTIMATE, [0])
     fits = global_search(search, rng, fitted.record.diagnostics.starts)
     return Refit(
         objective=fits.scores.objective[0],

@@ -1,6 +1,7 @@
 """The sampler's runs as the workflow stores them: a CSV file of draws beside a JSON file."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -75,7 +76,8 @@ def load_truths(
         return bayes
     if kind == "other_model":
         own: dict[str, object] = {"hold": {}, "tie": {}, "priors": {}}
-        return bayes.changed(bayes.assumptions.model_copy(update=own), load_model(other_model))
+        assumptions = bayes.assumptions.model_copy(update=own)
+        return replace(bayes, assumptions=assumptions, model=load_model(other_model))
     if not PosteriorRecord.load(Path(results, "posterior.json")).converged:
         raise EstimationError(f"{bayes.place}: has not converged, so its draws cannot be truths.")
     return read_csv(Path(results, "posterior_draws.csv"))

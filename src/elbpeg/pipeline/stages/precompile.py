@@ -5,16 +5,16 @@ import pandas as pd
 
 from elbpeg.analysis.model import load_model
 from elbpeg.analysis.scenarios.effects import Baselines
-from elbpeg.estimation.cases import Cases
+from elbpeg.data.survey import Survey
 from elbpeg.estimation.objective import score
-from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.settings import Objective
 
 
 def precompile(part: str) -> None:
     table = pd.DataFrame({"variable": ["output"], "horizon": [0], "median": [-1.0]})
-    problem = Problem(load_model(), table, 1, Objective())
+    problem = Problem(Survey(table, "", 0), load_model(), Objective(duration=1))
     middle = problem.box.parameters(np.full((1, len(problem.box.free)), 0.5))
     if part == "solver":
         score(problem, middle, problem.medians)

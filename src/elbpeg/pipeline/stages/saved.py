@@ -8,10 +8,11 @@ import pandas as pd
 
 from elbpeg.analysis.model import load_model
 from elbpeg.data.survey import Survey
-from elbpeg.estimation.estimate import Estimate, survey_problem
+from elbpeg.estimation.estimate import Estimate, as_estimate
+from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.settings import Objective
 from elbpeg.files import PathLike, read_csv, read_json, write_csv
-from elbpeg.inference.fitted import Fitted, fit_with_optima
+from elbpeg.inference.bootstrap import Fitted, fit_with_optima
 from elbpeg.results.estimate import EstimateRecord
 
 
@@ -26,12 +27,13 @@ def save_estimate(
     pilots: int,
 ) -> Estimate:
     """Write estimates.json, which begins with `about`, and optima.csv, which seeds the draws."""
-    model, options = load_model(objective.model), {"seed": seed, "starts": starts, "pilots": pilots}
-    estimate, fitted = fit_with_optima(survey, model, objective, _place(about), **options)
+    model = load_model(objective.model)
+    fitted = fit_with_optima(Problem(survey, model, objective, seed, _place(about)), starts, pilots)
     write_csv(Path(folder, "optima.csv"), pd.DataFrame(fitted.pool, columns=model.parameters))
-    record = estimate._record(**about, seed=seed, settings=objective.model_dump())
+    posed = {**about, "seed": seed, "settings": objective.model_dump()}
+    record = fitted.record.model_copy(update=posed)
     record.save(Path(folder, "estimates.json"))
-    return estimate
+    return as_estimate(record, model)
 
 
 def held_inputs(
@@ -77,9 +79,9 @@ def load_estimate(estimates: PathLike, survey_file: PathLike) -> Fitted:
     record, survey = EstimateRecord.load(estimates), Survey.load(Path(survey_file).parent)
     objective = Objective.check(record.settings, str(estimates))
     model = load_model(objective.model)
-    problem = survey_problem(survey, model, objective, record.seed, _place(dict(record)))
+    problem = Problem(survey, model, objective, record.seed, _place(dict(record)))
     pool = read_csv(Path(estimates).with_name("optima.csv"))
-    return Fitted(survey, problem, record, pool[list(model.parameters)].to_numpy(float))
+    return Fitted(problem, record, pool[list(model.parameters)].to_numpy(float))
 
 
 def write_result(path: PathLike, table: pd.DataFrame, survey: Survey) -> None:

@@ -23,7 +23,7 @@ from elbpeg.solver.interface import POLE_TOLERANCE
 from elbpeg.solver.one_lag.kernels.spells import check
 
 
-class _Target(NamedTuple):
+class CompiledDensities(NamedTuple):
     model: CompiledModel
     priors: CompiledPriors
     columns: Ints  # the parameters that follow a coordinate
@@ -35,7 +35,7 @@ class _Target(NamedTuple):
 
 
 @entry
-def log_densities(target: _Target, points: Floats, out: Floats) -> None:
+def log_densities(target: CompiledDensities, points: Floats, out: Floats) -> None:
     model, size = target.model, len(target.medians)
     memory, rules, pivots = lanes(model.memory), lanes(model.rules), lanes(model.pivots)
     n, end = model.regimes.shape[2] - 4, len(rules) - 1
@@ -72,7 +72,7 @@ def log_densities(target: _Target, points: Floats, out: Floats) -> None:
 
 def fast_densities(plan: Plan, prior: JointPrior, likelihood: Likelihood) -> LogDensities:
     """Gives the log prior, up to a constant, and the log likelihood; -inf off the support."""
-    target = _Target(
+    target = CompiledDensities(
         model=compile_model(plan),
         priors=compile_priors(prior.marginals),
         columns=prior.columns.copy(),

@@ -1,1 +1,0 @@
-"""Stored results, back as the objects that the public functions return."""
