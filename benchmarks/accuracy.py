@@ -19,9 +19,8 @@ DRAWS, STARTS, LONGER = range(100), 200, 10
 def audit_draws(country: str, name: str) -> str:
     fit = saved(country, name)
     ours = bootstrap(fit.search, fit.pool, DRAWS, SETTINGS.bootstrap.starts)["objective"]
-    medians = np.array(
-        [fit.survey.draw(rng) for rng in streams(SETTINGS.seed, Purpose.DRAW, DRAWS)]
-    )
+    rngs = streams(SETTINGS.seed, Purpose.DRAW, DRAWS)
+    medians = np.array([fit.survey.draw(rng) for rng in rngs])
     cases = Cases.of(fit.problem, medians)
     starts = fit.search.scatter(cases, np.random.default_rng(0).spawn(len(DRAWS)), STARTS)
     return str((ours <= 1.01 * fit.search.run(cases, starts, THOROUGH).best.scores.objective).sum())

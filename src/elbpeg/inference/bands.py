@@ -22,7 +22,7 @@ WIDE = 0.5
 _CHUNK = 256
 
 
-def percentile_band(values: Floats, level: float) -> Floats:
+def percentile_band(values: Floats | Ints, level: float) -> Floats:
     """The lower and the upper end (2, ...) over the first axis; nan without draws."""
     if not len(values):
         return np.full((2, *values.shape[1:]), np.nan)

@@ -49,7 +49,7 @@ class Variant(Record):
 
     variant: Literal["posterior", "wider_priors", "larger_model_error", "other_exit"]
     exit: Exit
-    prior_width: float
+    prior_width: int | float  # a whole number is stored as one
     model_error: float
     median: Number
     low: Number

@@ -161,7 +161,7 @@ def _sensitivity(bayes: BayesianProblem, tried: Variants) -> list[Variant]:
             multiplier = interval(np.concatenate([run.draws["output_multiplier"] for run in runs]))
         factor = own.minus(evidence) if own and evidence else None
         own = own if rows else evidence
-        settings = dict(assumed, variant=name)
+        settings: dict[str, Any] = dict(assumed, variant=name)  # the row takes three of them
         row = Variant(
             **settings,
             **multiplier._asdict(),

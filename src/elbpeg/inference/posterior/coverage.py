@@ -44,10 +44,8 @@ def simulate_posterior(
     if isinstance(truths, pd.DataFrame):
         world, truth = bayes, truths.iloc[[rng.integers(len(truths))]]
     else:
-        world, truth = (
-            truths,
-            truths.as_draws(draw_prior(truths, truths.log_densities(), rng, 1)[0]),
-        )
+        point, _ = draw_prior(truths, truths.log_densities(), rng, 1)
+        world, truth = truths, truths.as_draws(point)
     true, targets = world.scores(truth), bayes.problem.targets
     noise = np.linalg.cholesky(bayes.likelihood.covariance) @ rng.standard_normal(len(targets))
     survey = bayes.with_medians(true.fitted[0, targets] + noise, int(rng.integers(2**62)))

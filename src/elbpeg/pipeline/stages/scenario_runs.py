@@ -15,10 +15,11 @@ from elbpeg.files import PathLike, read_csv, write_csv
 from elbpeg.findings.scenario import fitted_under_other_exit
 from elbpeg.inference.posterior.settings import LEVEL
 from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
-from elbpeg.inference.scenarios.settings import SCENARIO_TABLES, Exit, ScenarioSettings
+from elbpeg.inference.scenarios.settings import SCENARIO_TABLES, ScenarioSettings
 from elbpeg.pipeline.stages.posterior_runs import rows_of
 from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.scenarios import PackageRecord, ScenariosRecord, ScenarioSummary
+from elbpeg.schema import Exit
 
 
 def run_scenarios(

@@ -1,31 +1,13 @@
 """Let the compiled descent ask a Python function for its residuals, WIDTH points at a time."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.core import cgutils
 
-from elbpeg._simd.lanes import WIDTH, Lanes, allocate, intrinsic, lanes
+from elbpeg._simd.lanes import WIDTH, Lanes, allocate, lanes
+from elbpeg._simd.numba_internals import call_python
 from elbpeg.arrays import Floats
-
-
-@intrinsic
-def _call(_: Any, address: Any) -> Any:
-    """Call the Python object at `address`. Its exception, Ctrl-C too, ends the kernel."""
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        python = context.get_python_api(builder)
-        lock = python.gil_ensure()
-        result = python.call_function_objargs(builder.inttoptr(values[0], python.pyobj), ())
-        python.decref(result)
-        python.gil_release(lock)
-        with cgutils.if_unlikely(builder, cgutils.is_null(builder, result)):
-            context.call_conv.return_exc(builder)
-        return context.get_dummy_value()
-
-    return types.none(types.int64), lower
 
 
 class Callback(NamedTuple):
@@ -40,7 +22,7 @@ def ask_python(problem: Callback, point: Lanes, data: Lanes, out: Lanes) -> None
         lanes(problem.point)[i] = point[i]
     for i in range(len(data)):
         lanes(problem.data)[i] = data[i]
-    _call(problem.address)
+    call_python(problem.address)
     for i in range(len(out)):
         out[i] = lanes(problem.out)[i]
 

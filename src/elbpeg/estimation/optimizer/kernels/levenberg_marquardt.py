@@ -175,8 +175,8 @@ class LeastSquares:
     """
 
     def __init__(self, kind: type, residuals: Callable[..., None], inequalities: int) -> None:
-        implements(evaluate, kind)(residuals)
-        self._descend, self._inequalities = entry(descend), inequalities
+        self._descend = entry(descend, implements(evaluate, kind)(residuals))
+        self._inequalities = inequalities
 
     def minimize(
         self,
