@@ -6,7 +6,7 @@ import numpy as np
 
 from elbpeg.analysis.model import Model
 from elbpeg.errors import InputError
-from elbpeg.language.model_file.entries import Diagram
+from elbpeg.language.model_file.entries import DiagramEntry
 from elbpeg.solver.one_lag.rules import Rule
 from elbpeg.solver.one_lag.stability import endless_rule
 from elbpeg.solver.one_lag.system import OneLagSystem
@@ -27,7 +27,7 @@ class Lines(NamedTuple):
     quantity_shift: float
 
 
-def diagram_of(model: Model) -> Diagram:
+def diagram_of(model: Model) -> DiagramEntry:
     """The names of the two equations and the two axes."""
     if not model.structure.table:
         raise InputError(

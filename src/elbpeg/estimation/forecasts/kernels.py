@@ -47,7 +47,7 @@ def compile_model(plan: Plan) -> CompiledModel:
         "series": plan.series,
     }
     rows, n = len(table) + 1, table.shape[1] // 2 - 2
-    sizes = {"variables": rows + 2, "quarters": plan.quarters + 1, "horizon": problem.horizon}
+    sizes = {"quarters": plan.quarters + 1, "horizon": problem.horizon}
     tape = assemble(structure.graph, groups, len(problem.box.names), **sizes)
     return CompiledModel(
         scalars=tape.scalars,

@@ -45,9 +45,8 @@ class Switch(NamedTuple):
 
 
 def _pinned(model: SymbolicModel, residual: int) -> str | None:
-    inside = model.graph.variables(residual)
-    alone = len(inside) == 1 and inside[0][1] == 0 and inside[0][0] in model.declared
-    return inside[0][0] if alone and gradient(model.graph, residual) else None
+    name = model.equations.only_variable(residual)
+    return name if name and gradient(model.graph, residual) else None
 
 
 def _conditions(model: SymbolicModel) -> dict[str, tuple[str, dict[str, int]]]:

@@ -18,7 +18,7 @@ MAX_NESTING = 50
 _LOOK_ALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\ufeff": " ", "\x1a": " "})
 
 
-class Line(NamedTuple):
+class SourceLine(NamedTuple):
     text: str
     file: Path
     number: int
@@ -34,7 +34,7 @@ class Control(Generic[T]):
 
     word: str
     header: str
-    line: Line
+    line: SourceLine
     body: "list[T | Control[T]]" = field(default_factory=list)
     branches: "list[Control[T]]" = field(default_factory=list)
 
@@ -56,7 +56,7 @@ def at(place: str) -> Iterator[None]:
         raise ModelError(f"{place}: {refusal}") from None
 
 
-def read_lines(path: Path) -> list[Line]:
+def read_lines(path: Path) -> list[SourceLine]:
     try:
         if path.exists() and not path.is_file():
             raise ModelError(f"{path}: is not a file.")
@@ -70,7 +70,7 @@ def read_lines(path: Path) -> list[Line]:
     except (OSError, ValueError) as error:
         raise ModelError(f"{str(path)!r}: cannot be read ({error}).") from None
     text = re.sub(r"\r?\r?\n|\r", "\n", text.translate(_LOOK_ALIKES))
-    return [Line(line, path, number) for number, line in enumerate(text.split("\n"), 1)]
+    return [SourceLine(line, path, number) for number, line in enumerate(text.split("\n"), 1)]
 
 
 def excerpt(text: str) -> str:

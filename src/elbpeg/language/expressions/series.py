@@ -27,26 +27,19 @@ class Series:
         leaves = [graph.nodes[index] for index in graph.ancestors(nodes)]
         terms = [node.key for node in leaves if node.op == "variable"]
         lags = max([1, past, *(-shift for _, shift in terms)])
-        self.horizon = quarters - past - max([1, *(shift for _, shift in terms)])
-        if self.horizon < 0:
+        horizon = quarters - past - max([1, *(shift for _, shift in terms)])
+        if horizon < 0:
             raise ValueError(f"a path of {quarters} quarters does not cover the leads")
         self._inputs = np.array([node.key for node in leaves if node.op == "parameter"], np.int64)
         used = {name for name, _ in terms}
         self._rows = np.array([i for i, name in enumerate(graph.rows) if name in used], np.int64)
-        tape = assemble(
-            graph,
-            {"series": nodes},
-            max(self._inputs.tolist(), default=-1) + 1,
-            variables=len(graph.rows),
-            quarters=lags - past + quarters,
-            horizon=self.horizon,
-            lags=lags,
-        )
-        path = tape.path + self._rows[:, None] * tape.quarters + lags - past + np.arange(quarters)
+        columns, length = max(self._inputs.tolist(), default=-1) + 1, lags - past + quarters
+        tape = assemble(graph, {"": nodes}, columns, quarters=length, horizon=horizon, lags=lags)
+        path = tape.path + self._rows[:, None] * length + np.arange(lags - past, length)
         self._places = np.concatenate([self._inputs, path.ravel()])
         self._code, self._initial = np.concatenate([tape.scalars, tape.series]), tape.initial
         strides = np.array([graph.dated[node] for node in nodes], np.int64)
-        self._addresses = tape.addresses[:, None] + strides[:, None] * np.arange(self.horizon)
+        self._addresses = tape.addresses[:, None] + strides[:, None] * np.arange(horizon)
         self._one_by_one = isinstance(graph, ValuedGraph)
 
     def __call__(self, inputs: Floats, paths: Floats) -> Floats:

@@ -45,7 +45,6 @@ def assemble(
     groups: Mapping[str, Sequence[int]],
     parameters: int,
     *,
-    variables: int = 0,
     quarters: int = 0,
     horizon: int = 0,
     lags: int = 1,
@@ -67,7 +66,7 @@ def assemble(
             address[index] = len(initial)
             initial.append(node.key)
     path = len(initial)
-    size = path + variables * quarters
+    size = path + len(graph.rows) * quarters
     rows = {name: row for row, name in enumerate(graph.rows)}
 
     def owner(index: int) -> int:

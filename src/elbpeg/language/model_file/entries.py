@@ -98,13 +98,13 @@ class ImpulsePair(_Section):
     scenario: Impulse
 
 
-class Process(Impulse):
+class PersistentImpulse(Impulse):
     persistence: Expression
 
 
-class ProcessPair(ImpulsePair):
-    baseline: Process
-    scenario: Process
+class PersistentPair(ImpulsePair):
+    baseline: PersistentImpulse
+    scenario: PersistentImpulse
 
 
 class Policy(_Section):
@@ -119,7 +119,7 @@ class Nonlinear(_Section):
     positive: Expressions = Field(default={})
 
 
-class Diagram(_Section):
+class DiagramEntry(_Section):
     demand: Label
     supply: Label
     price: str
@@ -183,10 +183,10 @@ class ModelEntries(_Section):
 class ModelFile(ModelEntries):
     variables: list[str] = Field(min_length=2, max_length=MAX_VARIABLES)
     parameters: dict[str, Parameter] = Field(max_length=MAX_VARIABLES)
-    shocks: ProcessPair
+    shocks: PersistentPair
     equations: Expressions
     policy: Policy
-    diagram: Diagram | None = None
+    diagram: DiagramEntry | None = None
 
     @field_validator("equations", mode="before")
     @classmethod

@@ -14,8 +14,8 @@ from elbpeg.language.dynare.source import (
     MAX_BYTES,
     MAX_NESTING,
     Control,
-    Line,
     Refusal,
+    SourceLine,
     at,
     excerpt,
     read_lines,
@@ -23,6 +23,8 @@ from elbpeg.language.dynare.source import (
 from elbpeg.language.expressions.grammar import T
 
 MAX_FILES = 200
+
+_Directive = Control[SourceLine]
 
 _EARLY = "[a:b] is read as the range a:b, as before Dynare 4.6."
 _DIRECTIVE = re.compile(r"\s*@#\s*([A-Za-z]*)(.*)", re.DOTALL)
@@ -32,7 +34,7 @@ _SUBSTITUTION = re.compile(r'@\{((?:"[^"]*"|[^}"])*+)(\}?)')
 _CLOSERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 
 
-def _directives(lines: list[Line]) -> Iterator[Line | Control[Line]]:
+def _directives(lines: list[SourceLine]) -> Iterator[SourceLine | _Directive]:
     pending = iter(lines)
     for line in pending:
         if not (match := _DIRECTIVE.match(line.text)):
@@ -45,11 +47,11 @@ def _directives(lines: list[Line]) -> Iterator[Line | Control[Line]]:
         yield Control(match[1].lower(), argument.strip().removesuffix(";"), line)
 
 
-def _nested(lines: list[Line]) -> list[Line | Control[Line]]:
-    opened = [Control[Line]("", "", lines[0])]
+def _nested(lines: list[SourceLine]) -> list[SourceLine | _Directive]:
+    opened = [_Directive("", "", lines[0])]
     for item in _directives(lines):
         branch, closer = (opened[-1].branches or opened)[-1], _CLOSERS.get(opened[-1].word)
-        if isinstance(item, Line) or item.word not in ("elseif", "else", "endif", "endfor"):
+        if isinstance(item, SourceLine) or item.word not in ("elseif", "else", "endif", "endfor"):
             branch.body.append(item)
             if isinstance(item, Control) and item.word in _CLOSERS:
                 opened.append(item)
@@ -70,7 +72,7 @@ class Expansion:
     """The `lines` of a file after macro processing, and the `files` that they come from."""
 
     def __init__(self, path: PathLike, macros: Macros) -> None:
-        self.lines: list[Line] = []
+        self.lines: list[SourceLine] = []
         self.files = [Path(path)]
         self.notes = [_EARLY] if macros.early else []
         self._macros = macros
@@ -82,7 +84,7 @@ class Expansion:
         self._parsed = {self._open[0]: _nested(lines)}
         self._run(self._parsed[self._open[0]], 0)
 
-    def _read_options(self, line: Line) -> None:
+    def _read_options(self, line: SourceLine) -> None:
         """The first line may hold options of the `dynare` command, such as -Dname=value."""
         options = re.match(r"\s*//\s*--\+\s*options:(.*)\+--", line.text)
         with at(line.place):
@@ -92,18 +94,18 @@ class Expansion:
                 elif option.startswith("-I"):
                     self._folders.append(self._folders[0] / option[2:].strip('"'))
 
-    def _run(self, items: list[Line | Control[Line]], depth: int) -> None:
+    def _run(self, items: list[SourceLine | _Directive], depth: int) -> None:
         for item in items:
             with at(item.place):
                 self._macros.spend(1)
                 if depth > MAX_NESTING:
                     raise Refusal(f"macros are nested more than the limit of {MAX_NESTING} deep.")
-                if isinstance(item, Line):
+                if isinstance(item, SourceLine):
                     self._write(item)
                 else:
                     self._obey(item, depth + 1)
 
-    def _write(self, line: Line) -> None:
+    def _write(self, line: SourceLine) -> None:
         self._grow(len(line.text) + 1)
         comment = len(_BEFORE_COMMENT.findall(line.text)[0]) if "@{" in line.text else 0
 
@@ -126,7 +128,7 @@ class Expansion:
         if self._size > MAX_BYTES:
             raise Refusal(f"the macros write more than the limit of {MAX_BYTES / 1e6:g} MB.")
 
-    def _holds(self, branch: Control[Line]) -> bool:
+    def _holds(self, branch: _Directive) -> bool:
         if branch.word in ("ifdef", "ifndef"):
             if not re.fullmatch(NAME, branch.header):
                 raise Refusal(f"@#{branch.word} takes one name.")
@@ -134,7 +136,7 @@ class Expansion:
         with at(branch.place):
             return branch.word == "else" or truth(self._macros.value(branch.header))
 
-    def _obey(self, directive: Control[Line], depth: int) -> None:
+    def _obey(self, directive: _Directive, depth: int) -> None:
         word, argument = directive.word, directive.header
         if word == "define":
             self._macros.define(argument)

@@ -52,7 +52,7 @@ def _with_commas(text: str) -> str:
     return _BRACKET_OR_GAP.sub(replace, tidy.replace("[;", "[").replace(";]", "]"))
 
 
-class Workspace:
+class MatlabWorkspace:
     """`decisive` lists the nodes whose values chose a branch, a size or an index, with places."""
 
     def __init__(self, graph: ValuedGraph, shadowed: Container[str]) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
 from elbpeg.language.dynare.matlab.text import split
-from elbpeg.language.dynare.matlab.workspace import Workspace
+from elbpeg.language.dynare.matlab.workspace import MatlabWorkspace
 from elbpeg.language.dynare.source import Refusal, at, excerpt
 from elbpeg.language.dynare.statements.declarations import Declarations
 from elbpeg.language.dynare.statements.scanner import Statement
@@ -44,7 +44,7 @@ class Calibration:
 
     def __init__(self, declarations: Declarations, graph: ValuedGraph) -> None:
         self.declarations, self.graph = declarations, graph
-        self.workspace = Workspace(graph, declarations.neighbours)
+        self.workspace = MatlabWorkspace(graph, declarations.neighbours)
         self.parameters = {name: graph.leaf("unset", name) for name in declarations.parameters}
         self.initial = dict.fromkeys(declarations.variables + declarations.shocks, graph.zero)
         self.after_model = False

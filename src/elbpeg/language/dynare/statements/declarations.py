@@ -7,7 +7,7 @@ from typing import NamedTuple
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.matlab.neighbours import Neighbours
-from elbpeg.language.dynare.source import Line, Refusal, at, excerpt
+from elbpeg.language.dynare.source import Refusal, SourceLine, at, excerpt
 from elbpeg.language.dynare.statements import keywords
 from elbpeg.language.dynare.statements.scanner import Statement, statements
 from elbpeg.language.expressions.grammar import Tree, postorder
@@ -43,7 +43,7 @@ def _names(tree: Tree) -> list[str]:
 class Declarations:
     """Dynare's preprocessor gathers these before MATLAB runs a line of the `program`."""
 
-    def __init__(self, path: Path, lines: list[Line]) -> None:
+    def __init__(self, path: Path, lines: list[SourceLine]) -> None:
         self.path = path
         self.kinds: dict[str, str] = {}
         self.written: list[Written] = []

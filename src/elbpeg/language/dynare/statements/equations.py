@@ -15,16 +15,13 @@ MAX_SHIFT = 1000
 
 
 class Equation(NamedTuple):
-    """An equation as the file has it, and as nodes of the graph.
-
-    `defines` is the one variable, at the current date, that the left side is a function of.
-    """
+    """An equation as the file has it, and as nodes of the graph."""
 
     name: str | None
     tags: Mapping[str, str]
     place: str
     text: str
-    defines: str | None
+    defines: str | None  # the left side's `only_variable`
     residual: int  # the left side less the right
     complement: int | None = None  # the condition after ⟂
 
@@ -54,6 +51,13 @@ class ModelBlock:
         self._place = place
         return build(self.graph, tree, self._name, self._call)
 
+    def only_variable(self, node: int) -> str | None:
+        """The declared variable, at the current date, that `node` is a function of alone."""
+        match self.graph.variables(node):
+            case [(name, 0)] if name in self.declarations.variables:
+                return name
+        return None
+
     def _add(self, written: Written) -> None:
         graph, tags = self.graph, written.tags
         if written.tree.rule == "local":
@@ -66,10 +70,7 @@ class ModelBlock:
             self.node(tree, written.place) if tree else None for tree in written.tree.children
         )
         assert left is not None
-        inside = graph.variables(left)
-        defines = inside[0][0] if len(inside) == 1 and inside[0][1] == 0 else None
-        if defines not in self.declarations.variables:
-            defines = None
+        defines = self.only_variable(left)
         residual, name = graph.apply("-", left, right or graph.zero), tags.get("name")
         equation = Equation(name, tags, written.place, written.text, defines, residual, complement)
         if "bind" in tags:

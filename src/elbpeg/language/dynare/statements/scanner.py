@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.grammars import NAME, DynareParser, Unparsable
-from elbpeg.language.dynare.source import Line, excerpt
+from elbpeg.language.dynare.source import SourceLine, excerpt
 from elbpeg.language.dynare.statements.keywords import BLOCKS, COMMANDS
 
 MATLAB, ASSIGNMENT = "<matlab>", "<assignment>"
@@ -38,7 +38,7 @@ class Statement(NamedTuple):
 
     keyword: str
     text: str
-    lines: Sequence[Line]
+    lines: Sequence[SourceLine]
     items: "tuple[Statement, ...]" = ()
 
     @property
@@ -58,7 +58,7 @@ class Statement(NamedTuple):
 
 
 class _Scanner:
-    def __init__(self, lines: list[Line]) -> None:
+    def __init__(self, lines: list[SourceLine]) -> None:
         self.lines = lines
         self.text = "".join(f"{line.text}\n" for line in lines)
         self.starts = list(accumulate((len(line.text) + 1 for line in lines), initial=0))
@@ -122,7 +122,7 @@ class _Scanner:
         self.position = end.end()
 
 
-def statements(lines: list[Line], declared: Container[str]) -> Iterator[Statement]:
+def statements(lines: list[SourceLine], declared: Container[str]) -> Iterator[Statement]:
     """Each statement in turn. The caller keeps `declared` up to date as it reads them."""
     scanner = _Scanner(lines)
     while scanner.more():
