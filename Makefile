@@ -36,7 +36,7 @@ lint: .venv/installed-dev
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
 
-bench: install
+bench: .venv/installed-dev
 	$(BIN)/python benchmarks $(ONLY)
 
 # In an unpacked replication archive.
