@@ -24,7 +24,7 @@ from elbpeg.pipeline.layout import REPORT
 from elbpeg.replication.compare import compare
 from elbpeg.replication.contents import Contents
 from elbpeg.replication.pack import pack
-from loopback import KEY, Loopback
+from loopback import KEY
 
 ARCHIVE = "results/archive/elbpeg-replication.zip"
 
@@ -83,52 +83,49 @@ def test_an_archive_is_rebuilt_elsewhere_and_a_changed_input_is_caught(project, 
 
 
 @pytest.mark.slow
-def test_raw_files_licensed_panels_and_keys_stay_out(real_data, tmp_path):
+def test_raw_files_licensed_panels_and_keys_stay_out(mirror, tmp_path):
     example = yaml.safe_load((ROOT / "examples/new_economy/config.yaml").read_text())
     entry = example["countries"]["example"]
     panel = {"path": "data_raw/jcer", "licensed": True, "address": "http://127.0.0.1:9/p?t=SECRET"}
     entry["data"]["panel"] |= panel
     off = dict.fromkeys(["published", "unrestricted", "no_hump"])
-    with Loopback() as server:
-        server.mirror(real_data)
-        project = make_project(
-            tmp_path / "project",
-            downloads=server.downloads,
-            countries={"japan": None, "example": entry, "us": {"paper": None}},
-            specifications=off | {"baseline": {"figures": False, "draws": 12}},
-            profiles={"specification": None},
-            coverage={"specifications": []},
-        )
-        (project / "data_raw/jcer").mkdir()
-        shutil.copy(ROOT / "examples/new_economy/panel.csv", project / "data_raw/jcer")
-        env = os.environ | {"FRED_API_KEY": KEY, "no_proxy": "127.0.0.1"}
-        files = packed(project, "--config", "source=download", env=env)
-        everything, spf = b"".join(files.values()), "data_raw/spf/Individual_CPI.xlsx"
-        licensed = (project / "data_raw/jcer/panel.csv").read_bytes()
-        assert not any(secret in everything for secret in (KEY.encode(), b"SECRET", licensed))
-        assert not [name for name in files if name.startswith(("data_raw/spf", "data_raw/fred"))]
-        assert not [name for name in files if name.endswith("panel.csv")]
-        digest = hashlib.sha256((project / spf).read_bytes()).hexdigest()
-        readme = files["README.md"].decode()
-        day = read_json(project / "data_raw/manifest.json")["files"][spf]["date"][:10]
-        assert f"| {day} | `{digest}` |" in readme and f"series/TB3MS>. Accessed {day}." in readme
-        assert "**data_raw/jcer/panel.csv** is the depositor's panel" in readme
-        assert FRED_NOTICE in readme and FRED_NOTICE in files[f"reference/{REPORT}"].decode()
-        assert b"SPF microdata" in files["reference/results/summary.csv"]
-        assert b"40 of 42 forecasters" in files["reference/results/report.html"]
-        figure = "results/us/realized.pdf"
-        assert files[f"reference/{figure}"] == (project / figure).read_bytes()
+    project = make_project(
+        tmp_path / "project",
+        downloads=mirror.downloads,
+        countries={"japan": None, "example": entry, "us": {"paper": None}},
+        specifications=off | {"baseline": {"figures": False, "draws": 12}},
+        profiles={"specification": None},
+        coverage={"specifications": []},
+        posterior=None,
+    )
+    (project / "data_raw/jcer").mkdir()
+    shutil.copy(ROOT / "examples/new_economy/panel.csv", project / "data_raw/jcer")
+    env = os.environ | {"FRED_API_KEY": KEY, "no_proxy": "127.0.0.1"}
+    files = packed(project, "--config", "source=download", env=env)
+    everything, spf = b"".join(files.values()), "data_raw/spf/Individual_CPI.xlsx"
+    licensed = (project / "data_raw/jcer/panel.csv").read_bytes()
+    assert not any(secret in everything for secret in (KEY.encode(), b"SECRET", licensed))
+    assert not [name for name in files if name.startswith(("data_raw/spf", "data_raw/fred"))]
+    assert not [name for name in files if name.endswith("panel.csv")]
+    digest = hashlib.sha256((project / spf).read_bytes()).hexdigest()
+    readme = files["README.md"].decode()
+    day = read_json(project / "data_raw/manifest.json")["files"][spf]["date"][:10]
+    assert f"| {day} | `{digest}` |" in readme and f"series/TB3MS>. Accessed {day}." in readme
+    assert "**data_raw/jcer/panel.csv** is the depositor's panel" in readme
+    assert FRED_NOTICE in readme and FRED_NOTICE in files[f"reference/{REPORT}"].decode()
+    assert b"SPF microdata" in files["reference/results/summary.csv"]
+    assert b"40 of 42 forecasters" in files["reference/results/report.html"]
+    figure = "results/us/realized.pdf"
+    assert files[f"reference/{figure}"] == (project / figure).read_bytes()
 
-        # Without the files it refuses, and does not fall back on the summary.
-        folder = unpacked(project, tmp_path / "elsewhere")
-        done = verify(folder, own_code=True)
-        assert done.returncode == 1 and spf in done.stderr and not (folder / "results").exists()
-        shutil.copytree(project / "data_raw/jcer", folder / "data_raw/jcer")
-        done = verify(folder, "--download")
-        assert done.returncode == 0 and "Verified: " in done.stdout, done.stdout + done.stderr
-        assert (folder / "results/summary.csv").read_bytes() == files[
-            "reference/results/summary.csv"
-        ]
+    # Without the files it refuses, and does not fall back on the summary.
+    folder = unpacked(project, tmp_path / "elsewhere")
+    done = verify(folder, own_code=True)
+    assert done.returncode == 1 and spf in done.stderr and not (folder / "results").exists()
+    shutil.copytree(project / "data_raw/jcer", folder / "data_raw/jcer")
+    done = verify(folder, "--download")
+    assert done.returncode == 0 and "Verified: " in done.stdout, done.stdout + done.stderr
+    assert (folder / "results/summary.csv").read_bytes() == files["reference/results/summary.csv"]
 
     configure(project, archive={"include_raw": True})
     files = packed(project)
