@@ -40,19 +40,18 @@ class Copy:
             "NUMBA_CACHE_DIR": str(folder / "cache"),
         }
 
-    def python(self, *arguments: str) -> str:
-        """What Python prints when it runs with this copy's code."""
-        command = [sys.executable, *arguments]
+    def started(self, script: str) -> subprocess.Popen[str]:
+        """A Python with this copy's code, to write lines to and read lines from."""
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+        return subprocess.Popen([sys.executable, script], cwd=self.folder, env=self.env, **pipes)
+
+    def seconds(self, *arguments: str) -> float:
+        began, command = time.perf_counter(), [sys.executable, "-m", *arguments]
         done = subprocess.run(
             command, cwd=self.folder, env=self.env, capture_output=True, text=True
         )
         if done.returncode:
             raise RuntimeError(done.stderr)
-        return done.stdout
-
-    def seconds(self, *arguments: str) -> float:
-        began = time.perf_counter()
-        self.python("-m", *arguments)
         return time.perf_counter() - began
 
     def build(self, *arguments: str) -> float:

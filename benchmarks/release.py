@@ -2,8 +2,12 @@
 
 import json
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
+from subprocess import Popen
+from typing import Any
 
 from copies import Copy, on_two_cores
 from elbpeg.replication.compare import COUNTS, compare
@@ -14,29 +18,38 @@ SOLVE = ("elbpeg", "solve", "examples/models/habits.yaml")
 WORKS = str(Path(__file__).with_name("works.py"))
 
 
-def row(work: str, now: float, then: float) -> None:
-    print(f"| {work} | {now:.3g} | {then:.3g} | {now / then:.2f} |", flush=True)
+def row(work: str, seconds: Callable[[Any], float], new: Any, old: Any, pairs: int) -> None:
+    """Medians over short turns: a shared host's speed can change by half within seconds."""
+    now, then = zip(*((seconds(new), seconds(old)) for _ in range(pairs)), strict=True)
+    ratio = median(ours / theirs for ours, theirs in zip(now, then, strict=True))
+    print(
+        f"| {work} | {pairs} | {median(now):.3g} | {median(then):.3g} | {ratio:.2f} |", flush=True
+    )
 
 
-def build(copy: Copy, *targets: str) -> float:
+def build(copy: Copy, targets: tuple[str, ...] = ()) -> float:
     copy.clear()
     return copy.build(*targets)
+
+
+def ask(work: str, process: Popen[str]) -> float:
+    print(work, file=process.stdin)
+    return float(process.stdout.readline())
 
 
 def main() -> None:
     on_two_cores()
     with tempfile.TemporaryDirectory() as folder:
         old, new = Copy(Path(folder, "old"), RELEASE), Copy(Path(folder, "new"))
-        print("| Work | Seconds | The release's | Ratio |\n|---|--:|--:|--:|")
-        row("Compiling the solver and the search", build(new, *KERNELS), build(old, *KERNELS))
-        # Twice in turns, so that a change in the host's load falls on both.
-        rounds = [json.loads(copy.python(WORKS)) for copy in (new, old, new, old)]
-        for work in rounds[0]:
-            row(work, *(min(each[work] for each in rounds[first::2]) for first in (0, 1)))
-        times = [(new.seconds(*SOLVE), old.seconds(*SOLVE)) for _ in range(15)]
-        row("`elbpeg solve`, the median of 15", *map(median, zip(*times, strict=True)))
-        row("The target `quick`", build(new, "quick"), build(old, "quick"))
-        row("The default build", build(new), build(old))
+        print("| Work | Pairs | Seconds | The release's | Ratio |\n|---|--:|--:|--:|--:|")
+        row("Compiling the solver and the search", partial(build, targets=KERNELS), new, old, 1)
+        with new.started(WORKS) as ours, old.started(WORKS) as theirs:
+            works, _ = (json.loads(process.stdout.readline()) for process in (ours, theirs))
+            for work in works:
+                row(work, partial(ask, work), ours, theirs, 11)
+        row("`elbpeg solve`, as a whole process", lambda copy: copy.seconds(*SOLVE), new, old, 21)
+        row("The target `quick`", partial(build, targets=("quick",)), new, old, 5)
+        row("The default build", build, new, old, 1)
         table = compare(old.folder / "results", new.folder / "results")
         same, every = table["identical"].sum(), table[list(COUNTS)].to_numpy().sum()
         print(f"\nOf the release's {every:,} numbers, this build gives {same:,} exactly.")

@@ -1,9 +1,10 @@
 """One piece of each kind of work, through names that the release has too. `release` runs it.
 
-It prints the least processor time of each, as JSON.
+It prints their names as JSON, and then the processor time of each work whose name it reads.
 """
 
 import json
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -18,15 +19,11 @@ US = "data_raw/published/expectations_us.csv"
 MEDIUM = Path(elbpeg.__file__).parent / "models" / "shipped" / "medium.yaml"
 
 
-def least_time(work: Callable[[], object], calls: int) -> float:
-    """The first of the four rounds compiles."""
-    times = []
-    for _ in range(4):
-        began = time.process_time()
-        for _ in range(calls):
-            work()
-        times.append((time.process_time() - began) / calls)
-    return min(times)
+def seconds(work: Callable[[], object], calls: int) -> float:
+    began = time.process_time()
+    for _ in range(calls):
+        work()
+    return (time.process_time() - began) / calls
 
 
 def main(folder: Path) -> None:
@@ -47,7 +44,9 @@ def main(folder: Path) -> None:
         "One `elbpeg.solve` call": (lambda: elbpeg.solve(habits), 1000),
         "The same in the medium model": (lambda: medium.replace(), 300),
         "Its consistent spells": (lambda: medium.replace().consistent_spells, 30),
-        "Reading and linearising its Dynare file": (
+        "Its multipliers": (lambda: elbpeg.multipliers(medium.parameters, model="medium"), 20),
+        "One `elbpeg.scenario` call": (lambda: elbpeg.scenario(habits, size=1, quarters=8), 20),
+        "Reading and linearising the medium model": (
             lambda: elbpeg.solve(medium.parameters, model=MEDIUM),
             3,
         ),
@@ -61,7 +60,9 @@ def main(folder: Path) -> None:
         "A CSV panel of 8,000 rows": (panel("panel.csv", 400), 3),
         "A workbook of 800 rows": (panel("panel.xlsx", 40), 3),
     }
-    print(json.dumps({name: least_time(*work) for name, work in works.items()}))
+    print(json.dumps(list(works)), flush=True)
+    for name in sys.stdin:
+        print(seconds(*works[name.strip()]), flush=True)
 
 
 if __name__ == "__main__":
