@@ -49,7 +49,7 @@ def main() -> None:
                 row(work, partial(ask, work), ours, theirs, 11)
         row("`elbpeg solve`, as a whole process", lambda copy: copy.seconds(*SOLVE), new, old, 21)
         row("The target `quick`", partial(build, targets=("quick",)), new, old, 5)
-        row("The default build", build, new, old, 1)
+        row("The default build", build, new, old, 5)
         table = compare(old.folder / "results", new.folder / "results")
         same, every = table["identical"].sum(), table[list(COUNTS)].to_numpy().sum()
         print(f"\nOf the release's {every:,} numbers, this build gives {same:,} exactly.")
