@@ -14,6 +14,7 @@ import elbpeg
 from elbpeg.data.load import load_survey
 from elbpeg.data.settings import DataSettings
 from panel_scaling import write_panel
+from union import currency_union
 
 US = "data_raw/published/expectations_us.csv"
 MEDIUM = Path(elbpeg.__file__).parent / "models" / "shipped" / "medium.yaml"
@@ -29,6 +30,7 @@ def seconds(work: Callable[[], object], calls: int) -> float:
 def main(folder: Path) -> None:
     habits = elbpeg.solve("examples/models/habits.yaml").parameters
     medium = elbpeg.solve({"e_xi": -3}, model="medium")
+    union = currency_union(12, folder)
     posterior = elbpeg.posterior(US, runs=2, cores=1)
     free = ("e_xi", "p_b", "h")
     hold = {name: value for name, value in medium.parameters.items() if name not in free}
@@ -42,9 +44,12 @@ def main(folder: Path) -> None:
 
     works: dict[str, tuple[Callable[[], object], int]] = {
         "One `elbpeg.solve` call": (lambda: elbpeg.solve(habits), 1000),
-        "The same in the medium model": (lambda: medium.replace(), 300),
+        "The same, with its pandas table": (lambda: elbpeg.solve(habits).path, 300),
+        "One call in the medium model": (lambda: medium.replace(), 300),
         "Its consistent spells": (lambda: medium.replace().consistent_spells, 30),
         "Its multipliers": (lambda: elbpeg.multipliers(medium.parameters, model="medium"), 20),
+        "A path in a model of 123 variables": (lambda: elbpeg.solve({}, model=union), 10),
+        "That model's multipliers": (lambda: elbpeg.multipliers({}, model=union), 2),
         "One `elbpeg.scenario` call": (lambda: elbpeg.scenario(habits, size=1, quarters=8), 20),
         "Reading and linearising the medium model": (
             lambda: elbpeg.solve(medium.parameters, model=MEDIUM),
