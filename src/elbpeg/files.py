@@ -162,7 +162,7 @@ def read_csv(path: PathLike) -> "pd.DataFrame":
     try:
         return pd.read_csv(path, keep_default_na=False, na_values=[""], **exact)
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read as a table ({error}).") from None
+        raise InputError(f"{path}: cannot be read as a table ({str(error).strip()}).") from None
 
 
 def _with_codes(content: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:

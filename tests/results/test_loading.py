@@ -168,6 +168,27 @@ def test_a_damaged_file_gets_one_message(bands, change, message, tmp_path):
         elbpeg.load(tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("column", "cell"),
+    [("status", "OK"), ("output_multiplier", 99.0), ("h", "−0.5"), ("duration", "3 quarters")],
+)
+def test_an_edited_draw_is_refused(bands, column, cell, tmp_path):
+    bands.save(tmp_path)
+    draws = bands.draws.astype({column: object})
+    draws.loc[0, column] = cell
+    draws.to_csv(tmp_path / "draws.csv", index=False)
+    with pytest.raises(InputError, match=r"draws\.csv: does not hold the draws"):
+        elbpeg.load(tmp_path)
+
+
+def test_a_fit_whose_numbers_have_become_text_is_refused(bands, tmp_path):
+    content = json.loads(bands.estimate.to_json())
+    content["fit"][0]["fitted"] = "-1.5"
+    (tmp_path / "estimates.json").write_text(json.dumps(content))
+    with pytest.raises(InputError, match="fit: the column 'fitted' must hold numbers"):
+        elbpeg.load(tmp_path)
+
+
 def test_what_is_no_result_or_several(bands, posterior, tmp_path):
     (tmp_path / "other.json").write_text('{"source": "x"}')
     pd.DataFrame({"n": [0]}).to_csv(tmp_path / "table.csv")

@@ -23,14 +23,14 @@ from elbpeg.estimation.settings import Objective
 from elbpeg.files import PathLike, read_csv, read_json
 from elbpeg.findings.estimate import fragility_not_checked
 from elbpeg.inference.api import BootstrapBands, as_bands, summarised
-from elbpeg.inference.bands import Bands
-from elbpeg.inference.bootstrap import successful
+from elbpeg.inference.bands import Bands, percentile_band
+from elbpeg.inference.bootstrap import failed_draws, successful
 from elbpeg.inference.posterior.result import Posterior, as_posterior
 from elbpeg.inference.posterior.settings import Assumptions
 from elbpeg.inference.scenarios.bands import SPELL_COLUMNS, ScenarioBands
 from elbpeg.inference.scenarios.settings import SCENARIO_TABLES
 from elbpeg.language.model_file.files import SHIPPED
-from elbpeg.results.bands import BandsRecord, Outcomes
+from elbpeg.results.bands import BandsRecord, Ends, Outcomes
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.scenarios import ScenarioRecord, ScenariosRecord, ScenarioSummary
@@ -156,11 +156,33 @@ def _load_estimate(file: Path, model: ModelSource | None) -> Estimate:
     return as_estimate(record, problem.model)
 
 
-def _table(file: Path, columns: list[str], rows: int | None = None) -> pd.DataFrame:
+def _altered(file: Path) -> InputError:
+    return InputError(
+        f"{file}: does not hold the draws of the result beside it. It belongs to another result, "
+        "or has been edited."
+    )
+
+
+def _table(file: Path, numbers: list[str]) -> pd.DataFrame:
     table = read_csv(file)
-    if not set(columns) <= set(table.columns) or rows not in (None, len(table)):
-        raise InputError(f"{file}: does not hold the draws of the result beside it.")
+    if not set(numbers) <= set(table.select_dtypes("number")):
+        raise _altered(file)
     return table
+
+
+def _bootstrap_draws(
+    file: Path, problem: Problem, record: BandsRecord | Outcomes, level: float, band: Ends
+) -> pd.DataFrame:
+    """Those beside `file`. They must fail as often as its `record` says, and give its `band`."""
+    numbers = ["output_multiplier", *problem.box.names, *(["duration"] if problem.at_least else [])]
+    draws = _table(file := file.with_name("draws.csv"), numbers)
+    counted = "status" in draws and len(draws) == record.draws
+    if not counted or failed_draws(draws) != record.failed_draws:
+        raise _altered(file)
+    ends = percentile_band(successful(draws)["output_multiplier"].to_numpy(), level)
+    if not np.array_equal(np.where(np.isinf(ends), np.nan, ends), band, equal_nan=True):
+        raise _altered(file)
+    return draws.drop(columns="source", errors="ignore")
 
 
 def _load_bands(file: Path, model: ModelSource | None) -> BootstrapBands:
@@ -170,7 +192,8 @@ def _load_bands(file: Path, model: ModelSource | None) -> BootstrapBands:
     estimate, problem = _estimate(file.with_name("estimates.json"), model)
     if estimate.output_multiplier != record.output_multiplier.value:
         raise InputError(f"{file}: does not belong to the estimates.json beside it.")
-    draws = _table(file.with_name("draws.csv"), ["status", *problem.box.names], record.draws)
+    band = record.output_multiplier.low, record.output_multiplier.high
+    draws = _bootstrap_draws(file, problem, record, record.level, band)
     return as_bands(record, draws, Bands(problem, successful(draws), record.level, estimate))
 
 
@@ -182,10 +205,10 @@ def _load_outcomes(file: Path, model: ModelSource | None) -> BootstrapBands | Es
         return as_estimate(estimate, problem.model)
     # Files without a level have it at the start of the band's label, as in "90%, approximate".
     level = outcomes.level or float(outcomes.band.partition("%")[0]) / 100
-    draws = _table(file.with_name("draws.csv"), ["status", *problem.box.names], outcomes.draws)
+    draws = _bootstrap_draws(file, problem, outcomes, level, outcomes.output_multiplier_band)
     bands = Bands(problem, successful(draws), level, estimate)
     coverage = outcomes.low_coverage if outcomes.coverage_measured else None
-    return summarised(bands, draws.drop(columns="source"), outcomes.band, coverage, estimate.notes)
+    return summarised(bands, draws, outcomes.band, coverage, estimate.notes)
 
 
 def _load_posterior(file: Path, given: ModelSource | None) -> Posterior:
@@ -201,7 +224,7 @@ def _load_posterior(file: Path, given: ModelSource | None) -> Posterior:
     if record.converged:
         multipliers = draws["output_multiplier"]
         if not np.isclose(multipliers.median(), record.output_multiplier.median, rtol=1e-12):
-            raise InputError(f"{files[0]}: does not hold the draws of the result beside it.")
+            raise _altered(files[0])
         _check_fit(file, problem, draws, multipliers, record.fit)
     return as_posterior(record, problem, draws, prior_draws)
 
@@ -222,7 +245,7 @@ def _load_scenario(file: Path, given: ModelSource | None) -> Scenario:
     spending = Spending(**record.spending) if record.spending else None
     scenario = announce(baseline, spending, record.guidance, record.max_duration)
     for name, column in scenario.table.items():
-        _check_numbers(file, model, column, table.get(name, float("inf")))
+        _check_numbers(file, model, column, table.select_dtypes("number").get(name, float("inf")))
     return replace(scenario, table=table)
 
 
@@ -230,10 +253,11 @@ def _scenario_bands(
     file: Path, record: ScenarioSummary, exit: Exit, tables: dict[str, pd.DataFrame]
 ) -> ScenarioBands:
     draws = tables["draws"]
-    columns = ["draw", *SPELL_COLUMNS, *record.summary, "failure"]
-    if len(draws) != record.draws or not set(columns) <= set(draws.columns):
+    numbers = ["draw", *SPELL_COLUMNS, *record.summary]
+    whole = set(numbers) <= set(draws.select_dtypes("number")) and "failure" in draws
+    if len(draws) != record.draws or not whole:
         raise InputError(f"{file}: the table of draws beside it belongs to another result.")
-    draws = draws[columns].astype(dict.fromkeys(SPELL_COLUMNS, "Int64"))
+    draws = draws[[*numbers, "failure"]].astype(dict.fromkeys(SPELL_COLUMNS, "Int64"))
     draws["failure"] = draws["failure"].astype(object).fillna("").astype(str)
     summary = {name: band._asdict() for name, band in record.summary.items()}
     return record.shown_as(ScenarioBands, exit=exit, summary=summary, **tables | {"draws": draws})

@@ -32,6 +32,8 @@ def _fit_table(rows: Any) -> pd.DataFrame:
     for name in ("variable", "horizon", "median", "fitted"):
         if name not in table.columns:
             raise ValueError(f"lacks the column '{name}'")
+        if name != "variable" and name not in table.select_dtypes("number"):
+            raise ValueError(f"the column '{name}' must hold numbers")
     return table
 
 
