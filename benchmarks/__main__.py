@@ -24,6 +24,7 @@ NAMES = (
     "posterior",
     "general_solver",
     "scenarios",
+    "studies",
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -16,14 +16,14 @@ from fits import SETTINGS, saved
 DRAWS, STARTS, LONGER = range(100), 200, 10
 
 
-def audit_draws(country: str, name: str) -> str:
+def draws_as_good(country: str, name: str) -> int:
     fit = saved(country, name)
     ours = bootstrap(fit.search, fit.pool, DRAWS, SETTINGS.bootstrap.starts)["objective"]
     rngs = streams(SETTINGS.seed, Purpose.DRAW, DRAWS)
     medians = np.array([fit.survey.draw(rng) for rng in rngs])
     cases = Cases.of(fit.problem, medians)
     starts = fit.search.scatter(cases, np.random.default_rng(0).spawn(len(DRAWS)), STARTS)
-    return str((ours <= 1.01 * fit.search.run(cases, starts, THOROUGH).best.scores.objective).sum())
+    return int((ours <= 1.01 * fit.search.run(cases, starts, THOROUGH).best.scores.objective).sum())
 
 
 def audit_profiles(country: str) -> None:
@@ -54,7 +54,8 @@ def main() -> None:
     print("|---|" + "--:|" * len(countries))
     for name in filter(SETTINGS.draws, SETTINGS.specifications):
         cells = (
-            audit_draws(c, name) if name in SETTINGS.specifications_of(c) else "" for c in countries
+            str(draws_as_good(c, name)) if name in SETTINGS.specifications_of(c) else ""
+            for c in countries
         )
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
     print(

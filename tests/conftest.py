@@ -7,6 +7,7 @@ from filelock import FileLock
 
 import elbpeg
 from builds import COUNT_PROCESSES, configure, make_project, make_tiny_project, snakemake
+from elbpeg.garbage import spare_collections
 from elbpeg.language.model_file.files import SHIPPED
 
 ROOT = Path(__file__).parents[1]
@@ -24,6 +25,7 @@ def pytest_itemcollected(item):
 
 
 def pytest_configure(config):
+    spare_collections()
     config.option.loadscopereorder = False  # or xdist takes the files with few, long tests last
 
 

@@ -105,8 +105,8 @@ def test_every_plot_shows_exactly_once(execute):
         "elbpeg.scenario({}, model='capital', size=1)",
         f"(bands := elbpeg.bands({us}, draws=4, starts=8))",
         "bands.estimate",
-        f"(posterior := elbpeg.posterior({us}, runs=2))",
-        "posterior.scenario(size=1)",
+        f"(posterior := elbpeg.posterior({us}, runs=2, particles=400))",
+        "posterior.scenario(size=1, scales=[1])",
     ]
     sources = ["import elbpeg", *(f"{result}.plot()" for result in results), "pass"]
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))

@@ -9,8 +9,6 @@ import dense_objective
 import elbpeg
 from dense import habits_path
 from elbpeg.estimation.objective import score
-from elbpeg.estimation.options import THOROUGH
-from elbpeg.estimation.problem import Cases
 from elbpeg.estimation.search import Finalists
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import read_csv, write_csv
@@ -41,17 +39,12 @@ def test_a_draw_is_the_same_in_any_shard():
     assert whole["objective"].nunique() == 140
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("country", ["us", "japan"])
-def test_draws_are_as_good_as_a_search_from_200_starts(country):
-    fit, draws = saved(country, "baseline"), range(40)
+def test_a_draws_objective_is_that_of_a_dense_solve(country):
+    fit, draws = saved(country, "baseline"), range(5)
     table, rngs = drawn(fit, draws), streams(SETTINGS.seed, Purpose.DRAW, draws)
     medians = np.array([fit.survey.draw(rng) for rng in rngs])
-    cases = Cases.of(fit.problem, medians)
-    starts = fit.search.scatter(cases, np.random.default_rng(0).spawn(len(draws)), 200)
-    long = fit.search.run(cases, starts, THOROUGH).best.scores.objective
-    assert (table["objective"] <= 1.01 * long).mean() >= 0.95
-    for row, targets in zip(table.to_dict("records")[:5], medians, strict=False):
+    for row, targets in zip(table.to_dict("records"), medians, strict=True):
         reference = dense_objective.objective(row, fit.problem.table, fit.problem.duration, targets)
         assert row["objective"] == pytest.approx(reference, rel=1e-6)
 

@@ -46,11 +46,11 @@ def verify(folder, *arguments, own_code=False):
     env = {"no_proxy": "127.0.0.1", "FRED_API_KEY": ""}
     if own_code:
         env["PYTHONPATH"] = str(folder / "src")
-    command = [sys.executable, "-m", "elbpeg", "verify", "--cores", "2", *arguments]
+    command = [sys.executable, "-m", "elbpeg", "verify", "--cores", "1", *arguments]
     return subprocess.run(command, cwd=folder, env=os.environ | env, capture_output=True, text=True)
 
 
-def test_an_archive_is_rebuilt_elsewhere_and_a_changed_input_is_caught(project, tmp_path):
+def test_an_archive_holds_the_code_and_a_readme_and_packs_to_the_same_bytes(project):
     files, first = packed(project), (project / ARCHIVE).read_bytes()
     packed(project, "--forcerun", "pack_archive")
     assert (project / ARCHIVE).read_bytes() == first
@@ -69,6 +69,12 @@ def test_an_archive_is_rebuilt_elsewhere_and_a_changed_input_is_caught(project, 
     assert "the cost and the time that access takes are unknown" in readme and "FRED" not in readme
     assert re.search(r"Storage: [1-9]\d* MB for the unpacked package, and [1-9]\d* MB", readme)
 
+
+def test_an_archive_is_rebuilt_elsewhere_and_a_changed_input_is_caught(project, tmp_path):
+    undrawn = {name: {"figures": False} for name in ("baseline", "unrestricted", "no_hump")}
+    scenarios = dict.fromkeys(["stimulus_announced", "guidance"])
+    configure(project, specifications=undrawn, scenarios=scenarios)
+    readme = packed(project)["README.md"].decode()
     folder = unpacked(project, tmp_path / "elsewhere")
     (folder / "README.md").write_text(re.sub(r"\[Depositor: .*?\]", "CC BY 4.0", readme))
     done = verify(folder)
