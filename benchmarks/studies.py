@@ -12,13 +12,7 @@ from accuracy import DRAWS, draws_as_good
 from closed_form import shock_posterior
 from elbpeg.inference.posterior.coverage import coverage_table, simulate_posterior
 from elbpeg.inference.posterior.settings import Sampler
-from fits import PUBLISHED, bayesian, summary
-
-US = elbpeg.load_model().complete(PUBLISHED / "implied_parameters_us.yaml")
-
-
-def but(*free):
-    return {name: value for name, value in US.items() if name not in free}
+from fits import US, bayesian, but, summary
 
 
 def test_the_evidences_errors_are_its_spread_over_simulated_covariances():

@@ -17,10 +17,16 @@ from elbpeg.pipeline.stages.saved import load_estimate, save_estimate
 
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "data_raw" / "published"
+US = load_model().complete(PUBLISHED / "implied_parameters_us.yaml")
 
 with chdir(ROOT):
     # The paper's countries, whether or not this checkout has the euro area's files.
     SETTINGS = load_settings(overrides={"countries": {"euro_area": None}})
+
+
+def but(*free):
+    """The figure-implied US parameters, to hold all but those that are `free`."""
+    return {name: value for name, value in US.items() if name not in free}
 
 
 @cache

@@ -23,14 +23,9 @@ from elbpeg.inference.posterior import runs
 from elbpeg.inference.posterior.settings import Sampler
 from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.record import Interval
-from fits import PUBLISHED, bayesian, summary
+from fits import PUBLISHED, US, bayesian, but, summary
 
-US = elbpeg.load_model().complete(PUBLISHED / "implied_parameters_us.yaml")
 FORECASTS = PUBLISHED / "expectations_us.csv"
-
-
-def but(*free):
-    return {name: value for name, value in US.items() if name not in free}
 
 
 @pytest.fixture(scope="module")
