@@ -4,10 +4,14 @@ Each finding is worded by one function in this folder, whose name is its code an
 are its values. Code that acts on a finding looks at those, and never at the sentence.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import wraps
 from inspect import signature
 from typing import Any, ParamSpec, Self
+
+from elbpeg.errors import DoubtfulInputWarning
 
 _Values = ParamSpec("_Values")
 
@@ -39,6 +43,16 @@ def of_kind(sentences: Iterable[str], *kinds: Callable[..., Finding]) -> list[Fi
     """The findings among `sentences` that any of `kinds` has made."""
     codes = {kind.__name__ for kind in kinds}
     return [each for each in sentences if isinstance(each, Finding) and each.code in codes]
+
+
+@contextmanager
+def collected_doubts() -> Iterator[list[str]]:
+    """Show no warning. Once the block has ended, the list has those about input, with any codes."""
+    doubts: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DoubtfulInputWarning)
+        yield doubts
+    doubts += [x.message.args[0] for x in caught if isinstance(x.message, DoubtfulInputWarning)]
 
 
 def count(number: int, noun: str) -> str:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from elbpeg.data.settings import VARIABLES
 from elbpeg.errors import DoubtfulInputWarning, InputError
 from elbpeg.files import PathLike
 from elbpeg.findings import Finding
@@ -15,7 +16,6 @@ from elbpeg.yaml_text import blank_keys
 Key = tuple[str, ...]
 
 _BY_PARAMETER = ("hold", "tie", "bounds", "priors")
-_VARIABLES = ("consumption", "output", "inflation", "rate")
 
 
 def _is_removable(key: Key) -> bool:
@@ -63,7 +63,7 @@ def warn_of_near_misses(content: Mapping[str, Any], place: str) -> None:
 
 def check_freed(key: Key, parameters: Collection[str], place: str) -> None:
     if key[-2] == "horizons":
-        _check_known(key, _VARIABLES, place)
+        _check_known(key, VARIABLES, place)
     elif key[-1] not in parameters:
         hint = suggest(key[-1], parameters)
         raise InputError(f"{place}: {'.'.join(key[:-1])}: '{key[-1]}' is not a parameter. {hint}")

@@ -3,15 +3,14 @@
 import os
 import sys
 import time
-import warnings
 from collections.abc import Callable, Collection, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any
 
-from elbpeg.errors import DoubtfulInputWarning, ElbpegError
+from elbpeg.errors import ElbpegError
 from elbpeg.files import with_slashes
-from elbpeg.findings import of_kind
+from elbpeg.findings import collected_doubts, of_kind
 from elbpeg.findings.build import job_left_no_message, logger_not_chosen
 from elbpeg.pipeline.config.load import load_settings
 from elbpeg.pipeline.config.settings import Settings
@@ -28,14 +27,12 @@ from elbpeg.pipeline.snakemake.workers import Workers
 def read_settings(workflow: Any, config: Mapping[str, Any]) -> tuple[Settings, list[str]]:
     """The settings of a run, and the warnings about them. A mistake ends the run."""
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", DoubtfulInputWarning)
+        with collected_doubts() as doubts:
             given = config if obstacle() else overrides(workflow)
             settings = load_settings(overrides=given, arguments=sys.argv[1:])
     except ElbpegError as error:
         sys.exit(f"Error: {error}")
-    doubts = (each.message for each in caught)
-    return settings, [doubt.args[0] for doubt in doubts if isinstance(doubt, DoubtfulInputWarning)]
+    return settings, doubts
 
 
 @dataclass

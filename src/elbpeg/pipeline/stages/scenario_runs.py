@@ -1,6 +1,5 @@
 """A country's scenarios as the workflow runs and stores them."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -10,8 +9,9 @@ import pandas as pd
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.effects import Baselines
 from elbpeg.analysis.scenarios.spending import Spending
-from elbpeg.errors import DoubtfulInputWarning, InputError
+from elbpeg.errors import InputError
 from elbpeg.files import PathLike, read_csv, write_csv
+from elbpeg.findings import collected_doubts
 from elbpeg.findings.scenario import fitted_under_other_exit
 from elbpeg.inference.posterior.settings import LEVEL
 from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
@@ -47,8 +47,7 @@ def run_scenarios(
             fitted_exit, draws = posterior.exit, read_csv(Path(folder, "posterior_draws.csv"))
         return baselines_of(model, draws, exit, posterior.duration, horizon, longest), fitted_exit
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DoubtfulInputWarning)
+    with collected_doubts() as doubts:
         spending = {name: Spending.of(entry, model.scenario) for name, entry in scenarios.items()}
     results, packages = dict[tuple[str, str], ScenarioBands](), {}
     for name, entry in scenarios.items():
@@ -67,9 +66,6 @@ def run_scenarios(
         if parts:
             whole = pd.concat(parts, names=list(whole.columns)).reset_index(list(whole.columns))
         write_csv(Path(folder, f"scenario_{table}.csv"), whole)
-    doubts = [
-        each.message.args[0] for each in caught if isinstance(each.message, DoubtfulInputWarning)
-    ]
     ScenariosRecord(
         model=posterior.model,
         source=posterior.source,
