@@ -71,6 +71,9 @@ class OneLagSystem(System):
         plain, starred = (Regime(regimes[:, i, :n, :n], regimes[:, i, :n, n + LAG]) for i in (0, 1))
         rule = Rule(*(rules[..., state] for state in (LAG, BASELINE, SCENARIO, POLICY)))
         invertible = (pivots[:, 0] != 0) & np.isfinite(regimes).all(axis=(1, 2, 3))
+        # A step at the bound leaves out the rate's response to a wedge at given expectations, which
+        # is a factor of the determinant for the wedges. Its sign decides on which side a pole lies.
+        pivots[:, 2 if exit == "peg" else 1 :] *= np.sign(regimes[:, 0, n, n + POLICY, None])
         return Rules(plain, starred, rule, pivots, q, invertible)
 
     def checked_rules(self, exit: Exit, longest: int) -> Rules:

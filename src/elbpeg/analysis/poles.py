@@ -1,0 +1,24 @@
+"""Whether a multiplier is past a pole.
+
+Take the L by L matrix of the rate's responses to the wedges of a spell of L quarters. A multiplier
+is past a pole at L if that matrix's determinant is not positive at L or at any shorter duration.
+The pivot of duration L is the ratio of its determinant to that of L - 1.
+"""
+
+import numpy as np
+
+from elbpeg.arrays import Floats, Ints
+from elbpeg.solver.interface import Exit, System
+
+
+def first_poles(pivots: Floats) -> Ints:
+    """Each member's first duration that is past a pole, or 0, from `Responses.pivots`."""
+    past = pivots <= 0
+    past[:, 0] = False
+    return np.asarray(past.argmax(axis=1))
+
+
+def poles_passed(system: System, exit: Exit, durations: Ints, start: int = 0) -> Ints:
+    """`first_poles`, but 0 for a member whose spell of so many `durations` is shorter than that."""
+    first = first_poles(system.responses(exit, int(durations.max(initial=0)), start).pivots)
+    return np.where(first <= durations, first, 0)
