@@ -12,17 +12,24 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import elbpeg
-from elbpeg.errors import DoubtfulInputWarning, ElbpegError, InputError
+from elbpeg.errors import (
+    DoubtfulInputWarning,
+    ElbpegError,
+    InputError,
+    UnreliableMultiplierWarning,
+)
 from elbpeg.garbage import spare_collections
 
 
-def _say(*messages: str) -> None:
-    sys.stderr.writelines(f"{message}\n" for message in messages)
+_shown: set[str] = set()
+"""A result repeats the sentences that its warnings have shown, and a command prints each once."""
 
 
-def _not_yet_shown(sentences: Sequence[str], diagnostics: dict[str, Any]) -> list[str]:
-    """Without those about the input, which were printed as warnings."""
-    return [sentence for sentence in sentences if sentence not in diagnostics["input_warnings"]]
+def _say(*sentences: str, label: str = "") -> None:
+    for sentence in sentences:
+        if sentence not in _shown:
+            _shown.add(sentence)
+            sys.stderr.write(f"{label}{sentence}\n")
 
 
 def _print_table(table: Any) -> None:
@@ -70,7 +77,7 @@ def _held(hold: Sequence[tuple[str, float]]) -> dict[str, float]:
 
 def _posterior(hold: Sequence[tuple[str, float]] = (), **options: Any) -> int:
     result = elbpeg.posterior(hold=_held(hold), **options)
-    _say(*result.model.notes, *_not_yet_shown(result.notes, result.diagnostics))
+    _say(*result.model.notes, *result.notes)
     if result.converged:  # or else a warning has said why not
         _say(result.describe(), *result.findings)
     sys.stdout.write(result.to_json())
@@ -81,14 +88,14 @@ def _estimate(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
     result = elbpeg.estimate(hold=_held(hold), **options)
     diagnostics = result.diagnostics
     _say(*result.model.notes, *diagnostics["input_notes"])
-    _say(result.describe(), *_not_yet_shown(diagnostics["warnings"], diagnostics))
+    _say(result.describe(), *diagnostics["warnings"])
     sys.stdout.write(result.to_json())
 
 
 def _bands(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
     result = elbpeg.bands(hold=_held(hold), **options)
     _say(*result.estimate.model.notes)
-    _say(result.describe(), *_not_yet_shown(result.warnings, result.estimate.diagnostics))
+    _say(result.describe(), *result.warnings)
     sys.stdout.write(result.to_json())
 
 
@@ -229,6 +236,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:  # the process is ours
         spare_collections()
+    _shown.clear()
     given = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -238,8 +246,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return elbpeg.run(*given[1:])
         options = vars(_parser().parse_args(given))
         with warnings.catch_warnings():
-            warnings.simplefilter("always", DoubtfulInputWarning)  # its only place on the screen
-            warnings.showwarning = lambda message, *_: _say(f"Warning: {message}")
+            for kind in (DoubtfulInputWarning, UnreliableMultiplierWarning):
+                warnings.simplefilter("always", kind)  # its only place on the screen
+            warnings.showwarning = lambda message, *_: _say(str(message), label="Warning: ")
             status = options.pop("action")(**options)
         sys.stdout.flush()
         return status or 0

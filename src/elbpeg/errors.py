@@ -65,5 +65,9 @@ class FragileEstimateWarning(UserWarning):
     """Parameters were read from an estimate whose multiplier cannot be relied on."""
 
 
+class UnreliableMultiplierWarning(UserWarning):
+    """A multiplier was computed correctly, but says little: as when it is past a pole."""
+
+
 class DoubtfulInputWarning(UserWarning):
     """An input was used as given, although it may not mean what it was taken to mean."""

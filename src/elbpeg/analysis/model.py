@@ -55,6 +55,7 @@ class Model:
         self.parameters = tuple(self.declared)
         self.observables = tuple(file.observables)
         self.baseline, self.scenario = file.shocks.baseline.name, file.shocks.scenario.name
+        self.scenario_label = file.shocks.scenario.label or self.scenario
         self._limits = {name: item.limits() for name, item in self.declared.items()}
         self.rate = self.variables[structure.terms.rate]
         (self.shadow,) = set(structure.rows) - {*self.variables, self.baseline, self.scenario}

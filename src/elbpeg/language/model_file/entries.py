@@ -90,6 +90,7 @@ class Parameter(Schema):
 
 class Impulse(_Section):
     name: str
+    label: Label | None = None
     size: Parameter = Parameter(value=0.0)
 
 

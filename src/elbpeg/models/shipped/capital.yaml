@@ -32,7 +32,7 @@ derived:
 
 shocks:
   baseline: {name: xi, persistence: p_b, size: {value: -2, bounds: [-100, 0]}}
-  scenario: {name: g, persistence: p_s}
+  scenario: {name: g, label: government spending, persistence: p_s}
 
 equations:
   euler: c = c(+1) - (r - pi(+1) - xi) / sigma

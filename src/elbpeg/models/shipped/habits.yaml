@@ -25,7 +25,7 @@ derived:
 
 shocks:
   baseline: {name: xi, persistence: p_b, size: {bounds: [-100, 0]}}
-  scenario: {name: g, persistence: p_s}
+  scenario: {name: g, label: government spending, persistence: p_s}
 
 equations:
   habit: c = h * c(-1) + (1 - h)/sigma * lambda

@@ -23,7 +23,7 @@ derived:
 
 shocks:
   baseline: {name: xi, persistence: p_b, size: {value: -3, bounds: [-100, 0]}}
-  scenario: {name: a, persistence: p_s}
+  scenario: {name: a, label: productivity, persistence: p_s}
 
 equations:
   euler: y = y(+1) - (r - pi(+1) - xi) / sigma

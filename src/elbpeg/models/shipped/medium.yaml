@@ -6,7 +6,7 @@ dynare: medium.mod
 policy: {rate: r, bound: r_low, exit_persistence: p_s}
 shocks:
   baseline: {name: e_xi, size: {bounds: [-100, 0]}}
-  scenario: {name: e_g}
+  scenario: {name: e_g, label: government spending}
 derived:
   r_low: -100 * (1/beta - 1)
 multipliers: {output: y / s_g, consumption: c, investment: i, inflation: pi}
