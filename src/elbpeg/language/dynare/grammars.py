@@ -72,12 +72,11 @@ class DynareParser(_FileParser):
         return tags, Tree("sides", sides)
 
     def declaration(self) -> Rule:
-        """The names, and the options before them."""
-        names, options = [], (yield self._options(r"\(", r"\)"))
+        """The names, each with its own options, and the options before them."""
+        names, options = {}, (yield self._options(r"\(", r"\)"))
         while name := self.take(NAME):
-            names.append(name)
             self.take(r"\$[^$]*\$")
-            yield self._options(r"\(", r"\)")
+            names[name] = yield self._options(r"\(", r"\)")
             self.take(",")
         return names, options
 

@@ -8,6 +8,7 @@ import numpy as np
 from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.files import PathLike
+from elbpeg.findings import Finding
 from elbpeg.language.dynare.constraints import find_switches, judge
 from elbpeg.language.dynare.macros.expansion import Expansion, expand
 from elbpeg.language.dynare.source import at, listing
@@ -32,12 +33,19 @@ class DynareModel:
         shocks: The `varexo`, then the `varexo_det`.
         parameters: The values at the first computing command, after `steady_state_model`;
             nan where there is none.
+        constants: The values of the model-local variables that follow from the parameters and
+            the steady state alone; nan where there is none.
+        local_variables: The names of all the model-local variables.
+        long_names: The `long_name` of each variable and shock that has one.
+        logged: The variables that are declared by `var(log)`.
+        loglinear: Whether a command has the option `loglinear`.
         equations: One for each of `variables`: those in force off any bound, in the file's order.
         terms: A row for each derivative: its equation, its index in `variables + shocks`, and its
             lead or lag, in end-of-period timing.
         constraints: The occasionally binding constraints, in the order of their equations.
         files: The file, then those that it includes.
         notes: What was skipped, and why that cannot change the model.
+        doubts: Warnings: where Dynare would go on with another model than the one read.
     """
 
     def __init__(self, expansion: Expansion) -> None:
@@ -65,11 +73,18 @@ class DynareModel:
         self.shocks = tuple(symbolic.shocks)
         values = [graph.values[node] for node in symbolic.parameters]
         self.parameters = dict(zip(symbolic.assigned, values, strict=True))
+        self.constants = {name: graph.values[node] for name, node in symbolic.constants.items()}
+        self.local_variables = tuple(equations.locals)
+        named = declarations.long_names
+        self.long_names = {x: named[x] for x in self.declared + self.shocks if x in named}
+        self.logged = tuple(name for name in self.declared if name in declarations.logged)
+        self.loglinear = program.loglinear
         self.equations = tuple(equations.dynamic)
         self.terms = symbolic.terms
         self.constraints = judge(symbolic, switches)
         self.files = tuple(expansion.files)
         self.notes = tuple(notes)
+        self.doubts: tuple[Finding, ...] = ()
         if self._complete and (cause := symbolic.failed_check(np.array(graph.values))):
             raise ModelError(cause)
 

@@ -68,6 +68,11 @@ class SymbolicModel:
         self.steady_state = [self._values[name] for name in self.variables]
         self.exogenous = [self._values[name] for name in self.shocks]
         self.parameters = [self._values[name] for name in self.assigned]
+        self.constants = {
+            name: self.at_steady_state(node)
+            for name, node in equations.locals.items()
+            if not graph.dated[node]
+        }
         self._differentiate()
         self.residuals = [self.at_steady_state(x.residual) for x in equations.static]
         self.jacobian = self._static_jacobian() if self.levels else []

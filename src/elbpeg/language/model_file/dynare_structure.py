@@ -10,6 +10,7 @@ from elbpeg.errors import ModelError
 from elbpeg.language.expressions.grammar import NAME
 from elbpeg.language.expressions.series import Residuals
 from elbpeg.language.model_file.entries import DynareFile
+from elbpeg.language.model_file.parser import FUNCTIONS
 from elbpeg.language.model_file.reader import Reader
 from elbpeg.language.model_file.structure import Structure, Terms, check_size
 from elbpeg.schema import suggest
@@ -39,7 +40,18 @@ class _Reader(Reader):
         for name in re.findall(NAME, text):
             if name in self.model.parameters and name not in self.names:
                 self.names[name] = self.input("parameters", list(self.model.parameters).index(name))
+            elif name in self.model.local_variables and name not in self.names:
+                self._local_variable(name)
         return super().parse(_STEADY_STATE.sub(self._steady_state, text), resolve)
+
+    def _local_variable(self, name: str) -> None:
+        if name in (*self.file.derived, *self.file.nonlinear.levels, *FUNCTIONS):
+            return
+        if name not in self.model.constants:
+            raise ModelError(
+                f"the model-local variable '{name}' changes over time; write out its formula"
+            )
+        self.names[name] = self.input("constants", list(self.model.constants).index(name))
 
     def _steady_state(self, match: re.Match[str]) -> str:
         name = f"steady_state__{match[1]}"

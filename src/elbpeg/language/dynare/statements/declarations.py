@@ -1,6 +1,7 @@
 """What holds for the whole file: the declarations, and the text of the equations."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ _TRENDS = (
     "as write_latex_dynamic_model prints it."
 )
 
+_Options = dict[str, str]
+
 
 class Written(NamedTuple):
     """An equation, or a model-local variable, as parsed."""
@@ -46,6 +49,8 @@ class Declarations:
     def __init__(self, path: Path, lines: list[SourceLine]) -> None:
         self.path = path
         self.kinds: dict[str, str] = {}
+        self.long_names: dict[str, str] = {}
+        self.logged: list[str] = []
         self.written: list[Written] = []
         self.predetermined: set[str] = set()
         self.steady_state_model: list[Statement] = []
@@ -87,6 +92,10 @@ class Declarations:
                 raise Refusal(f"{keyword} has no option but 'log' here. Remove the others.")
             for name in names if keyword != "model_local_variable" else ():
                 self._declare(name, keyword)
+                if long_name := names[name].get("long_name"):
+                    self.long_names[name] = long_name
+                if "log" in options:
+                    self.logged.append(name)
         elif keyword in ("change_type", "predetermined_variables", "var_remove"):
             self._redeclare(keyword, *self._declaration(statement))
         elif keyword in ("model_replace", "model_remove"):
@@ -99,7 +108,7 @@ class Declarations:
             with at(item.place):
                 self._add(item)
 
-    def _declaration(self, statement: Statement) -> tuple[list[str], dict[str, str]]:
+    def _declaration(self, statement: Statement) -> tuple[dict[str, _Options], _Options]:
         names, options = statement.parse("declaration")
         for name in names:
             if name in ("var", "varexo", "varexo_det", "parameters", "model"):
@@ -112,7 +121,7 @@ class Declarations:
         if self.kinds.setdefault(name, kind) != kind:
             raise Refusal(f"{name} is declared by both {self.kinds[name]} and {kind}. Keep one.")
 
-    def _redeclare(self, keyword: str, names: list[str], options: dict[str, str]) -> None:
+    def _redeclare(self, keyword: str, names: Iterable[str], options: _Options) -> None:
         for name in names:
             if name not in self.kinds:
                 raise Refusal(f"{name} is not declared. Declare it before {keyword}.")

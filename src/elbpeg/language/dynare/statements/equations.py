@@ -39,7 +39,7 @@ class ModelBlock:
         self.static: list[Equation] = []
         self.binding: list[Equation] = []
         self.expectations: dict[str, int] = {}
-        self._locals: dict[str, int] = {}
+        self.locals: dict[str, int] = {}
         self._auxiliary: list[Equation] = []
         for written in declarations.written:
             with at(written.place):
@@ -62,9 +62,9 @@ class ModelBlock:
         graph, tags = self.graph, written.tags
         if written.tree.rule == "local":
             name, value = written.tree.children
-            if name in self.declarations.kinds or name in self._locals:
+            if name in self.declarations.kinds or name in self.locals:
                 raise Refusal(f"the name {name} is taken. Rename this model-local variable.")
-            self._locals[name] = self.node(value, written.place)
+            self.locals[name] = self.node(value, written.place)
             return
         left, right, complement = (
             self.node(tree, written.place) if tree else None for tree in written.tree.children
@@ -98,8 +98,8 @@ class ModelBlock:
             raise ModelError(f"{place}: each [static] equation needs one that is [dynamic].")
 
     def _name(self, name: str) -> int:
-        if name in self._locals:
-            return self._locals[name]
+        if name in self.locals:
+            return self.locals[name]
         if name not in self.declarations.kinds and name.lower() in CONSTANTS:
             return self.graph.number(float(name))
         if name not in self.declarations.kinds:
@@ -110,7 +110,7 @@ class ModelBlock:
 
     def _call(self, name: str, arguments: list[int]) -> int:
         graph, word = self.graph, name.lower()
-        if name in self._locals:
+        if name in self.locals:
             raise Refusal(f"the model-local variable {name} takes no date. Is a '*' missing?")
         if name in self.declarations.kinds:
             return self._shifted(self._name(name), self._date(name, arguments))

@@ -12,6 +12,7 @@ from elbpeg.language.dynare.statements.calibration import Calibration
 from elbpeg.language.dynare.statements.scanner import ASSIGNMENT, MATLAB, Statement
 
 _LEARNT_LATER = re.compile(r"learnt_in\s*=\s*(?!\s|1\b)")
+_LOGLINEAR = re.compile(r"\boptions_\.loglinear\s*=\s*(1|true)\b")
 _ONLY_REPORTS = {"error", *keywords.MATLAB_HARMLESS} - {"clear", "clearvars", *keywords.COMMANDS}
 _STARTS = ("estimated_params", "estimated_params_init")
 
@@ -31,6 +32,16 @@ class Program:
         self._run(nested(statements))
         calibration.uncertain = None
         self._started = calibration.start_unset(x for x in statements if x.keyword in _STARTS)
+
+    @property
+    def loglinear(self) -> bool:
+        """Whether any command asks for the responses of the variables' logarithms."""
+        return any(
+            statement.has_option("loglinear")
+            if statement.keyword in keywords.COMPUTING
+            else statement.keyword == MATLAB and _LOGLINEAR.search(statement.text)
+            for statement in self.calibration.declarations.program
+        )
 
     def notes(self) -> list[str]:
         notes = []

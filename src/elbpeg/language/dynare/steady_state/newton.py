@@ -20,6 +20,7 @@ class Linearised(NamedTuple):
     steady_state: Floats
     exogenous: Floats  # the steady state of each shock
     bounds: Floats  # of each constraint: its variable's deviation where it binds
+    constants: Floats  # the model-local variables that hold no dated variable
 
 
 class Block(NamedTuple):
@@ -104,7 +105,8 @@ def schedule(
 ) -> Schedule:
     """Instructions for what depends on the `inputs` nodes, or on the levels of `blocks`."""
     graph = model.graph
-    groups = model.parameters, model.coefficients, model.steady_state, model.exogenous, model.bounds
+    groups = [model.parameters, model.coefficients, model.steady_state, model.exogenous]
+    groups += [model.bounds, list(model.constants.values())]
     outputs = [node for group in groups for node in group]
     checks = [check.node for check in model.checks]
     slopes = [x for block in blocks for i in block.equations for x in model.jacobian[i].values()]
