@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from elbpeg.analysis.dynare import to_dynare as to_dynare
     from elbpeg.analysis.irf import ImpulseResponse as ImpulseResponse
     from elbpeg.analysis.irf import irf as irf
+    from elbpeg.analysis.meaning.check import ModelCheck as ModelCheck
+    from elbpeg.analysis.meaning.check import check as check
     from elbpeg.analysis.model import Model as Model
     from elbpeg.analysis.model import load_model as load_model
     from elbpeg.analysis.multipliers import Multipliers as Multipliers
@@ -39,6 +41,8 @@ _HOMES = {
     "to_dynare": "analysis.dynare",
     "ImpulseResponse": "analysis.irf",
     "irf": "analysis.irf",
+    "ModelCheck": "analysis.meaning.check",
+    "check": "analysis.meaning.check",
     "Model": "analysis.model",
     "load_model": "analysis.model",
     "Multipliers": "analysis.multipliers",

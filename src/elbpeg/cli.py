@@ -20,7 +20,6 @@ from elbpeg.errors import (
 )
 from elbpeg.garbage import spare_collections
 
-
 _shown: set[str] = set()
 """A result repeats the sentences that its warnings have shown, and a command prints each once."""
 
@@ -38,7 +37,8 @@ def _print_table(table: Any) -> None:
 
 def _solve(unconstrained: bool = False, **options: Any) -> None:
     solution = elbpeg.solve(**options)
-    _say(*solution.model.notes, solution.describe_spell())
+    _say(*solution.warnings, label="Warning: ")
+    _say(*solution.model.notes, solution._spell_in_words())
     sys.stdout.write(solution._to_csv(unconstrained))
 
 
@@ -50,14 +50,24 @@ def _multipliers(**options: Any) -> None:
 
 def _scenario(**options: Any) -> None:
     result = elbpeg.scenario(**options)
-    _say(*result.model.notes, result.describe(), *result.notes)
+    _say(*result.model.notes, result._effect_in_words(), *result.notes)
     _print_table(result.table)
 
 
-def _irf(named: str | None = None, **options: Any) -> None:
-    if (named is None) == ("model" not in options):
-        raise InputError("irf: name one model, as in 'elbpeg irf mine.mod --shock e'.")
-    result = elbpeg.irf(options.pop("model", named), **options)
+def _one_model(options: dict[str, Any], example: str) -> str:
+    """It may be the command's argument, or follow --model."""
+    named = [options.pop(key) for key in ("named", "model") if key in options]
+    if len(named) != 1:
+        raise InputError(f"{example.split()[0]}: name one model, as in 'elbpeg {example}'.")
+    return str(named[0])
+
+
+def _check(**options: Any) -> None:
+    print(elbpeg.check(_one_model(options, "check mine.mod"), **options))
+
+
+def _irf(**options: Any) -> None:
+    result = elbpeg.irf(_one_model(options, "irf mine.mod --shock e"), **options)
     _say(*result.notes)
     _print_table(result.table)
 
@@ -167,6 +177,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--duration", type=int, metavar="L", help="the baseline's (default: as in solve)")
     add("--max-duration", type=int, metavar="L", help="the longest to try (default: 100)")
     add("--horizon", **horizon)
+
+    add = command("check", _check, "What a model is taken to mean; for a .mod file, its YAML too.")
+    add("named", nargs="?", metavar="MODEL", help="as for --model, or a bare Dynare file")
+    add("--parameters", **parameters)
 
     add = command("irf", _irf, "The response to an impulse of 1, with no bound, as CSV.")
     add("named", nargs="?", metavar="MODEL", help="as for --model, or a bare Dynare file")

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from elbpeg.analysis.meaning.doubts import doubts_about, warn
 from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count, quarter_column
@@ -94,13 +95,17 @@ def linearised(model: Model, coefficients: Sequence[str], bound: float) -> Expor
     """A Dynare file's model in deviations from its steady state, given its terms' coefficients."""
     terms, names = model.structure.terms, list(variable_names(model).values())
     sums: list[list[str]] = [[] for _ in terms.equations]
+    own = None
     for (equation, variable, shift), number in zip(terms.entries, coefficients, strict=True):
         if (equation, variable, shift) == (terms.rule, terms.rate, 0):
             own = number
         else:
             date = f"({shift:+})" if shift else ""
             sums[equation].append(f"({number}) * {names[variable]}{date}")
-    rule = f"-({' + '.join(sums.pop(terms.rule)) or 0}) / ({own})"
+    rest = " + ".join(sums.pop(terms.rule)) or 0
+    rule = f"-({rest}) / ({own})"
+    if own is None:
+        rule = f"{names[terms.rate]} - ({model.shape.sign}) * ({rest})"
     equations = [f"0 = {' + '.join(parts)}" for parts in sums]
     equations += [f"{names[-2]} = e_baseline", f"{names[-1]} = e_scenario"]
     return Exported({}, repr(bound), equations, rule)
@@ -143,6 +148,7 @@ def to_dynare(
     horizon = check_count("horizon", horizon, 1)
     model, values, _ = model_and_values(parameters, model)
     system, _ = model.checked_matrices(values)
+    warn(doubts_about(model, "path", values))
     if isinstance(model.file, ModelFile):
         return occbin_file(model, _as_written(model, model.file, values), values, horizon)
     numbers = list(map(repr, system.coefficients[0].tolist()))

@@ -16,11 +16,12 @@ from elbpeg.files import PathLike
 from elbpeg.language.expressions.kernels import Outputs, evaluate
 from elbpeg.language.expressions.series import Residuals, Series
 from elbpeg.language.expressions.tape import Tape, assemble
+from elbpeg.language.model_file.chain import Chain, Incidence, follow_shock
 from elbpeg.language.model_file.entries import DynareFile, ModelFile
 from elbpeg.language.model_file.files import SHIPPED, locate, read_model_file
 from elbpeg.language.model_file.structure import Structure, derive
 from elbpeg.schema import suggest
-from elbpeg.solver.interface import System
+from elbpeg.solver.interface import POLE_TOLERANCE, System
 from elbpeg.solver.linear.shape import Shape
 from elbpeg.solver.linear.system import LinearSystem
 from elbpeg.solver.one_lag.system import OneLagSystem
@@ -38,11 +39,11 @@ class Model:
     """A linear model with a lower bound on its interest rate. Get one from `load_model`.
 
     Five attributes are public: the model's `name`, the tuples of names `variables`, `parameters`
-    and `observables`, and `notes` on what a Dynare file's reader skipped. The rest is internal.
+    and `observables`, and `notes` on how a Dynare file was read. The rest is internal.
     """
 
-    def __init__(self, file: ModelFile | DynareFile, place: str) -> None:
-        self.file, self.place = file, place
+    def __init__(self, file: ModelFile | DynareFile, place: str, *, shipped: bool = False) -> None:
+        self.file, self.place, self.shipped = file, place, shipped
         self.structure = structure = _structure(file, place)
         self.dynare = file.model if isinstance(file, DynareFile) else None
         self.notes = structure.notes
@@ -75,19 +76,74 @@ class Model:
         lines = [f"Model '{self.name}'", *(f"  {text}" for text in equations)]
         return "\n".join([*lines, f"Parameters: {', '.join(self.parameters)}"])
 
+    def describe(self, equation: int) -> str:
+        """An equation as a message names it."""
+        if self.dynare:
+            return self.dynare.describe(equation)
+        return f"the equation '{self.structure.terms.equations[equation]}'"
+
+    @cached_property
+    def incidence(self) -> Incidence:
+        terms, names = self.structure.terms, [*self.variables, self.baseline, self.scenario]
+        weights = zip(self.structure.rows, self.structure.multipliers["output"], strict=True)
+        output = [names.index(name) for name, node in weights if node != self.structure.graph.zero]
+        defined: list[str | None]
+        if self.dynare:
+            defined = [equation.defines for equation in self.dynare.equations]
+        else:
+            defined = [text.partition("=")[0].strip() for text in self.equations]
+        return Incidence(terms.entries, names, defined, output)
+
+    @cached_property
+    def chain(self) -> Chain:
+        """From the scenario shock to spending. In a model file, the shock is spending itself."""
+        rule = self.structure.terms.rule
+        return self.structure.chain or follow_shock(self.incidence, rule, self.scenario)
+
+    @property
+    def rule_holds_rate(self) -> bool:
+        terms = self.structure.terms
+        return (terms.rule, terms.rate, 0) in terms.entries
+
+    @cached_property
+    def typical(self) -> Floats:
+        """A batch of one: each parameter's own value, or else the middle of its bounds."""
+        return np.array([[item.typical for item in self.declared.values()]])
+
     @cached_property
     def shape(self) -> Shape:
-        """For the general solver, which reports the rows of `structure.rows`."""
+        """For the general solver. Where a file leaves the wedge's sign open, it raises the rate."""
+        terms = self.structure.terms
+        shape = self.shape_with(terms.rule, terms.rate, terms.sign or 1)
+        if terms.sign or self.rule_holds_rate:
+            return shape
+        system, _ = self.general_system(*self.inputs(self.typical), shape)
+        if not abs(response := system.responses("taylor", 1).pivots[0, 1]) > POLE_TOLERANCE:
+            raise ModelError(
+                f"{self.place}: policy.equation: at the file's own values, {self.rate} does not "
+                f"respond to a wedge in {self.describe(terms.rule)}, or the model has no solution. "
+                f"If it is the rule, give it a tag such as [mcp='{self.rate} > 0']."
+            )
+        return shape if response > 0 else self.shape_with(terms.rule, terms.rate, -1)
+
+    def shape_with(self, rule: int, rate: int, sign: int = 1) -> Shape:
+        """If that equation gave way to a bound on that variable. It reports `structure.rows`."""
         terms, names = self.structure.terms, [*self.variables, self.baseline, self.scenario]
         numbers = {name: i for i, name in enumerate([*names, self.shadow])}
         return Shape(
             terms.entries,
             len(names),
-            rule=terms.rule,
-            rate=terms.rate,
+            rule=rule,
+            rate=rate,
             persistent=terms.persistent,
             reported=[numbers[name] for name in self.structure.rows],
+            sign=sign,
         )
+
+    def output_weights(self, weights: Weights) -> Floats:
+        """Those (members, rows) of the output multiplier's expression."""
+        number = list(self.file.multipliers).index("output")
+        return np.column_stack([part[:, number] for part in weights])
 
     def _assemble(self, coefficients: list[int]) -> Tape:
         groups = {
@@ -161,7 +217,7 @@ class Model:
         return self.structure.linearise(batch) if self.structure.linearise else (None, batch)
 
     def general_system(
-        self, coefficients: Floats | None, inputs: Floats
+        self, coefficients: Floats | None, inputs: Floats, shape: Shape | None = None
     ) -> tuple[LinearSystem, Weights]:
         """`matrices` for the general solver, which takes any model, from what `inputs` gives."""
         tape = self._general_tape
@@ -169,7 +225,7 @@ class Model:
         if coefficients is None:
             coefficients = out.by_member(tape.parts["equations"], -1)
         shocks = out.by_member(tape.parts["shocks"], -1)
-        return LinearSystem.of(self.shape, coefficients, shocks), self._weights(out, tape)
+        return LinearSystem.of(shape or self.shape, coefficients, shocks), self._weights(out, tape)
 
     def matrices(self, batch: Floats, *, general: bool = False) -> tuple[System, Weights]:
         """The systems at `batch` (members, parameters), and the multipliers' weights.
@@ -304,4 +360,4 @@ def _shipped_names() -> frozenset[str]:
 
 @cache
 def _shipped(name: str) -> Model:
-    return Model(read_model_file(locate(name)), name)
+    return Model(read_model_file(locate(name)), name, shipped=True)

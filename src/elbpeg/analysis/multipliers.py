@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from elbpeg.analysis.meaning.doubts import doubts_about, warn
 from elbpeg.analysis.model import Model, ModelSource, Weights, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count
 from elbpeg.arrays import Floats
 from elbpeg.display import as_html
-from elbpeg.errors import InputError
+from elbpeg.errors import InputError, UnreliableMultiplierWarning
+from elbpeg.findings.poles import durations_past_pole
+from elbpeg.findings.words import EXITS as EXIT_NAMES
 from elbpeg.solver.interface import EXITS, Responses
 from elbpeg.solver.stability import GeneralStability, Stability
 
@@ -37,7 +40,8 @@ class Multipliers:
     `table` has a row for each duration and exit, and a column for each multiplier. `limit` holds
     the peg's multipliers as the duration grows without end. It is None where there is no limit, as
     when the smallest starred roots are complex. `poles` lists, for each exit, the durations L such
-    that a pole lies between L - 1 and L. Each spell begins in quarter `start`.
+    that a pole lies between L - 1 and L. Each spell begins in quarter `start`. `warnings` names
+    the first pole under each exit, and any doubt about the model's meaning.
     """
 
     model: Model
@@ -47,6 +51,7 @@ class Multipliers:
     stability: Stability
     poles: dict[str, tuple[int, ...]]
     start: int = 0
+    warnings: tuple[str, ...] = ()
 
     def replace(self, /, **changes: float) -> "Multipliers":
         """Compute again with some parameters changed, as in `result.replace(eta=1)`."""
@@ -61,6 +66,10 @@ class Multipliers:
         wide = self.table.pivot(index="duration", columns="exit", values=name)
         wide = wide.rename(columns={"peg": "Peg", "taylor": "Taylor exit"})
         ax = wide.plot(ax=ax, style=["o-", "s--"], markersize=4)
+        for exit, line in zip(EXITS, ax.lines[-len(EXITS) :], strict=True):
+            if self.poles[exit]:
+                label = f"First pole under {EXIT_NAMES[exit]}"
+                ax.axvline(self.poles[exit][0] - 0.5, color=line.get_color(), lw=0.8, label=label)
         if self.limit is not None:
             ax.axhline(self.limit[name], color="0.4", linestyle=":", label="Limit")
         ax.set(xlabel="Quarters at the bound", ylabel=f"Impact multiplier: {name}")
@@ -89,7 +98,8 @@ class Multipliers:
     def __repr__(self) -> str:
         wide = self.table.pivot(index="duration", columns="exit")
         body = wide.to_string(max_rows=12, float_format="{:.6g}".format)
-        return f"Model '{self.model.name}'. {self.describe_stability()}\n{body}"
+        heading = f"Model '{self.model.name}'. {self.describe_stability()}"
+        return "\n".join([*self.warnings, heading, body])
 
     def _repr_html_(self) -> str:
         wide = self.table.pivot(index="duration", columns="exit").rename_axis(columns=[None, None])
@@ -102,6 +112,7 @@ class Multipliers:
             f"Model '{self.model.name}'. {self.describe_stability()}",
             wide.reset_index(),
             f"Impact multipliers by exit, for spells that begin in quarter {self.start}.",
+            warnings=self.warnings,
             notes=poles,
         )
 
@@ -123,6 +134,7 @@ def multipliers(
     start = check_count("start", start, 0)
     model, values, _ = model_and_values(parameters, model)
     system, weights = model.checked_matrices(values, general=start > 0)
+    warn(doubts := doubts_about(model, "multipliers", values))
     names = list(model.file.multipliers)
     tables, poles = [], {}
     for exit in EXITS:
@@ -132,9 +144,12 @@ def multipliers(
         table.insert(0, "exit", exit)
         table.insert(0, "duration", np.arange(1, longest + 1))
         tables.append(table)
-        poles[str(exit)] = tuple((np.flatnonzero(responses.pivots[0, 2:] < 0) + 2).tolist())
+        poles[str(exit)] = tuple((np.flatnonzero(responses.pivots[0, 1:] < 0) + 1).tolist())
     endless, limit = None if start else system.endless_response(), None
     if endless is not None:
         limit = dict(zip(names, impact(endless[None], weights).ravel().tolist(), strict=True))
     table = pd.concat(tables, ignore_index=True)
-    return Multipliers(model, values, table, limit, system.stabilities()[0], poles, start)
+    first = {exit: durations[0] for exit, durations in poles.items() if durations}
+    warn(cautions := [durations_past_pole(first)] if first else [], UnreliableMultiplierWarning)
+    stability = system.stabilities()[0]
+    return Multipliers(model, values, table, limit, stability, poles, start, (*cautions, *doubts))

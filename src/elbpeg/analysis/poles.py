@@ -8,6 +8,8 @@ The pivot of duration L is the ratio of its determinant to that of L - 1.
 import numpy as np
 
 from elbpeg.arrays import Floats, Ints
+from elbpeg.findings import Finding
+from elbpeg.findings.poles import past_pole
 from elbpeg.solver.interface import Exit, System
 
 
@@ -22,3 +24,9 @@ def poles_passed(system: System, exit: Exit, durations: Ints, start: int = 0) ->
     """`first_poles`, but 0 for a member whose spell of so many `durations` is shorter than that."""
     first = first_poles(system.responses(exit, int(durations.max(initial=0)), start).pivots)
     return np.where(first <= durations, first, 0)
+
+
+def spell_past_pole(system: System, exit: Exit, start: int, duration: int) -> list[Finding]:
+    """The caution about the first member's spell, if it needs one."""
+    first = duration and int(first_poles(system.responses(exit, duration, start).pivots)[0])
+    return [past_pole(exit, duration, first)] if first else []

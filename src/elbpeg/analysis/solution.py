@@ -12,11 +12,20 @@ import numpy as np
 
 from elbpeg.analysis.ad_as import Lines, demand_and_supply, diagram_of
 from elbpeg.analysis.markov import MarkovChain, markov_states
+from elbpeg.analysis.meaning.doubts import doubts_about, warn
 from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
+from elbpeg.analysis.poles import spell_past_pole
 from elbpeg.arrays import Floats
 from elbpeg.display import FIRST_QUARTERS, as_html
-from elbpeg.errors import InconsistentDurationWarning, InputError, PoleError
+from elbpeg.errors import (
+    InconsistentDurationWarning,
+    InputError,
+    PoleError,
+    UnreliableMultiplierWarning,
+)
+from elbpeg.findings import Finding
+from elbpeg.findings.poles import spell_not_caused
 from elbpeg.findings.words import as_ranges
 from elbpeg.solver.interface import EXITS, Exit, Status, System
 from elbpeg.solver.linear.system import MAX_DURATION as MAX_LATE_DURATION
@@ -75,6 +84,7 @@ class Solution:
     the paper's class, the peg takes a late spell only if none from impact is consistent.
     `consistent` is False only for a forced spell that contradicts the rates it implies.
     `parameters` holds every parameter's value, those taken from the model file included.
+    `warnings` lists any doubt about the model's meaning, and then the cautions about the spell.
     """
 
     model: Model
@@ -86,6 +96,21 @@ class Solution:
     _system: System
     _path: Floats
     _options: dict[str, Any]
+    _doubts: tuple[Finding, ...] = ()
+
+    @cached_property
+    def _cautions(self) -> list[Finding]:
+        """Whether the spell is past a pole, and whether it was forced in place of a shorter one."""
+        cautions = spell_past_pole(self._system, self.exit, self.start, self.duration)
+        if self._options["duration"] and self.consistent:
+            shorter = self._system.expected_paths(self.exit, 1, self.duration - 1)
+            if shorter.status[0] == Status.SOLVED:
+                cautions.append(spell_not_caused(self.duration, int(shorter.duration[0])))
+        return cautions
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self._doubts, *self._cautions]
 
     def _free_path(self) -> Floats:
         return self._system.expected_paths(self.exit, self._path.shape[1], 0, forced=True).paths[0]
@@ -182,7 +207,10 @@ class Solution:
         return ax
 
     def describe_spell(self) -> str:
-        """The spell and the consistent durations in words, as `elbpeg solve` reports them."""
+        """Any caution, the spell and the consistent durations, as `elbpeg solve` reports them."""
+        return " ".join([*self._cautions, self._spell_in_words()])
+
+    def _spell_in_words(self) -> str:
         longest = self._options["max_duration"]
         late, others = f", from quarter {self.start}" if self.start else "", ""
         for start, spells in groupby(self._listed_spells, lambda spell: spell[0]):
@@ -196,12 +224,16 @@ class Solution:
 
     def __repr__(self) -> str:
         head = self.path.head(8).to_string(index=False, float_format="{:.4f}".format)
-        return f"Model '{self.model.name}'. {self.describe_spell()}\n{head}"
+        heading = f"Model '{self.model.name}'. {self.describe_spell()}"
+        return "\n".join([heading, *self._doubts, head])
 
     def _repr_html_(self) -> str:
         heading = f"Model '{self.model.name}'. {self.describe_spell()}"
         caption = "Deviations from the steady state, by quarter."
-        return as_html(heading, self.path, caption, notes=self.model.notes, rows=FIRST_QUARTERS)
+        doubts, notes = self._doubts, self.model.notes
+        return as_html(
+            heading, self.path, caption, warnings=doubts, notes=notes, rows=FIRST_QUARTERS
+        )
 
 
 def solve(
@@ -219,7 +251,8 @@ def solve(
     `parameters` is a mapping, a parameter file or an estimate's JSON. The `model` is "habits" and
     the `exit` "peg" by default. An estimate brings its own model, exit and duration in their place.
     A `duration` forces a spell of that length from quarter `start`, with a warning if it is not
-    consistent. Failures raise a kind of `SolverError`.
+    consistent. Failures raise a kind of `SolverError`. The result's `warnings` are issued too,
+    those about the spell only if there is a scenario shock or the spell was forced.
     """
     horizon = check_count("horizon", horizon, 1)
     longest = max_duration = check_count("max_duration", max_duration, 0)
@@ -231,6 +264,7 @@ def solve(
     if start != 0 and check_count("start", start, 0) and not duration:
         raise InputError("start: needs a duration, since only a forced spell has a given start.")
     system, _ = model.checked_matrices(values, general=start > 0)
+    warn(doubts := doubts_about(model, "path", values))
     paths = system.expected_paths(exit, horizon, longest, forced=duration is not None, start=start)
     if int(paths.status[0]) == Status.BINDS_LATE:  # under the peg, that is beyond the paper's class
         late, _ = model.checked_matrices(values, general=True)
@@ -253,4 +287,8 @@ def solve(
         "start": start,
     }
     spell = int(paths.duration[0]), int(paths.start[0])
-    return Solution(model, values, exit, *spell, status == Status.SOLVED, system, path, options)
+    solved = status == Status.SOLVED
+    solution = Solution(model, values, exit, *spell, solved, system, path, options, tuple(doubts))
+    if duration or values[model.scenario]:
+        warn(solution._cautions, UnreliableMultiplierWarning)
+    return solution

@@ -1,16 +1,22 @@
 """What is doubtful about the input of a fit, whatever the fit then finds."""
 
+from elbpeg.analysis.meaning.doubts import doubts_about
 from elbpeg.data.targets.spell import shown_spell
 from elbpeg.estimation.problem import Problem
 from elbpeg.findings.estimate import rates_show_another_spell, too_few_targets
 
 
 def input_warnings(problem: Problem, free: int | None = None) -> list[str]:
-    """Warnings about the forecasts and the duration, for a fit of so many `free` parameters."""
+    """Warnings about the model, the forecasts and the duration, with so many `free` parameters."""
     free = len(problem.box.free) if free is None else free
     targets = len(problem.targets)
     too_few = [too_few_targets(targets, free)] if targets < free else []
-    return [*too_few, *problem.survey.warnings, *_other_spell(problem)]
+    return [
+        *doubts_about(problem.model, "fit"),
+        *too_few,
+        *problem.survey.warnings,
+        *_other_spell(problem),
+    ]
 
 
 def _other_spell(problem: Problem) -> list[str]:

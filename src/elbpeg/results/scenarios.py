@@ -18,6 +18,7 @@ class ScenarioRecord(Record):
     max_duration: int
     spending: dict[str, Any] | None
     guidance: int
+    warnings: Sentences = []
 
 
 class ScenarioSummary(Record):

@@ -1,19 +1,22 @@
 """`elbpeg.scenario`: one package, at one set of parameters."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from elbpeg import errors
+from elbpeg.analysis.meaning.doubts import warn
 from elbpeg.analysis.model import ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
+from elbpeg.analysis.poles import spell_past_pole
 from elbpeg.analysis.scenarios.effects import Baselines, Effects
 from elbpeg.analysis.scenarios.result import Scenario, as_spells
 from elbpeg.analysis.scenarios.settings import Package, Unit
 from elbpeg.analysis.scenarios.spending import PathSource, Spending
 from elbpeg.analysis.solution import MAX_DURATION, Solution, check_count, path_columns, solve
+from elbpeg.findings import Finding, collected_doubts, of_kind
+from elbpeg.findings.poles import past_pole
 from elbpeg.findings.words import as_ranges
 from elbpeg.solver.interface import Exit, Status
 from elbpeg.solver.linear.kernels.entries import FORCED
@@ -51,7 +54,10 @@ def scenario(
     horizon = check_count("horizon", horizon, 1)
     before = _baseline(parameters, model, exit, duration, horizon, max_duration)
     spending = Spending.of(package, before.model.scenario, path)
-    return announce(before, spending, package.guidance, max_duration)
+    result = announce(before, spending, package.guidance, max_duration)
+    warn(result._doubts)
+    warn(result._cautions, errors.UnreliableMultiplierWarning)
+    return result
 
 
 def announce(before: Solution, spending: Spending | None, guidance: int, longest: int) -> Scenario:
@@ -80,7 +86,18 @@ def announce(before: Solution, spending: Spending | None, guidance: int, longest
         notes=[*effects.notes, *_notes(before, guidance, effects)],
         _effects=effects,
         _package=(spending, guidance),
+        _doubts=tuple(baselines.doubts(spending)),
+        _cautions=tuple(_cautions(before, effects)),
     )
+
+
+def _cautions(before: Solution, effects: Effects) -> list[Finding]:
+    """The baseline's. If it is past no pole, the package may still lead past one."""
+    if of_kind(before._cautions, past_pole) or effects.spell.unchanged[0]:
+        return before._cautions
+    spells = as_spells(effects.equilibria.at_bound[0])
+    past = [spell_past_pole(effects.baselines.system, before.exit, *spell) for spell in spells]
+    return next(filter(None, past), []) + before._cautions
 
 
 def _baseline(
@@ -96,13 +113,12 @@ def _baseline(
     exit, duration = given.spell(exit, duration)
     options: dict[str, Any] = {"model": model, "exit": exit, "horizon": horizon}
     options |= {"duration": duration, "max_duration": max_duration}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", errors.InconsistentDurationWarning)
+    with collected_doubts():  # the scenario has them too
         solution = solve(values, **options)
-    if solution.consistent:
-        return solution
-    if starts := [start for start, length in solution.consistent_spells if length == duration]:
-        return solve(values, start=starts[0], **options)
+        if solution.consistent:
+            return solution
+        if starts := [start for start, length in solution.consistent_spells if length == duration]:
+            return solve(values, start=starts[0], **options)
     lengths = as_ranges(sorted({length for _, length in solution.consistent_spells}))
     raise errors.NoConsistentDurationError(
         f"{given.place}: a baseline of {duration} quarters at the bound is not consistent under "
@@ -148,7 +164,7 @@ def _notes(before: Solution, guidance: int, effects: Effects) -> list[str]:
     if guidance:
         notes.append("The multipliers credit spending with the effect of guidance too.")
     if baselines.share:
-        share, quarters = baselines.share[0][0], baselines.quarters
+        share, quarters = baselines.share.percent[0] * baselines.scale[0], baselines.quarters
         total = effects.spending.sum() * share / 4
         notes.append(
             f"One unit of {model.scenario} is {share:.4g}% of GDP, so in {quarters} quarters the "

@@ -7,10 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from elbpeg.analysis.meaning.accounts import impulse_of
+from elbpeg.analysis.meaning.doubts import Use, doubts_about
+from elbpeg.analysis.meaning.units import seems_in_fractions, typical_bound
 from elbpeg.analysis.model import Model
-from elbpeg.analysis.scenarios.spending import Spending, share_of_gdp, spending_process
+from elbpeg.analysis.scenarios.spending import Share, Spending, share_of_gdp, spending_process
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import InputError
+from elbpeg.findings import Finding
+from elbpeg.findings.model import units_not_stated
 from elbpeg.solver.interface import Exit, Status
 from elbpeg.solver.linear.kernels.entries import NEAREST, Equilibria
 from elbpeg.solver.linear.scenarios import equilibria, first_and_last, marginal_paths, widened
@@ -22,6 +27,7 @@ class Baselines:
 
     Each has the consistent spell whose length is nearest to that in `at_bound`; or that very spell,
     if `kind` forces it. `share` is how many percent of GDP a unit of spending is, if that is known.
+    One unit of the scenario shock spends `scale` such units.
     """
 
     def __init__(
@@ -38,8 +44,10 @@ class Baselines:
         self.quarters, self.longest = quarters, longest
         coefficients, inputs = model.inputs(batch)
         self.system, weights = model.general_system(coefficients, inputs)
-        number = list(model.file.multipliers).index("output")
-        self._output = np.column_stack([part[:, number] for part in weights])
+        self._output = model.output_weights(weights)
+        self.scale: Floats = np.ones(len(batch))
+        if model.dynare:
+            self.scale = impulse_of(model, batch, self.system.coefficients, self._output).scale
         self.discount = model.discount(inputs)
         none = np.zeros((len(batch), 0))
         self.equilibria = equilibria(
@@ -52,12 +60,12 @@ class Baselines:
         some.batch, some.discount = self.batch[::step], self.discount[::step]
         some.system = LinearSystem(self.system.shape, self.system.values[::step].copy())
         some.equilibria = Equilibria._make(part[::step] for part in self.equilibria)
-        some._output = self._output[::step]
-        some.share = self.share and (self.share[0][::step], self.share[1])
+        some._output, some.scale = self._output[::step], self.scale[::step]
+        some.share = self.share and self.share._replace(percent=self.share.percent[::step])
         return some
 
     @cached_property
-    def share(self) -> tuple[Floats, str] | None:
+    def share(self) -> Share | None:
         return share_of_gdp(self.model, self.batch, self._output)
 
     def output(self, paths: Floats) -> Floats:
@@ -72,10 +80,21 @@ class Baselines:
         if self.share is None:
             raise InputError(
                 f"{self.model.place}: a size in percent of GDP needs the observable 'output', in "
-                "percent and proportional to the output multiplier's expression. Add it, or give "
+                "percent and proportional to the output multiplier's expression. Add it; or, if "
+                "that expression has one variable, state the model's 'units'; or give "
                 f"the size in the units of {self.model.scenario}."
             )
-        return values / self.share[0][:, None]
+        return values / (self.share.percent * self.scale)[:, None]
+
+    def doubts(self, spending: Spending | None) -> list[Finding]:
+        """The warnings about the model, as far as this package rests on it."""
+        model, values = self.model, self.batch[0].tolist()
+        use: Use = "package" if spending else "path"
+        doubts = doubts_about(model, use, dict(zip(model.parameters, values, strict=True)))
+        assumed = self.share and self.share.by_unit and not model.file.units
+        if spending and spending.unit != "shock" and assumed and seems_in_fractions(model):
+            doubts.append(units_not_stated(typical_bound(model)))
+        return doubts
 
     def effects(self, spending: Spending | None, guidance: int, kind: int = NEAREST) -> "Effects":
         """Announce `spending`, and `guidance` quarters more at the bound."""
@@ -83,10 +102,15 @@ class Baselines:
         innovations: Floats = np.zeros((system.size, 0))
         path, notes = innovations, []
         if spending:
+            if not (np.abs(self.scale) > 0).any():
+                raise InputError(
+                    f"{self.model.place}: at these parameters {self.model.scenario} moves no "
+                    "spending. Give it a coefficient other than zero."
+                )
             process, values = spending_process(self.model, system), self.in_own_units(spending)
             innovations = process.innovations(values, spending.decays)
             path = process.spending(values, spending.decays, self.quarters)
-            assumed = self.share[1] if self.share and spending.unit != "shock" else ""
+            assumed = self.share.note if self.share and spending.unit != "shock" else ""
             notes = list(filter(None, [*spending.notes, process.note, assumed]))
         spells = before.at_bound, innovations, self.quarters
         after = equilibria(system, self.exit, *spells, self.longest, guidance=guidance, kind=kind)
@@ -157,6 +181,11 @@ class Effects:
     def solved(self) -> Bools:
         return self.spell.solved
 
+    @property
+    def spent(self) -> Floats:
+        """`spending` in the units in which `Baselines.output` measures output."""
+        return self.spending * self.baselines.scale[:, None]
+
     def multipliers(self) -> dict[str, Floats]:
         """The cumulative and the present-value multiplier (members, quarters), if it spends.
 
@@ -168,8 +197,8 @@ class Effects:
         output = baselines.output(self.change)
         discounts = baselines.discount[:, None] ** np.arange(baselines.quarters)
         discounts[np.isnan(baselines.discount)] = np.nan
-        cumulative = _ratio_of_sums(output, self.spending)
-        present_value = _ratio_of_sums(discounts * output, discounts * self.spending)
+        cumulative = _ratio_of_sums(output, self.spent)
+        present_value = _ratio_of_sums(discounts * output, discounts * self.spent)
         present_value[np.isnan(cumulative)] = np.nan  # its denominator would be mere interest
         return {"cumulative": cumulative, "present_value": present_value}
 

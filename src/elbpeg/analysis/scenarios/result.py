@@ -17,6 +17,7 @@ from elbpeg.analysis.solution import Solution
 from elbpeg.arrays import Bools
 from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.files import PathLike, write_csv
+from elbpeg.findings import Finding
 from elbpeg.findings.words import as_ranges
 from elbpeg.results.scenarios import ScenarioRecord
 from elbpeg.solver.interface import Exit
@@ -48,7 +49,8 @@ class Scenario:
 
     `spells` lists each stay at the bound as (start, duration). `outcomes` says what has happened to
     the baseline's spell: it is "unchanged", or it "shortens", "lengthens", "vanishes", "appears",
-    "starts_later", "starts_earlier" or "returns". `notes` says what was assumed.
+    "starts_later", "starts_earlier" or "returns". `notes` says what was assumed. `warnings` has the
+    cautions about the spell, and any doubt about the model's meaning.
     """
 
     model: Model
@@ -62,6 +64,12 @@ class Scenario:
     notes: list[str]
     _effects: Effects
     _package: tuple[Spending | None, int]
+    _doubts: tuple[Finding, ...] = ()
+    _cautions: tuple[Finding, ...] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self._cautions, *self._doubts]
 
     @property
     def impact_multiplier(self) -> float:
@@ -110,7 +118,10 @@ class Scenario:
         return ax
 
     def describe(self) -> str:
-        """What happens to the spell, and the multipliers, as `elbpeg scenario` reports them."""
+        """Any caution, what happens to the spell, and the multipliers, as the command says them."""
+        return " ".join([*self._cautions, self._effect_in_words()])
+
+    def _effect_in_words(self) -> str:
         before = ((self.baseline.start, self.baseline.duration),) if self.baseline.duration else ()
         happens = " and ".join(_WORDS.get(name, name) for name in self.outcomes)
         sentences = [
@@ -140,16 +151,21 @@ class Scenario:
             max_duration=self._effects.baselines.longest,
             spending=asdict(spending) if spending else None,
             guidance=guidance,
+            warnings=self.warnings,
         ).save(Path(folder, "scenario.json"))
 
     def __repr__(self) -> str:
         head = self.table.head(8).to_string(index=False, float_format="{:.4f}".format)
-        return "\n".join([f"Model '{self.model.name}'. {self.describe()}", *self.notes, head])
+        heading = f"Model '{self.model.name}'. {self.describe()}"
+        return "\n".join([heading, *self._doubts, *self.notes, head])
 
     def _repr_html_(self) -> str:
         heading = f"Model '{self.model.name}'. {self.describe()}"
         caption = "Changes from the baseline, by quarter."
-        return as_html(heading, self.table, caption, notes=self.notes, rows=FIRST_QUARTERS)
+        doubts, notes = self._doubts, self.notes
+        return as_html(
+            heading, self.table, caption, warnings=doubts, notes=notes, rows=FIRST_QUARTERS
+        )
 
 
 def _number(value: float) -> str:

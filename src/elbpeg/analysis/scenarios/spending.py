@@ -9,14 +9,13 @@ from typing import NamedTuple, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
+from elbpeg.analysis.meaning.units import level_of, lone_variable, steady_state_of
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.settings import MAX_PACKAGE, Package, Unit
 from elbpeg.arrays import Floats
 from elbpeg.data.spending import read_spending
 from elbpeg.errors import DoubtfulInputWarning, InputError, ModelError
 from elbpeg.files import PathLike
-from elbpeg.language.model_file.entries import DynareFile
-from elbpeg.schema import suggest
 from elbpeg.solver.linear.system import LinearSystem
 
 PathSource: TypeAlias = PathLike | pd.DataFrame | pd.Series | Sequence[float]
@@ -94,58 +93,38 @@ class Process(NamedTuple):
 
 def spending_process(model: Model, system: LinearSystem) -> Process:
     """A model file's shock is spending itself. A Dynare file's is the innovation to a process."""
-    if not isinstance(model.file, DynareFile):
+    if not model.dynare:
         return Process(np.column_stack([np.ones(system.size), -system.exit_persistences]), "")
-    entries, shock = np.array(model.structure.terms.entries), len(model.variables) + 1
-    held = np.isin(entries[:, 0], entries[entries[:, 1] == shock, 0])
-    name = model.file.spending or _driven(model, model.file, entries[held])
-    if name == model.scenario:
-        return Process(np.ones((system.size, 1)), f"Spending is taken to be {name} itself.")
-    where = f"{model.place}: spending"
-    if name not in model.variables:
-        known = suggest(name, [*model.variables, model.scenario])
-        raise ModelError(f"{where}: unknown name '{name}'. {known:.300}")
-    own = np.flatnonzero(held & (entries[:, 1] == model.variables.index(name)))
-    shifts, impulses = entries[own, 2], entries[entries[:, 1] == shock, 2]
-    if impulses.tolist() != [0] or max(shifts, default=1) != 0:
-        raise ModelError(
-            f"{where}: to follow a path, {name} needs one equation with its own lags and today's "
-            f"{model.scenario}, which no other may hold. Name such a variable under 'spending', "
-            f"or {model.scenario} if the shock itself is the spending."
-        )
-    lags = np.zeros((system.size, 1 - shifts.min()))
-    lags[:, -shifts] = system.coefficients[:, own]
-    note = f"Spending is taken to be the part of {name} that {model.scenario} drives."
-    return Process(lags / lags[:, :1], note)
+    if model.chain.refusal:
+        raise ModelError(f"{model.place}: spending: {model.chain.refusal.rstrip('.')}.")
+    lags, note = np.ones((system.size, 1)), f"Spending is taken to be {model.scenario} itself."
+    for link in model.chain.links:
+        own, before = link.lags(system.coefficients), lags
+        lags = np.zeros((system.size, before.shape[1] + own.shape[1] - 1))
+        for k, lag in enumerate(own.T):
+            lags[:, k : k + before.shape[1]] += lag[:, None] * before
+        name = model.variables[link.variable]
+        note = f"Spending is taken to be the part of {name} that {model.scenario} drives."
+    return Process(lags, note)
 
 
-def _driven(model: Model, file: DynareFile, terms: np.ndarray) -> str:
-    """The variable whose law of motion these `terms` are; or else the shock."""
-    names = [*model.variables, model.baseline, model.scenario]
-    equations = set(terms[:, 0].tolist())
-    if len(equations) > 1 or (terms[terms[:, 1] < len(model.variables), 2] > 0).any():
-        return model.scenario
-    weights = dict(zip(model.structure.rows, model.structure.multipliers["output"], strict=True))
-    dated = {(names[variable], shift) for _, variable, shift in terms.tolist()}
-    lagged = {name for name, shift in dated if shift < 0 and (name, 0) in dated}
-    lagged = {x for x in lagged & {*model.variables} if weights[x] == model.structure.graph.zero}
-    if (defined := file.model.equations[equations.pop()].defines) in lagged:
-        return str(defined)
-    if len(lagged) > 1:
-        raise ModelError(
-            f"{model.place}: it is not evident which of {', '.join(sorted(lagged))} is spending. "
-            "Name it under 'spending'."
-        )
-    return lagged.pop() if lagged else model.scenario
+class Share(NamedTuple):
+    """How many `percent` of GDP a unit of spending is, and what was assumed for that."""
+
+    percent: Floats
+    note: str = ""
+    by_unit: bool = False  # whether it rests on the model's being in percent, or in fractions
 
 
-def share_of_gdp(model: Model, batch: Floats, output: Floats) -> tuple[Floats, str] | None:
-    """How many percent of GDP a unit of spending is, with any assumption made; None if unknown.
+def share_of_gdp(model: Model, batch: Floats, output: Floats) -> Share | None:
+    """None if it is unknown.
 
     `output` (members, rows) has the weights that measure output in units of spending, and the
-    observable of that name measures it in percent. Without it, a lone variable with no level does.
+    observable of that name measures it in percent. Without it, a lone variable does, in the
+    model's `units`. Those must be stated if that variable has a steady state.
     """
-    rows = model.structure.rows
+    rows, units, lone = model.structure.rows, model.file.units, lone_variable(model, output)
+    in_percent = 100.0 if units == "fractions" else 1.0
     if "output" in model.observables:
         # Three arbitrary states, the first steady, each held for the three quarters that it sees.
         states = np.sin(np.outer(range(3), np.arange(1, len(rows) + 1)))
@@ -153,16 +132,16 @@ def share_of_gdp(model: Model, batch: Floats, output: Floats) -> tuple[Floats, s
         seen = model.along([model.structure.observables["output"]], batch, paths)[:, 0, 1::3]
         with np.errstate(all="ignore"):
             first, second = ((seen[:, 1:] - seen[:, :1]) / (output @ states[1:].T)).T
-        alike = np.allclose(first, second, rtol=1e-9, atol=0) and (first > 0).all()
-        return (first, "") if alike else None
-    used = np.flatnonzero(output.any(axis=0))
-    if len(used) != 1 or not (output[:, used] > 0).all() or _has_level(model, rows[used[0]]):
+        if not (np.allclose(first, second, rtol=1e-9, atol=0) and (first > 0).all()):
+            return None
+        plain = lone is not None and np.allclose(first * lone[1], 1, rtol=1e-9)
+        return Share(first * in_percent, by_unit=True) if plain else Share(first)
+    if lone is None or not (lone[1] > 0).all():
         return None
-    return 1 / output[:, used[0]], f"{rows[used[0]]} is taken to be output in percent."
-
-
-def _has_level(model: Model, name: str) -> bool:
-    if not model.dynare or name not in model.variables:
-        return False
-    steady_state = model.dynare.linearisation([])(np.zeros((1, 0))).steady_state
-    return not abs(steady_state[0, model.variables.index(name)]) < 1e-12
+    name, weight = lone
+    if not units and steady_state_of(model, batch, name).any():
+        return None
+    if (level := level_of(model, batch, name)) is not None:
+        return Share(in_percent / (weight * level), f"{name} is taken to be the level of output.")
+    note = f"{name} is taken to be output in {units or 'percent'}."
+    return Share(in_percent / weight, note, by_unit=True)

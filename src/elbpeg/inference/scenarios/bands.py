@@ -183,13 +183,13 @@ def _bands(key: str, series: Iterable[tuple[str, Floats]]) -> pd.DataFrame:
 
 
 def _in_gdp(baselines: Baselines, values: Floats) -> Floats:
-    return values * baselines.share[0][:, None] if baselines.share else values
+    return values * baselines.share.percent[:, None] if baselines.share else values
 
 
 def _series(effects: Effects) -> dict[str, Floats]:
     baselines, series = effects.baselines, {}
     if effects.spending.size:
-        series["spending"] = _in_gdp(baselines, effects.spending)
+        series["spending"] = _in_gdp(baselines, effects.spent)
     rate = baselines.model.structure.rows.index(baselines.model.rate)
     for case, paths in (
         ("without", baselines.equilibria.paths),

@@ -23,6 +23,8 @@ class Constraint(NamedTuple):
     """`equation` gives way where it binds, and `variable` is then constant.
 
     `doubt` says why this is not simply variable = max(rule, constant), or min if not `lower`.
+    `others` are the places of further equations that change where it binds. If the equation does
+    not hold the variable, `sign` is that of its residual where it binds, or 0 if that is open.
     """
 
     equation: int
@@ -30,6 +32,8 @@ class Constraint(NamedTuple):
     lower: bool
     place: str
     doubt: str | None
+    others: tuple[str, ...] = ()
+    sign: int = 0
 
 
 class Switch(NamedTuple):
@@ -42,6 +46,7 @@ class Switch(NamedTuple):
     bind: int
     relax: int | None = None
     doubt: str | None = None
+    others: tuple[str, ...] = ()
 
 
 def _pinned(model: SymbolicModel, residual: int) -> str | None:
@@ -87,12 +92,14 @@ def _from_occbin(model: SymbolicModel) -> Iterator[Switch]:
                 "whose bind tag names it."
             )
         alone = [x for x in regimes[name] if "," not in x.tags["bind"]]
+        relaxed = model.equations.dynamic
+        alone = [x for x in alone if x.residual != relaxed[numbers[x.name]].residual] or alone
         chosen = min(alone or regimes[name], key=lambda x: _pinned(model, x.residual) is None)
         number = numbers[chosen.name]
-        doubt = _SEVERAL if len(alone) > 1 else None if alone else _TOGETHER
-        yield Switch(
-            "occbin", number, place, chosen.residual, tests["bind"], tests.get("relax"), doubt
-        )
+        others = tuple(x.place for x in alone if x is not chosen)
+        doubt = _SEVERAL if others else None if alone else _TOGETHER
+        bind, relax = tests["bind"], tests.get("relax")
+        yield Switch("occbin", number, place, chosen.residual, bind, relax, doubt, others)
 
 
 def _from_complementarity(model: SymbolicModel) -> Iterator[Switch]:
@@ -193,13 +200,35 @@ def _turns_at(model: SymbolicModel, test: int, form: dict[Term, float], bound: f
     return parallel and abs(left) <= 1e-4 * abs(_value(model, gap))
 
 
+def _sign(model: SymbolicModel, switch: Switch, name: str | None) -> int:
+    """The `sign` of a `Constraint`. OccBin gives it by a relax condition on the residual itself."""
+    slopes = _slopes(model, model.equations.dynamic[switch.equation].residual)
+    if name is None or (name, 0) in slopes or not slopes:
+        return 0
+    if switch.kind != "occbin":
+        return 1 if _slopes(model, switch.binding).get((name, 0), 0.0) > 0 else -1
+    if switch.relax is None or model.graph.nodes[switch.relax].op not in ("<", "<="):
+        return 0
+    gap = model.graph.apply("-", *model.graph.nodes[switch.relax][1:3])
+    tested = _slopes(model, gap)
+    ratios = [tested.get(term, 0.0) / slope for term, slope in slopes.items()]
+    parallel = tested.keys() == slopes.keys() and max(ratios) - min(ratios) <= 1e-8 * abs(ratios[0])
+    if not (parallel and abs(_value(model, gap)) <= 1e-6):
+        return 0
+    return 1 if ratios[0] > 0 else -1
+
+
 def _doubt(model: SymbolicModel, switch: Switch, name: str, bound: float) -> str | None:
     if math.isnan(bound):
         return "It cannot be checked at the file's own values, since a parameter is unset."
     slopes = _slopes(model, model.equations.dynamic[switch.equation].residual)
     own = slopes.pop((name, 0), 0.0)
-    if not own:
-        return f"The equation that it replaces does not hold {name}."
+    if not own:  # a targeting rule, or one with a multiplier on the bound
+        if switch.kind == "occbin" and not _turns_at(model, switch.bind, {(name, 0): 1.0}, bound):
+            return f"Its bind condition is not that {name} reaches the bound."
+        if switch.relax is not None and not _sign(model, switch, name):
+            return "Its relax condition is not on the equation that it replaces."
+        return None
     if switch.kind != "occbin":
         # A complementarity condition wants a positive residual at a lower bound, else a negative.
         turned = switch.kind == "mcp" and bound > 0
@@ -244,5 +273,16 @@ def judge(model: SymbolicModel, switches: list[Switch]) -> tuple[Constraint, ...
             where = described(switch.equation, model.equations.dynamic[switch.equation])
             cause = f"the {switch.kind} in {where} binds in the steady state."
             model.checks.append(Check(slack, switch.place, cause))
-        constraints.append(Constraint(switch.equation, name, lower, switch.place, doubt))
+        about = switch.place, doubt, switch.others, _sign(model, switch, name)
+        constraints.append(Constraint(switch.equation, name, lower, *about))
     return tuple(constraints)
+
+
+def fixed_branches(model: SymbolicModel) -> tuple[int, ...]:
+    """The equations that switch by a comparison, abs or sign, of which no constraint is made."""
+    graph, switching = model.graph, ("<", "<=", "==", "abs", "sign")
+    return tuple(
+        number
+        for number, equation in enumerate(model.equations.dynamic)
+        if any(graph.nodes[x].op in switching for x in graph.dated_ancestors(equation.residual))
+    )

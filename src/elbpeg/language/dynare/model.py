@@ -9,7 +9,7 @@ from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.files import PathLike
 from elbpeg.findings import Finding
-from elbpeg.language.dynare.constraints import find_switches, judge
+from elbpeg.language.dynare.constraints import find_switches, fixed_branches, judge
 from elbpeg.language.dynare.macros.expansion import Expansion, expand
 from elbpeg.language.dynare.source import at, listing
 from elbpeg.language.dynare.statements.calibration import Calibration
@@ -20,7 +20,7 @@ from elbpeg.language.dynare.steady_state import newton
 from elbpeg.language.dynare.steady_state.methods import triangular_blocks
 from elbpeg.language.dynare.steady_state.newton import Block, Linearised, Schedule
 from elbpeg.language.dynare.steady_state.solve import find_steady_state, unsolved
-from elbpeg.language.dynare.symbolic import SymbolicModel
+from elbpeg.language.dynare.symbolic import SymbolicModel, described
 from elbpeg.language.expressions.graph import Node, Substitution, ValuedGraph
 
 
@@ -43,6 +43,8 @@ class DynareModel:
         terms: A row for each derivative: its equation, its index in `variables + shocks`, and its
             lead or lag, in end-of-period timing.
         constraints: The occasionally binding constraints, in the order of their equations.
+        fixed_branches: The numbers of the equations that switch in some other way.
+        linear: Whether the derivatives depend on no variable.
         files: The file, then those that it includes.
         notes: What was skipped, and why that cannot change the model.
         doubts: Warnings: where Dynare would go on with another model than the one read.
@@ -82,6 +84,7 @@ class DynareModel:
         self.equations = tuple(equations.dynamic)
         self.terms = symbolic.terms
         self.constraints = judge(symbolic, switches)
+        self.fixed_branches, self.linear = fixed_branches(symbolic), symbolic.linear
         self.files = tuple(expansion.files)
         self.notes = tuple(notes)
         self.doubts: tuple[Finding, ...] = ()
@@ -101,6 +104,19 @@ class DynareModel:
             and node not in decisive
             and own.intersection(graph.ancestors([node])) == {node}
         )
+
+    @cached_property
+    def logarithms(self) -> dict[str, float]:
+        """The variables that are logarithms, each with its factor: 0.01 for exp(y/100).
+
+        That of a variable which is only defined as a logarithm is nan.
+        """
+        with at(str(self.files[0])):
+            return self._symbolic.logarithms()
+
+    def describe(self, equation: int) -> str:
+        """Such as "equation 3 ('r = phi*pi')"."""
+        return described(equation, self.equations[equation])
 
     def linearisation(self, changed: Sequence[str]) -> Callable[[Floats], Linearised]:
         """A function from values (members, len(changed)) to each member's linearisation.

@@ -174,6 +174,22 @@ class SymbolicModel:
             )
             self.checks.append(Check(node, equation.place, cause, residual))
 
+    def logarithms(self) -> dict[str, float]:
+        """As `DynareModel.logarithms`."""
+        graph, factors = self.graph, dict[str, float]()
+        for index in graph.ancestors([equation.residual for equation in self.equations.dynamic]):
+            if graph.nodes[index].op == "exp" and graph.dated[index]:
+                for (name, _), slope in gradient(graph, graph.nodes[index].a).items():
+                    if (factor := abs(graph.values[self.at_steady_state(slope)])) > 0:
+                        factors[name] = min(factor, factors.get(name, factor))
+        for equation in self.equations.dynamic:
+            outside = graph.ancestors([equation.residual], lambda x: graph.nodes[x].op != "log")
+            names = {graph.nodes[x].key[0] for x in outside if graph.nodes[x].op == "variable"}
+            ops = {graph.nodes[x].op for x in graph.dated_ancestors(equation.residual)}
+            if "log" in ops and "exp" not in ops and names == {equation.defines}:
+                factors.setdefault(str(equation.defines), math.nan)
+        return factors
+
     def needed(self) -> list[int]:
         """The nodes without which there is no linearisation."""
         given = self.steady_state + self.starts + self.residuals + self.coefficients + self.bounds

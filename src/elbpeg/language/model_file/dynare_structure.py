@@ -7,8 +7,12 @@ import numpy as np
 
 from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
+from elbpeg.findings import Finding
+from elbpeg.findings.model import branch_fixed, constraint_replaced
+from elbpeg.language.dynare.constraints import Constraint
 from elbpeg.language.expressions.grammar import NAME
 from elbpeg.language.expressions.series import Residuals
+from elbpeg.language.model_file.chain import Chain, Incidence, follow_shock
 from elbpeg.language.model_file.entries import DynareFile
 from elbpeg.language.model_file.parser import FUNCTIONS
 from elbpeg.language.model_file.reader import Reader
@@ -73,22 +77,25 @@ def _rate(file: DynareFile) -> str:
 
 
 def _rule(file: DynareFile, rate: str) -> int:
-    """The equation that gives way at the bound."""
+    """The equation that gives way at the bound. `analysis.meaning` tests it on the solved model."""
     model, given = file.model, file.policy.equation
     at_rate = (model.terms[:, 1] == model.variables.index(rate)) & (model.terms[:, 2] == 0)
     holding = model.terms[at_rate, 0].tolist()
     if given is None:
-        candidates = [each.equation for each in model.constraints if each.variable == rate]
+        candidates = sorted({each.equation for each in model.constraints if each.variable == rate})
         candidates = candidates or [i for i in holding if model.equations[i].defines == rate]
     else:
         candidates = [i for i, each in enumerate(model.equations) if given == each.name]
         candidates = candidates or [i for i in range(len(model.equations)) if given == str(i + 1)]
-    if len(candidates) != 1 or candidates[0] not in holding:
+    if len(candidates) != 1:
         cause = "the rule is not evident, so give its number or its name tag"
         if given is not None:
-            cause = f"'{given}' is not the number or name tag of one equation that holds the rate"
+            cause = f"'{given}' is not the number or name tag of one equation"
         listed = "; ".join(f"{i + 1} ({model.equations[i].place})" for i in holding[:8])
-        raise ModelError(f"{cause}. Today's '{rate}' is in these equations: {listed or 'none'}")
+        raise ModelError(
+            f"{cause}. Today's '{rate}' is in these equations: {listed or 'none'}. "
+            f"`elbpeg check {model.files[0]}` proposes one"
+        )
     return candidates[0]
 
 
@@ -99,34 +106,54 @@ def _bound(reader: _Reader, file: DynareFile, rate: str, rule: int) -> int:
             f"{others[0].place}: this constraint is not on the policy rule, and only one bound "
             "can be imposed. Write the equation as it holds near the steady state."
         )
+    if places := [place for each in constraints for place in each.others]:
+        raise ModelError(
+            f"{places[0]}: this equation changes at the bound beside the policy rule, and only the "
+            "rule can give way. If it responds to the gap between the rate and its rule, write it "
+            "once for both regimes, as in 'q = 0.5*(r - shadow)', since that gap is zero off the "
+            "bound."
+        )
     if file.policy.bound is not None:
         return reader.scalar("policy.bound", file.policy.bound)
     with reader.at("policy.bound"):
         if not constraints:
             raise ModelError(f"is required, as a deviation of '{rate}' from its steady state")
         first = constraints[0]
-        if len(constraints) > 1 or first.doubt or not first.lower or first.variable != rate:
+        if len(constraints) > 1 or not _is_plain(first, rate):
             doubt = f" {first.doubt}" if first.doubt else ""
             raise ModelError(
                 f"is required, as the constraint at {first.place} is not simply a lower bound on "
-                f"'{rate}'.{doubt}"
+                f"'{rate}'.{doubt} A bound that you give replaces that constraint"
             )
     return reader.input("bounds", 0)
 
 
-def _exit_persistence(reader: _Reader, file: DynareFile, scenario: int) -> int:
+def _is_plain(constraint: Constraint, rate: str) -> bool:
+    return constraint.lower and constraint.variable == rate and not constraint.doubt
+
+
+def _exit_persistence(reader: _Reader, file: DynareFile, chain: Chain, kept: list[int]) -> int:
     """As given, or else the root of the scenario's process if that is an AR(1)."""
     if file.policy.exit_persistence is not None:
         return reader.scalar("policy.exit_persistence", file.policy.exit_persistence)
-    terms, graph = file.model.terms, reader.graph
-    entered = np.isin(terms[:, 0], terms[terms[:, 1] == scenario, 0])
-    own = np.flatnonzero(entered & (terms[:, 1] < len(file.model.variables)))
-    own = own[np.argsort(terms[own, 2])]
     with reader.at("policy.exit_persistence"):
-        if terms[own, 2].tolist() != [-1, 0] or (terms[own[0], :2] != terms[own[1], :2]).any():
+        if chain.process is None or sorted(chain.process.own) != [-1, 0]:
             raise ModelError("is required, as the scenario does not drive one AR(1) process")
-    lagged, today = (reader.input("coefficients", int(k)) for k in own)
-    return graph.negative(graph.apply("/", lagged, today))
+    lagged, today = (reader.input("coefficients", kept[chain.process.own[k]]) for k in (-1, 0))
+    return reader.graph.negative(reader.graph.apply("/", lagged, today))
+
+
+def _remarks(file: DynareFile, rate: str, rule: int) -> tuple[list[str], list[Finding]]:
+    """The notes and the warnings on what happens at the bound."""
+    model = file.model
+    notes = [f"At the bound on {rate}, {model.describe(rule)} gives way."]
+    doubts = [branch_fixed(model.describe(number)) for number in model.fixed_branches]
+    for each in model.constraints if file.policy.bound is not None else ():
+        if _is_plain(each, rate):
+            notes.append(f"The constraint at {each.place} gives way to policy.bound.")
+        else:
+            doubts.append(constraint_replaced(each.place, each.doubt or ""))
+    return notes, doubts
 
 
 def derive_dynare(file: DynareFile, place: str) -> Structure:
@@ -148,7 +175,11 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
     entries = [(i, numbers[variable], shift) for i, variable, shift in model.terms[kept].tolist()]
     check_size(size + 2, entries, place)
 
-    persistence = _exit_persistence(reader, file, shocks[1])
+    with reader.at("multipliers.output", text := file.multipliers["output"]):
+        output = {reader.variables.index(variable) for variable, _ in reader.linear(text)}
+    defined = [each.defines for each in model.equations]
+    chain = follow_shock(Incidence(entries, reader.variables, defined, output), rule, file.spending)
+    persistence = _exit_persistence(reader, file, chain, kept)
     bound = _bound(reader, file, name, rule)
     shadow = "shadow"
     while shadow in reader.variables:
@@ -167,19 +198,19 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
         point = linearisation(batch[:, list(changed.values())])
         return np.hstack([point.parameters, point.steady_state, point.exogenous])
 
-    replaced = [
-        f"The constraint at {each.place} gives way to policy.bound. {each.doubt or ''}".strip()
-        for each in model.constraints
-        if file.policy.bound is not None
-    ]
+    notes, doubts = _remarks(file, name, rule)
+    sign = next((each.sign for each in model.constraints if _is_plain(each, name)), 0)
     return Structure(
         table=None,
-        terms=Terms([each.place for each in model.equations], entries, rule, rate, False),
+        terms=Terms([each.place for each in model.equations], entries, rule, rate, False, sign),
         coefficients=[],
         shocks=[reader.graph.zero, persistence, bound, *reader.sizes],
         inputs=reader.declared + len(reader.wanted),
         differentiate=lambda: Residuals(*model.in_deviations(rows), levels),
         linearise=linearise,
-        notes=(*model.notes, *replaced),
+        notes=(*model.notes, *notes),
+        doubts=(*model.doubts, *doubts),
+        chain=chain,
+        steady_state=lambda batch: linearisation(batch[:, list(changed.values())]).steady_state,
         **vars(reported),
     )

@@ -1,7 +1,7 @@
 """The entries of a model file, whether it holds its equations or names a Dynare file."""
 
 import re
-from math import inf, isfinite, nextafter
+from math import inf, isfinite, nextafter, sqrt
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
@@ -77,6 +77,14 @@ class Parameter(Schema):
                 raise ValueError(f"{number} is outside the valid range {self.valid}")
         return self
 
+    @property
+    def typical(self) -> float:
+        """The value, or else the middle of the bounds on their scale."""
+        if self.value is not None or not self.bounds:
+            return self.value or 0.0
+        low, high = self.bounds
+        return sqrt(low) * sqrt(high) if self.scale == "log" else low + (high - low) / 2
+
     def limits(self) -> tuple[float, float]:
         """The smallest and the largest valid number."""
         match = _INTERVAL.fullmatch(self.valid.strip())
@@ -143,6 +151,7 @@ class ModelEntries(_Section):
     shocks: ImpulsePair
     observables: Expressions = Field(default={})
     multipliers: Expressions
+    units: Literal["percent", "fractions"] | None = None
     discount: Expression | None = None
     nonlinear: Nonlinear = Nonlinear()
     priors: dict[str, Prior] = Field(default={}, max_length=MAX_VARIABLES)

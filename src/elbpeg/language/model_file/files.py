@@ -29,7 +29,7 @@ def _read_entries(path: Path) -> ModelFile | DynareFile:
             f"{path}: a Dynare file does not say which is the rate or the scenario. Give a YAML "
             f"file beside it, with lines such as 'dynare: {path.name}', 'policy: {{rate: r, bound: "
             "-1}', 'shocks: {baseline: {name: eb}, scenario: {name: eg}}' and 'multipliers: "
-            "{output: y}'."
+            f"{{output: y}}'. `elbpeg check {path}` proposes them."
         )
     try:
         content = read_yaml(path)

@@ -9,8 +9,10 @@ import numpy as np
 
 from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
+from elbpeg.findings import Finding
 from elbpeg.language.expressions.graph import Graph
 from elbpeg.language.expressions.series import Residuals
+from elbpeg.language.model_file.chain import Chain
 from elbpeg.language.model_file.entries import ModelFile
 from elbpeg.language.model_file.paper_class import FastTable, Sides, fast_table
 from elbpeg.language.model_file.reader import Form, Reader, Reported
@@ -26,6 +28,7 @@ class Terms(NamedTuple):
     rule: int
     rate: int
     persistent: bool  # whether the shocks decay at their persistence, or are impulses
+    sign: int = 0  # of the residual at the bound, if the rule lacks the rate and the file says
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,10 @@ class Structure(Reported):
     inputs: int
     differentiate: Callable[[], Residuals]  # the equations of `terms`, non-linear where they are so
     linearise: Callable[[Floats], tuple[Floats, Floats]] | None = None  # coefficients and inputs
-    notes: tuple[str, ...] = ()  # on what in a Dynare file plays no part
+    notes: tuple[str, ...] = ()  # on how a Dynare file was read, and what in it plays no part
+    doubts: tuple[Finding, ...] = ()  # warnings that hold at any parameters
+    chain: Chain | None = None  # from a Dynare file's scenario shock to its spending
+    steady_state: Callable[[Floats], Floats] | None = None  # of its variables, at a batch
 
 
 def check_size(variables: int, entries: Iterable[tuple[int, int, int]], place: str) -> None:

@@ -16,6 +16,9 @@ class Shape:
     the last two are the shocks, which have no equations yet. They decay at p_b and p_s if they are
     `persistent`, and else are impulses. `rule` is the policy rule's equation. `reported` lists the
     variables whose paths are wanted, with `size` for the shadow rate.
+
+    The wedge is the rate less what the rule sets. In a rule that does not hold the rate, such as a
+    targeting rule, it is `sign` times the rule's residual.
     """
 
     def __init__(
@@ -27,16 +30,18 @@ class Shape:
         rate: int,
         persistent: bool,
         reported: Sequence[int],
+        sign: int = 1,
     ) -> None:
-        self.rule, self.rate, self.reported = rule, rate, np.array(reported)
+        self.rule, self.rate, self.sign, self.reported = rule, rate, sign, np.array(reported)
         self.baseline, self.scenario, shadow, self.wedge = range(size - 2, size + 2)
         listed = [Term(*term, source) for source, term in enumerate(terms)]
         for shock, persistence in ((self.baseline, P_B), (self.scenario, P_S)):
             listed.append(Term(shock, shock, 0))
             if persistent:
                 listed.append(Term(shock, shock, -1, persistence, -1.0))
+        own = next((term for term in listed if term[:3] == (rule, rate, 0)), None)
         listed += [
-            Term(rule, self.wedge, 0, list(terms).index((rule, rate, 0)), -1.0),
+            Term(rule, self.wedge, 0, *((own.source, -1.0) if own else (-1, -sign))),
             Term(shadow, shadow, 0),
             Term(shadow, self.wedge, 0),
             Term(shadow, rate, 0, sign=-1.0),
