@@ -114,7 +114,7 @@ def test_a_given_bound_replaces_the_files_own_with_a_note(beside):
         (("{name: e_g}", "{name: unused}"), "'unused' is in no equation"),
         (("{name: e_g}", "{name: e_xi}"), "serves as both shocks"),
         (("2 * r = 2 *", "0 = -2 * r + 2 *"), r"not evident.*2 \(.*line 7\); 5 \(.*line 10\)"),
-        (("rate: r,", "rate: r, equation: 3,"), "'3' is not the number or name tag"),
+        (("rate: r,", "rate: r, equation: 9,"), "'9' is not the number or name tag"),
         (("p_s * g(-1)", "p_s * g(-2)"), "exit_persistence: is required"),
         (("multipliers", "parameters: {kapa: 1}\nmultipliers"), "no parameter 'kapa'. Did you"),
         (("multipliers", "priors: {s_g: 1}\nmultipliers"), "priors: 's_g' is not a parameter"),

@@ -89,7 +89,7 @@ def test_on_a_sink_both_exits_converge_though_they_first_move_away(implied):
     gap, found = by_duration(result) - result.limit["output"], result.stability
     assert (gap.abs().loc[:15].diff().dropna() > 0).all(axis=None)
     assert (gap.abs().loc[16:300].diff().dropna() < 0).all(axis=None)
-    assert result.poles == {"peg": (16,), "taylor": ()}
+    assert result.poles == {"peg": (1, 16), "taylor": ()}
     assert gap["peg"][15] < 0 < gap["peg"][16]
     assert gap["taylor"][600] / gap["taylor"][599] == approx(found.p_s / found.p_d)
     assert gap.loc[2500].abs().max() < 1e-12

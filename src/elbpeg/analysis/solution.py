@@ -84,7 +84,6 @@ class Solution:
     the paper's class, the peg takes a late spell only if none from impact is consistent.
     `consistent` is False only for a forced spell that contradicts the rates it implies.
     `parameters` holds every parameter's value, those taken from the model file included.
-    `warnings` lists any doubt about the model's meaning, and then the cautions about the spell.
     """
 
     model: Model
@@ -101,7 +100,10 @@ class Solution:
     @cached_property
     def _cautions(self) -> list[Finding]:
         """Whether the spell is past a pole, and whether it was forced in place of a shorter one."""
-        cautions = spell_past_pole(self._system, self.exit, self.start, self.duration)
+        system = self._system
+        if self.start:  # which only the general solver's responses allow for
+            system, _ = self.model.checked_matrices(self.parameters, general=True)
+        cautions = spell_past_pole(system, self.exit, self.start, self.duration)
         if self._options["duration"] and self.consistent:
             shorter = self._system.expected_paths(self.exit, 1, self.duration - 1)
             if shorter.status[0] == Status.SOLVED:
@@ -110,7 +112,8 @@ class Solution:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self._doubts, *self._cautions]
+        """The cautions about the spell, and any doubt about the model's meaning."""
+        return [*self._cautions, *self._doubts]
 
     def _free_path(self) -> Floats:
         return self._system.expected_paths(self.exit, self._path.shape[1], 0, forced=True).paths[0]

@@ -39,7 +39,7 @@ def occbin(conditions, equations=REGIMES):
 def test_a_plain_lower_bound(read, point, slopes, text):
     model = read(text)
     (constraint,) = model.constraints
-    assert constraint._replace(place="") == (2, "r", True, "", None)
+    assert constraint._replace(place="") == (2, "r", True, "", None, (), 0)
     found = slopes(model)
     assert found[2, "s", 0] == -found[2, "r", 0] != 0
     assert point(model).bounds == approx([-0.5])

@@ -1,7 +1,5 @@
 """How much is spent after an impulse of 1 to the scenario shock, and what that adds to output."""
 
-import re
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +7,9 @@ import numpy as np
 from elbpeg.analysis.meaning.units import level_of
 from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats
-
-SPENDING_NAME = r"g_?(t|y|c|s|cr|hat|tilde)?|(hat|log|ln|l)_?g|gov\w*|gex\w*|fis(c|pol)\w*"
-"""What government spending is usually called."""
+from elbpeg.language.model_file.chain import Account
+from elbpeg.language.model_file.names import CONSUMPTION, SPENDING, is_like
+from elbpeg.solver.interface import System
 
 _ALIKE = 0.02
 """A share that is typed beside a Dynare file is seldom exact."""
@@ -36,56 +34,67 @@ class Impulse(NamedTuple):
     @property
     def is_spending(self) -> bool:
         """Whether the scenario is spending, as far as its name tells."""
-        return bool(re.fullmatch(SPENDING_NAME, self.spending, re.IGNORECASE))
+        return is_like(self.spending, SPENDING)
 
 
 def alike(a: Floats, b: Floats | float) -> bool:
     return bool(np.allclose(a, b, rtol=_ALIKE, atol=0))
 
 
-def impulse_of(model: Model, batch: Floats, coefficients: Floats, output: Floats) -> Impulse:
-    """`output` (members, rows) has the weights of the output multiplier's expression."""
-    chain, one = model.chain, np.ones(len(batch))
-    size, sizes = one, dict[str, Floats]()
-    with np.errstate(all="ignore"):
-        for link in chain.links:
-            driven, own = (
-                coefficients[:, link.driven[max(link.driven)]],
-                coefficients[:, link.own[0]],
-            )
-            size = sizes[model.variables[link.variable]] = -size * driven / own
-        ratios = {i: -coefficients[:, g] / coefficients[:, y] for i, g, y in chain.accounts}
+def near(a: Floats, b: Floats) -> bool:
+    """Imports and taxes may take a part of what is spent, but a wrong unit takes more."""
+    return bool((np.abs(a - b) <= 0.25 * np.maximum(np.abs(a), np.abs(b))).all())
+
+
+def impulse_of(model: Model, batch: Floats, system: System, output: Floats) -> Impulse:
+    """`system` is the general solver's. `output` (members, rows) has the multiplier's weights."""
+    chain, coefficients = model.chain, system.coefficients
+    one, *moved = chain.sizes(coefficients)
+    sizes = {model.variables[link.variable]: x for link, x in zip(chain.links, moved, strict=True)}
+    size = [one, *moved][-1]
     spending = next(reversed(sizes), model.scenario)
     weight = output.sum(axis=1)  # that of the one variable, wherever there are accounts
-    equation, evident = _resource_constraint(model, ratios)
-    direct = None if equation is None else weight * ratios[equation] * size
+    account, evident = _resource_constraint(model, coefficients)
+    direct = weight * account.effect(coefficients) * size if account else None
+    equation = account.equation if account else None
     if all(np.allclose(each, 1, rtol=1e-12) for each in sizes.values()):
         return Impulse(spending, size, one, direct, equation, evident)
 
     levels = {name: level_of(model, batch, name) for name in sizes}
     relative = {name: sizes[name] / level for name, level in levels.items() if level is not None}
     readings = (one, *sizes.values(), *relative.values())
-    scale = next((each for each in readings if direct is not None and alike(direct, each)), None)
+    scale = None
+    if direct is not None:
+        nearest = min(readings, key=lambda each: abs(each[0] - direct[0]) / (abs(each[0]) or 1))
+        scale = one if near(direct, one) else nearest if near(direct, nearest) else None
     if scale is None:
         lagged = [model.variables[link.variable] for link in chain.links if len(link.own) > 1]
         name = next(iter(lagged), spending)
         scale = sizes[name] if alike(sizes[name], 1) else relative.get(name, sizes[name])
-        if direct is None and alike(weight * scale, 1):  # the expression has undone it
+        if alike(weight * scale, 1) or (not evident and _suits_impulse(system, output, scale)):
             scale = one
     scale = one if np.allclose(scale, 1, rtol=1e-9) else scale
     return Impulse(spending, size, scale, direct, equation, evident)
 
 
-def _resource_constraint(model: Model, ratios: Mapping[int, Floats]) -> tuple[int | None, bool]:
+def _suits_impulse(system: System, output: Floats, scale: Floats) -> bool:
+    """Whether the multiplier with no bound is of a usual size per impulse, and not per `scale`."""
+    responses = system.responses("taylor", 0).scenario[:, 0]
+    per_impulse = np.einsum("mr,mr->m", responses, output[:, :-2]) + output[:, -1]
+    with np.errstate(all="ignore"):
+        usual = [((x > 0.25) & (x < 2.5)).mean() > 0.5 for x in (per_impulse, per_impulse / scale)]
+    return usual == [True, False]
+
+
+def _resource_constraint(model: Model, coefficients: Floats) -> tuple[Account | None, bool]:
     """Of the equations with spending beside output, the one that defines output, if any does.
 
     Else it is that in which spending weighs most: in marginal cost, say, hours dilute it.
     """
-    incidence = model.incidence
-    output = {incidence.names[variable] for variable in incidence.output}
-    defining = [i for i in ratios if incidence.defined[i] in output]
-    best = max(defining or ratios, key=lambda i: abs(ratios[i][0]), default=None)
+    accounts = [each for each in model.chain.accounts if each.defines_output]
+    accounts = accounts or list(model.chain.accounts)
+    best = max(accounts, key=lambda each: abs(each.effect(coefficients)[0]), default=None)
     if best is None:
         return None, False
-    static = all(max(shifts) <= 0 for shifts in incidence.terms[best].values())
-    return best, static and len(defining or ratios) == 1
+    static = all(max(shifts) <= 0 for shifts in model.incidence.terms[best.equation].values())
+    return best, static and len(accounts) == 1 and model.incidence.holds(best.equation, CONSUMPTION)

@@ -94,7 +94,7 @@ def check(model: ModelSource, *, parameters: ParameterSource | None = None) -> M
     except SolverError as error:
         raise type(error)(f"{model.place}: {error}") from None
     batch, output = np.array([list(values.values())]), model.output_weights(weights)
-    impulse, shocks = impulse_of(model, batch, system.coefficients, output), system.shocks()
+    impulse, shocks = impulse_of(model, batch, system, output), system.shocks()
     doubts, fractions = examine(model, "fit", batch), seems_in_fractions(model)
     if fractions and not model.file.units and "output" not in model.observables:
         doubts.append(units_not_stated(typical_bound(model)))

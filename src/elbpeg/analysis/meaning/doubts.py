@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from elbpeg.analysis.meaning.accounts import Impulse, alike, impulse_of
+from elbpeg.analysis.meaning.accounts import Impulse, alike, impulse_of, near
 from elbpeg.analysis.meaning.units import (
     in_levels,
     judge_bound,
@@ -59,7 +59,7 @@ def examine(model: Model, use: Use, batch: Floats) -> list[Finding]:
     doubts = [*model.structure.doubts, *about_rule]
     doubts += judge_bound(model, batch, bound, output, wedge)
     if use != "path":
-        impulse = impulse_of(model, batch, system.coefficients, output)
+        impulse = impulse_of(model, batch, system, output)
         doubts += _about_multipliers(model, batch, output, impulse, use)
     if use == "fit":
         doubts += _about_observables(model, batch)
@@ -84,11 +84,10 @@ def _about_multipliers(
         if not relative and (logs := list(taken_for_logs(model, batch, {"output": text}))):
             return logs
     spends = use == "package" or impulse.is_spending
-    if spends and impulse.evident and direct is not None and impulse.equation is not None:
-        added = float(direct[0] / impulse.scale[0])
-        if added > 0 and not 0.75 < added < 1 / 0.75:
-            constraint = model.describe(impulse.equation)
-            return [not_per_unit_spent(constraint, model.scenario, float(direct[0]), text)]
+    constraint = model.describe(impulse.equation or 0)
+    checked = spends and impulse.evident and direct is not None and direct[0] * impulse.scale[0] > 0
+    if checked and direct is not None and not near(direct, impulse.scale):
+        return [not_per_unit_spent(constraint, model.scenario, float(direct[0]), text)]
     if use != "package" and not alike(impulse.scale, 1):
         size, scale = float(impulse.size[0]), float(impulse.scale[0])
         return [impulse_is_scaled(model.scenario, impulse.spending, size, scale, text)]

@@ -6,27 +6,30 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from elbpeg.analysis.meaning.accounts import SPENDING_NAME, alike, impulse_of
+from elbpeg.analysis.meaning.accounts import alike, impulse_of
 from elbpeg.analysis.meaning.units import level_of, steady_state_of
 from elbpeg.analysis.meaning.wedge import rules_for
 from elbpeg.analysis.model import Model
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.model import DynareModel, read_dynare
 from elbpeg.language.model_file.entries import DynareFile
+from elbpeg.language.model_file.names import SPENDING, is_like
 
 _OUTPUT = (
     "output|gdp|y",
     r"(log_?|ln_?|l)?(y|gdp|output)_?(hat|tilde|t|r)?",
-    r"y_?gap|x|y_?\w{1,4}",
+    r"y_?gap|x|y_?\w{1,4}|\w+_(y|gdp)|c|q",
 )
 _RATE = (
-    r"interest|ffr?|i|r|nomr|[ir]_?(n|nom|ib|hat|tilde|t|s|pol\w*)",
+    r"interest|ffr?|i|r|nomr|[ir]_?(n|nom|ib|hat|tilde|t|s|pol\w*)|\w+_[ir]nom",
     r"(log_?|ln_?)?(i|r|int|rate|nom)\w*|\w+_(i|r|rs|rn)",
 )
-_NO_POLICY_RATE = r"\w*(nat|star|flex|real|inv|inf|ann|obs)\w*|rr\w*|r_?[fk]"
+_NO_POLICY_RATE = r"\w*(nat|star|flex|real|inv|inf|ann|obs|eps)\w*|r[rk]\w*|rer\w*|[ir]_?f"
 _INFLATION = r"\w*(pi|inf|pai|dp)\w*"
 _DEMAND = r"xi|b|d|z|pref\w*|risk\w*|rp|bet\w*|r_?n\w*|dem\w*|c"
-_INNOVATION = r"(?i)(?:epsilon|epsinno|eps|eta|inno|nu|[eu])_?(\w+)|(\w+?)_(?:e|eps|shock|inno)?"
+_INNOVATION = (
+    r"(?i)(?:epsilon|epsinno|eps|eta|zeta|psi|inno|nu|eu|[eu])_?(\w+)|(\w+?)_(?:e|eps|shock|inno)?"
+)
 _LONG_NAMES = {
     "output": r"^(real |log )?(output|gdp)$",
     "rate": r"^(?!.*annual).*(nominal (interest )?rate|policy rate|funds rate)",
@@ -108,15 +111,14 @@ def _ranked(
     names = list(names)
     fitting = [x for x in names if re.search(_LONG_NAMES[role], dynare.long_names.get(x, ""), re.I)]
     for pattern in patterns:
-        fitting += [name for name in names if re.fullmatch(pattern, name, re.I)]
+        fitting += [name for name in names if is_like(name, pattern)]
     return list(dict.fromkeys(fitting))
 
 
 def _output(dynare: DynareModel) -> Line:
     if named := _ranked(dynare, dynare.declared, _OUTPUT, "output"):
         return Line(named[0], "by its name")
-    consumption = [name for name in dynare.declared if name.lower() == "c"]
-    return Line([*consumption, *dynare.declared][0], "no variable is named like output")
+    return Line(dynare.declared[0], "no variable is named like output")
 
 
 def _shocks(dynare: DynareModel) -> Lines:
@@ -135,12 +137,16 @@ def _shocks(dynare: DynareModel) -> Lines:
         )
 
     def first(pattern: str, role: str, taken: str = "") -> str:
+        """A shock's own name counts before those of its variables."""
         fitting = (
-            x for x in aliases if x != taken and _ranked(dynare, aliases[x], [pattern], role)
+            shock
+            for known in (2, None)
+            for shock, names in aliases.items()
+            if shock != taken and _ranked(dynare, names[:known], [pattern], role)
         )
         return next(fitting, "")
 
-    spending = first(SPENDING_NAME, "spending")
+    spending = first(SPENDING, "spending")
     demand = first(_DEMAND, "demand", spending)
     baseline = demand or next(shock for shock in aliases if shock != spending)
     scenario = spending or next(shock for shock in aliases if shock != baseline)
@@ -157,11 +163,13 @@ def _rule(dynare: DynareModel, lines: Lines) -> Lines:
     bounded = {each.variable for each in dynare.constraints if each.lower and each.variable}
     if len(bounded) == 1:
         return {"policy.rate": Line(bounded.pop())}
-    usable = [x for x in dynare.declared if not re.fullmatch(_NO_POLICY_RATE, x, re.I)]
+    usable = [x for x in dynare.declared if not is_like(x, _NO_POLICY_RATE)]
     rates = _ranked(dynare, usable, _RATE, "rate")[:_MOST_RATES]
     some = dynare.constraints[0].equation if dynare.constraints else 0
     stand_in = {"policy.rate": Line(dynare.declared[0]), "policy.equation": Line(some + 1)}
     trial = _model(dynare, lines | stand_in | _STAND_INS)
+    shocks = trial.incidence.exogenous(-1)[0]
+    rates = [rate for rate in rates if trial.variables.index(rate) not in shocks]
     found = {rate: rules_for(trial, trial.typical, rate) for rate in rates}
     if not any(found.values()):
         values = dict(zip(trial.parameters, trial.typical[0].tolist(), strict=True))
@@ -177,23 +185,35 @@ def _rule(dynare: DynareModel, lines: Lines) -> Lines:
             "yourself, with policy.rate and policy.equation, and check those."
         )
 
-    def resemblance(rate: str, rule: int) -> tuple[bool, ...]:
-        equation, terms = dynare.equations[rule], trial.incidence.terms[rule]
-        held = {name: terms[i] for i, name in enumerate(trial.variables) if i in terms}
-        follows = any(0 in held.get(x, ()) and set(found[x]) - {rule} for x in rates if x != rate)
-        return (
-            bool(re.search("(?i)taylor|monetary|policy|rate rule", equation.name or "")),
-            not follows,  # as a real rate or a loan rate follows the policy rate
-            any(re.fullmatch(_INFLATION, name, re.I) for name in held),
-            equation.defines == rate,
-        )
-
     pairs = [(rate, rule) for rate, rules in found.items() for rule in rules]
-    rate, rule = max(pairs, key=lambda pair: resemblance(*pair))
-    return {
-        "policy.rate": Line(rate, "by its name"),
-        "policy.equation": Line(rule + 1, "a wedge in it lowers output, as in a policy rule"),
-    }
+    rate, rule = max(pairs, key=lambda pair: _resemblance(trial, dynare, found, *pair))
+    why = "a wedge in it lowers output, as in a policy rule"
+    if _resemblance(trial, dynare, found, rate, rule) < 5:
+        why = (
+            "a weak one, as it hardly looks like a policy rule, though a wedge in it lowers output"
+        )
+    return {"policy.rate": Line(rate, "by its name"), "policy.equation": Line(rule + 1, why)}
+
+
+def _resemblance(
+    trial: Model, dynare: DynareModel, rules: dict[str, list[int]], rate: str, rule: int
+) -> int:
+    """A point for each trait of a policy rule that the equation has."""
+    equation, terms = dynare.equations[rule], trial.incidence.terms[rule]
+    held = {name: terms[i] for i, name in enumerate(trial.variables) if i in terms}
+    inflation = [min(held[name]) for name in held if is_like(name, _INFLATION)]
+    others = [x for x in rules if x != rate and 0 in held.get(x, ()) and set(rules[x]) - {rule}]
+    traits = (
+        re.search("(?i)taylor|monetary|policy|rate rule", equation.name or ""),
+        inflation,
+        min(inflation, default=1) <= 0,
+        all(max(shifts) <= 0 for shifts in held.values()),
+        equation.defines == rate,
+        min(held[rate]) < 0,
+        2 < len(held) < 8,
+        not others,  # whereas a real rate or a loan rate follows the policy rate
+    )
+    return sum(map(bool, traits))
 
 
 def _bound(dynare: DynareModel, trial: Model) -> Lines:
@@ -221,11 +241,11 @@ def _spending(trial: Model, output: Line) -> Lines:
     """The exit's persistence if the file gives none, and output per unit spent."""
     system, weights = trial.matrices(trial.typical, general=True)
     coefficients, process, lines = system.coefficients, trial.chain.process, Lines()
-    roots = -process.lags(coefficients)[0, 1:] if process else []
+    roots = (-process.lags(coefficients)[0, 1:]).tolist() if process else []
     if len(roots) != 1 or not 0 <= roots[0] < 1:
         why = "the scenario drives no stationary AR(1) process"
         lines["policy.exit_persistence"] = Line(_PERSISTENCE, why)
-    impulse = impulse_of(trial, trial.typical, coefficients, trial.output_weights(weights))
+    impulse = impulse_of(trial, trial.typical, system, trial.output_weights(weights))
     spent = impulse.direct if impulse.direct is not None and impulse.is_spending else impulse.scale
     if spent[0] and not alike(spent, 1):
         why = f"{output.guess}; over what the impulse spends, at the file's values"

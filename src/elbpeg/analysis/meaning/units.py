@@ -74,7 +74,7 @@ def judge_bound(
     """
     steady_state = float(steady_state_of(model, batch, model.rate)[0])
     effect = _share_of_output(model, batch, output, wedge.output * bound) if wedge else math.nan
-    remote = effect > _LARGEST_EFFECT
+    remote = effect > _LARGEST_EFFECT and bound < -_SMALLEST_IN_PERCENT
     gross = 1 < steady_state < 1.1 and (remote or bound > -0.2)
     net = steady_state - 1 if gross else steady_state
     far_below, hardly_below = bound < -3 * net < 0, 0.2 < net < 50 and bound > -0.05 * net

@@ -51,10 +51,15 @@ def wedge_in(model: Model, batch: Floats, rule: int | None = None, rate: str = "
         shape = model.shape_with(rule, model.variables.index(rate))
         system, weights = model.general_system(*model.inputs(calm), shape)
     held, bound = system.expected_paths("taylor", _QUARTERS, 1, forced=True), system.shocks().bound
-    if held.status[0] == Status.NOT_DETERMINATE or not bound < 0:
+    reports = (model.structure.terms.rule if rule is None else rule) not in model.incidence.relevant
+    on_pole = held.status[0] == Status.POLE and not reports
+    if held.status[0] == Status.NOT_DETERMINATE or on_pole or not bound < 0:
         return None
     paths, rows = np.nan_to_num(held.paths[0]) / -bound, model.structure.rows
-    output = model.output_weights(weights)[0] @ paths
+    own = model.output_weights(weights)[0]
+    # 'output: -y' measures output per unit spent, if the shock lowers spending.
+    turned = own.sum() < 0 and model.chain.sizes(system.coefficients)[-1][0] < 0
+    output = (-own if turned else own) @ paths
     size = paths[rows.index(rate), 0] - paths[rows.index(model.shadow), 0]
     return Wedge(paths, float(output[np.abs(output).argmax()]), float(size))
 
@@ -74,11 +79,9 @@ def rules_for(model: Model, batch: Floats, rate: str) -> list[int]:
 def bypassed_by(model: Model, rule: int, rate: str) -> str:
     """The variable that the economy faces, if `rule` only converts it into `rate`."""
     incidence, own = model.incidence, model.variables.index(rate)
-    terms = {x: shifts for x, shifts in incidence.terms[rule].items() if x < incidence.baseline}
-    if len(terms) != 2 or own not in terms or any(list(each) != [0] for each in terms.values()):
+    if (other := incidence.conversion(rule, own)) is None:
         return ""
-    (other,) = terms.keys() - {own}
-    relevant = [incidence.terms[i] for i in incidence.relevant() - {rule}]
+    relevant = [incidence.terms[i] for i in incidence.relevant - {rule}]
     faced = any(max(each.get(own, [-1])) >= 0 for each in relevant)
     return "" if faced or sum(other in each for each in relevant) < 2 else model.variables[other]
 
@@ -117,7 +120,8 @@ def judge_rule(model: Model, batch: Floats, wedge: Wedge) -> list[Finding]:
             "so a bound on it would not hold the rate that the economy faces. Name the rate that "
             "the policy rule sets, and give policy.bound in its units."
         )
-    if inferred and rules:
+    # Under flexible prices a tighter rule need not raise the rate, and then nothing is evident.
+    if inferred and rules and (wedge.size < 0 or rule not in model.incidence.relevant):
         raise ModelError(
             f"{model.place}: policy.equation: is required. Only {equation} has {rate} alone on its "
             f"left, but it does not act as a policy rule.{better} If so, add 'equation: "

@@ -47,7 +47,7 @@ class Baselines:
         self._output = model.output_weights(weights)
         self.scale: Floats = np.ones(len(batch))
         if model.dynare:
-            self.scale = impulse_of(model, batch, self.system.coefficients, self._output).scale
+            self.scale = impulse_of(model, batch, self.system, self._output).scale
         self.discount = model.discount(inputs)
         none = np.zeros((len(batch), 0))
         self.equilibria = equilibria(

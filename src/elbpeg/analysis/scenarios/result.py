@@ -49,8 +49,7 @@ class Scenario:
 
     `spells` lists each stay at the bound as (start, duration). `outcomes` says what has happened to
     the baseline's spell: it is "unchanged", or it "shortens", "lengthens", "vanishes", "appears",
-    "starts_later", "starts_earlier" or "returns". `notes` says what was assumed. `warnings` has the
-    cautions about the spell, and any doubt about the model's meaning.
+    "starts_later", "starts_earlier" or "returns". `notes` says what was assumed.
     """
 
     model: Model
@@ -69,6 +68,7 @@ class Scenario:
 
     @property
     def warnings(self) -> list[str]:
+        """The cautions about the spell, and any doubt about the model's meaning."""
         return [*self._cautions, *self._doubts]
 
     @property

@@ -4,12 +4,14 @@ This looks only at which variables each equation holds, and so serves at any par
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from elbpeg.arrays import Floats
+from elbpeg.language.model_file.names import GAP, SPENDING, is_like
 from elbpeg.schema import suggest
 
 
@@ -33,18 +35,44 @@ class Link(NamedTuple):
         return lags / lags[:, :1]
 
 
+class Account(NamedTuple):
+    """An equation with today's spending beside today's output, which it may have alone on its left.
+
+    Each of the `steps` from the multiplier's variable to spending has two terms of one equation:
+    that of the variable nearer to spending, and that of the other.
+    """
+
+    equation: int
+    defines_output: bool
+    steps: tuple[tuple[int, int], ...]
+
+    def effect(self, coefficients: Floats) -> Floats:
+        """Of a unit of spending on the multiplier's variable, with all else held."""
+        causes, effects = np.array(self.steps).T
+        with np.errstate(all="ignore"):
+            return np.asarray(np.prod(-coefficients[:, causes] / coefficients[:, effects], axis=1))
+
+
 class Chain(NamedTuple):
     """The `links` from the shock to spending: none if the shock itself is the spending.
 
-    `process` is the first of them that has lags. `accounts` has an entry for each equation in which
-    today's spending stands beside today's output: the equation, and the numbers of those two terms.
-    `refusal` says why spending cannot follow a given path, if it cannot.
+    `process` is the first of them that has lags. `refusal` says why spending cannot follow a given
+    path, if it cannot.
     """
 
     links: tuple[Link, ...]
     process: Link | None
-    accounts: tuple[tuple[int, int, int], ...]
+    accounts: tuple[Account, ...]
     refusal: str
+
+    def sizes(self, coefficients: Floats) -> list[Floats]:
+        """How far an impulse of 1 moves the shock and each link's variable, once it arrives."""
+        sizes: list[Floats] = [np.ones(len(coefficients))]
+        for link in self.links:
+            driven, own = coefficients[:, [link.driven[max(link.driven)], link.own[0]]].T
+            with np.errstate(all="ignore"):
+                sizes.append(-sizes[-1] * driven / own)
+        return sizes
 
 
 class Incidence:
@@ -67,6 +95,29 @@ class Incidence:
         for number, (equation, variable, shift) in enumerate(entries):
             self.terms[equation].setdefault(variable, {})[shift] = number
 
+    def conversion(self, equation: int, variable: int) -> int | None:
+        """The other variable, if the equation holds just these two, and both only today."""
+        terms = {x: shifts for x, shifts in self.terms[equation].items() if x < self.baseline}
+        if len(terms) != 2 or variable not in terms or any(list(x) != [0] for x in terms.values()):
+            return None
+        return (terms.keys() - {variable}).pop()
+
+    @cached_property
+    def measures(self) -> dict[int, tuple[tuple[int, int], ...]]:
+        """The multiplier's one variable, and those that conversions such as 'gdp = 100*y' lead to.
+
+        Each has its `steps`, as in an `Account`.
+        """
+        found = dict.fromkeys(self.output if len(self.output) == 1 else (), tuple[Any, ...]())
+        for variable in (queue := list(found)):
+            for equation, terms in enumerate(self.terms):
+                other = self.conversion(equation, variable) if len(terms) == 2 else None
+                if other is not None and other not in found:
+                    found[other] = (*found[variable], (terms[other][0], terms[variable][0]))
+                    queue.append(other)
+        return found
+
+    @cached_property
     def relevant(self) -> set[int]:
         """The equations, less those that merely report a variable which plays no other part."""
         kept, needed = set(range(len(self.terms))), {*self.output, self.baseline, self.scenario}
@@ -77,15 +128,24 @@ class Incidence:
                 return kept
             kept -= idle
 
+    def is_like(self, variable: int, pattern: str) -> bool:
+        return is_like(self.names[variable], pattern)
+
+    def holds(self, equation: int, pattern: str) -> bool:
+        """Whether it has a variable with such a name, other than output."""
+        return any(self.is_like(x, pattern) for x in self.terms[equation].keys() - self.output)
+
     def holds_output(self, equation: int) -> bool:
-        return any(0 in self.terms[equation].get(variable, ()) for variable in self.output)
+        return any(0 in self.terms[equation].get(x, ()) for x in (*self.output, *self.measures))
 
     def link(self, equation: int, variable: int, source: int) -> Link:
         terms = self.terms[equation]
         return Link(equation, variable, source, terms[variable], terms[source])
 
-    def exogenous(self, rule: int) -> dict[int, Link]:
-        """The variables that follow from the scenario shock alone, the nearest first."""
+    def exogenous(self, rule: int) -> tuple[set[int], dict[int, Link]]:
+        """The variables that follow from other shocks alone; and those that follow from the
+        scenario shock, the nearest first.
+        """
         inert, links = {self.baseline}, dict[int, Link]()
         open_equations = [i for i in range(len(self.terms)) if i != rule]
         while True:
@@ -101,16 +161,7 @@ class Incidence:
                 elif max(self.terms[equation][variable]) == 0:
                     links[variable] = self.link(equation, variable, sources.pop())
             if known == len(inert) + len(links):
-                return links
-
-    def rules(self, equation: int, source: int) -> Iterator[Link]:
-        """The equation as a law of motion with feedback, for each variable that it could be one."""
-        terms = self.terms[equation]
-        if any(max(shifts) > 0 for x, shifts in terms.items() if x < self.baseline):
-            return
-        for variable in terms.keys() - {source, self.baseline, *self.output}:
-            if 0 in terms[variable] and min(terms[variable]) < 0:
-                yield self.link(equation, variable, source)
+                return inert, links
 
 
 def _path(links: dict[int, Link], variable: int) -> list[Link]:
@@ -124,7 +175,11 @@ def _path(links: dict[int, Link], variable: int) -> list[Link]:
 def _inferred(
     model: Incidence, links: dict[int, Link], others: list[int]
 ) -> tuple[list[Link], str]:
-    """Spending is the first exogenous variable that enters the `others`, beside output if any."""
+    """The way from the shock to a variable that enters the `others`, as far as it is spending."""
+
+    def named(path: list[Link]) -> list[int]:
+        return [n for n, link in enumerate(path, 1) if model.is_like(link.variable, SPENDING)]
+
     entered = {
         variable: equations
         for variable in (model.scenario, *links)
@@ -133,19 +188,39 @@ def _inferred(
     }
     if not entered:
         return [], ""
-    source = min(entered, key=lambda x: not any(map(model.holds_output, entered[x])))
-    path, (equation, *more) = _path(links, source), entered[source]
-    if more or any(len(link.own) > 1 for link in path):
-        return path, ""
-    rules = list(model.rules(equation, source))
-    defining = [link for link in rules if model.names[link.variable] == model.defined[equation]]
-    # An equation with output in it is more likely the resource constraint than a fiscal rule.
-    if model.holds_output(equation) and (path or not defining):
-        return path, ""
-    if len(defining or rules) > 1:
-        names = ", ".join(sorted(model.names[link.variable] for link in rules))
-        return path, f"it is not evident which of {names} is spending. Name it under 'spending'"
-    return path + (defining or rules), ""
+    source = max(
+        entered,
+        key=lambda x: (bool(named(_path(links, x))), any(map(model.holds_output, entered[x]))),
+    )
+    path, refusal = _path(links, source), ""
+    if all(len(link.own) == 1 for link in path):
+        # A flexible-price copy of the economy may have a second such law of motion.
+        laws = [_law_of_motion(model, i, source, direct=not path) for i in entered[source]]
+        if all(len(each) == 1 for each in laws):
+            path += max(laws, key=lambda each: bool(named(each)))
+        elif len(laws) == 1 and laws[0]:
+            names = ", ".join(sorted(model.names[link.variable] for link in laws[0]))
+            refusal = f"it is not evident which of {names} is spending. Name it under 'spending'"
+    # What follows from the process may be spending in another unit, or potential output.
+    lagged = [n for n, link in enumerate(path, 1) if len(link.own) > 1]
+    return path[: max(lagged[:1] + named(path), default=0)], refusal
+
+
+def _law_of_motion(model: Incidence, equation: int, source: int, direct: bool) -> list[Link]:
+    """The variables of which the equation may be a rule with feedback, such as on debt."""
+    terms = model.terms[equation]
+    if any(max(shifts) > 0 for x, shifts in terms.items() if x < model.baseline):
+        return []
+    laws = [
+        model.link(equation, variable, source)
+        for variable in terms.keys() - {source, model.baseline, *model.output}
+        if 0 in terms[variable] and min(terms[variable]) < 0
+    ]
+    defining = [link for link in laws if model.names[link.variable] == model.defined[equation]]
+    named = [link for link in laws if model.is_like(link.variable, SPENDING)]
+    if model.holds_output(equation):  # it is more likely the resource constraint
+        return defining if direct and defining else named
+    return defining or named or laws
 
 
 def _named(model: Incidence, links: dict[int, Link], variable: int) -> list[Link] | None:
@@ -163,8 +238,8 @@ def _named(model: Incidence, links: dict[int, Link], variable: int) -> list[Link
 
 def follow_shock(model: Incidence, rule: int, spending: str | None) -> Chain:
     """`spending` names the variable, if the user has."""
-    links, names, shock = model.exogenous(rule), model.names, model.names[model.scenario]
-    others = sorted(model.relevant() - {link.equation for link in links.values()})
+    links, names, shock = model.exogenous(rule)[1], model.names, model.names[model.scenario]
+    others = sorted(model.relevant - {link.equation for link in links.values()})
     path: list[Link] | None
     if spending is None:
         path, refusal = _inferred(model, links, others)
@@ -185,13 +260,24 @@ def follow_shock(model: Incidence, rule: int, spending: str | None) -> Chain:
         for link in links.values()
         if [each for each in _path(links, link.variable) if len(each.own) > 1] == [link]
     ]
-    last = path[-1].variable if path else model.scenario
-    accounts = [
-        (i, model.terms[i][last][0], model.terms[i][output][0])
-        for i in others
-        for output in model.output
-        if 0 in model.terms[i].get(last, ()) and 0 in model.terms[i].get(output, ())
-        if len(model.output) == 1 and i != rule and all(i != link.equation for link in path)
-    ]
     process = processes[0] if len(processes) == 1 else None
-    return Chain(tuple(path), process, tuple(accounts), refusal)
+    last = path[-1].variable if path else model.scenario
+    beside = [i for i in others if i != rule and all(i != link.equation for link in path)]
+    beside = [i for i in beside if not model.holds(i, GAP)]  # there, spending moves potential
+    return Chain(tuple(path), process, _accounts(model, last, beside), refusal)
+
+
+def _accounts(model: Incidence, spending: int, equations: list[int]) -> tuple[Account, ...]:
+    """Those of the nearest of the variables that measure output."""
+    for output, steps in model.measures.items():
+        today = (
+            (i, model.terms[i].get(spending, {}).get(0), model.terms[i].get(output, {}).get(0))
+            for i in equations
+        )
+        if accounts := tuple(
+            Account(i, model.defined[i] == model.names[output], (*steps, (spent, produced)))
+            for i, spent, produced in today
+            if spent is not None and produced is not None
+        ):
+            return accounts
+    return ()
