@@ -97,7 +97,7 @@ def linearised(model: Model, coefficients: Sequence[str], bound: float) -> Expor
     sums: list[list[str]] = [[] for _ in terms.equations]
     own = None
     for (equation, variable, shift), number in zip(terms.entries, coefficients, strict=True):
-        if (equation, variable, shift) == (terms.rule, terms.rate, 0):
+        if (equation, variable, shift) == (terms.rule, terms.rate, 0) and not terms.sign:
             own = number
         else:
             date = f"({shift:+})" if shift else ""
@@ -105,7 +105,7 @@ def linearised(model: Model, coefficients: Sequence[str], bound: float) -> Expor
     rest = " + ".join(sums.pop(terms.rule)) or 0
     rule = f"-({rest}) / ({own})"
     if own is None:
-        rule = f"{names[terms.rate]} - ({model.shape.sign}) * ({rest})"
+        rule = f"{names[terms.rate]} - ({model.shape.sign or 1}) * ({rest})"
     equations = [f"0 = {' + '.join(parts)}" for parts in sums]
     equations += [f"{names[-2]} = e_baseline", f"{names[-1]} = e_scenario"]
     return Exported({}, repr(bound), equations, rule)

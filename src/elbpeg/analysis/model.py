@@ -103,7 +103,7 @@ class Model:
     @property
     def rule_holds_rate(self) -> bool:
         terms = self.structure.terms
-        return (terms.rule, terms.rate, 0) in terms.entries
+        return not terms.sign and (terms.rule, terms.rate, 0) in terms.entries
 
     @cached_property
     def typical(self) -> Floats:
@@ -114,7 +114,7 @@ class Model:
     def shape(self) -> Shape:
         """For the general solver. Where a file leaves the wedge's sign open, it raises the rate."""
         terms = self.structure.terms
-        shape = self.shape_with(terms.rule, terms.rate, terms.sign or 1)
+        shape = self.shape_with(terms.rule, terms.rate, terms.sign)
         if terms.sign or self.rule_holds_rate:
             return shape
         system, _ = self.general_system(*self.inputs(self.typical), shape)
@@ -126,7 +126,7 @@ class Model:
             )
         return shape if response > 0 else self.shape_with(terms.rule, terms.rate, -1)
 
-    def shape_with(self, rule: int, rate: int, sign: int = 1) -> Shape:
+    def shape_with(self, rule: int, rate: int, sign: int = 0) -> Shape:
         """If that equation gave way to a bound on that variable. It reports `structure.rows`."""
         terms, names = self.structure.terms, [*self.variables, self.baseline, self.scenario]
         numbers = {name: i for i, name in enumerate([*names, self.shadow])}

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
 from numbers import Integral
@@ -39,6 +39,18 @@ Columns = dict[str, np.ndarray]
 MAX_QUARTERS = 10_000
 MAX_DURATION = 100
 """The longest duration tried unless another is asked for."""
+
+
+LISTED_IN_PART = (
+    " The model is large, so longer spells are listed only up to a maximum that you give."
+)
+
+
+def described_up_to(system: System, duration: int, max_duration: int) -> int:
+    """The longest spell that a description lists. Under the default, a large model lists fewer."""
+    if max_duration != MAX_DURATION:
+        return max_duration
+    return min(max_duration, max(system.quick_to_list(), duration))
 
 
 def check_count(name: str, value: object, least: int) -> int:
@@ -96,6 +108,7 @@ class Solution:
     _path: Floats
     _options: dict[str, Any]
     _doubts: tuple[Finding, ...] = ()
+    _listed: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
 
     @cached_property
     def _cautions(self) -> list[Finding]:
@@ -145,11 +158,13 @@ class Solution:
     @cached_property
     def consistent_durations(self) -> tuple[int, ...]:
         """Every consistent duration of a spell that starts on impact, up to `max_duration`."""
-        return tuple(duration for start, duration in self._listed_spells if not start)
+        spells = self._listed_spells(self._options["max_duration"])
+        return tuple(duration for start, duration in spells if not start)
 
-    @cached_property
-    def _listed_spells(self) -> list[tuple[int, int]]:
-        return self._system.consistent_spells(self.exit, self._options["max_duration"])
+    def _listed_spells(self, longest: int) -> list[tuple[int, int]]:
+        if longest not in self._listed:
+            self._listed[longest] = self._system.consistent_spells(self.exit, longest)
+        return self._listed[longest]
 
     @cached_property
     def consistent_spells(self) -> tuple[tuple[int, int], ...]:
@@ -214,15 +229,19 @@ class Solution:
         return " ".join([*self._cautions, self._spell_in_words()])
 
     def _spell_in_words(self) -> str:
-        longest = self._options["max_duration"]
+        asked = self._options["max_duration"]
+        longest = described_up_to(self._system, self.duration, asked)
+        listed = self._listed_spells(longest)
+        from_impact = [duration for start, duration in listed if not start]
         late, others = f", from quarter {self.start}" if self.start else "", ""
-        for start, spells in groupby(self._listed_spells, lambda spell: spell[0]):
+        for start, spells in groupby(listed, lambda spell: spell[0]):
             durations = as_ranges([duration for _, duration in spells])
             others += f" From quarter {start}: {durations}." if start else ""
         return (
             f"Duration {self.duration}{late} under the {self.exit} exit"
             f"{'' if self.consistent else ' (forced, not consistent)'}. Consistent durations from "
-            f"impact, up to {longest}: {as_ranges(self.consistent_durations)}.{others}"
+            f"impact, up to {longest}: {as_ranges(from_impact)}.{others}"
+            f"{LISTED_IN_PART if longest < asked else ''}"
         )
 
     def __repr__(self) -> str:

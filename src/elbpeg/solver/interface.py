@@ -1,5 +1,6 @@
 """The one interface to the solvers. A model's shape picks the solver, and the user never does."""
 
+import sys
 from abc import ABC, abstractmethod
 from enum import IntEnum
 from typing import NamedTuple
@@ -127,6 +128,10 @@ class System(ABC):
         if not responses.determinate[0] or (np.abs(responses.pivots) <= POLE_TOLERANCE).any():
             raise self.failure(Status.POLE, exit, longest, start)
         return responses
+
+    def quick_to_list(self) -> int:
+        """Up to which duration every consistent spell can be listed within seconds."""
+        return sys.maxsize
 
     def transition_matrix(self, duration: int) -> Floats:
         """That of the paper's Markov chain, for a spell of so many quarters under the peg."""

@@ -68,9 +68,7 @@ def impulse_of(model: Model, batch: Floats, system: System, output: Floats) -> I
         nearest = min(readings, key=lambda each: abs(each[0] - direct[0]) / (abs(each[0]) or 1))
         scale = one if near(direct, one) else nearest if near(direct, nearest) else None
     if scale is None:
-        lagged = [model.variables[link.variable] for link in chain.links if len(link.own) > 1]
-        name = next(iter(lagged), spending)
-        scale = sizes[name] if alike(sizes[name], 1) else relative.get(name, sizes[name])
+        scale = size if alike(size, 1) else relative.get(spending, size)
         if alike(weight * scale, 1) or (not evident and _suits_impulse(system, output, scale)):
             scale = one
     scale = one if np.allclose(scale, 1, rtol=1e-9) else scale

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from elbpeg.analysis.meaning.accounts import alike, impulse_of
-from elbpeg.analysis.meaning.units import level_of, steady_state_of
+from elbpeg.analysis.meaning.units import level_of, seems_in_fractions, steady_state_of
 from elbpeg.analysis.meaning.wedge import rules_for
 from elbpeg.analysis.model import Model
 from elbpeg.errors import ModelError
@@ -65,9 +65,14 @@ def propose(path: Path, parameters: Mapping[str, float]) -> Proposal:
     lines: Lines = {f"parameters.{name}": Line(value) for name, value in parameters.items()}
     lines |= _shocks(dynare) | {"multipliers.output": _output(dynare)}
     lines |= _rule(dynare, lines)
-    trial = _model(dynare, lines | _STAND_INS)
+    own_bound = {"policy.bound": Line(None)} if _has_bound(dynare) else {}
+    trial = _model(dynare, lines | _STAND_INS | own_bound)
     lines |= _bound(dynare, trial) | _spending(trial, lines["multipliers.output"])
     return Proposal(_model(dynare, lines), _text(path.name, lines))
+
+
+def _has_bound(dynare: DynareModel) -> bool:
+    return [each.lower and not each.doubt for each in dynare.constraints] == [True]
 
 
 def _model(dynare: DynareModel, lines: Lines) -> Model:
@@ -223,8 +228,10 @@ def _bound(dynare: DynareModel, trial: Model) -> Lines:
     net = steady_state - gross
     fractions = net < 0.1 and (net > 0 or not dynare.linear) and dynare.logarithms.get(rate) != 0.01
     why = "by the rate's steady state" if net > 0 else "as is usual in such a model"
+    if plain := _has_bound(dynare):
+        fractions, why = seems_in_fractions(trial), "by the size of the bound"
     lines = {"units": Line("fractions" if fractions else "percent", why)}
-    if len(dynare.constraints) == 1 and not dynare.constraints[0].doubt:
+    if plain:
         return lines
     betas = [x for x, value in dynare.parameters.items() if "bet" in x.lower() and 0.9 < value < 1]
     if net > 0:

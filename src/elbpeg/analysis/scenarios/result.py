@@ -1,6 +1,7 @@
 """A scenario's result: its tables, its spells, and both in words."""
 
-from dataclasses import asdict, dataclass
+from copy import copy
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from itertools import groupby
 from pathlib import Path
@@ -13,7 +14,7 @@ from elbpeg import errors
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.effects import Effects
 from elbpeg.analysis.scenarios.spending import Spending
-from elbpeg.analysis.solution import Solution
+from elbpeg.analysis.solution import LISTED_IN_PART, Solution, described_up_to
 from elbpeg.arrays import Bools
 from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.files import PathLike, write_csv
@@ -65,6 +66,7 @@ class Scenario:
     _package: tuple[Spending | None, int]
     _doubts: tuple[Finding, ...] = ()
     _cautions: tuple[Finding, ...] = ()
+    _listed: dict[int, tuple[Spells, ...]] = field(default_factory=dict)
 
     @property
     def warnings(self) -> list[str]:
@@ -84,7 +86,16 @@ class Scenario:
         Every single spell up to `max_duration` is tried, but of several spells only those that
         guess and verify finds.
         """
-        baselines = self._effects.baselines
+        return self._other_spells(self._effects.baselines.longest)
+
+    def _other_spells(self, longest: int) -> tuple[Spells, ...]:
+        if longest not in self._listed:
+            self._listed[longest] = self._search_other_spells(longest)
+        return self._listed[longest]
+
+    def _search_other_spells(self, longest: int) -> tuple[Spells, ...]:
+        baselines = copy(self._effects.baselines)
+        baselines.longest = longest
         single = np.argwhere(baselines.effects(*self._package, ALL_SPELLS).equilibria.consistent[0])
         consistent: list[Spells] = [((start, n),) if n else () for start, n in single.tolist()]
         if (guessed := baselines.effects(*self._package, GUESS)).solved[0]:
@@ -124,10 +135,13 @@ class Scenario:
     def _effect_in_words(self) -> str:
         before = ((self.baseline.start, self.baseline.duration),) if self.baseline.duration else ()
         happens = " and ".join(_WORDS.get(name, name) for name in self.outcomes)
+        baselines, length = self._effects.baselines, sum(n for _, n in self.spells)
+        longest = described_up_to(baselines.system, length, baselines.longest)
+        in_part = LISTED_IN_PART if longest < baselines.longest else ""
         sentences = [
             f"Under the {self.exit} exit the spell {happens}: the rate is at the bound in "
             f"{_quarters(before)} without the package, and in {_quarters(self.spells)} with it.",
-            _others(self.other_spells, self._effects.baselines.longest),
+            _others(self._other_spells(longest), longest) + in_part,
         ]
         if multipliers := self._effects.multipliers():
             sentences.append(f"Impact multiplier: {_number(self.impact_multiplier)}.")

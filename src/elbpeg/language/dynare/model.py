@@ -44,7 +44,7 @@ class DynareModel:
             lead or lag, in end-of-period timing.
         constraints: The occasionally binding constraints, in the order of their equations.
         fixed_branches: The numbers of the equations that switch in some other way.
-        linear: Whether the derivatives depend on no variable.
+        linear: Whether the derivatives depend on no variable, but for a kink such as a bound.
         files: The file, then those that it includes.
         notes: What was skipped, and why that cannot change the model.
         doubts: Warnings: where Dynare would go on with another model than the one read.
@@ -84,7 +84,7 @@ class DynareModel:
         self.equations = tuple(equations.dynamic)
         self.terms = symbolic.terms
         self.constraints = judge(symbolic, switches)
-        self.fixed_branches, self.linear = fixed_branches(symbolic), symbolic.linear
+        self.fixed_branches, self.linear = fixed_branches(symbolic), symbolic.piecewise_linear
         self.files = tuple(expansion.files)
         self.notes = tuple(notes)
         self.doubts: tuple[Finding, ...] = ()

@@ -121,6 +121,8 @@ class SymbolicModel:
         self.terms = np.array(terms, dtype=np.int64).reshape(-1, 3)
         self.terms.flags.writeable = False
         self.linear = not (graph.leaves(slopes, "variable") or graph.leaves(slopes, "steady"))
+        smooth = graph.ancestors(slopes, lambda index: graph.nodes[index].op not in _KINKS)
+        self.piecewise_linear = all(graph.nodes[x].op not in ("variable", "steady") for x in smooth)
 
     def _check_kinks(self, number: int, equation: Equation) -> None:
         graph = self.graph

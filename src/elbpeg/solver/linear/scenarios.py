@@ -74,7 +74,8 @@ def equilibria(
         consistent=np.zeros((members, latest + 1, durations), bool),
     )
     (size, width), forward = pattern.possible.shape, len(pattern.forward)
-    entries.scenario_solver(
+    entries.run(
+        entries.scenario_solver,
         pattern,
         system.values,
         entries.Announcement(kind, int(longest), announced, promised),

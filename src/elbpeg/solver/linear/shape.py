@@ -18,7 +18,7 @@ class Shape:
     variables whose paths are wanted, with `size` for the shadow rate.
 
     The wedge is the rate less what the rule sets. In a rule that does not hold the rate, such as a
-    targeting rule, it is `sign` times the rule's residual.
+    targeting rule, it is the rule's residual, times any `sign` that is given.
     """
 
     def __init__(
@@ -30,7 +30,7 @@ class Shape:
         rate: int,
         persistent: bool,
         reported: Sequence[int],
-        sign: int = 1,
+        sign: int = 0,
     ) -> None:
         self.rule, self.rate, self.sign, self.reported = rule, rate, sign, np.array(reported)
         self.baseline, self.scenario, shadow, self.wedge = range(size - 2, size + 2)
@@ -41,7 +41,12 @@ class Shape:
                 listed.append(Term(shock, shock, -1, persistence, -1.0))
         own = next((term for term in listed if term[:3] == (rule, rate, 0)), None)
         listed += [
-            Term(rule, self.wedge, 0, *((own.source, -1.0) if own else (-1, -sign))),
+            Term(
+                rule,
+                self.wedge,
+                0,
+                *((own.source, -1.0) if own and not sign else (-1, -(sign or 1))),
+            ),
             Term(shadow, shadow, 0),
             Term(shadow, self.wedge, 0),
             Term(shadow, rate, 0, sign=-1.0),

@@ -32,6 +32,8 @@ from elbpeg.solver.stability import Stability
 MAX_DURATION = 1000
 """A solve's memory grows with the duration, and the time to try every spell with its square."""
 
+_QUICK = 2e9
+
 
 @dataclass(frozen=True)
 class LinearSystem(System):
@@ -113,6 +115,11 @@ class LinearSystem(System):
     def consistent_spells(self, exit: Exit, longest: int) -> list[tuple[int, int]]:
         consistent = self._solve(exit, entries.ALL_SPELLS, longest).consistent[0]
         return [(start, duration) for start, duration in np.argwhere(consistent).tolist()]
+
+    def quick_to_list(self) -> int:
+        """Each duration takes time in the cube of the number of lags and leads."""
+        pattern = self.shape.pattern(True)
+        return int(_QUICK / (pattern.lagged + len(pattern.forward)) ** 3)
 
     def responses(self, exit: Exit, longest: int, start: int = 0) -> Responses:
         solved = self._solve(exit, entries.RESPONSES, longest, start)

@@ -1,6 +1,7 @@
 """The kernels that Python calls: for the shocks on impact, and for an announced scenario."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 from threading import get_ident
 from typing import NamedTuple
@@ -49,6 +50,7 @@ from elbpeg.solver.linear.kernels.regimes import Regimes, add_wedges, solve_wedg
 from elbpeg.solver.linear.kernels.saddle import find_saddle_path, hold_saddle_path
 from elbpeg.solver.linear.kernels.several_spells import choose_quarters
 from elbpeg.solver.linear.kernels.spell_search import nearest_spell
+from elbpeg.solver.linear.watched import LARGE, run_watched
 
 _MOST_KEPT = 250_000
 """A small problem's memory is kept between calls: to allocate it takes as long as a solve."""
@@ -244,6 +246,25 @@ def solve(pattern: Pattern, batch: Floats, task: Task, quarters: int) -> Results
         pivots=np.full((members, responses), math.nan),
     )
     sizes = len(pattern.possible), pattern.lagged, len(pattern.forward), task.longest, starts
-    memory = _kept_memory if pattern.possible.size * durations < _MOST_KEPT else _memory
-    general_solver(pattern, batch, task, *memory(get_ident(), *sizes), out)
+    small = pattern.possible.size < min(_MOST_KEPT / durations, LARGE)
+    memory = _kept_memory if small else _memory
+    run(general_solver, pattern, batch, task, *memory(get_ident(), *sizes), out)
     return out
+
+
+def run(
+    solver: Callable[..., None],
+    pattern: Pattern,
+    batch: Floats,
+    task: Task | Announcement,
+    solved: Solved,
+    work: Recursion,
+    *others: object,
+) -> None:
+    """Call one of the two solvers. Whoever solves a batch shows the progress over its members."""
+    arguments = pattern, batch, task, solved, work, *others
+    if len(batch) > 1 or pattern.possible.size < LARGE:
+        solver(*arguments)
+    else:
+        # Beside the variables, the shadow rate and the two shocks are reported.
+        run_watched(lambda: solver(*arguments), work.progress, len(pattern.reported) - 3)

@@ -9,6 +9,8 @@ they lose a digit every few quarters, since the wedges grow like (1 / p^D)^L.
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from elbpeg._simd.compiled import implements, kernel
 from elbpeg._simd.lanes import WIDTH, blocks
 from elbpeg._simd.matrices import (
@@ -43,6 +45,7 @@ class Recursion(NamedTuple):
     ahead: Floats  # phi[t], before a spell that starts late
     x: Floats
     z: Floats
+    progress: Ints  # see `watched`
 
 
 def new_recursion(
@@ -61,6 +64,7 @@ def new_recursion(
         ahead=new_matrix(starts + 1, width, filled=False),
         x=new_matrix(1, width),
         z=new_matrix(1, size),
+        progress=np.zeros(2, np.int64),
     )
 
 

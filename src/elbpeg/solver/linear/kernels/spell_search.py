@@ -21,6 +21,7 @@ from elbpeg.solver.linear.kernels.recursion import (
     step_back,
     wait,
 )
+from elbpeg.solver.linear.watched import STOP, TRIED
 
 LATE_STARTS = 20
 """A spell may start up to this quarter, or as late as the rate would be below the bound."""
@@ -95,7 +96,8 @@ def nearest_spell(
     for j in range(at.s):
         work.ending[1, j] = rule[RATE, j]
     for duration in range(longest + 1):
-        if duration - wanted > within and not exhaustive:
+        work.progress[TRIED] = duration
+        if work.progress[STOP] or (duration - wanted > within and not exhaustive):
             break
         exits = latest + longest + 1 if len(economy.shortfall) else 0
         if duration and abs(_lengthen(economy, duration, exits)) <= POLE_TOLERANCE:
