@@ -23,7 +23,7 @@ INTERNAL = {
         *("number", "complete", "checked", "held", "equations", "shape", "inputs", "along"),
         *("general_system", "one_lag_system", "matrices", "checked_matrices", "discount"),
         *("describe", "incidence", "chain", "rule_holds_rate", "typical", "shape_with"),
-        "output_weights",
+        *("output_weights", "other_scenario"),
     },
     "Survey": {"answers", "from_answers", "draw", "simulate", "save", "load"},
 }

@@ -89,7 +89,7 @@ def _posterior(hold: Sequence[tuple[str, float]] = (), **options: Any) -> int:
     result = elbpeg.posterior(hold=_held(hold), **options)
     _say(*result.model.notes, *result.notes)
     if result.converged:  # or else a warning has said why not
-        _say(result.describe(), *result.findings)
+        _say(result._answer(), *result.findings)
     sys.stdout.write(result.to_json())
     return 0 if result.converged else 1
 
@@ -98,14 +98,14 @@ def _estimate(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
     result = elbpeg.estimate(hold=_held(hold), **options)
     diagnostics = result.diagnostics
     _say(*result.model.notes, *diagnostics["input_notes"])
-    _say(result.describe(), *diagnostics["warnings"])
+    _say(result._answer(), *diagnostics["warnings"])
     sys.stdout.write(result.to_json())
 
 
 def _bands(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
     result = elbpeg.bands(hold=_held(hold), **options)
     _say(*result.estimate.model.notes)
-    _say(result.describe(), *result.warnings)
+    _say(result._answer(), *result.warnings)
     sys.stdout.write(result.to_json())
 
 

@@ -77,12 +77,12 @@ def test_a_scenario_stores_its_caution(tmp_path):
 
 def test_a_forced_spell_that_the_shock_would_not_cause(textbook):
     shortest = elbpeg.solve(textbook)
-    assert 13 in shortest.consistent_durations
+    assert 4 in shortest.consistent_durations
     with pytest.warns(UnreliableMultiplierWarning) as caught:
-        elbpeg.solve(textbook, duration=13)
+        elbpeg.solve(textbook, duration=4)
     doubt = caught[-1].message.args[0]
-    assert doubt.values == {"duration": 13, "shortest": shortest.duration}
-    assert doubt in elbpeg.scenario(textbook, duration=13, size=1).describe()
+    assert doubt.values == {"duration": 4, "shortest": shortest.duration}
+    assert doubt in elbpeg.scenario(textbook, duration=4, size=1).describe()
     assert elbpeg.solve(textbook, duration=shortest.duration).warnings == []
 
 

@@ -18,5 +18,5 @@ with logged(snakemake):
     result.save(Path(snakemake.output.posterior).parent, max_duration=params.longest)
     if notes := [*bayes.model.notes, *bayes.notes]:
         note(snakemake, " ".join([f"{country}:", *notes]))
-    findings = result.findings if result.converged else []
+    findings = [x for x in result.findings if result.converged and x not in result._record.cautions]
     answer(" ".join([f"{country}:", result.describe(), *findings]))

@@ -1,4 +1,5 @@
 from elbpeg.files import write_json
+from elbpeg.findings.cautions import but, of_shock
 from elbpeg.inference.posterior.combine import combine
 from elbpeg.pipeline.job import Job, answer, logged
 from elbpeg.pipeline.stages.posterior_runs import load_runs, own_runs, pose
@@ -14,14 +15,20 @@ with logged(snakemake):
         posed = pose(inputs.survey, params.assumptions, params.seed, country)
         result = combine(posed, own_runs(load_runs(inputs.runs)), {})
         record: Record = result._record
-        findings = result.findings if result.converged else []
+        findings = [
+            x for x in result.findings if result.converged and x not in result._record.cautions
+        ]
         sentence = result.describe()
     else:
         record = estimate = EstimateRecord.load(inputs.estimates)
         checks = estimate.diagnostics  # the run itself repeats the warnings about the input
-        findings = estimate.notes + [x for x in checks.warnings if x not in checks.input_warnings]
+        said = [*checks.input_warnings, *estimate.cautions]
+        findings = estimate.notes + [x for x in checks.warnings if x not in said]
         multiplier = flagged(number(estimate.output_multiplier), bool(estimate.fragile))
-        sentence = f"under {estimate.specification}, the output multiplier is {multiplier}."
+        sentence = (
+            f"under {estimate.specification}, the output multiplier{of_shock(estimate.scenario)} "
+            f"is {multiplier}{but(estimate.cautions)}."
+        )
     write_json(snakemake.output.answer, {"left_out": params.left_out} | record.content())
     answer(
         *filter(None, [" ".join(findings)]),

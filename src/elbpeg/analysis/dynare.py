@@ -5,10 +5,11 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from elbpeg.analysis.meaning.doubts import doubts_about, warn
+from elbpeg.analysis.meaning.doubts import doubts_about
 from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count, quarter_column
+from elbpeg.findings import warn_of
 from elbpeg.language.expressions.grammar import NAME, NUMBER
 from elbpeg.language.model_file.entries import ModelFile
 from elbpeg.solver.interface import CHECKED_QUARTERS
@@ -148,7 +149,7 @@ def to_dynare(
     horizon = check_count("horizon", horizon, 1)
     model, values, _ = model_and_values(parameters, model)
     system, _ = model.checked_matrices(values)
-    warn(doubts_about(model, "path", values))
+    warn_of(doubts_about(model, "path", values))
     if isinstance(model.file, ModelFile):
         return occbin_file(model, _as_written(model, model.file, values), values, horizon)
     numbers = list(map(repr, system.coefficients[0].tolist()))

@@ -19,6 +19,7 @@ from elbpeg.language.expressions.tape import Tape, assemble
 from elbpeg.language.model_file.chain import Chain, Incidence, follow_shock
 from elbpeg.language.model_file.entries import DynareFile, ModelFile
 from elbpeg.language.model_file.files import SHIPPED, locate, read_model_file
+from elbpeg.language.model_file.names import SPENDING, is_like
 from elbpeg.language.model_file.structure import Structure, derive
 from elbpeg.schema import suggest
 from elbpeg.solver.interface import POLE_TOLERANCE, System
@@ -38,15 +39,14 @@ class Weights(NamedTuple):
 class Model:
     """A linear model with a lower bound on its interest rate. Get one from `load_model`.
 
-    Five attributes are public: the model's `name`, the tuples of names `variables`, `parameters`
-    and `observables`, and `notes` on how a Dynare file was read. The rest is internal.
+    Beside `notes`, four attributes are public: the model's `name`, and the tuples of names
+    `variables`, `parameters` and `observables`. The rest is internal.
     """
 
     def __init__(self, file: ModelFile | DynareFile, place: str, *, shipped: bool = False) -> None:
         self.file, self.place, self.shipped = file, place, shipped
         self.structure = structure = _structure(file, place)
         self.dynare = file.model if isinstance(file, DynareFile) else None
-        self.notes = structure.notes
         self.diagram = file.diagram if isinstance(file, ModelFile) and structure.table else None
         self.declared = file.all_parameters
         self.name = file.name
@@ -56,7 +56,6 @@ class Model:
         self.parameters = tuple(self.declared)
         self.observables = tuple(file.observables)
         self.baseline, self.scenario = file.shocks.baseline.name, file.shocks.scenario.name
-        self.scenario_label = file.shocks.scenario.label or self.scenario
         self._limits = {name: item.limits() for name, item in self.declared.items()}
         self.rate = self.variables[structure.terms.rate]
         (self.shadow,) = set(structure.rows) - {*self.variables, self.baseline, self.scenario}
@@ -75,6 +74,21 @@ class Model:
             equations[-1] = f"{self.rate} = max({equations[-1]}, {self.file.policy.bound})"
         lines = [f"Model '{self.name}'", *(f"  {text}" for text in equations)]
         return "\n".join([*lines, f"Parameters: {', '.join(self.parameters)}"])
+
+    @cached_property
+    def other_scenario(self) -> str:
+        """What the scenario is, such as "productivity (a)"; empty if it is government spending."""
+        label, moved = self.file.shocks.scenario.label, [x.variable for x in self.chain.links]
+        names = [self.scenario, *(self.variables[variable] for variable in moved)]
+        if label is None:
+            return "" if any(is_like(name, SPENDING) for name in names) else self.scenario
+        return "" if label == "government spending" else f"{label} ({self.scenario})"
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """How a Dynare file was read, and what the scenario is if that may not be spending."""
+        other = f"The multipliers are those of {self.other_scenario}."
+        return (other, *self.structure.notes) if self.other_scenario else self.structure.notes
 
     def describe(self, equation: int) -> str:
         """An equation as a message names it."""

@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from elbpeg.analysis.meaning.doubts import doubts_about, warn
+from elbpeg.analysis.meaning.doubts import doubts_about
 from elbpeg.analysis.model import Model, ModelSource, Weights, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count
 from elbpeg.arrays import Floats
 from elbpeg.display import as_html
 from elbpeg.errors import InputError, UnreliableMultiplierWarning
-from elbpeg.findings.poles import durations_past_pole
+from elbpeg.findings import warn_of
+from elbpeg.findings.cautions import durations_past_pole
 from elbpeg.findings.words import EXITS as EXIT_NAMES
 from elbpeg.solver.interface import EXITS, Responses
 from elbpeg.solver.stability import GeneralStability, Stability
@@ -134,7 +135,7 @@ def multipliers(
     start = check_count("start", start, 0)
     model, values, _ = model_and_values(parameters, model)
     system, weights = model.checked_matrices(values, general=start > 0)
-    warn(doubts := doubts_about(model, "multipliers", values))
+    warn_of(doubts := doubts_about(model, "multipliers", values))
     names = list(model.file.multipliers)
     tables, poles = [], {}
     for exit in EXITS:
@@ -150,6 +151,6 @@ def multipliers(
         limit = dict(zip(names, impact(endless[None], weights).ravel().tolist(), strict=True))
     table = pd.concat(tables, ignore_index=True)
     first = {exit: durations[0] for exit, durations in poles.items() if durations}
-    warn(cautions := [durations_past_pole(first)] if first else [], UnreliableMultiplierWarning)
+    warn_of(cautions := [durations_past_pole(first)] if first else [], UnreliableMultiplierWarning)
     stability = system.stabilities()[0]
     return Multipliers(model, values, table, limit, stability, poles, start, (*cautions, *doubts))

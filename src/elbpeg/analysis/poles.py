@@ -9,7 +9,7 @@ import numpy as np
 
 from elbpeg.arrays import Floats, Ints
 from elbpeg.findings import Finding
-from elbpeg.findings.poles import past_pole
+from elbpeg.findings.cautions import past_pole
 from elbpeg.solver.interface import Exit, System
 
 
@@ -18,12 +18,6 @@ def first_poles(pivots: Floats) -> Ints:
     past = pivots <= 0
     past[:, 0] = False
     return np.asarray(past.argmax(axis=1))
-
-
-def poles_passed(system: System, exit: Exit, durations: Ints, start: int = 0) -> Ints:
-    """`first_poles`, but 0 for a member whose spell of so many `durations` is shorter than that."""
-    first = first_poles(system.responses(exit, int(durations.max(initial=0)), start).pivots)
-    return np.where(first <= durations, first, 0)
 
 
 def spell_past_pole(system: System, exit: Exit, start: int, duration: int) -> list[Finding]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from elbpeg.analysis.ad_as import Lines, demand_and_supply, diagram_of
 from elbpeg.analysis.markov import MarkovChain, markov_states
-from elbpeg.analysis.meaning.doubts import doubts_about, warn
+from elbpeg.analysis.meaning.doubts import doubts_about
 from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.poles import spell_past_pole
@@ -24,8 +24,8 @@ from elbpeg.errors import (
     PoleError,
     UnreliableMultiplierWarning,
 )
-from elbpeg.findings import Finding
-from elbpeg.findings.poles import spell_not_caused
+from elbpeg.findings import Finding, collected_doubts, warn_of
+from elbpeg.findings.cautions import spell_not_caused
 from elbpeg.findings.words import as_ranges
 from elbpeg.solver.interface import EXITS, Exit, Status, System
 from elbpeg.solver.linear.system import MAX_DURATION as MAX_LATE_DURATION
@@ -193,7 +193,8 @@ class Solution:
         size `scenario` shifts the crossing.
         """
         model, quantity = self.model, diagram_of(self.model).quantity
-        calm = self.replace(**{model.scenario: 0.0}) if self.parameters[model.scenario] else self
+        with collected_doubts():  # they are this solution's own
+            calm = self.replace(**{model.scenario: 0}) if self.parameters[model.scenario] else self
         shifted = self.parameters | {model.scenario: scenario}
         system, _ = model.one_lag_system(np.array([list(shifted.values())]))
         return demand_and_supply(model, system, float(calm.path[quantity][0]), endless=endless)
@@ -286,7 +287,7 @@ def solve(
     if start != 0 and check_count("start", start, 0) and not duration:
         raise InputError("start: needs a duration, since only a forced spell has a given start.")
     system, _ = model.checked_matrices(values, general=start > 0)
-    warn(doubts := doubts_about(model, "path", values))
+    warn_of(doubts := doubts_about(model, "path", values))
     paths = system.expected_paths(exit, horizon, longest, forced=duration is not None, start=start)
     if int(paths.status[0]) == Status.BINDS_LATE:  # under the peg, that is beyond the paper's class
         late, _ = model.checked_matrices(values, general=True)
@@ -312,5 +313,5 @@ def solve(
     solved = status == Status.SOLVED
     solution = Solution(model, values, exit, *spell, solved, system, path, options, tuple(doubts))
     if duration or values[model.scenario]:
-        warn(solution._cautions, UnreliableMultiplierWarning)
+        warn_of(solution._cautions, UnreliableMultiplierWarning)
     return solution

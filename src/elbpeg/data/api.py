@@ -5,9 +5,10 @@ from pathlib import Path
 from elbpeg.data.settings import DataSettings
 from elbpeg.data.sources.ecb.gaps import ecb_survey
 from elbpeg.data.sources.spf.gaps import US_SERIES, spf_survey
-from elbpeg.data.survey import Survey, warn_of
+from elbpeg.data.survey import Survey
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
+from elbpeg.findings import warn_of
 
 
 def gaps(

@@ -1,8 +1,7 @@
 """One round of forecasts in gap units: its table, where it came from, and its bootstrap."""
 
 import hashlib
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -16,7 +15,7 @@ from elbpeg.data.targets.answers import PANEL_COLUMNS, Answers, Key, medians
 from elbpeg.data.targets.dispersion import Dispersion
 from elbpeg.data.targets.windows import Target, Window, has_windows, target_columns
 from elbpeg.display import as_html
-from elbpeg.errors import DoubtfulInputWarning, InputError
+from elbpeg.errors import InputError
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
 
 
@@ -188,12 +187,6 @@ class Survey:
     @cached_property
     def _dispersion(self) -> Dispersion:
         return Dispersion.fit(self.table)
-
-
-def warn_of(doubts: Iterable[str]) -> None:
-    """Issue each as a warning's `args[0]`, at the line that called the public function."""
-    for doubt in doubts:
-        warnings.warn(DoubtfulInputWarning(doubt), stacklevel=3)
 
 
 def survey_label(table: pd.DataFrame) -> str:

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from elbpeg.analysis.poles import spell_past_pole
 from elbpeg.arrays import Floats
 from elbpeg.estimation.doubts import input_warnings
+from elbpeg.estimation.draw_checks import shortest_spells
 from elbpeg.estimation.forecasts.arrays import consistent_durations, expected_series
 from elbpeg.estimation.fragility import NEAR_EQUAL, fragility
 from elbpeg.estimation.identification import flat_directions, nearest_pole
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.estimation.search import Finalists, Search
-from elbpeg.findings import Finding
+from elbpeg.findings import Finding, cautions
 from elbpeg.findings import estimate as findings
 from elbpeg.results.estimate import Diagnostics, LargestError, Nudge
 
@@ -67,7 +69,8 @@ def diagnose(search: Search, fits: Finalists, starts: int) -> Diagnostics:
         near = scores.objective <= scores.objective[0] * (1 + NEAR_EQUAL) + 1e-12
         spells = np.unique(scores.duration[near]).tolist()
         diagnostics = diagnostics.model_copy(update={"near_equal_durations": spells})
-    warnings = [*doubts, *_warnings(problem, own.duration, diagnostics)]
+    warnings = [*doubts, *_cautions(own, values, diagnostics)]
+    warnings += _warnings(problem, own.duration, diagnostics)
     return diagnostics.model_copy(update={"warnings": warnings})
 
 
@@ -93,6 +96,19 @@ def _along(problem: Problem, values: Floats, nodes: dict[str, int]) -> dict[str,
     return dict(zip(nodes, series[0], strict=True))
 
 
+def _cautions(problem: Problem, values: Floats, facts: Diagnostics) -> Iterator[Finding]:
+    """Those that go beside the multiplier. The `problem` has the estimate's own spell."""
+    duration = problem.duration
+    if duration not in facts.consistent_durations:
+        yield cautions.duration_not_consistent(duration)
+    elif (shortest := int(shortest_spells(problem, values[None])[0])) < duration:
+        yield cautions.spell_not_caused(duration, shortest)
+    yield from spell_past_pole(problem.model.matrices(values[None])[0], problem.exit, 0, duration)
+    for name, quarters in facts.negative_quarters.items():
+        if quarters:
+            yield cautions.negative_in_levels(name, quarters)
+
+
 def _warnings(problem: Problem, duration: int, facts: Diagnostics) -> Iterator[Finding]:
     if problem.at_least:
         yield findings.best_of_longer_spells(problem.duration, duration)
@@ -100,8 +116,6 @@ def _warnings(problem: Problem, duration: int, facts: Diagnostics) -> Iterator[F
             yield findings.spells_fit_alike(NEAR_EQUAL, facts.near_equal_durations)
         if duration == problem.durations[-1]:
             yield findings.longest_spell_fits_best()
-    if duration not in facts.consistent_durations:
-        yield findings.duration_not_consistent(duration)
     if facts.fragility and facts.fragility.reasons:
         yield findings.fragile(facts.fragility.reasons)
     if facts.on_the_box:
@@ -120,8 +134,5 @@ def _warnings(problem: Problem, duration: int, facts: Diagnostics) -> Iterator[F
     for name, largest in facts.largest_errors.items():
         if not largest.error < _LARGE_ERROR:
             yield findings.large_error(name, largest.error)
-    for name, quarters in facts.negative_quarters.items():
-        if quarters:
-            yield findings.negative_in_levels(name, quarters)
     if others := [other for other in facts.consistent_durations if other != duration]:
         yield findings.other_durations(others, facts.longest_duration_tried)

@@ -11,10 +11,10 @@ import pandas as pd
 from elbpeg.analysis.model import Model, ModelSource, load_model
 from elbpeg.analysis.multipliers import Multipliers, multipliers
 from elbpeg.analysis.solution import Solution, solve
-from elbpeg.data.survey import Survey, warn_of
+from elbpeg.data.survey import Survey
 from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
-from elbpeg.errors import EstimationError, InputError
+from elbpeg.errors import EstimationError, InputError, UnreliableMultiplierWarning
 from elbpeg.estimation.diagnostics import diagnose
 from elbpeg.estimation.doubts import input_warnings
 from elbpeg.estimation.objective import score
@@ -25,6 +25,8 @@ from elbpeg.estimation.settings import SEED, STARTS, Objective, SearchSettings
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.estimation.survey import as_survey
 from elbpeg.files import PathLike, to_json
+from elbpeg.findings import warn_of
+from elbpeg.findings.cautions import but, of_shock
 from elbpeg.results.bands import BandsRecord
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.solver.interface import Exit
@@ -102,8 +104,11 @@ class Estimate:
         return ax
 
     def describe(self) -> str:
-        """The multiplier in one sentence, with the flag if it is fragile."""
-        return f"{described(self.output_multiplier, self.fragile, self._record)}."
+        """The multiplier in one sentence, with the flag if it is fragile, and any caution."""
+        return self._answer(but(self._record.cautions))
+
+    def _answer(self, cautions: str = "") -> str:
+        return f"{described(self.output_multiplier, self.fragile, self._record)}{cautions}."
 
     def to_json(self, **more: Any) -> str:
         """The entries in `more` and then all fields, as `elbpeg estimate` prints them.
@@ -141,7 +146,13 @@ def as_estimate(record: EstimateRecord, model: Model) -> Estimate:
 def described(multiplier: float, fragile: bool, record: EstimateRecord | BandsRecord) -> str:
     least = record.min_duration
     spell = f" at the best-fitting duration {record.duration} (at least {least})" if least else ""
-    return f"Output multiplier {multiplier:.4f}{' (FRAGILE)' if fragile else ''}{spell}"
+    flag = " (FRAGILE)" if fragile else ""
+    return f"Output multiplier{of_shock(record.scenario)} {multiplier:.4f}{flag}{spell}"
+
+
+def named_scenario(model: Model) -> dict[str, Any]:
+    """A record's entry `scenario`, which it has only if that is not government spending."""
+    return {"scenario": model.other_scenario} if model.other_scenario else {}
 
 
 def global_search(search: Search, rng: np.random.Generator, starts: int) -> Finalists:
@@ -180,6 +191,7 @@ def fit(search: Search, starts: int) -> tuple[EstimateRecord, Finalists]:
         fit=problem.table.assign(weight=problem.weights, fitted=best["fitted"]),
         diagnostics=diagnostics,
         model_file=problem.model.place,
+        **named_scenario(problem.model),
     )
     return record, finalists
 
@@ -213,7 +225,7 @@ def estimate(
 
     Parameters in `hold` keep their value. `weights` gives each variable a weight, or a list of them
     by row; "inverse_variance" needs the result of `gaps`. Doubtful input is used as given, with a
-    `DoubtfulInputWarning`.
+    `DoubtfulInputWarning`. A multiplier that says little has an `UnreliableMultiplierWarning`.
     """
     given = {"duration": duration, "min_duration": min_duration, "exit": exit, "weights": weights}
     model, objective, search = checked_options(model, hold, given, seed, starts)
@@ -225,5 +237,6 @@ def estimate(
     problem = Problem(survey, model, objective, search.seed, survey.source)
     warn_of(input_warnings(problem))
     record, _ = fit(Search(problem), search.starts)
+    warn_of(record.cautions, UnreliableMultiplierWarning)
     diagnostics = record.diagnostics.model_copy(update={"input_notes": list(survey.notes)})
     return as_estimate(record.model_copy(update={"diagnostics": diagnostics}), model)

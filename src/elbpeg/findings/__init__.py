@@ -45,6 +45,12 @@ def of_kind(sentences: Iterable[str], *kinds: Callable[..., Finding]) -> list[Fi
     return [each for each in sentences if isinstance(each, Finding) and each.code in codes]
 
 
+def warn_of(sentences: Iterable[str], kind: type[Warning] = DoubtfulInputWarning) -> None:
+    """Issue each as a warning's `args[0]`, at the line that called the public function."""
+    for sentence in sentences:
+        warnings.warn(kind(sentence), stacklevel=3)
+
+
 @contextmanager
 def collected_doubts() -> Iterator[list[str]]:
     """Show no warning. Once the block has ended, the list has those about input, with any codes."""

@@ -50,11 +50,6 @@ def longest_spell_fits_best() -> str:
 
 
 @finding
-def duration_not_consistent(duration: int) -> str:
-    return f"The duration {duration} is not consistent at these parameters."
-
-
-@finding
 def fragile(reasons: list[str]) -> str:
     return f"The estimate is fragile: {'; and '.join(reasons)}."
 
@@ -117,11 +112,6 @@ def penalty_off(has_residuals: bool) -> str:
 @finding
 def large_error(residual: str, error: float) -> str:
     return f"The non-linear error '{residual}' reaches {error:.2g}."
-
-
-@finding
-def negative_in_levels(quantity: str, quarters: list[int]) -> str:
-    return f"In levels, {quantity} is negative at n = {as_ranges(quarters)}."
 
 
 @finding

@@ -1,6 +1,7 @@
 """Findings about a posterior: how much is data, and how much is prior."""
 
 from elbpeg.findings import finding
+from elbpeg.findings.cautions import but, draws_past_pole
 from elbpeg.findings.words import EXITS
 
 
@@ -28,7 +29,8 @@ def multiplier_fixed() -> str:
 
 
 def _as_wide(relative_width: float) -> str:
-    return f"its interval is {relative_width:.0%} as wide as the prior's"
+    share = f"{relative_width:.0%}" if relative_width < 2 else f"{relative_width:.1f} times"
+    return f"its interval is {share} as wide as the prior's"
 
 
 @finding
@@ -101,9 +103,12 @@ def variant_failed(variant: str, setting: float | str, failure: str) -> str:
 
 @finding
 def variant_result(
-    variant: str, setting: float | str, median: float, low: float, high: float
+    variant: str, setting: float | str, median: float, low: float, high: float, past_pole: float = 0
 ) -> str:
-    return f"{_under(variant, setting)}, the multiplier is {median:.2f} ({low:.2f} to {high:.2f})."
+    return (
+        f"{_under(variant, setting)}, the multiplier is {median:.2f} ({low:.2f} to {high:.2f})"
+        f"{but([draws_past_pole(past_pole)] if past_pole else [])}."
+    )
 
 
 @finding

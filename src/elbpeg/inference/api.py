@@ -10,22 +10,25 @@ import pandas as pd
 
 from elbpeg.analysis.model import ModelSource
 from elbpeg.analysis.solution import check_count
-from elbpeg.data.survey import Survey, warn_of
+from elbpeg.data.survey import Survey
 from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
-from elbpeg.errors import InputError
+from elbpeg.errors import InputError, UnreliableMultiplierWarning
 from elbpeg.estimation.estimate import Estimate, as_estimate, checked_options, described
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.settings import SEED, STARTS
 from elbpeg.estimation.survey import as_survey
 from elbpeg.files import PathLike, write_csv
 from elbpeg.findings import estimate as findings
+from elbpeg.findings import warn_of
+from elbpeg.findings.cautions import but, cautions_among
 from elbpeg.inference.bands import Bands, band_label, percentile_band
 from elbpeg.inference.bootstrap import bootstrap, failed_draws, fit_with_optima, successful
 from elbpeg.inference.measured import low_coverage
 from elbpeg.inference.settings import Bootstrap
 from elbpeg.progress import progress_bar
 from elbpeg.results.bands import BandsRecord
+from elbpeg.results.cautions import DrawChecks, further_cautions
 from elbpeg.solver.interface import Exit
 
 if TYPE_CHECKING:
@@ -64,7 +67,9 @@ class BootstrapBands:
 
     def multipliers(self, *, max_duration: int = 20) -> pd.DataFrame:
         """Every multiplier at the estimate by duration and exit, with its band."""
-        return self._require_draws().multipliers(check_count("max_duration", max_duration, 1))
+        bands, longest = self._require_draws(), check_count("max_duration", max_duration, 1)
+        warn_of(bands.poles(longest), UnreliableMultiplierWarning)
+        return bands.multipliers(longest)
 
     def plot(self, variable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the forecasts of one variable, by default the first, against the model's band."""
@@ -82,10 +87,15 @@ class BootstrapBands:
         return ax
 
     def describe(self) -> str:
-        """The multiplier with its band, in one sentence."""
+        """The multiplier with its band and any caution, in one sentence."""
+        return self._answer(but(cautions_among(self.warnings)))
+
+    def _answer(self, cautions: str = "") -> str:
         point = self._record.output_multiplier
         estimate = described(point.value, point.fragile, self._record)
-        return f"{estimate}, with band {point.low:.4f} to {point.high:.4f} ({self.label})."
+        return (
+            f"{estimate}, with band {point.low:.4f} to {point.high:.4f} ({self.label}){cautions}."
+        )
 
     def to_json(self) -> str:
         """All but the draws, as `elbpeg bands` prints it."""
@@ -156,7 +166,10 @@ def bands(
         table = bootstrap(fitted.search, fitted.pool, range(draws), settings.starts, bar.update)
     around = Bands(problem, successful(table), level, fitted.record)
     coverage = low_coverage(problem, survey.forecasters, level)
-    return summarised(around, table, band_label(level, survey.approximate), coverage, survey.notes)
+    label = band_label(level, survey.approximate)
+    result = summarised(around, table, label, coverage, survey.notes, around.checks)
+    warn_of(cautions_among(result.warnings), UnreliableMultiplierWarning)
+    return result
 
 
 def summarised(
@@ -165,12 +178,14 @@ def summarised(
     label: str,
     coverage: dict[str, float] | None,
     notes: Sequence[str],
+    checks: DrawChecks | None,
 ) -> BootstrapBands:
     """`coverage` is that of the bands that fall far short, or None if it was not measured."""
     estimate = bands.estimate
     assert estimate
     doubts, failed = estimate.diagnostics.input_warnings, failed_draws(draws)
     warnings = [*doubts, *notes, *estimate.diagnostics.warnings[len(doubts) :]]
+    warnings += further_cautions(checks, estimate.cautions)
     warnings += [findings.draws_failed(count, len(draws), cause) for cause, count in failed.items()]
     if bands.spells:
         tried = bands.problem.durations
@@ -193,4 +208,6 @@ def summarised(
         "parameters": bands.parameters(coverage).set_index("parameter").to_dict("index"),
         "diagnostics": {"input_warnings": doubts},
     }
-    return as_bands(BandsRecord.model_validate(dict(estimate) | content), draws, bands)
+    content |= {"draw_checks": checks} if checks else {}
+    given = {name: value for name, value in estimate if name != "scenario" or value}
+    return as_bands(BandsRecord.model_validate(given | content), draws, bands)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,14 @@ import pandas as pd
 from elbpeg.analysis.multipliers import by_duration
 from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.diagnostics import ON_THE_BOX
+from elbpeg.estimation.draw_checks import check_draws, notable_pole, poles_of
 from elbpeg.estimation.forecasts.arrays import expected_series
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.problem import Problem
+from elbpeg.findings import Finding
+from elbpeg.findings.cautions import durations_past_pole
 from elbpeg.results.bands import BandedParameter, SpellBand
+from elbpeg.results.cautions import DrawChecks
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.solver.interface import EXITS
 
@@ -54,6 +59,23 @@ class Bands:
         median = int(np.quantile(durations, 0.5, method="lower"))
         longest = float(np.mean(durations == self.problem.durations[-1]))
         return SpellBand(median=median, low=low, high=high, share_at_longest=longest)
+
+    @cached_property
+    def checks(self) -> DrawChecks | None:
+        return (
+            None
+            if self.draws.empty
+            else check_draws(self.problem, *self.problem.unpack(self.draws))
+        )
+
+    def poles(self, longest: int) -> list[Finding]:
+        """The caution about `multipliers`: of the estimate, or else of a notable share of draws."""
+        problem, (batch, _) = self.problem, self.problem.unpack(self.draws)
+        if self.estimate:
+            batch = np.array([[self.estimate.parameters[name] for name in problem.box.names]])
+        first = {x: notable_pole(poles_of(problem, batch, x, longest), longest) for x in EXITS}
+        past: dict[str, int] = {exit: duration for exit, duration in first.items() if duration}
+        return [durations_past_pole(past, of_draws=not self.estimate)] if past else []
 
     def parameters(self, low_coverage: dict[str, float] | None = None) -> pd.DataFrame:
         """A parameter that is not identified gets no band. One in `low_coverage` gets a caution."""

@@ -13,7 +13,7 @@ from elbpeg.analysis.scenarios.api import announce
 from elbpeg.analysis.scenarios.result import Scenario
 from elbpeg.analysis.scenarios.spending import Spending
 from elbpeg.analysis.solution import solve
-from elbpeg.data.survey import Survey, warn_of
+from elbpeg.data.survey import Survey
 from elbpeg.data.targets.windows import has_windows
 from elbpeg.errors import InputError, ModelError
 from elbpeg.estimation.estimate import Estimate, as_estimate
@@ -21,6 +21,7 @@ from elbpeg.estimation.objective import score
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.settings import Objective
 from elbpeg.files import PathLike, read_csv, read_json
+from elbpeg.findings import collected_doubts, warn_of
 from elbpeg.findings.estimate import fragility_not_checked
 from elbpeg.inference.api import BootstrapBands, as_bands, summarised
 from elbpeg.inference.bands import Bands, percentile_band
@@ -208,7 +209,7 @@ def _load_outcomes(file: Path, model: ModelSource | None) -> BootstrapBands | Es
     draws = _bootstrap_draws(file, problem, outcomes, level, outcomes.output_multiplier_band)
     bands = Bands(problem, successful(draws), level, estimate)
     coverage = outcomes.low_coverage if outcomes.coverage_measured else None
-    return summarised(bands, draws, outcomes.band, coverage, estimate.notes)
+    return summarised(bands, draws, outcomes.band, coverage, estimate.notes, outcomes.draw_checks)
 
 
 def _load_posterior(file: Path, given: ModelSource | None) -> Posterior:
@@ -233,15 +234,16 @@ def _load_scenario(file: Path, given: ModelSource | None) -> Scenario:
     """It is solved again, which takes no longer than reading, and must give the stored table."""
     record, table = ScenarioRecord.load(file), read_csv(file.with_suffix(".csv"))
     model = _stored_model(file, record.model_file, given, record.parameters)
-    baseline = solve(
-        record.parameters,
-        model=model,
-        exit=record.exit,
-        duration=record.duration,
-        start=record.start,
-        horizon=len(table),
-        max_duration=record.max_duration,
-    )
+    with collected_doubts():  # the scenario has them too
+        baseline = solve(
+            record.parameters,
+            model=model,
+            exit=record.exit,
+            duration=record.duration,
+            start=record.start,
+            horizon=len(table),
+            max_duration=record.max_duration,
+        )
     spending = Spending(**record.spending) if record.spending else None
     scenario = announce(baseline, spending, record.guidance, record.max_duration)
     for name, column in scenario.table.items():

@@ -31,6 +31,7 @@ _KEY = (
     r"$^{\dagger}$Not identified: one value among many that fit as well, so it has no band. "
     r"$^{\circ}$Held or tied, not estimated. "
     r"$^{\S}$Fragile: rounding the parameters, or a near-equal fit, changes the result much. "
+    r"$^{\ddagger}$Past a pole, where the multiplier's sign and size say little. "
     r"A percentage after a band is its coverage in simulated surveys, where far below its level."
 )
 
@@ -89,6 +90,7 @@ def _duration(fit: Fit) -> str:
 
 def _multiplier(fit: Fit) -> str:
     mark = r"^{\S}" if fit.fragility else ""
+    mark += r"{}^{\ddagger}" if fit.past_pole else ""
     return f"${fit.multiplier:.4f}{mark}$"
 
 

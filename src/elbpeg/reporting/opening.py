@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from elbpeg.findings import Finding, count, of_kind
 from elbpeg.findings import posterior as findings
+from elbpeg.findings.cautions import but, duration_not_consistent, in_brief, of_shock
 from elbpeg.reporting import posterior, words
 from elbpeg.reporting.results import CountryResults, Fit
 from elbpeg.results.posterior import PosteriorRecord
 
 _CAUTIONS: dict[Callable[..., Finding], str] = {
     findings.not_converged: "The posterior has not converged.",
-    findings.poor_fit: "The model fits poorly.",
     findings.multiplier_fixed: findings.multiplier_fixed(),
     findings.teaches_little: "The forecasts teach little about the multiplier.",
     findings.moves_without_narrowing: (
@@ -59,8 +59,9 @@ def answer(country: CountryResults) -> Answer:
     band = f"band {words.band(fit)} ({words.band_details(fit)})" if words.band(fit) else "no band"
     held = f", holding {', '.join(fit.estimate.hold)}" if fit.estimate.hold else ""
     method = f"Minimum distance under {fit.name}{held}{words.least_spell('; ', fit.estimate)}"
+    value = words.flagged(words.number(fit.multiplier, 2), bool(fit.fragility))
     cautions |= dict.fromkeys(_fit_cautions(fit), f"diagnostics-{country.name}")
-    return Answer(words.multiplier(fit, 2), band, method, cautions)
+    return Answer(value, band, method, cautions)
 
 
 def sentences(country: CountryResults) -> list[str]:
@@ -68,11 +69,21 @@ def sentences(country: CountryResults) -> list[str]:
     lines = [posterior.headline(country)] if country.posterior else []
     value, uncertainty, method, _ = answer(country)
     if method and not (country.posterior and country.posterior.converged):
-        lines.append(f"{method}: the multiplier is {value}, {uncertainty}.")
+        fit = next(fit for fit in country.fits if fit.estimate.estimated)
+        what = f"the multiplier{of_shock(fit.estimate.scenario)}"
+        lines.append(f"{method}: {what} is {value}, {uncertainty}{but(fit.cautions)}.")
     return [f"{country.label}: {line}" for line in lines]
 
 
+def _in_brief(scenario: str, cautions: list[Finding]) -> Iterator[str]:
+    if scenario:
+        yield f"This is the multiplier of {scenario}."
+    for clause in map(in_brief, cautions):
+        yield f"{clause[0].upper()}{clause[1:]}."
+
+
 def _posterior_cautions(record: PosteriorRecord) -> Iterator[str]:
+    yield from _in_brief(record.scenario, record.cautions)
     yield from (caution for kind, caution in _CAUTIONS.items() if of_kind(record.findings, kind))
     own, *variants = record.sensitivity
     outside = [row for row in variants if not (row.failure or own.low <= row.median <= own.high)]
@@ -93,7 +104,8 @@ def _method_cautions(country: CountryResults, estimates: list[Fit]) -> Iterator[
 
 
 def _fit_cautions(fit: Fit) -> Iterator[str]:
-    if fit.estimate.duration_penalty:
+    yield from _in_brief(fit.estimate.scenario, fit.cautions)
+    if fit.estimate.duration_penalty and not of_kind(fit.cautions, duration_not_consistent):
         yield "Its duration is not consistent."
     if fit.failed_draws:
         yield f"{fit.failed_draws:,} of {fit.outcomes.draws:,} draws failed."

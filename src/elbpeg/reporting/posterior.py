@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from elbpeg.findings import of_kind
-from elbpeg.findings import posterior as findings
+from elbpeg.findings.cautions import but, of_shock
 from elbpeg.findings.words import percent
 from elbpeg.reporting.results import CountryResults
 from elbpeg.reporting.words import least_spell, number
@@ -22,23 +21,27 @@ def with_interval(interval: Interval | Variant) -> str:
 
 
 def headline(country: CountryResults) -> str:
-    """The median, the interval, the prior's interval and the paper's value; and any poor fit."""
+    """The median, the interval, the prior's interval and any caution; and the paper's value."""
     posterior = country.posterior
     assert posterior is not None
     if not posterior.converged:
         return posterior.findings[0]
     after = posterior.output_multiplier
     sentence = (
-        f"Our posterior puts the output multiplier at {number(after.median, 2)}, with a "
-        f"{posterior.level:.0%} interval of {ends(after)} against the prior's "
-        f"{ends(posterior.prior_multiplier)}{least_spell(', for ', posterior)}"
+        f"Our posterior puts the output multiplier{of_shock(posterior.scenario)} at "
+        f"{number(after.median, 2)}, with a {posterior.level:.0%} interval of {ends(after)} "
+        f"against the prior's {ends(posterior.prior_multiplier)}{least_spell(', for ', posterior)}"
+        f"{but(posterior.cautions)}"
     )
     if (paper := country.published) is not None:
         where = "above" if paper > after.high else "below" if paper < after.low else "inside"
         sentence += f"; the paper's value, {number(paper, 2)}, lies {where} our interval"
-    if of_kind(posterior.findings, findings.poor_fit):
-        return f"{sentence}. But the model fits these forecasts poorly."
     return f"{sentence}."
+
+
+def learning(posterior: PosteriorRecord) -> str:
+    """The first finding that is not among the headline's cautions."""
+    return next(each for each in posterior.findings if each not in posterior.cautions)
 
 
 def chances(posterior: PosteriorRecord) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from elbpeg.findings import count
+from elbpeg.findings.cautions import of_shock, share_past_pole
 from elbpeg.findings.estimate import draws_failed
 from elbpeg.reporting import opening, posterior, scenarios, words
 from elbpeg.reporting.mbc import CAPTION, Mbc
@@ -76,6 +77,8 @@ def report(
         of_posterior=lambda stem: Path(stem).name.startswith("posterior"),
         words=words,
         count=count,
+        of_shock=of_shock,
+        share_past_pole=share_past_pole,
         draws_failed=draws_failed,
         opening=opening,
         most_columns=MOST_COLUMNS,

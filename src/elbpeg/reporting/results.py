@@ -8,7 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from elbpeg.files import read_csv
+from elbpeg.findings import Finding, of_kind
+from elbpeg.findings.cautions import past_pole
 from elbpeg.results.bands import ConfidenceSet, Outcomes
+from elbpeg.results.cautions import further_cautions
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.scenarios import ScenariosRecord
@@ -46,6 +49,16 @@ class Fit:
         """Why the estimate is fragile; empty if it is not, or was stored without that check."""
         check = self.estimate.diagnostics.fragility
         return check.reasons if check else []
+
+    @property
+    def cautions(self) -> list[Finding]:
+        """Those of the estimate, and any further ones about its draws."""
+        own = self.estimate.cautions
+        return own + further_cautions(self.outcomes.draw_checks, own)
+
+    @property
+    def past_pole(self) -> bool:
+        return bool(of_kind(self.estimate.cautions, past_pole))
 
     @property
     def failed_draws(self) -> int:

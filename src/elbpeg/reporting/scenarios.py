@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import isnan
 
 from elbpeg.findings import of_kind
+from elbpeg.findings.cautions import share_past_pole
 from elbpeg.findings.posterior import exits_compared, poor_fit
 from elbpeg.findings.words import EXITS, percent
 from elbpeg.reporting.posterior import with_interval
@@ -48,6 +49,7 @@ def headlines(record: ScenariosRecord) -> Iterator[str]:
             band = result.summary["five_years" if spends else "output_gain"]
             value = "undefined" if isnan(band.median) else with_interval(band)
             lost = f" ({result.failed_draws:,} draws have no solution)" if result.failures else ""
-            parts.append(f"{value} under {EXITS[exit]}{lost}")
+            past = f" ({share})" if (share := share_past_pole(result.warnings)) else ""
+            parts.append(f"{value} under {EXITS[exit]}{past}{lost}")
         what = "multiplier" if spends else f"gain in output, in {gain_unit(record)},"
         yield f"{package.label or name}: the five-year {what} is {' and '.join(parts)}."

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from math import isnan
 
+from elbpeg.findings import of_kind
+from elbpeg.findings.cautions import but, duration_not_consistent, of_shock
 from elbpeg.findings.estimate import fragile
 from elbpeg.reporting.results import CountryResults, Fit
 from elbpeg.results.bands import ConfidenceSet, Ends
@@ -48,13 +50,14 @@ def band(fit: Fit) -> str:
     return f"{number(low)} to {number(high)}" if fit.outcomes.band else ""
 
 
-def flagged(text: str, is_fragile: bool) -> str:
-    return f"{text} (fragile)" if is_fragile else text
+def flagged(text: str, is_fragile: bool, past_pole: bool = False) -> str:
+    flags = [flag for flag, holds in (("fragile", is_fragile), ("past a pole", past_pole)) if holds]
+    return f"{text} ({', '.join(flags)})" if flags else text
 
 
 def multiplier(fit: Fit, digits: int = 4) -> str:
-    """The estimate, with its flag."""
-    return flagged(number(fit.multiplier, digits), bool(fit.fragility))
+    """The estimate, with its flags."""
+    return flagged(number(fit.multiplier, digits), bool(fit.fragility), fit.past_pole)
 
 
 def band_caution(fit: Fit) -> str:
@@ -152,7 +155,8 @@ def outcome(country: CountryResults, fit: Fit) -> Iterator[str]:
     """One specification's result, for a reader who sees nothing else."""
     estimate, outcomes = fit.estimate, fit.outcomes
     drawn = f" (band {band(fit)}; {outcomes.band})" if outcomes.band else ""
-    yield f"The output multiplier is {multiplier(fit)}{drawn}."
+    value, what = flagged(number(fit.multiplier), bool(fit.fragility)), of_shock(estimate.scenario)
+    yield f"The output multiplier{what} is {value}{drawn}{but(fit.cautions)}."
     if least := estimate.min_duration:
         yield (
             f"The duration is only a lower bound, of {least} quarters; this multiplier is for the "
@@ -171,7 +175,7 @@ def outcome(country: CountryResults, fit: Fit) -> Iterator[str]:
         yield FAIRNESS
     elif held := estimate.hold:
         yield f"It rests on holding {', '.join(f'{k} = {v:.4g}' for k, v in held.items())}."
-    if estimate.duration_penalty:
+    if estimate.duration_penalty and not of_kind(fit.cautions, duration_not_consistent):
         yield "The duration is not consistent at these parameters."
     if fit.failed_draws:
         yield f"{fit.failed_draws} of {outcomes.draws} draws failed; the band omits them."

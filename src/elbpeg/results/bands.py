@@ -3,6 +3,7 @@
 import math
 from typing import Literal
 
+from elbpeg.results.cautions import DrawChecks
 from elbpeg.results.record import Number, Record, Sentences
 from elbpeg.schema import Exit
 
@@ -51,6 +52,8 @@ class BandsRecord(Record):
     failed_draws: dict[str, int]
     parameters: dict[str, BandedParameter]
     diagnostics: dict[Literal["input_warnings"], Sentences]
+    scenario: str = ""
+    draw_checks: DrawChecks | None = None
 
 
 class Roots(Record):
@@ -102,6 +105,7 @@ class Outcomes(Record):
     diagram: Diagram | None
     without_hump: Refit | None
     fitted_bands: list[Ends] = []  # of each target over a window
+    draw_checks: DrawChecks | None = None
     durations: SpellBand | None = None
 
 

@@ -2,6 +2,8 @@
 
 from typing import Any, Literal
 
+from elbpeg.findings import Finding
+from elbpeg.findings.cautions import cautions_among
 from elbpeg.results.record import FitTable, Number, Record, Sentences
 from elbpeg.schema import Exit
 
@@ -81,6 +83,11 @@ class EstimateRecord(Record):
     fit: FitTable
     diagnostics: Diagnostics
     model_file: str = ""
+    scenario: str = ""  # what it is, unless it is government spending
+
+    @property
+    def cautions(self) -> list[Finding]:
+        return cautions_among(self.diagnostics.warnings)
 
     @property
     def hold(self) -> dict[str, float]:

@@ -5,10 +5,12 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
-from elbpeg.findings import Finding
+from elbpeg.findings import Finding, of_kind
 from elbpeg.findings import posterior as findings
+from elbpeg.findings.cautions import fit_rejected
 from elbpeg.findings.estimate import draws_have_own_spells
 from elbpeg.results.bands import SpellBand
+from elbpeg.results.cautions import NOTABLE, DrawChecks
 from elbpeg.results.record import Band, FitTable, Number, Record, Sentences
 from elbpeg.schema import Exit
 
@@ -102,6 +104,16 @@ class PosteriorRecord(Record):
     diagnostics: SamplerDiagnostics
     seed: int
     settings: dict[str, Any]
+    scenario: str = ""  # what it is, unless it is government spending
+    draw_checks: DrawChecks | None = None
+    variants_past_pole: dict[str, float] = {}  # the share of each variant's draws
+
+    @property
+    def cautions(self) -> list[Finding]:
+        """Those that go beside the multiplier."""
+        p_value = self.diagnostics.fit_p_value
+        rejected = [fit_rejected(p_value)] if p_value < POOR_FIT else []
+        return [*rejected, *(self.draw_checks.cautions() if self.draw_checks else ())]
 
     @model_validator(mode="after")
     def _with_findings(self) -> Self:
@@ -116,7 +128,12 @@ def _findings(posterior: PosteriorRecord) -> Iterator[Finding]:
     if not posterior.converged:
         yield findings.not_converged(diagnostics.failures)
         return
-    yield _learning(posterior)
+    checks, learning = posterior.draw_checks, _learning(posterior)
+    # A posterior that was stored without the checks keeps the findings that it had.
+    cautions = posterior.cautions if checks else []
+    yield from cautions
+    if not (of_kind(cautions, fit_rejected) and of_kind([learning], findings.narrows)):
+        yield learning
     if posterior.durations and (least := posterior.min_duration):
         spells = posterior.durations.content()
         yield draws_have_own_spells(least, least + LONGER, posterior.level, **spells)
@@ -129,7 +146,8 @@ def _findings(posterior: PosteriorRecord) -> Iterator[Finding]:
     yield verdict(diagnostics.fit_p_value, worst["variable"], target, abs(worst["standardised"]))
     if not diagnostics.sampler_evidence_error <= ROUGH_EVIDENCE:
         yield findings.rough_evidence(diagnostics.sampler_evidence_error)
-    yield from _sensitivity(*posterior.sensitivity)
+    yield from _sensitivity(posterior.variants_past_pole, *posterior.sensitivity)
+    yield from (rare for rare in (checks.cautions(0) if checks else ()) if rare not in cautions)
 
 
 def _learning(posterior: PosteriorRecord) -> Finding:
@@ -144,7 +162,9 @@ def _learning(posterior: PosteriorRecord) -> Finding:
     return findings.narrows(width / prior_width)
 
 
-def _sensitivity(own: Variant, *variants: Variant) -> Iterator[Finding]:
+def _sensitivity(
+    past_pole: dict[str, float], own: Variant, *variants: Variant
+) -> Iterator[Finding]:
     for row in variants:
         settings: dict[str, float | str] = {
             "wider_priors": row.prior_width / own.prior_width,
@@ -155,7 +175,9 @@ def _sensitivity(own: Variant, *variants: Variant) -> Iterator[Finding]:
         if row.failure:
             yield findings.variant_failed(row.variant, setting, row.failure)
             continue
-        yield findings.variant_result(row.variant, setting, row.median, row.low, row.high)
+        share = past_pole.get(row.variant, 0.0)
+        result = row.median, row.low, row.high, share if share >= NOTABLE else 0.0
+        yield findings.variant_result(row.variant, setting, *result)
         if row.variant == "other_exit":
             for_peg = row.log_bayes_factor if own.exit == "peg" else -row.log_bayes_factor
             error, favoured = row.log_bayes_factor_error, "peg" if for_peg > 0 else "taylor"

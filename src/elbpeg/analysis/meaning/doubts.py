@@ -1,7 +1,6 @@
 """The warnings about a model's meaning, for each use that is made of the model."""
 
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Literal
 from weakref import WeakKeyDictionary
 
@@ -19,7 +18,6 @@ from elbpeg.analysis.meaning.units import (
 from elbpeg.analysis.meaning.wedge import Wedge, judge_rule, wedge_in
 from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats
-from elbpeg.errors import DoubtfulInputWarning
 from elbpeg.findings import Finding
 from elbpeg.findings.model import impulse_is_scaled, not_per_unit_spent, observables_in_fractions
 
@@ -39,12 +37,6 @@ def doubts_about(
     if model.shipped:
         return []
     return examine(model, use, np.array([list(values.values())]) if values else model.typical)
-
-
-def warn(doubts: Iterable[Finding], kind: type[Warning] = DoubtfulInputWarning) -> None:
-    """Issue each at the line that called the public function."""
-    for doubt in doubts:
-        warnings.warn(kind(doubt), stacklevel=3)
 
 
 def examine(model: Model, use: Use, batch: Floats) -> list[Finding]:

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from elbpeg import errors
-from elbpeg.analysis.meaning.doubts import warn
 from elbpeg.analysis.model import ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.poles import spell_past_pole
@@ -15,10 +14,10 @@ from elbpeg.analysis.scenarios.result import Scenario, as_spells
 from elbpeg.analysis.scenarios.settings import Package, Unit
 from elbpeg.analysis.scenarios.spending import PathSource, Spending
 from elbpeg.analysis.solution import MAX_DURATION, Solution, check_count, path_columns, solve
-from elbpeg.findings import Finding, collected_doubts, of_kind
-from elbpeg.findings.poles import past_pole
+from elbpeg.findings import Finding, collected_doubts, of_kind, warn_of
+from elbpeg.findings.cautions import past_pole
 from elbpeg.findings.words import as_ranges
-from elbpeg.solver.interface import Exit, Status
+from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, Status
 from elbpeg.solver.linear.kernels.entries import FORCED
 from elbpeg.solver.linear.scenarios import single_spells
 
@@ -55,8 +54,8 @@ def scenario(
     before = _baseline(parameters, model, exit, duration, horizon, max_duration)
     spending = Spending.of(package, before.model.scenario, path)
     result = announce(before, spending, package.guidance, max_duration)
-    warn(result._doubts)
-    warn(result._cautions, errors.UnreliableMultiplierWarning)
+    warn_of(result._doubts)
+    warn_of(result._cautions, errors.UnreliableMultiplierWarning)
     return result
 
 
@@ -95,9 +94,10 @@ def _cautions(before: Solution, effects: Effects) -> list[Finding]:
     """The baseline's. If it is past no pole, the package may still lead past one."""
     if of_kind(before._cautions, past_pole) or effects.spell.unchanged[0]:
         return before._cautions
-    spells = as_spells(effects.equilibria.at_bound[0])
-    past = [spell_past_pole(effects.baselines.system, before.exit, *spell) for spell in spells]
-    return next(filter(None, past), []) + before._cautions
+    system, spells = effects.baselines.system, as_spells(effects.equilibria.at_bound[0])
+    start, duration = max(spells, key=lambda spell: spell[1], default=(0, 0))
+    past = spell_past_pole(system, before.exit, min(start, CHECKED_QUARTERS), duration)
+    return past + before._cautions
 
 
 def _baseline(

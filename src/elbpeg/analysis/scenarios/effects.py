@@ -11,12 +11,13 @@ from elbpeg.analysis.meaning.accounts import impulse_of
 from elbpeg.analysis.meaning.doubts import Use, doubts_about
 from elbpeg.analysis.meaning.units import seems_in_fractions, typical_bound
 from elbpeg.analysis.model import Model
+from elbpeg.analysis.poles import first_poles
 from elbpeg.analysis.scenarios.spending import Share, Spending, share_of_gdp, spending_process
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import InputError
 from elbpeg.findings import Finding
 from elbpeg.findings.model import units_not_stated
-from elbpeg.solver.interface import Exit, Status
+from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, Status
 from elbpeg.solver.linear.kernels.entries import NEAREST, Equilibria
 from elbpeg.solver.linear.scenarios import equilibria, first_and_last, marginal_paths, widened
 from elbpeg.solver.linear.system import LinearSystem
@@ -67,6 +68,10 @@ class Baselines:
     @cached_property
     def share(self) -> Share | None:
         return share_of_gdp(self.model, self.batch, self._output)
+
+    @cached_property
+    def past_pole(self) -> Bools:
+        return _past_pole(self, np.ones(len(self.batch), bool), self.equilibria.at_bound)
 
     def output(self, paths: Floats) -> Floats:
         """The output multiplier's expression (members, quarters): output in units of spending."""
@@ -181,6 +186,13 @@ class Effects:
     def solved(self) -> Bools:
         return self.spell.solved
 
+    def past_pole(self) -> Bools:
+        """Whether each member's spell is past a pole, with the package or without it."""
+        baselines, changed = self.baselines, ~self.spell.unchanged
+        past = baselines.past_pole.copy()
+        past[changed] |= _past_pole(baselines, changed, self.equilibria.at_bound[changed])
+        return past
+
     @property
     def spent(self) -> Floats:
         """`spending` in the units in which `Baselines.output` measures output."""
@@ -201,6 +213,23 @@ class Effects:
         present_value = _ratio_of_sums(discounts * output, discounts * self.spent)
         present_value[np.isnan(cumulative)] = np.nan  # its denominator would be mere interest
         return {"cumulative": cumulative, "present_value": present_value}
+
+
+def _past_pole(baselines: Baselines, members: Bools, at_bound: Bools) -> Bools:
+    """Of several spells, the longest counts."""
+    length, durations, starts = (np.zeros(len(at_bound), np.int64) for _ in range(3))
+    for quarter, binds in enumerate(at_bound.T):
+        length = (length + 1) * binds
+        starts = np.where(length > durations, quarter + 1 - length, starts)
+        durations = np.maximum(length, durations)
+    values, past = baselines.system.values[members], np.zeros(len(at_bound), bool)
+    for start in np.unique(starts[durations > 0]).tolist():
+        rows = (starts == start) & (durations > 0)
+        system = LinearSystem(baselines.system.shape, values[rows])
+        longest, latest = int(durations[rows].max()), min(start, CHECKED_QUARTERS)
+        first = first_poles(system.responses(baselines.exit, longest, latest).pivots)
+        past[rows] = (first > 0) & (first <= durations[rows])
+    return past
 
 
 def _ratio_of_sums(output: Floats, spending: Floats) -> Floats:

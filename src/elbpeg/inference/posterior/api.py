@@ -12,12 +12,13 @@ import pandas as pd
 
 from elbpeg.analysis.model import ModelSource, load_model
 from elbpeg.analysis.solution import check_count
-from elbpeg.data.survey import Survey, warn_of
-from elbpeg.errors import ConvergenceWarning, InputError
+from elbpeg.data.survey import Survey
+from elbpeg.errors import ConvergenceWarning, InputError, UnreliableMultiplierWarning
 from elbpeg.estimation.doubts import input_warnings
 from elbpeg.estimation.settings import SEED, SearchSettings
 from elbpeg.estimation.survey import as_survey
 from elbpeg.files import PathLike, read_yaml
+from elbpeg.findings import warn_of
 from elbpeg.inference.posterior.combine import combine
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.result import Posterior
@@ -119,6 +120,7 @@ def posterior(
     result = combine(bayes, own, variants)
     if not result.converged:
         warnings.warn(result.describe(), ConvergenceWarning, stacklevel=2)
+    warn_of(result._record.cautions, UnreliableMultiplierWarning)
     if save is not None:
         result.save(save)
     return result

@@ -10,6 +10,8 @@ import pandas as pd
 
 from elbpeg.analysis.model import Model
 from elbpeg.estimation.doubts import input_warnings
+from elbpeg.estimation.draw_checks import poles_of
+from elbpeg.estimation.estimate import named_scenario
 from elbpeg.inference.bands import Bands
 from elbpeg.inference.posterior.convergence import (
     LogEvidence,
@@ -49,7 +51,8 @@ def combine(bayes: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
     if not converged:
         p_value, chances = np.nan, dict.fromkeys(chances, np.nan)
         fit[["fitted", "low", "high", "standardised"]] = np.nan
-    spells = Bands(problem, draws, LEVEL).spells if converged else None
+    bands = Bands(problem, draws, LEVEL)
+    spells = bands.spells if converged else None
     by_run = np.array([interval(run.draws["output_multiplier"]) for run in runs])
     values = zip(bayes.model.parameters, bayes.prior.held, strict=True)
     not_held = {*bayes.prior.free, *bayes.assumptions.tie}
@@ -87,8 +90,22 @@ def combine(bayes: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
         ),
         seed=bayes.seed,
         settings=bayes.assumptions.model_dump(exclude_none=True),
+        **named_scenario(bayes.model),
+        draw_checks=bands.checks if converged else None,
+        variants_past_pole={
+            row.variant: _past_pole(bayes, *variants[row.variant])
+            for row in sensitivity[1:]
+            if not row.failure
+        },
     )
     return as_posterior(record, problem, draws, prior_draws)
+
+
+def _past_pole(bayes: BayesianProblem, assumed: Assumptions, runs: Sequence[Run] | str) -> float:
+    assert not isinstance(runs, str)
+    problem = replace(bayes, assumptions=assumed).problem
+    batch, durations = problem.unpack(_pooled([run.draws for run in runs]))
+    return float(np.mean(poles_of(problem, batch, problem.exit, int(durations.max())) <= durations))
 
 
 def interval(draws: Any) -> Interval:

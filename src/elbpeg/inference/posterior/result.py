@@ -13,13 +13,20 @@ from elbpeg.analysis.scenarios.settings import Unit
 from elbpeg.analysis.scenarios.spending import PathSource, Spending
 from elbpeg.analysis.solution import MAX_DURATION, check_count
 from elbpeg.display import as_html
-from elbpeg.errors import EstimationError, InputError
+from elbpeg.errors import EstimationError, InputError, UnreliableMultiplierWarning
 from elbpeg.estimation.problem import Problem
 from elbpeg.files import PathLike, write_csv
+from elbpeg.findings import warn_of
+from elbpeg.findings.cautions import but, cautions_among, of_shock
 from elbpeg.findings.words import percent
 from elbpeg.inference.bands import Bands
 from elbpeg.inference.posterior.settings import LEVEL
-from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
+from elbpeg.inference.scenarios.bands import (
+    ScenarioBands,
+    baselines_of,
+    cautions_about_fit,
+    scenario_bands,
+)
 from elbpeg.inference.scenarios.settings import SCALES, ScenarioSettings
 from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.record import Interval
@@ -40,8 +47,9 @@ class Posterior:
 
     `table` has a row for each free parameter, with its prior. `fit` sets each forecast beside the
     model's. `sensitivity` has a row for each set of assumptions that was tried. `draws` and
-    `prior_draws` have a row for each draw, numbered by `chain` and `draw`. `findings` says in words
-    how much is data and how much is prior, and `notes` what was assumed without being asked for.
+    `prior_draws` have a row for each draw, numbered by `chain` and `draw`. `findings` starts with
+    any cautions about the multiplier, and then says how much is data and how much is prior. `notes`
+    says what was assumed without being asked for.
     The first notes are the warnings about the input, which `diagnostics` holds as `input_warnings`.
 
     Where only a lower bound on the spell is known, `min_duration` is that bound, each draw has its
@@ -92,7 +100,9 @@ class Posterior:
 
     def multipliers(self, *, max_duration: int = 20) -> pd.DataFrame:
         """Every multiplier by duration and exit: its median, and a 90% band."""
-        return self._require_draws().multipliers(check_count("max_duration", max_duration, 1))
+        bands, longest = self._require_draws(), check_count("max_duration", max_duration, 1)
+        warn_of(bands.poles(longest), UnreliableMultiplierWarning)
+        return bands.multipliers(longest)
 
     def scenario(
         self,
@@ -118,7 +128,11 @@ class Posterior:
         spending = Spending.of(entry, self.model.scenario, path)
         spell = self.exit, self.duration, entry.horizon, entry.max_duration
         baselines = baselines_of(self.model, self.draws, *spell)
-        return scenario_bands(baselines, spending, entry.guidance, entry.scales)
+        warn_of(doubts := baselines.doubts(spending))
+        about_fit = [*cautions_about_fit(self._record), *doubts]
+        bands = scenario_bands(baselines, spending, entry.guidance, entry.scales, about_fit)
+        warn_of(cautions_among(bands.warnings), UnreliableMultiplierWarning)
+        return bands
 
     def plot(self, name: str = "output_multiplier", *, ax: "Axes | None" = None) -> "Axes":
         """Draw the prior and the posterior of the multiplier, or of a parameter, on one axis."""
@@ -132,7 +146,10 @@ class Posterior:
         return density.plot(ax=ax, style=["--", "-"], xlabel=name, ylabel="Density")
 
     def describe(self) -> str:
-        """The answer in one sentence, or why there is none."""
+        """The answer in one sentence with any caution, or why there is none."""
+        return self._answer(but(self._record.cautions))
+
+    def _answer(self, cautions: str = "") -> str:
         if not self.converged:
             return self.findings[0]
         after, before = self.output_multiplier, self.prior_multiplier
@@ -140,9 +157,10 @@ class Posterior:
         least = self.min_duration
         spell = f", for a spell of at least {least} quarters" if least else ""
         return (
-            f"Our posterior puts the output multiplier at {after.median:.2f} ({LEVEL:.0%} interval "
-            f"{after.low:.2f} to {after.high:.2f}; the prior's is {before.low:.2f} to "
-            f"{before.high:.2f}){spell}. The probability that it exceeds 1 is {chance}."
+            f"Our posterior puts the output multiplier{of_shock(self.model.other_scenario)} at "
+            f"{after.median:.2f} ({LEVEL:.0%} interval {after.low:.2f} to {after.high:.2f}; the "
+            f"prior's is {before.low:.2f} to {before.high:.2f}){spell}{cautions}. The probability "
+            f"that it exceeds 1 is {chance}."
         )
 
     def to_json(self) -> str:
@@ -157,7 +175,8 @@ class Posterior:
         folder, paths, multipliers = Path(folder), pd.DataFrame(), pd.DataFrame()
         if self.converged:
             paths = self.paths(horizon=max(40, self._problem.horizon))
-            multipliers = self.multipliers(max_duration=max(max_duration, self.duration))
+            longest = max(check_count("max_duration", max_duration, 1), self.duration)
+            multipliers = self._require_draws().multipliers(longest)
         for name, table in (("paths", paths), ("multipliers", multipliers)):
             write_csv(folder / f"posterior_{name}.csv", table.assign(source=self.source))
         write_csv(folder / "posterior_draws.csv", self.draws)

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from elbpeg.analysis.multipliers import multipliers
 from elbpeg.arrays import Floats
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.sampler import KEPT, LogDensities, sample
 from elbpeg.inference.posterior.settings import Assumptions, Sampler
+from elbpeg.solver.interface import EXITS
 
 LEAST_SUPPORT = 1e-3
 """A prior must put at least this share of its mass on the support."""
@@ -78,7 +78,10 @@ def run(
     prior, support = draw_prior(bayes, densities, rng, KEPT * sampler.particles)
     prior_draws = bayes.as_draws(prior)
     # Equations that are singular at all parameters get the solver's own message.
-    multipliers(prior_draws.loc[0, list(bayes.model.parameters)], model=bayes.model, max_duration=1)
+    first = prior_draws.loc[0, list(bayes.model.parameters)]
+    system, _ = bayes.model.checked_matrices(bayes.model.complete(first))
+    for exit in EXITS:
+        system.checked_responses(exit, 1)
     posterior = sample(densities, prior[: sampler.particles], rng, sampler.moves, progress)
     if posterior is None:
         raise _NoPosterior(

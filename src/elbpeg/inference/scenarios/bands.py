@@ -1,7 +1,7 @@
 """Bands for a package's paths and multipliers, and the chances of what happens to the spell."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,9 +15,13 @@ from elbpeg.arrays import Floats, Ints
 from elbpeg.display import as_html
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, write_csv
+from elbpeg.findings import Finding, of_kind
 from elbpeg.findings import scenario as findings
+from elbpeg.findings.cautions import draws_past_pole
 from elbpeg.inference.posterior.settings import LEVEL, QUANTILES
 from elbpeg.inference.scenarios.settings import FIVE_YEARS, SCENARIO_TABLES
+from elbpeg.results.cautions import NOTABLE
+from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.scenarios import ScenarioSummary
 from elbpeg.solver.interface import Exit, Status
 from elbpeg.solver.linear.scenarios import first_and_last, single_spells, widened
@@ -54,7 +58,8 @@ class ScenarioBands:
     the bound with and without the package. `paths` has spending, output, the rate above its bound
     and the multipliers. Spending and output are in percent of GDP if `in_gdp`, and else in the
     scenario shock's units. `sizes` has the five-year results for multiples of the package, from
-    up to 1,000 evenly spaced draws. `draws` has a row for each draw.
+    up to 1,000 evenly spaced draws. `draws` has a row for each draw. `warnings` has the cautions
+    about these draws, such as the share that is past a pole, and any doubt about the model.
     """
 
     exit: Exit
@@ -68,10 +73,11 @@ class ScenarioBands:
     sizes: pd.DataFrame
     draws: pd.DataFrame
     notes: list[str]
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def findings(self) -> list[str]:
-        """The results in words."""
+        """The `warnings`, and then the results in words."""
         return list(self._findings())
 
     def _findings(self) -> Iterator[str]:
@@ -79,6 +85,7 @@ class ScenarioBands:
         if sum(self.failures.values()) == len(self.draws):
             yield findings.no_draw_solved(len(self.draws), self.failures)
             return
+        yield from self.warnings
         if multiplier and not np.isnan(multiplier["median"]):
             yield findings.five_year_multiplier(**multiplier, level=LEVEL)
         else:
@@ -102,6 +109,7 @@ class ScenarioBands:
     def _record(self, **about: Any) -> ScenarioSummary:
         names = ("notes", "in_gdp", "summary", "probabilities", "failures", "findings")
         content = {name: getattr(self, name) for name in names} | {"draws": len(self.draws)}
+        content |= {"warnings": self.warnings} if self.warnings else {}
         return ScenarioSummary.model_validate(content | about)
 
     def plot(self, series: str = "output_change", *, ax: "Axes | None" = None) -> "Axes":
@@ -120,12 +128,13 @@ class ScenarioBands:
         return "\n".join([f"Under the {self.exit} exit.", body, *self.findings, *self.notes])
 
     def _repr_html_(self) -> str:
-        effect, *others = self.findings
+        effect, *others = [each for each in self.findings if each not in self.warnings]
         unit = "percent of a year's GDP" if self.in_gdp else "units of spending for a year"
         return as_html(
             effect,
             pd.DataFrame(self.summary).T.reset_index(names="result"),
             f"Under the {self.exit} exit, with {LEVEL:.0%} intervals. The gain is in {unit}.",
+            warnings=self.warnings,
             notes=[*others, *self.notes],
         )
 
@@ -140,9 +149,19 @@ def baselines_of(
     return Baselines(model, batch, exit, single_spells(0 * durations, durations), horizon, longest)
 
 
+def cautions_about_fit(posterior: PosteriorRecord) -> list[Finding]:
+    """Those that hold for any package on its draws. Poles depend on the package's spell."""
+    return [each for each in posterior.cautions if not of_kind([each], draws_past_pole)]
+
+
 def scenario_bands(
-    baselines: Baselines, spending: Spending | None, guidance: int, scales: Sequence[float]
+    baselines: Baselines,
+    spending: Spending | None,
+    guidance: int,
+    scales: Sequence[float],
+    warnings: Sequence[str] = (),
 ) -> ScenarioBands:
+    """`warnings` are those about the draws, whatever the package."""
     effects = baselines.effects(spending, guidance)
     solved, model, results = effects.solved, baselines.model, _results(effects)
     draws = _draws(effects, results)
@@ -151,6 +170,7 @@ def scenario_bands(
         case: pd.DataFrame(widened(equilibria.at_bound[solved], baselines.quarters)).mean()
         for case, equilibria in (("without", baselines.equilibria), ("with", effects.equilibria))
     }
+    past_pole = float(effects.past_pole()[solved].mean()) if solved.any() else 0.0
     return ScenarioBands(
         exit=baselines.exit,
         in_gdp=baselines.share is not None,
@@ -163,6 +183,7 @@ def scenario_bands(
         sizes=_sizes(effects, spending, guidance, scales),
         draws=draws,
         notes=effects.notes,
+        warnings=[*warnings, *([draws_past_pole(past_pole)] if past_pole >= NOTABLE else [])],
     )
 
 

@@ -1,6 +1,5 @@
 """What follows from one estimate and its draws: bands, multipliers, stability, AD and AS."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -12,12 +11,13 @@ import pandas as pd
 from elbpeg.analysis.multipliers import multipliers
 from elbpeg.analysis.solution import solve
 from elbpeg.data.targets.windows import has_windows
-from elbpeg.errors import InconsistentDurationWarning, PoleError
+from elbpeg.errors import PoleError
 from elbpeg.estimation.estimate import global_search
 from elbpeg.estimation.fragility import fragility
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import PathLike, read_csv
+from elbpeg.findings import collected_doubts
 from elbpeg.inference.bands import Bands, band_label, percentile_band
 from elbpeg.inference.bootstrap import Fitted, failed_draws, successful
 from elbpeg.inference.measured import low_coverage
@@ -83,13 +83,17 @@ def save_outcomes(
         content["fitted_bands"] = bands.fitted()[["low", "high"]].to_numpy()
     if bands.spells:
         content["durations"] = bands.spells
+    if bands.checks:
+        content["draw_checks"] = bands.checks
     outcomes = Outcomes.model_validate(content)
     outcomes.save(folder / "outcomes.json")
     return outcomes
 
 
 def _long_spells(fitted: Fitted, longest: int) -> dict[str, Any]:
-    long = multipliers(fitted.record.parameters, model=fitted.problem.model, max_duration=_LONG[-1])
+    with collected_doubts():  # the estimate has those about its model, and the poles are stored
+        parameters, model = fitted.record.parameters, fitted.problem.model
+        long = multipliers(parameters, model=model, max_duration=_LONG[-1])
     taylor = long.table[long.table["exit"] == "taylor"].set_index("duration")["output"]
     return {
         "stability": asdict(long.stability) | {"kind": long.stability.kind},
@@ -105,8 +109,7 @@ def _diagram(fitted: Fitted) -> Diagram | None:
     problem, diagram = fitted.problem, fitted.problem.model.diagram
     if diagram is None:
         return None
-    with warnings.catch_warnings():  # the estimate's diagnostics have said so
-        warnings.simplefilter("ignore", InconsistentDurationWarning)
+    with collected_doubts():  # the estimate's diagnostics have them
         options: dict[str, Any] = {"exit": problem.exit, "duration": fitted.record.duration}
         solution = solve(fitted.record.parameters, model=problem.model, **options)
 

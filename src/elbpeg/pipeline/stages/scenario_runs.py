@@ -14,7 +14,12 @@ from elbpeg.files import PathLike, read_csv, write_csv
 from elbpeg.findings import collected_doubts
 from elbpeg.findings.scenario import fitted_under_other_exit
 from elbpeg.inference.posterior.settings import LEVEL
-from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
+from elbpeg.inference.scenarios.bands import (
+    ScenarioBands,
+    baselines_of,
+    cautions_about_fit,
+    scenario_bands,
+)
 from elbpeg.inference.scenarios.settings import SCENARIO_TABLES, ScenarioSettings
 from elbpeg.pipeline.stages.posterior_runs import rows_of
 from elbpeg.results.posterior import PosteriorRecord
@@ -54,8 +59,11 @@ def run_scenarios(
         exits = {}
         for exit in dict.fromkeys(entry.exits) if posterior.converged else ():
             baselines, fitted_exit = prepared(exit, entry.horizon, entry.max_duration)
+            doubts += baselines.doubts(spending[name])
+            about_fit = cautions_about_fit(posterior) if fitted_exit == posterior.exit else []
             try:
-                bands = scenario_bands(baselines, spending[name], entry.guidance, entry.scales)
+                package = spending[name], entry.guidance, entry.scales
+                bands = scenario_bands(baselines, *package, about_fit)
             except InputError as error:
                 raise InputError(f"scenarios.{name}: {error}") from None
             results[name, exit], exits[exit] = bands, _summary(bands, fitted_exit)

@@ -5,6 +5,7 @@ from math import isnan
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from elbpeg.findings.cautions import durations_past_pole
 from elbpeg.reporting import words
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.figures.densities import densities, no_answer, notes
@@ -39,7 +40,14 @@ def draw(country: CountryResults) -> Figure:
     _intervals(middle, record)
     style.panel_title(bottom, 2, "By duration, with 90% bands")
     cut = _by_duration(bottom, country, record.duration)
-    return style.with_footer(figure, [headline(country), cut, *notes(record)])
+    first = record.draw_checks.first_poles if record.draw_checks else {}
+    shown: dict[str, int] = {x: n for x, n in first.items() if n <= _longest(record.duration)}
+    poles = durations_past_pole(shown, of_draws=True) if shown else ""
+    return style.with_footer(figure, [headline(country), cut, poles, *notes(record)])
+
+
+def _longest(duration: int) -> int:
+    return max(12, 2 * duration)
 
 
 def _intervals(ax: Axes, record: PosteriorRecord) -> None:
@@ -62,7 +70,7 @@ def _intervals(ax: Axes, record: PosteriorRecord) -> None:
 def _by_duration(ax: Axes, country: CountryResults, duration: int) -> str:
     """Returns a sentence for the footer if a band is cut off."""
     table = country.table("posterior_multipliers")
-    for exit, rows in table[table["duration"] <= max(12, 2 * duration)].groupby("exit"):
+    for exit, rows in table[table["duration"] <= _longest(duration)].groupby("exit"):
         ax.plot(rows["duration"], rows["output"], **style.EXITS[exit])
         style.exit_band(ax, rows, "output", str(exit))
     ax.axvline(duration, color="0.85", linewidth=4, zorder=0, label="Duration")

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from elbpeg.findings import count
+from elbpeg.findings.cautions import cautions_among, in_brief
 from elbpeg.reporting import scenarios
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.results import CountryResults
@@ -118,6 +119,10 @@ def _notes(record: ScenariosRecord, package: PackageRecord, sizes: pd.DataFrame)
             notes.append(
                 f"{EXITS[exit]}: {result.failed_draws:,} draws have no solution, and up to "
                 f"{most:,} at a point of the last panel."
+            )
+        if result.warnings:
+            notes.append(
+                f"{EXITS[exit]}: {'; '.join(map(in_brief, cautions_among(result.warnings)))}."
             )
         notes += result.notes
     model = f"Model {record.model}; forecasts: {record.source}."

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import blended_transform_factory
 
+from elbpeg.findings.cautions import share_past_pole
 from elbpeg.reporting import words
 from elbpeg.reporting.figures import style
 from elbpeg.reporting.posterior import with_interval
@@ -31,11 +32,12 @@ class _Rows:
         self.ax.text(1.02, place, numbers, transform=beside, va="center", fontsize=7.5)
         return place
 
-    def distribution(self, name: str, interval: Interval, color: str) -> None:
+    def distribution(self, name: str, interval: Interval, color: str, caution: str = "") -> None:
         if np.isnan(interval.median):
             self.add(name, "not converged")
             return
-        place, ends = self.add(name, with_interval(interval)), (interval.low, interval.high)
+        place = self.add(name, f"{with_interval(interval)}  {caution}".strip())
+        ends = interval.low, interval.high
         _bar(self.ax, place, ends, self.limits, color, 2, f"{name.capitalize()}, 90%")
         self.ax.plot(interval.median, place, "s", color=color)
 
@@ -70,7 +72,8 @@ def draw(countries: list[CountryResults]) -> Figure:
     for country in countries:
         headings += map(rows.add, _heading(country))
         if country.posterior:
-            rows.distribution("our posterior", country.posterior.output_multiplier, "k")
+            past = share_past_pole(country.posterior.cautions)
+            rows.distribution("our posterior", country.posterior.output_multiplier, "k", past)
             rows.distribution("its prior", country.posterior.prior_multiplier, "0.65")
         elif "posterior" in country.failed_parts:
             rows.add("our posterior", "failed")
@@ -96,7 +99,8 @@ def draw(countries: list[CountryResults]) -> Figure:
     style.legend_row(key, [ax], 3).set_bbox_to_anchor((0, 0, 1, 1), across_the_page)
     reading = (
         "An arrow marks an interval that goes on, or may. A fragile fit changes much when rounded, "
-        "or has a near-equal rival. Coverage is measured in simulated surveys."
+        "or has a near-equal rival. Coverage is measured in simulated surveys. Past a pole, a "
+        "multiplier's sign and size say little."
     )
     return style.with_footer(figure, [reading, *notes])
 

@@ -81,6 +81,7 @@ def with_footer(figure: Figure, sentences: Iterable[str]) -> Figure:
 def provenance(fit: Fit) -> list[str]:
     """Where a specification's numbers come from."""
     sentences = [f"Forecasts: {fit.estimate.source}.", *fit.estimate.notes, *words.cautions(fit)]
+    sentences += fit.cautions
     if fit.failed_draws:
         sentences.append(f"{fit.failed_draws} of {fit.outcomes.draws} draws failed.")
     return sentences
