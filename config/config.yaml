@@ -188,7 +188,7 @@ consumption_share: {consumption: PCEC, government: GCE, year: 2008}
 
 downloads:
   philadelphia_fed: https://www.philadelphiafed.org/-/media/FRBP/Assets/Surveys-And-Data/
-  ecb: https://www.ecb.europa.eu/stats/prices/indic/forecast/shared/files/SPF_individual_forecasts.zip
+  ecb: https://www.ecb.europa.eu/stats/prices/indic/forecast/shared/files/SPF_individual_forecasts_by_round.zip
   fred_api: https://api.stlouisfed.org/fred
   fred_csv: https://fred.stlouisfed.org/graph/fredgraph.csv
   bcadata: https://raw.githubusercontent.com/VFCI/bcadata/3cf61c17596ad2e884bb6d636d3b46075710cc57/data-raw/original_bcadata.csv

@@ -199,7 +199,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--gdp", metavar="FILE", help="with --ecb: your own vintage of real GDP")
     add("--trend", help="survey (default), potential, or percent a year")
     add("--long-run-inflation", metavar="RATE", help="survey (default), or percent a year")
-    floor = "0.5; with --ecb, the lowest refinancing rate until then, and at most 1"
+    floor = "0.5; with --ecb, the ECB's lowest rate until then, and at most 1"
     add("--floor", type=float, help=f"the rate up to which the bound binds (default: {floor})")
     add("--fred", metavar="DIR", help="the folder of FRED files (default: fred, beside the other)")
 
@@ -270,7 +270,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ElbpegError, OSError) as error:
-        _say(f"Error: {error}")
+        if isinstance(error, OSError) and error.strerror:
+            _say(f"Error: {error.filename or 'the output'}: {error.strerror}.")
+            if arguments is None:  # or Python would try to flush it again, and say so
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        else:
+            _say(f"Error: {error}")
         return 1
     except KeyboardInterrupt:
         return 130

@@ -11,6 +11,7 @@ import time
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +43,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+_watchers: list[dict[str, set[str]]] = []
+
 
 def with_slashes(path: PathLike) -> str:
     """A path as rules, digests and stored files name it: with forward slashes on Windows too."""
@@ -68,7 +71,16 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
     if len(raw) > limit:
         raise InputError(f"{path}: is larger than the limit of {limit / 1e6:g} MB.")
+    for versions in _watchers:
+        versions.setdefault(os.path.abspath(path), set()).add(hashlib.sha256(raw).hexdigest())
     return raw
+
+
+@cache
+def versions_read() -> dict[str, set[str]]:
+    """From its first call on, the SHA-256 of each version of a file that this process reads."""
+    _watchers.append({})
+    return _watchers[0]
 
 
 def decode(raw: bytes, place: str, legacy: tuple[str, ...] = ("cp1252", "cp932")) -> str:
@@ -116,8 +128,13 @@ def atomic(path: PathLike) -> Iterator[Path]:
     try:
         yield scratch
         _replace(scratch, target)
+    except OSError as error:
+        if error.errno and error.filename in (None, str(scratch)):  # a name that the user knows
+            error.filename = str(target)
+        raise
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
 
 
 def _replace(scratch: Path, target: Path) -> None:

@@ -4,21 +4,15 @@ from functools import cache
 
 from elbpeg.files import file_hash
 from elbpeg.data.fetch.receipts import RawRequest
-from elbpeg.language.model_file.files import model_files
 from elbpeg.pipeline.stages import mbc as MBC, quick
 from elbpeg.pipeline.code import PACKAGE, code_hash, files_hash
+from elbpeg.pipeline.digests import model_hash
 from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
 from elbpeg.pipeline.layout import SCENARIO_FILES
 from elbpeg.pipeline.notices import passed_over_files
 from elbpeg.replication.contents import Contents
 
 SURVEY = {Path(file).stem: f"data_processed/{{country}}/{file}" for file in SURVEY_FILES}
-
-
-@cache
-def model_hash(model):
-    # The jobs after an estimate load its model too, and follow it through the estimate's digest.
-    return files_hash(model_files(model))
 
 
 def saved_estimate(specification="{specification}"):

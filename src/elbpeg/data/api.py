@@ -42,7 +42,7 @@ def gaps(
     - `trend`: "survey" (median long-run growth), a number or, with `spf`, "potential" (CBO's).
     - `long_run_inflation`: "survey" (median long-run inflation) or a number.
     - `floor`: the rate up to which the bound binds; by default 0.5 with `spf`. With `ecb`, it is
-      the lowest refinancing rate before the round, and at most 1.
+      the low, before the round, of the rate that it asks about, and at most 1.
     - `fred`: the folder of FRED files; by default `fred` beside the survey's folder.
 
     The result's `notes` hold its credits and cautions. Its `warnings` are also issued, each as a

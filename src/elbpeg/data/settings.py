@@ -191,7 +191,7 @@ class DownloadSettings(Schema):
     )
     ecb: Address = (
         "https://www.ecb.europa.eu/stats/prices/indic/forecast/shared/files/"
-        "SPF_individual_forecasts.zip"
+        "SPF_individual_forecasts_by_round.zip"
     )
     fred_api: Address = "https://api.stlouisfed.org/fred"
     fred_csv: Address = "https://fred.stlouisfed.org/graph/fredgraph.csv"

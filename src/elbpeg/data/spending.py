@@ -60,7 +60,7 @@ def read_spending(
         values[n] = table.number(row, column) * factor
         if math.isnan(values[n]):
             raise table.error(row, "the spending is missing; write 0 where there is none")
-    return SpendingPath(values, unit, notes, table.hidden_but_used(table.rows, [column]))
+    return SpendingPath(values, unit, notes, table.doubts(table.rows, [column]))
 
 
 def _read(source: PathLike | pd.DataFrame) -> tuple[Table, str]:

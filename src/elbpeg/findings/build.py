@@ -30,6 +30,23 @@ def no_published_parameters(place: str, specification: str, country: str) -> str
 
 
 @finding
+def cannot_write(folder: str, cause: str, full: bool) -> str:
+    cure = "Free some space" if full else "Make it writable, or work in a copy"
+    return (
+        f"{folder}: cannot be written to ({cause}). {cure}, and run again: what was finished is "
+        "kept."
+    )
+
+
+@finding
+def changed_during_build(files: list[str]) -> str:
+    return (
+        f"Changed while the build ran: {', '.join(files)}. The results may mix the two versions, "
+        "and the next run rebuilds them."
+    )
+
+
+@finding
 def job_left_no_message(output: str) -> str:
     return (
         f"{output}: its job ended without a message, as when it is killed for want of memory "

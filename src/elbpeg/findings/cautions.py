@@ -76,6 +76,7 @@ def draws_negative(quantity: str, share: float) -> str:
     )
 
 
+_OF_DRAWS = " of the draws"
 _CLAUSES: dict[str, Callable[..., str]] = {
     "past_pole": lambda **_: "it is past a pole",
     "spell_not_caused": lambda **_: "the shock alone would not cause the spell",
@@ -83,11 +84,11 @@ _CLAUSES: dict[str, Callable[..., str]] = {
     "negative_in_levels": lambda quantity, **_: f"{quantity} is negative in levels",
     "fit_rejected": lambda p_value: f"the fit is rejected (p-value {p_value:.2g})",
     "draws_need_no_such_spell": lambda share, **_: (
-        f"{percent(share)} of the draws admit a shorter spell or none"
+        f"{percent(share)}{_OF_DRAWS} admit a shorter spell or none"
     ),
-    "draws_past_pole": lambda share: f"{percent(share)} of the draws are past a pole",
+    "draws_past_pole": lambda share: f"{percent(share)}{_OF_DRAWS} are past a pole",
     "draws_negative": lambda quantity, share: (
-        f"{percent(share)} of the draws have negative {quantity}"
+        f"{percent(share)}{_OF_DRAWS} have negative {quantity}"
     ),
 }
 
@@ -103,7 +104,8 @@ def in_brief(caution: Finding) -> str:
 
 def but(cautions: Iterable[Finding]) -> str:
     """The end of the sentence that gives the multiplier: such as ', but it is past a pole'."""
-    *others, last = [in_brief(caution) for caution in cautions] or [""]
+    first, *further = [in_brief(caution) for caution in cautions] or [""]
+    *others, last = first, *(x.replace(_OF_DRAWS, "") if _OF_DRAWS in first else x for x in further)
     return f", but {', '.join(others)}{', and ' if others else ''}{last}" if last else ""
 
 

@@ -1,6 +1,6 @@
 """What is doubtful about an input file that is used all the same. `file` is its name."""
 
-from elbpeg.findings import finding
+from elbpeg.findings import count, finding
 
 _UNITS = {
     "gap": "a gap in percent",
@@ -134,6 +134,31 @@ def too_few_answers(file: str, variable: str, period: str, answers: int, needed:
 @finding
 def questions_of_another_round(file: str, asked_in: str, survey: str) -> str:
     return f"{file}: its questions are those of {asked_in}, but it is read as {survey}."
+
+
+@finding
+def questions_cut_off(file: str, period: str) -> str:
+    return (
+        f"{file}: seems to be cut short, since its ASSUMPTIONS have no row for {period}, as the "
+        "ECB's own file has. Forecasts of the rate may be lost, and the spell at the bound may be "
+        "wrong. Get the file again."
+    )
+
+
+@finding
+def forecasters_cut_off(file: str, period: str, last: str, lost: int) -> str:
+    return (
+        f"{file}: seems to be cut short, since its rows for {period} end with forecaster {last}, "
+        f"and lack {count(lost, 'forecaster')} listed after that one elsewhere. Get the file again."
+    )
+
+
+@finding
+def last_row_cut_off(file: str, row: int) -> str:
+    return (
+        f"{file}: seems to be cut short, since it ends within row {row}, which has fewer cells "
+        "than every other. If that row is whole, end it with a line break."
+    )
 
 
 @finding

@@ -5,15 +5,27 @@ import json
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Self
 
 from elbpeg.errors import InputError
 from elbpeg.files import file_hash, read_json, write_json
+from elbpeg.language.model_file.files import model_files
 
 DIGESTS = Path("data_processed/_digests")
 """No country's name starts with an underscore."""
+
+MODEL_FILES: dict[str, str | None] = {}
+"""The SHA-256 of each model's files when this run was planned. A job must have read just those."""
+
+
+@cache
+def model_hash(model: str) -> str:
+    """The jobs after an estimate load its model too, and follow it through the estimate's digest."""
+    hashes = {file.as_posix(): file_hash(file) for file in model_files(model)}
+    MODEL_FILES.update(hashes)
+    return digest_of(list(hashes.values()))
 
 
 def digest_of(value: object) -> str:

@@ -1,5 +1,6 @@
 """The frame around every workflow script."""
 
+import errno
 import platform
 import re
 import sys
@@ -11,7 +12,8 @@ from pathlib import Path
 from typing import Any, NoReturn, Protocol
 
 from elbpeg.errors import ElbpegError, InputError
-from elbpeg.files import PathLike, file_hash, read_json, write_json, write_text
+from elbpeg.files import PathLike, file_hash, read_json, versions_read, write_json, write_text
+from elbpeg.pipeline.storage import out_of_space, unwritable
 from elbpeg.progress import progress_bar
 
 _CLOCK_SKEW = 600  # seconds by which a file server's clock may be ahead
@@ -19,6 +21,9 @@ _CLOCK_SKEW = 600  # seconds by which a file server's clock may be ahead
 _seconds_before = 0.0  # the processor time of this process's earlier jobs
 _notes: list[str] = []
 _answers: list[str] = []
+
+CANNOT_WRITE = "\1"
+"""Starts the line by which a worker says why nothing more can be stored."""
 
 
 class Job(Protocol):
@@ -65,11 +70,12 @@ def logged(job: Job) -> Iterator[None]:
     """
     global _seconds_before
     log = Path(job.log[0])
-    log.write_text("", encoding="utf-8")
-    _failure_file(log).unlink(missing_ok=True)
     _notes.clear()
     _answers.clear()
+    versions_read()
     try:
+        log.write_text("", encoding="utf-8")
+        _failure_file(log).unlink(missing_ok=True)
         yield
     except Exception as error:
         fail(job, error)
@@ -77,11 +83,27 @@ def logged(job: Job) -> Iterator[None]:
     record = {"output": job.output[0], "seconds": _seconds_before - before, "peak_mb": _peak_mb()}
     if _answers:
         record |= {"answer": _answers, "sha256": file_hash(Path(job.output[0]))}
+    # A worker may keep what it has read, so a job counts as having read all that those before did.
+    record["read"] = {file: sorted(hashes) for file, hashes in versions_read().items()}
     write_json(log.with_suffix(".json"), record | {"notes": _notes, "machine": machine()})
+
+
+def read_by(log: PathLike) -> dict[str, list[str]]:
+    """What the finished job with that log has read: the hashes of each file, by its whole path."""
+    with suppress(InputError):
+        return dict(read_json(Path(log).with_suffix(".json")).get("read", {}))
+    return {}
 
 
 def fail(job: Job, error: Exception) -> NoReturn:
     """Log the `error` that is being handled, with its traceback unless the user can cure it."""
+    refused = isinstance(error, OSError) and error.errno in (errno.EACCES, errno.EROFS, errno.EPERM)
+    if trouble := out_of_space(error) or (unwritable() if refused else None):
+        to_run = getattr(job, "progress_to", None)  # the log may take nothing more
+        print(f"{CANNOT_WRITE if to_run else 'Error: '}{trouble}", file=to_run or sys.stderr)
+        with suppress(OSError):
+            write_text(_failure_file(job.log[0]), trouble)
+        raise SystemExit(1)
     curable = isinstance(error, ElbpegError)
     cause = str(error) if curable else f"a fault in elbpeg, kept in {job.log[0]}: {error!r:.200}"
     note(job, f"Error: {cause}")
@@ -132,6 +154,7 @@ def cause_of_failure(logs: Iterable[str]) -> str | None:
     """What a failed job left beside its log. It is taken away, lest a later failure inherit it."""
     for file in filter(Path.is_file, map(_failure_file, logs)):
         cause = file.read_text(encoding="utf-8")
-        file.unlink()
+        with suppress(OSError):
+            file.unlink()
         return cause
     return None

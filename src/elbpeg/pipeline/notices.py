@@ -1,5 +1,6 @@
 """What a run says at its end, even when it had nothing to do. No NumPy or pandas here."""
 
+import signal
 from collections.abc import Collection, Mapping
 from pathlib import Path, PurePosixPath
 
@@ -13,6 +14,9 @@ from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.stages.mbc import MbcLayout
 
 INTERRUPTED = "Interrupted. What was finished is kept, and the next run goes on from there."
+
+STOP = getattr(signal, "SIGUSR1", signal.SIGINT)
+"""Ends a run as Ctrl-C does, which a run in the background ignores."""
 
 _NAMED = 8
 _WORKING_FOLDERS = {"shards", "posterior_runs"}

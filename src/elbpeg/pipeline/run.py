@@ -4,6 +4,7 @@ import codecs
 import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from elbpeg.errors import InputError
 from elbpeg.files import PathLike, atomic, read_yaml_text, write_text
 from elbpeg.pipeline.code import PACKAGE, files_hash
 from elbpeg.pipeline.config.overrides import FILE_FLAGS, VALUE_FLAGS, check_assignments, values_of
-from elbpeg.pipeline.notices import INTERRUPTED
+from elbpeg.pipeline.notices import INTERRUPTED, STOP
+from elbpeg.pipeline.storage import out_of_space, unwritable
 from elbpeg.yaml_text import normalized, parse_yaml
 
 PROJECT = PACKAGE / "project" if (PACKAGE / "project").is_dir() else PACKAGE.parents[1]
@@ -44,8 +46,15 @@ options:
 Targets go first. Any other option of `snakemake --help` works too.
 """
 
-# `python -m snakemake`, but Ctrl-C leaves no traceback while it is still loading.
-_SNAKEMAKE = """import runpy, signal
+# `python -m snakemake`, but Ctrl-C leaves no traceback while it is still loading, and the build
+# ends if `elbpeg run` is killed outright.
+_SNAKEMAKE = """import os, runpy, signal, threading, time
+def follow(parent):
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os.kill(os.getpid(), signal.SIGUSR1)
+if os.name == "posix":
+    threading.Thread(target=follow, args=[os.getppid()], daemon=True).start()
 if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
@@ -68,21 +77,31 @@ def run(*arguments: str, folder: PathLike = ".") -> int:
     if not {"-h", "--help"}.isdisjoint(arguments):
         print(_HELP, end="")
         return 0
-    wanted = (file for name in _EDITABLE for file in files_under(PROJECT, name))
-    for file in [file for file in wanted if not Path(folder, file).exists()]:
-        with atomic(Path(folder, file)) as scratch:
-            scratch.write_bytes((PROJECT / file).read_bytes())
-        if file.startswith("config/"):
-            print(f"Wrote {Path(folder, file)}, for you to edit.", file=sys.stderr)
     try:
+        _prepare(Path(folder))
         given = _checked(arguments, folder)
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+    except (InputError, OSError) as error:
+        if not (cause := error if isinstance(error, InputError) else out_of_space(error)):
+            raise
+        print(f"Error: {cause}", file=sys.stderr)
         return 1
     # The default profile names the logger too, but not the copy that an earlier release has left.
     options = ["--logger", "elbpeg", "--snakefile", str(PROJECT / "Snakefile"), *given]
     command = [sys.executable, "-P", "-c", _SNAKEMAKE, *options]
     return _wait_for(subprocess.Popen(command, cwd=folder))
+
+
+def _prepare(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    wanted = (file for name in _EDITABLE for file in files_under(PROJECT, name))
+    missing = [file for file in wanted if not (folder / file).exists()]
+    if trouble := unwritable(folder, whole=bool(missing)):
+        raise InputError(trouble)
+    for file in missing:
+        with atomic(folder / file) as scratch:
+            scratch.write_bytes((PROJECT / file).read_bytes())
+        if file.startswith("config/"):
+            print(f"Wrote {folder / file}, for you to edit.", file=sys.stderr)
 
 
 def _checked(arguments: Sequence[str], folder: PathLike) -> list[str]:
@@ -104,17 +123,32 @@ def _checked(arguments: Sequence[str], folder: PathLike) -> list[str]:
 
 
 def _wait_for(process: "subprocess.Popen[bytes]") -> int:
-    """Pass Ctrl-C on, and wait: if Snakemake were killed, its lock and its jobs would stay."""
-    interrupted = False
-    while process.returncode is None:
-        try:
-            process.wait()
-        except KeyboardInterrupt:
-            interrupted = True
-            if sys.platform != "win32":  # whose console has told every process
-                process.send_signal(signal.SIGINT)
-    if process.returncode == -signal.SIGINT:  # before it had started any job
+    """Pass a signal to end on, and wait: if Snakemake were killed, its lock and jobs would stay."""
+    received: list[int] = []
+
+    def pass_on(number: int, _: object = None) -> None:
+        received.append(number)
+        if sys.platform != "win32":  # whose console has told every process
+            process.send_signal(STOP)
+
+    ours = threading.current_thread() is threading.main_thread()
+    numbers = [getattr(signal, x) for x in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, x)]
+    handled = [x for x in numbers if ours and signal.getsignal(x) == signal.SIG_DFL]
+    for number in handled:
+        signal.signal(number, pass_on)
+    try:
+        while process.returncode is None:
+            try:
+                process.wait()
+            except KeyboardInterrupt:
+                pass_on(signal.SIGINT)
+    finally:
+        for number in handled:
+            signal.signal(number, signal.SIG_DFL)
+    if process.returncode in (-signal.SIGINT, -STOP):  # before it had started any job
         print(INTERRUPTED, file=sys.stderr)
-    if interrupted:
+    if signal.SIGINT in received:
         raise KeyboardInterrupt
+    if received:
+        raise SystemExit(128 + received[0])
     return process.returncode

@@ -52,6 +52,16 @@ def read_sheets(raw: bytes, place: str, sheet: str | None = None) -> Iterator[Sh
         yield Sheet(place, _lines(text, separator, place))
 
 
+def ended(raw: bytes) -> bool:
+    """Whether this is a workbook, or text whose last row has its line break."""
+    return raw.startswith(b"PK") or raw.rstrip(b"\0").endswith((b"\n", b"\r"))
+
+
+def ends_short(widths: Sequence[int]) -> bool:
+    """Whether all rows have one number of cells, but for the last, which has fewer."""
+    return len(set(widths[:-1])) == 1 and widths[-1] < widths[0]
+
+
 def _text(raw: bytes, place: str) -> str:
     if 0 < raw.count(0) < len(raw) / 20:  # in UTF-16, every digit and separator has one
         row = raw.count(b"\n", 0, raw.index(0)) + 1

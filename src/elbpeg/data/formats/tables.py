@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from elbpeg.data.formats.numbers import grouping_implied, marks_used, parse_number
 from elbpeg.data.formats.quarters import Order, date_order, parse_month, parse_quarter, tidy
-from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, read_sheets
+from elbpeg.data.formats.sheets import MAX_FILE_BYTES, Row, ended, ends_short, read_sheets
 from elbpeg.data.formats.stated_units import after_name, in_brackets, without_brackets
 from elbpeg.data.formats.workbooks import Hidden, Uncalculated
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, read_bytes, with_slashes
 from elbpeg.findings import Finding
-from elbpeg.findings.data import hidden_cells
+from elbpeg.findings.data import hidden_cells, last_row_cut_off
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,7 +61,8 @@ class Columns(NamedTuple):
 class Table:
     """The rows under a header. Each row has one cell a column; `columns` holds plain names.
 
-    `unit_rows` are further lines of the header, and `remarks` the titles and notes around it.
+    `unit_rows` are further lines of the header, and `remarks` the titles and notes around it. A table
+    that `may_be_cut` lacks its last line break and, once its rows are read, cells of its last row.
     """
 
     place: str
@@ -72,6 +73,7 @@ class Table:
     remarks: list[str] = field(default_factory=list)
     hidden: Hidden = field(default_factory=Hidden)
     sheet: str = ""
+    may_be_cut: bool = False
     _orders: dict[str, Order | None] = field(default_factory=dict, init=False)
     _marks_by_column: dict[str, set[str]] = field(default_factory=dict, init=False)
 
@@ -89,7 +91,13 @@ class Table:
             if column not in self.columns:
                 raise self.error(self.header, f"the header has no column '{column}'")
 
-    def hidden_but_used(self, rows: Iterable[Row], columns: Iterable[str] = ()) -> list[Finding]:
+    def doubts(self, rows: Sequence[Row], columns: Iterable[str] = ()) -> list[Finding]:
+        """The warnings about using these rows and columns."""
+        cut = self.may_be_cut and self.rows[-1] in rows
+        about_end = [last_row_cut_off(self.file, self.rows[-1][0])] if cut else []
+        return about_end + self._hidden_but_used(rows, columns)
+
+    def _hidden_but_used(self, rows: Iterable[Row], columns: Iterable[str]) -> list[Finding]:
         """A warning if a workbook shows some of these rows or columns, and hides the others.
 
         Where all are hidden, a filter shows another part of the sheet, and none was singled out.
@@ -202,7 +210,8 @@ def find_headers(
             absent = [name for name in required if name not in names]
             if not absent and sum(map(bool, names)) > 1:
                 any_header = True
-                yield replace(headed(where, row, names, titles), hidden=hidden, sheet=sheet), rows
+                table = headed(where, row, names, titles)
+                yield replace(table, hidden=hidden, sheet=sheet, may_be_cut=not ended(raw)), rows
                 break
             if absent and len(required) - len(absent) > nearest[0]:
                 cause = f"{where}, row {row[0]}: the header has no column '{absent[0]}'"
@@ -247,9 +256,9 @@ def headed(place: str, header: Row, names: Iterable[str], titles: Sequence[str] 
 def _with_rows(table: Table, rows: Iterator[Row], required: Sequence[str]) -> Table:
     width = max(table.columns.values()) + 1
     needed = [table.columns[name] for name in required]
-    after_gap = False
+    after_gap, widths, last_line = False, [], 0
     for row in rows:
-        cells = row[1]
+        last_line, cells = row
         filled = [cell for cell in cells if not isinstance(cell, str) or cell.strip()]
         # A formula without its value looks empty, but its row is one of the table's.
         if not any(isinstance(cells[i], Uncalculated) for i in needed if i < len(cells)):
@@ -271,7 +280,9 @@ def _with_rows(table: Table, rows: Iterator[Row], required: Sequence[str]) -> Ta
             )
         # As tuples, which the garbage collector stops scanning: time stays linear in the rows.
         table.rows.append((row[0], (*cells, *[""] * (width - len(cells)))))
-    return table
+        widths.append(len(cells))
+    cut = table.may_be_cut and ends_short(widths) and table.rows[-1][0] == last_line
+    return replace(table, may_be_cut=cut)
 
 
 def _is_units(cells: Sequence[Any]) -> bool:

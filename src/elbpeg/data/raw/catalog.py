@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.raw.folders import SUFFIXES, contents, locate
 from elbpeg.data.settings import DataSettings, DownloadSettings, PanelSettings, ShareSettings
-from elbpeg.data.sources.ecb.files import ecb_files, locate_round, long_run_round
+from elbpeg.data.sources.ecb.files import ecb_files, locate_round, long_run_round, zip_name
 from elbpeg.data.sources.fred.files import locate_series
 from elbpeg.data.sources.spf.files import MEDIANS, locate_spf
 from elbpeg.data.sources.spf.revisions import choose_vintage
@@ -160,7 +160,8 @@ def _for_ecb(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
     rounds = [str(data.survey)]
     if "survey" in (data.trend, data.long_run_inflation):
         rounds.insert(0, long_run_round(rounds[0]))
-    paths = {locate_round(Path(str(data.ecb)), survey): survey for survey in rounds}
+    place, name = Path(str(data.ecb)), zip_name(downloads.ecb)
+    paths = {locate_round(place, survey, name): survey for survey in rounds}
     files = [RawFile(path, "ecb", survey, downloads.ecb) for path, survey in paths.items()]
     if data.gdp:
         files.append(RawFile(Path(data.gdp), "gdp", shareable=True))

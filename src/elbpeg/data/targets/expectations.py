@@ -173,7 +173,7 @@ def _doubts(table: Table, frame: pd.DataFrame) -> list[Finding]:
     if "target" not in frame and any(year_or_month(table.filled(r, "target")) for r in table.rows):
         doubts.append(unused_target_column(table.file))
     numbers = (name for name in PERCENTILES if name in table.columns)
-    doubts += table.hidden_but_used(table.rows, numbers)
+    doubts += table.doubts(table.rows, numbers)
     for unit in table.stated_units("horizon") if "horizon" in table.columns else ():
         if re.search(r"(?i)year|month", unit):
             doubts.append(horizon_not_in_quarters(table.file, unit))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from elbpeg.data.formats.months import named_month
 from elbpeg.data.formats.quarters import AmbiguousDateError, label, parse_quarter, tidy
 from elbpeg.data.formats.sheets import Row
 from elbpeg.data.formats.stated_units import after_name, in_brackets
@@ -221,5 +222,8 @@ def period_of(table: Table, row: Row, column: str, *, years: bool = True) -> Per
     try:
         return Period.of(parse_quarter(cell, table.date_order(column)))
     except ValueError as error:
+        # Under `quarter`, Jan-09 may have been the date of a quarter, or the month 2009Jan.
+        if column == "target" and (month := named_month(cell)):
+            return Period.of_month(month)
         others = ", 2010 or 2010Jun" if years and not isinstance(error, AmbiguousDateError) else ""
         raise table.error(row, f"{column}: {error}{others}") from None

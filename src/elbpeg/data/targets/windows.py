@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
+from elbpeg.data.formats.months import month_label, named_month
 from elbpeg.data.formats.quarters import label, parse_quarter, tidy
 
 if TYPE_CHECKING:
@@ -17,12 +18,8 @@ if TYPE_CHECKING:
 MAX_HORIZON = 200
 MAX_WEIGHT = 1000.0
 
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
 _YEAR = re.compile(r"((?:19|2[01])\d\d)(?:\.0|年)?")
-_MONTH = re.compile(r"(\d{4})[ _-]?([a-z]{3,9})")
+_MONTH = re.compile(r"\d{4}[ _-]?[a-z]{3,9}")
 _TERM = re.compile(r"([-+]?\d{1,9}):([-+]?(?:\d+[.,]?\d*|\.\d+)(?:e[-+]?\d+)?|[-+]?inf|nan)")
 
 _GROWTH = ((-0.25,) * 4 + (0.25,) * 4, (-1.0, 0.0, 0.0, 0.0, 1.0))
@@ -46,26 +43,30 @@ class Period(NamedTuple):
     def of(cls, quarter: int) -> Self:
         return cls(label(quarter), quarter)
 
+    @classmethod
+    def of_month(cls, month: int) -> Self:
+        return cls(month_label(month), month // 3)
+
 
 def year_or_month(value: object) -> Period | None:
     """The period, if it is written like 2010 or 2010Jun."""
     text = tidy(str(value)).lower()
     if match := _YEAR.fullmatch(text):
         return Period(match[1], 4 * int(match[1]) + 3, is_year=True)
-    if match := _MONTH.fullmatch(text):
-        for month, name in enumerate(_MONTHS):
-            if name.startswith(match[2]):
-                return Period(match[1] + name[:3].title(), 4 * int(match[1]) + month // 3)
+    if _MONTH.fullmatch(text) and (month := named_month(text.replace("_", ""))):
+        return Period.of_month(month)
     return None
 
 
 def parse_period(value: object) -> Period:
-    """A label such as 2010, 2010Q1 or 2010Jun. Raises `ValueError`."""
+    """A label such as 2010, 2010Q1 or 2010Jun, or Jun-10 for that. Raises `ValueError`."""
     if period := year_or_month(value):
         return period
     try:
         return Period.of(parse_quarter(value))
     except ValueError:
+        if month := named_month(value):
+            return Period.of_month(month)
         raise ValueError(
             f"{str(value)[:40]!r} is not a period; write it like 2010, 2010Q1 or 2010Jun"
         ) from None

@@ -1,17 +1,18 @@
 """One run of the workflow: it goes on past a failure, and ends by saying what must be known."""
 
+import logging
 import os
 import sys
 import time
 from collections.abc import Callable, Collection, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from elbpeg.errors import ElbpegError
 from elbpeg.files import with_slashes
 from elbpeg.findings import collected_doubts, of_kind
-from elbpeg.findings.build import job_left_no_message, logger_not_chosen
+from elbpeg.findings.build import changed_during_build, job_left_no_message, logger_not_chosen
 from elbpeg.pipeline.config.load import load_settings
 from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.digests import left_behind
@@ -22,6 +23,7 @@ from elbpeg.pipeline.snakemake.internals import JobGraph, Pass, obstacle, overri
 from elbpeg.pipeline.snakemake.interrupt import interruptible
 from elbpeg.pipeline.snakemake.screen import SCREEN
 from elbpeg.pipeline.snakemake.workers import Workers
+from elbpeg.pipeline.storage import out_of_space, unwritable
 
 
 def read_settings(workflow: Any, config: Mapping[str, Any]) -> tuple[Settings, list[str]]:
@@ -50,6 +52,7 @@ class Build:
     preparatory: Collection[str]
     warnings: Callable[[], list[str]]
     log_files: Collection[str] = ()
+    cannot_write: list[str] = field(default_factory=list)  # why not
     started: float = field(default_factory=time.time)
 
     def __post_init__(self) -> None:
@@ -65,25 +68,45 @@ class Build:
             print(f"{self._last_words(set(), set())}Warning: {obstacle()}", file=sys.stderr)
 
     def _run(self, run_pass: Callable[[], Pass], cores: int | None) -> None:
-        with interruptible(self.workflow) as interrupted:
+        logging.raiseExceptions = False  # or a full disk gives a traceback for each line of the log
+        with interruptible(self.workflow, self._ending) as interrupted:
             try:
-                with SCREEN.showing(), closing(Workers(cores)) as workers:
-                    self.graph.divert_scripts(workers.run)
-                    current = self._build(run_pass, interrupted.is_set)
-            finally:
-                causes = self.layout.failed.values()
-                if not interrupted.is_set() and (
-                    not causes or of_kind(causes, job_left_no_message)
-                ):
-                    SCREEN.show_errors()
-            dry = self.workflow.executor_plugin.common_settings.dryrun_exec
-            if not (dry or interrupted.is_set()):
-                print(self._last_words(current, self._outdated(current)), end="", file=sys.stderr)
-        if interrupted.is_set():
-            print(INTERRUPTED, file=sys.stderr)
+                self._attempt(run_pass, cores, interrupted.is_set)
+            except Exception as error:
+                if trouble := out_of_space(error) or unwritable():
+                    self.cannot_write.append(trouble)
+                elif not self._ending():
+                    raise
+        if self.cannot_write:
+            logging.disable()
+            sys.exit(f"Error: {self.cannot_write[0]}")
+        if interrupted.is_set() or self.graph.told_to_end():
+            with suppress(OSError):  # the terminal may have gone
+                print(INTERRUPTED, file=sys.stderr)
             sys.exit(130)
         if self.layout.failed:
             sys.exit(1)
+
+    def _ending(self) -> bool:
+        return bool(self.cannot_write) or self.graph.told_to_end()
+
+    def _attempt(
+        self, run_pass: Callable[[], Pass], cores: int | None, interrupted: Callable[[], bool]
+    ) -> None:
+        def stopped() -> bool:
+            return interrupted() or self._ending()
+
+        try:
+            with SCREEN.showing(), closing(Workers(cores, self.cannot_write.append)) as workers:
+                self.graph.divert_scripts(workers.run)
+                current = self._build(run_pass, stopped)
+        finally:
+            causes = self.layout.failed.values()
+            unexplained = not causes or of_kind(causes, job_left_no_message)
+            if unexplained and not stopped() and not (SCREEN.errors and unwritable()):
+                SCREEN.show_errors()
+        if not (self.workflow.executor_plugin.common_settings.dryrun_exec or stopped()):
+            print(self._last_words(current, self._outdated(current)), end="", file=sys.stderr)
 
     def _build(self, run_pass: Callable[[], Pass], interrupted: Callable[[], bool]) -> set[str]:
         """Build the targets, and after a failure what can be shown without it.
@@ -98,6 +121,8 @@ class Build:
             for logs, lost in outcome.failures:
                 cause = cause_of_failure(logs) or job_left_no_message(lost[0])
                 failed.update({file: cause for file in lost if file not in failed})
+            if of_kind(failed.values(), job_left_no_message) and (trouble := unwritable()):
+                self.cannot_write.append(trouble)
             current |= outcome.current
             wanted = {*self.layout.everything(), REPORT} - failed.keys()
             if len(failed) == known or not outcome.waiting & wanted or interrupted():
@@ -115,6 +140,8 @@ class Build:
         for country, file in self.layout.first_answers().items():
             files[country].append(file)
         doubts = [*stored_warnings(files, outdated), *self.warnings(), *out_of_date(outdated)]
+        if changed := self.graph.changed_meanwhile:
+            doubts.append(changed_during_build(sorted(changed)))
         if not (SCREEN.plugged_in or obstacle()):
             doubts.append(logger_not_chosen())
         lines, answers = notes_and_answers(self.started, current - outdated)

@@ -9,6 +9,7 @@ lasting processes, but it is not told a job's script, and a cluster's own would 
 
 import asyncio
 import inspect
+import os
 import pkgutil
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -29,7 +30,8 @@ from elbpeg.findings.build import untested_snakemake
 from elbpeg.pipeline.code import code_hash
 from elbpeg.pipeline.config.load import Layer
 from elbpeg.pipeline.config.overrides import check_command_line, layers
-from elbpeg.pipeline.digests import JobDigests, digest_of, fingerprint
+from elbpeg.pipeline.digests import MODEL_FILES, JobDigests, digest_of, fingerprint
+from elbpeg.pipeline.job import read_by
 
 TESTED = ">=9.10,<9.28"
 
@@ -40,6 +42,7 @@ _PARTS = {  # the attributes of each class, and the parameters of each function
     "rules_allowed_for_needrun",
     "workflow:DAG.check_output_mtime": "async",
     "workflow:DAG.finish": "async job",
+    "workflow:DAG.get_outputs_with_changes": "async change_type",
     "workflow:DAG.init": "async",
     "workflow:DAG.update_needrun": "async create_inventory",
     "workflow:JobScheduler": "failed _user_kill",
@@ -124,8 +127,7 @@ class JobGraph:
         def execute(**options: Any) -> None:
             if not workflow.is_main_process:  # a cluster's node runs the job that it was sent
                 return usual(**options)
-            _DigestDAG.triggers &= {x.name for x in workflow.dag_settings.rerun_triggers}
-            workflow.dag_settings.rerun_triggers = frozenset()
+            _take_triggers(workflow)
             workflow.execution_settings.keep_going = True  # whatever the profile
             build(partial(self._pass, partial(usual, **options)), workflow.resource_settings.cores)
 
@@ -146,6 +148,16 @@ class JobGraph:
         for rule in self.workflow.rules:
             if rule.script and not self.workflow.execution_settings.debug:
                 rule.run_func = partial(diverted, rule, rule.run_func)
+
+    def told_to_end(self) -> bool:
+        """Whether a local run has had SIGTERM, on which Snakemake would wait for its jobs."""
+        scheduler, executor = self.workflow.scheduler, self.workflow.executor_plugin
+        return bool(getattr(scheduler, "_user_kill", None) and executor.common_settings.local_exec)
+
+    @property
+    def changed_meanwhile(self) -> set[str]:
+        """The files of which a job has read another version than the run was planned with."""
+        return _DigestDAG.changed_meanwhile
 
     def aim_at(self, files: set[str]) -> None:
         """Make `files` the targets of the next pass, and force nothing."""
@@ -202,6 +214,7 @@ class _DigestDAG(_DAG):
 
     triggers: ClassVar[frozenset[str]] = _TRIGGERS
     preparatory: ClassVar[Collection[str]] = ()
+    changed_meanwhile: ClassVar[set[str]] = set()
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
@@ -214,6 +227,8 @@ class _DigestDAG(_DAG):
     async def update_needrun(self, create_inventory: bool = False) -> None:
         if not self.workflow.is_main_process:
             return await super().update_needrun(create_inventory)
+        if self.workflow.dag_settings.rerun_triggers:  # as under --summary, which executes nothing
+            _take_triggers(self.workflow)
         jobs = [job for job in self.jobs if job.output and job not in self.planned]
         self.records |= {job: JobDigests.load(job.output[0]) for job in jobs}
         self.planned |= {job: _plan(job, dict(self._inputs(job))) for job in jobs}
@@ -231,6 +246,14 @@ class _DigestDAG(_DAG):
                 if done.output:
                     self._record(done)
         return await super().finish(job, *arguments, **options)
+
+    async def get_outputs_with_changes(self, change_type: Any, *_: Any, **__: Any) -> list[str]:
+        """For `--list-changes`. Snakemake's own records hold values that differ in each run."""
+        part = {"PARAMS": "settings", "CODE": "code", "INPUT": "inputs"}[change_type.name]
+        stored = ((job, record) for job, record in self.records.items() if record)
+        return _outputs(
+            job for job, then in stored if getattr(then, part) != getattr(self.planned[job], part)
+        )
 
     def _asked_for(self, job: Any) -> bool:
         return job in self.targetjobs or self.reason(job).forced
@@ -266,12 +289,23 @@ class _DigestDAG(_DAG):
 
     def _record(self, job: Any) -> None:
         planned, inputs, makers = self.planned[job], dict(self._inputs(job)), self._makers(job)
-        for name in (_name(file) for file in job.input if file not in makers):
-            if inputs[name] != planned.inputs[name]:
-                inputs[name] = "changed while the build ran"
+        raw = {_name(file): planned.inputs[_name(file)] for file in job.input if file not in makers}
+        changed = {name for name in raw if inputs[name] != raw[name]}
+        expected = {os.path.abspath(name): (name, x) for name, x in (raw | MODEL_FILES).items()}
+        for file, hashes in read_by(job.log[0]).items() if job.log else ():
+            if file in expected and hashes != [expected[file][1]]:
+                changed.add(expected[file][0])
+        inputs |= dict.fromkeys(changed, "changed while the build ran")
+        self.changed_meanwhile.update(changed)
         outputs = {str(file): file_hash(Path(file)) for file in job.output}
         self.records[job] = record = replace(_plan(job, inputs), outputs=outputs)
         record.save()
+
+
+def _take_triggers(workflow: Any) -> None:
+    """The digests heed `--rerun-triggers` in Snakemake's place."""
+    _DigestDAG.triggers &= {x.name for x in workflow.dag_settings.rerun_triggers}
+    workflow.dag_settings.rerun_triggers = frozenset()
 
 
 def _insist(digests_heeded: bool) -> None:

@@ -9,7 +9,7 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -19,6 +19,7 @@ from typing import Any
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import available_cpu_count
 
+from elbpeg.pipeline.job import CANNOT_WRITE
 from elbpeg.pipeline.snakemake.screen import SCREEN
 from elbpeg.pipeline.worker import DONE
 
@@ -39,8 +40,8 @@ def start_process() -> Any:
 
 
 class Worker:
-    def __init__(self) -> None:
-        self.process = start_process()
+    def __init__(self, give_up: Callable[[str], None]) -> None:
+        self.process, self.give_up = start_process(), give_up
         self.relay = threading.Thread(target=self._relay, daemon=True)
         self.relay.start()
 
@@ -58,7 +59,10 @@ class Worker:
             for line in filter(None, map(str.strip, self.process.stdout)):
                 if line == DONE:
                     return True
-                SCREEN.show_progress(self, line)
+                if line.startswith(CANNOT_WRITE):
+                    self.give_up(line.removeprefix(CANNOT_WRITE))
+                else:
+                    SCREEN.show_progress(self, line)
             return False
         finally:
             SCREEN.show_progress(self, None)
@@ -75,9 +79,13 @@ class Worker:
 
 
 class Workers:
-    """At most `cores` of them, and no more than the machine has cores. Other jobs wait."""
+    """At most `cores` of them, and no more than the machine has cores. Other jobs wait.
 
-    def __init__(self, cores: int | None) -> None:
+    A job that can store nothing has `give_up` called with the cause.
+    """
+
+    def __init__(self, cores: int | None, give_up: Callable[[str], None]) -> None:
+        self.give_up = give_up
         self.idle: list[Worker] = []
         self.free_cores = min(cores or sys.maxsize, available_cpu_count())
         self.waiting: set[tuple[float, int]] = set()
@@ -90,7 +98,7 @@ class Workers:
     def run(self, script: Path, job: SimpleNamespace, priority: float) -> None:
         with self._core(priority):
             with self.changed:
-                worker = self.idle.pop() if self.idle else Worker()
+                worker = self.idle.pop() if self.idle else Worker(self.give_up)
             if not worker.run(script, job):
                 raise WorkflowError(f"The job's process ended with the status {worker.close()}.")
             self.idle.append(worker)

@@ -28,6 +28,9 @@ _LATER_FLOORS = {
 }
 """Each new low of the ECB's refinancing rate below 1%, by the first round that followed it."""
 
+DEPOSIT_RATE_SINCE, _DEPOSIT_FLOOR = "2024Q4", -0.5
+"""The first round that asked about the deposit rate in its place, and the low of that rate."""
+
 _LONG_RUN = {"output": ("trend", "growth"), "inflation": ("long_run_inflation", "inflation")}
 
 
@@ -57,9 +60,11 @@ def choose_anchor(data: DataSettings, gdp: Quarterly) -> tuple[int, str]:
 
 
 def choose_floor(data: DataSettings) -> tuple[float, str]:
-    """The lowest refinancing rate before the round, and at most 1%."""
+    """The low, before the round, of the rate that it asks about; and at most 1%."""
     floor, why = data.floor, ""
-    if floor is None:
+    if floor is None and str(data.survey) >= DEPOSIT_RATE_SINCE:
+        floor, why = _DEPOSIT_FLOOR, ", the lowest deposit rate before the round"
+    elif floor is None:
         reached = (low for since, low in _LATER_FLOORS.items() if since <= str(data.survey))
         floor = min(reached, default=_FIRST_FLOOR)
         why = ", the lowest refinancing rate before the round"
@@ -78,7 +83,9 @@ def choose_long_run(data: DataSettings, variable: str, forecasts: Forecasts) -> 
     year, cure = parse_period(long_run_year(asked_in)), f"Give {setting} as a number"
     if asked_in != survey:
         try:
-            forecasts = read_round(*round_bytes(Path(str(data.ecb)), label(asked_in)))[variable]
+            forecasts = read_round(*round_bytes(Path(str(data.ecb)), label(asked_in))).answers[
+                variable
+            ]
         except InputError as error:
             raise InputError(
                 f"{error} {data.survey} did not ask about long-run {noun}, and takes it from "

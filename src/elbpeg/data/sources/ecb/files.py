@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path, PurePath, PurePosixPath
+from urllib.parse import urlsplit
 
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES
@@ -11,7 +12,22 @@ from elbpeg.data.raw.folders import SUFFIXES, contents, is_data, original_stem
 from elbpeg.errors import InputError
 from elbpeg.files import read_bytes, with_slashes
 
-ZIP = "SPF_individual_forecasts.zip"
+ZIPS = ("SPF_individual_forecasts_by_round.zip", "SPF_individual_forecasts.zip")
+"""The zip's name on the ECB's site, and its earlier one."""
+
+
+def zip_name(address: str) -> str:
+    """The name under which to save the zip from `address`."""
+    name = PurePosixPath(urlsplit(address).path).name
+    return name if name in ZIPS else ZIPS[0]
+
+
+def zip_addresses(address: str) -> list[str]:
+    """`address`, and then the same with the zip's other name, if it ends in one of the two."""
+    parts = urlsplit(address)
+    folder, _, name = parts.path.rpartition("/")
+    others = [other for other in ZIPS if name in ZIPS and other != name]
+    return [address, *(parts._replace(path=f"{folder}/{other}").geturl() for other in others)]
 
 
 def round_of(path: PurePath) -> str | None:
@@ -23,8 +39,8 @@ def round_of(path: PurePath) -> str | None:
 
 
 def is_ecb_zip(path: Path) -> bool:
-    """Whether this bears the name of the ECB's zip, or of a copy of it."""
-    return _is_zip(path) and original_stem(path) == original_stem(PurePath(ZIP))
+    """Whether this bears a name of the ECB's zip, or of a copy of it."""
+    return _is_zip(path) and original_stem(path) in (original_stem(PurePath(x)) for x in ZIPS)
 
 
 def ecb_files(place: Path) -> list[Path]:
@@ -36,21 +52,21 @@ def ecb_files(place: Path) -> list[Path]:
     return [path for path in files if round_of(path) or is_ecb_zip(path) or _has_rounds(path)]
 
 
-def locate_round(place: Path, survey: str) -> Path:
+def locate_round(place: Path, survey: str, name: str = ZIPS[0]) -> Path:
     """The round's own file, else a zip that holds it, else any zip; else where one would be saved.
 
-    `place` is a folder, or the file itself.
+    `place` is a folder, or the file itself. `name` is that of a zip that is not there yet.
     """
     if place.is_file() or (_is_zip(place) and not place.is_dir()):
         return place
     files = ecb_files(place)
-    official = (ZIP.lower(), f"{survey}.csv".lower())
-    files.sort(key=lambda path: path.name.lower() not in official)
+    official = [name.lower() for name in (f"{survey}.csv", *ZIPS)]
+    files.sort(key=lambda path: [path.name.lower() != name for name in official])
     own = [path for path in files if round_of(path) == survey]
     zips = [path for path in files if _is_zip(path)]
     if len(zips) > 1:
         zips.sort(key=lambda path: survey not in zipped_rounds(path))
-    return [*own, *zips, place / ZIP][0]
+    return [*own, *zips, place / name][0]
 
 
 def long_run_round(survey: str) -> str:
@@ -76,7 +92,7 @@ def round_bytes(place: Path, survey: str) -> tuple[bytes, str]:
             return unzipped(Zip(other), survey)  # which says what is wrong with it
         state = "holds no file of the ECB's survey" if place.is_dir() else "is not there"
         raise InputError(
-            f"{place}: {state}. Save {ZIP} from the ECB's site as {path}, or run the workflow "
+            f"{place}: {state}. Save {ZIPS[0]} from the ECB's site as {path}, or run the workflow "
             "with --config source=download."
         )
     if _is_zip(path):

@@ -16,11 +16,13 @@ from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.outcomes.history import SEASON_QUARTERS, History
 from elbpeg.data.settings import EURO_SERIES, MIN_FORECASTERS, DataSettings
 from elbpeg.data.sources.ecb.baseline import (
+    DEPOSIT_RATE_SINCE,
     choose_anchor,
     choose_floor,
     choose_long_run,
     long_run_year,
 )
+from elbpeg.data.sources.ecb.completeness import natural, signs_of_a_cut
 from elbpeg.data.sources.ecb.files import round_bytes
 from elbpeg.data.sources.ecb.round import Forecasts, read_round
 from elbpeg.data.sources.fred.files import read_own_quarters
@@ -32,7 +34,7 @@ from elbpeg.data.targets.spell import Spell, shown_spell
 from elbpeg.data.targets.windows import Period, Target, asked_window
 from elbpeg.data.units import log_percent
 from elbpeg.errors import InputError
-from elbpeg.findings import Finding
+from elbpeg.findings import Finding, of_kind
 from elbpeg.findings.data import questions_of_another_round, short_price_history, too_few_answers
 
 SOURCE = "ECB SPF microdata"
@@ -50,7 +52,6 @@ _APPROXIMATE = (
     "The windows are approximate: a month stands for its quarter, which is off by about 0.2 "
     "points, and a year's growth is a sum of log gaps, which is off by 0.12 for GDP in 2020."
 )
-_DEPOSIT_RATE_SINCE = "2024Q4"
 _FEWEST_SEASON_QUARTERS = 8
 
 
@@ -58,8 +59,10 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
     """One round's targets, from the files at `data.ecb` and the outcomes in the folder `fred`."""
     survey = parse_quarter(data.survey)
     raw, place = round_bytes(Path(str(data.ecb)), label(survey))
-    answered = read_round(raw, place)
+    answered, assumptions = read_round(raw, place)
     targets, warnings = _targets(answered, survey, place)
+    if not of_kind(warnings, questions_of_another_round):
+        warnings[:0] = signs_of_a_cut(assumptions, survey, Path(place).name)
     gdp, prices = _outcomes(data, fred, survey)
 
     anchor, about_anchor = choose_anchor(data, gdp)
@@ -75,7 +78,7 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
     history = History(survey, baseline, data.fred, fred, season=season, levels=levels)
     past = {name: history.gaps(name, horizons) for name in ("output", "inflation")}
 
-    ids = sorted({who for name, period in targets for who in answered[name][period]}, key=_natural)
+    ids = sorted({who for name, period in targets for who in answered[name][period]}, key=natural)
     columns = []
     for (name, period), window in zip(targets, windows, strict=True):
         x = np.array([answered[name][period].get(who, np.nan) for who in ids])
@@ -174,10 +177,6 @@ def _digest(forecasts: Forecasts) -> str:
     return digest(sorted((x.label, *answer) for x in forecasts for answer in forecasts[x].items()))
 
 
-def _natural(forecaster: str) -> tuple[int, str]:
-    return len(forecaster), forecaster
-
-
 def _about_the_rate(spell: Spell | None, floor: float, survey: str) -> list[str]:
     if spell is None:
         return ["The round has no forecasts of the rate, so a fit needs a duration."]
@@ -187,11 +186,8 @@ def _about_the_rate(spell: Spell | None, floor: float, survey: str) -> list[str]
     notes = [f"The rate is in percent a quarter above the floor; its median {median}."]
     if floor > 0:
         notes.append("The floor is a convention: the rate has since been lower.")
-    if survey >= _DEPOSIT_RATE_SINCE:
-        notes.append(
-            f"From {_DEPOSIT_RATE_SINCE} on, the answers appear to be about the deposit rate, "
-            "whose lowest was -0.5%."
-        )
+    if survey >= DEPOSIT_RATE_SINCE:
+        notes.append(f"From {DEPOSIT_RATE_SINCE} on, the answers are about the deposit rate.")
     return notes
 
 

@@ -2,12 +2,15 @@
 
 import math
 import re
+from contextlib import suppress
 from itertools import islice
+from typing import NamedTuple
 
-from elbpeg.data.formats.quarters import tidy
-from elbpeg.data.formats.sheets import Row, read_sheets
+from elbpeg.data.formats.months import full_year, named_month
+from elbpeg.data.formats.quarters import parse_month, tidy
+from elbpeg.data.formats.sheets import Row, ended, ends_short, read_sheets
 from elbpeg.data.formats.tables import MAX_TITLE_ROWS, Table, headed, plain_name
-from elbpeg.data.targets.windows import Period, parse_period
+from elbpeg.data.targets.windows import Period, parse_period, year_or_month
 from elbpeg.errors import InputError
 
 _PERIOD, _FORECASTER = "target_period", "fct_source"
@@ -26,8 +29,16 @@ Forecasts = dict[Period, dict[str, float]]
 """For each period, each forecaster's answer in percent a year."""
 
 
-def read_round(raw: bytes, place: str) -> dict[str, Forecasts]:
-    """The answers on output, inflation and the rate. Blank ones are left out."""
+class Round(NamedTuple):
+    """The `answers` on output, inflation and the rate, without blank ones; and the period and the
+    forecaster of every row of the `assumptions`.
+    """
+
+    answers: dict[str, Forecasts]
+    assumptions: list[tuple[str, str]]
+
+
+def read_round(raw: bytes, place: str) -> Round:
     blocks = _blocks(*_rows(raw, place))
     if missing := [title for title in _BLOCKS if title not in blocks]:
         raise InputError(
@@ -38,8 +49,35 @@ def read_round(raw: bytes, place: str) -> dict[str, Forecasts]:
     for title, (variable, column) in _BLOCKS.items():
         table = blocks[title]
         asked = table is not None and (variable != "rate" or column in table.columns)
-        answers[variable] = _forecasts(table, column) if table and asked else {}
-    return answers
+        answers[variable] = _forecasts(table, column, variable) if table and asked else {}
+    return Round(answers, _listed(blocks["ASSUMPTIONS"]))
+
+
+def _listed(table: Table | None) -> list[tuple[str, str]]:
+    listed: list[tuple[str, str]] = []
+    if table is None or not {_PERIOD, _FORECASTER} <= table.columns.keys():
+        return listed
+    for row in table.rows:
+        with suppress(ValueError):  # a row without a rate is not read, whatever its label
+            period = parse_period(table.text(row, _PERIOD))
+            listed.append((period.label, table.text(row, _FORECASTER)))
+    return listed
+
+
+def _inflation_period(written: str) -> Period:
+    """A year, or a quarter's last month, of which a spreadsheet may have made a date."""
+    if period := year_or_month(written):
+        return period
+    if month := named_month(written):
+        return Period.of_month(month)
+    dated = re.sub(r"^(\d\d?([-/.])\d\d?\2)(\d\d)$", lambda x: f"{x[1]}{full_year(x[3])}", written)
+    months = set()
+    for order in ("day first", "month first"):
+        with suppress(ValueError):
+            months.add(parse_month(dated, order))
+    if len(last_months := [month for month in months if month % 3 == 2]) == 1:
+        return Period.of_month(last_months[0])
+    return parse_period(written)
 
 
 def _is_header(row: Row) -> bool:
@@ -53,9 +91,7 @@ def _rows(raw: bytes, place: str) -> tuple[list[Row], str]:
         if any(map(_is_header, top)):
             every = [*top, *rows]
             # The ECB pads every row to one width, and ends the last like the others.
-            ended = raw.startswith(b"PK") or raw.rstrip(b"\0").endswith((b"\n", b"\r"))
-            *others, last = (len(row[1]) for row in every)
-            if not ended and len(set(others)) == 1 and last < others[0]:
+            if not ended(raw) and ends_short([len(cells) for _, cells in every]):
                 raise InputError(f"{where}, row {every[-1][0]}: is cut off in the middle.")
             return [row for row in every if any(tidy(str(cell)) for cell in row[1])], where
     raise InputError(
@@ -101,7 +137,7 @@ def _is_text(row: Row) -> bool:
     return not any(re.match(r"[-+.,]?\d|q[1-4]\b", text, re.IGNORECASE) for text in texts)
 
 
-def _forecasts(table: Table, column: str) -> Forecasts:
+def _forecasts(table: Table, column: str, variable: str) -> Forecasts:
     table.require(_PERIOD, _FORECASTER, column)
     forecasts: Forecasts = {}
     rows, width = dict[tuple[Period, str], int](), max(table.columns.values()) + 1
@@ -114,7 +150,7 @@ def _forecasts(table: Table, column: str) -> Forecasts:
             raise table.error(row, f"{column}: {value:g} is not a forecast in percent a year")
         written = table.text(row, _PERIOD)
         try:
-            period = parse_period(written)
+            period = (_inflation_period if variable == "inflation" else parse_period)(written)
         except ValueError as error:
             raise table.error(row, str(error)) from None
         who = table.text(row, _FORECASTER)

@@ -125,7 +125,7 @@ def read_panel(
 
     table = replace(table, rows=kept)
     notes, (weights, warnings) = converter.notes, forecasters.row_weights(table)
-    warnings += table.hidden_but_used(kept, columns)
+    warnings += table.doubts(kept, columns)
     labels = [author[row[0]] for row in kept]
     for column in table.columns.keys() - _HEADERS.keys() - columns:  # such as `type` or `name`
         doubtful |= forecasters.marked(labels, column, table.cells(column))

@@ -3,6 +3,7 @@
 import math
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path
 
 from elbpeg.data.formats.quarters import label
@@ -11,6 +12,7 @@ from elbpeg.data.formats.tables import Columns, Table, find_headers, read_table
 from elbpeg.data.raw.folders import SUFFIXES, cached_by_content, contents, locate, original_stem
 from elbpeg.errors import InputError
 from elbpeg.findings import Finding
+from elbpeg.findings.data import forecasters_cut_off
 
 Rounds = tuple[Table, dict[int, list[Row]]]
 """A table, and its rows by survey quarter."""
@@ -82,10 +84,20 @@ def individual(path: Path, variable: str, survey: int, columns: str) -> dict[str
     return {who: row for who, row in answers.items() if not all(map(math.isnan, row))}
 
 
-def hidden_answers(path: Path, variable: str, survey: int) -> list[Finding]:
-    """A warning if a workbook hides some of a round's forecasters."""
-    table, rows = _round(path, variable, survey, individual=True)
-    return table.hidden_but_used(rows)
+def doubts_about_round(paths: Mapping[str, Path], survey: int) -> list[Finding]:
+    """Warnings where a variable's file hides some of a round's forecasters, or ends among them.
+
+    Every file lists all of a round's forecasters, by their numbers, whether or not they answered.
+    """
+    rounds = [_round(path, variable, survey, individual=True) for variable, path in paths.items()]
+    listed = [[table.integer(row, "id") for row in rows] for table, rows in rounds]
+    doubts = []
+    for (table, rows), own in zip(rounds, listed, strict=True):
+        doubts += table.doubts(rows)
+        lost = {who for others in listed for who in others if who > max(own)}
+        if lost and rows[-1] is table.rows[-1] and not table.may_be_cut:
+            doubts.append(forecasters_cut_off(table.file, label(survey), str(own[-1]), len(lost)))
+    return doubts
 
 
 def median(path: Path, variable: str, survey: int, column: str = "") -> float:

@@ -10,7 +10,13 @@ from elbpeg.data.outcomes.history import History
 from elbpeg.data.raw.catalog import SPF_NAMES
 from elbpeg.data.settings import MIN_FORECASTERS, DataSettings
 from elbpeg.data.sources.spf.anchor import anchor_level, last_peak
-from elbpeg.data.sources.spf.files import MEDIANS, hidden_answers, individual, locate_spf, median
+from elbpeg.data.sources.spf.files import (
+    MEDIANS,
+    doubts_about_round,
+    individual,
+    locate_spf,
+    median,
+)
 from elbpeg.data.survey import Baseline, Survey, digest, year_of
 from elbpeg.data.targets.answers import Answers
 from elbpeg.data.targets.magnitudes import boom, odd_settings
@@ -38,8 +44,7 @@ def spf_survey(data: DataSettings, fred: Path) -> Survey:
 
     anchor, medians = data.anchor_for(survey), paths[MEDIANS]
     level, notes, warnings = anchor_level(medians, data, fred)
-    for name in asked:
-        warnings += hidden_answers(paths[f"Individual_{name}"], name, survey)
+    warnings += doubts_about_round({name: paths[f"Individual_{name}"] for name in asked}, survey)
     if survey in _THIS_YEAR_IN_B:
         notes.append(f"There is no sixth point: {label(survey)} did not ask about the next year.")
     if others := {path.name for stem, path in paths.items() if path.stem.lower() != stem.lower()}:
