@@ -90,6 +90,11 @@ def tiny_built(tmp_path_factory):
 
 
 @pytest.fixture
+def tiny(tmp_path):
+    return make_tiny_project(tmp_path)
+
+
+@pytest.fixture
 def tiny_copy(tiny_built, tmp_path):
     return shutil.copytree(tiny_built, tmp_path / "tiny")
 

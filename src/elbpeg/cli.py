@@ -150,6 +150,11 @@ def _parser() -> argparse.ArgumentParser:
     }
     exit: dict[str, Any] = {"choices": ("peg", "taylor"), "help": "from the bound (default: peg)"}
     horizon: dict[str, Any] = {"type": int, "metavar": "H", "help": "quarters (default: 40)"}
+    values: dict[str, Any] = {
+        "metavar": "SOURCE",
+        "help": "of a bare file's estimated parameters: calibration, estimated_params, mode_file "
+        "or a .mat file",
+    }
 
     add = command("solve", _solve, "The expected path after the shocks, as CSV.")
     add("parameters", **parameters)
@@ -181,11 +186,13 @@ def _parser() -> argparse.ArgumentParser:
     add = command("check", _check, "What a model is taken to mean; for a .mod file, its YAML too.")
     add("named", nargs="?", metavar="MODEL", help="as for --model, or a bare Dynare file")
     add("--parameters", **parameters)
+    add("--values", **values)
 
     add = command("irf", _irf, "The response to an impulse of 1, with no bound, as CSV.")
     add("named", nargs="?", metavar="MODEL", help="as for --model, or a bare Dynare file")
     add("--shock", required=True, metavar="NAME", help="of a Dynare file, any varexo")
     add("--parameters", **parameters)
+    add("--values", **values)
     add("--horizon", **horizon)
 
     add = command("gaps", _gaps, "One survey round's expected gaps, as CSV.", model=False)

@@ -10,15 +10,10 @@ from contextlib import suppress
 import pytest
 
 import elbpeg
-from builds import command, configure, make_tiny_project, snakemake
+from builds import command, configure, snakemake
 from elbpeg.files import read_json, write_text
 
 ESTIMATE = "results/mine/baseline/estimates.json"
-
-
-@pytest.fixture
-def tiny(tmp_path):
-    return make_tiny_project(tmp_path)
 
 
 def test_a_build_prints_progress_and_ends_with_its_answer(built):

@@ -13,6 +13,7 @@ from elbpeg.analysis.solution import check_count, quarter_column
 from elbpeg.arrays import Floats
 from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.errors import InputError, SolverError
+from elbpeg.findings import warn_of
 from elbpeg.language.model_file.files import is_dynare
 from elbpeg.language.model_file.structure import check_size
 from elbpeg.schema import suggest
@@ -109,13 +110,26 @@ def _numbers(given: Given, model: "DynareModel") -> dict[str, float]:
     return given.values
 
 
+def only_bare(model: ModelSource, values: str | None) -> Model:
+    """A model that is not a bare Dynare file, for which `values` has no meaning."""
+    if values is not None:
+        raise InputError("values: is for a bare Dynare file. Write it in the YAML file instead.")
+    return load_model(model)
+
+
 def irf(
-    model: ModelSource, *, shock: str, horizon: int = 40, parameters: ParameterSource | None = None
+    model: ModelSource,
+    *,
+    shock: str,
+    horizon: int = 40,
+    parameters: ParameterSource | None = None,
+    values: str | None = None,
 ) -> ImpulseResponse:
     """The response to an impulse of 1 to `shock`, for `horizon` quarters and with no bound.
 
     `model` is as in `load_model`, or a bare Dynare file, of which `shock` is any `varexo`.
-    `parameters` is a mapping or a parameter file, whose values replace the model's own.
+    `parameters` is a mapping or a parameter file, whose values replace the model's own. For a bare
+    file, `values` is as the entry of that name beside a Dynare file, such as "mode_file".
     """
     horizon = check_count("horizon", horizon, 1)
     given = Given({}, "--parameters") if parameters is None else read_parameters(parameters)
@@ -124,19 +138,26 @@ def irf(
         if isinstance(model, str | os.PathLike) and is_dynare(model):
             from elbpeg.language.dynare.model import read_dynare
 
-            source = read_dynare(model)
+            source = read_dynare(model, values)
             path = _of_dynare(source, _numbers(given, source), shock, horizon)
         else:
-            source = load_model(model)
+            source = only_bare(model, values)
             path = _of_model(source, given, shock, horizon)
     except SolverError as error:
         raise type(error)(f"{getattr(model, 'place', model)}: {error}") from None
     dynare = source.dynare if isinstance(source, Model) else source
-    names, notes = list(dynare.declared if dynare else source.variables), list(source.notes)
+    names = list(dynare.declared if dynare else source.variables)
+    notes = list(dynare.notes if dynare else ())
+    warn_of(doubts := dynare.doubts if dynare else ())
+    if dynare and dynare.correlated:
+        notes.append(
+            f"This impulse moves {shock} alone. The file's shocks are correlated, so Dynare's "
+            "impulse may move others too, and then its responses are no multiple of these."
+        )
     table = pd.DataFrame(path[:, : len(names)] + 0.0, columns=names)
     table.insert(0, quarter_column(names), np.arange(horizon))
     if "n" in names:
         notes.append(f"A variable is called n, so the quarters are under '{table.columns[0]}'.")
     if not table[names].to_numpy().any():
         notes.append(f"The shock '{shock}' moves no variable.")
-    return ImpulseResponse(shock, table, tuple(notes))
+    return ImpulseResponse(shock, table, (*doubts, *notes))

@@ -108,3 +108,29 @@ def observables_in_fractions(observable: str, variable: str) -> str:
         f"observable '{observable}'. Write '100 * {variable}' there, and likewise for the others, "
         "or add 'units: percent' to the model file."
     )
+
+
+@finding
+def mode_file_unused(place: str, file: str) -> str:
+    return (
+        f"Dynare's estimation ({place}) goes on with the values in {file}, while those of the "
+        f"Dynare file itself are used here. {_to_take('mode_file')}"
+    )
+
+
+@finding
+def estimation_starts_elsewhere(
+    place: str, names: str, first: str, own: float, start: float
+) -> str:
+    return (
+        f"Dynare's estimation ({place}) goes on from the values of {names} under estimated_params, "
+        f"while the calibration is used here: {first} is {own:.6g}, not {start:.6g}. "
+        + _to_take("estimated_params")
+    )
+
+
+def _to_take(values: str) -> str:
+    return (
+        f"To take Dynare's, write 'values: {values}' beside the file, or give --values; "
+        "'calibration' keeps these without a warning."
+    )

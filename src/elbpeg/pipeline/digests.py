@@ -22,7 +22,7 @@ MODEL_FILES: dict[str, str | None] = {}
 
 @cache
 def model_hash(model: str) -> str:
-    """The jobs after an estimate load its model too, and follow it through the estimate's digest."""
+    """The jobs after an estimate load its model too, and follow it through its digest."""
     hashes = {file.as_posix(): file_hash(file) for file in model_files(model)}
     MODEL_FILES.update(hashes)
     return digest_of(list(hashes.values()))

@@ -18,6 +18,7 @@ from loopback import ECB_ZIP, PAGE, cut_off, reply, status, zipped
 
 DATA = DataSettings(survey="2009Q3", ecb="data_raw/ecb")
 SAVED = Path("data_raw/ecb", euro.ZIP)
+NEW = ECB_ZIP.replace(".zip", "_by_round.zip")
 TEXT = euro.round_text()
 GOOD = euro.the_zip(**{"2009Q4.csv": "later"})
 
@@ -93,7 +94,7 @@ def test_an_early_round_needs_its_years_first_too(server):
     SAVED.with_name("2000Q3.csv").write_text(TEXT)
     files = gap_files(DataSettings(survey="2000Q3", ecb=DATA.ecb), DownloadSettings())
     assert [(x.path.name, x.name) for x in files[:2]] == [
-        (euro.ZIP, "2000Q1"),
+        (Path(NEW).name, "2000Q1"),
         ("2000Q3.csv", "2000Q3"),
     ]
 
@@ -102,4 +103,26 @@ def test_a_zip_in_the_wrong_folder_is_named(server):
     Path("data_raw").mkdir()
     Path("data_raw", euro.ZIP).write_bytes(GOOD)
     (note,) = unused_files([DATA], None, DownloadSettings())
-    assert note.endswith(f"the config looks for {SAVED.as_posix()}.")
+    assert note.endswith(f"the config looks for data_raw/ecb/{Path(NEW).name}.")
+
+
+def test_the_default_address_has_the_new_name():
+    assert DownloadSettings().ecb.endswith("/SPF_individual_forecasts_by_round.zip")
+
+
+@pytest.mark.parametrize("gone", [status(404), reply(PAGE)], ids=["404", "a web page"])
+@pytest.mark.parametrize(("asked", "served"), [(NEW, ECB_ZIP), (ECB_ZIP, NEW)])
+def test_the_zips_other_name_is_tried_next(server, asked, served, gone, capsys):
+    server.files = {served: GOOD}
+    server.script(asked, gone)
+    fetch(server, ecb=server.address + asked)
+    assert [path for path in server.requests if path.endswith(".zip")] == [asked, served]
+    assert server.address + served in capsys.readouterr().out and len(load_survey(DATA).table) == 15
+    recorded = json.loads(Path("data_raw/manifest.json").read_text())["files"]
+    assert server.address + served in [entry["address"] for entry in recorded.values()]
+
+
+def test_a_zip_under_its_old_name_needs_no_download(server):
+    fetch(server)
+    fetch(server, ecb=server.address + NEW)
+    assert len(server.requests) == 3

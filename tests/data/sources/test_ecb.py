@@ -13,6 +13,10 @@ import euro
 from elbpeg import gaps
 from elbpeg.cli import main
 from elbpeg.data.formats import sheets, zips
+from elbpeg.data.formats.quarters import parse_quarter
+from elbpeg.data.settings import DataSettings
+from elbpeg.data.sources.ecb.baseline import choose_floor
+from elbpeg.data.sources.ecb.completeness import signs_of_a_cut
 from elbpeg.data.sources.ecb.round import read_round
 from elbpeg.data.targets.spell import shown_spell
 from elbpeg.data.targets.windows import parse_period, table_windows
@@ -83,7 +87,7 @@ def test_the_layout_of_2026(real_data, tmp_path):
     lines = path.read_text().splitlines()
     start = next(n for n, line in enumerate(lines) if line.startswith("ASSUMPTIONS"))
     rates = pd.read_csv(path, skiprows=start + 1).dropna(subset="IR").groupby("TARGET_PERIOD")["IR"]
-    answers = read_round(path.read_bytes(), "2026Q2")["rate"]
+    answers = read_round(path.read_bytes(), "2026Q2").answers["rate"]
     assert {x.label: sorted(answers[x].values()) for x in answers} == {
         x: sorted(v) for x, v in rates
     }
@@ -94,7 +98,7 @@ def test_the_layout_of_2026(real_data, tmp_path):
     for name in euro.SERIES:
         (tmp_path / f"{name}.csv").write_text(euro.series_text(name, flat))
     survey = gaps(ecb=path.parent, survey="2026Q2", fred=tmp_path)
-    assert medians(survey)["rate", "2026Q3"] == approx(rates.median()["2026Q3"] / 4)
+    assert medians(survey)["rate", "2026Q3"] == approx((rates.median()["2026Q3"] + 0.5) / 4)
     assert len(survey.table) == 16 and "2030" not in set(survey.table["target"])
     assert "deposit rate" in " ".join(survey.notes)
 
@@ -317,3 +321,34 @@ def test_a_file_under_another_rounds_name_is_noticed(ecb):
 def test_a_bad_argument_is_refused(ecb, options, message):
     with pytest.raises(InputError, match=message):
         gaps(**{"ecb": ecb, "survey": "2009Q3"} | options)
+
+
+@pytest.mark.parametrize(("survey", "floor"), [("2024Q3", 0.0), ("2024Q4", -0.5)])
+def test_the_floor_is_that_of_the_rate_that_was_asked_about(survey, floor):
+    assert choose_floor(DataSettings(survey=survey, ecb="ecb"))[0] == floor
+
+
+@pytest.mark.parametrize("saved", ["Jun-{}", "{}-Jun", "juin-{}", "01/06/20{}", "6/1/{}"])
+def test_months_as_a_spreadsheet_saves_them(ecb, saved):
+    expected = made(ecb).table
+    text = TEXT.replace("2010Jun", saved.format(10)).replace("2011Jun", saved.format(11))
+    assert made(ecb, text).table.equals(expected)
+
+
+def test_a_round_that_is_cut_after_any_row_of_rates_is_doubted(ecb):
+    lines = TEXT.splitlines(True)
+    first = next(n for n, line in enumerate(lines) if line.startswith("ASSUMPTIONS"))
+    for kept in range(first + 14, len(lines)):  # before that, too few answers are left
+        with pytest.warns(DoubtfulInputWarning) as caught:
+            made(ecb, "".join(lines[:kept]))
+        assert "cut short" in str(caught[0].message)
+
+
+def test_the_real_rounds_are_whole_and_one_that_is_cut_is_not(real_data, tmp_path):
+    for path in sorted(real_data.glob("ecb/*.csv")):
+        listed = read_round(path.read_bytes(), path.name).assumptions
+        assert signs_of_a_cut(listed, parse_quarter(path.stem), path.name) == []
+    lines = (real_data / "ecb/2009Q3.csv").read_bytes().splitlines(True)
+    (tmp_path / "2009Q3.csv").write_bytes(b"".join(lines[:1060]))
+    with pytest.warns(DoubtfulInputWarning, match="2009Q3.csv: seems to be cut short"):
+        gaps(ecb=tmp_path, survey="2009Q3", fred=real_data / "fred")

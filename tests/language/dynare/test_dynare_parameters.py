@@ -67,7 +67,7 @@ def test_a_script_does_no_harm_before_the_values_are_set(read):
         ("x = 1; x += 1;\nb = x;", "is not a plain assignment"),
         ("x = 1; x++;\nb = x;", "may set any parameter"),
         ("x = 1; [x, z] = deal(2, 3);\nb = x;", "it calls deal"),
-        ("x = 1; load x.txt\nb = x;", "reads a file"),
+        ("x = 1; load x.txt\nb = x;", "x.txt is not there"),
         ("x = [1 2]; clear x; x(2) = 3;\nb = x(1);", "'clear x' clears a variable"),
         ("b = elsewhere;", "elsewhere has no value there"),
         ("if exist('x')\nb = 2;\nend", "MATLAB's 'if' decides whether it is set"),

@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from elbpeg.analysis.irf import only_bare
 from elbpeg.analysis.meaning.accounts import Impulse, impulse_of
 from elbpeg.analysis.meaning.doubts import examine
 from elbpeg.analysis.meaning.units import seems_in_fractions, steady_state_of, typical_bound
-from elbpeg.analysis.model import Model, ModelSource, load_model
+from elbpeg.analysis.model import Model, ModelSource
 from elbpeg.analysis.parameters import Given, ParameterSource, read_parameters
 from elbpeg.display import as_html
 from elbpeg.errors import SolverError
@@ -72,28 +73,31 @@ class ModelCheck:
         return None if self.proposal else as_html(heading, self.table, warnings=self.warnings)
 
 
-def check(model: ModelSource, *, parameters: ParameterSource | None = None) -> ModelCheck:
+def check(
+    model: ModelSource, *, parameters: ParameterSource | None = None, values: str | None = None
+) -> ModelCheck:
     """Solve a model, and say what its rule, its bound, its spending and its units were taken to be.
 
     `model` is as in `load_model`, or a bare Dynare file, for which the lines beside it are
     proposed. A parameter that `parameters` does not give has its own value, or else the middle of
-    its bounds. A model that `solve` would refuse is refused here too.
+    its bounds. A model that `solve` would refuse is refused here too. `values` is as in `irf`.
     """
     given = Given({}, "parameters") if parameters is None else read_parameters(parameters)
     proposal = None
     if isinstance(model, str | os.PathLike) and is_dynare(model):
         from elbpeg.analysis.meaning.proposal import propose
 
-        model, proposal = propose(Path(model), given.values)
-    model = load_model(model)
+        model, proposal = propose(Path(model), given.values, values)
+    else:
+        model = only_bare(model, values)
     typical = dict(zip(model.parameters, model.typical[0].tolist(), strict=True))
-    values = model.checked(given._replace(values=typical | given.values))
-    system, weights = model.checked_matrices(values, general=True)
+    point = model.checked(given._replace(values=typical | given.values))
+    system, weights = model.checked_matrices(point, general=True)
     try:
         normal = system.checked_responses("taylor", 0).scenario[0, 0]
     except SolverError as error:
         raise type(error)(f"{model.place}: {error}") from None
-    batch, output = np.array([list(values.values())]), model.output_weights(weights)
+    batch, output = np.array([list(point.values())]), model.output_weights(weights)
     impulse, shocks = impulse_of(model, batch, system, output), system.shocks()
     doubts, fractions = examine(model, "fit", batch), seems_in_fractions(model)
     if fractions and not model.file.units and "output" not in model.observables:

@@ -59,10 +59,11 @@ class Proposal(NamedTuple):
     text: str
 
 
-def propose(path: Path, parameters: Mapping[str, float]) -> Proposal:
+def propose(path: Path, parameters: Mapping[str, float], values: str | None) -> Proposal:
     """`parameters` replace the file's own, or give those that it leaves unset."""
-    dynare = read_dynare(path)
+    dynare = read_dynare(path, values)
     lines: Lines = {f"parameters.{name}": Line(value) for name, value in parameters.items()}
+    lines |= {"values": Line(values)} if values else {}
     lines |= _shocks(dynare) | {"multipliers.output": _output(dynare)}
     lines |= _rule(dynare, lines)
     own_bound = {"policy.bound": Line(None)} if _has_bound(dynare) else {}
@@ -90,7 +91,10 @@ def _model(dynare: DynareModel, lines: Lines) -> Model:
 
 
 def _text(name: str, lines: Lines) -> str:
-    text, order = [f"dynare: {_scalar(name)}"], ("units", "policy", "shocks", "multipliers")
+    text, order = (
+        [f"dynare: {_scalar(name)}"],
+        ("values", "units", "policy", "shocks", "multipliers"),
+    )
     for section in (*order, "parameters"):
         own = {key: line for key, line in lines.items() if key.partition(".")[0] == section}
         text += [f"{section}:"] if own and section not in own else []

@@ -61,8 +61,9 @@ class Columns(NamedTuple):
 class Table:
     """The rows under a header. Each row has one cell a column; `columns` holds plain names.
 
-    `unit_rows` are further lines of the header, and `remarks` the titles and notes around it. A table
-    that `may_be_cut` lacks its last line break and, once its rows are read, cells of its last row.
+    `unit_rows` are further lines of the header, and `remarks` the titles and notes around it. A
+    table that `may_be_cut` lacks its last line break and, once its rows are read, some cells
+    of its last row.
     """
 
     place: str

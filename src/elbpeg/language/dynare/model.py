@@ -8,7 +8,6 @@ import numpy as np
 from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.files import PathLike
-from elbpeg.findings import Finding
 from elbpeg.language.dynare.constraints import find_switches, fixed_branches, judge
 from elbpeg.language.dynare.macros.expansion import Expansion, expand
 from elbpeg.language.dynare.source import at, listing
@@ -39,22 +38,24 @@ class DynareModel:
         long_names: The `long_name` of each variable and shock that has one.
         logged: The variables that are declared by `var(log)`.
         loglinear: Whether a command has the option `loglinear`.
+        correlated: Whether the file gives its shocks a correlation.
         equations: One for each of `variables`: those in force off any bound, in the file's order.
         terms: A row for each derivative: its equation, its index in `variables + shocks`, and its
             lead or lag, in end-of-period timing.
         constraints: The occasionally binding constraints, in the order of their equations.
         fixed_branches: The numbers of the equations that switch in some other way.
         linear: Whether the derivatives depend on no variable, but for a kink such as a bound.
-        files: The file, then those that it includes.
+        files: The file, then those that it includes, then those that it takes numbers from.
         notes: What was skipped, and why that cannot change the model.
         doubts: Warnings: where Dynare would go on with another model than the one read.
     """
 
-    def __init__(self, expansion: Expansion) -> None:
-        declarations, graph = Declarations(expansion.files[0], expansion.lines), ValuedGraph()
+    def __init__(self, expansion: Expansion, values: str | None = None) -> None:
+        declarations = Declarations(expansion.files[0], expansion.lines, expansion.nostrict)
+        graph = ValuedGraph()
         equations = ModelBlock(declarations, graph)
         calibration = Calibration(declarations, graph)
-        program = Program(calibration)
+        program = Program(calibration, values)
         self._symbolic = symbolic = SymbolicModel(calibration, equations, program.unchecked)
         self._decisive = calibration.workspace.decisive
         switches = find_switches(symbolic)
@@ -62,7 +63,7 @@ class DynareModel:
         self._complete = not graph.leaves(symbolic.needed(), "unset")
         self._blocks: list[Block] = []
         self._starts = symbolic.starts
-        notes = expansion.notes + program.notes()
+        notes = expansion.notes + declarations.notes + program.notes()
         if self._complete and (cause := symbolic.not_a_number(np.array(graph.values))):
             raise ModelError(cause)
         if symbolic.levels and self._complete:
@@ -73,21 +74,21 @@ class DynareModel:
         self.declared = tuple(symbolic.declared)
         self.variables = tuple(symbolic.variables)
         self.shocks = tuple(symbolic.shocks)
-        values = [graph.values[node] for node in symbolic.parameters]
-        self.parameters = dict(zip(symbolic.assigned, values, strict=True))
+        numbers = [graph.values[node] for node in symbolic.parameters]
+        self.parameters = dict(zip(symbolic.assigned, numbers, strict=True))
         self.constants = {name: graph.values[node] for name, node in symbolic.constants.items()}
         self.local_variables = tuple(equations.locals)
         named = declarations.long_names
         self.long_names = {x: named[x] for x in self.declared + self.shocks if x in named}
         self.logged = tuple(name for name in self.declared if name in declarations.logged)
-        self.loglinear = program.loglinear
+        self.loglinear, self.correlated = program.loglinear, program.correlated
         self.equations = tuple(equations.dynamic)
         self.terms = symbolic.terms
         self.constraints = judge(symbolic, switches)
         self.fixed_branches, self.linear = fixed_branches(symbolic), symbolic.piecewise_linear
-        self.files = tuple(expansion.files)
+        self.files = tuple(dict.fromkeys(expansion.files + calibration.data_files))
         self.notes = tuple(notes)
-        self.doubts: tuple[Finding, ...] = ()
+        self.doubts = tuple(program.doubts)
         if self._complete and (cause := symbolic.failed_check(np.array(graph.values))):
             raise ModelError(cause)
 
@@ -194,7 +195,11 @@ class DynareModel:
         return newton.schedule(symbolic, list(inputs), blocks, self._starts)
 
 
-def read_dynare(path: PathLike) -> DynareModel:
-    """Read a Dynare file, or raise a ModelError that says where it cannot be read, and why."""
+def read_dynare(path: PathLike, values: str | None = None) -> DynareModel:
+    """Read a Dynare file, or raise a ModelError that says where it cannot be read, and why.
+
+    `values` says where the estimated parameters come from: "calibration", which is the default,
+    "estimated_params", the estimation command's "mode_file", or a .mat file beside the file.
+    """
     with at(str(path)):
-        return expand(path, DynareModel)
+        return expand(path, lambda expansion: DynareModel(expansion, values))

@@ -223,6 +223,7 @@ class DynareFile(ModelEntries):
     dynare: Label
     policy: DynarePolicy = DynarePolicy()
     spending: str | None = None
+    values: Label | None = None
     _model: "DynareModel" = PrivateAttr()
 
     @property

@@ -45,7 +45,7 @@ def model_files(model: PathLike) -> list[Path]:
         return [path]
     from elbpeg.language.dynare.macros.expansion import dynare_files
 
-    return [path, *dynare_files(path.parent / file.dynare)]
+    return [path, *dynare_files(path.parent / file.dynare, file.values)]
 
 
 def read_model_file(path: Path) -> ModelFile | DynareFile:
@@ -54,7 +54,7 @@ def read_model_file(path: Path) -> ModelFile | DynareFile:
         return file
     from elbpeg.language.dynare.model import read_dynare
 
-    model = read_dynare(path.parent / file.dynare)
+    model = read_dynare(path.parent / file.dynare, file.values)
     try:
         named = {} if "name" in file.model_fields_set else {"name": path.stem}
         return file.model_copy(update=named).with_model(model)

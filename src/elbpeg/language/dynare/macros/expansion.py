@@ -74,6 +74,7 @@ class Expansion:
     def __init__(self, path: PathLike, macros: Macros) -> None:
         self.lines: list[SourceLine] = []
         self.files = [Path(path)]
+        self.nostrict = False
         self.notes = [_EARLY] if macros.early else []
         self._macros = macros
         self._folders = [self.files[0].parent]
@@ -93,6 +94,7 @@ class Expansion:
                     self._macros.define(option[2:])
                 elif option.startswith("-I"):
                     self._folders.append(self._folders[0] / option[2:].strip('"'))
+                self.nostrict |= option == "nostrict"
 
     def _run(self, items: list[SourceLine | _Directive], depth: int) -> None:
         for item in items:
@@ -200,6 +202,11 @@ def expand(path: PathLike, use: Callable[[Expansion], T]) -> T:
     return use(Expansion(path, Macros(early=True)))
 
 
-def dynare_files(path: PathLike) -> list[Path]:
-    """The Dynare file at `path`, then every file that it includes."""
-    return expand(path, lambda expansion: expansion.files)
+def dynare_files(path: PathLike, values: str | None = None) -> list[Path]:
+    """The Dynare file at `path`, then every file that it includes or takes numbers from."""
+    expansion = expand(path, lambda expansion: expansion)
+    if values is None and not any(re.search(r"\bload\b", line.text) for line in expansion.lines):
+        return expansion.files
+    from elbpeg.language.dynare.model import read_dynare  # which is slow to load, and to run
+
+    return list(read_dynare(path, values).files)

@@ -25,7 +25,7 @@ class Macros:
 
     def __init__(self, early: bool) -> None:
         self.early, self.bracketed_range = early, False
-        self.variables: dict[str, Value] = {"true": True, "false": False}
+        self.variables: dict[str, Value] = {}
         self.functions: dict[str, tuple[list[str], Tree]] = {}
         self._parse = cache(MacroParser.parse)
         self._steps = self._depth = 0
@@ -44,7 +44,7 @@ class Macros:
     def define(self, text: str) -> None:
         name, arguments, body = self._parse(text, "definition")
         if arguments is None:
-            value = 1.0 if body is None else self._evaluate(body, self.variables)
+            value = values.DEFINED if body is None else self._evaluate(body, self.variables)
             self.variables[name] = value
         elif body is None:
             raise Refusal(f"the macro function {name} needs '=' and an expression.")
@@ -123,6 +123,8 @@ class Macros:
             case "string", [token]:
                 return token
             case "name", [name]:
+                if name not in scope and name.lower() in values.CONSTANTS:
+                    return values.CONSTANTS[name.lower()]
                 if name not in scope:
                     raise Refusal(f"the macro variable {name} is not set. Give it with @#define.")
                 return scope[name]
@@ -150,7 +152,7 @@ class Macros:
 
     def _call(self, name: str, arguments: list[Value]) -> Value:
         if name not in self.functions:
-            return values.built_in(name, arguments)
+            return values.built_in(name.lower(), arguments)
         names, body = self.functions[name]
         if len(names) != len(arguments):
             raise Refusal(f"the macro function {name} takes {len(names)} arguments.")

@@ -13,6 +13,12 @@ Value = Any
 
 MAX_LENGTH = 100_000
 
+DEFINED = float("1")
+"""This very object is what `@#define x` gives: 1 up to Dynare 5, and true from Dynare 6 on."""
+
+CONSTANTS = {"true": True, "false": False, "inf": math.inf, "nan": math.nan}
+"""In any case of letters."""
+
 KINDS = {bool: "boolean", float: "real", str: "string", tuple: "tuple", list: "array"}
 _ORDER = {"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
 _ARITHMETIC: dict[str, Callable[[float, float], float]] = {
@@ -99,6 +105,8 @@ def _on_arrays(sign: str, a: list[Value], b: list[Value]) -> list[Value]:
 def binary(sign: str, a: Value, b: Value) -> Value:
     kinds = type(a), type(b)
     if sign in ("==", "!="):
+        if bool in kinds:
+            a, b = (True if side is DEFINED else side for side in (a, b))
         return (_key(a) == _key(b)) == (sign == "==")
     if sign == "in" and isinstance(b, list | tuple):
         return _key(a) in map(_key, b)
@@ -177,7 +185,7 @@ def built_in(name: str, arguments: list[Value]) -> Value:
         raise Refusal(f"the macro function {name} is not defined. Give it with @#define.")
     value = arguments[0] if len(arguments) == 1 else None
     if name in tests and value is not None:
-        return type(value) is tests[name]
+        return type(value) is tests[name] or (value is DEFINED and tests[name] is bool)
     if name == "sum" and isinstance(value, list):
         return _real(name, lambda *terms: sum(terms), *value)
     if name != "sum" and isinstance(value, list | tuple | str):

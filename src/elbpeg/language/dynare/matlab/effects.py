@@ -4,6 +4,7 @@ import re
 from pathlib import PurePosixPath
 
 from elbpeg.language.dynare.grammars import NAME
+from elbpeg.language.dynare.matlab.mat_files import read_variables
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
 from elbpeg.language.dynare.matlab.text import first_word, split, without_strings
 from elbpeg.language.dynare.matlab.workspace import Unknown
@@ -13,7 +14,12 @@ from elbpeg.language.dynare.statements.calibration import Calibration
 from elbpeg.language.expressions.operations import FUNCTIONS
 
 _SET_PARAMETER = re.compile(rf"""set_param_value\s*\(\s*['"]({NAME})['"]\s*,(.*)\)""", re.DOTALL)
-_LOAD_TABLE = re.compile(r"""load[\s('"]+([\w./\\-]+)\.(?:txt|dat|csv)['")\s]*""")
+_WORD = r"[\w./\\-]+"
+_LOAD = re.compile(
+    rf"""load(?:\s+(?P<words>['"]?{_WORD}(?:['"]?\s+['"]?{_WORD})*+['"]?)"""
+    rf"""|\s*\((?P<texts>\s*(?:'[^']+'|"[^"]+")(?:\s*,\s*['"]{_WORD}['"])*+)\s*\))"""
+)
+_WRITERS = ("save", "copyfile", "movefile", "delete", "cd", "dlmwrite", "csvwrite", "writematrix")
 _NAMES = re.compile(rf"(?<![\w.]){NAME}")
 _DYNARE_STATE = ("M_", "oo_", "options_")
 _HARMLESS_STATE = re.compile(
@@ -27,6 +33,16 @@ def sides(text: str) -> list[str]:
     return split(text, r"(?<![=<>~!])=(?!=)")
 
 
+def _is_plain(target: str) -> bool:
+    return target.isidentifier() and target not in _DYNARE_STATE
+
+
+def _may_replace(statement: str, stem: str) -> bool:
+    """Whether a statement that writes, or changes the folder, may concern the file `stem`."""
+    computed_name = re.match(r"""\w+\s*\(\s*[^'"\s]""", statement)
+    return stem in statement or first_word(statement) == "cd" or bool(computed_name)
+
+
 class Matlab:
     """`skipped` quotes the statements that were not evaluated."""
 
@@ -34,6 +50,7 @@ class Matlab:
         self.calibration, self.workspace = calibration, calibration.workspace
         self.neighbours = calibration.declarations.neighbours
         self.skipped: list[str] = []
+        self._writing: list[str] = []  # the statements that may have replaced a file
 
     def computes(self, text: str) -> bool:
         """Whether `text` calls the function behind one of Dynare's computing commands."""
@@ -54,6 +71,12 @@ class Matlab:
         calibration, workspace = self.calibration, self.workspace
         word, (*targets, right) = first_word(text), sides(text)
         setting = _SET_PARAMETER.fullmatch(text)
+        if first_word(right) in _WRITERS:
+            self._writing.append(right)
+        if first_word(right) in ("copyfile", "movefile") and "_steadystate" in right.lower():
+            raise Refusal(
+                "it may put a MATLAB program for the steady state in place, never run here."
+            )
         if setting and setting[1] in calibration.parameters:
             self.is_opaque(setting[2])
             value = calibration.attempt(lambda: only_entry(workspace.evaluate(setting[2])))
@@ -64,15 +87,43 @@ class Matlab:
             self.skipped.append(excerpt(text))  # its arguments are words, as in 'hold on'
         elif self.is_opaque(right):
             pass
+        elif (load := _LOAD.fullmatch(right)) and [*map(_is_plain, targets)] in ([], [True]):
+            quoted = re.findall(r"""['"]([^'"]+)['"]""", load["texts"] or "")
+            self._load(text, quoted or re.findall(_WORD, load["words"]), *targets)
         elif len(targets) == 1:
             self._assign(targets[0], right)
-        elif table := _LOAD_TABLE.fullmatch(text):
-            name = re.sub(r"\W", "_", PurePosixPath(table[1].replace("\\", "/")).name)
-            workspace.values[name] = scalar(workspace.unknown(f"{excerpt(text)} reads a file"))
         elif not targets and self._is_harmless(text):
             self.skipped.append(excerpt(text))
         else:
             self._lose(text)
+
+    def _load(self, text: str, arguments: list[str], target: str = "") -> None:
+        """Set what a data file holds, or else the `target` to all of that."""
+        calibration, workspace = self.calibration, self.workspace
+        file, *wanted = [x for x in arguments if x not in ("-mat", "-ascii")] or [""]
+        name = PurePosixPath(file.replace("\\", "/"))
+        path = calibration.declarations.path.parent / (name if name.suffix else f"{name}.mat")
+        is_table = path.suffix.lower() != ".mat"
+        try:
+            if calibration.uncertain is not None or "load" in self.neighbours:
+                raise Refusal("it may or may not run")
+            if any(_may_replace(statement, name.stem) for statement in self._writing):
+                raise Refusal(f"an earlier statement may have changed what {path.name} is")
+            stored = read_variables(path)
+            calibration.data_files.append(path)
+            stored = {key: x for key, x in stored.items() if not wanted or key in wanted}
+            if not target and not stored.keys().isdisjoint(_DYNARE_STATE):
+                raise Refusal("it replaces Dynare's own variables")
+        except Refusal as refusal:
+            if only := target or (re.sub(r"\W", "_", path.stem) if is_table else ""):
+                workspace.values[only] = scalar(workspace.unknown(refusal))
+            else:
+                calibration.lose(f"{excerpt(text)} may set any parameter, and {refusal}")
+            return
+        if target:
+            stored = {target: next(iter(stored.values()), None) if is_table else stored}
+        for key, value in stored.items():
+            workspace.store(key, value, path.name)
 
     def _lose(self, text: str) -> None:
         self.calibration.lose(f"{excerpt(text)} may set any parameter")

@@ -14,6 +14,7 @@ import numpy as np
 from elbpeg.arrays import Ints
 from elbpeg.language.dynare.grammars import MatlabParser, Unparsable
 from elbpeg.language.dynare.matlab import matrices
+from elbpeg.language.dynare.matlab.mat_files import Stored
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
 from elbpeg.language.dynare.matlab.text import split
 from elbpeg.language.dynare.source import Refusal, excerpt
@@ -25,6 +26,7 @@ from elbpeg.language.expressions.operations import FUNCTIONS
 _CONSTANTS = {"pi": math.pi, "eps": sys.float_info.epsilon, "true": 1, "false": 0}
 _CONSTANTS |= {"Inf": math.inf, "inf": math.inf, "NaN": math.nan, "nan": math.nan}
 _REDUCTIONS = {"sum": "+", "mean": "+", "prod": "*", "max": "max", "min": "min"}
+_FIELD = re.compile(r"(?<![\w.])[A-Za-z]\w*+(?:\.[A-Za-z]\w*+)+")
 _BRACKET_OR_GAP = re.compile(r"[][()]|(?<=[\w)\]'.])\s+(?=[\w(\[]|\.\d|[-+~][^\s=])")
 
 
@@ -61,6 +63,9 @@ class MatlabWorkspace:
         self.decisive: dict[int, str] = {}
         self.place = ""
         self._lost: int | None = None
+        self._structs: dict[
+            str, tuple[Ints, dict[str, Stored]]
+        ] = {}  # while `values` has the first
 
     def unknown(self, cause: Refusal | str) -> int:
         if isinstance(cause, Unknown):
@@ -80,6 +85,31 @@ class MatlabWorkspace:
         self.graph.spend(len(self.values))
         self.values, self._lost = dict.fromkeys(self.values, scalar(unknown)), unknown
 
+    def store(self, name: str, value: Stored, file: str) -> None:
+        """Set a variable to what a data file holds. A struct serves only through its fields."""
+        self.values[name] = self._loaded(value, f"{name} in {file}")
+        if isinstance(value, dict):
+            self._structs[name] = self.values[name], value
+
+    def _loaded(self, value: Stored, what: str) -> Ints:
+        if not isinstance(value, np.ndarray):
+            limit = f"{matrices.MAX_ENTRIES:,}"
+            return scalar(self.unknown(f"{what} is not a real matrix of up to {limit} entries"))
+        nodes = matrices.filled(self.graph, len(value), value.shape[1], self.graph.zero)
+        nodes.flat[:] = [self.graph.number(x) for x in value.ravel().tolist()]
+        return nodes
+
+    def _field(self, match: re.Match[str]) -> str:
+        """A plain name for a field of a struct that was loaded, and has not been changed since."""
+        name, *fields = match[0].split(".")
+        if name not in self._structs or self.values[name] is not self._structs[name][0]:
+            return match[0]
+        value: Stored = self._structs[name][1]
+        for field in fields:
+            value = value.get(field) if isinstance(value, dict) else None
+        self.values[plain := match[0].replace(".", "__field__")] = self._loaded(value, match[0])
+        return plain
+
     def decide(self, node: int) -> float:
         if not math.isfinite(value := self.graph.values[node]):
             raise Refusal("it depends on a value that is not a number")
@@ -89,8 +119,9 @@ class MatlabWorkspace:
 
     def evaluate(self, text: str) -> Ints:
         self.graph.spend(200 + 5 * len(text))
+        plain = _FIELD.sub(self._field, text) if self._structs else text
         try:
-            return fold(MatlabParser.parse(_with_commas(text)), self._visit)
+            return fold(MatlabParser.parse(_with_commas(plain)), self._visit)
         except Unparsable:
             raise Refusal(f"{excerpt(text)} is not plain arithmetic") from None
 

@@ -1,12 +1,11 @@
 """The values that parameters and variables are given, and what Dynare's statements do to them."""
 
-import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from pathlib import Path
 
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
-from elbpeg.language.dynare.matlab.text import split
 from elbpeg.language.dynare.matlab.workspace import MatlabWorkspace
 from elbpeg.language.dynare.source import Refusal, at, excerpt
 from elbpeg.language.dynare.statements.declarations import Declarations
@@ -25,16 +24,6 @@ def _assignment(statement: Statement) -> tuple[str, str]:
     return match[1], match[2]
 
 
-def _starting_value(fields: list[str]) -> str:
-    """In a line of `estimated_params`: the initial value, or else the prior's mean."""
-    fields = ["" if field.lower() == "nan" else field for field in fields]
-    shape = next((i for i, x in enumerate(fields) if x.lower().endswith("_pdf")), len(fields))
-    if shape > 0 and fields[0]:
-        return fields[0]
-    mean, _, low, high = [*fields[shape + 1 :], "", "", "", ""][:4]
-    return mean or (f"(({low}) + ({high})) / 2" if low and high else "")
-
-
 class Calibration:
     """`parameters` is Dynare's M_.params, which MATLAB variables of the same names only mirror.
 
@@ -48,6 +37,7 @@ class Calibration:
         self.parameters = {name: graph.leaf("unset", name) for name in declarations.parameters}
         self.initial = dict.fromkeys(declarations.variables + declarations.shocks, graph.zero)
         self.after_model = False
+        self.data_files: list[Path] = []  # from which numbers were taken
         self.uncertain: int | None = None
         self._computed: dict[str, int] = {}  # what `steady` has overwritten
         targets = (item.text.partition("=")[0] for item in declarations.steady_state_model)
@@ -83,38 +73,24 @@ class Calibration:
             if name not in self.declarations.kinds:  # removed by var_remove
                 return
             raise Refusal(f"{name} is not a parameter. Give a variable its value in initval.")
-        self.set_parameter(name, self._value(statement, text))
+        self.set_parameter(name, self.value(statement, text))
 
     def initialise(self, block: Statement) -> None:
         for item in block.items:
             self.workspace.place = item.place
             with at(item.place):
                 name, text = _assignment(item)
+                if self.declarations.nostrict and name not in self.declarations.kinds:
+                    continue
                 if name not in self.initial:
                     raise Refusal(f"{name} is not a variable, so {block.keyword} cannot set it.")
-                self.initial[name] = self._value(item, text)
+                self.initial[name] = self.value(item, text)
                 self._computed.pop(name, None)
 
     def compute_steady_state(self, command: str) -> None:
         unknown = self.workspace.unknown(f"it uses a result of '{command}'")
         self.graph.spend(len(self._steady_targets))
         self._computed = dict.fromkeys(self._steady_targets, unknown)
-
-    def start_unset(self, blocks: Iterable[Statement]) -> list[str]:
-        """Give each unset parameter its starting value in `estimated_params`, and list those."""
-        starts = {}
-        for block in blocks:
-            with at(block.place):
-                for item in block.items:
-                    self.workspace.place = item.place
-                    name, *fields = split(item.text, ",")
-                    node = self.parameters.get(name, self.graph.zero)
-                    if math.isnan(self.graph.values[node]) and (text := _starting_value(fields)):
-                        starts[name] = self._value(item, text)
-        unset = [name for name in starts if self.graph.leaves([self.parameters[name]], "unset")]
-        for name in unset:
-            self.set_parameter(name, starts[name])
-        return unset
 
     def closed_form(self, before: dict[str, int]) -> tuple[dict[str, int], dict[str, str]]:
         """Each name's node after `steady_state_model`, and where that block sets which."""
@@ -150,7 +126,7 @@ class Calibration:
                     values[target], places[target] = value, item.place
         return values, places
 
-    def _value(self, statement: Statement, text: str) -> int:
+    def value(self, statement: Statement, text: str) -> int:
         if "[" in text or re.search(r"[A-Za-z_]\.[A-Za-z_]|'", text):  # early versions let these by
             return self.attempt(lambda: only_entry(self.workspace.evaluate(text)))
         tree = statement.parse("expression", text)

@@ -8,10 +8,11 @@ from typing import NamedTuple
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.matlab.neighbours import Neighbours
-from elbpeg.language.dynare.source import Refusal, SourceLine, at, excerpt
+from elbpeg.language.dynare.source import Refusal, SourceLine, at, excerpt, listing
 from elbpeg.language.dynare.statements import keywords
 from elbpeg.language.dynare.statements.scanner import Statement, statements
 from elbpeg.language.expressions.grammar import Tree, postorder
+from elbpeg.language.expressions.operations import CONSTANTS
 
 MAX_VARIABLES = 2000
 MAX_REMOVALS = 5_000_000
@@ -46,8 +47,8 @@ def _names(tree: Tree) -> list[str]:
 class Declarations:
     """Dynare's preprocessor gathers these before MATLAB runs a line of the `program`."""
 
-    def __init__(self, path: Path, lines: list[SourceLine]) -> None:
-        self.path = path
+    def __init__(self, path: Path, lines: list[SourceLine], nostrict: bool = False) -> None:
+        self.path, self.nostrict, self.notes = path, nostrict, list[str]()
         self.kinds: dict[str, str] = {}
         self.long_names: dict[str, str] = {}
         self.logged: list[str] = []
@@ -61,6 +62,8 @@ class Declarations:
             with at(statement.place):
                 self._read(statement)
             self.program.append(statement)
+        if nostrict:
+            self._tolerate()
         self.variables, self.shocks = self._named(ENDOGENOUS), self._named(*EXOGENOUS)
         self.parameters = self._named(PARAMETER)
         if not self.written or not self.variables:
@@ -71,6 +74,22 @@ class Declarations:
         if len(self.variables + self.shocks) > MAX_VARIABLES:
             raise ModelError(f"{path}: has more than the limit of {MAX_VARIABLES:,} variables.")
         self.neighbours = Neighbours(path)
+
+    def _tolerate(self) -> None:
+        """As Dynare does under `nostrict`: drop unused variables, and take new names for shocks."""
+        branches = [branch for written in self.written for branch in postorder(written.tree)]
+        used = {name for written in self.written for name in _names(written.tree)}
+        local = {branch.children[0] for branch in branches if branch.rule == "local"}
+        plain = dict.fromkeys(branch.children[0] for branch in branches if branch.rule == "name")
+        new = [x for x in plain if x not in (*self.kinds, *local) and x.lower() not in CONSTANTS]
+        if unused := [name for name in self._named(ENDOGENOUS) if name not in used]:
+            self.notes.append(
+                f"Under nostrict, {listing(unused)} is in no equation and is dropped."
+            )
+        if new:
+            self.notes.append(f"Under nostrict, {listing(new)} is not declared and so is a shock.")
+        self.kinds = {name: kind for name, kind in self.kinds.items() if name not in unused}
+        self.kinds |= dict.fromkeys(new, EXOGENOUS[0])
 
     def _named(self, *kinds: str) -> list[str]:
         return [name for kind in kinds for name, its in self.kinds.items() if its == kind]

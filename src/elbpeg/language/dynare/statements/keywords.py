@@ -53,6 +53,9 @@ COMMANDS = (STRUCTURE | COMPUTING | STEADY | OPTIMAL_POLICY | BLOCKS) | _words(
     var_model trend_component_model var_expectation_model pac_model"""
 )
 
+COMMANDS_BEFORE = {"data": r"\s*\(\s*\w+\s*=", "priors": r"\s*;"}
+"""A command and a block, but only before such text: MATLAB's variables often have these names."""
+
 MATLAB_COMPUTING = COMPUTING | _words("resol dynare_estimation")
 
 MATLAB_HARMLESS = (
@@ -60,7 +63,12 @@ MATLAB_HARMLESS = (
         """addpath axis bar beep box cd clc clear clearvars clf close colormap diary disp display
         drawnow figure fclose format fprintf global grid hold legend line mkdir more orient path
         pause pkg plot print printf randn rand rng rmpath save saveas set sprintf subplot tic title
-        toc warning xlabel xlim ylabel ylim assert dbstop delete keyboard who whos"""
+        toc warning xlabel xlim ylabel ylim assert dbstop delete keyboard who whos
+        copyfile movefile dir ls pwd type echo rehash fopen fwrite fflush csvwrite dlmwrite xlswrite
+        writecell writematrix writetable exportgraphics savefig area contour fill hist histogram
+        loglog mesh nexttile plot3 scatter semilogx semilogy sgtitle stairs stem suptitle surf text
+        tiledlayout xline xticks yline yticks yyaxis dynare_version generate_trace_plots trace_plot
+        mh_autocorrelation_function set_dynare_threads"""
     )
     | COMMANDS
 ) - {"load_params_and_steady_state"}

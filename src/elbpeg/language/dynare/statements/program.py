@@ -2,25 +2,31 @@
 
 import re
 
+from elbpeg.errors import ModelError
+from elbpeg.findings import Finding
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.matlab.effects import Matlab, sides
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
 from elbpeg.language.dynare.matlab.text import first_word, nested
 from elbpeg.language.dynare.source import Control, Refusal, at, excerpt, listing
-from elbpeg.language.dynare.statements import keywords
+from elbpeg.language.dynare.statements import estimation, keywords
 from elbpeg.language.dynare.statements.calibration import Calibration
+from elbpeg.language.dynare.statements.estimation import Estimated
 from elbpeg.language.dynare.statements.scanner import ASSIGNMENT, MATLAB, Statement
 
 _LEARNT_LATER = re.compile(r"learnt_in\s*=\s*(?!\s|1\b)")
 _LOGLINEAR = re.compile(r"\boptions_\.loglinear\s*=\s*(1|true)\b")
 _ONLY_REPORTS = {"error", *keywords.MATLAB_HARMLESS} - {"clear", "clearvars", *keywords.COMMANDS}
-_STARTS = ("estimated_params", "estimated_params_init")
+_COVARIANCE = re.compile(r"(?i)\s*(corr\s|var\s+\w+\s*,)")
 
 
 class Program:
-    """Leaves `calibration` as the first computing command finds it, and says what it skipped."""
+    """Leaves `calibration` as the first computing command finds it, and says what it skipped.
 
-    def __init__(self, calibration: Calibration) -> None:
+    `values` is as in `read_dynare`.
+    """
+
+    def __init__(self, calibration: Calibration, values: str | None = None) -> None:
         self.calibration, self.workspace = calibration, calibration.workspace
         self.unchecked = False  # the file asks for steady(nocheck)
         self._stop: Statement | None = None
@@ -28,10 +34,51 @@ class Program:
         self._endval: str | None = None
         self._skipped: list[str] = []
         self._matlab = Matlab(calibration)
-        statements = calibration.declarations.program
-        self._run(nested(statements))
+        self._estimated: list[Statement] = []  # the blocks that have run
+        self._sources: dict[str, list[str]] = {}  # the parameters that each has given
+        self.doubts: list[Finding] = []
+        self._run(nested(calibration.declarations.program))
         calibration.uncertain = None
-        self._started = calibration.start_unset(x for x in statements if x.keyword in _STARTS)
+        self._take_values(values)
+
+    def _take_values(self, values: str | None) -> None:
+        """Blocks after the first computing command count only if none before it has a value."""
+        calibration, stop = self.calibration, self._stop
+        program, folder = calibration.declarations.program, calibration.declarations.path.parent
+        after = (i for i, x in enumerate(program) if stop and x.lines[0] is stop.lines[0])
+        later = program[next(after, len(program)) :]
+        command = next((x for x in later if x.keyword == "estimation"), None)
+        until = later[: later.index(command)] if command else later
+        blocks = [x for x in until if x.keyword in estimation.BLOCKS and x not in self._estimated]
+        own, whole = (Estimated(calibration, self._estimated + x) for x in ([], blocks))
+        started = own.start(only_unset=True) + whole.start(only_unset=True)
+        if values is None and command and stop and stop.keyword == "estimation":
+            self.doubts = own.doubts(command)
+        elif values not in (None, "calibration"):
+            started += whole.start(only_unset=False)
+        if values == "estimated_params" and not started:
+            raise ModelError(f"{calibration.declarations.path}: values: has no estimated_params.")
+        if values and values not in ("calibration", "estimated_params"):
+            name = (
+                (estimation.mode_file(command) if command else "")
+                if values == "mode_file"
+                else values
+            )
+            if not name.lower().endswith(".mat"):
+                raise ModelError(
+                    f"{calibration.declarations.path}: values: must be calibration, "
+                    "estimated_params, the path of a .mat file, or mode_file if the file's "
+                    "estimation command names one."
+                )
+            self._sources[name] = whole.take_mode(folder / name)
+            started = [x for x in started if x not in self._sources[name]]
+        self._sources["estimated_params"] = started
+
+    @property
+    def correlated(self) -> bool:
+        """Whether a `shocks` block gives a covariance or a correlation."""
+        blocks = (x for x in self.calibration.declarations.program if x.keyword == "shocks")
+        return any(_COVARIANCE.match(item.text) for block in blocks for item in block.items)
 
     @property
     def loglinear(self) -> bool:
@@ -57,8 +104,9 @@ class Program:
                 "The parameters are those in force at the first computing command "
                 f"({self._stop.place}). That command and those after it are skipped."
             )
-        if self._started:
-            notes.append(f"estimated_params gives the values of {listing(self._started)}.")
+        for source, names in self._sources.items():
+            if names:
+                notes.append(f"{source} gives the values of {listing(names)}.")
         if self._endval:
             notes.append(f"The steady state is that of endval ({self._endval}), as in Dynare.")
         return notes
@@ -102,7 +150,9 @@ class Program:
             )
         elif keyword == "load_params_and_steady_state":
             calibration.lose("load_params_and_steady_state takes values from another file")
-        elif keyword not in keywords.STRUCTURE and keyword not in _STARTS:
+        elif keyword in estimation.BLOCKS:
+            self._estimated.append(statement)
+        elif keyword not in keywords.STRUCTURE:
             if keyword != "periods" and len(sides(statement.text)) > 1:
                 raise Refusal(f"a ';' is missing after '{keyword}'.")
             if keyword in keywords.STEADY:

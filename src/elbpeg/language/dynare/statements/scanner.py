@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.grammars import NAME, DynareParser, Unparsable
 from elbpeg.language.dynare.source import SourceLine, excerpt
-from elbpeg.language.dynare.statements.keywords import BLOCKS, COMMANDS
+from elbpeg.language.dynare.statements.keywords import BLOCKS, COMMANDS, COMMANDS_BEFORE
 
 MATLAB, ASSIGNMENT = "<matlab>", "<assignment>"
 
@@ -138,5 +138,10 @@ def statements(lines: list[SourceLine], declared: Container[str]) -> Iterator[St
         elif keyword in COMMANDS and not assigns:
             head = scanner.take(keyword, len(word))
             yield scanner.block(head) if keyword in BLOCKS else head
+        elif keyword in COMMANDS_BEFORE and re.compile(COMMANDS_BEFORE[keyword]).match(
+            scanner.text, scanner.position + len(word)
+        ):
+            head = scanner.take(keyword, len(word))
+            yield head if head.text.strip() else scanner.block(head)
         else:
             yield scanner.take(MATLAB)

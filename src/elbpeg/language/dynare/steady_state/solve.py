@@ -32,10 +32,13 @@ def _distance(residuals: Floats) -> Floats:
 
 
 def _complaint(model: SymbolicModel, number: int, residual: float) -> str:
-    equation = model.equations.static[number]
+    equation, values = model.equations.static[number], model.graph.values
+    shocks = zip(model.shocks, model.exogenous, strict=True)
+    moved = listing(f"{name} = {values[node]:g}" for name, node in shocks if abs(values[node]) > 0)
+    where = f" It is sought at {moved}, as initval or endval has it." if moved else ""
     return (
         f"{equation.place}: no steady state was found: {described(number, equation)} is "
-        f"left with a residual of {residual:.3g}. {_ADVICE}"
+        f"left with a residual of {residual:.3g}.{where} {_ADVICE}"
     )
 
 
@@ -85,18 +88,43 @@ def _from_afar(solvers: list[StaticSolver], start: Floats) -> tuple[StaticSolver
         smooth = [x for x in solved if np.isfinite(solver.evaluate(x)[model.coefficients]).all()]
         for levels in smooth[1:]:
             if not _agree(solver, smooth[0], levels):
+                _refuse_collapse(model, start, [smooth[0], levels])
                 i = np.abs(levels - smooth[0]).argmax()
                 raise ModelError(
                     f"{model.path}: has several steady states within reach of its initial "
                     f"values: {model.declared[i]} is {smooth[0][i]:.6g} in one and "
                     f"{levels[i]:.6g} in another. {_ADVICE}"
                 )
+        if solved and not smooth:
+            _refuse_collapse(model, start, solved)
         if solved:
             return solver, (smooth or solved)[0]
         failures += [solver.residuals(point) for point in descents + guesses]
-    nearest = min(failures, key=lambda residuals: _distance(residuals).max())
-    worst = int(_distance(nearest).argmax())
+    # A method for all equations at once spreads its miss, also over those that can be met.
+    unmet = (
+        block.equations
+        for block in solvers[0].blocks
+        if all(_distance(x[block.equations]).max() > RESIDUAL_TOLERANCE for x in failures)
+    )
+    numbers = next(unmet, list(range(len(start))))
+    nearest = min(failures, key=lambda residuals: _distance(residuals[numbers]).max())
+    worst = numbers[_distance(nearest[numbers]).argmax()]
     raise ModelError(_complaint(model, worst, nearest[worst]))
+
+
+def _refuse_collapse(model: SymbolicModel, start: Floats, solutions: list[Floats]) -> None:
+    """If each solution has emptied a level: no capital gives no output, and so no capital."""
+    emptied = (np.abs(solutions) < 1e-8 * np.abs(start)).all(axis=0)
+    if emptied.any():
+        names = np.array(model.declared)
+        unset = names[(start == 0) & (np.abs(solutions) > 0).any(axis=0)].tolist()
+        cause = (
+            f"initval leaves {listing(unset)} at zero, and from there" if unset else "from initval"
+        )
+        raise ModelError(
+            f"{model.path}: {cause} only a degenerate steady state was found, in which "
+            f"nothing is left of {listing(names[emptied].tolist())}. {_ADVICE}"
+        )
 
 
 def _solve(solvers: list[StaticSolver], start: Floats) -> tuple[StaticSolver, Floats]:
