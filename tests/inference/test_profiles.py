@@ -9,7 +9,7 @@ import pytest
 import dense_objective
 import elbpeg
 from dense import habits_path
-from elbpeg.inference.confidence import confidence_set, cut_off, draw_qlr, find_confidence_set
+from elbpeg.inference.confidence import confidence_set, cut_off, described_set, draw_qlr
 from elbpeg.inference.coverage import coverage_table, simulate_survey
 from elbpeg.inference.profiles import duration_scan, multiplier_profile, parameter_profile
 from fits import saved, search_with, summary
@@ -106,7 +106,7 @@ def test_the_cut_offs_range_is_two_standard_errors_of_its_level(monkeypatch):
     fit, drawn = saved("us", "baseline"), pd.DataFrame({"truth": 1, "rise": np.arange(100.0)})
     monkeypatch.setattr("elbpeg.inference.confidence.draw_qlr", lambda *_, **__: drawn)
     profile = pd.DataFrame({"at": [0, 1], "objective": fit.record.objective + np.r_[0, 100]})
-    found, _ = find_confidence_set(fit, profile, None, draws=100, starts=1, level=0.9)
+    found = described_set(fit, profile, draw_qlr(fit.search, fit.pool, 100, 1), None, 0.9)
     # The standard error is sqrt(0.9 * 0.1 / 100) = 0.03.
     assert (found.cut_off, found.cut_off_range) == (90, (84, 96))
     assert np.ravel(found.intervals) == pytest.approx([0, 0.9])

@@ -15,7 +15,10 @@ from elbpeg.errors import ElbpegError, InputError
 from elbpeg.files import parse_yaml
 from elbpeg.language.model_file.files import SHIPPED
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error")]
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("error", "ignore::UserWarning"),  # ours are about odd models
+]
 seeded = settings(
     derandomize=True,
     database=None,

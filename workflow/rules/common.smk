@@ -8,7 +8,7 @@ from elbpeg.pipeline.stages import mbc as MBC, quick
 from elbpeg.pipeline.code import PACKAGE, code_hash, files_hash
 from elbpeg.pipeline.digests import model_hash
 from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
-from elbpeg.pipeline.layout import SCENARIO_FILES
+from elbpeg.pipeline.layout import COVERAGE, SCENARIO_FILES
 from elbpeg.pipeline.notices import passed_over_files
 from elbpeg.replication.contents import Contents
 
@@ -87,7 +87,7 @@ def published_estimates(wildcards):
 
 def measured_coverage():
     # Not an input, or every build would bring the long study up to date.
-    file = Path("results/coverage/coverage.csv")
+    file = Path(COVERAGE)
     return {"file": file.as_posix(), "sha256": file_hash(file)} if file.is_file() else {}
 
 

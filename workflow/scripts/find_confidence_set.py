@@ -1,24 +1,15 @@
 from elbpeg.files import read_csv
-from elbpeg.inference.confidence import find_confidence_set
+from elbpeg.inference.confidence import described_set, draw_qlr
 from elbpeg.pipeline.job import Job, logged, progress
-from elbpeg.pipeline.stages.saved import load_estimate, write_result
-from elbpeg.results.estimate import EstimateRecord
+from elbpeg.pipeline.stages.saved import load_estimate, published_multiplier, write_result
 
 snakemake: Job
 
 with logged(snakemake):
     inputs, params = snakemake.input, snakemake.params
     fitted = load_estimate(inputs.estimates, inputs.survey)
-    papers = [x for x in map(EstimateRecord.load, inputs.published) if not x.other_round]
     with progress(snakemake, 2 * params.draws, "draws") as bar:
-        confidence_set, statistics = find_confidence_set(
-            fitted,
-            read_csv(inputs.profile),
-            papers[0].output_multiplier if papers else None,
-            draws=params.draws,
-            starts=params.starts,
-            level=params.level,
-            progress=bar.update,
-        )
-    write_result(snakemake.output.statistics, statistics, fitted.survey)
-    confidence_set.save(snakemake.output.confidence)
+        drawn = draw_qlr(fitted.search, fitted.pool, params.draws, params.starts, bar.update)
+    write_result(snakemake.output.statistics, drawn, fitted.survey)
+    profile, published = read_csv(inputs.profile), published_multiplier(inputs.published)
+    described_set(fitted, profile, drawn, published, params.level).save(snakemake.output.confidence)

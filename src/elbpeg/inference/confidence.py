@@ -30,24 +30,20 @@ RIVAL = 0.5
 _CHUNK = 100
 
 
-def find_confidence_set(
+def described_set(
     fitted: Fitted,
     profile: pd.DataFrame,
+    drawn: pd.DataFrame,
     published: float | None,
-    *,
-    draws: int,
-    starts: int,
     level: float,
-    progress: Callable[[int], object] = int,
-) -> tuple[ConfidenceSet, pd.DataFrame]:
-    """The set with all that describes it, and each draw's QLR. `published` lies on the grid."""
-    drawn = draw_qlr(fitted.search, fitted.pool, draws, starts, progress)
+) -> ConfidenceSet:
+    """The set with all that describes it, from `draw_qlr`. `published` lies on the grid."""
     best, highest = fitted.record.objective, cut_off(drawn, level)
-    error = 2 * np.sqrt(level * (1 - level) / draws)
+    error = 2 * np.sqrt(level * (1 - level) / drawn["draw"].nunique())
     lowest = min(cut_off(drawn, max(level - error, 0)), cut_off(drawn, level, pick=min))
     extremes = lowest, cut_off(drawn, min(level + error, 1))
     narrow, wide = (confidence_set(profile, best + x)["intervals"] for x in extremes)
-    described = ConfidenceSet(
+    return ConfidenceSet(
         specification=fitted.record.specification,
         source=fitted.survey.source,
         approximate=fitted.survey.approximate,
@@ -65,7 +61,6 @@ def find_confidence_set(
         draws=len(drawn),
         failed_draws=drawn["rise"].isna().sum(),
     )
-    return described, drawn
 
 
 def draw_qlr(

@@ -20,6 +20,7 @@ POSTERIOR_FIGURES = ("posterior", "posterior_parameters", "posterior_fit")
 SCENARIO_FILES = ("scenarios.json", *(f"scenario_{table}.csv" for table in SCENARIO_TABLES))
 OVERALL_FILES = ("summary.csv", "scorecard.csv", "specifications.pdf", "specifications.png")
 REPORT = "results/report.html"
+COVERAGE = "results/coverage/coverage.csv"
 ARCHIVE = "results/archive/elbpeg-replication.zip"
 
 

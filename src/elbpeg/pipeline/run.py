@@ -85,10 +85,19 @@ def run(*arguments: str, folder: PathLike = ".") -> int:
             raise
         print(f"Error: {cause}", file=sys.stderr)
         return 1
+    return _wait_for(subprocess.Popen(_command(given), cwd=folder))
+
+
+def run_silently(arguments: Sequence[str], folder: PathLike) -> int:
+    """`run`, in a folder that has been built before. Its output is in that folder's logs alone."""
+    quiet = subprocess.DEVNULL
+    return _wait_for(subprocess.Popen(_command(arguments), cwd=folder, stdout=quiet, stderr=quiet))
+
+
+def _command(arguments: Sequence[str]) -> list[str]:
     # The default profile names the logger too, but not the copy that an earlier release has left.
-    options = ["--logger", "elbpeg", "--snakefile", str(PROJECT / "Snakefile"), *given]
-    command = [sys.executable, "-P", "-c", _SNAKEMAKE, *options]
-    return _wait_for(subprocess.Popen(command, cwd=folder))
+    options = ["--logger", "elbpeg", "--snakefile", str(PROJECT / "Snakefile"), *arguments]
+    return [sys.executable, "-P", "-c", _SNAKEMAKE, *options]
 
 
 def _prepare(folder: Path) -> None:

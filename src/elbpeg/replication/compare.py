@@ -1,146 +1,223 @@
-"""Compares rebuilt results with the reference, number by number."""
+"""Holds each archived file against the rebuilt one, or against one derived from the archive's."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from elbpeg.arrays import Bools, Floats
 from elbpeg.data.raw.folders import is_data
-from elbpeg.files import read_csv, read_json
-from elbpeg.replication.tolerances import LATER_QUANTITIES, Beyond, Tolerance, tolerance_for
+from elbpeg.errors import ElbpegError
+from elbpeg.files import file_hash, read_csv
+from elbpeg.replication import exhibits, quantities, tolerances
+from elbpeg.replication.quantities import Quantities
+from elbpeg.replication.tolerances import Beyond, Tolerance, tolerance_for
 
 COUNTS = ("identical", "within_tolerance", "excused", "failed")
-_TEXTS = ("source", "verdict")
+"""What is `excused` could not be checked."""
+
+_WORDS_THAT_COUNT = r"^(source|verdict|exit|variable|scenario|series)$"
+_GROUPS = ("variant", "table", "scenario", "exit")
 _RARE = 0.1  # each of the two searches may miss the best fit in 5% of the draws
+_FEW_DRAWS = 0.1
+"""A band is not checked if its ends may pass more than this share of the draws."""
 
-Numbers = dict[str, np.ndarray]
+Row = dict[str, Any]
 
 
-def compare(reference: Path, rebuilt: Path) -> pd.DataFrame:
-    """One row a quantity: how many of its numbers are in each of COUNTS, and a failure's detail."""
-    # Finder, Explorer and Excel leave files of their own in a folder that is looked at.
-    present = filter(is_data, sorted(reference.rglob("*")))
-    files = [path.relative_to(reference) for path in present if path.is_file()]
-    moved = [file.parent for file in files if _unidentified_moved(reference / file, rebuilt / file)]
-    rows: list[dict[str, Any]] = []
-    for file in files:
-        if not (rebuilt / file).is_file():
-            rows.append({"file": file.as_posix(), "failed": 1, "detail": "was not rebuilt"})
-        elif file.suffix in (".csv", ".json"):
-            # A table of several specifications shares the excuse of any of them.
-            excuse = any(folder.is_relative_to(file.parent) for folder in moved)
-            rows += _compared(reference, file, _numbers(rebuilt / file), excuse)
+def archived_files(reference: Path) -> list[Path]:
+    """Finder, Explorer and Excel leave files of their own in a folder that is looked at."""
+    present = (path for path in sorted(reference.rglob("*")) if path.is_file())
+    return [path.relative_to(reference) for path in present if is_data(path)]
+
+
+def differs(reference: Path, rebuilt: Path, file: Path) -> bool:
+    return file_hash(reference / file) != file_hash(rebuilt / file)
+
+
+def as_table(rows: list[Row]) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=["file", "quantity", *COUNTS, "detail"])
     table[list(COUNTS)] = table[list(COUNTS)].astype(float).fillna(0).astype(int)
     return table.fillna("")
 
 
-def _unidentified_moved(reference: Path, rebuilt: Path) -> bool:
-    if reference.name != "parameters.csv" or not rebuilt.is_file():
-        return False
-    old, new = read_csv(reference), read_csv(rebuilt)
-    if len(old) != len(new):
-        return False
-    moved = ~np.isclose(old["value"], new["value"], rtol=1e-6, atol=0)
-    return bool((moved & (old["status"] == "not identified")).any())
+def compare(reference: Path, rebuilt: Path, **known: Any) -> pd.DataFrame:
+    """One row a quantity: how many of its numbers are in each of COUNTS, and a failure's detail."""
+    comparison = _Comparison(reference, rebuilt, **known)
+    rows = (
+        {"file": file.as_posix()} | row
+        for file in archived_files(reference)
+        for row in comparison.rows(file)
+    )
+    return as_table(list(rows))
 
 
-def _numbers(path: Path) -> Numbers:
-    if path.suffix == ".csv":
-        table = read_csv(path)
-        names = [*table.select_dtypes("number"), *table.columns.intersection(_TEXTS)]
-        columns = {name: table[name].to_numpy() for name in names}
-        if path.name == "parameters.csv":
-            columns["not_identified"] = (table["status"] == "not identified").to_numpy(float)
-        return columns
-    leaves = defaultdict(list)
+@dataclass
+class _Comparison:
+    """`derived` has files that were made from the reference's, and `rescored` what the parameters
+    in a file give. Unless the archive has the `same_code`, words and pictures may differ.
+    """
 
-    def collect(name: str, value: Any) -> None:
-        if isinstance(value, dict):
-            for key, item in value.items():
-                collect(f"{name}.{key}".lstrip("."), item)
-        elif isinstance(value, list):
-            for item in value:
-                collect(name, item)
-        elif not isinstance(value, str) or name in _TEXTS:
-            leaves[name].append(np.nan if value is None else value)
+    reference: Path
+    rebuilt: Path
+    derived: Mapping[Path, Path] = field(default_factory=dict)
+    rescored: Callable[[Path], dict[str, Floats]] | None = None
+    same_code: bool = True
 
-    collect("", read_json(path))
-    return {name: np.array(v, object if name in _TEXTS else float) for name, v in leaves.items()}
+    def __post_init__(self) -> None:
+        self._pooled = cache(quantities.pooled_runs)
 
+    def rows(self, file: Path) -> Iterator[Row]:
+        stored, expected = self.reference / file, self.derived.get(file, self.rebuilt / file)
+        if file.parent.name == "coverage" and not expected.is_file():
+            yield {"excused": 1, "detail": "is the long study, which `snakemake coverage` repeats"}
+        elif not expected.is_file():
+            cause = "cannot be derived from the archived results"
+            yield {"failed": 1, "detail": cause if file in self.derived else "was not rebuilt"}
+        elif file.suffix in (".csv", ".json"):
+            yield from self._of_numbers(file, *map(quantities.quantities, (stored, expected)))
+        elif file_hash(stored) == file_hash(expected):
+            yield {}
+        elif found := exhibits.difference(stored, expected, self.same_code):
+            yield {"failed" if found.fails else "excused": 1, "detail": found.detail}
 
-def _width(numbers: Numbers, name: str) -> Any:
-    stem = name.removesuffix("low").removesuffix("high").removesuffix("value")
-    stem = stem.removesuffix("median")
-    return np.nan_to_num(numbers.get(stem + "high", 0) - numbers.get(stem + "low", 0))
+    def _of_numbers(self, file: Path, old: Quantities, new: Quantities) -> Iterator[Row]:
+        rules = tolerances.AGAINST_DERIVED if file in self.derived else tolerances.AGAINST_REBUILT
+        has_fits = re.search(rf"{tolerances.SEARCHED}$|_runs/.*csv", file.as_posix())
+        if has_fits and file.name != "rises.csv" and differs(self.reference, self.rebuilt, file):
+            yield from self._of_fits(file, old)
+        for name in dict.fromkeys([*old, *new]):
+            if name in old or self.same_code:  # later code may store more
+                allowed = tolerance_for(rules, file.as_posix(), name)
+                yield {"quantity": name} | self._of_quantity(file, name, allowed, old, new)
 
+    def _of_fits(self, file: Path, old: Quantities) -> Iterator[Row]:
+        try:
+            given = self.rescored(file) if self.rescored else {}
+        except (ElbpegError, KeyError, TypeError, ValueError) as error:
+            yield {"failed": 1, "detail": f"has fits that cannot be evaluated ({error})"}
+            return
+        for name, values in given.items():
+            stored, values = old.get(name, np.empty(0)), np.where(np.isinf(values), np.nan, values)
+            near = len(stored) == len(values) and _near(stored, values, tolerances.AS_STORED)
+            if not np.all(near):
+                at = int(np.argmin(near))
+                detail = f"entry {at} is not the {values[at]} that its parameters give"
+                yield {"quantity": name, "failed": np.size(near) - np.sum(near), "detail": detail}
 
-def _draws_between(
-    reference: Path, file: Path, before: np.ndarray, after: np.ndarray
-) -> np.ndarray:
-    """For each end of a multiplier's band, the share of draws between its old and new value."""
-    folders = [file.parent] * len(before)
-    if file.suffix == ".csv":
-        rows = read_csv(reference / file).itertuples()
-        folders = [Path("results", row.country, row.specification) for row in rows]
-    shares = []
-    for folder, ends in zip(folders, np.sort([before, after], axis=0).T, strict=True):
-        drawn = read_csv(reference / folder / "draws.csv")["output_multiplier"].astype(float)
-        shares.append(drawn.between(*ends).mean() if np.isfinite(ends).all() else np.nan)
-    return np.array(shares, float)
-
-
-def _compared(reference: Path, file: Path, new: Numbers, excuse: bool) -> Iterator[dict[str, Any]]:
-    old = _numbers(reference / file)
-    for name in dict.fromkeys([*old, *new]):
-        if name not in old and re.search(LATER_QUANTITIES, name):
-            continue
-        allowed = tolerance_for(file.as_posix(), name)
+    def _of_quantity(
+        self, file: Path, name: str, allowed: Tolerance, old: Quantities, new: Quantities
+    ) -> Row:
         before, after = old.get(name, np.empty(0)), new.get(name, np.empty(0))
-        marked = len(before) == len(after) and old.get("not_identified", 0) > 0
+        is_text = object in (before.dtype, after.dtype)
+        beyond = self._consequence(file, name, allowed.beyond, old, new)
         if len(before) != len(after):
-            same = near = np.zeros(max(len(before), len(after)), bool)
+            lenient = beyond is Beyond.UNCHECKED or (is_text and file.suffix == ".json")
             detail = f"has {len(after)} values, and the reference {len(before)}"
+            strict = name.endswith(".code") and beyond is Beyond.FAILS and self.same_code
+            verdict = "excused" if lenient and not strict else "failed"
+            return {verdict: max(len(before), len(after)), "detail": detail}
+        same = (before == after) | (pd.isna(before) & pd.isna(after))
+        if same.all():
+            return {"identical": 0 if is_text else len(same)}
+        if is_text:
+            return self._of_words(file, name, beyond, before[~same], after[~same])
+        errors = quantities.own_error(new, name, self._draws(file)) if allowed.errors else 0.0
+        margin = allowed.errors * errors + allowed.of_width * quantities.width(new, name)
+        near = _near(before, after, allowed, margin)
+        row: Row = {"identical": same.sum(), "within_tolerance": (near & ~same).sum()}
+        if near.all():
+            return row
+        at, count = near.argmin(), int((~near).sum())
+        detail = f"entry {at} is {after[at]}, and the reference's {before[at]}"
+        if beyond is Beyond.AS_DISTRIBUTION:
+            verdict, detail = self._of_draws(file, name)
+        elif beyond is Beyond.AS_FIT and self.rescored:
+            verdict, detail = "within_tolerance", ""
+        elif beyond is Beyond.FAILS_IF_COMMON:
+            most = _RARE * len(near) + 3 * np.sqrt(_RARE * (1 - _RARE) * len(near))
+            verdict = "failed" if count > min(most, len(near) / 2) else "excused"
         else:
-            same = (before == after) | (pd.isna(before) & pd.isna(after))
-            near = same | _within_tolerance(allowed, old, name, after)
-            if allowed.of_draws and not near.all():
-                near |= _draws_between(reference, file, before, after) <= allowed.of_draws
-            detail = _first_difference(before, after, near)
-        excused = ~near & _excused(allowed.beyond, near, marked, excuse)
-        counts = (x.sum() for x in (same, near & ~same, excused, ~near & ~excused))
-        row = {"file": file.as_posix(), "quantity": name, "detail": detail}
-        yield row | dict(zip(COUNTS, counts, strict=True))
+            verdict = "failed" if beyond is Beyond.FAILS else "excused"
+        return row | {verdict: row.get(verdict, 0) + count, "detail": detail}
+
+    def _consequence(
+        self, file: Path, name: str, beyond: Beyond, old: Quantities, new: Quantities
+    ) -> Beyond:
+        if beyond is Beyond.FAILS_IF_FOUND:
+            starts, at_best = (new.get(f"diagnostics.starts{x}", [0])[0] for x in ("", "_at_best"))
+            return Beyond.UNCHECKED if starts and at_best < 3 else Beyond.FAILS
+        if not self.same_code:  # earlier code missed a pole at one quarter
+            return Beyond.UNCHECKED if name.startswith("poles.") else beyond
+        # A search that has ended on the very same point has had the same roundings.
+        ends = [x for x in new if x == "objective" or x.startswith("parameters.")]
+        searched = file.name == "estimates.json" and new.get("diagnostics.starts", [0])[0]
+        if searched and all(np.array_equal(old.get(x, []), new[x]) for x in ends):
+            return Beyond.FAILS
+        return beyond
+
+    def _of_words(self, file: Path, name: str, beyond: Beyond, before: Any, after: Any) -> Row:
+        """Words may name a file that has moved into the archive, or come from other code."""
+        computed = file in self.derived or not tolerances.is_primary(file)
+        detail = f"is {after[0]!r:.80}, and the reference's {before[0]!r:.80}"
+        fails = bool(re.search(_WORDS_THAT_COUNT, name))
+        fails |= name.endswith(".code") and beyond is Beyond.FAILS and self.same_code
+        if file in self.derived or (beyond is Beyond.FAILS and not computed):
+            pairs = zip(map(str, before), map(str, after), strict=True)
+            found = (exhibits.other_number(*pair, rounding=True) for pair in pairs)
+            if other := next(filter(None, found), ""):
+                return {"failed": 1, "detail": other}
+            fails |= file.suffix == ".csv" and computed and self.same_code and name != "failure"
+        return {"failed" if fails else "excused": len(before), "detail": detail}
+
+    def _draws(self, file: Path) -> float:
+        """The independent draws behind a summary of the rebuilt posteriors."""
+        tables = (self.rebuilt / file.parent).rglob("posterior_draws.csv")
+        drawn = (read_csv(path) for path in tables)
+        return min((_worth(table) for table in drawn), default=0)
+
+    def _of_draws(self, file: Path, name: str) -> tuple[str, str]:
+        """Which count the draws go to, and why. The sampler's runs are pooled."""
+        if file.parent.name == "posterior_runs":
+            old, new = (self._pooled(root / file.parent) for root in (self.reference, self.rebuilt))
+        else:
+            old, new = (read_csv(root / file) for root in (self.reference, self.rebuilt))
+        for table in (old, new):
+            if "status" in table:
+                table[name] = table[name].where(table["status"] == "ok")
+            if file.name == "rises.csv":
+                table["table"] = (table["draw"] == 0).cumsum()
+        keys, fewest = [key for key in _GROUPS if key in new and key in old], np.inf
+        stored = dict(list(old.groupby(keys))) if keys else {(): old}
+        for key, own in new.groupby(keys) if keys else [((), new)]:
+            draws = _worth(own)
+            if file.name == "scenario_draws.csv":
+                draws = self._draws(file) or draws
+            before, after = (x[name].to_numpy(float) for x in (stored.get(key, own[:0]), own))
+            if detail := quantities.distribution_differs(before, after, draws):
+                return "failed", detail
+            fewest = min(fewest, draws)
+        if quantities.rank_error(0.05, fewest) > _FEW_DRAWS:
+            return "excused", f"rests on {fewest:.0f} independent draws, too few to check a band"
+        return "within_tolerance", ""
 
 
-def _within_tolerance(allowed: Tolerance, old: Numbers, name: str, after: np.ndarray) -> np.ndarray:
-    before = old.get(name, np.empty(0))
-    if name in _TEXTS:
-        return np.zeros(len(before), bool)
+def _worth(draws: pd.DataFrame) -> float:
+    """In independent draws. Few runs measure that roughly, so the worst column counts."""
+    if "chain" not in draws:
+        return len(draws)
+    runs, numbers = draws["chain"].to_numpy(), draws.drop(columns="chain").select_dtypes("number")
+    columns = numbers.fillna(np.inf).to_numpy(float).T
+    return min(quantities.independent_draws(column, runs) for column in columns)
+
+
+def _near(stored: Floats, expected: Floats, allowed: Tolerance, margin: Any = 0.0) -> Bools:
     with np.errstate(invalid="ignore"):
-        margin = allowed.absolute + allowed.relative * np.abs(before)
-        if allowed.of_width:
-            margin = margin + allowed.of_width * np.abs(_width(old, name))
-        return np.isfinite(before) & (np.abs(after - before) <= margin)
-
-
-def _first_difference(before: np.ndarray, after: np.ndarray, near: np.ndarray) -> str:
-    if near.all():
-        return ""
-    at = near.argmin()
-    return f"entry {at} is {after[at]}, and the reference's {before[at]}"
-
-
-def _excused(beyond: Beyond, near: np.ndarray, marked: Any, unidentified_moved: bool) -> Any:
-    """Whether numbers outside their tolerance pass. `marked` are those not identified."""
-    return {
-        Beyond.FAILS: False,
-        Beyond.FAILS_IF_COMMON: (~near).sum() <= _RARE * len(near),
-        Beyond.FAILS_UNLESS_MARKED: marked,
-        Beyond.FAILS_IF_IDENTIFIED: unidentified_moved,
-        Beyond.COUNTED: True,
-    }[beyond]
+        margin = margin + allowed.absolute + allowed.relative * np.abs(expected)
+        within = np.isfinite(expected) & (np.abs(stored - expected) <= margin)
+    return np.asarray(within | (stored == expected) | (np.isnan(stored) & np.isnan(expected)))

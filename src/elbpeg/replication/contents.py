@@ -20,6 +20,16 @@ _CODE = (
 )
 
 
+def code_files() -> dict[str, Path]:
+    """The project's own files, by their names in an archive."""
+    files = {file: PROJECT / file for name in _CODE for file in files_under(PROJECT, name)}
+    for package in ("elbpeg", "snakemake_logger_plugin_elbpeg"):
+        for file in files_under(PACKAGE.parent, package):
+            if not file.startswith("elbpeg/project/"):
+                files[f"src/{file}"] = PACKAGE.parent / file
+    return files
+
+
 @dataclass
 class Contents:
     """`files` maps a name in the archive to its file here. `raw` has the data, packed or not.
@@ -35,11 +45,7 @@ class Contents:
     @classmethod
     def of(cls, settings: Settings) -> Self:
         self = cls(settings.model_dump(mode="json"))
-        self.files = {file: PROJECT / file for name in _CODE for file in files_under(PROJECT, name)}
-        for package in ("elbpeg", "snakemake_logger_plugin_elbpeg"):
-            for file in files_under(PACKAGE.parent, package):
-                if not file.startswith("elbpeg/project/"):
-                    self.files[f"src/{file}"] = PACKAGE.parent / file
+        self.files = code_files()
         self._add_data(settings)
         self._fix_countries(settings)
         models = [(entry, "model", name) for name, entry in self.config["specifications"].items()]
@@ -59,6 +65,7 @@ class Contents:
             results.append(f"data_processed/{country}/expectations.csv")
             if f"results/{country}/realized" in layout.figures(country):
                 results.append(f"data_processed/{country}/realized.csv")
+            results += layout.posterior_runs(country) + layout.posterior_runs(country, "csv")
         self.files |= {f"reference/{file}": Path(file) for file in results}
         self._drop_secrets(settings)
         return self

@@ -12,6 +12,7 @@ from elbpeg.data.fetch.manifest import MANIFEST
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, atomic, file_hash, read_json, to_json
 from elbpeg.pipeline.config.settings import Settings
+from elbpeg.pipeline.layout import COVERAGE
 from elbpeg.replication.contents import Contents
 from elbpeg.replication.readme import readme
 
@@ -33,6 +34,8 @@ def pack(target: PathLike, settings: Settings) -> list[str]:
         "README.md": readme(settings, contents, raw),
     }
     entries = {name: Path(path).read_bytes() for name, path in contents.files.items()}
+    if Path(COVERAGE).is_file():  # the bands' cautions come from it
+        entries[f"reference/{COVERAGE}"] = Path(COVERAGE).read_bytes()
     entries = dict(
         sorted((entries | {name: text.encode() for name, text in texts.items()}).items())
     )

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from elbpeg.data.settings import EURO_SERIES
 from elbpeg.data.sources.fred.series import FRED_NOTICE
@@ -17,7 +17,7 @@ from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.layout import REPORT, Layout
 from elbpeg.pipeline.notices import stored_warnings
 from elbpeg.replication.contents import Contents
-from elbpeg.replication.tolerances import TOLERANCES
+from elbpeg.replication.tolerances import AGAINST_DERIVED, AGAINST_REBUILT
 from elbpeg.reporting import posterior, scenarios, words
 from elbpeg.reporting.mbc import CAPTION, Mbc
 from elbpeg.reporting.report import CAPTIONS, caption, of_scenario
@@ -40,12 +40,8 @@ def readme(settings: Settings, contents: Contents, raw: list[dict[str, Any]]) ->
     layout = Layout(settings)
     countries = [CountryResults(**layout.description(name)) for name in settings.countries]
     libraries = (*_LIBRARIES, "statsmodels") if layout.mbc.wanted else _LIBRARIES
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent), undefined=StrictUndefined
-    )
-    environment.trim_blocks = environment.lstrip_blocks = environment.keep_trailing_newline = True
-    environment.filters["text"] = _as_text
-    return environment.get_template("README.md.jinja").render(
+    return _template("README.md.jinja").render(
+        headlines=headlines(settings, Path()),
         settings=settings,
         contents=contents,
         countries=countries,
@@ -65,12 +61,33 @@ def readme(settings: Settings, contents: Contents, raw: list[dict[str, Any]]) ->
         fred_notice=FRED_NOTICE,
         originals=_ORIGINALS,
         exhibits=_exhibits(layout, countries),
-        tolerances=TOLERANCES,
+        against_rebuilt=AGAINST_REBUILT,
+        against_derived=AGAINST_DERIVED,
         words=words,
-        posterior=posterior,
         scenarios=scenarios,
         mbc=Mbc() if layout.mbc.wanted else None,
     )
+
+
+def headlines(settings: Settings, root: Path) -> str:
+    """The README's lines on the results that are under `root`."""
+    layout = Layout(settings)
+    return _template("headlines.md.jinja").render(
+        countries=[CountryResults(**layout.description(x), root=root) for x in settings.countries],
+        words=words,
+        posterior=posterior,
+        scenarios=scenarios,
+        mbc=Mbc(root=root) if layout.mbc.wanted else None,
+    )
+
+
+def _template(name: str) -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent), undefined=StrictUndefined
+    )
+    environment.trim_blocks = environment.lstrip_blocks = environment.keep_trailing_newline = True
+    environment.filters["text"] = _as_text
+    return environment.get_template(name)
 
 
 def _as_text(value: object) -> str:

@@ -1,8 +1,11 @@
-"""How far a rebuilt number may lie from the reference."""
+"""How far an archived number may lie from the one that it is held against.
+
+Every amount is measured on the rebuilt result, so nothing in the reference can widen it.
+"""
 
 import re
 from enum import Enum
-from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 
@@ -10,109 +13,136 @@ class Beyond(Enum):
     """What follows when a number is outside its tolerance."""
 
     FAILS = "fails"
-    FAILS_IF_COMMON = "fails if more than 10% of the draws differ so"
-    FAILS_UNLESS_MARKED = "fails, unless the reference marks it as not identified"
-    FAILS_IF_IDENTIFIED = "fails, unless a parameter that is not identified has moved"
-    COUNTED = "is counted, and does not fail"
+    FAILS_IF_FOUND = "fails, or is not checked if under three rebuilt starts reached the best fit"
+    FAILS_IF_COMMON = "fails if far more than a tenth differ so; fewer are not checked"
+    AS_DISTRIBUTION = "passes if the draws agree as a distribution"
+    AS_FIT = "passes if these parameters give the objective and the multiplier beside them"
+    UNCHECKED = "is not checked"
 
 
 class Tolerance(NamedTuple):
-    """`pattern` is searched for in 'file:name'. The amounts add up."""
+    """`pattern` is searched for in 'file:name'. The amounts add up.
+
+    `errors` counts Monte Carlo errors of the rebuilt number, and `of_width` is a share of its band.
+    """
 
     title: str
     pattern: str
     absolute: float = 0
     relative: float = 0
+    errors: float = 0
     of_width: float = 0
-    of_draws: float = 0  # or else: the share of the reference's draws that may lie in between
     beyond: Beyond = Beyond.FAILS
 
     @property
     def amount(self) -> str:
         shares = {"": self.relative, " of the band's width": self.of_width}
-        parts = (f"{100 * share:g}%{words}" for words, share in shares.items() if share)
-        ranks = f", or at most {self.of_draws:.0%} of the draws in between" if self.of_draws else ""
-        return " + ".join([f"{self.absolute:g}", *parts]) + ranks
+        parts = [f"{100 * share:g}%{words}" for words, share in shares.items() if share]
+        errors = [f"{self.errors:g} times the rebuilt number's own error"] if self.errors else []
+        return " + ".join([f"{self.absolute:g}", *parts, *errors])
 
 
-_SEARCHED = r"(draws|rises|_profile|_scan)\.csv"
-
-_POSTERIOR = r"/posterior\.json:"
-
-LATER_QUANTITIES = r"fragil|points_inside|coverage|caution|min_duration|^durations|^level$"
-"""Stored results of format 1 need not have these, and are then compared without them."""
-
-_chance = partial(Tolerance, absolute=1e-4, relative=0.01, beyond=Beyond.COUNTED)
-"""For single draws and the ends of searches, which any rounding can send elsewhere."""
-_summary = partial(Tolerance, absolute=0.02, of_width=0.1)
-"""For a median or an interval over a posterior's draws."""
-
-TOLERANCES = (
-    # Scenarios run on the posterior's draws, which depend on every rounding.
-    _summary(
-        "A scenario's median multipliers and gain", r"/scenarios\.json:.*\.summary\.\w+\.median$"
-    ),
-    Tolerance("A scenario's probabilities", r"/scenarios\.json:.*\.probabilities\.", 0.1),
-    _chance(
-        "A scenario's draws, and its other summaries", r"/(scenarios\.json|scenario_\w+\.csv):"
-    ),
-    # Under a lower bound, these are results of a search or of the sampler, and not settings.
-    _chance(
-        "The spells of draws, and the bands of windows",
-        r"(draws\.csv|_profile\.csv|posterior\.json):duration$|:(durations\.|fitted_bands)",
-    ),
-    Tolerance(
-        "Forecasts, settings and counts",
-        r"^data_processed/|:(fit\.(?!fitted|low|high|sd|standardised)|settings|bounds|seed|level|source|grid)"
-        r"|:(draws?|duration|horizon|duration_penalty)$",
-        1e-9,
-    ),
-    Tolerance(
-        "The main business cycle shock, and the responses to it",
-        r"/mbc/(mbc\.json|shock\.csv|responses\w*\.csv):",
-        1e-6,
-    ),
-    # The sampler's path depends on every rounding, so only its summaries can be compared.
-    Tolerance("Whether the posterior has converged", _POSTERIOR + "converged"),
-    _summary(
-        "The posterior's and the prior's multiplier", _POSTERIOR + "(output|prior)_multiplier"
-    ),
-    Tolerance("A posterior probability", _POSTERIOR + "probabilities", 0.05),
-    Tolerance("The log evidence", _POSTERIOR + "log_evidence$", 1),
-    _chance(
-        "The posterior's draws, and its other summaries", r"/(posterior|prior)\w*\.(csv|json):"
-    ),
-    Tolerance(
-        "Flags for fragile fits and low coverage", f":.*({LATER_QUANTITIES})", beyond=Beyond.COUNTED
-    ),
-    Tolerance(
-        "A draw's objective", r"draws\.csv:objective", 1e-6, 0.01, beyond=Beyond.FAILS_IF_COMMON
-    ),
-    Tolerance("A profile's objective", r"(_profile|_scan)\.csv:objective", 1e-6, 0.03),
-    _chance(
-        "Where a draw's or a profile's search ended, and diagnostics",
-        rf"{_SEARCHED}:|:(diagnostics\.|failed_draws|.*_extremes|.*_range|not_(attained|ident))",
-    ),
-    Tolerance("An estimate's objective", r":objective$", 1e-6, 0.001),
-    Tolerance("An estimate's multiplier", r":(output_multiplier|estimate|published)$", 0.002),
-    Tolerance("Fitted forecasts, and terms of the objective", r":(fit\.|distance|euler)", 0.002),
-    # Some draws have two optima that tie, and a tail can have gaps: compare ranks, not distances.
-    Tolerance("The multiplier's band", r"summary\.csv:(low|high)|_band$", 1e-4, of_draws=0.04),
-    Tolerance("The confidence set and its cut-off", r"confidence_set\.json:", 1e-4, 0.1),
-    Tolerance(
-        "A parameter", r"parameters\.csv:value", 1e-4, 0.02, 0.25, beyond=Beyond.FAILS_UNLESS_MARKED
-    ),
-    Tolerance("Other bands", r"[:_](low|high)$", 1e-4, of_width=0.1, beyond=Beyond.COUNTED),
-    Tolerance("Shares of draws", r":draws_", 0.02, beyond=Beyond.COUNTED),
-    Tolerance(
-        "All else: paths, other multipliers, roots and verdicts",
-        "",
-        1e-3,
-        0.02,
-        beyond=Beyond.FAILS_IF_IDENTIFIED,
-    ),
+SEARCHED = r"/(estimates\.json|draws\.csv|rises\.csv|\w+_profile\.csv|duration_scan\.csv)"
+_PRIMARY = (
+    rf"^data_processed/|{SEARCHED}$|/posterior_runs/|/mbc/(mbc\.json|shock|responses\w*\.csv)"
 )
 
+_DRAWN = r"/(posterior|prior|scenario)_draws\.csv:|/posterior_runs/.*\.csv:"
+_SHARE = r"probabilities\.|draw_checks\.|past_pole|:(draws_|exit_moves|with$|without$)"
+_ERRORS = 7  # five standard errors of the difference between two independent results
 
-def tolerance_for(file: str, name: str) -> Tolerance:
-    return next(each for each in TOLERANCES if re.search(each.pattern, f"{file}:{name}"))
+AGAINST_REBUILT = (
+    Tolerance(
+        "Forecasts, settings and counts",
+        r"^data_processed/|:(fit\.(?!fitted|low|high|sd|standardised)|settings|bounds|seed|level)"
+        r"|:(source|draw|chain|horizon|n|duration_penalty)$",
+        1e-9,
+    ),
+    Tolerance("The main business cycle shock, and the responses to it", r"/mbc/", 1e-6),
+    Tolerance(
+        "An estimate's objective",
+        r"estimates\.json:objective$",
+        1e-6,
+        0.001,
+        beyond=Beyond.FAILS_IF_FOUND,
+    ),
+    Tolerance(
+        "An estimate's multiplier, its spell, its fitted forecasts and its objective's terms",
+        r"estimates\.json:(output_multiplier|duration|fit\.|distance|euler_penalty)",
+        0.002,
+        errors=1,
+        beyond=Beyond.FAILS_IF_FOUND,
+    ),
+    Tolerance(
+        "An estimate's diagnostics",
+        r"estimates\.json:(?!parameters)",
+        1e-4,
+        0.01,
+        beyond=Beyond.UNCHECKED,
+    ),
+    Tolerance(
+        "The objective of a bootstrap draw, or of a point of a profile",
+        rf"{SEARCHED}:objective$",
+        1e-6,
+        0.01,
+        beyond=Beyond.FAILS_IF_COMMON,
+    ),
+    Tolerance(
+        "A bootstrap draw's multiplier or test statistic, and any draw of a posterior",
+        rf"/draws\.csv:output_multiplier|rises\.csv:rise|{_DRAWN}",
+        1e-9,
+        beyond=Beyond.AS_DISTRIBUTION,
+    ),
+    Tolerance(
+        "A profile's grid and flags",
+        rf"{SEARCHED}:(at|truth|fragile)$",
+        0.002,
+        beyond=Beyond.UNCHECKED,
+    ),
+    Tolerance("The parameters of a fit", f"{SEARCHED}:", 1e-9, beyond=Beyond.AS_FIT),
+    # An archive of an earlier release lacks the sampler's runs, so these cannot be derived.
+    Tolerance("", r"posterior\.json:converged"),
+    Tolerance("", r"posterior\.(json|csv):(sensitivity\.)?log_evidence$", 0.01, errors=_ERRORS),
+    Tolerance("", r"\.json:.*probabilities\.", 1e-3, errors=_ERRORS),
+    Tolerance("", r"(/posterior\.csv:|\.json:.*\.)median$", 1e-4, errors=_ERRORS),
+    Tolerance("", r"posterior\.json:(output|prior)_multiplier", 1e-4, errors=_ERRORS),
+    Tolerance(
+        "",
+        rf"(posterior|scenario)\w*\.(csv|json):(.*[._])?(median|low|high|path)$|_multipliers\.csv|{_SHARE}",
+        1e-4,
+        errors=_ERRORS,
+        beyond=Beyond.FAILS_IF_COMMON,
+    ),
+    Tolerance("The sampler's own diagnostics", "", 1e-4, 0.01, beyond=Beyond.UNCHECKED),
+)
+
+AGAINST_DERIVED = (
+    Tolerance(
+        "The fit without the hump, which is searched for again",
+        r":without_hump\.",
+        0.002,
+        0.001,
+        beyond=Beyond.UNCHECKED,
+    ),
+    Tolerance(
+        "What a package does to one draw",
+        r"scenario_draws\.csv:",
+        1e-6,
+        1e-4,
+        beyond=Beyond.FAILS_IF_COMMON,
+    ),
+    Tolerance("A share of the draws", _SHARE, 0.005),
+    Tolerance("Any other number that follows from those above", "", 1e-6, 1e-4, of_width=0.002),
+)
+
+AS_STORED = Tolerance("", "", 1e-6, 1e-4)
+"""For a fit's objective and multiplier, against those that its own parameters give."""
+
+
+def is_primary(file: Path) -> bool:
+    """Whether it comes from the data, a search or the sampler. All others follow from those."""
+    return bool(re.search(_PRIMARY, file.as_posix()))
+
+
+def tolerance_for(rules: tuple[Tolerance, ...], file: str, name: str) -> Tolerance:
+    return next(each for each in rules if re.search(each.pattern, f"{file}:{name}"))

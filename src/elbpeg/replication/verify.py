@@ -1,9 +1,10 @@
 """Rebuild an unpacked archive, and check it against its reference results."""
 
+import re
 import sys
-from contextlib import chdir
+from contextlib import ExitStack, chdir
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,17 @@ import pandas as pd
 from elbpeg.data.raw.catalog import RawFile, mbc_files, raw_files, share_files
 from elbpeg.errors import ElbpegError, InputError
 from elbpeg.files import PathLike, file_hash, read_json
+from elbpeg.findings import collected_doubts, count
 from elbpeg.pipeline.config.load import load_settings
+from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.run import run
-from elbpeg.replication.compare import COUNTS, compare
+from elbpeg.pipeline.stages.rescored import rescored
+from elbpeg.replication.compare import COUNTS, Row, archived_files, as_table, compare, differs
+from elbpeg.replication.contents import code_files
+from elbpeg.replication.derive import derived
+from elbpeg.replication.exhibits import other_number
+from elbpeg.replication.readme import headlines
+from elbpeg.replication.tolerances import is_primary
 
 _SHOWN = 20
 
@@ -23,9 +32,10 @@ _SHOWN = 20
 class Verification:
     """How a rebuild compares with an archive's reference results.
 
-    `table` has a row for each quantity compared. `changed` lists the files that differ from
-    SHA256SUMS, and `notes` names the raw files that are another release than the depositor's,
-    and an edited README.
+    `table` has a row for each quantity compared, with how many of its numbers are `identical`,
+    `within_tolerance`, `excused` since they could not be checked, and `failed`. `changed` lists the
+    files that differ from SHA256SUMS, and `notes` names the raw files that are another release than
+    the depositor's, and an edited README.
     """
 
     table: pd.DataFrame
@@ -37,17 +47,41 @@ class Verification:
         """Whether every archived file is unchanged and no quantity failed its comparison."""
         return not self.changed and not self.table["failed"].any()
 
+    @property
+    def unchecked(self) -> list[str]:
+        """What differs from the rebuild and could not be checked, by the name of the file."""
+        rows = self.table[self.table["excused"] > 0]
+        kinds = rows["file"].map(lambda file: re.sub(r"^.*/|-\d+(?=\.)", "", file))
+        kinds = kinds.map(lambda x: "figures" if x.endswith((".png", ".pdf")) else x)
+        lines = []
+        for _, own in rows.groupby(kinds, sort=False):
+            first, others = own.iloc[0], own["file"].nunique() - 1
+            names = dict.fromkeys(
+                re.sub(r"^(\w+\.\w+)\..*", r"\1", x) for x in own["quantity"] if x
+            )
+            what = f"{', '.join(names)}; " if len(names) > 1 else ""
+            files = first["file"] + (f" and {count(others, 'like file')}" if others else "")
+            lines.append(
+                f"{files}: {what}{first['quantity']} {first['detail']}".replace(":  ", ": ")
+            )
+        return lines
+
     def __repr__(self) -> str:
         failed = self.table[self.table["failed"] > 0]
-        lines = [*self.notes, *(f"{name}: is not the archived file." for name in self.changed)]
-        lines += [f"{x.file}: {x.quantity} {x.detail}." for x in failed[:_SHOWN].itertuples()]
+        lines = [*self.notes, *(f"Not checked: {what}." for what in self.unchecked)]
+        lines += [f"{name}: is not the archived file." for name in self.changed]
+        lines += [
+            f"{x.file}: {' '.join(filter(None, [x.quantity, x.detail]))}."
+            for x in failed[:_SHOWN].itertuples()
+        ]
         if len(failed) > _SHOWN:
             lines.append(f"... and {len(failed) - _SHOWN} more quantities differ.")
         same, near, excused, differ = self.table[list(COUNTS)].sum()
+        named = " (named above)" if excused else ""
         lines.append(
             f"{'Verified' if self.passed else 'NOT verified'}: {same:,} numbers are identical, "
-            f"{near:,} are within tolerance, {excused:,} differ where the forecasts leave the "
-            f"search free, and {differ:,} fail."
+            f"{near:,} are within tolerance, {excused:,} could not be checked{named}, and "
+            f"{differ:,} fail."
         )
         return "\n".join(lines)
 
@@ -81,7 +115,51 @@ def verify(
         if run("--cores", str(cores or "all")):
             altered = f" These files are not as archived: {', '.join(changed)}." if changed else ""
             raise ElbpegError(f"The rebuild failed, so nothing was compared.{altered}")
-        return Verification(compare(Path("reference"), Path()), changed, notes)
+        return Verification(held_against_rebuild(str(cores or "all")), changed, notes)
+
+
+def held_against_rebuild(cores: str) -> pd.DataFrame:
+    """The `table` of a verification, in an archive that has been rebuilt in the working folder."""
+    reference, rebuilt, settings = Path("reference"), Path(), cache(_settings)
+    files = archived_files(reference)
+    differing = [file for file in files if differs(reference, rebuilt, file)]
+    following = [file for file in differing if not is_primary(file) and (rebuilt / file).is_file()]
+    own = {name: x for name, x in code_files().items() if name.startswith(("src/", "workflow/"))}
+    same_code = all(file_hash(Path(name)) == file_hash(path) for name, path in own.items())
+    with ExitStack() as stack:
+        # From the very same fits and draws, the rebuild has already made what follows.
+        made = {file: rebuilt / file for file in following}
+        if following and (following != differing or not same_code):
+            print(
+                "Deriving the other results from the archived fits and draws ...", file=sys.stderr
+            )
+            made = stack.enter_context(derived(reference, files, following, settings(), cores))
+        table = compare(
+            reference,
+            rebuilt,
+            derived=made,
+            rescored=lambda file: rescored(reference / file, file, settings()),
+            same_code=same_code,
+        )
+    if Path("README.md").is_file() and not table["failed"].any():
+        table = pd.concat([table, as_table(_of_readme(settings(), reference))], ignore_index=True)
+    return table
+
+
+def _settings() -> Settings:
+    with collected_doubts():  # the rebuild has shown them
+        return load_settings()
+
+
+def _of_readme(settings: Settings, reference: Path) -> list[Row]:
+    """A depositor may reword the headlines, but not change their numbers."""
+    stored = " ".join(Path("README.md").read_text("utf-8", "replace").split())
+    expected = " ".join(headlines(settings, reference).split())
+    if expected in stored:
+        return []
+    if detail := other_number(stored, expected):
+        return [{"file": "README.md", "failed": 1, "detail": detail}]
+    return [{"file": "README.md", "excused": 1, "detail": "words its headlines otherwise"}]
 
 
 def _obtain(left_out: list[dict[str, Any]], fetch: bool) -> dict[str, Path]:

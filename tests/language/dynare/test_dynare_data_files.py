@@ -204,6 +204,9 @@ end;
 def test_a_failed_steady_state_names_its_real_cause(refusal):
     collapsed = refusal(GROWTH + "initval; k = 10; h = .3; end;")
     assert "initval leaves y, c at zero" in collapsed and "several" not in collapsed
-    fixed_hours = GROWTH.replace("3*c*h = 0.67*y", "h = 1").replace("0.33", "0.3")
-    remote = refusal(fixed_hours + "initval; y = 2; c = 1.7; k = 12; h = 1; end; endval; e = 9; end;")
-    assert "sought at e = 9" in remote and "equation 5" not in remote
+    remote = refusal(
+        "var c k z; varexo e; model;\n1/c = 0.98/c(+1)*(0.3*exp(z(+1))*k^(-0.7) + 0.97);\n"
+        "k = exp(z)*k(-1)^0.3 + 0.97*k(-1) - c;\nz = 0.9*z(-1) + e; end;\n"
+        "initval; c = 1.7; k = 12; end; endval; e = 1; end;"
+    )
+    assert "sought at e = 1" in remote and "equation 3" not in remote

@@ -1,6 +1,6 @@
 """An estimate as the workflow stores it, with all that later jobs need to go on from it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -82,6 +82,12 @@ def load_estimate(estimates: PathLike, survey_file: PathLike) -> Fitted:
     problem = Problem(survey, model, objective, record.seed, _place(dict(record)))
     pool = read_csv(Path(estimates).with_name("optima.csv"))
     return Fitted(problem, record, pool[list(model.parameters)].to_numpy(float))
+
+
+def published_multiplier(estimates: Iterable[PathLike]) -> float | None:
+    """That of the first of the paper's specifications, if these are the forecasts of its round."""
+    records = map(EstimateRecord.load, estimates)
+    return next((record.output_multiplier for record in records if not record.other_round), None)
 
 
 def write_result(path: PathLike, table: pd.DataFrame, survey: Survey) -> None:

@@ -1,0 +1,80 @@
+"""What a stored fit's own parameters give, to be held against the numbers beside them."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from elbpeg.arrays import Floats
+from elbpeg.estimation.objective import Scores, score
+from elbpeg.estimation.problem import Problem
+from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.files import read_csv
+from elbpeg.inference.confidence import described_set
+from elbpeg.pipeline.config.settings import Settings
+from elbpeg.pipeline.stages.posterior_runs import pose
+from elbpeg.pipeline.stages.saved import load_estimate, published_multiplier
+from elbpeg.results.estimate import EstimateRecord
+
+
+def _scores(problem: Problem, fits: pd.DataFrame, medians: Floats) -> dict[str, Floats]:
+    """A fit without a solution has no parameters."""
+    solved = fits[list(problem.box.names)].notna().all(axis=1).to_numpy()
+    numbers = np.full((2, len(fits)), np.nan)
+    if solved.any():
+        batch, spells = problem.unpack(fits[solved])
+        targets = np.broadcast_to(medians, (len(fits), len(problem.keys)))[solved]
+        found: Scores = score(problem, batch, targets, spells)
+        numbers[:, solved] = found.objective, found.multiplier
+    return {"objective": numbers[0], "output_multiplier": numbers[1]}
+
+
+def rescored(stored: Path, file: Path, settings: Settings) -> dict[str, Floats]:
+    """By the name of each quantity. The problem is that of `file` in the working folder's build."""
+    country = file.parts[1]
+    survey = Path("data_processed", country, "survey.json")
+    if file.parent.name == "posterior_runs":
+        return _of_runs(read_csv(stored), survey, settings, country)
+    folder = file.parent / str(settings.profiled(country)) if len(file.parts) == 3 else file.parent
+    problem = load_estimate(folder / "estimates.json", survey).problem
+    if file.name == "estimates.json":
+        record = EstimateRecord.load(stored)
+        point = problem.unpack(pd.DataFrame([record.parameters | {"duration": record.duration}]))
+        found = score(problem, point[0], problem.medians, point[1])
+        names = ("objective", "distance", "euler_penalty")
+        terms = {name: getattr(found, name) for name in names}
+        return terms | {"output_multiplier": found.multiplier, "fit.fitted": found.fitted[0]}
+    fits, medians = read_csv(stored), problem.medians
+    if file.name == "duration_scan.csv":
+        rows = [_scores(problem.at(at), fits.iloc[[i]], medians) for i, at in enumerate(fits["at"])]
+        return {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
+    if file.name == "draws.csv" and len(fits):
+        rngs = streams(problem.seed, Purpose.DRAW, range(len(fits)))
+        medians = np.array([problem.survey.draw(rng) for rng in rngs])
+    return _scores(problem, fits, medians)
+
+
+def _of_runs(
+    rows: pd.DataFrame, survey: Path, settings: Settings, country: str
+) -> dict[str, Floats]:
+    assumptions, multipliers = settings.assumptions(country), np.full(len(rows), np.nan)
+    assert assumptions and settings.posterior
+    variants = {"posterior": assumptions} | settings.posterior.sensitivity.variants(assumptions)
+    for name, assumed in variants.items():
+        if (own := (rows["variant"] == name).to_numpy()).any():
+            problem = pose(survey, assumed.model_dump_json(), settings.seed, country).problem
+            multipliers[own] = _scores(problem, rows[own], problem.medians)["output_multiplier"]
+    return {"output_multiplier": multipliers} if len(rows) else {}
+
+
+def describe_set_again(root: Path, country: str, settings: Settings) -> None:
+    """Write the confidence set that follows from the profile and the draws under `root`."""
+    folder, names = root / "results" / country, settings.specifications_of(country)
+    estimates = folder / str(settings.profiled(country)) / "estimates.json"
+    fitted = load_estimate(estimates, root / "data_processed" / country / "survey.json")
+    papers = [folder / x / "estimates.json" for x in names if settings.specifications[x].published]
+    profile, drawn = (read_csv(folder / x) for x in ("multiplier_profile.csv", "rises.csv"))
+    found = described_set(
+        fitted, profile, drawn, published_multiplier(papers), settings.bootstrap.level
+    )
+    found.save(folder / "confidence_set.json")
