@@ -25,6 +25,7 @@ NAMES = (
     "general_solver",
     "scenarios",
     "studies",
+    "verification",
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -13,6 +13,7 @@ import forked
 from elbpeg.files import read_yaml
 from elbpeg.pipeline.code import PACKAGE
 from elbpeg.pipeline.config.load import merged
+from elbpeg.pipeline.layout import ARCHIVE
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "workflow" / "cases"
@@ -96,3 +97,15 @@ def make_tiny_project(folder):
     (folder / "config").mkdir()
     (folder / "small.yaml").rename(folder / "config" / "config.yaml")
     return folder
+
+
+def on_another_processor(cache):
+    """An environment whose kernels have no fused products, and so round otherwise."""
+    settings = {"NUMBA_CPU_NAME": "generic", "OPENBLAS_CORETYPE": "Nehalem"}
+    return os.environ | settings | {"NUMBA_CACHE_DIR": str(cache)}
+
+
+def unpacked(project, folder):
+    """The archive that the project has packed."""
+    shutil.unpack_archive(project / ARCHIVE, folder)
+    return folder / "elbpeg-replication"

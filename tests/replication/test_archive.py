@@ -9,19 +9,16 @@ import sys
 import zipfile
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 import pytest
 import yaml
 
-from builds import ROOT, configure, make_project, make_tiny_project, snakemake
+from builds import ROOT, configure, make_project, make_tiny_project, snakemake, unpacked
 from elbpeg.data.sources.fred.series import FRED_NOTICE
 from elbpeg.errors import InputError
-from elbpeg.files import read_csv, read_json, write_csv, write_json, write_text
+from elbpeg.files import read_json, write_text
 from elbpeg.language.model_file.files import SHIPPED
 from elbpeg.pipeline.config.load import load_settings
 from elbpeg.pipeline.layout import REPORT
-from elbpeg.replication.compare import compare
 from elbpeg.replication.contents import Contents
 from elbpeg.replication.pack import pack
 from loopback import KEY
@@ -34,11 +31,6 @@ def packed(project, *arguments, env=None):
     assert done.returncode == 0, done.stderr
     with zipfile.ZipFile(project / ARCHIVE) as archive:
         return {name.partition("/")[2]: archive.read(name) for name in archive.namelist()}
-
-
-def unpacked(project, folder):
-    shutil.unpack_archive(project / ARCHIVE, folder)
-    return folder / "elbpeg-replication"
 
 
 def verify(folder, *arguments, own_code=False):
@@ -169,50 +161,3 @@ def test_a_models_files_keep_their_relative_places(tmp_path, monkeypatch, includ
     write_text("models/medium.mod", f'@#include "{Path("models", included).resolve()}"\n')
     with pytest.raises(InputError, match=r"part\.mod: a model names this file by its absolute"):
         pack("archive.zip", load_settings())
-
-
-@pytest.mark.parametrize(
-    ("file", "column", "rows", "change", "fails"),
-    [
-        ("summary.csv", "output_multiplier", 1, 0.001, False),
-        ("summary.csv", "output_multiplier", 1, 0.01, True),
-        ("summary.csv", "objective", 1, 0.001, True),
-        ("us/baseline/draws.csv", "objective", 1, 0.1, False),
-        ("us/baseline/draws.csv", "objective", 3, 0.1, True),
-        ("us/baseline/paths.csv", "path", 1, 0.5, True),
-        ("us/baseline/parameters.csv", "value", 1, 0.1, True),
-    ],
-)
-def test_tolerances(built, project, file, column, rows, change, fails):
-    table = read_csv(built / "results" / file)
-    table.loc[: rows - 1, column] += change
-    write_csv(project / "results" / file, table)
-    found = compare(built / "results", project / "results")
-    assert found[found["failed"] > 0]["quantity"].tolist() == [column] * fails
-
-
-@pytest.mark.parametrize(("rank", "fails"), [(7, False), (12, True)])
-def test_a_bands_end_may_pass_a_few_draws_however_far_that_is(tmp_path, rank, fails):
-    drawn = pd.DataFrame({"output_multiplier": np.sinh(np.arange(-50.0, 50))})
-    for root, low in (("reference", 5), ("rebuilt", rank)):
-        folder, band = tmp_path / root / "results/us/mine", drawn["output_multiplier"][[low, 95]]
-        write_csv(folder / "draws.csv", drawn)
-        write_json(folder / "outcomes.json", {"output_multiplier_band": band})
-        row = {"country": "us", "specification": "mine", "low": band[low], "high": band[95]}
-        write_csv(tmp_path / root / "results/summary.csv", pd.DataFrame([row]))
-    assert compare(tmp_path / "reference", tmp_path / "rebuilt")["failed"].sum() == 2 * fails
-
-
-def test_a_parameter_that_is_not_identified_may_move_but_not_the_multiplier(built, project):
-    folder = project / "results/japan/baseline"
-    table, record = read_csv(folder / "parameters.csv"), read_json(folder / "estimates.json")
-    table.loc[table["parameter"] == "phi_xi", "value"] = record["parameters"]["phi_xi"] = 0.123
-    write_csv(folder / "parameters.csv", table)
-    write_json(folder / "estimates.json", record)
-    found = compare(built / "results", project / "results")
-    assert (found["failed"].sum(), found["excused"].sum()) == (0, 2)
-    table.loc[table["parameter"] == "kappa", "value"] *= 2
-    write_csv(folder / "parameters.csv", table)
-    write_json(folder / "estimates.json", record | {"output_multiplier": 1.1})
-    found = compare(built / "results", project / "results")
-    assert found[found["failed"] > 0]["quantity"].tolist() == ["output_multiplier", "value"]

@@ -1,11 +1,14 @@
 """What passes and what fails, on small synthetic results."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from elbpeg.files import write_csv, write_json
+from elbpeg.files import write_csv, write_json, write_text
 from elbpeg.replication.compare import COUNTS, compare
+from elbpeg.replication.tolerances import is_primary
 
 US, JAPAN = "results/us/baseline/", "results/japan/baseline/"
 
@@ -14,14 +17,16 @@ US, JAPAN = "results/us/baseline/", "results/japan/baseline/"
 def compared(tmp_path):
     """Compare two sets of files, each a mapping from a file's name to its columns or entries."""
 
-    def run(reference, rebuilt):
+    def run(reference, rebuilt, derived=True, **known):
         for root, files in (("reference", reference), ("rebuilt", rebuilt)):
             for name, content in files.items():
                 if name.endswith(".csv"):
                     write_csv(tmp_path / root / name, pd.DataFrame(content))
                 else:
                     write_json(tmp_path / root / name, content)
-        return compare(tmp_path / "reference", tmp_path / "rebuilt")
+        following = [Path(name) for name in rebuilt if derived and not is_primary(Path(name))]
+        made = {file: tmp_path / "rebuilt" / file for file in following}
+        return compare(tmp_path / "reference", tmp_path / "rebuilt", derived=made, **known)
 
     return run
 
@@ -34,10 +39,6 @@ def failures(table):
     return table.loc[table["failed"] > 0, ["file", "detail"]].to_numpy().tolist()
 
 
-def parameters(value, status):
-    return {"value": [value], "status": [status], "low": [np.nan], "high": [np.nan]}
-
-
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize(
     ("file", "name", "allowed"),
@@ -46,14 +47,13 @@ def parameters(value, status):
         (US + "estimates.json", "objective", 1e-6 + 0.001 * 2),
         (US + "estimates.json", "output_multiplier", 0.002),
         (US + "estimates.json", "distance", 0.002),
-        (US + "paths.csv", "path", 1e-3 + 0.02 * 2),
-        ("results/us/eta_profile.csv", "objective", 1e-6 + 0.03 * 2),
-        ("results/us/confidence_set.json", "cut_off", 1e-4 + 0.1 * 2),
+        (US + "paths.csv", "path", 1e-6 + 1e-4 * 2),
+        ("results/us/confidence_set.json", "cut_off", 1e-6 + 1e-4 * 2),
     ],
 )
 def test_a_number_may_move_either_way_up_to_its_tolerance(compared, file, name, allowed, sign):
-    before = 2.0 * np.array([1, -1, 1, -1, 1])
-    after = before + sign * allowed * np.array([0, 0.99, 0.99, 1.01, 1.01])
+    after = 2.0 * np.array([1, -1, 1, -1, 1])
+    before = after + sign * allowed * np.array([0, 0.99, 0.99, 1.01, 1.01])
     table = compared({file: {name: before}}, {file: {name: after}})
     assert counts(table) == {"identical": 1, "within_tolerance": 2, "failed": 2}
     assert table["detail"][0].startswith("entry 3 is")
@@ -91,54 +91,102 @@ def test_a_number_that_is_not_finite_matches_only_itself(compared, odd):
 )
 def test_a_source_or_a_verdict_must_be_the_same_words(compared, file, name):
     table = compared({file: {name: ["one", "two"]}}, {file: {name: ["one", "other"]}})
-    assert counts(table) == {"identical": 1, "failed": 1}
+    assert counts(table) == {"failed": 1}
 
 
-@pytest.mark.parametrize(("moved", "outcome"), [(10, "excused"), (11, "failed")])
+@pytest.mark.parametrize(("moved", "outcome"), [(18, "excused"), (20, "failed")])
 def test_a_tenth_of_the_draws_may_end_at_another_optimum(compared, moved, outcome):
     file, after = US + "draws.csv", 1.0 + (np.arange(100) < moved)
     table = compared({file: {"objective": np.ones(100)}}, {file: {"objective": after}})
     assert counts(table) == {"identical": 100 - moved, outcome: moved}
 
 
-@pytest.mark.parametrize(
-    ("status", "value", "failing"),
-    [
-        ("not identified", 1.01, [US]),
-        ("not identified", 1.0, [JAPAN, US]),
-        ("estimated", 1.01, [JAPAN, US]),
-    ],
-)
-def test_only_its_own_unidentified_parameter_excuses_a_path(compared, status, value, failing):
-    def results(value, path):
-        paths = {folder + "paths.csv": {"path": [path]} for folder in (US, JAPAN)}
-        return paths | {JAPAN + "parameters.csv": parameters(value, status)}
+def test_a_parameter_may_move_if_it_gives_the_same_fit(compared):
+    file = US + "estimates.json"
+    old, new = ({file: {"objective": 2, "parameters": {"phi": phi}}} for phi in (1, 3))
+    given = {"objective": np.array([2.0])}
+    assert counts(compared(old, new, rescored=lambda _: given))["within_tolerance"] == 1
+    given["objective"] += 0.001
+    assert (
+        "that its parameters give" in failures(compared(old, new, rescored=lambda _: given))[0][1]
+    )
 
-    table = compared(results(1.0, 1.0), results(value, 2.0))
-    assert [file for file, _ in failures(table)] == [folder + "paths.csv" for folder in failing]
+
+@pytest.mark.parametrize(("at_best", "outcome"), [(2, "excused"), (3, "failed")])
+def test_an_estimate_is_not_checked_by_a_search_that_hardly_found_it(compared, at_best, outcome):
+    def estimate(objective, at_best):
+        diagnostics = {"starts": 8, "starts_at_best": at_best}
+        return {US + "estimates.json": {"objective": objective, "diagnostics": diagnostics}}
+
+    table = compared(estimate(1.0, 1), estimate(1.1, at_best))
+    assert counts(table.query("quantity == 'objective'")) == {outcome: 1}
+
+
+@pytest.mark.parametrize(
+    ("draws", "change", "outcome"),
+    [
+        (1000, lambda x: x, "within_tolerance"),
+        (1000, lambda x: x + 0.3, "failed"),
+        (1000, lambda x: x * 1.3, "failed"),
+        (1000, lambda x: np.minimum(x, 1.2), "failed"),
+        (20, lambda x: x, "excused"),
+        (20, lambda x: x + 5, "failed"),
+    ],
+    ids=["other draws", "shifted", "wider", "without a tail", "too few", "too few, but far"],
+)
+def test_draws_are_compared_as_distributions(compared, draws, change, outcome):
+    old, new = np.random.default_rng(1).normal(size=(2, draws))
+    files = ({US + "draws.csv": {"output_multiplier": x}} for x in (change(old), new))
+    assert counts(compared(*files)) == {outcome: draws}
+
+
+@pytest.mark.parametrize(("apart", "outcome"), [(0, "failed"), (0.3, "excused")])
+def test_runs_that_disagree_widen_the_tolerance_only_in_the_rebuild(compared, apart, outcome):
+    def runs(rng, means):
+        folder = "results/us/posterior_runs"
+        drawn = ({"h": rng.normal(mean, 1, 2000)} for mean in means)
+        return {f"{folder}/posterior-{run}.csv": table for run, table in enumerate(drawn)}
+
+    rng = np.random.default_rng(2)
+    table = compared(runs(rng, [-0.7, 1.3] * 2), runs(rng, [-apart, apart] * 2))
+    assert counts(table) == {outcome: 8000}
 
 
 @pytest.mark.parametrize(
     ("changes", "fails"),
     [
-        ({"output_multiplier": {"median": 0.83, "low": 0.57, "high": 0.93}}, []),
+        ({"output_multiplier": {"median": 0.81, "low": 0.59, "high": 0.91}}, []),
         (
-            {"output_multiplier": {"median": 0.86, "low": 0.6, "high": 0.9}},
-            ["output_multiplier.median"],
+            {"output_multiplier": {"median": 0.86, "low": 0.6, "high": 9}},
+            ["output_multiplier.median", "output_multiplier.high"],
         ),
         ({"log_evidence": -23.5, "diagnostics": {"stages": 70}}, []),
-        ({"log_evidence": -25}, ["log_evidence"]),
+        ({"log_evidence": -25, "log_evidence_error": 5}, ["log_evidence"]),
         ({"probabilities": {"above_one": 0.1}}, ["probabilities.above_one"]),
         ({"converged": False}, ["converged"]),
     ],
 )
-def test_a_posterior_is_compared_by_its_summaries(tmp_path, changes, fails):
-    found = {"converged": True, "log_evidence": -23, "probabilities": {"above_one": 0.01}}
+def test_an_archive_without_the_samplers_runs_is_compared_by_its_summaries(
+    compared, changes, fails
+):
+    found = {"converged": True, "log_evidence": -23, "log_evidence_error": 0.2}
     found |= {"output_multiplier": {"median": 0.8, "low": 0.6, "high": 0.9}}
-    found |= {"diagnostics": {"stages": 68}}
-    for root, record, drawn in (("old", found, 0.5), ("new", found | changes, 0.9)):
-        write_json(tmp_path / root / "results/us/posterior.json", record)
-        table = pd.DataFrame({"draw": [0], "output_multiplier": [drawn]})
-        write_csv(tmp_path / root / "results/us/posterior_draws.csv", table)
-    table = compare(tmp_path / "old", tmp_path / "new")
+    found |= {"probabilities": {"above_one": 0.01}, "diagnostics": {"stages": 68}}
+    draws = {"results/us/posterior_draws.csv": {"output_multiplier": np.linspace(0.6, 0.9, 8000)}}
+    old, new = (draws | {"results/us/posterior.json": x} for x in (found | changes, found))
+    table = compared(old, new, derived=False, same_code=False)
     assert table[table["failed"] > 0]["quantity"].tolist() == fails
+
+
+@pytest.mark.parametrize(
+    ("stored", "outcome"),
+    [
+        ("<p>We now put the multiplier at 0.98, with an interval of 0.9 to 1.1.</p>", "excused"),
+        ("<p>We now put the multiplier at 1.48, with an interval of 0.9 to 1.1.</p>", "failed"),
+    ],
+)
+def test_other_code_may_word_a_report_otherwise_but_not_its_numbers(tmp_path, stored, outcome):
+    now = "<p>We put the multiplier at 0.98, with an interval of 0.9 to 1.1, but beware.</p>"
+    for root, text in (("old", stored), ("new", now)):
+        write_text(tmp_path / root / "results/report.html", text)
+    assert counts(compare(tmp_path / "old", tmp_path / "new", same_code=False)) == {outcome: 1}

@@ -15,6 +15,8 @@ RESULT = "results/us/baseline/estimates.json"
 def verified(tmp_path, monkeypatch):
     write_json(tmp_path / "archive.json", {"raw_files": []})
     write_json(tmp_path / "reference" / RESULT, {"objective": 0.5})
+    monkeypatch.setattr("elbpeg.replication.verify._settings", lambda: None)
+    monkeypatch.setattr("elbpeg.replication.verify.rescored", lambda *_: {})
     (tmp_path / "input.csv").write_text("archived")
     (tmp_path / "SHA256SUMS").write_text(f"{hashlib.sha256(b'archived').hexdigest()}  input.csv\n")
 
