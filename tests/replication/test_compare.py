@@ -70,7 +70,7 @@ def test_a_file_that_was_not_rebuilt_fails(compared):
         ({"path": [1]}, "has 1 values, and the reference 2"),
         ({"path": [1, 1, 1]}, "has 3 values, and the reference 2"),
         ({"path": [1, 1], "horizon": [0, 1]}, "has 2 values, and the reference 0"),
-        ({"label": ["a", "b"]}, "has 0 values, and the reference 2"),
+        ({"path": [1, 1], "label": ["a", "b"]}, "has 2 values, and the reference 0"),
     ],
 )
 def test_rows_and_columns_that_come_or_go_fail(compared, rebuilt, detail):

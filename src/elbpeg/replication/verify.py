@@ -59,11 +59,10 @@ class Verification:
             names = dict.fromkeys(
                 re.sub(r"^(\w+\.\w+)\..*", r"\1", x) for x in own["quantity"] if x
             )
-            what = f"{', '.join(names)}; " if len(names) > 1 else ""
+            what = f"{', '.join(names)}. For one," if len(names) > 1 else ""
             files = first["file"] + (f" and {count(others, 'like file')}" if others else "")
-            lines.append(
-                f"{files}: {what}{first['quantity']} {first['detail']}".replace(":  ", ": ")
-            )
+            parts = filter(None, [what, first["quantity"], first["detail"]])
+            lines.append(f"{files}: {' '.join(parts)}")
         return lines
 
     def __repr__(self) -> str:
@@ -115,6 +114,8 @@ def verify(
         if run("--cores", str(cores or "all")):
             altered = f" These files are not as archived: {', '.join(changed)}." if changed else ""
             raise ElbpegError(f"The rebuild failed, so nothing was compared.{altered}")
+        if changed:  # the verdict stands, so nothing is derived
+            return Verification(compare(Path("reference"), Path()), changed, notes)
         return Verification(held_against_rebuild(str(cores or "all")), changed, notes)
 
 
