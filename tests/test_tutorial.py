@@ -61,7 +61,7 @@ def test_from_a_dynare_file_to_the_multiplier(tmp_path, monkeypatch):
     for name, text in zip(("mine.yaml", "shock.yaml"), texts, strict=True):
         Path(name).write_text(text)
     commands = re.findall(r"^elbpeg (.*)", page, re.MULTILINE)
-    assert [main(command.split()) for command in commands] == [0] * 4
+    assert [main(command.split()) for command in commands] == [0] * 6
     names = run_blocks("how-to/dynare-model.md")
     assert_allclose(list(names["at_the_spell"].values()), [1.01, 1.21], atol=0.005)
     assert names["spell"].consistent_spells == ((1, 4), (1, 5), (1, 6))
