@@ -68,6 +68,7 @@ def test_the_dependencies_are_just_what_is_imported_and_each_has_a_lower_bound()
     patterns = ("src/**/*.py", "workflow/**/*.py", "workflow/**/*.smk", "Snakefile")
     modules = {name for x in patterns for file in ROOT.glob(x) for name in imported(file)}
     modules -= {"elbpeg", *sys.stdlib_module_names}
+    modules.add("pygments")  # Snakemake's --report imports it, and Snakemake does not declare it
     homes = packages_distributions()
     needed = {canonicalize_name(homes.get(name, [name])[0]) for name in modules}
     assert needed == {x.name for x in declared() if ">=" in str(x.specifier)}

@@ -78,7 +78,8 @@ def test_solve_and_multipliers_take_an_estimate_as_it_was_fitted(
     out, err = capsys.readouterr()
     (path := tmp_path / "estimate.json").write_text(out, "utf-16")  # as PowerShell redirects it
     record = json.loads(out)
-    assert ("(FRAGILE)" in err.splitlines()[0]) == record["fragile"]
+    answer = next(line for line in err.splitlines() if not line.startswith("Warning:"))
+    assert ("(FRAGILE)" in answer) == record["fragile"]
     fitted = pd.DataFrame(record["fit"]).query("variable == 'inflation'")["fitted"]
     assert elbpeg.solve(path, horizon=len(fitted)).path["pi"].tolist() == approx(fitted.tolist())
     table = elbpeg.multipliers(path).table.set_index(["exit", "duration"])

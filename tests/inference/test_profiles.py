@@ -102,11 +102,11 @@ def test_the_cut_off_rounds_up_to_a_draw():
     assert cut_off(pd.DataFrame({"truth": 1, "rise": np.arange(10.0)}), 0.7) == 7  # from 6.3
 
 
-def test_the_cut_offs_range_is_two_standard_errors_of_its_level(monkeypatch):
-    fit, drawn = saved("us", "baseline"), pd.DataFrame({"truth": 1, "rise": np.arange(100.0)})
-    monkeypatch.setattr("elbpeg.inference.confidence.draw_qlr", lambda *_, **__: drawn)
+def test_the_cut_offs_range_is_two_standard_errors_of_its_level():
+    fit = saved("us", "baseline")
+    drawn = pd.DataFrame({"truth": 1, "draw": range(100), "rise": np.arange(100.0)})
     profile = pd.DataFrame({"at": [0, 1], "objective": fit.record.objective + np.r_[0, 100]})
-    found = described_set(fit, profile, draw_qlr(fit.search, fit.pool, 100, 1), None, 0.9)
+    found = described_set(fit, profile, drawn, None, 0.9)
     # The standard error is sqrt(0.9 * 0.1 / 100) = 0.03.
     assert (found.cut_off, found.cut_off_range) == (90, (84, 96))
     assert np.ravel(found.intervals) == pytest.approx([0, 0.9])

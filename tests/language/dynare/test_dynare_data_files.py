@@ -201,9 +201,30 @@ end;
 """
 
 
+@pytest.mark.parametrize("k", [1, 3, 10, 30])
+@pytest.mark.parametrize("h", [0.1, 0.3, 1])
+def test_a_collapsed_economy_is_never_taken_for_the_steady_state(tmp_path, k, h):
+    """Which point the search reaches depends on rounding, so both right outcomes are allowed."""
+    (path := tmp_path / "model.mod").write_text(GROWTH + f"initval; k = {k}; h = {h}; end;")
+    try:
+        response = elbpeg.irf(path, shock="e", horizon=2).table["y"]
+    except ModelError as error:
+        assert "initval leaves y, c at zero" in str(error)
+    else:
+        path.write_text(GROWTH + "initval; k = 8; h = .3; y = .9; c = .7; end;")
+        assert response.tolist() == pytest.approx(
+            elbpeg.irf(path, shock="e", horizon=2).table["y"].tolist()
+        )
+
+
+def test_a_level_of_zero_is_no_collapse_where_the_equations_have_slopes(tmp_path):
+    (path := tmp_path / "model.mod").write_text(
+        "var y; varexo e; model; exp(y) = exp(0.5*y(-1) + e); end; initval; y = 1; end;"
+    )
+    assert elbpeg.irf(path, shock="e", horizon=2).table["y"].tolist() == pytest.approx([1, 0.5])
+
+
 def test_a_failed_steady_state_names_its_real_cause(refusal):
-    collapsed = refusal(GROWTH + "initval; k = 10; h = .3; end;")
-    assert "initval leaves y, c at zero" in collapsed and "several" not in collapsed
     remote = refusal(
         "var c k z; varexo e; model;\n1/c = 0.98/c(+1)*(0.3*exp(z(+1))*k^(-0.7) + 0.97);\n"
         "k = exp(z)*k(-1)^0.3 + 0.97*k(-1) - c;\nz = 0.9*z(-1) + e; end;\n"

@@ -48,7 +48,7 @@ _PARTS = {  # the attributes of each class, and the parameters of each function
     "workflow:JobScheduler": "failed _user_kill",
     "workflow:Rule": "basedir priority run_func script shellcmd snakefile",
     "workflow:Workflow": "config_settings dag dag_settings dryrun execute execution_settings "
-    "is_main_process resource_settings rules scheduler scheduling_settings",
+    "executor_plugin is_main_process resource_settings rules scheduler scheduling_settings",
     "workflow:Workflow._prepare_dag": "forceall ignore_incomplete lock_warn_only",
     "jobs:Job": "output_mintime params rule",
     "jobs:Reason": "code_changed forced input_changed missing_output params_changed updated_input",

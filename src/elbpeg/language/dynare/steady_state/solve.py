@@ -9,7 +9,7 @@ linearisation depends on which is taken, only the file's initial values may choo
 
 import numpy as np
 
-from elbpeg.arrays import Floats
+from elbpeg.arrays import Bools, Floats
 from elbpeg.errors import ModelError
 from elbpeg.language.dynare.source import listing
 from elbpeg.language.dynare.steady_state.methods import StaticSolver, triangular_blocks
@@ -77,6 +77,16 @@ def _agree(solver: StaticSolver, first: Floats, second: Floats) -> bool:
     return bool(same_slopes.all()) and np.allclose(ours, theirs, _SAME, 0, equal_nan=True)
 
 
+def _emptied(start: Floats, levels: Floats) -> Bools:
+    return np.abs(levels) < 1e-8 * np.abs(start)
+
+
+def _smooth(solver: StaticSolver, start: Floats, levels: Floats) -> bool:
+    """Whether the equations have slopes here. A level that is zero but for rounding counts as 0."""
+    points = levels, np.where(_emptied(start, levels), 0, levels)
+    return all(np.isfinite(solver.evaluate(x)[solver.model.coefficients]).all() for x in points)
+
+
 def _from_afar(solvers: list[StaticSolver], start: Floats) -> tuple[StaticSolver, Floats]:
     """Newton's method finishes from where the trust region ends, and from the start itself."""
     model, guesses, failures = solvers[0].model, [start], []
@@ -85,10 +95,9 @@ def _from_afar(solvers: list[StaticSolver], start: Floats) -> tuple[StaticSolver
     for solver in solvers:
         descents = [solver.trust_region(x, scaled) for x in guesses for scaled in (True, False)]
         solved = [x for x in map(solver.newton, descents + guesses) if np.isfinite(x).all()]
-        smooth = [x for x in solved if np.isfinite(solver.evaluate(x)[model.coefficients]).all()]
+        smooth = [x for x in solved if _smooth(solver, start, x)]
         for levels in smooth[1:]:
             if not _agree(solver, smooth[0], levels):
-                _refuse_collapse(model, start, [smooth[0], levels])
                 i = np.abs(levels - smooth[0]).argmax()
                 raise ModelError(
                     f"{model.path}: has several steady states within reach of its initial "
@@ -113,8 +122,8 @@ def _from_afar(solvers: list[StaticSolver], start: Floats) -> tuple[StaticSolver
 
 
 def _refuse_collapse(model: SymbolicModel, start: Floats, solutions: list[Floats]) -> None:
-    """If each solution has emptied a level: no capital gives no output, and so no capital."""
-    emptied = (np.abs(solutions) < 1e-8 * np.abs(start)).all(axis=0)
+    """If a solution has emptied a level: no capital gives no output, and so no capital."""
+    emptied = _emptied(start, np.array(solutions)).any(axis=0)
     if emptied.any():
         names = np.array(model.declared)
         unset = names[(start == 0) & (np.abs(solutions) > 0).any(axis=0)].tolist()
