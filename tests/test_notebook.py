@@ -49,8 +49,9 @@ def test_it_stores_no_output_and_uses_only_the_public_names():
     nbformat.validate(notebook)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
     text = "\n".join(cell.source for cell in notebook.cells)
-    assert set(re.findall(r"elbpeg\.(\w+)", text)) <= {*elbpeg.__all__, "__file__"}
-    assert "from elbpeg" not in text and not re.search(r"\._[a-z]", text)
+    assert set(re.findall(r"elbpeg\.(\w+)", text)) <= {*elbpeg.__all__, "errors", "__file__"}
+    assert re.findall(r"from (elbpeg\S*)", text) == ["elbpeg.errors"]
+    assert not re.search(r"\._[a-z]", text)
     pages = re.findall(r"`([\w/-]+\.md)`", text)
     assert pages and all((ROOT / "docs" / page).is_file() for page in pages)
 
@@ -67,7 +68,7 @@ def test_it_goes_from_the_forecasts_to_a_posterior_and_a_scenario(execute):
         assert (pixels[..., 2] - pixels[..., 0] > 0.3).sum() > 100, name  # a blue line
     tables = {name: "".join(shown(outputs, "text/html")) for name, outputs in cells.items()}
     with_table = [name for name, text in tables.items() if "<table" in text]
-    assert with_table == ["forecasts", "paper", "posterior", "scenario", "exits"]
+    assert with_table == ["forecasts", "paper", "posterior", "scenario", "taylor", "exits"]
 
     def numbers(name, after):
         return [float(x) for x in re.findall(r"-?\d+\.\d+", tables[name].partition(after)[2])]
@@ -77,6 +78,7 @@ def test_it_goes_from_the_forecasts_to_a_posterior_and_a_scenario(execute):
     found = numbers("posterior", "output multiplier at")
     assert found[:3] == approx([0.98, 0.90, 1.06], abs=0.02)
     assert found[3:5] == approx([0.46, 1.24], abs=0.04)
+    assert all("past a pole" in tables[name] for name in ("posterior", "scenario"))
     median, low, high = numbers("scenario", "each unit spent changes output by")[:3]
     assert low < median < high and numbers("exits", "Peg")[1:4] == [median, low, high]
 

@@ -31,16 +31,28 @@ def leaves(value, place=""):
     return {k: v for key, item in items for k, v in leaves(item, f"{place}/{key}").items()}
 
 
+# All that is new to each program: a warning, a note and two keys at the end of a record.
+NEW_TO_FIRST = {"/warning/1": "UnreliableMultiplierWarning"}
+NEW_TO_SECOND = {
+    "/medium/0/0": "At the bound on r, equation 13 ('rule') gives way.",
+    "/posterior/7/24": "draw_checks",
+    "/posterior/7/25": "variants_past_pole",
+}
+
+
 @pytest.mark.parametrize(
-    ("stored", "data"), [(STORED, "spf"), (SECOND, "")], ids=["first", "second"]
+    ("stored", "data", "new"),
+    [(STORED, "spf", NEW_TO_FIRST), (SECOND, "", NEW_TO_SECOND)],
+    ids=["first", "second"],
 )
-def test_a_program_sees_what_it_saw(stored, data, real_data, tmp_path):
+def test_a_program_sees_what_it_saw(stored, data, new, real_data, tmp_path):
     command = [sys.executable, stored.with_name("program.py"), ROOT, real_data / data]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     now, then = (leaves(json.loads((x / "seen.json").read_text())) for x in (tmp_path, stored))
     close = {k: approx(v, rel=1e-5, abs=1e-9) if type(v) is float else v for k, v in then.items()}
-    assert len(then) > 150 and now == close
+    still = {place: value for place, value in close.items() if f"{place}/0" not in new}
+    assert len(then) > 150 and now == still | new
 
 
 def made_by(config, folder, *targets):
@@ -70,7 +82,7 @@ def test_a_config_builds_just_what_it_built(tmp_path):
 
 
 def test_results_pass_as_an_archives_reference(built):
-    table = compare(STORED / "results", built / "results")
+    table = compare(STORED / "results", built / "results", same_code=False)
     assert table["identical"].sum() > 500
     assert table[["failed", "excused"]].sum().tolist() == [0, 0]
 

@@ -18,6 +18,7 @@ def stored(built, tmp_path):
     """The content of a posterior.json with no reason for doubt, and without its findings."""
     shutil.copytree(built / "results/us/baseline", tmp_path / "results/us/baseline")
     content = read_json(built / "results/us/posterior.json") | {"findings": []}
+    del content["draw_checks"]
     for row in content["parameters"].values():
         row["in_prior_tail"] = False
     own = content["sensitivity"][0]

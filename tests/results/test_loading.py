@@ -44,8 +44,8 @@ def test_an_estimate(bands, tmp_path):
         loaded = elbpeg.load(path)
         assert type(loaded) is elbpeg.Estimate and loaded.to_json() == estimate.to_json()
         assert repr(loaded) == repr(estimate) and loaded.diagnostics == estimate.diagnostics
-        first = codes(loaded.diagnostics["warnings"])[:2]
-        assert first == ["rates_show_another_spell", "best_of_longer_spells"]
+        first = codes(loaded.diagnostics["warnings"])[:3]
+        assert first == ["rates_show_another_spell", "negative_in_levels", "best_of_longer_spells"]
         assert_frame_equal(loaded.solve().path, estimate.solve().path, check_exact=True)
 
 

@@ -98,15 +98,15 @@ def cautions_among(sentences: Iterable[str]) -> list[Finding]:
     return [each for each in sentences if isinstance(each, Finding) and each.code in _CLAUSES]
 
 
-def in_brief(caution: Finding) -> str:
-    return _CLAUSES[caution.code](**caution.values)
+def in_brief(cautions: Iterable[Finding]) -> str:
+    first, *further = [_CLAUSES[each.code](**each.values) for each in cautions] or [""]
+    *others, last = first, *(x.replace(_OF_DRAWS, "") if _OF_DRAWS in first else x for x in further)
+    return f"{', '.join(others)}, and {last}" if others else last
 
 
 def but(cautions: Iterable[Finding]) -> str:
     """The end of the sentence that gives the multiplier: such as ', but it is past a pole'."""
-    first, *further = [in_brief(caution) for caution in cautions] or [""]
-    *others, last = first, *(x.replace(_OF_DRAWS, "") if _OF_DRAWS in first else x for x in further)
-    return f", but {', '.join(others)}{', and ' if others else ''}{last}" if last else ""
+    return f", but {clauses}" if (clauses := in_brief(cautions)) else ""
 
 
 def share_past_pole(sentences: Iterable[str]) -> str:

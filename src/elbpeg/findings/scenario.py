@@ -29,22 +29,25 @@ def draws_unsolved(draws: int, failures: dict[str, int]) -> str:
 
 
 @finding
-def five_year_multiplier(median: float, low: float, high: float, level: float) -> str:
+def five_year_multiplier(
+    median: float, low: float, high: float, level: float, but: str = ""
+) -> str:
+    """`but` has the cautions in brief."""
     return (
         f"Over five years, each unit spent changes output by {median:z.2f} ({level:.0%} interval "
-        f"{low:z.2f} to {high:z.2f})."
+        f"{low:z.2f} to {high:z.2f}){but}."
     )
 
 
 @finding
 def output_gain(
-    median: float, low: float, high: float, level: float, in_gdp: bool, spends: bool
+    median: float, low: float, high: float, level: float, in_gdp: bool, spends: bool, but: str = ""
 ) -> str:
     unit = "% of a year's GDP" if in_gdp else " units of spending for a year"
     undefined = " Spending sums to zero by then, so there is no multiplier." if spends else ""
     return (
         f"Over five years, output changes by {median:z.2f}{unit} ({level:.0%} interval {low:z.2f} "
-        f"to {high:z.2f}) in all.{undefined}"
+        f"to {high:z.2f}) in all{but}.{undefined}"
     )
 
 

@@ -78,8 +78,8 @@ def sentences(country: CountryResults) -> list[str]:
 def _in_brief(scenario: str, cautions: list[Finding]) -> Iterator[str]:
     if scenario:
         yield f"This is the multiplier of {scenario}."
-    for clause in map(in_brief, cautions):
-        yield f"{clause[0].upper()}{clause[1:]}."
+    if clauses := in_brief(cautions):
+        yield f"{clauses[0].upper()}{clauses[1:]}."
 
 
 def _posterior_cautions(record: PosteriorRecord) -> Iterator[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from elbpeg.findings import count
-from elbpeg.findings.cautions import of_shock, share_past_pole
+from elbpeg.findings.cautions import WHAT_IT_MEANS, of_shock, share_past_pole
 from elbpeg.findings.estimate import draws_failed
 from elbpeg.reporting import opening, posterior, scenarios, words
 from elbpeg.reporting.mbc import CAPTION, Mbc
@@ -79,6 +79,7 @@ def report(
         count=count,
         of_shock=of_shock,
         share_past_pole=share_past_pole,
+        past_a_pole=WHAT_IT_MEANS,
         draws_failed=draws_failed,
         opening=opening,
         most_columns=MOST_COLUMNS,

@@ -33,7 +33,7 @@ class ScenarioSummary(Record):
     probabilities: dict[str, Number]
     failures: dict[str, int]
     findings: Sentences
-    warnings: Sentences = []  # the first of the findings
+    warnings: Sentences = []
 
     @property
     def failed_draws(self) -> int:

@@ -56,7 +56,8 @@ def test_a_package_over_the_draws_has_them_too(us):
     found, warned = us
     with pytest.warns(UnreliableMultiplierWarning):
         tiny = found.scenario(size=1e-9)
-    assert set(tiny.warnings) == set(warned) == set(tiny.findings[:3])
+    assert set(tiny.warnings) == set(warned)
+    assert tiny.findings[0].startswith("Over five years") and "past a pole" in tiny.findings[0]
     with pytest.warns(UnreliableMultiplierWarning, match="past a pole from"):
         found.multipliers(max_duration=8)
 

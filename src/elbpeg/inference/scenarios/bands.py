@@ -17,7 +17,7 @@ from elbpeg.errors import InputError
 from elbpeg.files import PathLike, write_csv
 from elbpeg.findings import Finding, of_kind
 from elbpeg.findings import scenario as findings
-from elbpeg.findings.cautions import draws_past_pole
+from elbpeg.findings.cautions import but, cautions_among, draws_past_pole
 from elbpeg.inference.posterior.settings import LEVEL, QUANTILES
 from elbpeg.inference.scenarios.settings import FIVE_YEARS, SCENARIO_TABLES
 from elbpeg.results.cautions import NOTABLE
@@ -77,7 +77,7 @@ class ScenarioBands:
 
     @property
     def findings(self) -> list[str]:
-        """The `warnings`, and then the results in words."""
+        """The results in words. The first gives the effect, with any cautions in brief."""
         return list(self._findings())
 
     def _findings(self) -> Iterator[str]:
@@ -85,12 +85,14 @@ class ScenarioBands:
         if sum(self.failures.values()) == len(self.draws):
             yield findings.no_draw_solved(len(self.draws), self.failures)
             return
-        yield from self.warnings
+        cautions = cautions_among(self.warnings)
+        about: dict[str, Any] = {"level": LEVEL, "but": but(cautions)}
         if multiplier and not np.isnan(multiplier["median"]):
-            yield findings.five_year_multiplier(**multiplier, level=LEVEL)
+            yield findings.five_year_multiplier(**multiplier, **about)
         else:
             gain, spends = self.summary["output_gain"], bool(multiplier)
-            yield findings.output_gain(**gain, level=LEVEL, in_gdp=self.in_gdp, spends=spends)
+            yield findings.output_gain(**gain, **about, in_gdp=self.in_gdp, spends=spends)
+        yield from (doubt for doubt in self.warnings if doubt not in cautions)
         changes = {change: chances[change] for change in findings.SPELL_CHANGES if chances[change]}
         yield findings.exit_moves(chances["exit_earlier"], chances["exit_later"], changes)
         if chances["output_falls"] >= (1 - LEVEL) / 2:
@@ -128,7 +130,7 @@ class ScenarioBands:
         return "\n".join([f"Under the {self.exit} exit.", body, *self.findings, *self.notes])
 
     def _repr_html_(self) -> str:
-        effect, *others = [each for each in self.findings if each not in self.warnings]
+        effect, *others = self.findings
         unit = "percent of a year's GDP" if self.in_gdp else "units of spending for a year"
         return as_html(
             effect,

@@ -120,10 +120,8 @@ def _notes(record: ScenariosRecord, package: PackageRecord, sizes: pd.DataFrame)
                 f"{EXITS[exit]}: {result.failed_draws:,} draws have no solution, and up to "
                 f"{most:,} at a point of the last panel."
             )
-        if result.warnings:
-            notes.append(
-                f"{EXITS[exit]}: {'; '.join(map(in_brief, cautions_among(result.warnings)))}."
-            )
+        if cautions := in_brief(cautions_among(result.warnings)):
+            notes.append(f"{EXITS[exit]}: {cautions}.")
         notes += result.notes
     model = f"Model {record.model}; forecasts: {record.source}."
     return [*dict.fromkeys(notes), model, scenarios.CAVEAT]
