@@ -13,11 +13,9 @@ from pypdf import PdfReader
 from elbpeg.business_cycle.settings import MbcSettings
 from elbpeg.business_cycle.study import study
 from elbpeg.files import read_csv, read_json, write_csv, write_json
-from elbpeg.findings.posterior import poor_fit
 from elbpeg.reporting.mbc import Mbc
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import CountryResults
-from elbpeg.results.posterior import PosteriorRecord
 from mbc_inputs import write_synthetic
 
 # What is left of screens of 1366 by 768 and 390 by 844, beside a browser's own bars.
@@ -61,9 +59,9 @@ def troubled(root):
     """Three countries: the third is a copy of the first that fits poorly, and two jobs failed."""
     for folder in ("results", "data_processed"):
         shutil.copytree(root / folder / "us", root / folder / "third")
-    posterior = PosteriorRecord.load(file := root / "results/third/posterior.json")
-    posterior.findings.append(poor_fit(0.001, "rate", 0, 4.0))
-    posterior.save(file)
+    posterior = read_json(file := root / "results/third/posterior.json")
+    posterior["diagnostics"]["fit_p_value"] = 0.001
+    write_json(file, posterior)
     both = {"profiled": True, "sampled": True, "root": root}
     lost = {"failed_parts": {"posterior": "It was killed."}}
     return [
@@ -148,13 +146,13 @@ def expected(built):
             band = "band {:.4f} to {:.4f}".format(*outcomes["output_multiplier_band"])
         return f"{value:.2f}{flag} {band}".replace("-", "−")
 
-    us = [f"United States {posterior}", "priors conflict"]
+    us = [f"United States {posterior}", "past a pole", "priors conflict"]
     japan = [f"Japan {estimate('japan', 'baseline')}", "holding eta", "is fragile"]
     counts = ["2 failures", "25 warnings about the input"]
     parts = {
         "as built": [*us, *japan],
         "no posterior": [f"United States {estimate('us', 'baseline')}", "do not pin it", *japan],
-        "troubled": [*counts, *us, *japan, f"Euro area {posterior}", "fits poorly"],
+        "troubled": [*counts, *us, *japan, f"Euro area {posterior}", "fit is rejected"],
         "many specifications": [f"Japan {estimate('japan', 'unrestricted', ' (fragile)')}"],
     }
     last = "Every interval takes the model as true."

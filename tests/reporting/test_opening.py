@@ -58,7 +58,7 @@ def test_rewording_the_stored_sentences_changes_no_caution(stored, tmp_path):
     stored["parameters"]["h"]["in_prior_tail"] = True
     before = answer(us := country_with(stored, tmp_path))
     assert list(before.cautions) == [
-        "The model fits poorly.",
+        "The fit is rejected (p-value 0.001).",
         "The forecasts teach little about the multiplier.",
         "The sampler may have missed a mode.",
         "Forecasts and priors conflict.",
@@ -99,10 +99,9 @@ def test_minimum_distance_stands_in_for_a_posterior_that_has_not_converged(store
         write_json(file, read_json(file) | change)
     opening = answer(us := country_with(stored | {"converged": False}, tmp_path))
     assert opening.value == f"{us.fits[0].multiplier:.2f}" and "under baseline" in opening.method
-    assert list(opening.cautions)[:3] == [
-        *("The posterior has not converged.", "Its duration is not consistent."),
-        "3 of 24 draws failed.",
-    ]
+    first, of_the_fit, *others = opening.cautions
+    assert first == "The posterior has not converged." and "past a pole" in of_the_fit
+    assert others[:2] == ["Its duration is not consistent.", "3 of 24 draws failed."]
 
 
 def test_the_papers_parameters_are_no_estimate_of_ours(built):

@@ -105,7 +105,9 @@ def check(
     rule, rate = model.structure.terms.rule, model.rate
     steady_state = float(steady_state_of(model, batch, rate)[0])
     units, multiplier = "fractions" if fractions else "percent", output[0] @ [*normal, 0, 1]
-    stated = "as stated." if model.file.units else "by the size of the bound. 'units' states them."
+    stated = "by the size of the bound. 'units' states them."
+    if model.file.units:
+        stated = "as proposed." if proposal else "as stated."
     rows = {
         "Model": _about_model(model, set(given.values)),
         "Gives way": _about_rule(model, rule),

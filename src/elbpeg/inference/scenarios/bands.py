@@ -86,12 +86,13 @@ class ScenarioBands:
             yield findings.no_draw_solved(len(self.draws), self.failures)
             return
         cautions = cautions_among(self.warnings)
-        about: dict[str, Any] = {"level": LEVEL, "but": but(cautions)}
         if multiplier and not np.isnan(multiplier["median"]):
-            yield findings.five_year_multiplier(**multiplier, **about)
+            yield findings.five_year_multiplier(**multiplier, level=LEVEL, but=but(cautions))
         else:
             gain, spends = self.summary["output_gain"], bool(multiplier)
-            yield findings.output_gain(**gain, **about, in_gdp=self.in_gdp, spends=spends)
+            yield findings.output_gain(
+                **gain, level=LEVEL, in_gdp=self.in_gdp, spends=spends, but=but(cautions)
+            )
         yield from (doubt for doubt in self.warnings if doubt not in cautions)
         changes = {change: chances[change] for change in findings.SPELL_CHANGES if chances[change]}
         yield findings.exit_moves(chances["exit_earlier"], chances["exit_later"], changes)

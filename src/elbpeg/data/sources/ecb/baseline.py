@@ -83,9 +83,8 @@ def choose_long_run(data: DataSettings, variable: str, forecasts: Forecasts) -> 
     year, cure = parse_period(long_run_year(asked_in)), f"Give {setting} as a number"
     if asked_in != survey:
         try:
-            forecasts = read_round(*round_bytes(Path(str(data.ecb)), label(asked_in))).answers[
-                variable
-            ]
+            earlier = read_round(*round_bytes(Path(str(data.ecb)), label(asked_in)))
+            forecasts = earlier.answers[variable]
         except InputError as error:
             raise InputError(
                 f"{error} {data.survey} did not ask about long-run {noun}, and takes it from "

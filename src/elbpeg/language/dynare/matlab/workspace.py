@@ -63,9 +63,8 @@ class MatlabWorkspace:
         self.decisive: dict[int, str] = {}
         self.place = ""
         self._lost: int | None = None
-        self._structs: dict[
-            str, tuple[Ints, dict[str, Stored]]
-        ] = {}  # while `values` has the first
+        # A struct's fields count for as long as `values` has the array that is kept with them.
+        self._structs: dict[str, tuple[Ints, dict[str, Stored]]] = {}
 
     def unknown(self, cause: Refusal | str) -> int:
         if isinstance(cause, Unknown):

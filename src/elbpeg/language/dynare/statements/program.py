@@ -59,11 +59,7 @@ class Program:
         if values == "estimated_params" and not started:
             raise ModelError(f"{calibration.declarations.path}: values: has no estimated_params.")
         if values and values not in ("calibration", "estimated_params"):
-            name = (
-                (estimation.mode_file(command) if command else "")
-                if values == "mode_file"
-                else values
-            )
+            name = estimation.mode_file(command) if command and values == "mode_file" else values
             if not name.lower().endswith(".mat"):
                 raise ModelError(
                     f"{calibration.declarations.path}: values: must be calibration, "
