@@ -10,7 +10,6 @@ from pytest import approx
 import elbpeg
 from builds import configure, planned, snakemake
 from elbpeg.files import read_csv, read_json
-from elbpeg.findings import posterior as findings
 from elbpeg.reporting.figures import multipliers, posterior, profile, specifications
 from elbpeg.reporting.posterior import headline
 from elbpeg.reporting.results import CountryResults
@@ -35,21 +34,24 @@ def test_jobs_give_the_functions_draws(built):
 def test_the_report_opens_with_it(built):
     record = read_json(built / "results/us/posterior.json")
     after, before = record["output_multiplier"], record["prior_multiplier"]
+    us = CountryResults("us", "US", ["published"], root=built, sampled=True)
+    shorter, past, negative = (each.values["share"] for each in us.posterior.cautions)
     sentence = (
         f"Our posterior puts the output multiplier at {after['median']:.2f}, with a 90% interval "
         f"of {after['low']:.2f} to {after['high']:.2f} against the prior's {before['low']:.2f} to "
-        f"{before['high']:.2f}; the paper's value, 1.00, lies inside our interval."
+        f"{before['high']:.2f}, but {shorter:.0%} of the draws admit a shorter spell or none, "
+        f"{past:.0%} are past a pole, and {negative:.0%} have negative surplus consumption; "
+        "the paper's value, 1.00, lies inside our interval."
     )
     page = html.unescape((built / "results/report.html").read_text())
     assert page.index(sentence) < page.index("minimum-distance")
     assert "The posterior is ours, not the paper's." in page
     assert page.index("Its interval takes the model as true") < page.index("<nav>")
-    us = CountryResults("us", "US", ["published"], root=built, sampled=True)
     drawn = words_in(posterior.draw(us))
     assert sentence in drawn and "Model habits, duration 4" in drawn
     assert headline(us) == sentence
-    us.posterior.findings.append(findings.poor_fit(0.001, "rate", 0, 4.0))
-    assert headline(us) == f"{sentence} But the model fits these forecasts poorly."
+    vars(us.posterior.diagnostics).update(fit_p_value=0.001)
+    assert headline(us) == sentence.replace("but ", "but the fit is rejected (p-value 0.001), ")
 
 
 def test_flags_stand_beside_the_numbers(built):
@@ -64,7 +66,7 @@ def test_flags_stand_beside_the_numbers(built):
     page = (built / "results/report.html").read_text()
     assert flagged in page and "covers only" in page
     assert rf"{fit.multiplier:.4f}^{{\S}}" in (built / "results/japan/parameters.tex").read_text()
-    assert flagged in words_in(specifications.draw([japan]))
+    assert flagged.replace(")", ", past a pole)") in words_in(specifications.draw([japan]))
     assert "The estimate is fragile" in words_in(multipliers.draw(fit, "Japan"))
     assert "The part that rests on fragile fits" in words_in(profile.draw(japan, None))
 

@@ -34,7 +34,9 @@ def test_a_build_prints_progress_and_ends_with_its_answer(built):
 def test_a_countrys_answer_comes_with_what_qualifies_it(project):
     findings = read_json(project / "results/us/posterior.json")["findings"]
     printed = snakemake(project, "us").stderr.splitlines()[-1]
-    assert printed.startswith("us: Our posterior") and printed.endswith(" ".join(findings))
+    first, _, others = printed.partition(". ")
+    assert first.startswith("us: Our posterior") and "past a pole" in first
+    assert "past a pole" in findings[1] and others.endswith(" ".join(findings[3:]))
 
 
 def test_the_answer_is_repeated_after_the_warnings_but_never_a_stale_one(tiny_copy):

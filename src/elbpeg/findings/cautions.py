@@ -76,20 +76,15 @@ def draws_negative(quantity: str, share: float) -> str:
     )
 
 
-_OF_DRAWS = " of the draws"
 _CLAUSES: dict[str, Callable[..., str]] = {
     "past_pole": lambda **_: "it is past a pole",
     "spell_not_caused": lambda **_: "the shock alone would not cause the spell",
     "duration_not_consistent": lambda **_: "its spell is not consistent",
     "negative_in_levels": lambda quantity, **_: f"{quantity} is negative in levels",
     "fit_rejected": lambda p_value: f"the fit is rejected (p-value {p_value:.2g})",
-    "draws_need_no_such_spell": lambda share, **_: (
-        f"{percent(share)}{_OF_DRAWS} admit a shorter spell or none"
-    ),
-    "draws_past_pole": lambda share: f"{percent(share)}{_OF_DRAWS} are past a pole",
-    "draws_negative": lambda quantity, share: (
-        f"{percent(share)}{_OF_DRAWS} have negative {quantity}"
-    ),
+    "draws_need_no_such_spell": lambda **_: "admit a shorter spell or none",
+    "draws_past_pole": lambda **_: "are past a pole",
+    "draws_negative": lambda quantity, **_: f"have negative {quantity}",
 }
 
 
@@ -98,9 +93,20 @@ def cautions_among(sentences: Iterable[str]) -> list[Finding]:
     return [each for each in sentences if isinstance(each, Finding) and each.code in _CLAUSES]
 
 
+def _clause(caution: Finding) -> str:
+    return _CLAUSES[caution.code](**caution.values)
+
+
 def in_brief(cautions: Iterable[Finding]) -> str:
-    first, *further = [_CLAUSES[each.code](**each.values) for each in cautions] or [""]
-    *others, last = first, *(x.replace(_OF_DRAWS, "") if _OF_DRAWS in first else x for x in further)
+    """Such as '47% of the draws admit a shorter spell or none, and 59% are past a pole'."""
+    clauses, of_what = [], " of the draws"
+    for each in cautions:
+        if "share" in each.values:
+            clauses.append(f"{percent(each.values['share'])}{of_what} {_clause(each)}")
+            of_what = ""
+        else:
+            clauses.append(_clause(each))
+    *others, last = clauses or [""]
     return f"{', '.join(others)}, and {last}" if others else last
 
 

@@ -43,7 +43,7 @@ def differs(reference: Path, rebuilt: Path, file: Path) -> bool:
 def as_table(rows: list[Row]) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=["file", "quantity", *COUNTS, "detail"])
     table[list(COUNTS)] = table[list(COUNTS)].astype(float).fillna(0).astype(int)
-    return table.fillna("")
+    return table.astype({"quantity": object, "detail": object}).fillna("")
 
 
 def compare(reference: Path, rebuilt: Path, **known: Any) -> pd.DataFrame:
