@@ -50,6 +50,6 @@ def main() -> None:
         row("`elbpeg solve`, as a whole process", lambda copy: copy.seconds(*SOLVE), new, old, 21)
         row("The target `quick`", partial(build, targets=("quick",)), new, old, 5)
         row("The default build", build, new, old, 5)
-        table = compare(old.folder / "results", new.folder / "results")
+        table = compare(old.folder / "results", new.folder / "results", same_code=False)
         same, every = table["identical"].sum(), table[list(COUNTS)].to_numpy().sum()
         print(f"\nOf the release's {every:,} numbers, this build gives {same:,} exactly.")
