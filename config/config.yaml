@@ -120,7 +120,7 @@ countries:
       anchor: null # the last quarter before the slump: 2008Q3
       trend: survey
       long_run_inflation: survey
-      floor: null # the lowest refinancing rate until then: 1
+      floor: null # the ECB's lowest rate until then: 1
       ecb: data_raw/ecb
       gdp: null # a file with your own vintage, in place of FRED's revised series
       fred: {output: CLVMEURSCAB1GQEA19, prices: CP0000EZ19M086NEST}

@@ -28,11 +28,13 @@ def draw(fit: Fit, label: str) -> Figure:
 
 
 def _pole_notes(poles: dict[str, list[int]]) -> list[str]:
+    """A pole before the first duration breaks no line. The fit's cautions name it."""
+    breaks = {exit: [L for L in durations if L > 1] for exit, durations in poles.items()}
     return [
         f"{style.EXITS[exit]['label']}: the line breaks at a pole between durations "
         + ", and between ".join(f"{L - 1} and {L}" for L in durations)
         + "."
-        for exit, durations in poles.items()
+        for exit, durations in breaks.items()
         if durations
     ]
 
