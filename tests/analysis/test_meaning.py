@@ -66,6 +66,7 @@ multipliers: {output: y}
 """
 IN_LEVELS = ("rate: r, bound: -1", "rate: R, bound: -0.01", "output: y", "output: Y")
 RULE, PROCESS = "r = 1.5*pi + 0.125*y;", "g = rho*g(-1) + e_g;"
+AS_A_SHARE = ("c + g;", "c + 0.2*gh; g = 0.2*gh;", PROCESS, "gh = rho*gh(-1) + e_g;")
 PACKAGE = {"size": 1, "quarters": 4, "unit": "percent_of_gdp", "exit": "taylor"}
 
 pytestmark = pytest.mark.filterwarnings("error::elbpeg.errors.DoubtfulInputWarning")
@@ -205,6 +206,11 @@ def test_a_scaled_shock(mine, model, process, variables, size):
     assert size < 0 or impact(advised) == approx(0.7911, abs=5e-5)
 
 
+def test_a_news_shock_is_called_an_announcement(mine):
+    _, (doubt,) = doubts(multiplier, mine(PROCESS, "g = rho*g(-1) + e_g(-2);"))
+    assert doubt.code == "spending_is_delayed" and "only 2 quarters later" in doubt
+
+
 def test_spending_in_percent_of_itself(mine):
     share = ("y = c + g;", "y = c + 0.2*g;")
     _, (doubt,) = doubts(multiplier, mine(*share, model=ACCOUNTS))
@@ -332,8 +338,9 @@ def test_check_fits_one_screen(mine, capsys):
         (PLAIN, ("r - pi(+1) - xi", "r - xi", RULE, "r = i - pi(+1); i = 1.5*pi + y/8;"), "i"),
         (PLAIN, (RULE, "r = max(-1, 1.5*pi + y/8);"), ""),
         (ACCOUNTS, ("c + g;", "c + 0.2*g;", "+ e_g;", "- 0.1*e_g;"), ""),
+        (ACCOUNTS, (*AS_A_SHARE, "(y + c)/2", "(y - 0.5*g)"), "gh"),
     ],
-    ids=["plain", "levels", "annual", "fisher", "real rate", "max", "scaled"],
+    ids=["plain", "levels", "annual", "fisher", "real rate", "max", "scaled", "two units"],
 )
 def test_the_proposal_for_a_bare_file_serves_as_it_is(mine, model, texts, variables, capsys):
     beside = mine(*texts, model=model, variables=variables)

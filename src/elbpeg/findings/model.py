@@ -1,6 +1,6 @@
 """Findings about what a model file was taken to mean. `equation` is one's number and text."""
 
-from elbpeg.findings import finding
+from elbpeg.findings import count, finding
 
 
 @finding
@@ -67,6 +67,14 @@ def impulse_is_scaled(shock: str, spending: str, size: float, scale: float, outp
     return (
         f"An impulse of 1 to {shock} moves {spending} by {size:.4g}, and these multipliers are per "
         f"impulse. To have them per unit of {spending}, write {_divided(output, scale)}."
+    )
+
+
+@finding
+def spending_is_delayed(shock: str, spending: str, quarters: int) -> str:
+    return (
+        f"An impulse to {shock} moves {spending} only {count(quarters, 'quarter')} later, so these "
+        "impact multipliers are those of an announcement, before anything is spent."
     )
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
+from os.path import commonprefix
 from pathlib import Path
 from typing import Any
 
@@ -164,7 +165,10 @@ class _Comparison:
     def _of_words(self, file: Path, name: str, beyond: Beyond, before: Any, after: Any) -> Row:
         """Words may name a file that has moved into the archive, or come from other code."""
         computed = file in self.derived or not tolerances.is_primary(file)
-        detail = f"is {after[0]!r:.80}, and the reference's {before[0]!r:.80}"
+        ours, theirs = str(after[0]), str(before[0])
+        if (shared := len(commonprefix([ours, theirs])) - 20) > 0:
+            ours, theirs = f"...{ours[shared:]}", f"...{theirs[shared:]}"
+        detail = f"is {ours[:60]!r}, and the reference's {theirs[:60]!r}"
         fails = bool(re.search(_WORDS_THAT_COUNT, name))
         fails |= name.endswith(".code") and beyond is Beyond.FAILS and self.same_code
         if file in self.derived or (beyond is Beyond.FAILS and not computed):

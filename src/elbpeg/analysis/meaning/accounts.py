@@ -37,6 +37,11 @@ class Impulse(NamedTuple):
         return is_like(self.spending, SPENDING)
 
 
+def is_accounted_for(model: Model, impulse: Impulse) -> bool:
+    """Spending may stand beside output in a Phillips curve alone, which does not give its unit."""
+    return impulse.evident or any(each.defines_output for each in model.chain.accounts)
+
+
 def alike(a: Floats, b: Floats | float) -> bool:
     return bool(np.allclose(a, b, rtol=_ALIKE, atol=0))
 

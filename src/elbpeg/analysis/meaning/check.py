@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.analysis.irf import only_bare
-from elbpeg.analysis.meaning.accounts import Impulse, impulse_of
+from elbpeg.analysis.meaning.accounts import Impulse, impulse_of, is_accounted_for
 from elbpeg.analysis.meaning.doubts import examine
 from elbpeg.analysis.meaning.units import seems_in_fractions, steady_state_of, typical_bound
 from elbpeg.analysis.model import Model, ModelSource
@@ -162,7 +162,9 @@ def _about_spending(model: Model, impulse: Impulse, system: LinearSystem) -> str
             f"{impulse.size[0]:z.4g}{f' through {passed}' if passed else ''}, with persistence "
             f"{' and then '.join(lags) or 0}."
         )
-    if impulse.equation is not None and impulse.direct is not None:
+    if model.dynare and impulse.is_spending and not is_accounted_for(model, impulse):
+        sentence += " No resource constraint was recognised, so its unit is not confirmed."
+    elif impulse.equation is not None and impulse.direct is not None:
         sentence += (
             f" By {model.describe(impulse.equation)}, the impulse itself adds "
             f"{impulse.direct[0]:z.4g} to the multiplier."

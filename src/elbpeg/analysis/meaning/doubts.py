@@ -19,7 +19,12 @@ from elbpeg.analysis.meaning.wedge import Wedge, judge_rule, wedge_in
 from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats
 from elbpeg.findings import Finding
-from elbpeg.findings.model import impulse_is_scaled, not_per_unit_spent, observables_in_fractions
+from elbpeg.findings.model import (
+    impulse_is_scaled,
+    not_per_unit_spent,
+    observables_in_fractions,
+    spending_is_delayed,
+)
 
 Use = Literal["path", "package", "multipliers", "fit"]
 """Each rests on more of the model than the one before, and so has that one's warnings too."""
@@ -53,6 +58,8 @@ def examine(model: Model, use: Use, batch: Floats) -> list[Finding]:
     if use != "path":
         impulse = impulse_of(model, batch, system, output)
         doubts += _about_multipliers(model, batch, output, impulse, use)
+    if use in ("multipliers", "fit") and model.chain.delay > 0:
+        doubts.append(spending_is_delayed(model.scenario, impulse.spending, model.chain.delay))
     if use == "fit":
         doubts += _about_observables(model, batch)
     return doubts

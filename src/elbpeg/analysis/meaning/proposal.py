@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from elbpeg.analysis.meaning.accounts import alike, impulse_of
+from elbpeg.analysis.meaning.accounts import alike, impulse_of, is_accounted_for
 from elbpeg.analysis.meaning.units import level_of, seems_in_fractions, steady_state_of
 from elbpeg.analysis.meaning.wedge import rules_for
 from elbpeg.analysis.model import Model
@@ -257,7 +257,8 @@ def _spending(trial: Model, output: Line) -> Lines:
         why = "the scenario drives no stationary AR(1) process"
         lines["policy.exit_persistence"] = Line(_PERSISTENCE, why)
     impulse = impulse_of(trial, trial.typical, system, trial.output_weights(weights))
-    spent = impulse.direct if impulse.direct is not None and impulse.is_spending else impulse.scale
+    direct = impulse.direct if is_accounted_for(trial, impulse) and impulse.is_spending else None
+    spent = impulse.scale if direct is None else direct
     if spent[0] and not alike(spent, 1):
         why = f"{output.guess}; over what the impulse spends, at the file's values"
         lines["multipliers.output"] = Line(f"{output.value} / {spent[0]:.6g}", why)

@@ -6,6 +6,7 @@ This looks only at which variables each equation holds, and so serves at any par
 from collections import Counter
 from collections.abc import Collection, Sequence
 from functools import cached_property
+from itertools import product, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,6 +65,11 @@ class Chain(NamedTuple):
     process: Link | None
     accounts: tuple[Account, ...]
     refusal: str
+
+    @property
+    def delay(self) -> int:
+        """The quarters from an impulse until it first moves spending, as with a news shock."""
+        return -sum(max(link.driven) for link in self.links)
 
     def sizes(self, coefficients: Floats) -> list[Floats]:
         """How far an impulse of 1 moves the shock and each link's variable, once it arrives."""
@@ -261,23 +267,26 @@ def follow_shock(model: Incidence, rule: int, spending: str | None) -> Chain:
         if [each for each in _path(links, link.variable) if len(each.own) > 1] == [link]
     ]
     process = processes[0] if len(processes) == 1 else None
-    last = path[-1].variable if path else model.scenario
     beside = [i for i in others if i != rule and all(i != link.equation for link in path)]
     beside = [i for i in beside if not model.holds(i, GAP)]  # there, spending moves potential
-    return Chain(tuple(path), process, _accounts(model, last, beside), refusal)
+    return Chain(tuple(path), process, _accounts(model, path, beside), refusal)
 
 
-def _accounts(model: Incidence, spending: int, equations: list[int]) -> tuple[Account, ...]:
-    """Those of the nearest of the variables that measure output."""
+def _accounts(model: Incidence, path: list[Link], equations: list[int]) -> tuple[Account, ...]:
+    """Those of the nearest of the variables that measure output.
+
+    Spending may be there in another unit, as `g_hat` is if 'g = 0.2*g_hat' comes last in `path`.
+    """
+    units = {path[-1].variable if path else model.scenario: tuple[Any, ...]()}
+    for link in takewhile(lambda x: list(x.own) == list(x.driven) == [0], reversed(path)):
+        units[link.source] = ((link.own[0], link.driven[0]), *units[link.variable])
     for output, steps in model.measures.items():
-        today = (
-            (i, model.terms[i].get(spending, {}).get(0), model.terms[i].get(output, {}).get(0))
-            for i in equations
-        )
-        if accounts := tuple(
-            Account(i, model.defined[i] == model.names[output], (*steps, (spent, produced)))
-            for i, spent, produced in today
-            if spent is not None and produced is not None
-        ):
-            return accounts
+        accounts: dict[int, Account] = {}
+        for i, spending in product(equations, units):
+            spent, produced = (model.terms[i].get(x, {}).get(0) for x in (spending, output))
+            if spent is not None and produced is not None:
+                defines, way = model.defined[i] == model.names[output], units[spending]
+                accounts.setdefault(i, Account(i, defines, (*steps, (spent, produced), *way)))
+        if accounts:
+            return tuple(accounts.values())
     return ()
