@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from os.path import commonprefix
 from pathlib import Path
 from typing import Any
 
@@ -166,7 +165,8 @@ class _Comparison:
         """Words may name a file that has moved into the archive, or come from other code."""
         computed = file in self.derived or not tolerances.is_primary(file)
         ours, theirs = str(after[0]), str(before[0])
-        if (shared := len(commonprefix([ours, theirs])) - 20) > 0:
+        unlike = (n for n, (a, b) in enumerate(zip(ours, theirs, strict=False)) if a != b)
+        if (shared := next(unlike, min(len(ours), len(theirs))) - 20) > 0:
             ours, theirs = f"...{ours[shared:]}", f"...{theirs[shared:]}"
         detail = f"is {ours[:60]!r}, and the reference's {theirs[:60]!r}"
         fails = bool(re.search(_WORDS_THAT_COUNT, name))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elbpeg.analysis.meaning.units import level_of
+from elbpeg.analysis.meaning.units import level_of, lone_variable
 from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats
 from elbpeg.language.model_file.chain import Account
@@ -37,9 +37,18 @@ class Impulse(NamedTuple):
         return is_like(self.spending, SPENDING)
 
 
-def is_accounted_for(model: Model, impulse: Impulse) -> bool:
-    """Spending may stand beside output in a Phillips curve alone, which does not give its unit."""
-    return impulse.evident or any(each.defines_output for each in model.chain.accounts)
+def is_accounted_for(model: Model, batch: Floats, output: Floats, impulse: Impulse) -> bool:
+    """Whether `direct` gives the unit of spending. That of a Phillips curve or a budget does not.
+
+    An equation of an unknown kind counts if spending adds one for one to output, or to its log.
+    """
+    if impulse.direct is None:
+        return False
+    lone = lone_variable(model, output)
+    level = level_of(model, batch, lone[0]) if lone else None
+    in_logs = level is not None and alike(impulse.direct / level, impulse.scale)
+    defining = any(each.defines_output for each in model.chain.accounts)
+    return impulse.evident or defining or in_logs or alike(impulse.direct, impulse.scale)
 
 
 def alike(a: Floats, b: Floats | float) -> bool:

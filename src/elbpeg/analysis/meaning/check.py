@@ -108,12 +108,13 @@ def check(
     stated = "by the size of the bound. 'units' states them."
     if model.file.units:
         stated = "as proposed." if proposal else "as stated."
+    accounted = is_accounted_for(model, batch, output, impulse)
     rows = {
         "Model": _about_model(model, set(given.values)),
         "Gives way": _about_rule(model, rule),
         "Bound": f"{rate} falls by {-shocks.bound:.4g} at most, from {steady_state:z.4g} in the "
         f"steady state to {round(steady_state + shocks.bound, 10):z.4g}.",
-        "Spending": _about_spending(model, impulse, system),
+        "Spending": _about_spending(model, impulse, system, accounted),
         "Multiplier": f"'{model.file.multipliers['output']}', which is {multiplier:z.4g} on impact "
         "with no bound.",
         "Exit persistence": f"{shocks.p_s:z.4g}, under the peg.",
@@ -148,7 +149,7 @@ def _about_rule(model: Model, rule: int) -> str:
     return f"Equation {rule + 1} ({model.dynare.equations[rule].place}): {text}"
 
 
-def _about_spending(model: Model, impulse: Impulse, system: LinearSystem) -> str:
+def _about_spending(model: Model, impulse: Impulse, system: LinearSystem, accounted: bool) -> str:
     links = model.chain.links
     sentence = f"The shock {model.scenario} itself."
     if not model.dynare:
@@ -162,7 +163,7 @@ def _about_spending(model: Model, impulse: Impulse, system: LinearSystem) -> str
             f"{impulse.size[0]:z.4g}{f' through {passed}' if passed else ''}, with persistence "
             f"{' and then '.join(lags) or 0}."
         )
-    if model.dynare and impulse.is_spending and not is_accounted_for(model, impulse):
+    if model.dynare and impulse.is_spending and not accounted:
         sentence += " No resource constraint was recognised, so its unit is not confirmed."
     elif impulse.equation is not None and impulse.direct is not None:
         sentence += (
