@@ -256,9 +256,9 @@ def _spending(trial: Model, output: Line) -> Lines:
     if len(roots) != 1 or not 0 <= roots[0] < 1:
         why = "the scenario drives no stationary AR(1) process"
         lines["policy.exit_persistence"] = Line(_PERSISTENCE, why)
-    weights = trial.output_weights(weights)
-    impulse = impulse_of(trial, trial.typical, system, weights)
-    accounted = impulse.is_spending and is_accounted_for(trial, trial.typical, weights, impulse)
+    of_output = trial.output_weights(weights)
+    impulse = impulse_of(trial, trial.typical, system, of_output)
+    accounted = impulse.is_spending and is_accounted_for(trial, trial.typical, of_output, impulse)
     direct = impulse.direct if accounted else None
     spent = impulse.scale if direct is None else direct
     if spent[0] and not alike(spent, 1):
