@@ -5,13 +5,16 @@ Each prints Markdown tables. Leave the machine alone meanwhile.
 
 import os
 import sys
+import warnings
 from importlib import import_module
 from pathlib import Path
 
+from elbpeg.errors import UnreliableMultiplierWarning
 from elbpeg.pipeline.job import machine
 
 os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 sys.path.append(str(Path(__file__).parents[1] / "tests"))  # the dense solve, and shared set-up
+warnings.simplefilter("ignore", UnreliableMultiplierWarning)
 
 NAMES = (
     "solver_speed",

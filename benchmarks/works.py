@@ -7,6 +7,7 @@ import json
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -28,6 +29,7 @@ def seconds(work: Callable[[], object], calls: int) -> float:
 
 
 def main(folder: Path) -> None:
+    warnings.simplefilter("ignore", UserWarning)  # the cautions about these multipliers
     habits = elbpeg.solve("examples/models/habits.yaml").parameters
     medium = elbpeg.solve({"e_xi": -3}, model="medium")
     union = currency_union(12, folder)

@@ -105,10 +105,10 @@ def test_a_parameter_may_move_if_it_gives_the_same_fit(compared):
     file = US + "estimates.json"
     old, new = ({file: {"objective": 2, "parameters": {"phi": phi}}} for phi in (1, 3))
     given = {"objective": np.array([2.0])}
-    assert counts(compared(old, new, rescored=lambda _: given))["within_tolerance"] == 1
+    assert counts(compared(old, new, rescored=lambda *_: given))["within_tolerance"] == 1
     given["objective"] += 0.001
     assert (
-        "that its parameters give" in failures(compared(old, new, rescored=lambda _: given))[0][1]
+        "that its parameters give" in failures(compared(old, new, rescored=lambda *_: given))[0][1]
     )
 
 
@@ -190,3 +190,11 @@ def test_other_code_may_word_a_report_otherwise_but_not_its_numbers(tmp_path, st
     for root, text in (("old", stored), ("new", now)):
         write_text(tmp_path / root / "results/report.html", text)
     assert counts(compare(tmp_path / "old", tmp_path / "new", same_code=False)) == {outcome: 1}
+
+
+@pytest.mark.parametrize(("stored", "outcome"), [(2.002, "excused"), (2.5, "failed")])
+def test_a_fit_whose_last_bits_decide_is_named_and_not_passed(compared, stored, outcome):
+    file = US + "multiplier_profile.csv"
+    old, new = ({file: {"objective": [stored], "phi": [phi]}} for phi in (1.0, 3.0))
+    table = compared(old, new, rescored=lambda _, n: {"objective": np.array([2 + 0.001 * (n % 2)])})
+    assert counts(table)[outcome] == 1

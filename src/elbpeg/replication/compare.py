@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ COUNTS = ("identical", "within_tolerance", "excused", "failed")
 _WORDS_THAT_COUNT = r"^(source|verdict|exit|variable|scenario|series)$"
 _GROUPS = ("variant", "table", "scenario", "exit")
 _RARE = 0.1  # each of the two searches may miss the best fit in 5% of the draws
+_ROUNDINGS = range(1, 9)
 _FEW_DRAWS = 0.1
 """A band is not checked if its ends may pass more than this share of the draws."""
 
@@ -60,13 +61,14 @@ def compare(reference: Path, rebuilt: Path, **known: Any) -> pd.DataFrame:
 @dataclass
 class _Comparison:
     """`derived` has files that were made from the reference's, and `rescored` what the parameters
-    in a file give. Unless the archive has the `same_code`, words and pictures may differ.
+    in a file give, under each rounding. Unless the archive has the `same_code`, words and pictures
+    may differ.
     """
 
     reference: Path
     rebuilt: Path
     derived: Mapping[Path, Path] = field(default_factory=dict)
-    rescored: Callable[[Path], dict[str, Floats]] | None = None
+    rescored: Callable[[Path, int], dict[str, Floats]] | None = None
     same_code: bool = True
 
     def __post_init__(self) -> None:
@@ -97,18 +99,34 @@ class _Comparison:
                 yield {"quantity": name} | self._of_quantity(file, name, allowed, old, new)
 
     def _of_fits(self, file: Path, old: Quantities) -> Iterator[Row]:
+        """Beside a pole, a parameter's last bit can decide a number's third digit."""
+        if not self.rescored:
+            return
+        given = cache(partial(self.rescored, file))
         try:
-            given = self.rescored(file) if self.rescored else {}
+            names = list(given(0))
         except (ElbpegError, KeyError, TypeError, ValueError) as error:
             yield {"failed": 1, "detail": f"has fits that cannot be evaluated ({error})"}
             return
-        for name, values in given.items():
-            stored, values = old.get(name, np.empty(0)), np.where(np.isinf(values), np.nan, values)
-            near = len(stored) == len(values) and _near(stored, values, tolerances.AS_STORED)
-            if not np.all(near):
-                at = int(np.argmin(near))
+        for name in names:
+            stored, values = old.get(name, np.empty(0)), given(0)[name]
+            values = np.where(np.isinf(values), np.nan, values)
+            if len(stored) != len(values):
+                stored = np.full(len(values), np.inf)
+            if (near := _near(stored, values, tolerances.AS_STORED)).all():
+                continue
+            with np.errstate(invalid="ignore"):
+                noise = np.fmax.reduce([np.abs(given(n)[name] - values) for n in _ROUNDINGS])
+            possible = _near(stored, values, tolerances.AS_STORED, 10 * noise)
+            if wrong := int((~possible).sum()):
+                at = int(possible.argmin())
                 detail = f"entry {at} is not the {values[at]} that its parameters give"
-                yield {"quantity": name, "failed": np.size(near) - np.sum(near), "detail": detail}
+                yield {"quantity": name, "failed": wrong, "detail": detail}
+            else:
+                detail = (
+                    f"entry {near.argmin()} is of a fit so near a pole that rounding changes it"
+                )
+                yield {"quantity": name, "excused": (~near).sum(), "detail": detail}
 
     def _of_quantity(
         self, file: Path, name: str, allowed: Tolerance, old: Quantities, new: Quantities

@@ -139,7 +139,7 @@ def held_against_rebuild(cores: str) -> pd.DataFrame:
             reference,
             rebuilt,
             derived=made,
-            rescored=lambda file: rescored(reference / file, file, settings()),
+            rescored=lambda file, rounding: rescored(reference / file, file, settings(), rounding),
             same_code=same_code,
         )
     if Path("README.md").is_file() and not table["failed"].any():

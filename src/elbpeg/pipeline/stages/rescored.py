@@ -17,45 +17,54 @@ from elbpeg.pipeline.stages.saved import load_estimate, published_multiplier
 from elbpeg.results.estimate import EstimateRecord
 
 
-def _scores(problem: Problem, fits: pd.DataFrame, medians: Floats) -> dict[str, Floats]:
+def _rounded(batch: Floats, rounding: int) -> Floats:
+    """Each `rounding` but 0 moves the parameters' last bits in a way of its own."""
+    signs = np.random.default_rng(rounding).choice([-1.0, 1.0], batch.shape)
+    return batch * (1 + 2 * np.finfo(float).eps * signs) if rounding else batch
+
+
+def _scores(
+    problem: Problem, fits: pd.DataFrame, medians: Floats, rounding: int
+) -> dict[str, Floats]:
     """A fit without a solution has no parameters."""
     solved = fits[list(problem.box.names)].notna().all(axis=1).to_numpy()
     numbers = np.full((2, len(fits)), np.nan)
     if solved.any():
         batch, spells = problem.unpack(fits[solved])
         targets = np.broadcast_to(medians, (len(fits), len(problem.keys)))[solved]
-        found: Scores = score(problem, batch, targets, spells)
+        found: Scores = score(problem, _rounded(batch, rounding), targets, spells)
         numbers[:, solved] = found.objective, found.multiplier
     return {"objective": numbers[0], "output_multiplier": numbers[1]}
 
 
-def rescored(stored: Path, file: Path, settings: Settings) -> dict[str, Floats]:
+def rescored(stored: Path, file: Path, settings: Settings, rounding: int) -> dict[str, Floats]:
     """By the name of each quantity. The problem is that of `file` in the working folder's build."""
     country = file.parts[1]
     survey = Path("data_processed", country, "survey.json")
     if file.parent.name == "posterior_runs":
-        return _of_runs(read_csv(stored), survey, settings, country)
+        return _of_runs(read_csv(stored), survey, settings, country, rounding)
     folder = file.parent / str(settings.profiled(country)) if len(file.parts) == 3 else file.parent
     problem = load_estimate(folder / "estimates.json", survey).problem
     if file.name == "estimates.json":
         record = EstimateRecord.load(stored)
         point = problem.unpack(pd.DataFrame([record.parameters | {"duration": record.duration}]))
-        found = score(problem, point[0], problem.medians, point[1])
+        found = score(problem, _rounded(point[0], rounding), problem.medians, point[1])
         names = ("objective", "distance", "euler_penalty")
         terms = {name: getattr(found, name) for name in names}
         return terms | {"output_multiplier": found.multiplier, "fit.fitted": found.fitted[0]}
     fits, medians = read_csv(stored), problem.medians
     if file.name == "duration_scan.csv":
-        rows = [_scores(problem.at(at), fits.iloc[[i]], medians) for i, at in enumerate(fits["at"])]
+        each = ((problem.at(at), fits.iloc[[i]]) for i, at in enumerate(fits["at"]))
+        rows = [_scores(*fit, medians, rounding) for fit in each]
         return {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
     if file.name == "draws.csv" and len(fits):
         rngs = streams(problem.seed, Purpose.DRAW, range(len(fits)))
         medians = np.array([problem.survey.draw(rng) for rng in rngs])
-    return _scores(problem, fits, medians)
+    return _scores(problem, fits, medians, rounding)
 
 
 def _of_runs(
-    rows: pd.DataFrame, survey: Path, settings: Settings, country: str
+    rows: pd.DataFrame, survey: Path, settings: Settings, country: str, rounding: int
 ) -> dict[str, Floats]:
     assumptions, multipliers = settings.assumptions(country), np.full(len(rows), np.nan)
     assert assumptions and settings.posterior
@@ -63,7 +72,8 @@ def _of_runs(
     for name, assumed in variants.items():
         if (own := (rows["variant"] == name).to_numpy()).any():
             problem = pose(survey, assumed.model_dump_json(), settings.seed, country).problem
-            multipliers[own] = _scores(problem, rows[own], problem.medians)["output_multiplier"]
+            scores = _scores(problem, rows[own], problem.medians, rounding)
+            multipliers[own] = scores["output_multiplier"]
     return {"output_multiplier": multipliers} if len(rows) else {}
 
 
