@@ -72,7 +72,9 @@ class _Comparison:
     same_code: bool = True
 
     def __post_init__(self) -> None:
+        # Each column of each run's file asks for these again.
         self._pooled = cache(quantities.pooled_runs)
+        self._draws, self._as_distribution = cache(self._count_draws), cache(self._of_draws)
 
     def rows(self, file: Path) -> Iterator[Row]:
         stored, expected = self.reference / file, self.derived.get(file, self.rebuilt / file)
@@ -145,7 +147,9 @@ class _Comparison:
             return {"identical": 0 if is_text else len(same)}
         if is_text:
             return self._of_words(file, name, beyond, before[~same], after[~same])
-        errors = quantities.own_error(new, name, self._draws(file)) if allowed.errors else 0.0
+        errors = (
+            quantities.own_error(new, name, self._draws(file.parent)) if allowed.errors else 0.0
+        )
         margin = allowed.errors * errors + allowed.of_width * quantities.width(new, name)
         near = _near(before, after, allowed, margin)
         row: Row = {"identical": same.sum(), "within_tolerance": (near & ~same).sum()}
@@ -154,7 +158,8 @@ class _Comparison:
         at, count = near.argmin(), int((~near).sum())
         detail = f"entry {at} is {after[at]}, and the reference's {before[at]}"
         if beyond is Beyond.AS_DISTRIBUTION:
-            verdict, detail = self._of_draws(file, name)
+            is_run = file.parent.name == "posterior_runs"
+            verdict, detail = self._as_distribution(file.parent if is_run else file, name)
         elif beyond is Beyond.AS_FIT and self.rescored:
             verdict, detail = "within_tolerance", ""
         elif beyond is Beyond.FAILS_IF_COMMON:
@@ -197,29 +202,27 @@ class _Comparison:
             fails |= file.suffix == ".csv" and computed and self.same_code and name != "failure"
         return {"failed" if fails else "excused": len(before), "detail": detail}
 
-    def _draws(self, file: Path) -> float:
-        """The independent draws behind a summary of the rebuilt posteriors."""
-        tables = (self.rebuilt / file.parent).rglob("posterior_draws.csv")
+    def _count_draws(self, folder: Path) -> float:
+        """The independent draws behind a summary of the rebuilt posteriors in `folder`."""
+        tables = (self.rebuilt / folder).rglob("posterior_draws.csv")
         drawn = (read_csv(path) for path in tables)
         return min((_worth(table) for table in drawn), default=0)
 
-    def _of_draws(self, file: Path, name: str) -> tuple[str, str]:
-        """Which count the draws go to, and why. The sampler's runs are pooled."""
-        if file.parent.name == "posterior_runs":
-            old, new = (self._pooled(root / file.parent) for root in (self.reference, self.rebuilt))
-        else:
-            old, new = (read_csv(root / file) for root in (self.reference, self.rebuilt))
+    def _of_draws(self, source: Path, name: str) -> tuple[str, str]:
+        """Which count the draws go to, and why. `source` is a table, or a folder of runs."""
+        read = self._pooled if source.name == "posterior_runs" else read_csv
+        old, new = (read(root / source) for root in (self.reference, self.rebuilt))
         for table in (old, new):
             if "status" in table:
                 table[name] = table[name].where(table["status"] == "ok")
-            if file.name == "rises.csv":
+            if source.name == "rises.csv":
                 table["table"] = (table["draw"] == 0).cumsum()
         keys, fewest = [key for key in _GROUPS if key in new and key in old], np.inf
         stored = dict(list(old.groupby(keys))) if keys else {(): old}
         for key, own in new.groupby(keys) if keys else [((), new)]:
             draws = _worth(own)
-            if file.name == "scenario_draws.csv":
-                draws = self._draws(file) or draws
+            if source.name == "scenario_draws.csv":
+                draws = self._draws(source.parent) or draws
             before, after = (x[name].to_numpy(float) for x in (stored.get(key, own[:0]), own))
             if detail := quantities.distribution_differs(before, after, draws):
                 return "failed", detail

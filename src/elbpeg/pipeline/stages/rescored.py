@@ -19,8 +19,10 @@ from elbpeg.results.estimate import EstimateRecord
 
 def _rounded(batch: Floats, rounding: int) -> Floats:
     """Each `rounding` but 0 moves the parameters' last bits in a way of its own."""
+    if not rounding:
+        return batch
     signs = np.random.default_rng(rounding).choice([-1.0, 1.0], batch.shape)
-    return batch * (1 + 2 * np.finfo(float).eps * signs) if rounding else batch
+    return batch * (1 + 2 * np.finfo(float).eps * signs)
 
 
 def _scores(
