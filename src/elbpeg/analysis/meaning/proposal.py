@@ -91,11 +91,8 @@ def _model(dynare: DynareModel, lines: Lines) -> Model:
 
 
 def _text(name: str, lines: Lines) -> str:
-    text, order = (
-        [f"dynare: {_scalar(name)}"],
-        ("values", "units", "policy", "shocks", "multipliers"),
-    )
-    for section in (*order, "parameters"):
+    text = [f"dynare: {_scalar(name)}"]
+    for section in ("values", "units", "policy", "shocks", "multipliers", "parameters"):
         own = {key: line for key, line in lines.items() if key.partition(".")[0] == section}
         text += [f"{section}:"] if own and section not in own else []
         for entry, (value, guess) in own.items():

@@ -4,7 +4,7 @@ import re
 from pathlib import PurePosixPath
 
 from elbpeg.language.dynare.grammars import NAME
-from elbpeg.language.dynare.matlab.mat_files import read_variables
+from elbpeg.language.dynare.matlab.mat_files import read_variables, table_name
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
 from elbpeg.language.dynare.matlab.text import first_word, split, without_strings
 from elbpeg.language.dynare.matlab.workspace import Unknown
@@ -103,7 +103,7 @@ class Matlab:
         file, *wanted = [x for x in arguments if x not in ("-mat", "-ascii")] or [""]
         name = PurePosixPath(file.replace("\\", "/"))
         path = calibration.declarations.path.parent / (name if name.suffix else f"{name}.mat")
-        is_table = path.suffix.lower() != ".mat"
+        table = table_name(path)
         try:
             if calibration.uncertain is not None or "load" in self.neighbours:
                 raise Refusal("it may or may not run")
@@ -115,13 +115,13 @@ class Matlab:
             if not target and not stored.keys().isdisjoint(_DYNARE_STATE):
                 raise Refusal("it replaces Dynare's own variables")
         except Refusal as refusal:
-            if only := target or (re.sub(r"\W", "_", path.stem) if is_table else ""):
+            if only := target or table:
                 workspace.values[only] = scalar(workspace.unknown(refusal))
             else:
                 calibration.lose(f"{excerpt(text)} may set any parameter, and {refusal}")
             return
         if target:
-            stored = {target: next(iter(stored.values()), None) if is_table else stored}
+            stored = {target: next(iter(stored.values()), None) if table else stored}
         for key, value in stored.items():
             workspace.store(key, value, path.name)
 

@@ -111,14 +111,19 @@ def _table(raw: bytes) -> Floats:
     return np.array([[float(cell) for cell in row] for row in rows], float).reshape(len(rows), -1)
 
 
+def table_name(path: Path) -> str:
+    """The one variable that `load` makes of a table of numbers; '' for a .mat file."""
+    return "" if path.suffix.lower() == ".mat" else re.sub(r"\W", "_", path.stem)
+
+
 def read_variables(path: Path) -> dict[str, Stored]:
     """What `load` would set. A `Refusal` names the file, and says why it cannot be read."""
     try:
         if not path.is_file():
             raise Refusal("is not there")
         raw = read_bytes(path, MAX_BYTES)
-        if path.suffix.lower() != ".mat":
-            return {re.sub(r"\W", "_", path.stem): _table(raw)}
+        if name := table_name(path):
+            return {name: _table(raw)}
         order = {b"\0\1IM": "<", b"\1\0MI": ">"}.get(raw[124:128])
         if order is None:
             raise Refusal("is not in MATLAB's format of version 5 to 7; save it with '-v7'")
