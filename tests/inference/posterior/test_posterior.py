@@ -91,7 +91,7 @@ def test_the_values_of_two_other_samplers(country, prior, posterior, evidence, c
     without = found.log_evidence - found.diagnostics["log_likelihood_constant"]
     assert without == approx(evidence, abs=3 * found.log_evidence_error)
     assert conflicts <= set(found.table["parameter"][found.table["in_prior_tail"]])
-    (conflict,) = (x for x in found.findings if x.code == "prior_conflict")
+    conflict = found.findings[len(found._record.cautions) + 1]
     assert all(f"{name} is" in conflict for name in conflicts)
 
 
@@ -175,7 +175,7 @@ def test_the_fit_check_fails_a_model_that_cannot_fit(small):
 def test_forecasts_that_teach_little_say_so():
     found = elbpeg.posterior(summary("us"), model_error=1000, particles=500)
     assert found.output_multiplier == approx(found.prior_multiplier, abs=0.08)
-    assert any(x.startswith("The forecasts teach little") for x in found.findings)
+    assert found.findings[len(found._record.cautions)].startswith("The forecasts teach little")
 
 
 @pytest.mark.slow
