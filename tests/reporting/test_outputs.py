@@ -114,6 +114,16 @@ def test_a_long_label_is_wrapped_between_words_and_stays_on_the_page(built, case
         assert drawn.x0 >= 0 and drawn.x1 <= figure.get_figwidth()
 
 
+def test_flags_and_early_poles_leave_the_layout_whole(built):
+    japan = CountryResults("japan", "J", ["unrestricted", "baseline"], profiled=True, root=built)
+    (figure := profile.draw(japan, None)).draw_without_rendering()
+    label = figure.axes[1].get_legend().get_texts()[-1]
+    assert "(fragile, past a pole)" in label.get_text()
+    assert label.get_window_extent().x1 <= figure.bbox.x1
+    first, second, _ = long_spells.draw(japan).axes
+    assert first.get_xlim() == second.get_xlim() and first.get_xlim()[0] < 0.5
+
+
 def test_the_papers_value_is_not_quoted_against_another_round(us):
     assert us.published == pytest.approx(1.0015, abs=5e-5)
     change(us.fits[0], "estimate", other_round="These are from 2020Q2.")

@@ -18,6 +18,7 @@ def draw(country: CountryResults) -> Figure:
     *axes, key = figure.subplots(len(fits) + 1, height_ratios=[8] * len(fits) + [1])
     for index, (ax, fit) in enumerate(zip(axes, fits, strict=True)):
         style.panel_title(ax, index, f"{flagged(fit.name, bool(fit.fragility))}: {_stability(fit)}")
+        ax.sharex(axes[0])  # a pole before the first quarter widens every panel alike
         _panel(ax, fit)
     axes[-1].set_xlabel("Quarters at the bound")
     style.legend_row(key, axes, 6)

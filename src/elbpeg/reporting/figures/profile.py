@@ -69,7 +69,7 @@ def _multiplier(ax: Axes, profile: pd.DataFrame, confidence: ConfidenceSet, fit:
     if confidence.published is not None:
         label = f"The paper's value, {words.number(confidence.published)}"
         ax.axvline(confidence.published, color="k", linestyle=":", linewidth=1.2, label=label)
-    label = f"Our estimate, {words.multiplier(fit)}"
+    label = f"Ours, {words.multiplier(fit)}"
     ax.plot(confidence.estimate, best, "D", color="k", markerfacecolor="w", ms=6, label=label)
     ax.set(xlabel="Output multiplier", ylabel="Objective Q", ylim=(best - room / 4, top))
 
