@@ -72,6 +72,7 @@ countries:
         trend: 2.56
         long_run_inflation: 2.4
         floor: 0.5
+        initial: {consumption: -1.69, rate: 0} # the gaps of 2008Q4, from the SPF's own medians
       fred: {consumption: PCECC96, output: GDPC1, potential: GDPPOT, prices: CPIAUCSL, rate: TB3MS}
     paper:
       parameters: data_raw/published/implied_parameters_us.yaml
@@ -103,6 +104,7 @@ countries:
         anchor: 2008Q3
         trend: 1.3
         long_run_inflation: 0.98
+        initial: {output: -2.75} # the gap of 2008Q4, from FRED's JPNRGDPEXP as revised since
       fred: {output: JPNRGDPEXP, prices: JPNCPIALLMINMEI} # all items, not core; ends in 2021
     paper:
       parameters: data_raw/published/implied_parameters_japan.yaml

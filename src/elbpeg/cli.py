@@ -76,17 +76,15 @@ def _gaps(**options: Any) -> None:
     survey = elbpeg.gaps(**options)
     sentences = [f"From the {survey.source}: {survey.forecasters} forecasters.", *survey.notes]
     _say(("\n" if "ecb" in options else " ").join(sentences))
+    if survey.outcomes:
+        per_quarter = survey.last_quarter(consistent_units=True)
+        flags = (f"--initial {name}={gap:.4g}" for name, gap in per_quarter.items())
+        _say(f"The table leaves out last quarter's gaps. A fit takes them as {' '.join(flags)}")
     _print_table(survey.table)
 
 
-def _held(hold: Sequence[tuple[str, float]]) -> dict[str, float]:
-    if len(dict(hold)) < len(hold):
-        raise InputError("--hold: a parameter is held twice.")
-    return dict(hold)
-
-
-def _posterior(hold: Sequence[tuple[str, float]] = (), **options: Any) -> int:
-    result = elbpeg.posterior(hold=_held(hold), **options)
+def _posterior(**options: Any) -> int:
+    result = elbpeg.posterior(**options)
     _say(*result.model.notes, *result.notes)
     if result.converged:  # or else a warning has said why not
         _say(result._answer(), *result.findings)
@@ -94,16 +92,16 @@ def _posterior(hold: Sequence[tuple[str, float]] = (), **options: Any) -> int:
     return 0 if result.converged else 1
 
 
-def _estimate(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
-    result = elbpeg.estimate(hold=_held(hold), **options)
+def _estimate(**options: Any) -> None:
+    result = elbpeg.estimate(**options)
     diagnostics = result.diagnostics
     _say(*result.model.notes, *diagnostics["input_notes"])
     _say(result._answer(), *diagnostics["warnings"])
     sys.stdout.write(result.to_json())
 
 
-def _bands(hold: Sequence[tuple[str, float]] = (), **options: Any) -> None:
-    result = elbpeg.bands(hold=_held(hold), **options)
+def _bands(**options: Any) -> None:
+    result = elbpeg.bands(**options)
     _say(*result.estimate.model.notes)
     _say(result._answer(), *result.warnings)
     sys.stdout.write(result.to_json())
@@ -125,6 +123,22 @@ def _assignment(text: str) -> tuple[str, float]:
         return name.strip(), float(value.replace("−", "-"))
     except ValueError:
         raise argparse.ArgumentTypeError(f"'{text}' is not of the form eta=1e-4") from None
+
+
+_NAMED_TWICE = {
+    "hold": "--hold: a parameter is held twice.",
+    "initial": "--initial: an observable is given twice.",
+    "prior_weights": "--prior-weight: a model is given twice.",
+}
+
+
+def _with_mappings(options: dict[str, Any]) -> dict[str, Any]:
+    """Each list of NAME=VALUE becomes a mapping."""
+    for key in _NAMED_TWICE.keys() & options.keys():
+        if len(mapping := dict(options[key])) < len(options[key]):
+            raise InputError(_NAMED_TWICE[key])
+        options[key] = mapping
+    return options
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -150,6 +164,8 @@ def _parser() -> argparse.ArgumentParser:
     }
     exit: dict[str, Any] = {"choices": ("peg", "taylor"), "help": "from the bound (default: peg)"}
     horizon: dict[str, Any] = {"type": int, "metavar": "H", "help": "quarters (default: 40)"}
+    named: dict[str, Any] = {"type": _assignment, "action": "append", "metavar": "NAME=VALUE"}
+    initial = named | {"help": "last quarter's outcome of an observable; repeatable"}
     values: dict[str, Any] = {
         "metavar": "SOURCE",
         "help": "of a bare file's estimated parameters: calibration, estimated_params, mode_file "
@@ -163,6 +179,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--start", type=int, metavar="S", help="the forced spell's first quarter (default: 0)")
     add("--max-duration", type=int, metavar="L", help="the longest to try (default: 100)")
     add("--horizon", **horizon)
+    add("--initial", **initial)
     add("--unconstrained", action="store_true", help="add the path without the bound")
 
     add = command("multipliers", _multipliers, "Impact multipliers by duration and exit, as CSV.")
@@ -182,6 +199,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--duration", type=int, metavar="L", help="the baseline's (default: as in solve)")
     add("--max-duration", type=int, metavar="L", help="the longest to try (default: 100)")
     add("--horizon", **horizon)
+    add("--initial", **initial)
 
     add = command("check", _check, "What a model is taken to mean; for a .mod file, its YAML too.")
     add("named", nargs="?", metavar="MODEL", help="as for --model, or a bare Dynare file")
@@ -215,7 +233,9 @@ def _parser() -> argparse.ArgumentParser:
         add("expectations", metavar="EXPECTATIONS.csv", help="a table like that of 'gaps'")
         add("--duration", type=int, metavar="L", help="default: the leading zero rate forecasts")
         add("--min-duration", type=int, metavar="L", help="a lower bound in place of --duration")
-        add("--hold", type=_assignment, action="append", metavar="NAME=VALUE", help="repeatable")
+        add("--hold", **named, help="repeatable")
+        add("--initial", **initial)
+        add("--consistent-units", action="store_true", help="rate forecasts are at an annual rate")
         add("--exit", **exit)
         add("--seed", type=int, help="of all random numbers (default: 2009)")
         return add
@@ -244,6 +264,7 @@ def _parser() -> argparse.ArgumentParser:
     add = command("dynare", _dynare, "A Dynare .mod file with the OccBin constraint.")
     add("parameters", **parameters)
     add("--horizon", **horizon)
+    add("--initial", **initial)
 
     command("run", None, "Run the workflow in this folder; takes Snakemake's arguments.", False)
 
@@ -265,7 +286,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if given[:1] == ["run"]:
             return elbpeg.run(*given[1:])
-        options = vars(_parser().parse_args(given))
+        options = _with_mappings(vars(_parser().parse_args(given)))
         with warnings.catch_warnings():
             for kind in (DoubtfulInputWarning, UnreliableMultiplierWarning):
                 warnings.simplefilter("always", kind)  # its only place on the screen

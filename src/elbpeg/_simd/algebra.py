@@ -2,7 +2,9 @@
 
 import math
 
-from elbpeg._simd.compiled import kernel
+import numpy as np
+
+from elbpeg._simd.compiled import inlined, kernel
 from elbpeg._simd.lanes import (
     Lanes,
     anywhere,
@@ -123,3 +125,64 @@ def only_stable_root(polynomial: Lanes) -> Lanes:
             quotient[k] = near - reflection * far
             quotient[top - k] = far - reflection * near
     return where(valid, root, math.nan)
+
+
+@kernel
+def eliminate_in_order(table: Lanes, first: int) -> Lanes:
+    """As `eliminate`, without exchanging rows. Return the smallest pivot's modulus.
+
+    The matrix starts at column `first`, and the columns before it turn into solutions.
+    """
+    size, offset, smallest = np.uint64(len(table)), np.uint64(first), spread(math.inf)
+    for k in range(size):
+        smallest = smaller(smallest, abs(table[k, offset + k]))
+        inverse, later = 1.0 / table[k, offset + k], offset + k + np.uint64(1)
+        for j in range(offset):
+            table[k, j] *= inverse
+        for j in range(later, offset + size):
+            table[k, j] *= inverse
+        for i in range(size):
+            if i != k:
+                factor = table[i, offset + k]
+                for j in range(offset):
+                    table[i, j] -= factor * table[k, j]
+                for j in range(later, offset + size):
+                    table[i, j] -= factor * table[k, j]
+    return smallest
+
+
+@kernel
+def product(out: Lanes, a: Lanes, first: int, b: Lanes, columns: int, add: bool) -> None:
+    """out[:, :columns] = a[:len(out), first:first + len(b)] @ b[:, :columns], or `add` that."""
+    # Unsigned, so that indexing needs no test for a negative position.
+    offset, rows, width, one = (
+        np.uint64(first),
+        np.uint64(len(out)),
+        np.uint64(columns),
+        np.uint64(1),
+    )
+    for pair in range((rows + one) >> one):  # four sums at once keep the processor busy
+        top = pair << one
+        bottom = min(top + one, rows - one)
+        for other in range((width + one) >> one):
+            left = other << one
+            right = min(left + one, width - one)
+            w = x = y = z = spread(0.0)
+            if add:
+                w, x, y, z = out[top, left], out[top, right], out[bottom, left], out[bottom, right]
+            for k in range(np.uint64(len(b))):
+                upper, lower = a[top, offset + k], a[bottom, offset + k]
+                w += upper * b[k, left]
+                x += upper * b[k, right]
+                y += lower * b[k, left]
+                z += lower * b[k, right]
+            out[top, left], out[top, right], out[bottom, left], out[bottom, right] = w, x, y, z
+
+
+@inlined
+def dot(a: Lanes, i: int, first: int, b: Lanes, j: int, count: int) -> Lanes:
+    """a[i, first:first + count] @ b[j, :count]."""
+    row, other, offset, total = np.uint64(i), np.uint64(j), np.uint64(first), spread(0.0)
+    for k in range(np.uint64(count)):
+        total += a[row, offset + k] * b[other, k]
+    return total

@@ -32,7 +32,7 @@ def diagram_of(model: Model) -> DiagramEntry:
     if not model.structure.table:
         raise InputError(
             f"The model '{model.name}' has no AD and AS lines: they belong to the paper's class, "
-            "with one lagged variable."
+            "with one lagged variable and one baseline shock, from the steady state."
         )
     if model.diagram is None:
         raise InputError(f"The model '{model.name}' has no 'diagram' entry to name AD and AS.")

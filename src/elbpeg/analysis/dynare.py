@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from elbpeg.analysis.meaning.doubts import doubts_about
+import numpy as np
+
+from elbpeg.analysis.meaning.doubts import doubts_about, unused_outcomes
 from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count, quarter_column
@@ -22,7 +24,7 @@ _TEMPLATE = """\
 // Variables start with v_ and parameters with p_, so that no name is a reserved one.
 
 var {variables} shadow;
-varexo e_baseline e_scenario;
+varexo {impulses};
 parameters {parameters} rate_bound;
 
 {values}
@@ -44,11 +46,11 @@ steady_state_model;
 end;
 
 shocks(surprise);
-var e_baseline; periods 1; values ({sizes[0]!r});
-var e_scenario; periods 1; values ({sizes[1]!r});
+{sizes}
 end;
 
 occbin_setup;
+{initial}\
 occbin_solver(simul_periods={horizon}, simul_check_ahead_periods={ahead}, simul_maxit={ahead});
 
 verbatim;
@@ -73,7 +75,13 @@ class Exported(NamedTuple):
 
 def variable_names(model: Model) -> dict[str, str]:
     """The exported name of each variable and shock."""
-    return _safe_names([*model.variables, model.baseline, model.scenario], "v_")
+    return _safe_names([*model.variables, *model.shocks], "v_")
+
+
+def _impulses(model: Model) -> dict[str, str]:
+    """The exported name of each shock's impulse."""
+    further = (f"e_further_{number}" for number in range(1, len(model.shocks) - 1))
+    return dict(zip(model.shocks, [*further, "e_baseline", "e_scenario"], strict=True))
 
 
 def _as_written(model: Model, file: ModelFile, values: dict[str, float]) -> Exported:
@@ -86,19 +94,25 @@ def _as_written(model: Model, file: ModelFile, values: dict[str, float]) -> Expo
     assigned = {names[name]: repr(values[name]) for name in file.parameters}
     assigned |= {names[name]: translate(text) for name, text in file.derived.items()}
     equations = [translate(text) for text in file.equations.values()]
-    for role, shock in file.shocks:
-        name = names[shock.name]
-        equations.append(f"{name} = ({translate(shock.persistence)}) * {name}(-1) + e_{role}")
+    for shock in (*file.shocks.further, file.shocks.baseline, file.shocks.scenario):
+        name, impulse = names[shock.name], _impulses(model)[shock.name]
+        equations.append(f"{name} = ({translate(shock.persistence)}) * {name}(-1) + {impulse}")
     return Exported(assigned, translate(file.policy.bound), equations, translate(file.policy.rule))
 
 
 def linearised(model: Model, coefficients: Sequence[str], bound: float) -> Exported:
-    """A Dynare file's model in deviations from its steady state, given its terms' coefficients."""
-    terms, names = model.structure.terms, list(variable_names(model).values())
+    """A Dynare file's model in deviations from its steady state, given its terms' coefficients.
+
+    Those of any further shocks come last.
+    """
+    terms, names = model.structure.terms, variable_names(model)
+    variables = [*model.variables, model.baseline, model.scenario]
+    entries = [(equation, variables[x], shift) for equation, x, shift in terms.entries]
+    entries += [(i, x.name, shift) for x in model.structure.further for i, shift in x.terms]
     sums: list[list[str]] = [[] for _ in terms.equations]
     own = None
-    for (equation, variable, shift), number in zip(terms.entries, coefficients, strict=True):
-        if (equation, variable, shift) == (terms.rule, terms.rate, 0) and not terms.sign:
+    for (equation, variable, shift), number in zip(entries, coefficients, strict=True):
+        if (equation, variable, shift) == (terms.rule, model.rate, 0) and not terms.sign:
             own = number
         else:
             date = f"({shift:+})" if shift else ""
@@ -106,15 +120,30 @@ def linearised(model: Model, coefficients: Sequence[str], bound: float) -> Expor
     rest = " + ".join(sums.pop(terms.rule)) or 0
     rule = f"-({rest}) / ({own})"
     if own is None:
-        rule = f"{names[terms.rate]} - ({model.shape.sign or 1}) * ({rest})"
+        rule = f"{names[model.rate]} - ({model.shape.sign or 1}) * ({rest})"
     equations = [f"0 = {' + '.join(parts)}" for parts in sums]
-    equations += [f"{names[-2]} = e_baseline", f"{names[-1]} = e_scenario"]
+    equations += [f"{names[shock]} = {impulse}" for shock, impulse in _impulses(model).items()]
     return Exported({}, repr(bound), equations, rule)
 
 
+def _initial(model: Model, values: dict[str, float]) -> str:
+    """The lines that give OccBin last quarter's values, if there are any."""
+    if not model.initial.nodes:
+        return ""
+    _, inputs = model.inputs(np.array([list(values.values())]))
+    before = dict(zip(model.structure.rows, model.last_quarter(inputs)[0].tolist(), strict=True))
+    names = variable_names(model)
+    lines = (
+        f"options_.occbin.simul.endo_init(strcmp(M_.endo_names, '{names[x]}')) = {before[x]!r};\n"
+        for x in model.initial.nodes
+    )
+    return "".join(["// Last quarter's deviations from the steady state.\n", *lines])
+
+
 def occbin_file(model: Model, block: Exported, values: dict[str, float], horizon: int) -> str:
-    names, shocks = variable_names(model), [model.baseline, model.scenario]
-    columns = [*model.variables, model.shadow, *shocks]
+    names, impulses = variable_names(model), _impulses(model)
+    columns = [*model.variables, model.shadow, *model.shocks]
+    sizes = (f"var {e}; periods 1; values ({values[name]!r});" for name, e in impulses.items())
     header = ",".join([quarter_column(columns), *columns])
     return _TEMPLATE.format(
         title=_ascii(model.name),
@@ -126,7 +155,9 @@ def occbin_file(model: Model, block: Exported, values: dict[str, float], horizon
         rule=block.rule,
         rate=names[model.rate],
         steady_state=" ".join(f"{name} = 0;" for name in names.values()),
-        sizes=[values[name] for name in shocks],
+        impulses=" ".join(impulses.values()),
+        sizes="\n".join(sizes),
+        initial=_initial(model, values),
         horizon=horizon,
         last=horizon - 1,
         ahead=CHECKED_QUARTERS,
@@ -138,21 +169,27 @@ def occbin_file(model: Model, block: Exported, values: dict[str, float], horizon
 
 
 def to_dynare(
-    parameters: ParameterSource, *, model: ModelSource | None = None, horizon: int = 40
+    parameters: ParameterSource,
+    *,
+    model: ModelSource | None = None,
+    horizon: int = 40,
+    initial: Mapping[str, float] | None = None,
 ) -> str:
     """The text of a .mod file with the bound as an OccBin constraint.
 
     Saved as NAME.mod and run, it writes NAME.csv with the columns of `Solution.path`.
-    `parameters` and `model` are as in `solve`. A model that came from a Dynare file is written as
-    it was linearised, with numbers for coefficients.
+    `parameters`, `model` and `initial` are as in `solve`. A model that came from a Dynare file is
+    written as it was linearised, with numbers for coefficients.
     """
     horizon = check_count("horizon", horizon, 1)
-    model, values, _ = model_and_values(parameters, model)
+    model, values, _ = model_and_values(parameters, model, initial)
     system, _ = model.checked_matrices(values)
-    warn_of(doubts_about(model, "path", values))
+    warn_of(doubts_about(model, "path", values) + unused_outcomes(model, initial or ()))
     if isinstance(model.file, ModelFile):
         return occbin_file(model, _as_written(model, model.file, values), values, horizon)
-    numbers = list(map(repr, system.coefficients[0].tolist()))
+    further = [node for shock in model.structure.further for node in shock.terms.values()]
+    own = model.scalars(further, model.inputs(np.array([list(values.values())]))[1])
+    numbers = list(map(repr, np.append(system.coefficients[0], own[0]).tolist()))
     return occbin_file(model, linearised(model, numbers, system.shocks().bound), values, horizon)
 
 

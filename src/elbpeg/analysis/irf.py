@@ -89,14 +89,14 @@ def _of_dynare(model: "DynareModel", changed: dict[str, float], shock: str, hori
 
 
 def _of_model(model: Model, given: Given, shock: str, horizon: int) -> Floats:
-    shocks = model.baseline, model.scenario
-    sizes = {name: float(np.clip(0, *model.declared[name].limits())) for name in shocks}
+    sizes = {name: float(np.clip(0, *model.declared[name].limits())) for name in model.shocks}
     values = model.checked(given._replace(values=sizes | given.values))
     if model.dynare:
         changed = {name: x for name, x in values.items() if name in model.dynare.parameters}
         return _of_dynare(model.dynare, changed, shock, horizon)
     system, _ = model.checked_matrices(values, general=True)
-    equation = system.shape.baseline + _check_shock(shock, shocks, model.place)
+    equations = *system.shape.further, system.shape.baseline, system.shape.scenario
+    equation = equations[_check_shock(shock, model.shocks, model.place)]
     return impulse_response(system.matrices(), equation, horizon)
 
 

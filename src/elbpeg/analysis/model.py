@@ -2,10 +2,12 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from copy import copy
+from dataclasses import replace
 from functools import cache, cached_property
 from numbers import Real
-from typing import Literal, NamedTuple, overload
+from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from elbpeg.language.expressions.tape import Tape, assemble
 from elbpeg.language.model_file.chain import Chain, Incidence, follow_shock
 from elbpeg.language.model_file.entries import DynareFile, ModelFile
 from elbpeg.language.model_file.files import SHIPPED, locate, read_model_file
+from elbpeg.language.model_file.initial import Initial, initial_values
 from elbpeg.language.model_file.names import SPENDING, is_like
 from elbpeg.language.model_file.structure import Structure, derive
 from elbpeg.schema import suggest
@@ -58,8 +61,54 @@ class Model:
         self.baseline, self.scenario = file.shocks.baseline.name, file.shocks.scenario.name
         self._limits = {name: item.limits() for name, item in self.declared.items()}
         self.rate = self.variables[structure.terms.rate]
-        (self.shadow,) = set(structure.rows) - {*self.variables, self.baseline, self.scenario}
+        self.shocks = (*(shock.name for shock in structure.further), self.baseline, self.scenario)
+        (self.shadow,) = set(structure.rows) - {*self.variables, *self.shocks}
         self._places = np.arange(structure.inputs)
+        self.outcomes: dict[str, float] = {}  # last quarter's, of some observables
+        self.initial = Initial({}, frozenset())
+        self._steady: Model | None = None
+
+    @property
+    def from_steady_state(self) -> "Model":
+        """This model without its initial conditions."""
+        return self._steady or self
+
+    @property
+    def recorded_start(self) -> dict[str, Any]:
+        """A record's entry `initial`, which it has only if there are outcomes."""
+        return {"initial": self.outcomes} if self.outcomes else {}
+
+    def starting_from(self, outcomes: Mapping[str, float] | None, place: str = "") -> "Model":
+        """This model, with last quarter's `outcomes` of some observables in place of any others."""
+        if not outcomes:
+            return self.from_steady_state
+        if (checked := self._checked_outcomes(outcomes, place)) == self.outcomes:
+            return self
+        model = copy(self.from_steady_state)
+        for name in ("shape", "_general_tape"):
+            vars(model).pop(name, None)
+        model.outcomes, model._steady = checked, self.from_steady_state
+        model.initial = initial_values(self.structure, self.variables, checked)
+        if model.initial.nodes:  # the paper's class starts from the steady state
+            model.structure = replace(model.structure, table=None)
+        return model
+
+    def _checked_outcomes(self, outcomes: Mapping[str, float], place: str) -> dict[str, float]:
+        place = f"{place}: initial" if place else "initial"
+        if not hasattr(outcomes, "items"):
+            raise InputError(f"{place}: must be a mapping, such as {{'output': -2.5}}.")
+        for name, value in outcomes.items():
+            if name not in self.observables:
+                hint = suggest(str(name), self.observables) if self.observables else "It has none."
+                raise InputError(
+                    f"{place}: {name!r:.60} is not an observable of the model '{self.name}'. {hint}"
+                )
+            if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e6:
+                raise InputError(
+                    f"{place}: {name} must be a gap in the observable's units, such as -1.5, not "
+                    f"{value!r:.40}."
+                )
+        return {name: float(value) for name, value in outcomes.items()}
 
     @property
     def equations(self) -> list[str]:
@@ -143,7 +192,7 @@ class Model:
     def shape_with(self, rule: int, rate: int, sign: int = 0) -> Shape:
         """If that equation gave way to a bound on that variable. It reports `structure.rows`."""
         terms, names = self.structure.terms, [*self.variables, self.baseline, self.scenario]
-        numbers = {name: i for i, name in enumerate([*names, self.shadow])}
+        numbers = {name: i for i, name in enumerate([*names, self.shadow, *self.shocks[:-2]])}
         return Shape(
             terms.entries,
             len(names),
@@ -152,6 +201,8 @@ class Model:
             persistent=terms.persistent,
             reported=[numbers[name] for name in self.structure.rows],
             sign=sign,
+            further=[list(shock.terms) for shock in self.structure.further],
+            initial=[numbers[name] for name in self.initial.nodes],
         )
 
     def output_weights(self, weights: Weights) -> Floats:
@@ -159,10 +210,18 @@ class Model:
         number = list(self.file.multipliers).index("output")
         return np.column_stack([part[:, number] for part in weights])
 
+    @property
+    def beside_coefficients(self) -> list[int]:
+        """The nodes of the values that follow the equations' coefficients in the `shape`."""
+        further = self.structure.further
+        own = [node for shock in further for node in (*shock.terms.values(), shock.persistence)]
+        sizes = [shock.size for shock in further]
+        return [*own, *sizes, *self.initial.nodes.values(), *self.structure.shocks]
+
     def _assemble(self, coefficients: list[int]) -> Tape:
         groups = {
             "equations": coefficients,
-            "shocks": self.structure.shocks,
+            "shocks": self.beside_coefficients,
             "weights": [node for row in self.structure.multipliers.values() for node in row],
         }
         return assemble(self.structure.graph, groups, self.structure.inputs)
@@ -288,11 +347,28 @@ class Model:
         for role, persistence in (("baseline", shocks.p_b), ("scenario", shocks.p_s)):
             if not 0 <= persistence < 1:
                 raise InputError(f"The {role} shock's persistence is {persistence}, not in [0, 1).")
+        if self.structure.further or self.initial.nodes:
+            self._check_start(values)
         if not shocks.bound < 0:
             raise InputError(f"The bound is {shocks.bound}: it must be below the steady state, 0.")
         if not finite:
             self._refuse_what_is_not_finite(system, weights, general)
         return system, weights
+
+    def _check_start(self, values: Mapping[str, float]) -> None:
+        inputs, further = self.inputs(np.array([list(values.values())]))[1], self.structure.further
+        persistences = self.scalars([shock.persistence for shock in further], inputs)[0]
+        for shock, persistence in zip(further, persistences, strict=True):
+            if not abs(persistence) < 1:
+                raise InputError(
+                    f"The persistence of {shock.name} is {persistence}, not in (-1, 1)."
+                )
+        for name, value in zip(self.structure.rows, self.last_quarter(inputs)[0], strict=True):
+            if not math.isfinite(value):
+                raise InputError(
+                    f"{self.place}: initial.{name}: is not finite at these parameters. Look for a "
+                    "division by zero or a negative base."
+                )
 
     def _refuse_what_is_not_finite(self, system: System, weights: Weights, general: bool) -> None:
         total = weights.variables.sum(axis=-1) + weights.baseline + weights.scenario
@@ -308,14 +384,32 @@ class Model:
                     "negative base."
                 )
 
+    def scalars(self, nodes: list[int], inputs: Floats) -> Floats:
+        """Those (members, nodes) of nodes that hold no variable, from what `inputs` gives."""
+        if not nodes:
+            return np.empty((len(inputs), 0))
+        tape = assemble(self.structure.graph, {"": nodes}, len(self._places))
+        out = evaluate(tape.scalars, tape.initial, self._places, inputs, tape.addresses)
+        return out.by_member(tape.parts[""], -1)
+
+    def last_quarter(self, inputs: Floats) -> Floats:
+        """The initial conditions (members, rows), from what `inputs` gives."""
+        zero = self.structure.graph.zero
+        return self.scalars([self.initial.nodes.get(x, zero) for x in self.structure.rows], inputs)
+
     def discount(self, inputs: Floats) -> Floats:
         """Each member's discount factor, from what `inputs` gives; nan if it has none in (0, 1]."""
         if self.structure.discount is None:
             return np.full(len(inputs), np.nan)
-        tape = assemble(self.structure.graph, {"": [self.structure.discount]}, len(self._places))
-        out = evaluate(tape.scalars, tape.initial, self._places, inputs, tape.addresses)
-        factors = out.by_member(tape.parts[""], -1)[:, 0]
+        factors = self.scalars([self.structure.discount], inputs)[:, 0]
         return np.where((factors > 0) & (factors <= 1), factors, np.nan)
+
+    def series(self, nodes: list[int], quarters: int) -> Callable[[Floats, Floats], Floats]:
+        """As `Series`, along expected paths, which start from the initial conditions."""
+        if not self.initial.nodes:
+            return Series(self.structure.graph, nodes, quarters)
+        series = Series(self.structure.graph, nodes, quarters + 1, past=1)
+        return lambda inputs, paths: series(inputs, np.dstack([self.last_quarter(inputs), paths]))
 
     def along(self, nodes: list[int], batch: Floats, paths: Floats) -> Floats:
         """Series (members, nodes, quarters - 1) along paths (members, rows + 2, quarters)."""
@@ -342,9 +436,12 @@ ModelSource = Model | PathLike
 
 
 def load_model(model: ModelSource = "habits") -> Model:
-    """Load a model file, or a shipped model: 'habits', 'capital', 'indexation' or 'medium'."""
+    """Load a model file, or a shipped model by its name.
+
+    Those are 'habits', 'capital', 'indexation', 'medium', 'fiscal_small' and 'fiscal_medium'.
+    """
     if isinstance(model, Model):
-        return model
+        return model.from_steady_state
     if isinstance(model, str) and model in _shipped_names():
         return _shipped(model)
     if not isinstance(model, str | os.PathLike):
@@ -353,9 +450,14 @@ def load_model(model: ModelSource = "habits") -> Model:
 
 
 def model_and_values(
-    parameters: ParameterSource, model: ModelSource | None
+    parameters: ParameterSource,
+    model: ModelSource | None,
+    initial: Mapping[str, float] | None = None,
 ) -> tuple[Model, dict[str, float], Given]:
-    """The model, its checked values, and what was read. An estimate brings its own model."""
+    """The model, its checked values, and what was read.
+
+    An estimate brings its own model, and its own outcomes unless there are `initial` ones.
+    """
     if model is not None:
         model = load_model(model)
     given = read_parameters(parameters)
@@ -364,6 +466,10 @@ def model_and_values(
             model = load_model(given.model or "habits")
         except ModelError as error:
             raise ModelError(f"{given.place}: its model {error} Give it with --model.") from None
+    if initial is None:
+        model = model.starting_from(given.initial, given.place)
+    else:
+        model = model.starting_from(initial)
     return model, model.checked(given), given
 
 

@@ -22,6 +22,7 @@ class Given(NamedTuple):
     model: str | None = None
     exit: Exit | None = None
     duration: int | None = None
+    initial: dict[str, float] | None = None
 
     def spell(self, exit: Exit | None, duration: int | None) -> tuple[Exit, int | None]:
         """Those asked for, or else the estimate's. Its duration holds under its own exit alone."""
@@ -29,9 +30,10 @@ class Given(NamedTuple):
         return exit, self.duration if duration is None and exit == self.exit else duration
 
 
-class _Spell(Schema):
+class _Posed(Schema):
     exit: Exit | None
     duration: int | None
+    initial: dict[str, float] | None
 
 
 def read_parameters(source: ParameterSource) -> Given:
@@ -62,5 +64,5 @@ def _estimate(record: dict[str, Any], place: str) -> Given:
     settings = record.get("settings")
     file = settings.get("model") if isinstance(settings, dict) else record.get("model_file")
     model = file or record.get("model")
-    spell = _Spell.check({key: record.get(key) for key in _Spell.model_fields}, place)
-    return Given(record["parameters"], place, model and str(model), spell.exit, spell.duration)
+    posed = _Posed.check({key: record.get(key) for key in _Posed.model_fields}, place)
+    return Given(record["parameters"], place, model and str(model), **dict(posed))

@@ -1,7 +1,7 @@
 """Expected paths of a model at given parameters."""
 
 import warnings
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
@@ -12,7 +12,7 @@ import numpy as np
 
 from elbpeg.analysis.ad_as import Lines, demand_and_supply, diagram_of
 from elbpeg.analysis.markov import MarkovChain, markov_states
-from elbpeg.analysis.meaning.doubts import doubts_about
+from elbpeg.analysis.meaning.doubts import doubts_about, unused_outcomes
 from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.poles import spell_past_pole
@@ -77,7 +77,7 @@ def quarter_column(names: Container[str]) -> str:
 def path_columns(model: Model, path: Floats, index: str | None = None, first: int = 0) -> Columns:
     """A solver's `path` (rows, quarters) by name, after a column that counts from `first`."""
     rows = dict(zip(model.structure.rows, path, strict=True))
-    names = [*model.variables, model.shadow, model.baseline, model.scenario]
+    names = [*model.variables, model.shadow, *model.shocks]
     count = {index or quarter_column(rows): np.arange(path.shape[1]) + first}
     return count | {name: rows[name] for name in names}
 
@@ -149,6 +149,11 @@ class Solution:
     def unconstrained(self) -> "pd.DataFrame":
         """The path that the same shocks would give without the bound."""
         return _table(path_columns(self.model, self._free_path()))
+
+    @property
+    def initial(self) -> dict[str, float]:
+        """Last quarter's outcomes, by observable. Without any, it starts from the steady state."""
+        return dict(self.model.outcomes)
 
     @property
     def bound(self) -> float:
@@ -268,6 +273,7 @@ def solve(
     horizon: int = 40,
     max_duration: int = MAX_DURATION,
     start: int = 0,
+    initial: Mapping[str, float] | None = None,
 ) -> Solution:
     """The expected path for `horizon` quarters, at the shortest consistent duration.
 
@@ -276,10 +282,13 @@ def solve(
     A `duration` forces a spell of that length from quarter `start`, with a warning if it is not
     consistent. Failures raise a kind of `SolverError`. The result's `warnings` are issued too,
     those about the spell only if there is a scenario shock or the spell was forced.
+
+    `initial` has last quarter's outcome of any observables, such as {"consumption": -1.69}. Without
+    it the economy starts from the steady state, or from where an estimate's did.
     """
     horizon = check_count("horizon", horizon, 1)
     longest = max_duration = check_count("max_duration", max_duration, 0)
-    model, values, given = model_and_values(parameters, model)
+    model, values, given = model_and_values(parameters, model, initial)
     exit, duration = given.spell(exit, duration)
     check_exit(exit)
     if duration is not None:
@@ -287,7 +296,7 @@ def solve(
     if start != 0 and check_count("start", start, 0) and not duration:
         raise InputError("start: needs a duration, since only a forced spell has a given start.")
     system, _ = model.checked_matrices(values, general=start > 0)
-    warn_of(doubts := doubts_about(model, "path", values))
+    warn_of(doubts := doubts_about(model, "path", values) + unused_outcomes(model, initial or ()))
     paths = system.expected_paths(exit, horizon, longest, forced=duration is not None, start=start)
     if int(paths.status[0]) == Status.BINDS_LATE:  # under the peg, that is beyond the paper's class
         late, _ = model.checked_matrices(values, general=True)
@@ -308,6 +317,7 @@ def solve(
         "horizon": horizon,
         "max_duration": max_duration,
         "start": start,
+        "initial": model.outcomes,
     }
     spell = int(paths.duration[0]), int(paths.start[0])
     solved = status == Status.SOLVED

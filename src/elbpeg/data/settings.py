@@ -102,6 +102,7 @@ class SummarySettings(Schema):
     trend: Percent | None = None
     long_run_inflation: Percent | None = None
     floor: Percent | None = None
+    initial: dict[str, Annotated[float, Field(ge=-100, le=100)]] = {}  # last quarter's gaps
 
 
 class PanelSettings(Schema):

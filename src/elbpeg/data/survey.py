@@ -42,7 +42,8 @@ class Survey:
     and, where known, its `forecasters`. Its horizon and quarter are those in which a window ends.
 
     In any other table, `annual` maps a row that describes a year to its first and last horizon.
-    `rows_used` holds a digest of what was taken from each raw file.
+    `rows_used` holds a digest of what was taken from each raw file. `outcomes` has last
+    quarter's gap of each variable, where that is known, in the units of the table's rows.
     """
 
     table: pd.DataFrame
@@ -54,8 +55,12 @@ class Survey:
     rows_used: Mapping[str, str] = field(default_factory=dict)
     answers: Answers | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
+    outcomes: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "outcomes", {**self.table.attrs.pop("outcomes", {}), **self.outcomes}
+        )
         for key in ("notes", "warnings"):  # what `read_expectations` had to say
             object.__setattr__(self, key, (*getattr(self, key), *self.table.attrs.pop(key, ())))
 
@@ -96,6 +101,13 @@ class Survey:
         """The hump in the individual answers: counts, and the regression of one gap on the last."""
         return None if self.answers is None else self.answers.hump()
 
+    def last_quarter(self, consistent_units: bool) -> dict[str, float]:
+        """The `outcomes` in a model's units, whose rate is in percent a quarter if consistent."""
+        annual_rate = consistent_units and not has_windows(self.table)
+        return {
+            x: gap / (4 if x == "rate" and annual_rate else 1) for x, gap in self.outcomes.items()
+        }
+
     def draw(self, rng: np.random.Generator) -> np.ndarray:
         """One bootstrap draw of the medians, by row of the table; NaN where nobody answered."""
         if self.answers is not None:
@@ -115,9 +127,8 @@ class Survey:
         ids = tuple(f"synthetic-{index + 1}" for index in range(self.forecasters))
         answers = Answers(ids, _keys(self.table), values, weights=weights)
         table = self.table.assign(**_percentiles(answers))
-        return Survey(
-            table, "synthetic panel", self.forecasters, annual=self.annual, answers=answers
-        )
+        known: dict[str, Any] = {"annual": self.annual, "outcomes": self.outcomes}
+        return Survey(table, "synthetic panel", self.forecasters, answers=answers, **known)
 
     def save(self, folder: PathLike) -> None:
         """Write expectations.csv, panel.csv and survey.json."""
@@ -136,6 +147,7 @@ class Survey:
             "blended": answers.blended if answers else (),
             "baseline": asdict(self.baseline),
             "rows_used": self.rows_used,
+            **({"outcomes": self.outcomes} if self.outcomes else {}),
         }
         write_json(folder / "survey.json", about)
 
@@ -166,6 +178,7 @@ class Survey:
                 about["rows_used"],
                 answers,
                 tuple(about.get("warnings", ())),
+                about.get("outcomes", {}),
             )
         except (OSError, KeyError, TypeError, ValueError) as error:
             raise InputError(

@@ -1,9 +1,15 @@
 """What is doubtful about the input of a fit, whatever the fit then finds."""
 
-from elbpeg.analysis.meaning.doubts import doubts_about
+from elbpeg.analysis.meaning.doubts import doubts_about, unused_outcomes
+from elbpeg.analysis.model import Model
 from elbpeg.data.targets.spell import shown_spell
 from elbpeg.estimation.problem import Problem
-from elbpeg.findings.estimate import rates_show_another_spell, too_few_targets
+from elbpeg.findings.estimate import (
+    rates_show_another_spell,
+    starts_from_outcomes,
+    starts_from_steady_state,
+    too_few_targets,
+)
 
 
 def input_warnings(problem: Problem, free: int | None = None) -> list[str]:
@@ -13,10 +19,18 @@ def input_warnings(problem: Problem, free: int | None = None) -> list[str]:
     too_few = [too_few_targets(targets, free)] if targets < free else []
     return [
         *doubts_about(problem.model, "fit"),
+        *unused_outcomes(problem.model, problem.objective.initial),
         *too_few,
         *problem.survey.warnings,
         *_other_spell(problem),
     ]
+
+
+def start_notes(model: Model) -> list[str]:
+    """Where the paths start, unless the model and the user say nothing about that."""
+    if used := {name: x for name, x in model.outcomes.items() if name in model.initial.used}:
+        return [starts_from_outcomes(used)]
+    return [starts_from_steady_state()] if model.file.initial else []
 
 
 def _other_spell(problem: Problem) -> list[str]:

@@ -16,7 +16,7 @@ from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
 from elbpeg.errors import EstimationError, InputError, UnreliableMultiplierWarning
 from elbpeg.estimation.diagnostics import diagnose
-from elbpeg.estimation.doubts import input_warnings
+from elbpeg.estimation.doubts import input_warnings, start_notes
 from elbpeg.estimation.objective import score
 from elbpeg.estimation.options import THOROUGH
 from elbpeg.estimation.problem import Cases, Problem
@@ -77,7 +77,7 @@ class Estimate:
     def solve(self, *, horizon: int = 40) -> Solution:
         """The expected path at the estimate."""
         options: dict[str, Any] = {"exit": self.exit, "duration": self.duration, "horizon": horizon}
-        return solve(self.parameters, model=self.model, **options)
+        return solve(self.parameters, model=self.model, initial=self._record.initial, **options)
 
     def multipliers(self, *, max_duration: int = 20) -> Multipliers:
         """The multipliers at the estimate, by duration and exit."""
@@ -192,6 +192,7 @@ def fit(search: Search, starts: int) -> tuple[EstimateRecord, Finalists]:
         diagnostics=diagnostics,
         model_file=problem.model.place,
         **named_scenario(problem.model),
+        **problem.model.recorded_start,
     )
     return record, finalists
 
@@ -201,7 +202,8 @@ def checked_options(
 ) -> tuple[Model, Objective, SearchSettings]:
     """The options of `estimate`, validated. `given` holds the rest of the objective's."""
     model = load_model(model)
-    objective = Objective.check(given | {"hold": model.held(hold)}, "estimate")
+    own = {"hold": model.held(hold), "initial": model.starting_from(given["initial"]).outcomes}
+    objective = Objective.check(given | own, "estimate")
     return model, objective, SearchSettings.check({"seed": seed, "starts": starts}, "estimate")
 
 
@@ -216,6 +218,8 @@ def estimate(
     weights: str | Mapping[str, float | list[float]] = "identity",
     seed: int = SEED,
     starts: int = STARTS,
+    initial: Mapping[str, float] | None = None,
+    consistent_units: bool = False,
 ) -> Estimate:
     """Minimise the penalized distance to the median forecasts, from scattered starts.
 
@@ -226,8 +230,18 @@ def estimate(
     Parameters in `hold` keep their value. `weights` gives each variable a weight, or a list of them
     by row; "inverse_variance" needs the result of `gaps`. Doubtful input is used as given, with a
     `DoubtfulInputWarning`. A multiplier that says little has an `UnreliableMultiplierWarning`.
+
+    `initial` has last quarter's outcome of any observables. A model that states its initial
+    conditions takes the others from the survey. With `consistent_units`, rate forecasts are read at
+    an annual rate, and a survey's forecast for a year is matched to that year's mean.
     """
-    given = {"duration": duration, "min_duration": min_duration, "exit": exit, "weights": weights}
+    given: dict[str, Any] = {
+        "duration": duration,
+        "min_duration": min_duration,
+        "exit": exit,
+        "weights": weights,
+    }
+    given |= {"initial": initial, "consistent_units": consistent_units}
     model, objective, search = checked_options(model, hold, given, seed, starts)
     survey = as_survey(expectations, model)
     if weights == "inverse_variance" and not survey.forecasters:
@@ -238,5 +252,6 @@ def estimate(
     warn_of(input_warnings(problem))
     record, _ = fit(Search(problem), search.starts)
     warn_of(record.cautions, UnreliableMultiplierWarning)
-    diagnostics = record.diagnostics.model_copy(update={"input_notes": list(survey.notes)})
+    notes = [*survey.notes, *start_notes(problem.model)]
+    diagnostics = record.diagnostics.model_copy(update={"input_notes": notes})
     return as_estimate(record.model_copy(update={"diagnostics": diagnostics}), model)

@@ -33,12 +33,21 @@ def drawn_medians(survey: Survey, seed: int) -> Floats:
     return np.array([survey.draw(rng) for _ in range(2000)])
 
 
+def surveyed_outcomes(survey: Survey, model: Model, objective: Objective) -> dict[str, float]:
+    """Last quarter's, of those observables that the survey has them for."""
+    outcomes = survey.last_quarter(objective.consistent_units)
+    return {name: gap for name, gap in outcomes.items() if name in model.observables}
+
+
 @dataclass(eq=False, repr=False)
 class Problem:
     """Each row of the survey's table is matched to the model's path, summed over its `windows`.
 
     A row that is not a target has weight 0. The spell is the objective's, or else the forecasts'.
     If `at_least`, then `duration` is a lower bound, and each fit has its own among `durations`.
+
+    The `model` starts from the objective's outcomes. One that states its initial conditions also
+    takes the survey's.
     """
 
     survey: Survey
@@ -76,6 +85,8 @@ class Problem:
         if objective.consistent_units and not has_windows(table):
             self.scales = {"rate": 4.0} if "rate" in self.variables else {}
             self.windows = [self._in_consistent_units(key) for key in self.keys]
+        surveyed = surveyed_outcomes(self.survey, model, objective) if model.file.initial else {}
+        self.model = model.starting_from(surveyed | objective.initial, place)
         self.weights = self._weights()
         self.targets = np.flatnonzero(self.weights)
         self.error_quarters = duration + objective.euler_quarters

@@ -1,9 +1,9 @@
 """The estimator's settings. Snakemake loads this at every start: no NumPy or pandas here."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_serializer, model_validator
 
 from elbpeg.errors import InputError
 from elbpeg.language.model_file.entries import Parameter
@@ -28,7 +28,17 @@ class SpellSettings(Schema):
         return self
 
 
-class Objective(SpellSettings):
+class StartSettings(SpellSettings):
+    """`initial` has last quarter's outcomes of observables, in place of the survey's."""
+
+    initial: dict[str, float] = {}
+
+    @model_serializer(mode="wrap")
+    def _only_if_given(self, dump: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        return {key: value for key, value in dump(self).items() if key != "initial" or value}
+
+
+class Objective(StartSettings):
     """What is fitted, and how: everything that defines Q apart from the forecasts."""
 
     model: PathText = "habits"

@@ -156,3 +156,17 @@ def coverage_not_measured() -> str:
 def low_coverage(coverage: dict[str, float]) -> str:
     shares = ", ".join(f"{name} {share:.0%}" for name, share in coverage.items())
     return f"In simulated surveys, these bands held the truth far too seldom: {shares}."
+
+
+@finding
+def starts_from_outcomes(outcomes: dict[str, float]) -> str:
+    gaps = ", ".join(f"{name} {value:.3g}" for name, value in outcomes.items())
+    return f"The economy starts from last quarter's gaps: {gaps}."
+
+
+@finding
+def starts_from_steady_state() -> str:
+    return (
+        "The forecasts come without last quarter's outcomes, so the economy starts from its steady "
+        "state. If the slump had begun, give them, as in --initial output=-2.5."
+    )

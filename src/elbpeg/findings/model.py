@@ -1,6 +1,7 @@
 """Findings about what a model file was taken to mean. `equation` is one's number and text."""
 
 from elbpeg.findings import count, finding
+from elbpeg.findings.words import subject
 
 
 @finding
@@ -141,4 +142,12 @@ def _to_take(values: str) -> str:
     return (
         f"To take Dynare's, write 'values: {values}' beside the file, or give --values; "
         "'calibration' keeps these without a warning."
+    )
+
+
+@finding
+def outcomes_not_used(model: str, names: list[str]) -> str:
+    return (
+        f"Last quarter's {subject(names)} not used: in the model '{model}', no variable with a lag "
+        "takes its value from there. The entry 'initial' of a model file says which does."
     )

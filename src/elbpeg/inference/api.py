@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -14,6 +14,7 @@ from elbpeg.data.survey import Survey
 from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
 from elbpeg.errors import InputError, UnreliableMultiplierWarning
+from elbpeg.estimation.doubts import start_notes
 from elbpeg.estimation.estimate import Estimate, as_estimate, checked_options, described
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.settings import SEED, STARTS
@@ -145,13 +146,21 @@ def bands(
     weights: str | Mapping[str, float | list[float]] = "identity",
     seed: int = SEED,
     starts: int = STARTS,
+    initial: Mapping[str, float] | None = None,
+    consistent_units: bool = False,
 ) -> BootstrapBands:
     """The minimum-distance estimate with bootstrap bands at `level`, as the workflow makes them.
 
     Individual answers are resampled. A table needs p10 and p90, from which the answers of so many
     `forecasters`, 40 by default, are simulated. The other options are those of `estimate`.
     """
-    given = {"duration": duration, "min_duration": min_duration, "exit": exit, "weights": weights}
+    given: dict[str, Any] = {
+        "duration": duration,
+        "min_duration": min_duration,
+        "exit": exit,
+        "weights": weights,
+    }
+    given |= {"initial": initial, "consistent_units": consistent_units}
     model, objective, search = checked_options(model, hold, given, seed, starts)
     settings = Bootstrap.check({"draws": check_count("draws", draws, 1), "level": level}, "bands")
     survey = as_survey(expectations, model, forecasters, noise=True)
@@ -167,7 +176,8 @@ def bands(
     around = Bands(problem, successful(table), level, fitted.record)
     coverage = low_coverage(problem, survey.forecasters, level)
     label = band_label(level, survey.approximate)
-    result = summarised(around, table, label, coverage, survey.notes, around.checks)
+    notes = [*survey.notes, *start_notes(problem.model)]
+    result = summarised(around, table, label, coverage, notes, around.checks)
     warn_of(cautions_among(result.warnings), UnreliableMultiplierWarning)
     return result
 

@@ -121,7 +121,9 @@ def _problem(
     survey = Survey(record.fit.drop(columns=_OF_THE_FIT, errors="ignore"), record.source, 0)
     least = record.min_duration
     spell = {"duration": None if least else record.duration, "min_duration": least}
-    objective = objective.model_copy(update=spell | {"weights": "identity"})
+    objective = objective.model_copy(
+        update=spell | {"weights": "identity", "initial": record.initial}
+    )
     return Problem(survey, model, objective, place=str(file))
 
 
@@ -243,6 +245,7 @@ def _load_scenario(file: Path, given: ModelSource | None) -> Scenario:
             start=record.start,
             horizon=len(table),
             max_duration=record.max_duration,
+            initial=record.initial,
         )
     spending = Spending(**record.spending) if record.spending else None
     scenario = announce(baseline, spending, record.guidance, record.max_duration)

@@ -84,6 +84,7 @@ class EstimateRecord(Record):
     diagnostics: Diagnostics
     model_file: str = ""
     scenario: str = ""  # what it is, unless it is government spending
+    initial: dict[str, float] = {}  # last quarter's outcomes, in the observables' units
 
     @property
     def cautions(self) -> list[Finding]:

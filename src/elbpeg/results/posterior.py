@@ -107,6 +107,7 @@ class PosteriorRecord(Record):
     scenario: str = ""  # what it is, unless it is government spending
     draw_checks: DrawChecks | None = None
     variants_past_pole: dict[str, float] = {}  # the share of each variant's draws
+    initial: dict[str, float] = {}  # last quarter's outcomes, in the observables' units
 
     @property
     def cautions(self) -> list[Finding]:

@@ -19,6 +19,7 @@ class ScenarioRecord(Record):
     spending: dict[str, Any] | None
     guidance: int
     warnings: Sentences = []
+    initial: dict[str, float] = {}  # last quarter's outcomes
 
 
 class ScenarioSummary(Record):

@@ -137,5 +137,5 @@ class System(ABC):
         """That of the paper's Markov chain, for a spell of so many quarters under the peg."""
         raise InputError(
             "The Markov chain belongs to the paper's class, with one lagged variable and a "
-            "spell from impact; use `path` instead."
+            "spell from impact that starts from the steady state; use `path` instead."
         )

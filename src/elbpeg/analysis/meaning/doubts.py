@@ -1,6 +1,6 @@
 """The warnings about a model's meaning, for each use that is made of the model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Literal
 from weakref import WeakKeyDictionary
 
@@ -23,6 +23,7 @@ from elbpeg.findings.model import (
     impulse_is_scaled,
     not_per_unit_spent,
     observables_in_fractions,
+    outcomes_not_used,
     spending_is_delayed,
 )
 
@@ -41,7 +42,14 @@ def doubts_about(
     """
     if model.shipped:
         return []
-    return examine(model, use, np.array([list(values.values())]) if values else model.typical)
+    batch = np.array([list(values.values())]) if values else model.typical
+    return examine(model.from_steady_state, use, batch)
+
+
+def unused_outcomes(model: Model, given: Iterable[str]) -> list[Finding]:
+    """The warning, if any of the outcomes that a user has `given` plays no part in the model."""
+    unused = [name for name in given if name not in model.initial.used]
+    return [outcomes_not_used(model.name, unused)] if unused else []
 
 
 def examine(model: Model, use: Use, batch: Floats) -> list[Finding]:

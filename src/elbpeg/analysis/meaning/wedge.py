@@ -44,7 +44,7 @@ class Wedge(NamedTuple):
 def wedge_in(model: Model, batch: Floats, rule: int | None = None, rate: str = "") -> Wedge | None:
     """For the model's own rule and rate, or others. None if it has no solution at `batch`."""
     calm, rate = batch.copy(), rate or model.rate
-    calm[:, -2:] = 0.0
+    calm[:, -len(model.shocks) :] = 0.0
     if rule is None:
         system, weights = model.matrices(calm)
     else:

@@ -1,11 +1,14 @@
 """`elbpeg.scenario`: one package, at one set of parameters."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from elbpeg import errors
+from elbpeg.analysis.meaning.doubts import unused_outcomes
 from elbpeg.analysis.model import ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.poles import spell_past_pole
@@ -36,6 +39,7 @@ def scenario(
     duration: int | None = None,
     horizon: int = 40,
     max_duration: int = MAX_DURATION,
+    initial: Mapping[str, float] | None = None,
 ) -> Scenario:
     """Announce spending, forward guidance or both in quarter 0, and let the spell respond.
 
@@ -51,9 +55,12 @@ def scenario(
     options = {"size": size, "quarters": quarters, "unit": unit, "delay": delay}
     package = Package.given(path, guidance=guidance, **options)
     horizon = check_count("horizon", horizon, 1)
-    before = _baseline(parameters, model, exit, duration, horizon, max_duration)
+    before = _baseline(parameters, model, exit, duration, horizon, max_duration, initial)
     spending = Spending.of(package, before.model.scenario, path)
     result = announce(before, spending, package.guidance, max_duration)
+    result = replace(
+        result, _doubts=(*result._doubts, *unused_outcomes(before.model, initial or ()))
+    )
     warn_of(result._doubts)
     warn_of(result._cautions, errors.UnreliableMultiplierWarning)
     return result
@@ -107,12 +114,13 @@ def _baseline(
     duration: int | None,
     horizon: int,
     max_duration: int,
+    initial: Mapping[str, float] | None,
 ) -> Solution:
     """`solve`, except that a duration is never forced: it may start late, or it is refused."""
-    model, values, given = model_and_values(parameters, model)
+    model, values, given = model_and_values(parameters, model, initial)
     exit, duration = given.spell(exit, duration)
     options: dict[str, Any] = {"model": model, "exit": exit, "horizon": horizon}
-    options |= {"duration": duration, "max_duration": max_duration}
+    options |= {"duration": duration, "max_duration": max_duration, "initial": model.outcomes}
     with collected_doubts():  # the scenario has them too
         solution = solve(values, **options)
         if solution.consistent:

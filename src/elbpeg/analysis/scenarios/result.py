@@ -166,6 +166,7 @@ class Scenario:
             spending=asdict(spending) if spending else None,
             guidance=guidance,
             warnings=self.warnings,
+            **self.model.recorded_start,
         ).save(Path(folder, "scenario.json"))
 
     def __repr__(self) -> str:

@@ -140,11 +140,11 @@ class Table:
         """A cell's number, or NaN where it is missing."""
         return self._parsed(row, column, parse_number, lambda: self._marks_for(column))
 
-    def integer(self, row: Row, column: str) -> int:
+    def integer(self, row: Row, column: str, least: int = 0) -> int:
         value = self.number(row, column)
-        if math.isnan(value) or not value.is_integer() or value < 0:
+        if math.isnan(value) or not value.is_integer() or value < least:
             cell = row[1][self.columns[column]]
-            raise self.error(row, f"{column}: '{cell}' is not a whole number of 0 or more")
+            raise self.error(row, f"{column}: '{cell}' is not a whole number of {least} or more")
         return int(value)
 
     def periods(self, column: str, *, months: bool = False) -> list[int]:

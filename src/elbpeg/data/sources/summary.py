@@ -1,6 +1,6 @@
 """A survey from a summary file, whose gaps are given and cannot follow a change of data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.formats.tables import read_table
@@ -12,6 +12,7 @@ from elbpeg.data.targets.expectations import SUMMARY, checked
 from elbpeg.data.targets.labels import over_windows, survey_quarter
 from elbpeg.data.targets.windows import has_windows
 from elbpeg.errors import InputError
+from elbpeg.schema import suggest
 
 
 def read_summary(summary: SummarySettings, data: DataSettings) -> Survey:
@@ -22,6 +23,7 @@ def read_summary(summary: SummarySettings, data: DataSettings) -> Survey:
     if over_windows(given) and (survey := survey_quarter(given, configured)) is not None:
         history = History(survey, _baseline(summary, survey), data.fred, FRED_FOLDER)
     table = checked(given, (*VARIABLES, *data.other_variables), history)
+    _check_initial(summary, table.attrs.get("outcomes", {}), data)
     incomplete = table[table[["p10", "p90"]].isna().any(axis=1)]
     if len(incomplete):
         row = incomplete.iloc[0]
@@ -77,7 +79,23 @@ def read_summary(summary: SummarySettings, data: DataSettings) -> Survey:
         (note, *(history.notes if history else ())),
         annual,
         baseline,
+        outcomes=summary.initial,
     )
+
+
+def _check_initial(summary: SummarySettings, rows: Mapping[str, float], data: DataSettings) -> None:
+    """The config's outcomes, against those in the table's `rows`."""
+    place = f"{summary.file}: the config's summary.initial"
+    for name, value in summary.initial.items():
+        if name not in (known := (*VARIABLES, *data.other_variables)):
+            raise InputError(f"{place}: unknown variable '{name}'. {suggest(name, known)}")
+        if name == "rate" and value < 0:
+            raise InputError(f"{place}: a rate is its distance above the bound, not {value:g}.")
+        if rows.get(name, value) != value:
+            raise InputError(
+                f"{place}: {name} is {value:g}, and the table's row for last quarter has "
+                f"{rows[name]:g}. Keep one of the two."
+            )
 
 
 def _baseline(summary: SummarySettings, survey: int | None) -> Baseline:

@@ -1,11 +1,13 @@
 """Individual answers in gap units, their percentiles, and their resampling."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from elbpeg.data.settings import ACTIVITIES
 
@@ -125,6 +127,15 @@ def medians(values: np.ndarray) -> np.ndarray:
     ordered = np.sort(values, axis=0)  # NaN sorts last
     count, columns = len(values) - np.isnan(ordered).sum(axis=0), np.arange(values.shape[1])
     return (ordered[(count - 1) // 2, columns] + ordered[count // 2, columns]) / 2
+
+
+def as_outcomes(gaps: Mapping[str, ArrayLike]) -> dict[str, float]:
+    """Each variable's median gap in last quarter, if any is known. No rate is below its floor."""
+    known = {
+        name: x[np.isfinite(x)] for name, x in zip(gaps, map(np.ravel, gaps.values()), strict=True)
+    }
+    middle = {name: float(np.median(values)) for name, values in known.items() if values.size}
+    return {name: max(gap, 0.0) if name == "rate" else gap for name, gap in middle.items()}
 
 
 def weighted_percentiles(values: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:

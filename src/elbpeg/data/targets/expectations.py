@@ -17,6 +17,7 @@ from elbpeg.data.outcomes.history import History
 from elbpeg.data.settings import ACTIVITIES, MIN_FORECASTERS, VARIABLES
 from elbpeg.data.targets.conversions import Converter, Needed, as_gap, as_sum
 from elbpeg.data.targets.labels import (
+    LAST_QUARTER,
     Reading,
     by_horizon,
     by_label,
@@ -27,7 +28,7 @@ from elbpeg.data.targets.labels import (
     weight_columns,
 )
 from elbpeg.data.targets.magnitudes import boom, odd_size
-from elbpeg.data.targets.windows import target_columns, year_or_month
+from elbpeg.data.targets.windows import Window, target_columns, year_or_month
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
 from elbpeg.findings import Finding
@@ -52,7 +53,7 @@ def read_expectations(path: PathLike, variables: Iterable[str] | None = None) ->
 
     Either of `horizon` and `quarter` is enough; an absent quarter is "". Absent percentiles are
     NaN. Stated units are converted. Any notes and warnings are in the table's `attrs`, from which
-    a `Survey` takes them.
+    a `Survey` takes them. So are last quarter's outcomes, which rows of horizon -1 state.
 
     If any row has `weights`, a `target` or a year as its `quarter`, every row of the result has a
     `target` and `weights`, and its horizon and quarter are those in which its window ends.
@@ -102,8 +103,13 @@ def checked(
         notes += label_notes(table, list(readings), survey)
     if past := [" ".join(key) for key, (x, _) in given.items() if not x.target.is_forecast]:
         notes.append(f"Not targets, since they start before the survey: {', '.join(past)}.")
-    remarks = {"notes": notes, "warnings": converter.warnings + _doubts(table, frame)}
-    frame.attrs = {key: sentences for key, sentences in remarks.items() if sentences}
+    last = Window.at(LAST_QUARTER)
+    outcomes = {
+        x.target.variable: float(y[0]) for x, y in given.values() if x.target.window == last
+    }
+    warnings = converter.warnings + _doubts(table, frame)
+    remarks = {"notes": notes, "warnings": warnings, "outcomes": outcomes}
+    frame.attrs = {key: content for key, content in remarks.items() if content}
     return frame
 
 

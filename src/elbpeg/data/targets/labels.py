@@ -22,6 +22,9 @@ from elbpeg.data.targets.windows import (
 from elbpeg.errors import InputError
 from elbpeg.schema import suggest
 
+LAST_QUARTER = -1
+"""The horizon of a row that states an outcome, and no forecast."""
+
 _WEIGHT = re.compile(
     r"^(w|wt|wts|wgt)$|weight|gewicht|poids|pond[eé]ra|^pes[oi]s?$|ウ[ェエ]イト|重み|加重|权重"
 )
@@ -92,7 +95,7 @@ def survey_quarter(table: Table, given: int | None) -> int | None:
     for row in table.rows:
         period = period_of(table, row, "quarter") if table.filled(row, "quarter") else None
         if period and not period.is_year and table.filled(row, "horizon"):
-            horizon = table.integer(row, "horizon")
+            horizon = table.integer(row, "horizon", LAST_QUARTER)
             start = period.last - horizon if start is None else start
             if period.last != start + horizon:
                 cause = f"horizon {horizon} is dated {period.label}"
@@ -118,7 +121,7 @@ def by_horizon(table: Table, known: dict[str, str]) -> tuple[int | None, Iterato
         horizons = [quarter - first for quarter in quarters]
     else:
         table.require("horizon")
-        horizons = [table.integer(row, "horizon") for row in table.rows]
+        horizons = [table.integer(row, "horizon", LAST_QUARTER) for row in table.rows]
     for row, horizon in zip(table.rows, horizons, strict=True):
         if horizon > MAX_HORIZON:
             hint = "; a year belongs in a column 'quarter'" if year_or_month(horizon) else ""
@@ -182,7 +185,7 @@ def _reading(table: Table, row: Row, variable: str, unit: str, survey: int | Non
         except ValueError as error:
             raise table.error(row, str(error)) from None
     elif table.filled(row, "horizon"):
-        if (horizon := table.integer(row, "horizon")) > MAX_HORIZON:
+        if (horizon := table.integer(row, "horizon", LAST_QUARTER)) > MAX_HORIZON:
             raise table.error(row, f"horizon {horizon} is past the limit of {MAX_HORIZON}")
         name = f"horizon {horizon}" if survey is None else label(survey + horizon)
         window, is_gap = Window.at(horizon), True

@@ -11,7 +11,6 @@ from elbpeg.analysis.multipliers import impact
 from elbpeg.arrays import Bools, Floats
 from elbpeg.estimation.forecasts.plan import MULTIPLIER, Plan
 from elbpeg.estimation.problem import Problem
-from elbpeg.language.expressions.series import Series
 from elbpeg.solver.interface import Paths, System
 
 
@@ -39,7 +38,7 @@ def consistent_durations(problem: Problem, batch: Floats, longest: int) -> Bools
 def expected_series(problem: Problem, batch: Floats, nodes: Iterable[int], horizon: int) -> Floats:
     """Any expressions of the model (members, nodes, horizon) along the expected path."""
     inputs, _, _, solved = _solve(problem, batch, horizon + 1)
-    return Series(problem.model.structure.graph, list(nodes), horizon + 1)(inputs, solved.paths)
+    return problem.model.series(list(nodes), horizon + 1)(inputs, solved.paths)
 
 
 class Forecasts(NamedTuple):
@@ -72,7 +71,7 @@ class Forecaster:
 
     def __init__(self, plan: Plan) -> None:
         self.plan, problem = plan, plan.problem
-        self._series = Series(problem.model.structure.graph, plan.series, problem.horizon + 1)
+        self._series = problem.model.series(plan.series, problem.horizon + 1)
 
     def __call__(self, batch: Floats) -> Forecasts:
         plan, problem = self.plan, self.plan.problem

@@ -21,7 +21,7 @@ class Plan:
 
     def __init__(self, problem: Problem, rows: Sequence[int] | Ints, checked: int = 0) -> None:
         self.problem, structure = problem, problem.model.structure
-        self.fast = bool(structure.table)  # `kernels` takes only the paper's class
+        self.fast = bool(structure.table)  # whether `kernels.one_lag` takes it
         self.quarters = max(problem.horizon + 1, problem.duration + checked)
         nodes = [structure.observables[problem.keys[row].variable] for row in rows]
         observed = list(dict.fromkeys(nodes))

@@ -8,7 +8,7 @@ from elbpeg._simd.algebra import exp
 from elbpeg._simd.lanes import Lanes, lanes, larger, spread
 from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.box import STRETCH
-from elbpeg.estimation.forecasts.kernels import (
+from elbpeg.estimation.forecasts.kernels.one_lag import (
     CompiledModel,
     compile_model,
     forecast_gap,

@@ -54,6 +54,8 @@ def posterior(
     moves: int = MOVES,
     cores: int | None = None,
     save: PathLike | None = None,
+    initial: Mapping[str, float] | None = None,
+    consistent_units: bool = False,
 ) -> Posterior:
     """The Bayesian posterior of the parameters and the multiplier, given the median forecasts.
 
@@ -80,6 +82,10 @@ def posterior(
         written = Assumptions.check({"priors": listed}, priors_place).priors
     given: dict[str, Any] = {"duration": duration, "min_duration": min_duration, "exit": exit}
     given |= {"model": model.place, "hold": held, "model_error": model_error}
+    given |= {
+        "initial": model.starting_from(initial).outcomes,
+        "consistent_units": consistent_units,
+    }
     given |= {"priors": written or priors or {}}
     assumptions = Assumptions.check(given, "posterior")
     sampler = Sampler.check({"runs": runs, "particles": particles, "moves": moves}, "posterior")

@@ -91,6 +91,7 @@ def combine(bayes: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
         seed=bayes.seed,
         settings=bayes.assumptions.model_dump(exclude_none=True),
         **named_scenario(bayes.model),
+        **problem.model.recorded_start,
         draw_checks=bands.checks if converged else None,
         variants_past_pole={
             row.variant: _past_pole(bayes, *variants[row.variant])

@@ -67,6 +67,11 @@ class Marginal:
         """The share of the uncut distribution that lies between `low` and `high`."""
         return float(np.ptp(self._ranks)) if self.low < self.high else 0.0
 
+    @property
+    def median(self) -> float:
+        x = self.start + self.length * float(self.standard.ppf(self._ranks.mean()))
+        return math.exp(x) if self.link == Link.LOG_LOGIT else x
+
     def below(self, x: float) -> float:
         """The prior probability of a value below `x`."""
         return float(abs(self._cdf(x) - self._cdf(self.low)) / self.mass)

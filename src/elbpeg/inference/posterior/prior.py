@@ -99,6 +99,11 @@ class JointPrior:
         batch[:, self.columns] = values[:, self.coordinates]
         return batch
 
+    @property
+    def centre(self) -> Floats:
+        """The parameter vector at each prior's median."""
+        return self.with_held(np.array([[marginal.median for marginal in self.marginals]]))[0]
+
     def parameters(self, points: Floats) -> Floats:
         """Parameter vectors (members, parameters) at the sampler's points (members, free)."""
         pairs = zip(self.marginals, points.T[: len(self.marginals)], strict=True)

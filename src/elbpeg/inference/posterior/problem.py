@@ -12,20 +12,15 @@ from scipy.special import ndtri
 from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats, Ints
 from elbpeg.data.survey import Survey
-from elbpeg.estimation.forecasts.arrays import Forecaster
+from elbpeg.estimation.doubts import start_notes
 from elbpeg.estimation.forecasts.plan import Plan
 from elbpeg.estimation.objective import Scores, score
 from elbpeg.estimation.problem import Problem, drawn_medians
-from elbpeg.inference.posterior.kernels.densities import fast_densities
-from elbpeg.inference.posterior.kernels.priors import compile_priors, log_priors
+from elbpeg.inference.posterior.densities import log_densities
 from elbpeg.inference.posterior.likelihood import Likelihood
 from elbpeg.inference.posterior.prior import JointPrior
 from elbpeg.inference.posterior.sampler import LogDensities
 from elbpeg.inference.posterior.settings import Assumptions
-from elbpeg.solver.interface import Status
-from elbpeg.solver.linear.system import LinearSystem
-
-_CHUNK = 1024
 
 
 @dataclass(eq=False, repr=False)
@@ -52,6 +47,7 @@ class BayesianProblem:
         self.prior = JointPrior(model, assumptions, place, self.priors_place or place)
         self.problem = Problem(self.survey, model, self.prior.objective, self.seed, place)
         self.notes, medians = list(self.prior.notes), self.problem.medians[self.problem.targets]
+        self.notes += start_notes(self.problem.model)
         self.likelihood = Likelihood(medians, self._sampling_noise(), assumptions.model_error)
 
     def with_medians(self, medians: Floats, seed: int) -> Self:
@@ -98,8 +94,7 @@ class BayesianProblem:
         @cache
         def at(duration: int) -> LogDensities:
             plan = Plan(self.problem.at(duration), self.problem.targets)
-            back_end = fast_densities if plan.fast else general_densities
-            return back_end(plan, self.prior, self.likelihood)
+            return log_densities(plan, self.prior, self.likelihood)
 
         def at_own_spells(points: Floats) -> tuple[Floats, Floats]:
             spells, (prior, likelihood) = self.spells(points), np.empty((2, len(points)))
@@ -121,28 +116,6 @@ class BayesianProblem:
         """The forecasts and the multiplier of each draw, at its own spell."""
         batch, spells = self.problem.unpack(draws)
         return score(self.problem, batch, self.problem.medians, spells)
-
-
-def general_densities(plan: Plan, prior: JointPrior, likelihood: Likelihood) -> LogDensities:
-    """As `fast_densities`, under the general solver."""
-    marginals, forecaster = compile_priors(prior.marginals), Forecaster(plan)
-
-    def densities(points: Floats) -> tuple[Floats, Floats]:
-        out = np.empty((len(points), points.shape[1] + 1))
-        log_priors(marginals, np.ascontiguousarray(points), out)
-        log_prior, log_likelihood = out[:, -1], np.full(len(points), -np.inf)
-        possible = np.flatnonzero(log_prior > -np.inf)
-        for first in range(0, len(possible), _CHUNK):
-            rows = possible[first : first + _CHUNK]
-            with np.errstate(all="ignore"):
-                forecasts = forecaster(prior.with_held(out[rows]))
-                density = likelihood.log_density(forecasts.fitted_quickly())
-            assert isinstance(forecasts.system, LinearSystem)
-            inside = (forecasts.paths.status == Status.SOLVED) & forecasts.system.valid
-            log_likelihood[rows[inside]] = density[inside]
-        return np.where(log_likelihood > -np.inf, log_prior, -np.inf), log_likelihood
-
-    return densities
 
 
 def _drawn_medians(survey: Survey, seed: int) -> Floats:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from elbpeg.estimation.settings import Objective, SpellSettings
+from elbpeg.estimation.settings import Objective, StartSettings
 from elbpeg.language.model_file.prior import Prior
 from elbpeg.schema import Exit, PathText, Schema
 
@@ -15,7 +15,7 @@ QUANTILES = (0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2)
 """The median, and the ends of the central interval."""
 
 
-class Assumptions(SpellSettings):
+class Assumptions(StartSettings):
     """Everything that defines the posterior apart from the forecasts."""
 
     model: PathText = "habits"

@@ -23,6 +23,7 @@ class Node(NamedTuple):
     | parameter | its column | a number that each member of a batch gives to a tape        |
     | variable  | a `Term`   | an endogenous or exogenous variable                         |
     | shift     | -1 or 1    | `a` a quarter earlier or later, which is computed only once |
+    | outcome   | name       | last quarter's value of an observable, under 'initial'      |
     | steady    | name       | STEADY_STATE(name) in a Dynare equation                     |
     | symbol    | name       | a parameter in a Dynare equation                            |
     | assigned  | a serial   | `a` as assigned to a parameter: where a change takes effect |

@@ -16,7 +16,7 @@ from elbpeg.language.model_file.chain import Chain, Incidence, follow_shock
 from elbpeg.language.model_file.entries import DynareFile
 from elbpeg.language.model_file.parser import FUNCTIONS
 from elbpeg.language.model_file.reader import Reader
-from elbpeg.language.model_file.structure import Structure, Terms, check_size
+from elbpeg.language.model_file.structure import FurtherShock, Structure, Terms, check_size
 from elbpeg.schema import suggest
 
 _STEADY_STATE = re.compile(rf"\b(?i:steady_state)\s*\(\s*({NAME})\s*\)")
@@ -29,7 +29,7 @@ class _Reader(Reader):
         super().__init__(file, place, file.model.variables)
         self.model, self.declared = file.model, len(file.all_parameters)
         self.wanted: dict[tuple[str, int], int] = {}  # by a field of `Linearised`, and a column
-        for name in self.variables:  # Dynare has judged these names
+        for name in (*self.variables, *self.further):  # Dynare has judged these names
             self.names[name] = self.graph.leaf("variable", (name, 0))
         for number, name in enumerate(file.parameters):
             if name in self.names:
@@ -156,11 +156,28 @@ def _remarks(file: DynareFile, rate: str, rule: int) -> tuple[list[str], list[Fi
     return notes, doubts
 
 
+def _further_shocks(reader: _Reader, file: DynareFile) -> list[FurtherShock]:
+    """Each is an impulse. Any process that it drives is among the file's equations."""
+    model, further = file.model, list[FurtherShock]()
+    for name, size in zip(reader.further, reader.further_sizes, strict=True):
+        with reader.at("shocks.further"):
+            own = len(model.variables) + _index(name, model.shocks)
+            terms = {
+                (equation, shift): reader.input("coefficients", k)
+                for k, (equation, variable, shift) in enumerate(model.terms.tolist())
+                if variable == own
+            }
+            if not terms or [*reader.further, *reader.shocks].count(name) > 1:
+                raise ModelError(f"'{name}' is in no equation, or is named twice")
+        further.append(FurtherShock(name, size, reader.graph.zero, terms))
+    return further
+
+
 def derive_dynare(file: DynareFile, place: str) -> Structure:
     """The structure at the steady state. The other `varexo` stay at zero, and drop out."""
     model, reader, size = file.model, _Reader(file, place), len(file.model.variables)
     shocks = []
-    for role, shock in file.shocks:
+    for role, shock in file.shocks.pair.items():
         with reader.at(f"shocks.{role}"):
             shocks.append(size + _index(shock.name, model.shocks))
             if shocks[-1] not in model.terms[:, 1] or len(set(shocks)) < len(shocks):
@@ -173,7 +190,8 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
     numbers = dict(zip([*range(size), *shocks], range(size + 2), strict=True))
     kept = [k for k, variable in enumerate(model.terms[:, 1].tolist()) if variable in numbers]
     entries = [(i, numbers[variable], shift) for i, variable, shift in model.terms[kept].tolist()]
-    check_size(size + 2, entries, place)
+    further = _further_shocks(reader, file)
+    check_size(size + 2, entries, place, further)
 
     with reader.at("multipliers.output", text := file.multipliers["output"]):
         output = {reader.variables.index(variable) for variable, _ in reader.linear(text)}
@@ -182,9 +200,9 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
     persistence = _exit_persistence(reader, file, chain, kept)
     bound = _bound(reader, file, name, rule)
     shadow = "shadow"
-    while shadow in reader.variables:
+    while shadow in (*reader.variables, *reader.further):
         shadow += "_"
-    rows = [*model.variables, shadow, *reader.shocks]
+    rows = [*model.variables, shadow, *reader.further, *reader.shocks]
     reported = reader.reported(rows)
     changed = {name: i for i, name in enumerate(file.parameters) if name in model.parameters}
     linearisation = model.linearisation(list(changed))
@@ -205,6 +223,7 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
         terms=Terms([each.place for each in model.equations], entries, rule, rate, False, sign),
         coefficients=[],
         shocks=[reader.graph.zero, persistence, bound, *reader.sizes],
+        further=further,
         inputs=reader.declared + len(reader.wanted),
         differentiate=lambda: Residuals(*model.in_deviations(rows), levels),
         linearise=linearise,

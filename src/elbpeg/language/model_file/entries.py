@@ -1,6 +1,7 @@
 """The entries of a model file, whether it holds its equations or names a Dynare file."""
 
 import re
+from collections.abc import Sequence
 from math import inf, isfinite, nextafter, sqrt
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -11,6 +12,7 @@ from elbpeg.language.expressions.grammar import NAME, NUMBER
 from elbpeg.language.model_file.prior import Prior
 from elbpeg.language.model_file.values import (
     MAX_VARIABLES,
+    Alternatives,
     Expression,
     Expressions,
     Label,
@@ -105,6 +107,11 @@ class Impulse(_Section):
 class ImpulsePair(_Section):
     baseline: Impulse
     scenario: Impulse
+    further: Sequence[Impulse] = Field(default=(), max_length=MAX_VARIABLES)  # baseline shocks
+
+    @property
+    def pair(self) -> dict[str, Any]:
+        return {"baseline": self.baseline, "scenario": self.scenario}
 
 
 class PersistentImpulse(Impulse):
@@ -114,6 +121,7 @@ class PersistentImpulse(Impulse):
 class PersistentPair(ImpulsePair):
     baseline: PersistentImpulse
     scenario: PersistentImpulse
+    further: Sequence[PersistentImpulse] = Field(default=(), max_length=MAX_VARIABLES)
 
 
 class Policy(_Section):
@@ -155,6 +163,8 @@ class ModelEntries(_Section):
     discount: Expression | None = None
     nonlinear: Nonlinear = Nonlinear()
     priors: dict[str, Prior] = Field(default={}, max_length=MAX_VARIABLES)
+    initial: dict[str, Alternatives] = Field(default={}, max_length=MAX_VARIABLES)
+    switched_off: dict[str, Number] = Field(default={}, max_length=MAX_VARIABLES)
 
     @field_validator("format_version")
     @classmethod
@@ -177,17 +187,18 @@ class ModelEntries(_Section):
         return given
 
     def check_priors(self) -> Self:
-        for name in self.priors:
-            if name not in self.all_parameters:
-                hint = suggest(name, self.all_parameters)
-                raise ValueError(f"priors: '{name}' is not a parameter. {hint}")
+        for key in ("priors", "switched_off"):
+            for name in getattr(self, key):
+                if name not in self.all_parameters:
+                    hint = suggest(name, self.all_parameters)
+                    raise ValueError(f"{key}: '{name}' is not a parameter. {hint}")
         return self
 
     @property
     def all_parameters(self) -> dict[str, Parameter]:
         """The declared parameters, then each shock's size under the shock's name."""
-        pair = (self.shocks.baseline, self.shocks.scenario)
-        return self.parameters | {shock.name: shock.size for shock in pair}
+        shocks = (*self.shocks.further, self.shocks.baseline, self.shocks.scenario)
+        return self.parameters | {shock.name: shock.size for shock in shocks}
 
 
 class ModelFile(ModelEntries):
@@ -234,6 +245,7 @@ class DynareFile(ModelEntries):
         """Each parameter that the Dynare file sets to a number gets that as its value."""
         parts = [self.derived, self.observables, self.multipliers, *dict(self.nonlinear).values()]
         texts = [text for part in parts for text in part.values()]
+        texts += [text for alternatives in self.initial.values() for text in alternatives]
         texts += filter(None, [self.policy.bound, self.policy.exit_persistence, self.discount])
         used = re.findall(NAME, " ".join(texts))
         for name in self.parameters:

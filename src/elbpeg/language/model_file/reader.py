@@ -24,12 +24,15 @@ class Reported:
     """What is computed from a solution, as nodes of the `graph`."""
 
     graph: Graph
-    rows: list[str]  # of a path: the variables and the shadow rate, then the two shocks
+    rows: list[
+        str
+    ]  # of a path: the variables and the shadow rate, any further shocks, then the two
     multipliers: dict[str, list[int]]  # weights on the rows' impact responses
     observables: dict[str, int]
     residuals: dict[str, int]
     positive: dict[str, int]
     discount: int | None
+    initial: dict[str, list[int]]  # each variable's formulas, in which outcomes are leaves
 
 
 class Reader:
@@ -39,8 +42,11 @@ class Reader:
         self.graph, self.place, self.file = Graph(), place, file
         self.shocks = [file.shocks.baseline.name, file.shocks.scenario.name]
         self.variables = [*variables, *self.shocks]
+        self.further = [shock.name for shock in file.shocks.further]
         self.names: dict[str, int] = {}
-        self.sizes = [self.graph.leaf("parameter", len(file.parameters) + i) for i in range(2)]
+        numbers = range(len(file.parameters), len(file.parameters) + len(self.further) + 2)
+        sizes = [self.graph.leaf("parameter", number) for number in numbers]
+        self.further_sizes, self.sizes = sizes[:-2], sizes[-2:]
 
     def declare_all(self, key: str, op: str, names: Sequence[str]) -> None:
         with self.at(key):
@@ -157,14 +163,41 @@ class Reader:
                 return self.scalar("discount", name)
         return None
 
+    def _initial(self) -> dict[str, list[int]]:
+        """The formulas under 'initial'. There, an observable stands for last quarter's outcome."""
+        file, formulas = self.file, dict[str, list[int]]()
+
+        def resolve(name: str, shift: int) -> int:
+            if shift:
+                raise ModelError(f"'{name}' takes no date here: every outcome is last quarter's")
+            if name in file.observables:
+                return self.graph.leaf("outcome", name)
+            if name not in self.names or self.graph.dated[self.names[name]]:
+                known = [x for x, node in self.names.items() if not self.graph.dated[node]]
+                hint = suggest(name, [*file.observables, *known])
+                raise ModelError(f"'{name}' is neither an observable nor a parameter. {hint}")
+            return self.names[name]
+
+        for name, texts in file.initial.items():
+            with self.at("initial"):
+                if name not in (variables := self.variables[:-2]):
+                    raise ModelError(f"'{name}' is not a variable. {suggest(name, variables):.300}")
+            formulas[name] = []
+            for text in texts:
+                with self.at(f"initial.{name}", text):
+                    formulas[name].append(self.parse(text, resolve))
+        return formulas
+
     def reported(self, rows: list[str]) -> Reported:
         """Read what is computed from a solution, whose path has these `rows`. This comes last."""
-        file, graph, multipliers = self.file, self.graph, {}
+        file, graph, multipliers, initial = self.file, self.graph, {}, self._initial()
         for name, text in file.multipliers.items():
             with self.at(f"multipliers.{name}", text):
                 form = self.linear(text)
                 if any(shift for _, shift in form):
                     raise ModelError("an impact multiplier holds only current variables")
+                if any(name in self.further for name, _ in form):
+                    raise ModelError("holds a further baseline shock, which no scenario moves")
             multipliers[name] = [form.get((row, 0), graph.zero) for row in rows]
         self.series("nonlinear.levels", file.nonlinear.levels, declare=True)
         graph.rows = rows
@@ -176,4 +209,5 @@ class Reader:
             residuals=self.series("nonlinear.residuals", file.nonlinear.residuals),
             positive=self.series("nonlinear.positive", file.nonlinear.positive),
             discount=self._discount(),
+            initial=initial,
         )

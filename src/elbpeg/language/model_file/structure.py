@@ -1,6 +1,6 @@
 """From a model file's equations to the solvers' coefficients, as nodes of a graph."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -31,6 +31,15 @@ class Terms(NamedTuple):
     sign: int = 0  # of the residual at the bound, if the rule lacks the rate and the file says
 
 
+class FurtherShock(NamedTuple):
+    """A further baseline shock. Its terms are not among `Terms`, since no scenario moves it."""
+
+    name: str
+    size: int
+    persistence: int
+    terms: dict[tuple[int, int], int]  # its coefficient, by the equation and the shift
+
+
 @dataclass(frozen=True)
 class Structure(Reported):
     """The graph's `parameter` nodes number the model's parameters, and then any further inputs."""
@@ -39,6 +48,7 @@ class Structure(Reported):
     terms: Terms  # for the general one
     coefficients: list[int]  # of the terms, unless `linearise` gives them
     shocks: list[int]  # the persistences, the bound and the sizes
+    further: list[FurtherShock]
     inputs: int
     differentiate: Callable[[], Residuals]  # the equations of `terms`, non-linear where they are so
     linearise: Callable[[Floats], tuple[Floats, Floats]] | None = None  # coefficients and inputs
@@ -48,10 +58,17 @@ class Structure(Reported):
     steady_state: Callable[[Floats], Floats] | None = None  # of its variables, at a batch
 
 
-def check_size(variables: int, entries: Iterable[tuple[int, int, int]], place: str) -> None:
+def check_size(
+    variables: int,
+    entries: Iterable[tuple[int, int, int]],
+    place: str,
+    further: Sequence[FurtherShock] = (),
+) -> None:
     """Each quarter of a lag or a lead beyond the first costs the solver a variable."""
     reach: dict[tuple[int, bool], int] = {}
-    for _, variable, shift in entries:
+    shocks = ((i, -k, shift) for k, shock in enumerate(further, 1) for i, shift in shock.terms)
+    variables += len(further)
+    for _, variable, shift in (*entries, *shocks):
         reach[variable, shift > 0] = max(reach.get((variable, shift > 0), 1), abs(shift))
     if (size := variables + sum(reach.values()) - len(reach)) > MAX_VARIABLES:
         raise ModelError(
@@ -99,7 +116,7 @@ def derive(file: ModelFile, place: str) -> Structure:
     """Work out the matrices, or raise a `ModelError` with the equation and the reason."""
     reader = Reader(file, place, file.variables)
     graph, rate, variables = reader.graph, file.policy.rate, reader.variables
-    reader.declare_all("variables and shocks", "variable", variables)
+    reader.declare_all("variables and shocks", "variable", [*variables, *reader.further])
     reader.declare_all("parameters", "parameter", list(file.parameters))
     with reader.at("policy.rate"):
         if rate not in file.variables:
@@ -107,17 +124,26 @@ def derive(file: ModelFile, place: str) -> Structure:
     reader.derive()
     persistence = [
         reader.scalar(f"shocks.{role}.persistence", shock.persistence)
-        for role, shock in file.shocks
+        for role, shock in file.shocks.pair.items()
     ]
     sides, rule = _read_equations(reader, file)
-    table = fast_table(reader, file, sides, rule, persistence)
-    rows = table.rows if table else [*file.variables, "shadow", *reader.shocks]
+    table = None if reader.further else fast_table(reader, file, sides, rule, persistence)
+    rows = table.rows if table else [*file.variables, "shadow", *reader.further, *reader.shocks]
 
     both = [*sides.values(), ({(rate, 0): graph.one}, rule)]
     forms = [reader.combined(left, "-", right) for left, right in both]
     number = {name: i for i, name in enumerate(variables)}
-    entries = [(i, number[name], shift) for i, form in enumerate(forms) for name, shift in form]
-    check_size(len(variables), entries, place)
+    nodes = {(i, *term): node for i, form in enumerate(forms) for term, node in form.items()}
+    own = {(i, number[x], shift): node for (i, x, shift), node in nodes.items() if x in number}
+    entries, further = list(own), []
+    for shock, size in zip(file.shocks.further, reader.further_sizes, strict=True):
+        terms = {(i, shift): node for (i, x, shift), node in nodes.items() if x == shock.name}
+        with reader.at("shocks.further"):
+            if not terms:
+                raise ModelError(f"'{shock.name}' is in no equation")
+        decay = reader.scalar(f"shocks.further.{shock.name}.persistence", shock.persistence)
+        further.append(FurtherShock(shock.name, size, decay, terms))
+    check_size(len(variables), entries, place, further)
     for role, name in file.diagram or ():
         known = list(file.equations if role in ("demand", "supply") else file.variables)
         with reader.at(f"diagram.{role}"):
@@ -126,8 +152,9 @@ def derive(file: ModelFile, place: str) -> Structure:
     return Structure(
         table=table,
         terms=Terms([*sides, "policy.rule"], entries, len(sides), number[rate], persistent=True),
-        coefficients=[node for form in forms for node in form.values()],
+        coefficients=list(own.values()),
         shocks=[*persistence, reader.scalar("policy.bound", file.policy.bound), *reader.sizes],
+        further=further,
         inputs=len(file.all_parameters),
         differentiate=partial(_residuals, graph, forms),
         **vars(reader.reported(rows)),

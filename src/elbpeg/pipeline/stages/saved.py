@@ -8,6 +8,7 @@ import pandas as pd
 
 from elbpeg.analysis.model import load_model
 from elbpeg.data.survey import Survey
+from elbpeg.estimation.doubts import start_notes
 from elbpeg.estimation.estimate import Estimate, as_estimate
 from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.settings import Objective
@@ -31,6 +32,7 @@ def save_estimate(
     fitted = fit_with_optima(Problem(survey, model, objective, seed, _place(about)), starts, pilots)
     write_csv(Path(folder, "optima.csv"), pd.DataFrame(fitted.pool, columns=model.parameters))
     posed = {**about, "seed": seed, "settings": objective.model_dump()}
+    posed["notes"] = [*about["notes"], *start_notes(fitted.search.problem.model)]
     record = fitted.record.model_copy(update=posed)
     record.save(Path(folder, "estimates.json"))
     return as_estimate(record, model)

@@ -98,6 +98,6 @@ def marginal_paths(
     It is computed by itself, since a difference of two paths would lose a small scenario's digits.
     """
     values = system.values.copy()
-    values[:, [LOWER_BOUND, BASELINE_SIZE, SCENARIO_SIZE]] = 0.0
+    values[:, [LOWER_BOUND, BASELINE_SIZE, SCENARIO_SIZE, *system.shape.initial.values()]] = 0.0
     calm = LinearSystem(system.shape, values)
     return equilibria(calm, exit, at_bound, innovations, quarters, 0, kind=FORCED).paths

@@ -1,6 +1,7 @@
 """Which terms a model has, whatever its parameters: worked out once, for the kernels."""
 
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 
@@ -15,7 +16,13 @@ class Shape:
     `terms` has a row (equation, variable, shift) for each coefficient. Of the `size` variables,
     the last two are the shocks, which have no equations yet. They decay at p_b and p_s if they are
     `persistent`, and else are impulses. `rule` is the policy rule's equation. `reported` lists the
-    variables whose paths are wanted, with `size` for the shadow rate.
+    variables whose paths are wanted, with `size` for the shadow rate, and the `further` shocks
+    after it.
+
+    Each of those has its terms as (equation, shift). It is a state of the model, so that its size
+    is an initial condition, like last quarter's value of each variable in `initial`. A member's
+    values are the coefficients of `terms`; each further shock's coefficients and persistence; their
+    sizes; the `initial` values; and the rest that `pattern` lists.
 
     The wedge is the rate less what the rule sets. In a rule that does not hold the rate, such as a
     targeting rule, it is the rule's residual, times any `sign` that is given.
@@ -31,10 +38,21 @@ class Shape:
         persistent: bool,
         reported: Sequence[int],
         sign: int = 0,
+        further: Sequence[Sequence[tuple[int, int]]] = (),
+        initial: Sequence[int] = (),
     ) -> None:
         self.rule, self.rate, self.sign, self.reported = rule, rate, sign, np.array(reported)
-        self.baseline, self.scenario, shadow, self.wedge = range(size - 2, size + 2)
+        self.baseline, self.scenario, shadow = range(size - 2, size + 1)
+        self.further = range(size + 1, size + 1 + len(further))
+        self.wedge, self.terms = self.further.stop, len(terms)
+        coming = range(self.wedge + 1, self.wedge + 1 + len(further))  # next quarter's shocks
         listed = [Term(*term, source) for source, term in enumerate(terms)]
+        sources = count(len(terms))
+        for shock, later, places in zip(self.further, coming, further, strict=True):
+            listed += [Term(equation, shock, shift, next(sources)) for equation, shift in places]
+            listed += [Term(shock, shock, 0), Term(shock, later, -1, sign=-1.0)]
+            listed += [Term(later, later, 0), Term(later, shock, 0, next(sources), -1.0)]
+        self.initial = dict(zip([*coming, *initial], sources, strict=False))  # each one's source
         for shock, persistence in ((self.baseline, P_B), (self.scenario, P_S)):
             listed.append(Term(shock, shock, 0))
             if persistent:
@@ -53,7 +71,7 @@ class Shape:
             Term(self.wedge, self.wedge, 0),
             Term(self.wedge, self.wedge, -1, P_S, -1.0),
         ]
-        self.equations = equations = Equations(size + 2, listed)
+        self.equations = equations = Equations(coming.stop, listed)
         incidence = np.zeros((equations.size, equations.size), bool)
         incidence[equations.equation, equations.variable] = True
         self._pattern = pattern_of(
@@ -62,6 +80,7 @@ class Shape:
             rate=rate,
             inputs=(self.wedge, self.baseline, self.scenario),
             reported=self.reported,
+            initial=self.initial,
         )
         lagged_wedge = (equations.variable == self.wedge) & (equations.shift < 0)
         self._taylor_signs: Floats = np.where(lagged_wedge, 0.0, equations.signs)

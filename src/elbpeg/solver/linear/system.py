@@ -43,10 +43,13 @@ class LinearSystem(System):
     values: Floats  # one row a member, as the kernels take them
 
     @classmethod
-    def of(cls, shape: Shape, coefficients: Floats, shocks: Floats) -> Self:
-        """`shocks` has the fields of `Shocks` for each member. Its p_s is that of the exit."""
-        values = np.ones((len(shocks), coefficients.shape[1] - P_B))
-        values[:, :P_B], values[:, P_B:-1] = coefficients, shocks
+    def of(cls, shape: Shape, coefficients: Floats, others: Floats) -> Self:
+        """`others` has the rest that the shape lists, and ends in the fields of `Shocks`.
+
+        Their p_s is that of the exit.
+        """
+        values = np.ones((len(others), shape.terms + others.shape[1] + 1))
+        values[:, : shape.terms], values[:, shape.terms : -1] = coefficients, others
         return cls(shape, values)
 
     @property
@@ -55,7 +58,7 @@ class LinearSystem(System):
 
     @property
     def coefficients(self) -> Floats:
-        return self.values[:, :P_B]
+        return self.values[:, : self.shape.terms]
 
     @property
     def bounds(self) -> Floats:

@@ -98,7 +98,7 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
         notes.append(about_floor)
     notes.append(
         f"In {label(survey - 1)}, the output gap was {past['output'][-1]:.2f} and the inflation "
-        f"gap {past['inflation'][-1]:.2f}; the model starts from no gap."
+        f"gap {past['inflation'][-1]:.2f}; the paper's model starts from no gap."
     )
     used = {name: _digest(forecasts) for name, forecasts in answered.items()}
     used |= {f"past {name}": digest(gaps.tolist()) for name, gaps in past.items()}
@@ -110,7 +110,8 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
     if not data.gdp:
         notes.append(_REVISED)
     notes += [f"The forecasters had not yet seen GDP for {label(survey - 1)}.", _APPROXIMATE]
-    return replace(result, notes=(*notes, *_credits(data)))
+    outcomes = {name: float(gaps[-1]) for name, gaps in past.items()}
+    return replace(result, notes=(*notes, *_credits(data)), outcomes=outcomes)
 
 
 def _targets(

@@ -1,5 +1,6 @@
 """Gaps from a user's panel of forecasters, such as a JCER licence holder's."""
 
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from elbpeg.data.settings import ACTIVITIES, MIN_FORECASTERS, VARIABLES, DataSet
 from elbpeg.data.sources.panel.file import Question, read_panel
 from elbpeg.data.sources.panel.measures import LogGaps, Measure, PercentGaps, is_change
 from elbpeg.data.survey import Baseline, Survey, digest
-from elbpeg.data.targets.answers import Answers
+from elbpeg.data.targets.answers import Answers, as_outcomes
 from elbpeg.data.targets.conversions import Needed, as_gap, as_sum
 from elbpeg.data.targets.expectations import MAX_GAP
 from elbpeg.data.targets.magnitudes import boom, odd_settings, odd_size
@@ -60,6 +61,7 @@ def panel_survey(data: DataSettings, fred: Path) -> Survey:
     history = History(survey, baseline, data.fred, fred, [] if by_quarter else [_OVER_WINDOWS])
 
     columns, warnings = list[Column](), [*raw.warnings, *odd_settings(data)]
+    last_quarter = {}
     for name in names:
         measure = (PercentGaps if by_quarter else LogGaps)(name, raw, panel, history)
         given, unit = measure.given, _needed(panel, name, Question.about(survey))
@@ -67,6 +69,8 @@ def panel_survey(data: DataSettings, fred: Path) -> Survey:
             warnings += odd_size(path.name, name, given, unit)
         columns += _columns(measure)
         warnings += measure.warnings
+        with suppress(InputError):  # no target needs it, and a fit says what it starts from
+            last_quarter[name] = measure.last_quarter()
     if not columns:
         raise InputError(f"{raw.place}: holds no forecast from the survey {data.survey} on.")
 
@@ -98,6 +102,7 @@ def panel_survey(data: DataSettings, fred: Path) -> Survey:
         baseline=baseline,
         rows_used=used,
         warnings=tuple(warnings),
+        outcomes=as_outcomes(last_quarter),
     )
 
 

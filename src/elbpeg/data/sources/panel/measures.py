@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from elbpeg.data.formats.quarters import label
 from elbpeg.data.outcomes.history import History
@@ -51,6 +52,10 @@ class Measure(ABC):
     @abstractmethod
     def target(self, question: Question, window: Window) -> np.ndarray:
         """Each forecaster's sum of gaps over the part of `window` from the survey on."""
+
+    @abstractmethod
+    def last_quarter(self) -> ArrayLike:
+        """The gaps in the quarter before the survey, if the panel or what it needed gives them."""
 
     def window(self, question: Question) -> Window:
         """The weights that a question puts on the variable's gaps."""
@@ -119,6 +124,26 @@ class PercentGaps(Measure):
     def target(self, question: Question, window: Window) -> np.ndarray:
         return self._path[:, window.last]
 
+    def last_quarter(self) -> ArrayLike:
+        history, own = self.history, self._own(self.history.survey - 1)
+        if self.name in ACTIVITIES and self.panel.units == "growth":
+            levels = np.prod([(1 + growth / 100) ** 0.25 for growth in self._past], axis=0)
+            return activity_gap(levels, history.trend([history.survey - 1]))
+        if own is None or self._are_gaps:
+            return () if own is None else own
+        if self.name == "rate":
+            return own - self._setting("floor")
+        if self.name in ACTIVITIES:
+            return activity_gap(own / self._anchor_level(), history.trend([history.survey - 1]))
+        annualized = self.panel.inflation == "annualized"  # a year's change is no quarter's gap
+        long_run = self._setting("long_run_inflation")
+        return inflation_gap(own, long_run, "annualized") if annualized else ()
+
+    @cached_property
+    def _past(self) -> list[np.ndarray]:
+        """Annualised growth in each quarter between the anchor and the survey."""
+        return list(map(self._past_growth, range(self.history.anchor + 1, self.history.survey)))
+
     @cached_property
     def _path(self) -> np.ndarray:
         given, survey, rule = self.given, self.history.survey, self.panel.inflation
@@ -137,9 +162,8 @@ class PercentGaps(Measure):
 
     def _cumulated(self) -> np.ndarray:
         """Levels over that of the anchor, from annualised growth."""
-        past = list(map(self._past_growth, range(self.history.anchor + 1, self.history.survey)))
-        growth = self._growth(np.column_stack([*past, self.given]))
-        levels = np.cumprod((1 + growth / 100) ** 0.25, axis=1)[:, len(past) :]
+        growth = self._growth(np.column_stack([*self._past, self.given]))
+        levels = np.cumprod((1 + growth / 100) ** 0.25, axis=1)[:, len(self._past) :]
         if lost := int((np.isnan(levels) & ~np.isnan(self.given)).sum()):
             note = f"{lost} answers for {self.name} follow a skipped quarter, and are left out."
             self.history.notes.append(note)
@@ -211,6 +235,14 @@ class LogGaps(Measure):
             return whole - window.past.total(self._gap)
         except LookupError as error:
             raise self._error(f"{self.name} {question.label} {error}") from None
+
+    def last_quarter(self) -> ArrayLike:
+        own = self._own(self.history.survey - 1)
+        read = ("prices" if self.name == "inflation" else self.name) in self.history.levels
+        try:
+            return self._gap(-1) if own is not None or read else ()
+        except LookupError:
+            return ()
 
     def _total(self, question: Question, window: Window, given: np.ndarray) -> np.ndarray:
         """The answers as the sum of the variable's gaps over the whole window."""

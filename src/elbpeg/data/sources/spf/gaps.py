@@ -18,7 +18,7 @@ from elbpeg.data.sources.spf.files import (
     median,
 )
 from elbpeg.data.survey import Baseline, Survey, digest, year_of
-from elbpeg.data.targets.answers import Answers
+from elbpeg.data.targets.answers import Answers, as_outcomes
 from elbpeg.data.targets.magnitudes import boom, odd_settings
 from elbpeg.data.units import activity_gap, inflation_gap
 from elbpeg.errors import InputError
@@ -61,13 +61,18 @@ def spf_survey(data: DataSettings, fred: Path) -> Survey:
     long_run = float(np.nanmedian(raw["CPI10"]) if given == "survey" else given)
     floor = FLOOR if data.floor is None else data.floor
     baseline = Baseline(label(anchor), level, trend, long_run, floor)
-    potential = History(survey, baseline, data.fred, fred).trend([survey + n for n in horizons])
+    history = History(survey, baseline, data.fred, fred)
+    potential = history.trend([survey + n for n in horizons])
 
-    blocks = {
-        activity: activity_gap(raw[variable] / level, potential),
-        "inflation": inflation_gap(raw["CPI"], long_run, "annualized"),
-        "rate": raw["TBILL"] - floor,
-    }
+    def as_gaps(given: dict[str, np.ndarray], trend: np.ndarray) -> dict[str, np.ndarray]:
+        return {
+            activity: activity_gap(given[variable] / level, trend),
+            "inflation": inflation_gap(given["CPI"], long_run, "annualized"),
+            "rate": given["TBILL"] - floor,
+        }
+
+    blocks = as_gaps(raw, potential)
+    before = {name: _last_quarter(paths, name, survey) for name in (variable, "CPI", "TBILL")}
     keys = tuple((name, n) for name in blocks for n in horizons)
     annual = {key: year_of(survey, 5) for key in keys if key[1] == 5}
     answers = Answers(
@@ -90,7 +95,17 @@ def spf_survey(data: DataSettings, fred: Path) -> Survey:
         baseline=baseline,
         rows_used=used | {"anchor level": digest(level), "trend": digest(potential.tolist())},
         warnings=(*warnings, *odd_settings(data)),
+        outcomes=as_outcomes(as_gaps(before, history.trend([survey - 1]))),
     )
+
+
+def _last_quarter(paths: dict[str, Path], variable: str, survey: int) -> np.ndarray:
+    """The answers in column 1, which is the outcome as it was known; none if a file lacks it."""
+    try:
+        answers = individual(paths[f"Individual_{variable}"], variable, survey, "1")
+    except InputError:
+        return np.empty(0)
+    return np.ravel(list(answers.values()))
 
 
 def _locate_all(folder: Path, stems: list[str]) -> dict[str, Path]:

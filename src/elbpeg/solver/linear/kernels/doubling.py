@@ -19,11 +19,11 @@ from elbpeg.arrays import Floats
 from elbpeg.solver.interface import Status
 from elbpeg.solver.linear.kernels.pattern import FORWARD, LAGGED, SCALE, UNIT_ROOT, Pattern, Solved
 
-_DOUBLINGS = 40
+DOUBLINGS = 40
 """Enough to tell a root of 1 from `UNIT_ROOT`."""
 
 _ATTEMPTS = 5
-_EXACT, _GOOD = 1e-13, 1e-10
+_EXACT, GOOD = 1e-13, 1e-10
 """Errors in the equations, relative to the rule's size: too small to refine, and acceptable."""
 
 
@@ -76,7 +76,7 @@ def _double(pattern: Pattern, work: Solved) -> bool:
     s, size, spare = pattern.lagged, len(work.doubled), work.products[-1:]
     high, link, product = count_blocks(size), blocks(work.doubled), blocks(work.products)
     small, masks, first = blocks(work.small), blocks(pattern.masks), count_blocks(size) * WIDTH + s
-    for _ in range(_DOUBLINGS):
+    for _ in range(DOUBLINGS):
         backward = _largest(work.doubled[:s], pattern.masks, LAGGED, high, spare)
         forward = _largest(work.doubled[s:], pattern.masks, FORWARD, high, spare)
         if max(backward, forward) < 1e-2 and backward * forward < 1e-15:
@@ -190,8 +190,8 @@ def solve_off_the_bound(pattern: Pattern, values: Floats, work: Solved) -> tuple
         if regular and _double(pattern, work):
             _fill_rule(pattern, work)
             error, size = _error(pattern, values, work)
-            if error <= size * (_GOOD if attempt > arbitrary else _EXACT) < math.inf:
-                separate = _remove_rounding(pattern, work.rule, _GOOD * size)
+            if error <= size * (GOOD if attempt > arbitrary else _EXACT) < math.inf:
+                separate = _remove_rounding(pattern, work.rule, GOOD * size)
                 return Status.SOLVED.value, pattern.moved if separate else pattern.lagged
         elif arbitrary:
             return (Status.NOT_DETERMINATE if regular else Status.POLE).value, 0

@@ -22,7 +22,6 @@ from elbpeg.solver.interface import (
 )
 from elbpeg.solver.linear.kernels.doubling import solve_off_the_bound
 from elbpeg.solver.linear.kernels.pattern import (
-    BASELINE_SIZE,
     BOUND,
     LOWER_BOUND,
     P_S,
@@ -43,6 +42,7 @@ from elbpeg.solver.linear.kernels.recursion import (
     find_breach,
     follow,
     new_recursion,
+    start_from_initial,
     step_back,
     wait,
 )
@@ -164,10 +164,10 @@ def general_solver(
         spell[STATUS], moved = solve_off_the_bound(pattern, values, solved)
         if spell[STATUS] != Status.SOLVED.value:
             continue
-        at, bound = begin(pattern, rule, moved, work), values[LOWER_BOUND]
-        inputs = Inputs(values[BASELINE_SIZE], values[SCENARIO_SIZE], bound)
-        if task.kind == RESPONSES:
-            inputs = Inputs(0.0, 1.0, 0.0)
+        bound, inputs = values[LOWER_BOUND], Inputs(0.0, 1.0, 0.0)
+        if task.kind != RESPONSES:
+            inputs = Inputs(start_from_initial(pattern, values, rule), values[SCENARIO_SIZE], bound)
+        at = begin(pattern, rule, moved, work)
         economy = Economy(rule, at, work, pattern.reported, inputs, bound, values[:0], (0, 0))
         for start in range(1, task.start + 1):
             wait(rule, at, work, start)
@@ -198,6 +198,7 @@ def scenario_solver(
         values, path, at_bound = batch[member], out.paths[member], out.at_bound[member]
         status, moved = solve_off_the_bound(pattern, values, solved)
         if status == Status.SOLVED.value:
+            baseline = start_from_initial(pattern, values, solved.rule)
             at, inputs = begin(pattern, solved.rule, moved, work), Inputs(0.0, 0.0, 1.0)
             bound, promised = (
                 values[LOWER_BOUND],
@@ -206,7 +207,7 @@ def scenario_solver(
             economy = Economy(
                 solved.rule, at, work, pattern.reported, inputs, bound, memory.shortfall, promised
             )
-            baseline, innovations = values[BASELINE_SIZE], task.innovations[member]
+            innovations = task.innovations[member]
             without_bound(memory, economy, pattern.forward, baseline, innovations, path)
             if task.kind != FORCED:
                 only_guess, consistent = task.kind == GUESS, out.consistent[member]

@@ -18,7 +18,7 @@ from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.solver.linear.equations import Equations
 
 P_B, P_S, LOWER_BOUND, BASELINE_SIZE, SCENARIO_SIZE = range(-6, -1)
-"""A member's values are its coefficients, then these, and last a 1."""
+"""A member's values are those that `Shape` lists, then these, and last a 1."""
 
 RATE, WEDGE = range(2)
 """The first rows."""
@@ -45,12 +45,22 @@ class Pattern(NamedTuple):
     possible: Floats  # like the rule: 0 where the equations' structure allows no response
     masks: Floats
     reported: Ints  # the rows whose paths are wanted
+    initial: Ints  # (conditions, 2): the row of an s, and the source of its value last quarter
 
 
 def pattern_of(
-    equations: Equations, depends: Bools, *, rate: int, inputs: tuple[int, int, int], reported: Ints
+    equations: Equations,
+    depends: Bools,
+    *,
+    rate: int,
+    inputs: tuple[int, int, int],
+    reported: Ints,
+    initial: dict[int, int],
 ) -> Pattern:
-    """`inputs` are the wedge and the two shocks, each of which has the equation of its number."""
+    """`inputs` are the wedge and the two shocks, each of which has the equation of its number.
+
+    `initial` has the source of last quarter's value for each variable that has one.
+    """
     variable, shift, wedge = equations.variable, equations.shift, inputs[0]
     lagged = list(dict.fromkeys([rate, wedge, *np.unique(variable[shift < 0]).tolist()]))
     forward = np.unique(variable[shift > 0])
@@ -65,6 +75,7 @@ def pattern_of(
     possible[:, : a + BOUND] = depends[order][:, [*lagged, *forward.tolist(), *inputs]]
     masks[LAGGED, : len(lagged)] = masks[FORWARD, len(lagged) : a] = 1.0
     masks[SCALE] = masks[LAGGED] / UNIT_ROOT + masks[FORWARD] * UNIT_ROOT
+    conditions = [(row[x], source) for x, source in initial.items() if x in lagged]
     return Pattern(
         terms=np.column_stack([equations.equation, place, shift, equations.source]),
         signs=equations.signs,
@@ -75,6 +86,7 @@ def pattern_of(
         possible=possible,
         masks=masks,
         reported=row[reported],
+        initial=np.array(conditions, np.int64).reshape(-1, 2),
     )
 
 

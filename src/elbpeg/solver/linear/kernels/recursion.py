@@ -24,7 +24,15 @@ from elbpeg._simd.matrices import (
 )
 from elbpeg.arrays import Floats, Ints
 from elbpeg.solver.interface import CHECKED_QUARTERS, POLE_TOLERANCE
-from elbpeg.solver.linear.kernels.pattern import BASELINE, BOUND, RATE, SCENARIO, WEDGE, Pattern
+from elbpeg.solver.linear.kernels.pattern import (
+    BASELINE,
+    BASELINE_SIZE,
+    BOUND,
+    RATE,
+    SCENARIO,
+    WEDGE,
+    Pattern,
+)
 
 
 class Recursion(NamedTuple):
@@ -99,6 +107,22 @@ class Economy(NamedTuple):
     bound: float
     shortfall: Floats  # the bound less the rate, on the path without the bound
     promised: tuple[int, int]  # the quarters of forward guidance, as (start, end)
+
+
+@kernel
+def start_from_initial(pattern: Pattern, values: Floats, rule: Floats) -> float:
+    """Add the initial conditions to the baseline impulse's column, and return what multiplies it.
+
+    Both act in quarter 0 alone, so from here on they are one impulse.
+    """
+    if not len(pattern.initial):
+        return values[BASELINE_SIZE]
+    column = pattern.lagged + len(pattern.forward) + BASELINE
+    for i in range(len(rule)):
+        rule[i, column] *= values[BASELINE_SIZE]
+        for k in range(len(pattern.initial)):
+            rule[i, column] += rule[i, pattern.initial[k, 0]] * values[pattern.initial[k, 1]]
+    return 1.0
 
 
 @kernel

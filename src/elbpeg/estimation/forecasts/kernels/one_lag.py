@@ -1,4 +1,4 @@
-"""The fast back end, for a model in the paper's class: a plan carried out inside a kernel."""
+"""The fast back end for a model in the paper's class."""
 
 from typing import NamedTuple
 

@@ -1,0 +1,1 @@
+"""A plan carried out inside a kernel, for several parameter vectors at once."""
