@@ -41,6 +41,11 @@ if SETTINGS.posterior:
     include: "workflow/rules/posterior.smk"
 
 
+if SETTINGS.average:
+
+    include: "workflow/rules/average.smk"
+
+
 if SETTINGS.scenarios:
 
     include: "workflow/rules/scenarios.smk"

@@ -127,7 +127,18 @@ countries:
       gdp: null # a file with your own vintage, in place of FRED's revised series
       fred: {output: CLVMEURSCAB1GQEA19, prices: CP0000EZ19M086NEST}
 
-posterior: # ours, beside the paper's estimator; `posterior: null` leaves it out
+average: # our answer across models; `average: null` leaves it out
+  models: [fiscal_small, fiscal_medium] # each under each exit is a member
+  exits: [peg, taylor]
+  prior_weights: {} # 1 for each model, unless as in {fiscal_medium: 2}
+  consistent_units: true
+  model_error: 0.05
+  runs: 4 # of each member, and a job each
+  particles: 1000
+  coverage: # only for `snakemake coverage`
+    {countries: [us], surveys: 100, other_surveys: 50, other_models: [habits, capital]}
+
+posterior: # ours, of one model, beside the paper's estimator
   model: habits
   exit: peg
   model_error: 0.05 # a standard deviation, on top of the medians' sampling noise

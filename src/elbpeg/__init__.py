@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from elbpeg.estimation.estimate import estimate as estimate
     from elbpeg.inference.api import BootstrapBands as BootstrapBands
     from elbpeg.inference.api import bands as bands
+    from elbpeg.inference.average.api import average as average
+    from elbpeg.inference.average.result import Average as Average
     from elbpeg.inference.loading import load as load
     from elbpeg.inference.posterior.api import posterior as posterior
     from elbpeg.inference.posterior.result import Posterior as Posterior
@@ -54,6 +56,8 @@ _HOMES = {
     "BootstrapBands": "inference.api",
     "bands": "inference.api",
     "Posterior": "inference.posterior.result",
+    "Average": "inference.average.result",
+    "average": "inference.average.api",
     "load": "inference.loading",
     "posterior": "inference.posterior.api",
     "run": "pipeline.run",

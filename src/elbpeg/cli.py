@@ -20,6 +20,8 @@ from elbpeg.errors import (
 )
 from elbpeg.garbage import spare_collections
 
+_MODELS = "capital, indexation, medium, fiscal_small, fiscal_medium or a file"
+
 _shown: set[str] = set()
 """A result repeats the sentences that its warnings have shown, and a command prints each once."""
 
@@ -92,6 +94,15 @@ def _posterior(**options: Any) -> int:
     return 0 if result.converged else 1
 
 
+def _average(**options: Any) -> int:
+    result = elbpeg.average(**options)
+    _say(*result.notes)
+    if result.converged:  # or else a warning has said why not
+        _say(result._record.answer(), *result.findings)
+    sys.stdout.write(result.to_json())
+    return 0 if result.converged else 1
+
+
 def _estimate(**options: Any) -> None:
     result = elbpeg.estimate(**options)
     diagnostics = result.diagnostics
@@ -128,7 +139,7 @@ def _assignment(text: str) -> tuple[str, float]:
 _NAMED_TWICE = {
     "hold": "--hold: a parameter is held twice.",
     "initial": "--initial: an observable is given twice.",
-    "prior_weights": "--prior-weight: a model is given twice.",
+    "prior_weight": "--prior-weight: a model is given twice.",
 }
 
 
@@ -153,9 +164,7 @@ def _parser() -> argparse.ArgumentParser:
         )
         sub.set_defaults(action=action)
         if model:
-            sub.add_argument(
-                "--model", help="habits (default), capital, indexation, medium or a file"
-            )
+            sub.add_argument("--model", help=f"habits (default), {_MODELS}")
         return sub.add_argument
 
     parameters: dict[str, Any] = {
@@ -228,29 +237,48 @@ def _parser() -> argparse.ArgumentParser:
     add("--floor", type=float, help=f"the rate up to which the bound binds (default: {floor})")
     add("--fred", metavar="DIR", help="the folder of FRED files (default: fred, beside the other)")
 
-    def fitting(name: str, action: Any, summary: str) -> Callable[..., object]:
-        add = command(name, action, summary)
+    def fitting(name: str, action: Any, summary: str, one: bool = True) -> Callable[..., object]:
+        add = command(name, action, summary, one)
         add("expectations", metavar="EXPECTATIONS.csv", help="a table like that of 'gaps'")
         add("--duration", type=int, metavar="L", help="default: the leading zero rate forecasts")
         add("--min-duration", type=int, metavar="L", help="a lower bound in place of --duration")
         add("--hold", **named, help="repeatable")
         add("--initial", **initial)
-        add("--consistent-units", action="store_true", help="rate forecasts are at an annual rate")
-        add("--exit", **exit)
+        units = f"read rate forecasts at an annual rate (default: {'no' if one else 'yes'})"
+        add("--consistent-units", action=argparse.BooleanOptionalAction, help=units)
+        if one:
+            add("--exit", **exit)
         add("--seed", type=int, help="of all random numbers (default: 2009)")
         return add
 
     forecasters: dict[str, Any] = {"type": int, "metavar": "N", "help": "default: 40"}
+
+    def sampling(add: Callable[..., object], tried: str, saved: str) -> None:
+        add("--forecasters", **forecasters)
+        add("--priors", metavar="PRIORS.yaml", help="replace priors of the model file")
+        add(
+            "--model-error",
+            type=float,
+            metavar="SD",
+            help="in the forecasts' units (default: 0.05)",
+        )
+        add("--sensitivity", action="store_true", help=f"try wider priors, {tried}")
+        add("--runs", type=int, help="independent runs of the sampler (default: 4)")
+        add("--particles", type=int, help="in each run (default: 1000)")
+        add("--moves", type=int, help="the most in one stage (default: 300)")
+        add("--cores", type=int, help="default: all")
+        add("--save", metavar="DIR", help=f"write the draws and {saved} there")
+
+    add = fitting("average", _average, "Our multiplier across models and exits, as JSON.", False)
+    models = "repeatable (default: fiscal_small and fiscal_medium); any shipped model or a file"
+    add("--model", action="append", help=models)
+    add("--exit", action="append", choices=exit["choices"], help="repeatable (default: both)")
+    weight = {"metavar": "MODEL=WEIGHT", "help": "repeatable (default: 1 each)"}
+    add("--prior-weight", **named | weight)
+    sampling(add, "and more error", "the members")
+
     add = fitting("posterior", _posterior, "Our Bayesian posterior of the multiplier, as JSON.")
-    add("--forecasters", **forecasters)
-    add("--priors", metavar="PRIORS.yaml", help="replace priors of the model file")
-    add("--model-error", type=float, metavar="SD", help="in the forecasts' units (default: 0.05)")
-    add("--sensitivity", action="store_true", help="try wider priors, more error, the other exit")
-    add("--runs", type=int, help="independent runs of the sampler (default: 4)")
-    add("--particles", type=int, help="in each run (default: 1000)")
-    add("--moves", type=int, help="the most in one stage (default: 300)")
-    add("--cores", type=int, help="default: all")
-    add("--save", metavar="DIR", help="write the draws and the bands there")
+    sampling(add, "more error, the other exit", "the bands")
 
     add = fitting("estimate", _estimate, "The paper's minimum-distance estimate, as JSON.")
     add("--starts", type=int, help="default: 256")

@@ -8,7 +8,7 @@ from elbpeg.pipeline.stages import mbc as MBC, quick
 from elbpeg.pipeline.code import PACKAGE, code_hash, files_hash
 from elbpeg.pipeline.digests import model_hash
 from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
-from elbpeg.pipeline.layout import COVERAGE, SCENARIO_FILES
+from elbpeg.pipeline.layout import AVERAGE_FILES, AVERAGE_RUNS, COVERAGE, SCENARIO_FILES
 from elbpeg.pipeline.notices import passed_over_files
 from elbpeg.replication.contents import Contents
 
@@ -100,17 +100,39 @@ def posterior_assumptions(wildcards):
     return assumptions.model_dump_json()
 
 
+# For average.smk
+
+
+def average_assumptions(wildcards):
+    if not (assumptions := SETTINGS.averaged(wildcards.country)):
+        raise ValueError(f"average.countries leaves {wildcards.country} out")
+    return assumptions
+
+
+def member_assumptions(wildcards):
+    own = average_assumptions(wildcards).of_member(wildcards.member)
+    return own.model_dump_json(exclude={"sensitivity"} if wildcards.part == "posterior" else None)
+
+
+def one_model_posterior(wildcards):
+    assumptions = SETTINGS.assumptions(wildcards.country)
+    return assumptions.model_dump_json() if assumptions else ""
+
+
 # For quick.smk
 
 
 def first_answer_inputs(wildcards):
     country = wildcards.country
-    if not SETTINGS.assumptions(country):
+    runs = LAYOUT.average_runs(country, first=True) or LAYOUT.posterior_runs(
+        country, variants=False
+    )
+    if not runs:
         return {"estimates": LAYOUT.fits(country, [quick.specification(SETTINGS, country)])[0]}
     return {
         **{name: file.format(country=country) for name, file in SURVEY.items()},
-        "runs": LAYOUT.posterior_runs(country, variants=False),
-        "run_draws": LAYOUT.posterior_runs(country, "csv", variants=False),
+        "runs": runs,
+        "run_draws": [Path(run).with_suffix(".csv").as_posix() for run in runs],
     }
 
 
@@ -128,6 +150,8 @@ def figure_inputs(wildcards):
         return LAYOUT.profiles(country) + fits + scans
     if wildcards.figure in POSTERIOR_FIGURES:
         return LAYOUT.posterior(country) + published_estimates(wildcards)
+    if wildcards.figure == "average":
+        return LAYOUT.average(country) + published_estimates(wildcards)
     if wildcards.figure == "realized":
         return LAYOUT.data(country)
     return LAYOUT.fits(country, LAYOUT.featured(country))
@@ -136,6 +160,7 @@ def figure_inputs(wildcards):
 def figure_country(wildcards):
     names = {"long_spells": LAYOUT.featured(wildcards.country), "profile": [PROFILED]}
     names["posterior"] = [Path(file).parent.name for file in published_estimates(wildcards)]
+    names["average"] = names["posterior"]
     return LAYOUT.description(wildcards.country, names.get(wildcards.figure, []))
 
 

@@ -46,3 +46,4 @@ rule coverage:
     input:
         rules.tabulate_coverage.output if LAYOUT.coverage() else [],
         "results/coverage/posterior.csv" if LAYOUT.posterior_coverage() else [],
+        "results/coverage/average.csv" if LAYOUT.average_coverage() else [],

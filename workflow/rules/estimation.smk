@@ -2,6 +2,8 @@
 
 PROFILED = SETTINGS.profiles.specification
 KERNELS = ["solver", "search", "scenarios"] if SETTINGS.scenarios else ["solver", "search"]
+SAMPLER_KERNELS = ["general", "sampler"] if SETTINGS.average else []
+KERNELS += SAMPLER_KERNELS
 COMPILED = expand("logs/compiled_{part}.txt", part=KERNELS)
 
 

@@ -35,7 +35,7 @@ rule draw_country_figure:
     log:
         "logs/{country}/draw_{figure}.log",
     wildcard_constraints:
-        figure="|".join(["long_spells", "profile", "realized", *POSTERIOR_FIGURES]),
+        figure="|".join(["average", "long_spells", "profile", "realized", *POSTERIOR_FIGURES]),
     conda:
         CONDA
     params:

@@ -112,6 +112,7 @@ rule tabulate_posterior_coverage:
         CONDA
     params:
         surveys=POSTERIOR.coverage.counts,
+        groups=["country", "truths", "source"],
     script:
         "../scripts/tabulate_posterior_coverage.py"
 

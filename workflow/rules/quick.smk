@@ -17,6 +17,7 @@ rule give_first_answer:
     params:
         label=lambda w: LAYOUT.description(w.country)["label"],
         assumptions=lambda w: SETTINGS.assumptions(w.country) and posterior_assumptions(w),
+        member=lambda w: quick.member(SETTINGS, w.country),
         seed=SETTINGS.seed,
         left_out=lambda w: quick.left_out(SETTINGS, w.country),
     script:
@@ -25,5 +26,5 @@ rule give_first_answer:
 
 rule quick:
     input:
-        "logs/compiled_solver.txt",
+        expand("logs/compiled_{part}.txt", part=SAMPLER_KERNELS or ["solver"]),
         LAYOUT.first_answers()[quick.country(SETTINGS)],

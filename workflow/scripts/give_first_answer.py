@@ -1,7 +1,9 @@
 from elbpeg.files import write_json
 from elbpeg.findings.cautions import but, of_shock
+from elbpeg.inference.average.settings import AverageAssumptions
 from elbpeg.inference.posterior.combine import combine
 from elbpeg.pipeline.job import Job, answer, logged
+from elbpeg.pipeline.stages.average_runs import combined, posed
 from elbpeg.pipeline.stages.posterior_runs import load_runs, own_runs, pose
 from elbpeg.reporting.words import flagged, number
 from elbpeg.results.estimate import EstimateRecord
@@ -11,10 +13,17 @@ snakemake: Job
 
 with logged(snakemake):
     inputs, params, country = snakemake.input, snakemake.params, snakemake.wildcards.country
-    if params.assumptions:
-        posed = pose(inputs.survey, params.assumptions, params.seed, country)
-        result = combine(posed, own_runs(load_runs(inputs.runs)), {})
-        record: Record = result._record
+    record: Record
+    if params.member:
+        shared = AverageAssumptions.model_validate_json(params.member)
+        members = posed(inputs.survey, shared, params.seed, country)
+        member = combined(members, inputs.runs, shared, variants=False)
+        record, sentence = member._record, member.describe()
+        findings = member._record.further_findings
+    elif params.assumptions:
+        bayes = pose(inputs.survey, params.assumptions, params.seed, country)
+        result = combine(bayes, own_runs(load_runs(inputs.runs)), {})
+        record = result._record
         findings = [
             x for x in result.findings if result.converged and x not in result._record.cautions
         ]

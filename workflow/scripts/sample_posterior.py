@@ -1,4 +1,4 @@
-from elbpeg.inference.posterior.runs import Run, run, run_variant
+from elbpeg.inference.posterior.runs import Run, run, run_or_cause
 from elbpeg.inference.posterior.settings import Sampler, Sensitivity
 from elbpeg.pipeline.job import Job, logged, progress
 from elbpeg.pipeline.stages.posterior_runs import pose, save_runs
@@ -15,7 +15,7 @@ with logged(snakemake):
     )
     with progress(snakemake, len(others) or 1) as bar:
         for name, other in others.items():
-            runs[name] = run_variant(bayes, other, sampler, index, bar.update)
+            runs[name] = run_or_cause(bayes, other, sampler, index, bar.update)
         if not others:
             runs["posterior"] = run(bayes, sampler, index, bar.update)
     save_runs(snakemake.output.record, runs)

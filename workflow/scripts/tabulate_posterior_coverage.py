@@ -9,4 +9,4 @@ snakemake: Job
 with logged(snakemake):
     surveys = pd.concat(map(read_csv, snakemake.input), ignore_index=True)
     wanted = surveys[surveys["survey"] < surveys["truths"].map(snakemake.params.surveys)]
-    write_csv(snakemake.output.table, coverage_table(wanted, ["country", "truths", "source"]))
+    write_csv(snakemake.output.table, coverage_table(wanted, snakemake.params.groups))

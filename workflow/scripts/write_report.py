@@ -2,7 +2,7 @@ from elbpeg.data.sources.fred.series import FRED_NOTICE
 from elbpeg.files import write_text
 from elbpeg.pipeline.job import Job, answer, logged
 from elbpeg.pipeline.notices import stored_warnings
-from elbpeg.reporting import opening
+from elbpeg.reporting import opening, posterior
 from elbpeg.reporting.mbc import UNKNOWN, Mbc
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import CountryResults
@@ -23,5 +23,8 @@ with logged(snakemake):
     for country in countries:
         if country.confidence:
             answer(f"{country.label}: {set_account(country.confidence)}")
+    for country in countries:
+        if country.posterior and country.average and country.average.converged:
+            answer(f"{country.label}, in one model: {posterior.headline(country)}")
     for country in countries:
         answer(*opening.sentences(country))

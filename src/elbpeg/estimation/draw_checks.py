@@ -35,8 +35,10 @@ def shortest_spells(problem: Problem, batch: Floats) -> Ints:
     return np.where(found.status == Status.SOLVED, found.duration, problem.duration)
 
 
-def check_draws(problem: Problem, batch: Floats, durations: Ints) -> DrawChecks:
-    positive, longest = problem.model.structure.positive, max(_LONGEST, int(durations.max()))
+def check_draws(
+    problem: Problem, batch: Floats, durations: Ints, longest: int = _LONGEST
+) -> DrawChecks:
+    positive, longest = problem.model.structure.positive, max(longest, int(durations.max()))
     shortest = durations.copy()
     negative: Bools = np.zeros((len(batch), len(positive)), bool)
     with np.errstate(all="ignore"):

@@ -16,6 +16,7 @@ class Purpose(IntEnum):
     COVERAGE = 6
     POSTERIOR = 7
     POSTERIOR_COVERAGE = 8
+    AVERAGE_COVERAGE = 9
 
 
 def streams(seed: int, purpose: Purpose, indices: Iterable[int]) -> list[np.random.Generator]:

@@ -1,6 +1,7 @@
 """The forecasts that a public function is given, as a survey."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -19,7 +20,7 @@ FORECASTERS = 40
 
 def as_survey(
     expectations: PathLike | pd.DataFrame | Survey,
-    model: Model,
+    model: Model | Sequence[Model],
     forecasters: int | None = None,
     *,
     noise: bool = False,
@@ -35,7 +36,8 @@ def as_survey(
             )
         return expectations
 
-    variables = dict.fromkeys((*VARIABLES, *model.observables))
+    models = [model] if isinstance(model, Model) else model
+    variables = dict.fromkeys((*VARIABLES, *(name for each in models for name in each.observables)))
     if isinstance(expectations, pd.DataFrame):
         table, source = check_expectations(expectations, variables), "the given table"
     else:

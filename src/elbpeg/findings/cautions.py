@@ -82,6 +82,9 @@ _CLAUSES: dict[str, Callable[..., str]] = {
     "duration_not_consistent": lambda **_: "its spell is not consistent",
     "negative_in_levels": lambda quantity, **_: f"{quantity} is negative in levels",
     "fit_rejected": lambda p_value: f"the fit is rejected (p-value {p_value:.2g})",
+    "best_fits_poorly": lambda p_value, **_: (
+        f"even the best model fits poorly (p-value {p_value:.2g})"
+    ),
     "draws_need_no_such_spell": lambda **_: "admit a shorter spell or none",
     "draws_past_pole": lambda **_: "are past a pole",
     "draws_negative": lambda quantity, **_: f"have negative {quantity}",

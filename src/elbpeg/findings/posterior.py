@@ -23,6 +23,10 @@ def not_converged(failures: list[str]) -> str:
     )
 
 
+def has_not_converged(failures: list[str]) -> str:
+    return f"It has not converged: {'; '.join(failures)}."
+
+
 @finding
 def multiplier_fixed() -> str:
     return "The model and the held values fix the multiplier, whatever the forecasts say."
@@ -88,7 +92,7 @@ def rough_evidence(error: float) -> str:
     )
 
 
-def _under(variant: str, setting: float | str) -> str:
+def under(variant: str, setting: float | str) -> str:
     if isinstance(setting, str):
         return f"Under {EXITS[setting]}"
     if variant == "wider_priors":
@@ -98,7 +102,7 @@ def _under(variant: str, setting: float | str) -> str:
 
 @finding
 def variant_failed(variant: str, setting: float | str, failure: str) -> str:
-    return f"{_under(variant, setting)}, there is no result. {failure}"
+    return f"{under(variant, setting)}, there is no result. {failure}"
 
 
 @finding
@@ -106,7 +110,7 @@ def variant_result(
     variant: str, setting: float | str, median: float, low: float, high: float, past_pole: float = 0
 ) -> str:
     return (
-        f"{_under(variant, setting)}, the multiplier is {median:.2f} ({low:.2f} to {high:.2f})"
+        f"{under(variant, setting)}, the multiplier is {median:.2f} ({low:.2f} to {high:.2f})"
         f"{but([draws_past_pole(past_pole)] if past_pole else [])}."
     )
 

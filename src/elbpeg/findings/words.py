@@ -13,9 +13,14 @@ def percent(probability: float) -> str:
     return f"{probability:.0%}"
 
 
+def listed(names: Sequence[str]) -> str:
+    """'a', or 'a, b and c'."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
 def subject(names: Sequence[str]) -> str:
     """'a is', or 'a, b and c are'."""
-    return f"{names[0]} is" if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]} are"
+    return f"{listed(names)} {'is' if len(names) == 1 else 'are'}"
 
 
 def as_ranges(numbers: Sequence[int]) -> str:

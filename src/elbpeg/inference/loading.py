@@ -24,6 +24,8 @@ from elbpeg.files import PathLike, read_csv, read_json
 from elbpeg.findings import collected_doubts, warn_of
 from elbpeg.findings.estimate import fragility_not_checked
 from elbpeg.inference.api import BootstrapBands, as_bands, summarised
+from elbpeg.inference.average.mixture import intervals
+from elbpeg.inference.average.result import Average, as_average
 from elbpeg.inference.bands import Bands, percentile_band
 from elbpeg.inference.bootstrap import failed_draws, successful
 from elbpeg.inference.posterior.result import Posterior, as_posterior
@@ -31,6 +33,7 @@ from elbpeg.inference.posterior.settings import Assumptions
 from elbpeg.inference.scenarios.bands import SPELL_COLUMNS, ScenarioBands
 from elbpeg.inference.scenarios.settings import SCENARIO_TABLES
 from elbpeg.language.model_file.files import SHIPPED
+from elbpeg.results.average import QUANTITIES, AverageRecord
 from elbpeg.results.bands import BandsRecord, Ends, Outcomes
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.results.posterior import PosteriorRecord
@@ -41,13 +44,14 @@ Result = (
     Estimate
     | BootstrapBands
     | Posterior
+    | Average
     | Scenario
     | ScenarioBands
     | dict[str, dict[str, ScenarioBands]]
 )
 
 _FILES = (
-    ("posterior.json", "scenarios.json"),
+    ("posterior.json", "scenarios.json", "average.json"),
     ("bands.json", "outcomes.json", "estimates.json"),
     ("scenario.json",),
     ("scenario_bands.json",),
@@ -63,6 +67,7 @@ def load(path: PathLike, *, model: ModelSource | None = None) -> Result:
 
     `path` is the result's JSON file, or its folder. A country's folder in `results` gives its
     `Posterior`, and a specification's its `BootstrapBands`, or its `Estimate` if it has no draws.
+    The country's `Average` is in its average.json.
     The workflow's scenarios.json gives a dictionary of `ScenarioBands`, by scenario and then exit.
 
     The model's file is sought from the working folder, and then from each folder above `path`.
@@ -81,7 +86,9 @@ def load(path: PathLike, *, model: ModelSource | None = None) -> Result:
     content = read_json(file)
     kind = next((key for key in _LOADERS if key in content), None)
     if kind is None:
-        raise InputError(f"{file}: is not an estimate, a posterior, bands or a scenario.")
+        raise InputError(
+            f"{file}: is not an estimate, a posterior, an average, bands or a scenario."
+        )
     return _LOADERS[kind](file, model)
 
 
@@ -232,6 +239,19 @@ def _load_posterior(file: Path, given: ModelSource | None) -> Posterior:
     return as_posterior(record, problem, draws, prior_draws)
 
 
+def _load_average(file: Path, _: ModelSource | None) -> Average:
+    """It needs no model: its draws hold their multipliers."""
+    record, beside = AverageRecord.load(file), file.with_name("average_draws.csv")
+    if file.name != "average.json" or not beside.is_file() or not record.converged:
+        return as_average(record, pd.DataFrame())
+    draws = _table(beside, list(QUANTITIES))
+    stored = [getattr(record, name) for name in QUANTITIES]
+    same = np.allclose(list(intervals(draws).values()), stored, rtol=1e-12, equal_nan=True)
+    if len(draws) != record.diagnostics.draws or not same or not {"model", "exit"} <= set(draws):
+        raise _altered(beside)
+    return as_average(record, draws.astype({"model": str}))
+
+
 def _load_scenario(file: Path, given: ModelSource | None) -> Scenario:
     """It is solved again, which takes no longer than reading, and must give the stored table."""
     record, table = ScenarioRecord.load(file), read_csv(file.with_suffix(".csv"))
@@ -300,6 +320,7 @@ def _load_packages(file: Path, _: ModelSource | None) -> dict[str, dict[str, Sce
 
 
 _LOADERS: dict[str, Callable[[Path, ModelSource | None], Result]] = {
+    "members": _load_average,
     "prior_multiplier": _load_posterior,
     "euler_penalty": _load_estimate,
     "output_multiplier_band": _load_outcomes,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from elbpeg.data.raw.catalog import RawFile, raw_files, realized_files, share_files
+from elbpeg.inference.average.settings import variant_runs
 from elbpeg.inference.scenarios.settings import SCENARIO_TABLES
 from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.stages.mbc import NUMBERS, MbcLayout
@@ -16,6 +17,8 @@ POSTERIOR_FILES = (
     *("posterior.json", "posterior_draws.csv", "prior_draws.csv"),
     *("posterior_paths.csv", "posterior_multipliers.csv"),
 )
+AVERAGE_FILES = ("average.json", "average_members.csv", "average_draws.csv")
+AVERAGE_RUNS = "results/{country}/average_runs/{member}/posterior_runs/{part}-{run}"
 POSTERIOR_FIGURES = ("posterior", "posterior_parameters", "posterior_fit")
 SCENARIO_FILES = ("scenarios.json", *(f"scenario_{table}.csv" for table in SCENARIO_TABLES))
 OVERALL_FILES = ("summary.csv", "scorecard.csv", "specifications.pdf", "specifications.png")
@@ -49,6 +52,7 @@ class Layout:
         whole, names = Layout(self.settings), self.settings.specifications_of(country)
         fits = {name: self._cause(self.fits(country, [name])) for name in names}
         parts = {"forecasts": whole.data(country)[:1], "posterior": whole.posterior(country)}
+        parts |= {"average": whole.average(country)}
         parts |= {"scenarios": whole.scenarios(country), "confidence set": whole.profiles(country)}
         parts |= {f"duration scan of {x}": whole.scans(country, [x]) for x in names if not fits[x]}
         figures = {stem.split("/", 2)[2]: [f"{stem}.pdf"] for stem in whole.figures(country)}
@@ -83,6 +87,7 @@ class Layout:
             "scanned": [name for name in names if self.scans(country, [name])],
             "sampled": bool(self.posterior(country)),
             "with_scenarios": bool(self.scenarios(country)),
+            **({"averaged": True} if self.average(country) else {}),
             **failures,
         }
 
@@ -117,6 +122,28 @@ class Layout:
     def posterior(self, country: str) -> list[str]:
         files = POSTERIOR_FILES if self.settings.assumptions(country) else ()
         return self._unless_failed([f"results/{country}/{file}" for file in files])
+
+    def average(self, country: str) -> list[str]:
+        files = AVERAGE_FILES if self.settings.averaged(country) else ()
+        return self._unless_failed([f"results/{country}/{file}" for file in files])
+
+    def average_runs(self, country: str, suffix: str = "json", first: bool = False) -> list[str]:
+        """Each member's independent runs, with its variants'; or the `first` member's own."""
+        entry, assumptions = self.settings.average, self.settings.averaged(country)
+        if not (entry and assumptions):
+            return []
+        counts = {"posterior": entry.runs, "sensitivity": 0 if first else variant_runs(entry)}
+        return [
+            f"{AVERAGE_RUNS.format(country=country, member=member, part=part, run=run)}.{suffix}"
+            for member in list(assumptions.members)[: 1 if first else None]
+            for part, count in counts.items()
+            for run in range(count)
+        ]
+
+    def runs(self, country: str) -> list[str]:
+        """Both files of each of the sampler's runs."""
+        stages = self.posterior_runs, self.average_runs
+        return [file for stage in stages for x in ("json", "csv") for file in stage(country, x)]
 
     def scenarios(self, country: str) -> list[str]:
         files = SCENARIO_FILES if self.settings.scenarios and self.posterior(country) else ()
@@ -153,7 +180,8 @@ class Layout:
         """Each figure's path without its suffix."""
         settings, entry = self.settings, self.settings.countries[country]
         kinds = list(entry.paper.figures) if entry.paper and entry.paper.figures else None
-        names = [*POSTERIOR_FIGURES] if self.posterior(country) else []
+        names = ["average"] if self.average(country) else []
+        names += POSTERIOR_FIGURES if self.posterior(country) else []
         names += [f"scenario_{name}" for name in settings.scenarios if self.scenarios(country)]
         names += [
             f"{name}/{kind}"
@@ -204,13 +232,15 @@ class Layout:
         return {"mbc": self.mbc.made(NUMBERS["record"])} | {
             country: [file for file in self.numbers(country) if file.endswith(kinds)]
             + self.scenarios(country)[:1]
+            + self.average(country)[:1]
             for country in self.settings.countries
         }
 
     def country(self, country: str) -> list[str]:
         tables = [f"results/{country}/{file}" for file in TABLE_FILES]
         images = [f"{stem}.{suffix}" for stem in self.figures(country) for suffix in ("pdf", "png")]
-        return [*self.numbers(country), *self.scenarios(country), *tables, *images]
+        results = [*self.numbers(country), *self.average(country), *self.scenarios(country)]
+        return [*results, *tables, *images]
 
     def everything(self) -> list[str]:
         """All that comes before the report."""
@@ -222,6 +252,7 @@ class Layout:
     def results(self) -> list[str]:
         """What all the targets together end in."""
         studies = ["coverage.csv", "posterior.csv"] if self.settings.posterior else ["coverage.csv"]
+        studies += ["average.csv"] if self.settings.average else []
         others = [REPORT, ARCHIVE, *(f"results/coverage/{x}" for x in studies)]
         return [*self.everything(), *others, *self.first_answers().values()]
 
@@ -236,6 +267,7 @@ class Layout:
         surveys = [study.surveys for name in names if name in study.specifications]
         sampled = [country for country in settings.countries if self.posterior(country)]
         surveys += [count for _ in sampled if entry for count in entry.coverage.counts.values()]
+        surveys += [count for _, _, count in self._average_studies()]
         draws = sum(math.ceil(settings.draws(name) / settings.bootstrap.shard) for name in names)
         return {
             "the bootstrap": (draws, "Raise bootstrap.shard, the draws in each, or draw fewer."),
@@ -246,6 +278,10 @@ class Layout:
             "the posterior": (
                 sum(len(self.posterior_runs(country)) for country in sampled),
                 "Lower posterior.runs.",
+            ),
+            "the average": (
+                sum(len(self.average_runs(country)) for country in settings.countries),
+                "Lower average.runs, or name fewer models.",
             ),
         }
 
@@ -267,4 +303,24 @@ class Layout:
             if entry and self.settings.assumptions(country)
             for truths, count in entry.coverage.counts.items()
             for shard in shards(count, size)
+        ]
+
+    def _average_studies(self) -> list[tuple[str, str, int]]:
+        """Each country, each source of its truths, and how many surveys they get."""
+        if not (entry := self.settings.average):
+            return []
+        study = entry.coverage
+        return [
+            (country, truths, count)
+            for country in self.settings.countries
+            if self.settings.averaged(country)
+            and (study.countries is None or country in study.countries)
+            for truths, count in study.counts.items()
+        ]
+
+    def average_coverage(self) -> list[str]:
+        return [
+            f"results/coverage/{country}/average.{truths}.{shard}.csv"
+            for country, truths, count in self._average_studies()
+            for shard in shards(count, self.settings.coverage.shard)
         ]

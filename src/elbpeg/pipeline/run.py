@@ -30,7 +30,8 @@ targets:
   quick          a first answer, for one country: --config quick=japan
   us, japan ...  one country's results, by its name in the config
   data           the expectations tables alone
-  posterior      the posteriors alone
+  average        the averages across models alone
+  posterior      the one-model posteriors alone
   scenarios      the policy scenarios, with their figures
   mbc            the main business cycle shock; it needs raw files
   coverage       the long study of how often the intervals hold the truth

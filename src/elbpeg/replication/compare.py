@@ -147,9 +147,11 @@ class _Comparison:
             return {"identical": 0 if is_text else len(same)}
         if is_text:
             return self._of_words(file, name, beyond, before[~same], after[~same])
-        errors = (
-            quantities.own_error(new, name, self._draws(file.parent)) if allowed.errors else 0.0
-        )
+        errors = 0.0
+        if allowed.errors and file.parent.name == "posterior_runs":
+            errors = quantities.spread_of_runs(self.rebuilt / file.parent, name)
+        elif allowed.errors:
+            errors = quantities.own_error(new, name, self._draws(file.parent))
         margin = allowed.errors * errors + allowed.of_width * quantities.width(new, name)
         near = _near(before, after, allowed, margin)
         row: Row = {"identical": same.sum(), "within_tolerance": (near & ~same).sum()}

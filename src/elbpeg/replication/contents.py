@@ -55,6 +55,8 @@ class Contents:
         for holder, key, folder in models:
             if holder[key] and locate(holder[key]).parent != SHIPPED:
                 self._add_model(holder, key, folder)
+        if average := self.config["average"]:
+            self._add_members(average)
         for name, entry in self.config["scenarios"].items():
             if entry["path"]:
                 path = Path(entry["path"])
@@ -65,12 +67,23 @@ class Contents:
             results.append(f"data_processed/{country}/expectations.csv")
             if f"results/{country}/realized" in layout.figures(country):
                 results.append(f"data_processed/{country}/realized.csv")
-            results += layout.posterior_runs(country) + layout.posterior_runs(country, "csv")
+            results += layout.runs(country)
         self.files |= {f"reference/{file}": Path(file) for file in results}
         self._drop_secrets(settings)
         return self
 
-    def _add_model(self, holder: dict[str, Any], key: str, folder: str) -> None:
+    def _add_members(self, average: dict[str, Any]) -> None:
+        """The prior weights follow their models."""
+        before = list(average["models"])
+        lists = {"models": average["models"], "other": average["coverage"]["other_models"]}
+        for name, models in lists.items():
+            for number, model in enumerate(models):
+                if locate(model).parent != SHIPPED:
+                    self._add_model(models, number, f"average/{name}{number + 1}")
+        moved = dict(zip(before, average["models"], strict=True))
+        average["prior_weights"] = {moved[x]: w for x, w in average["prior_weights"].items()}
+
+    def _add_model(self, holder: Any, key: str | int, folder: str) -> None:
         """A model's files keep their places relative to each other, and so move together."""
         start, named = _named_files(holder[key])
         self.unmovable += [file for file in named if file.anchor]
@@ -119,7 +132,12 @@ class Contents:
         countries = self.config["countries"]
         for entry in countries.values():
             entry["optional"] = False
-        for holder in filter(None, [*settings.specifications.values(), settings.posterior]):
+        stages = [
+            settings.posterior,
+            settings.average,
+            settings.average and settings.average.coverage,
+        ]
+        for holder in filter(None, [*settings.specifications.values(), *stages]):
             for name in holder.countries or ():
                 countries.setdefault(name, None)
 

@@ -111,3 +111,9 @@ def pooled_runs(folder: Path) -> pd.DataFrame:
     """The draws of all the sampler's runs in `folder`, each with its `chain`."""
     tables = [read_csv(x).assign(chain=x.stem) for x in sorted(folder.glob("[!.~]*.csv"))]
     return pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
+
+
+def spread_of_runs(folder: Path, name: str) -> float:
+    """The standard deviation of one number over the sampler's runs in `folder`."""
+    each = [x for file in folder.glob("[!.~]*.json") for x in quantities(file).get(name, ())]
+    return float(np.std(each, ddof=1)) if len(each) > 1 else 0.0

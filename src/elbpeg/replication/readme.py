@@ -18,7 +18,7 @@ from elbpeg.pipeline.layout import REPORT, Layout
 from elbpeg.pipeline.notices import stored_warnings
 from elbpeg.replication.contents import Contents
 from elbpeg.replication.tolerances import AGAINST_DERIVED, AGAINST_REBUILT
-from elbpeg.reporting import posterior, scenarios, words
+from elbpeg.reporting import average, posterior, scenarios, words
 from elbpeg.reporting.mbc import CAPTION, Mbc
 from elbpeg.reporting.report import CAPTIONS, caption, of_scenario
 from elbpeg.reporting.results import CountryResults
@@ -75,6 +75,7 @@ def headlines(settings: Settings, root: Path) -> str:
     return _template("headlines.md.jinja").render(
         countries=[CountryResults(**layout.description(x), root=root) for x in settings.countries],
         words=words,
+        average=average,
         posterior=posterior,
         scenarios=scenarios,
         mbc=Mbc(root=root) if layout.mbc.wanted else None,
@@ -99,7 +100,7 @@ def _built(layout: Layout) -> set[str]:
     files = {*layout.everything(), REPORT}
     for name in layout.settings.countries:
         files.update(layout.data(name), layout.shards(name))
-        files.update(layout.posterior_runs(name), layout.posterior_runs(name, "csv"))
+        files.update(layout.runs(name))
     return files
 
 
@@ -129,6 +130,9 @@ def _exhibits(layout: Layout, countries: list[CountryResults]) -> list[tuple[str
                 title = f"Figure {numbers[kind]} of the paper. {title}"
             rule = "draw_paper_figure" if own else "draw_country_figure"
             rows.append((title, f"{stem}.pdf", "draw_scenarios" if of_scenario(stem) else rule))
+        if country.averaged:
+            file = f"results/{country.name}/average_members.csv"
+            rows.append((f"{country.label}: The members of our average", file, "combine_average"))
         if country.scenarios:
             file = f"results/{country.name}/scenarios.json"
             rows.append((f"{country.label}: What each package does", file, "run_scenarios"))

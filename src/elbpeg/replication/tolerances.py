@@ -100,6 +100,12 @@ AGAINST_REBUILT = (
         beyond=Beyond.UNCHECKED,
     ),
     Tolerance("The parameters of a fit", f"{SEARCHED}:", 1e-9, beyond=Beyond.AS_FIT),
+    Tolerance(
+        "The log evidence of one run of an average's member, which sets its weight",
+        r"/average_runs/.*\.json:.*\.log_evidence$",
+        1,
+        errors=_ERRORS,
+    ),
     # An archive of an earlier release lacks the sampler's runs, so these cannot be derived.
     Tolerance("", r"posterior\.json:converged"),
     Tolerance("", r"posterior\.(json|csv):(sensitivity\.)?log_evidence$", 0.01, errors=_ERRORS),
@@ -125,8 +131,8 @@ AGAINST_DERIVED = (
         beyond=Beyond.UNCHECKED,
     ),
     Tolerance(
-        "What a package does to one draw",
-        r"scenario_draws\.csv:",
+        "What a package does to one draw, and the multipliers of one draw of an average",
+        r"(scenario|average)_draws\.csv:",
         1e-6,
         1e-4,
         beyond=Beyond.FAILS_IF_COMMON,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from elbpeg.findings import Finding, count, of_kind
 from elbpeg.findings import posterior as findings
 from elbpeg.findings.cautions import but, duration_not_consistent, in_brief, of_shock
-from elbpeg.reporting import posterior, words
+from elbpeg.reporting import average, posterior, words
 from elbpeg.reporting.results import CountryResults, Fit
 from elbpeg.results.posterior import PosteriorRecord
 
@@ -40,17 +40,25 @@ class Answer(NamedTuple):
 
 
 def answer(country: CountryResults) -> Answer:
-    """The posterior if it has converged, and else the first minimum-distance estimate."""
+    """The average if there is one; else the posterior; else the first minimum-distance estimate."""
     record, estimates = country.posterior, [fit for fit in country.fits if fit.estimate.estimated]
     cautions = {"Some of its results failed.": "failures"} if country.failures else {}
+    paper = "" if country.published is None else f"; paper {words.number(country.published, 2)}"
+    if across := country.average:
+        own = [*_in_brief("", across.cautions), *average.in_few_words(across)]
+        cautions |= dict.fromkeys(own, f"average-{country.name}")
+    if across and across.converged:
+        interval = f"{across.level:.0%} interval {posterior.ends(across.output_multiplier)}"
+        normal = words.number(across.normal_times.median, 2)
+        method = f"Our average across models; in normal times {normal}{paper}"
+        method += words.least_spell("; ", across)
+        return Answer(words.number(across.output_multiplier.median, 2), interval, method, cautions)
     if record:
         cautions |= dict.fromkeys(_posterior_cautions(record), f"posterior-{country.name}")
     cautions |= dict.fromkeys(_method_cautions(country, estimates), f"answer-{country.name}")
     if record and record.converged:
         interval = f"{record.level:.0%} interval {posterior.ends(record.output_multiplier)}"
-        method = f"Our posterior; prior {posterior.ends(record.prior_multiplier)}"
-        if country.published is not None:
-            method += f"; paper {words.number(country.published, 2)}"
+        method = f"Our posterior; prior {posterior.ends(record.prior_multiplier)}{paper}"
         method += words.least_spell("; ", record)
         return Answer(words.number(record.output_multiplier.median, 2), interval, method, cautions)
     if not estimates:
@@ -65,8 +73,11 @@ def answer(country: CountryResults) -> Answer:
 
 
 def sentences(country: CountryResults) -> list[str]:
-    """The answer as a run ends with it: the posterior, or minimum distance in its place."""
-    lines = [posterior.headline(country)] if country.posterior else []
+    """The answer as a run ends with it: the average, the posterior, or else minimum distance."""
+    if country.average and country.average.converged:
+        return [f"{country.label}: {average.headline(country)}"]
+    lines = [average.headline(country)] if country.average else []
+    lines += [posterior.headline(country)] if country.posterior else []
     value, uncertainty, method, _ = answer(country)
     if method and not (country.posterior and country.posterior.converged):
         fit = next(fit for fit in country.fits if fit.estimate.estimated)

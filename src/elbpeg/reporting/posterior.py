@@ -20,6 +20,12 @@ def with_interval(interval: Interval | Variant) -> str:
     return f"{number(interval.median, 2)} ({ends(interval)})"
 
 
+def against_paper(paper: float, ours: Interval) -> str:
+    """What follows "the paper's value"."""
+    where = "above" if paper > ours.high else "below" if paper < ours.low else "inside"
+    return f", {number(paper, 2)}, lies {where} our interval"
+
+
 def headline(country: CountryResults) -> str:
     """The median, the interval, the prior's interval and any caution; and the paper's value."""
     posterior = country.posterior
@@ -33,9 +39,8 @@ def headline(country: CountryResults) -> str:
         f"against the prior's {ends(posterior.prior_multiplier)}{least_spell(', for ', posterior)}"
         f"{but(posterior.cautions)}"
     )
-    if (paper := country.published) is not None:
-        where = "above" if paper > after.high else "below" if paper < after.low else "inside"
-        sentence += f"; the paper's value, {number(paper, 2)}, lies {where} our interval"
+    if country.published is not None:
+        sentence += f"; the paper's value{against_paper(country.published, after)}"
     return f"{sentence}."
 
 

@@ -11,7 +11,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from elbpeg.findings import count
 from elbpeg.findings.cautions import WHAT_IT_MEANS, of_shock, share_past_pole
 from elbpeg.findings.estimate import draws_failed
-from elbpeg.reporting import opening, posterior, scenarios, words
+from elbpeg.findings.words import EXITS, percent
+from elbpeg.reporting import average, opening, posterior, scenarios, words
 from elbpeg.reporting.mbc import CAPTION, Mbc
 from elbpeg.reporting.results import CountryResults
 from elbpeg.reporting.scorecard import mbc_scorecard
@@ -22,6 +23,7 @@ MOST_COLUMNS = 8
 """So many specifications fit across a printed page. A table with more is split."""
 
 CAPTIONS = {
+    "average": "Our average across models and its members, at the bound and in normal times",
     "posterior": "Our posterior for the multiplier, beside its prior",
     "posterior_parameters": "The parameters' priors and posteriors",
     "posterior_fit": "The posterior's paths against the forecasts",
@@ -75,6 +77,9 @@ def report(
         of_scenario=of_scenario,
         scenarios=scenarios,
         of_posterior=lambda stem: Path(stem).name.startswith("posterior"),
+        of_average=lambda stem: Path(stem).name == "average",
+        percent=percent,
+        exits=EXITS,
         words=words,
         count=count,
         of_shock=of_shock,
@@ -82,6 +87,7 @@ def report(
         past_a_pole=WHAT_IT_MEANS,
         draws_failed=draws_failed,
         opening=opening,
+        average=average,
         most_columns=MOST_COLUMNS,
         posterior=posterior,
         mbc=mbc,

@@ -10,6 +10,7 @@ import pandas as pd
 from elbpeg.files import read_csv
 from elbpeg.findings import Finding, of_kind
 from elbpeg.findings.cautions import past_pole
+from elbpeg.results.average import AverageRecord
 from elbpeg.results.bands import ConfidenceSet, Outcomes
 from elbpeg.results.cautions import further_cautions
 from elbpeg.results.estimate import EstimateRecord
@@ -85,6 +86,7 @@ class CountryResults:
     failed: Mapping[str, str] = field(default_factory=dict)
     failed_parts: Mapping[str, str] = field(default_factory=dict)
     with_scenarios: bool = False
+    averaged: bool = False
 
     @property
     def failures(self) -> dict[str, list[str]]:
@@ -120,6 +122,10 @@ class CountryResults:
     @cached_property
     def posterior(self) -> PosteriorRecord | None:
         return PosteriorRecord.load(self.folder / "posterior.json") if self.sampled else None
+
+    @cached_property
+    def average(self) -> AverageRecord | None:
+        return AverageRecord.load(self.folder / "average.json") if self.averaged else None
 
     @cached_property
     def scenarios(self) -> ScenariosRecord | None:

@@ -7,6 +7,7 @@ from elbpeg.findings import of_kind
 from elbpeg.findings.cautions import but, duration_not_consistent, of_shock
 from elbpeg.findings.estimate import fragile
 from elbpeg.reporting.results import CountryResults, Fit
+from elbpeg.results.average import AverageRecord
 from elbpeg.results.bands import ConfidenceSet, Ends
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.results.posterior import PosteriorRecord
@@ -39,7 +40,7 @@ def duration(record: EstimateRecord | PosteriorRecord) -> str:
     return f"at least {least}" + (f" (median {record.duration})" if record.durations else "")
 
 
-def least_spell(link: str, record: EstimateRecord | PosteriorRecord) -> str:
+def least_spell(link: str, record: EstimateRecord | PosteriorRecord | AverageRecord) -> str:
     """A clause to follow a multiplier, if the data gave only a lower bound on the spell."""
     least = record.min_duration
     return f"{link}a spell of at least {least} quarters" if least else ""

@@ -11,7 +11,7 @@ from elbpeg.findings.cautions import fit_rejected
 from elbpeg.findings.estimate import draws_have_own_spells
 from elbpeg.results.bands import SpellBand
 from elbpeg.results.cautions import NOTABLE, DrawChecks
-from elbpeg.results.record import Band, FitTable, Number, Record, Sentences
+from elbpeg.results.record import Band, FitTable, Interval, Number, Record, Sentences
 from elbpeg.schema import Exit
 
 LONGER = 40
@@ -25,6 +25,11 @@ POOR_FIT = 0.05
 
 ROUGH_EVIDENCE = 0.5
 """The runs disagree on the log evidence if their spread gives it a larger standard error."""
+
+
+def hardly_moved(posterior: Interval, prior: Interval) -> bool:
+    kept = min(posterior.high, prior.high) - max(posterior.low, prior.low)
+    return kept > LITTLE * (prior.high - prior.low)
 
 
 class ParameterSummary(Record):
@@ -138,9 +143,7 @@ def _findings(posterior: PosteriorRecord) -> Iterator[Finding]:
     if posterior.durations and (least := posterior.min_duration):
         spells = posterior.durations.content()
         yield draws_have_own_spells(least, least + LONGER, posterior.level, **spells)
-    if far := {name: row for name, row in posterior.parameters.items() if row.in_prior_tail}:
-        medians = {name: row.median for name, row in far.items()}
-        yield findings.prior_conflict(medians, {name: row.prior_below for name, row in far.items()})
+    yield from prior_conflicts(posterior.parameters)
     worst = posterior.fit.loc[posterior.fit["standardised"].abs().idxmax()]
     target = worst["target"] if "target" in worst else int(worst["horizon"])
     verdict = findings.poor_fit if diagnostics.fit_p_value < POOR_FIT else findings.good_fit
@@ -151,12 +154,18 @@ def _findings(posterior: PosteriorRecord) -> Iterator[Finding]:
     yield from (rare for rare in (checks.cautions(0) if checks else ()) if rare not in cautions)
 
 
+def prior_conflicts(parameters: dict[str, ParameterSummary]) -> Iterator[Finding]:
+    if far := {name: row for name, row in parameters.items() if row.in_prior_tail}:
+        medians = {name: row.median for name, row in far.items()}
+        yield findings.prior_conflict(medians, {name: row.prior_below for name, row in far.items()})
+
+
 def _learning(posterior: PosteriorRecord) -> Finding:
     after, before = posterior.output_multiplier, posterior.prior_multiplier
     width, prior_width = after.high - after.low, before.high - before.low
     if not prior_width > 1e-9:
         return findings.multiplier_fixed()
-    if min(after.high, before.high) - max(after.low, before.low) > LITTLE * prior_width:
+    if hardly_moved(after, before):
         return findings.teaches_little(width / prior_width)
     if width > LITTLE * prior_width:
         return findings.moves_without_narrowing(width / prior_width)

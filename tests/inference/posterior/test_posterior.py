@@ -251,7 +251,7 @@ def test_no_share_of_the_draws_is_called_impossible_or_certain():
 def test_a_variant_without_a_posterior_gives_the_cause_alone():
     tiny = {"xi": {"family": "lognormal", "median": -0.001, "log_sd": 0.1}}
     other = bayesian("us", priors=tiny, exit="taylor")
-    cause = runs.run_variant(bayesian("us"), other.assumptions, Sampler(), 0)
+    cause = runs.run_or_cause(bayesian("us"), other.assumptions, Sampler(), 0)
     assert cause.startswith("The prior has almost no mass on the data's duration: fewer")
     with pytest.raises(EstimationError) as error:
         runs.run(other, Sampler(), 0)

@@ -19,8 +19,40 @@ from elbpeg.findings import Finding
 from elbpeg.findings.model import units_not_stated
 from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, Status
 from elbpeg.solver.linear.kernels.entries import NEAREST, Equilibria
-from elbpeg.solver.linear.scenarios import equilibria, first_and_last, marginal_paths, widened
+from elbpeg.solver.linear.scenarios import (
+    equilibria,
+    first_and_last,
+    marginal_paths,
+    scenario_alone,
+    widened,
+)
 from elbpeg.solver.linear.system import LinearSystem
+
+
+def _scale(model: Model, batch: Floats, system: LinearSystem, output: Floats) -> Floats:
+    return impulse_of(model, batch, system, output).scale if model.dynare else np.ones(len(batch))
+
+
+def marginal_multipliers(
+    model: Model, batch: Floats, exit: Exit, durations: Ints, quarters: int
+) -> Floats:
+    """The cumulative multiplier (members, quarters) of a little spending that decays.
+
+    Each member's rate is held for its duration, from impact. Zero is an economy with no bound.
+    """
+    system, weights = model.general_system(*model.inputs(batch))
+    output, paths = (
+        model.output_weights(weights),
+        np.empty((len(batch), len(model.structure.rows), quarters)),
+    )
+    for duration in np.unique(durations).tolist():
+        some = LinearSystem(system.shape, system.values[rows := durations == duration])
+        paths[rows] = (
+            scenario_alone(some, 1).expected_paths(exit, quarters, duration, forced=True).paths
+        )
+    first = _scale(model, batch, system, output)[:, None]
+    spending = spending_process(model, system).spending(first, True, quarters)
+    return _ratio_of_sums(np.einsum("mr,mrq->mq", output, paths), spending)
 
 
 class Baselines:
@@ -46,9 +78,7 @@ class Baselines:
         coefficients, inputs = model.inputs(batch)
         self.system, weights = model.general_system(coefficients, inputs)
         self._output = model.output_weights(weights)
-        self.scale: Floats = np.ones(len(batch))
-        if model.dynare:
-            self.scale = impulse_of(model, batch, self.system, self._output).scale
+        self.scale = _scale(model, batch, self.system, self._output)
         self.discount = model.discount(inputs)
         none = np.zeros((len(batch), 0))
         self.equilibria = equilibria(

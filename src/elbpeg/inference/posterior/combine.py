@@ -12,6 +12,7 @@ from elbpeg.analysis.model import Model
 from elbpeg.estimation.doubts import input_warnings
 from elbpeg.estimation.draw_checks import poles_of
 from elbpeg.estimation.estimate import named_scenario
+from elbpeg.findings.posterior import has_not_converged
 from elbpeg.inference.bands import Bands
 from elbpeg.inference.posterior.convergence import (
     LogEvidence,
@@ -40,13 +41,13 @@ UNKNOWN = Interval(np.nan, np.nan, np.nan)
 
 def combine(bayes: BayesianProblem, runs: Sequence[Run], variants: Variants) -> Posterior:
     """Pool the runs, and judge by them whether the sampler has converged."""
-    draws = _pooled([run.draws for run in runs])
-    prior_draws = _pooled([run.prior_draws for run in runs])
+    draws = pooled([run.draws for run in runs])
+    prior_draws = pooled([run.prior_draws for run in runs])
     problem, checks = bayes.problem, convergence(runs)
     converged, doubts = not checks.failures, input_warnings(problem, len(bayes.prior.free))
     tried = {"posterior": (bayes.assumptions, runs), **(variants if converged else {})}
     sensitivity = _sensitivity(bayes, tried)
-    fit, p_value = _fit_check(bayes, draws)
+    fit, p_value = fit_check(bayes, draws)
     chances = _probabilities(bayes.model, draws)
     if not converged:
         p_value, chances = np.nan, dict.fromkeys(chances, np.nan)
@@ -54,8 +55,6 @@ def combine(bayes: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
     bands = Bands(problem, draws, LEVEL)
     spells = bands.spells if converged else None
     by_run = np.array([interval(run.draws["output_multiplier"]) for run in runs])
-    values = zip(bayes.model.parameters, bayes.prior.held, strict=True)
-    not_held = {*bayes.prior.free, *bayes.assumptions.tie}
     record = PosteriorRecord(
         method=METHOD,
         model=bayes.model.name,
@@ -73,8 +72,8 @@ def combine(bayes: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
         log_evidence_error=sensitivity[0].log_evidence_error,
         findings=[],  # the record draws them from its numbers
         notes=[*doubts, *bayes.survey.notes, *bayes.notes],
-        parameters=_marginals(bayes.prior, draws if converged else None, prior_draws),
-        held={name: value for name, value in values if name not in not_held},
+        parameters=parameter_summaries(bayes.prior, draws if converged else None, prior_draws),
+        held=bayes.prior.held_values,
         sensitivity=sensitivity,
         fit=fit,
         diagnostics=SamplerDiagnostics(
@@ -105,7 +104,7 @@ def combine(bayes: BayesianProblem, runs: Sequence[Run], variants: Variants) -> 
 def _past_pole(bayes: BayesianProblem, assumed: Assumptions, runs: Sequence[Run] | str) -> float:
     assert not isinstance(runs, str)
     problem = replace(bayes, assumptions=assumed).problem
-    batch, durations = problem.unpack(_pooled([run.draws for run in runs]))
+    batch, durations = problem.unpack(pooled([run.draws for run in runs]))
     return float(np.mean(poles_of(problem, batch, problem.exit, int(durations.max())) <= durations))
 
 
@@ -113,13 +112,13 @@ def interval(draws: Any) -> Interval:
     return Interval(*np.quantile(draws, QUANTILES).tolist())
 
 
-def _pooled(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+def pooled(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """All runs' draws, numbered by `chain` and `draw` as ArviZ expects."""
     numbered = pd.concat(dict(enumerate(tables)), names=["chain", "draw"])
     return numbered.reset_index()
 
 
-def _marginals(
+def parameter_summaries(
     prior: JointPrior, draws: pd.DataFrame | None, prior_draws: pd.DataFrame
 ) -> dict[str, ParameterSummary]:
     """Each free parameter. Without `draws`, only its prior is known."""
@@ -148,7 +147,7 @@ def _probabilities(model: Model, draws: pd.DataFrame) -> dict[str, float]:
     return {kind: count / len(draws) for kind, count in counts.items()}
 
 
-def _fit_check(bayes: BayesianProblem, draws: pd.DataFrame) -> tuple[pd.DataFrame, float]:
+def fit_check(bayes: BayesianProblem, draws: pd.DataFrame) -> tuple[pd.DataFrame, float]:
     """The forecasts beside the model's, and a posterior predictive p-value.
 
     `standardised` is a gap over its standard deviation.
@@ -173,7 +172,7 @@ def _sensitivity(bayes: BayesianProblem, tried: Variants) -> list[Variant]:
         if isinstance(runs, str):
             failure = runs
         elif failures := convergence(runs).failures:
-            failure = f"It has not converged: {'; '.join(failures)}."
+            failure = has_not_converged(failures)
         else:
             evidence = log_evidence(replace(bayes, assumptions=assumed) if rows else bayes, runs)
             multiplier = interval(np.concatenate([run.draws["output_multiplier"] for run in runs]))

@@ -81,10 +81,12 @@ class LogEvidence(NamedTuple):
         )
 
 
+def log_mean_evidence(runs: Sequence[Run]) -> float:
+    return float(logsumexp([run.log_evidence for run in runs]) - np.log(len(runs)))
+
+
 def log_evidence(bayes: BayesianProblem, runs: Sequence[Run]) -> LogEvidence:
-    """The log of the runs' mean evidence."""
     each = [run.log_evidence for run in runs]
     fitted = bayes.scores(pd.concat([run.draws for run in runs])).fitted
     influence = bayes.likelihood.influence(fitted[:, bayes.problem.targets])
-    value = logsumexp(each) - np.log(len(each))
-    return LogEvidence(float(value), float(standard_error(each)), influence)
+    return LogEvidence(log_mean_evidence(runs), float(standard_error(each)), influence)

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import chisquare
 
+from elbpeg.arrays import Floats
 from elbpeg.errors import EstimationError
 from elbpeg.estimation.estimate import global_search
 from elbpeg.estimation.problem import Problem
@@ -25,6 +26,15 @@ from elbpeg.inference.posterior.settings import Sampler
 RANK_BINS = 10
 _ESTIMATORS = ("median", "minimum_distance", "prior_median")
 _NUMBERS = (*_ESTIMATORS, "low", "high", "rank")
+
+
+def noisy_medians(
+    bayes: BayesianProblem, forecasts: Floats, rng: np.random.Generator
+) -> tuple[Floats, int]:
+    """A survey's targets around the true `forecasts` of every row, and a seed for its runs."""
+    targets = bayes.problem.targets
+    noise = np.linalg.cholesky(bayes.likelihood.covariance) @ rng.standard_normal(len(targets))
+    return forecasts[targets] + noise, int(rng.integers(2**62))
 
 
 def simulate_posterior(
@@ -46,9 +56,8 @@ def simulate_posterior(
     else:
         point, _ = draw_prior(truths, truths.log_densities(), rng, 1)
         world, truth = truths, truths.as_draws(point)
-    true, targets = world.scores(truth), bayes.problem.targets
-    noise = np.linalg.cholesky(bayes.likelihood.covariance) @ rng.standard_normal(len(targets))
-    survey = bayes.with_medians(true.fitted[0, targets] + noise, int(rng.integers(2**62)))
+    true = world.scores(truth)
+    survey = bayes.with_medians(*noisy_medians(bayes, true.fitted[0], rng))
 
     known = {"output_multiplier": true.multiplier[0]}
     if world.model is bayes.model:
@@ -106,7 +115,7 @@ def coverage_table(surveys: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
             "rank_histogram": " ".join(map(str, ranks)),
             "flat_ranks_p_value": chisquare(ranks).pvalue,
         }
-        for name in _ESTIMATORS:
+        for name in filter(group.__contains__, _ESTIMATORS):
             errors = group[name] - group["truth"]
             row[f"{name}_rmse"] = np.sqrt((errors**2).mean())
             row[f"{name}_median_error"] = errors.abs().median()

@@ -100,6 +100,12 @@ class JointPrior:
         return batch
 
     @property
+    def held_values(self) -> dict[str, float]:
+        """Those of the parameters that are neither free nor tied."""
+        values = zip(self.model.parameters, self.held.tolist(), strict=True)
+        return {x: value for x, value in values if x not in (*self.free, *self.assumptions.tie)}
+
+    @property
     def centre(self) -> Floats:
         """The parameter vector at each prior's median."""
         return self.with_held(np.array([[marginal.median for marginal in self.marginals]]))[0]

@@ -140,10 +140,7 @@ class Posterior:
         if name not in (known := ["output_multiplier", *self.parameters]):
             raise InputError(f"'{name}' is not one of {', '.join(known)}.")
         both = pd.DataFrame({"Prior": self.prior_draws[name], "Posterior": self.draws[name]})
-        edges = np.histogram_bin_edges(both.quantile([0.02, 0.98]), 60)
-        shares = both.apply(lambda drawn: np.histogram(drawn, edges)[0] / len(drawn))
-        density = (shares / np.diff(edges)[0]).set_axis((edges[1:] + edges[:-1]) / 2)
-        return density.plot(ax=ax, style=["--", "-"], xlabel=name, ylabel="Density")
+        return plot_densities(both, name, ax)
 
     def describe(self) -> str:
         """The answer in one sentence with any caution, or why there is none."""
@@ -209,6 +206,14 @@ class Posterior:
             warnings=doubts,
             notes=[*self.findings, *self.notes],
         )
+
+
+def plot_densities(both: pd.DataFrame, label: str, ax: "Axes | None") -> "Axes":
+    """Two columns of draws on one axis, the first dashed."""
+    edges = np.histogram_bin_edges(both.quantile([0.02, 0.98]), 60)
+    shares = both.apply(lambda drawn: np.histogram(drawn, edges)[0] / len(drawn))
+    density = (shares / np.diff(edges)[0]).set_axis((edges[1:] + edges[:-1]) / 2)
+    return density.plot(ax=ax, style=["--", "-"], xlabel=label, ylabel="Density")
 
 
 def as_posterior(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from elbpeg.arrays import Floats
-from elbpeg.errors import EstimationError, InputError
+from elbpeg.errors import EstimationError, InputError, SolverError
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.sampler import KEPT, LogDensities, sample
@@ -100,17 +100,19 @@ def run(
     )
 
 
-def run_variant(
+def run_or_cause(
     bayes: BayesianProblem,
-    assumptions: Assumptions,
+    assumptions: Assumptions | None,
     sampler: Sampler,
     index: int,
     progress: Callable[[float], object] = float,
 ) -> Run | str:
-    """`run` under other assumptions, without the prior's draws; or why there is no posterior."""
+    """`run`, or why there is no posterior. Under other `assumptions`, it keeps no prior's draws."""
     try:
+        if assumptions is None:
+            return run(bayes, sampler, index, progress)
         posterior = run(replace(bayes, assumptions=assumptions), sampler, index, progress)
-    except (EstimationError, InputError) as error:
+    except (EstimationError, InputError, SolverError) as error:
         cause = str(error.args[-1])
         return cause[0].upper() + cause[1:]
     return replace(posterior, prior_draws=posterior.prior_draws.head(0))

@@ -4,6 +4,7 @@ Particles drawn from the prior are led to the posterior through prior * likeliho
 from 0 to 1. Each stage reweights them, resamples them, and moves them by Metropolis steps.
 """
 
+from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -11,7 +12,12 @@ import numpy as np
 from scipy.optimize import brentq
 
 from elbpeg.arrays import Floats, Ints
-from elbpeg.inference.posterior.kernels.ridge import Ridge
+from elbpeg.inference.posterior.proposals import (
+    CrankNicolson,
+    DifferentialEvolution,
+    Proposals,
+    Snapshot,
+)
 
 LogDensities = Callable[[Floats], tuple[Floats, Floats]]
 """Gives the log prior and the log likelihood of points (particles, coordinates)."""
@@ -25,7 +31,12 @@ MIXED = 0.4
 KEPT = 2
 """The draws are so many copies of the particles, with two more rounds of moves before each."""
 
-_ACCEPTANCE = 0.15
+FEW = 14
+"""Up to so many coordinates move by differential evolution. With more, its steps get too short."""
+
+_SNAPSHOTS = 6
+_REFITS = (40, 120, 360, 1080)
+"""A long stage fits its ridge again after so many moves."""
 _CHECK_EVERY = 10
 _MOST_STAGES = 500
 
@@ -41,45 +52,23 @@ class Sample(NamedTuple):
     evaluations: int
 
 
-class _Proposals:
-    """Differential evolution: steps by the difference of two particles, on the straightened ridge.
-
-    Each half of the particles takes its ridge and its differences from the other half. A particle
-    that shaped its own would be drawn to the centre, and the evidence would come out too high.
-    Resampling keeps a particle's copies side by side, so they fall in one half.
-    """
-
-    def __init__(self, points: Floats) -> None:
-        middle = len(points) // 2
-        first, second = slice(middle), slice(middle, None)
-        of_first, of_second = Ridge(points[first]), Ridge(points[second])
-        self._halves = [(first, of_second), (second, of_first)]
-        self._at = np.vstack([ridge.straightened(points[half]) for half, ridge in self._halves])
-        self._proposed = self._at
-        self._others = np.vstack(
-            [of_first.straightened(points[first]), of_second.straightened(points[second])]
-        )
-        in_first = np.arange(len(points)) < middle
-        self._offset = middle * in_first
-        self._count = np.where(in_first, len(points) - middle, middle)
-
-    def draw(self, scale: float, rng: np.random.Generator) -> Floats:
-        uniform = rng.random((3, len(self._at)))
-        one, other = self._offset + (uniform[:2] * self._count).astype(np.int64)
-        step = self._others.take(one, axis=0) - self._others.take(other, axis=0)
-        step *= scale * (0.4 + 1.2 * uniform[2, :, None])
-        self._proposed = self._at + step
-        return np.vstack([ridge.bent(self._proposed[half]) for half, ridge in self._halves])
-
-    def accept(self, taken: Ints) -> None:
-        self._at[taken] = self._proposed[taken]
-
-
 class _Particles:
     def __init__(self, densities: LogDensities, points: Floats, rng: np.random.Generator) -> None:
         self.densities, self.points, self.rng = densities, points, rng
         self.prior, self.likelihood = densities(points)
         self.scale, self.evaluations = 2.38 / np.sqrt(2 * points.shape[1]), len(points)
+        self.few = points.shape[1] <= FEW
+        self.past = deque[Snapshot](maxlen=_SNAPSHOTS)
+        self._remember(0.0)
+
+    def _remember(self, phi: float) -> None:
+        if not self.few:
+            self.past.append(Snapshot(self.points.copy(), self.likelihood.copy(), phi))
+
+    def _proposals(self, phi: float) -> Proposals:
+        if self.few:
+            return DifferentialEvolution(self.points)
+        return CrankNicolson(self.points, self.past, phi)
 
     def resample(self, weights: Floats) -> None:
         """Systematic resampling."""
@@ -90,22 +79,26 @@ class _Particles:
 
     def mix(self, phi: float, most: int) -> bool:
         """Move until the particles have forgotten where they were. False if `most` do not do it."""
-        began, proposals = self.points.copy(), _Proposals(self.points)
+        began, proposals = self.points.copy(), self._proposals(phi)
         for done in range(0, most, _CHECK_EVERY):
+            if done in _REFITS and not self.few:
+                proposals = self._proposals(phi)
             moves, accepted = min(_CHECK_EVERY, most - done), 0
             for _ in range(moves):
-                taken = self._try(proposals.draw(self.scale, self.rng), phi)
+                taken = self._try(*proposals.draw(self.scale, self.rng), phi)
                 proposals.accept(taken)
                 accepted += len(taken)
-            self.scale *= np.exp(3 * (accepted / moves / len(began) - _ACCEPTANCE))
+            self.scale *= np.exp(3 * (accepted / moves / len(began) - proposals.acceptance))
+            self.scale = min(self.scale, proposals.largest_scale)
+            self._remember(phi)
             if _largest_correlation(began, self.points) <= MIXED:
                 return True
         return False
 
-    def _try(self, proposal: Floats, phi: float) -> Ints:
+    def _try(self, proposal: Floats, ratio: Floats | float, phi: float) -> Ints:
         """Accept or reject each proposal, and return the particles that moved."""
         prior, likelihood = self.densities(proposal)
-        gain = prior - self.prior + phi * (likelihood - self.likelihood)
+        gain = prior - self.prior + phi * (likelihood - self.likelihood) + ratio
         taken = np.flatnonzero(gain > -self.rng.standard_exponential(len(gain)))
         self.points[taken] = proposal[taken]
         self.prior[taken], self.likelihood[taken] = prior[taken], likelihood[taken]

@@ -15,11 +15,14 @@ QUANTILES = (0.5, (1 - LEVEL) / 2, (1 + LEVEL) / 2)
 """The median, and the ends of the central interval."""
 
 
-class Assumptions(StartSettings):
-    """Everything that defines the posterior apart from the forecasts."""
-
+class ModelAndExit(StartSettings):
     model: PathText = "habits"
     exit: Exit = "peg"
+
+
+class SharedAssumptions(StartSettings):
+    """Those that the members of an average have in common."""
+
     hold: dict[str, float] = {}
     tie: dict[str, str] = {}
     horizons: dict[str, list[Annotated[int, Field(ge=0)]]] = {}
@@ -27,6 +30,10 @@ class Assumptions(StartSettings):
     priors: dict[str, Prior] = {}
     prior_width: float = Field(default=1, ge=1, le=100)
     model_error: float = Field(default=MODEL_ERROR, ge=1e-6, le=1e6)
+
+
+class Assumptions(SharedAssumptions, ModelAndExit):
+    """Everything that defines the posterior apart from the forecasts."""
 
     @property
     def objective(self) -> Objective:

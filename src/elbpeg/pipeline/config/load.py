@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from elbpeg.errors import InputError
 from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml_text
 from elbpeg.findings.build import no_published_parameters
-from elbpeg.language.model_file.entries import Parameter
+from elbpeg.language.model_file.entries import ModelEntries, Parameter
 from elbpeg.language.model_file.files import locate, read_model_file
 from elbpeg.pipeline.config import nulls
 from elbpeg.pipeline.config.optional import without_absent, yield_to_own
@@ -67,11 +67,14 @@ def load_settings(
         content["specifications"] = {name: _extended(entries, [name], place) for name in entries}
     if content.get("scenarios", {}) is None or content.get("posterior", {}) is None:
         content.pop("scenarios", None)  # they run on the posterior's draws, and go with it
+    if changes.get("posterior", {}) is None and "average" not in changes:
+        content.pop("average", None)  # whoever switches sampling off means all of it
     settings = Settings.check(nulls.without_nulls(content), place)
     countries = list(content["countries"])  # one that is switched off may still be named
     _check_references(settings, countries, place)
     _check_models(settings, place)
     _check_posterior(settings, countries, place)
+    _check_average(settings, countries, place)
     _check_scenarios(settings, place)
     _check_freed(settings, [base, *layers])
     _warn_of_skipped(settings, place)
@@ -150,12 +153,16 @@ def _warn_of_skipped(settings: Settings, place: str) -> None:
                 nulls.warn(no_published_parameters(place, name, country))
 
 
-def _parameters_of(model: str, where: str) -> dict[str, Parameter]:
+def _model_file(model: str, where: str) -> ModelEntries:
     _check_path(model, where)
     try:
-        return read_model_file(locate(model)).all_parameters
+        return read_model_file(locate(model))
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
+
+
+def _parameters_of(model: str, where: str) -> dict[str, Parameter]:
+    return _model_file(model, where).all_parameters
 
 
 def _check_posterior(settings: Settings, countries: list[str], place: str) -> None:
@@ -170,6 +177,19 @@ def _check_posterior(settings: Settings, countries: list[str], place: str) -> No
         _check_name(name, declared, f"{where}.priors")
     if entry.coverage.other_model:
         _parameters_of(entry.coverage.other_model, f"{where}.coverage.other_model")
+
+
+def _check_average(settings: Settings, countries: list[str], place: str) -> None:
+    if not (entry := settings.average):
+        return
+    where = f"{place}: average"
+    for listed in entry.countries or ():
+        _check_name(listed, countries, f"{where}.countries")
+    for listed in entry.coverage.countries or ():
+        _check_name(listed, countries, f"{where}.coverage.countries")
+    entry.check_names([_model_file(model, f"{where}.models") for model in entry.models], where)
+    for model in entry.coverage.other_models:
+        _model_file(model, f"{where}.coverage.other_models")
 
 
 def _check_scenarios(settings: Settings, place: str) -> None:

@@ -22,7 +22,7 @@ def _is_removable(key: Key) -> bool:
     """Whether a null at `key` removes an entry. Elsewhere it is a value for the schema."""
     if len(key) == 2:
         return key[0] in ("countries", "specifications", "scenarios")
-    owner = {"specifications": 2, "posterior": 1}.get(key[0])
+    owner = {"specifications": 2, "posterior": 1, "average": 1}.get(key[0])
     return len(key) - 2 == owner and key[-2] in (*_BY_PARAMETER, "horizons")
 
 

@@ -36,6 +36,7 @@ def yield_to_own(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
     """The config `base`, without each optional country that `changes` gives another source.
 
     A user's own `euro_area` is then a country of its own, and inherits nothing from the shipped.
+    Nor does another summary file inherit last quarter's outcomes.
     """
     result = dict(base)
     for name in _entry(base, "countries"):
@@ -43,6 +44,15 @@ def yield_to_own(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
         had, has = ({*filter(_entry(x, "data").get, _SOURCES)} for x in (shipped, own))
         if shipped.get("optional") and has and not had & has:
             result["countries"] = {k: x for k, x in result["countries"].items() if k != name}
+            continue
+        summary, file = (
+            _entry(shipped, "data", "summary"),
+            _entry(own, "data", "summary").get("file"),
+        )
+        if "initial" in summary and file not in (None, summary.get("file")):
+            kept = {key: value for key, value in summary.items() if key != "initial"}
+            country = {**shipped, "data": {**shipped["data"], "summary": kept}}
+            result["countries"] = {**result["countries"], name: country}
     return result
 
 

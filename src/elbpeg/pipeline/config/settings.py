@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 from elbpeg.business_cycle.settings import MbcSettings
 from elbpeg.data.settings import DataSettings, DownloadSettings, Quarter, ShareSettings, Source
 from elbpeg.estimation.settings import Duration, Objective, SearchSettings, SpellSettings
+from elbpeg.inference.average.settings import MODELS, AverageAssumptions, AverageSettings
 from elbpeg.inference.posterior.settings import Assumptions, PosteriorSettings
 from elbpeg.inference.scenarios.settings import ScenarioSettings
 from elbpeg.inference.settings import Bootstrap, Count, Draws
@@ -120,6 +121,7 @@ class Settings(SearchSettings):
     profiles: Profiles = Profiles()
     coverage: Coverage = Coverage()
     posterior: PosteriorSettings | None = None
+    average: AverageSettings | None = None
     scenarios: dict[Name, ScenarioSettings] = {}
     mbc: MbcSettings | None = None
     quick: str | None = None
@@ -154,7 +156,9 @@ class Settings(SearchSettings):
     @property
     def models(self) -> list[str]:
         named = [entry.model for entry in self.specifications.values()]
-        return list(dict.fromkeys(named + (self.posterior.models if self.posterior else [])))
+        named += self.posterior.models if self.posterior else []
+        named += [*self.average.models, *self.average.coverage.other_models] if self.average else []
+        return list(dict.fromkeys(named))
 
     @property
     def spending_files(self) -> list[str]:
@@ -190,6 +194,18 @@ class Settings(SearchSettings):
         entry = self.posterior
         if entry is None or (entry.countries is not None and country not in entry.countries):
             return None
+        return entry.assumptions.model_copy(update=self._spell(country, entry))
+
+    def averaged(self, country: str) -> AverageAssumptions | None:
+        """Those of the country's average, if it gets one."""
+        entry = self.average
+        if entry is None or (entry.countries is not None and country not in entry.countries):
+            return None
+        unknown = [
+            x for x in self.countries[country].data.other_variables if entry.horizons.get(x) != []
+        ]
+        if unknown and entry.countries is None and set(entry.models) <= set(MODELS):
+            return None  # its forecasts are of variables that only the user's own models have
         return entry.assumptions.model_copy(update=self._spell(country, entry))
 
     def draws(self, name: str) -> int:

@@ -1,5 +1,6 @@
 """What the target `quick` computes, and what it leaves out. No NumPy or pandas here."""
 
+from elbpeg.findings import count
 from elbpeg.pipeline.config.settings import Settings
 
 
@@ -15,9 +16,26 @@ def specification(settings: Settings, name: str) -> str:
     return min(names, key=lambda x: settings.specifications[x].published)
 
 
+def member(settings: Settings, name: str) -> str:
+    """The assumptions of the average's first member, as JSON; empty if there is no average."""
+    if not (shared := settings.averaged(name)):
+        return ""
+    first = shared.of_member(next(iter(shared.members)))
+    return first.model_dump_json(exclude={"sensitivity"})
+
+
 def left_out(settings: Settings, name: str) -> list[str]:
     """The parts of the whole build that a first answer for the country `name` lacks."""
-    if (assumptions := settings.assumptions(name)) and settings.posterior:
+    if shared := settings.averaged(name):
+        others = count(len(shared.members) - 1, "other member")
+        stages = {
+            f"the average's {others}, which may outweigh this one": len(shared.members) > 1,
+            "how the answer depends on its assumptions": True,
+            "the one-model posterior": bool(settings.assumptions(name)),
+            "the paper's estimator with its bands": True,
+            "the scenarios": bool(settings.scenarios and settings.assumptions(name)),
+        }
+    elif (assumptions := settings.assumptions(name)) and settings.posterior:
         variants = settings.posterior.sensitivity.variants(assumptions)
         stages = {
             "how the posterior depends on its assumptions": bool(variants),

@@ -1,5 +1,6 @@
 """What a stored fit's own parameters give, to be held against the numbers beside them."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,10 @@ from elbpeg.estimation.problem import Problem
 from elbpeg.estimation.streams import Purpose, streams
 from elbpeg.files import read_csv
 from elbpeg.inference.confidence import described_set
+from elbpeg.inference.posterior.problem import BayesianProblem
+from elbpeg.inference.posterior.settings import Assumptions
 from elbpeg.pipeline.config.settings import Settings
+from elbpeg.pipeline.stages.average_runs import member_of, posed
 from elbpeg.pipeline.stages.posterior_runs import pose
 from elbpeg.pipeline.stages.saved import load_estimate, published_multiplier
 from elbpeg.results.estimate import EstimateRecord
@@ -44,7 +48,7 @@ def rescored(stored: Path, file: Path, settings: Settings, rounding: int) -> dic
     country = file.parts[1]
     survey = Path("data_processed", country, "survey.json")
     if file.parent.name == "posterior_runs":
-        return _of_runs(read_csv(stored), survey, settings, country, rounding)
+        return _of_runs(read_csv(stored), *_variants(file, survey, settings), rounding)
     folder = file.parent / str(settings.profiled(country)) if len(file.parts) == 3 else file.parent
     problem = load_estimate(folder / "estimates.json", survey).problem
     if file.name == "estimates.json":
@@ -65,15 +69,27 @@ def rescored(stored: Path, file: Path, settings: Settings, rounding: int) -> dic
     return _scores(problem, fits, medians, rounding)
 
 
-def _of_runs(
-    rows: pd.DataFrame, survey: Path, settings: Settings, country: str, rounding: int
-) -> dict[str, Floats]:
-    assumptions, multipliers = settings.assumptions(country), np.full(len(rows), np.nan)
+def _variants(
+    run: Path, survey: Path, settings: Settings
+) -> tuple[BayesianProblem, dict[str, Assumptions]]:
+    """The problem that a run's file belongs to, and its other assumptions."""
+    country = run.parts[1]
+    if len(run.parts) > 4 and (shared := settings.averaged(country)):
+        (member,) = posed(survey, shared.of_member(member_of(run)), settings.seed, country).values()
+        return member.bayes, member.variants(shared.sensitivity)
+    assumptions = settings.assumptions(country)
     assert assumptions and settings.posterior
-    variants = {"posterior": assumptions} | settings.posterior.sensitivity.variants(assumptions)
-    for name, assumed in variants.items():
+    bayes = pose(survey, assumptions.model_dump_json(), settings.seed, country)
+    return bayes, settings.posterior.sensitivity.variants(assumptions)
+
+
+def _of_runs(
+    rows: pd.DataFrame, bayes: BayesianProblem, variants: dict[str, Assumptions], rounding: int
+) -> dict[str, Floats]:
+    multipliers = np.full(len(rows), np.nan)
+    for name, assumed in ({"posterior": bayes.assumptions} | variants).items():
         if (own := (rows["variant"] == name).to_numpy()).any():
-            problem = pose(survey, assumed.model_dump_json(), settings.seed, country).problem
+            problem = replace(bayes, assumptions=assumed).problem
             scores = _scores(problem, rows[own], problem.medians, rounding)
             multipliers[own] = scores["output_multiplier"]
     return {"output_multiplier": multipliers} if len(rows) else {}

@@ -38,7 +38,7 @@ class _Rows:
             return
         place = self.add(name, f"{with_interval(interval)}  {caution}".strip())
         ends = interval.low, interval.high
-        _bar(self.ax, place, ends, self.limits, color, 2, f"{name.capitalize()}, 90%")
+        style.bar(self.ax, place, ends, self.limits, color, 2, f"{name.capitalize()}, 90%")
         self.ax.plot(interval.median, place, "s", color=color)
 
     def estimate(self, fit: Fit) -> None:
@@ -46,7 +46,7 @@ class _Rows:
         place = self.add(fit.name, words.multiplier(fit) + (f"  ({details})" if details else ""))
         if details:
             ends = fit.outcomes.output_multiplier_band
-            _bar(self.ax, place, ends, self.limits, style.BLUE, 1.5, "Bootstrap band")
+            style.bar(self.ax, place, ends, self.limits, style.BLUE, 1.5, "Bootstrap band")
         if fit.estimate.estimated:
             self.ax.plot(fit.multiplier, place, "o", color=style.BLUE, label="Estimate")
         else:
@@ -57,7 +57,7 @@ class _Rows:
         short = words.set_intervals(confidence.intervals)
         place = self.add("its confidence set", short if len(short) < 32 else "several intervals")
         for interval in confidence.intervals:
-            _bar(self.ax, place, interval, confidence.grid, "#e9a26f", 5, "Confidence set")
+            style.bar(self.ax, place, interval, confidence.grid, "#e9a26f", 5, "Confidence set")
         for ends in confidence.intervals_without_fragile if confidence.fragile_points else ():
             label = "Its part without fragile fits"
             look: dict[str, Any] = {"color": "#6b2e04", "lw": 5, "ms": 5, "solid_capstyle": "butt"}
@@ -126,11 +126,3 @@ def _limits(countries: list[CountryResults]) -> Ends:
             median, *ends = country.posterior.prior_multiplier
             shown += [country.posterior.output_multiplier.median, median, *np.clip(ends, *_WIDEST)]
     return np.nanmin(shown), np.nanmax(shown)
-
-
-def _bar(ax: Axes, at: int, ends: Ends, limits: Ends, color: str, width: float, label: str) -> None:
-    low, high = np.clip(np.where(np.isnan(ends), limits, ends), *limits)
-    ax.plot([low, high], [at, at], color=color, lw=width, solid_capstyle="butt", label=label)
-    for end, limit, marker in zip((low, high), limits, "<>", strict=True):
-        if end == limit and (width > 2 or end not in ends):
-            ax.plot(end, at, marker, color=color, markersize=4 + width)

@@ -16,6 +16,7 @@ from matplotlib.legend import Legend
 from elbpeg.files import PathLike, atomic
 from elbpeg.reporting import words
 from elbpeg.reporting.results import Fit
+from elbpeg.results.bands import Ends
 
 BLUE, ORANGE, GREY = "#12436d", "#c8560a", "0.45"
 BAND, SPREAD = "#a9c3dc", "0.92"
@@ -117,6 +118,17 @@ def exit_band(ax: Axes, rows: Any, name: str, exit: str, label: str = "") -> Non
         ax.fill_between(rows["duration"], *ends.T, color=BAND, linewidth=0, label=label)
     else:
         ax.plot(rows["duration"], ends, ":", color=ORANGE, linewidth=1.1)[0].set_label(label)
+
+
+def bar(
+    ax: Axes, at: float, ends: Ends, limits: Ends, color: str, width: float, label: str
+) -> None:
+    """An interval along a row. An arrow marks where it goes on beyond the `limits`."""
+    low, high = np.clip(np.where(np.isnan(ends), limits, ends), *limits)
+    ax.plot([low, high], [at, at], color=color, lw=width, solid_capstyle="butt", label=label)
+    for end, limit, marker in zip((low, high), limits, "<>", strict=True):
+        if end == limit and (width > 2 or end not in ends):
+            ax.plot(end, at, marker, color=color, markersize=4 + width)
 
 
 def lacking(ax: Axes, text: str) -> None:

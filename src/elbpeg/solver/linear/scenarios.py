@@ -90,6 +90,14 @@ def equilibria(
     return out._replace(at_bound=at_bound[:, : first_and_last(at_bound)[1].max()])
 
 
+def scenario_alone(system: LinearSystem, size: float) -> LinearSystem:
+    """With no other shock and from the steady state. In a spell, its rate then stays at zero."""
+    values = system.values.copy()
+    values[:, [LOWER_BOUND, BASELINE_SIZE, *system.shape.initial.values()]] = 0.0
+    values[:, SCENARIO_SIZE] = size
+    return LinearSystem(system.shape, values)
+
+
 def marginal_paths(
     system: LinearSystem, exit: Exit, at_bound: Bools, innovations: Floats, quarters: int
 ) -> Floats:
@@ -97,7 +105,6 @@ def marginal_paths(
 
     It is computed by itself, since a difference of two paths would lose a small scenario's digits.
     """
-    values = system.values.copy()
-    values[:, [LOWER_BOUND, BASELINE_SIZE, SCENARIO_SIZE, *system.shape.initial.values()]] = 0.0
-    calm = LinearSystem(system.shape, values)
-    return equilibria(calm, exit, at_bound, innovations, quarters, 0, kind=FORCED).paths
+    return equilibria(
+        scenario_alone(system, 0.0), exit, at_bound, innovations, quarters, 0, kind=FORCED
+    ).paths

@@ -1,0 +1,112 @@
+"""`elbpeg.average`: every run of every member, side by side on this computer's cores."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from elbpeg.analysis.model import Model, ModelSource, load_model
+from elbpeg.data.survey import Survey
+from elbpeg.errors import ConvergenceWarning, InputError, UnreliableMultiplierWarning
+from elbpeg.estimation.settings import SEED, SearchSettings
+from elbpeg.estimation.survey import as_survey
+from elbpeg.files import PathLike
+from elbpeg.findings import warn_of
+from elbpeg.inference.average.combine import OWN, combine, doubts_about_input
+from elbpeg.inference.average.members import pose_members
+from elbpeg.inference.average.result import Average
+from elbpeg.inference.average.settings import MODELS, AverageAssumptions, variant_runs
+from elbpeg.inference.posterior.options import given_cores, given_priors, make_folder, side_by_side
+from elbpeg.inference.posterior.runs import run_or_cause
+from elbpeg.inference.posterior.settings import MODEL_ERROR, MOVES, PARTICLES, RUNS, Sampler
+from elbpeg.solver.interface import EXITS, Exit
+
+
+def _several(given: Any) -> list[Any]:
+    one = isinstance(given, str | os.PathLike | Model) or not isinstance(given, Sequence)
+    return [given] if one else list(given)
+
+
+def average(
+    expectations: PathLike | pd.DataFrame | Survey,
+    *,
+    model: ModelSource | Sequence[ModelSource] = MODELS,
+    exit: Exit | Sequence[Exit] = EXITS,
+    prior_weight: Mapping[str, float] | None = None,
+    initial: Mapping[str, float] | None = None,
+    consistent_units: bool = True,
+    forecasters: int | None = None,
+    duration: int | None = None,
+    min_duration: int | None = None,
+    hold: Mapping[str, float] | None = None,
+    priors: Mapping[str, Any] | PathLike | None = None,
+    model_error: float = MODEL_ERROR,
+    sensitivity: bool = False,
+    seed: int = SEED,
+    runs: int = RUNS,
+    particles: int = PARTICLES,
+    moves: int = MOVES,
+    cores: int | None = None,
+    save: PathLike | None = None,
+) -> Average:
+    """The output multiplier across models, at the bound and in normal times.
+
+    Each `model` under each `exit` is a member, and gets a posterior as from `posterior`, whose
+    options these are. A member's weight is its evidence times its model's `prior_weight`, which is
+    1 by default. All start from last quarter's outcomes: the survey's, and any in `initial`. What
+    `hold` and `priors` say holds for each model that has that parameter. `sensitivity` also tries
+    wider priors and a larger model error.
+
+    A member that fails or has not converged is named. If its weight could matter, a
+    `ConvergenceWarning` is issued and the result holds no average. A model that lacks a target, or
+    whose scenario is not government spending, is refused.
+    """
+    models, (written, priors_place) = (
+        list(map(load_model, _several(model))),
+        given_priors(priors, "average"),
+    )
+    for number, each in enumerate(models):
+        if any(each.file == other.file and each.place != other.place for other in models[:number]):
+            raise InputError(
+                f"average: {each.place} repeats another model, and would double its weight."
+            )
+    given: dict[str, Any] = {"models": [each.place for each in models], "exits": _several(exit)}
+    given |= {"prior_weights": prior_weight or {}, "initial": initial or {}, "hold": hold or {}}
+    given |= {"duration": duration, "min_duration": min_duration, "priors": written}
+    given |= {"consistent_units": consistent_units, "model_error": model_error}
+    shared = AverageAssumptions.check(given | {"sensitivity": sensitivity}, "average")
+    shared.check_names([each.file for each in models], "average", priors_place)
+    sampler = Sampler.check({"runs": runs, "particles": particles, "moves": moves}, "average")
+    seed, cores = SearchSettings.check({"seed": seed}, "average").seed, given_cores(cores)
+    survey = as_survey(expectations, models, forecasters, noise=True)
+    members = list(pose_members(survey, models, shared, seed, survey.source, priors_place).values())
+    make_folder(save)
+    warn_of(doubts_about_input(members))
+
+    counts = [
+        {OWN: (None, sampler.runs)}
+        | {
+            name: (other, variant_runs(sampler))
+            for name, other in member.variants(sensitivity).items()
+        }
+        for member in members
+    ]
+    total = sum(count for own in counts for _, count in own.values())
+    with side_by_side("average", total, cores) as start:
+        pending = [
+            {
+                name: [start(run_or_cause, member.bayes, other, sampler, i) for i in range(count)]
+                for name, (other, count) in own.items()
+            }
+            for member, own in zip(members, counts, strict=True)
+        ]
+        done = [{x: [job.result() for job in jobs] for x, jobs in own.items()} for own in pending]
+    result = combine(members, done, shared)
+    if not result.converged:
+        warnings.warn(result.describe(), ConvergenceWarning, stacklevel=2)
+    warn_of(result._record.cautions, UnreliableMultiplierWarning)
+    if save is not None:
+        result.save(save)
+    return result
