@@ -38,6 +38,7 @@ SMALL = {
         "sensitivity": {"prior_width_factor": None, "model_error_factor": None},
         "coverage": {"surveys": 2, "other_surveys": 1},
     },
+    "average": None,  # tests/workflow/test_average.py builds one
     "coverage": {"surveys": 2, "draws": 10, "shard": 2},
 }
 

@@ -74,6 +74,18 @@ def test_shipped_models(compare, examples, model):
 
 
 @pytest.mark.slow
+def test_initial_conditions_and_further_shocks(compare, tmp_path):
+    compare({"xi": -2.5, "u": -0.4, "g": 1}, model="fiscal_medium", initial={"output": -2})
+    text = (SHIPPED / "medium.mod").read_text().replace("e_xi e_g;", "e_xi e_g e_u;")
+    (tmp_path / "medium.mod").write_text(text.replace("* mc;", "* mc + e_u + 0.01 * c(-2);"))
+    lines = (SHIPPED / "medium.yaml").read_text()
+    (model := tmp_path / "mine.yaml").write_text(
+        lines.replace("  scenario:", "  further: [{name: e_u}]\n  scenario:")
+    )
+    compare({"e_xi": -6, "e_u": -0.4}, model=model, initial={"consumption": -1, "rate": 0.1})
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("horizon", [1, 250])
 def test_a_late_spell_at_any_horizon(compare, horizon):
     compare(LATE_ENTRY, horizon=horizon)

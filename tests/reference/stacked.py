@@ -42,10 +42,15 @@ def draw(rng, size, reach=3):
     return Random(size, terms, *rng.uniform(0.3, 0.9, 2).tolist())
 
 
-def load(m, folder):
+def load(m, folder, further=None, **entries):
+    """`further` has the coefficients of a shock u by (equation, shift)."""
+
     def total(i, sign):
-        terms = [(j, k, w) for (e, j, k), w in m.terms.items() if e == i and (j, k) != (i, 0)]
-        return " + ".join(f"{sign * w!r} * {m.names[j]}({k:+})" for j, k, w in terms)
+        terms = [
+            (m.names[j], k, w) for (e, j, k), w in m.terms.items() if e == i and (j, k) != (i, 0)
+        ]
+        terms += [("u", k, w) for (e, k), w in (further or {}).items() if e == i]
+        return " + ".join(f"{sign * w!r} * {name}({k:+})" for name, k, w in terms)
 
     content = {
         "variables": m.names[:-2],
@@ -57,7 +62,9 @@ def load(m, folder):
         "equations": [f"z{i} = {total(i, -1)}" for i in range(m.size - 1)],
         "policy": {"rate": "r", "rule": total(m.size - 1, -1), "bound": -1},
         "multipliers": {"output": "z0"},
-    }
+    } | entries
+    if further:
+        content["shocks"]["further"] = [{"name": "u", "persistence": 0.4}]
     (folder / "general.yaml").write_text(yaml.safe_dump(content, sort_keys=False))
     return elbpeg.load_model(folder / "general.yaml")
 
@@ -74,12 +81,22 @@ class Stacked:
                 matrix += sparse.kron(sparse.eye(QUARTERS, k=k), cell, "csc")
             else:
                 shocks[:, i, j - n] -= w * (m.p_b, m.p_s)[j - n] ** (t + k) * (t + k >= 0)
-        self._lu = splu(matrix)
+        self._lu, self.start = splu(matrix), 0.0
         self.shocks = self._lu.solve(shocks.reshape(-1, 2)).reshape(QUARTERS, n, 2)
+
+    def start_from(self, before, further, size, persistence):
+        """Add last quarter's values, and a shock with these coefficients by (equation, shift)."""
+        forcing, t = np.zeros((QUARTERS, self.m.size)), np.arange(QUARTERS)
+        for (i, j, k), w in self.m.terms.items():
+            if k < 0 and j in before:
+                forcing[-k - 1, i] -= w * before[j]
+        for (i, k), w in further.items():
+            forcing[:, i] -= w * size * persistence ** (t + k) * (t + k >= 0)
+        self.start = self._lu.solve(forcing.ravel()).reshape(forcing.shape)
 
     def path(self, exit, start, duration, sizes, bound=-1.0):
         """The path (quarters, variables) and the wedges, by section 10's L equations at once."""
-        free, end = self.shocks @ sizes, start + duration
+        free, end = self.shocks @ sizes + self.start, start + duration
         if not duration:
             return free, np.zeros(0)
         wedges = np.zeros((QUARTERS, self.m.size, duration))

@@ -88,7 +88,7 @@ def test_a_forced_duration_that_is_not_consistent_is_solved_with_a_warning(textb
         ({"max_duration": 10**9}, "max_duration must be from 0 to 10000"),
         (
             {"model": "habit"},
-            r"neither a file nor a shipped model \(capital, habits, indexation, medium\)",
+            r"neither a file nor a shipped model \(capital, fiscal_medium, .*, medium\)",
         ),
         ({"model": 3}, "model must be a name, a file's path or a Model"),
     ],

@@ -194,6 +194,9 @@ def fit(search: Search, starts: int) -> tuple[EstimateRecord, Finalists]:
         **named_scenario(problem.model),
         **problem.model.recorded_start,
     )
+    if problem.objective.consistent_units:  # its fitted values cannot be read without that
+        settings = problem.objective.model_dump() | {"model": problem.model.place}
+        record = record.model_copy(update={"settings": settings})
     return record, finalists
 
 

@@ -34,6 +34,36 @@ def test_a_normal_posterior_in_eight_dimensions():
     assert_evidence(found, (np.log(variance) / 2 - 0.5 / (1 + sd**2)).sum())
 
 
+def test_a_curved_posterior_in_twenty_dimensions():
+    """So many coordinates get the other proposals. Three of them are held near a product of two."""
+    sd, rng = np.array([0.05, 0.1, 0.3]), np.random.default_rng(1)
+
+    def gaps(u):
+        return u[:, :3] - 0.5 * u[:, 3:6] * u[:, 6:9] - 1
+
+    found = runs(lambda u: -0.5 * ((gaps(u) / sd) ** 2).sum(axis=1), 20, 12)
+    u = rng.normal(size=(400_000, 9))  # given the rest, the first three are integrated exactly
+    u[:, :3] = 0
+    weights = np.exp(-0.5 * gaps(u) ** 2 / (1 + sd**2)) * sd / (1 + sd**2) ** 0.5
+    assert_evidence(found, np.log(weights.mean(axis=0)).sum())
+    points = np.vstack([run.points for run in found])
+    exact = np.average(u[:, 3:6] * u[:, 6:9], axis=0, weights=weights)
+    assert_allclose((points[:, 3:6] * points[:, 6:9]).mean(axis=0), exact, atol=0.03)
+    assert points[:, 9:].var(axis=0).mean() == approx(1, abs=0.015)
+
+
+def test_a_weighted_ridge_is_weighted_least_squares():
+    rng = np.random.default_rng(0)
+    points, weights = (
+        np.exp(rng.normal(size=(3000, 6)) / 2).cumsum(axis=1),
+        rng.integers(1, 4, 3000),
+    )
+    weighted, repeated = Ridge(points, weights * 1.0), Ridge(points.repeat(weights, axis=0))
+    straight = weighted.straightened(points)
+    assert_allclose(np.abs(straight), np.abs(repeated.straightened(points)), atol=1e-7)
+    assert_allclose(weighted.thickness, straight.repeat(weights, axis=0).std(axis=0), rtol=0.005)
+
+
 @pytest.mark.slow
 def test_a_thin_curved_ridge_with_two_modes():
     """The likelihood holds the second coordinate at the square of the first, less 2."""

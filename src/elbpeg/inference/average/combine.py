@@ -141,6 +141,6 @@ def combine(
         draw_checks=mixture.checks,
         diagnostics=AverageDiagnostics(input_warnings=doubts, draws=len(draws)),
         seed=bayes.seed,
-        settings=shared.model_dump(exclude_none=True),
+        settings=shared.model_dump(exclude_none=True, exclude={"prior_weights"}),
     )
     return as_average(record, draws)

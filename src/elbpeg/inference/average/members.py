@@ -55,7 +55,7 @@ def thinned(draws: pd.DataFrame, size: int) -> pd.DataFrame:
 class Member:
     """Once it has been sampled, it has its `runs`, or else why it has no posterior."""
 
-    name: str  # of its model
+    name: str  # of its model; or of that model's file, if two models have one name
     prior_weight: float
     bayes: BayesianProblem
     runs: Sequence[Run] | str = ()
@@ -193,7 +193,7 @@ def pose_members(
         model = by_source[source]
         assumed = _assumptions(model, exit, survey, shared)
         bayes = BayesianProblem(survey, model, assumed, seed, place, priors_place, drawn)
-        name = model.name if names.count(model.name) == 1 else source
+        name = model.name if len(set(names)) == len(names) else key.rpartition("-")[0]
         members[key] = Member(name, shared.prior_weights.get(source, 1.0) / total, bayes)
         drawn = bayes.drawn
     return members

@@ -32,7 +32,8 @@ def save_estimate(
     fitted = fit_with_optima(Problem(survey, model, objective, seed, _place(about)), starts, pilots)
     write_csv(Path(folder, "optima.csv"), pd.DataFrame(fitted.pool, columns=model.parameters))
     posed = {**about, "seed": seed, "settings": objective.model_dump()}
-    posed["notes"] = [*about["notes"], *start_notes(fitted.search.problem.model)]
+    if notes := start_notes(fitted.search.problem.model):
+        posed["notes"] = [*about.get("notes", ()), *notes]
     record = fitted.record.model_copy(update=posed)
     record.save(Path(folder, "estimates.json"))
     return as_estimate(record, model)

@@ -120,9 +120,10 @@ class Ridge:
         size, terms = len(columns), new_matrix(columns.shape[1], len(columns))
         table, terms[:, :size] = new_matrix(size, size), columns.T
         np.fill_diagonal(table, _SHRINKAGE * particles)
-        regress(columns, terms, counts, table, self._slopes)
+        regress(np.ascontiguousarray(columns), terms, counts, table, self._slopes)
         fitted = np.minimum(counts / particles, 0.5)  # the share of the noise that the fit absorbs
-        self.thickness = np.sqrt(table.diagonal()[-len(counts) :] / particles) / (1 - fitted)
+        variances = np.maximum(table.diagonal()[-len(counts) :] / particles, _SHRINKAGE)
+        self.thickness = np.sqrt(variances) / (1 - fitted)
 
     def _components(self, points: Floats) -> tuple[Floats, Floats]:
         """z, and the terms of the quadratic in the order that `bend` builds them."""
