@@ -25,6 +25,7 @@ NAMES = (
     "panel_scaling",
     "band_widths",
     "posterior",
+    "average",
     "general_solver",
     "scenarios",
     "studies",

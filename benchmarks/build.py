@@ -23,6 +23,7 @@ def builds(copy: Copy) -> None:
         "Bootstrap": ["*/*/bootstrap_*"],
         "Profiles, cut-offs and scans": ["*/profile_*", "*/find_*", "*/*/scan_*"],
         "Posteriors": ["*/sample_*", "*/combine_posterior"],
+        "Averages": ["*/average/*", "*/combine_average"],
         "Scenarios": ["*/run_scenarios"],
         "Estimates": ["*/*/estimate"],
         "Bands and multipliers": ["*/*/compute_*"],

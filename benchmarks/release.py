@@ -1,6 +1,7 @@
 """This checkout against the last release, on two cores and with the same libraries."""
 
 import json
+import shutil
 import tempfile
 from collections.abc import Callable
 from functools import partial
@@ -48,8 +49,9 @@ def main() -> None:
             for work in works:
                 row(work, partial(ask, work), ours, theirs, 11)
         row("`elbpeg solve`, as a whole process", lambda copy: copy.seconds(*SOLVE), new, old, 21)
+        shutil.copy(old.folder / "config/config.yaml", new.folder / "config")  # the same work
         row("The target `quick`", partial(build, targets=("quick",)), new, old, 5)
-        row("The default build", build, new, old, 5)
+        row("The release's default build", build, new, old, 5)
         table = compare(old.folder / "results", new.folder / "results", same_code=False)
         same, every = table["identical"].sum(), table[list(COUNTS)].to_numpy().sum()
         print(f"\nOf the release's {every:,} numbers, this build gives {same:,} exactly.")

@@ -136,7 +136,7 @@ average: # our answer across models; `average: null` leaves it out
   runs: 4 # of each member, and a job each
   particles: 1000
   coverage: # only for `snakemake coverage`
-    {countries: [us], surveys: 100, other_surveys: 50, other_models: [habits, capital]}
+    {countries: [us], surveys: 100, other_surveys: 25, other_models: [habits, capital]}
 
 posterior: # ours, of one model, beside the paper's estimator
   model: habits

@@ -210,7 +210,7 @@ def test_the_command_prints_json_and_fails_without_an_average(capsys):
     assert [member[key] for key in ("model", "exit", "weight")] == ["habits", "peg", 1]
     assert member["initial"] == {"consumption": -1.69} and printed["settings"]["consistent_units"]
     assert err.count("Even the best member, habits under the peg, fits the forecasts poorly") == 1
-    assert main([*line, "--hold", "p_b=0", "--duration", "9"]) == 1
+    assert main([*line, "--hold", "xi=-0.001"]) == 1
     out, err = capsys.readouterr()
     assert json.loads(out)["output_multiplier"]["median"] is None
     assert "habits under the Taylor exit has no result. The prior has almost no mass" in err

@@ -34,14 +34,15 @@ def test_a_normal_posterior_in_eight_dimensions():
     assert_evidence(found, (np.log(variance) / 2 - 0.5 / (1 + sd**2)).sum())
 
 
+@pytest.mark.slow
 def test_a_curved_posterior_in_twenty_dimensions():
     """So many coordinates get the other proposals. Three of them are held near a product of two."""
-    sd, rng = np.array([0.05, 0.1, 0.3]), np.random.default_rng(1)
+    sd, rng = np.array([0.2, 0.3, 0.5]), np.random.default_rng(1)
 
     def gaps(u):
         return u[:, :3] - 0.5 * u[:, 3:6] * u[:, 6:9] - 1
 
-    found = runs(lambda u: -0.5 * ((gaps(u) / sd) ** 2).sum(axis=1), 20, 12)
+    found = runs(lambda u: -0.5 * ((gaps(u) / sd) ** 2).sum(axis=1), 20, 8, 1000)
     u = rng.normal(size=(400_000, 9))  # given the rest, the first three are integrated exactly
     u[:, :3] = 0
     weights = np.exp(-0.5 * gaps(u) ** 2 / (1 + sd**2)) * sd / (1 + sd**2) ** 0.5

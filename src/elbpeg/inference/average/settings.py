@@ -84,7 +84,7 @@ class Coverage(Schema):
     countries: list[str] | None = None
     surveys: int = Field(default=100, ge=1, le=1_000_000)
     other_models: list[PathText] = []
-    other_surveys: int = Field(default=50, ge=1, le=1_000_000)
+    other_surveys: int = Field(default=25, ge=1, le=1_000_000)
     runs: int = Field(default=2, ge=2, le=1000)
 
     @property

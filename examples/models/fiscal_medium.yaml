@@ -1,0 +1,2 @@
+# All else keeps its value in the model file.
+xi: -3
