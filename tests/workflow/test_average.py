@@ -91,6 +91,24 @@ def test_another_member_adds_only_its_own_runs(averaged, tmp_path):
     assert members == {"fiscal_medium-peg", "fiscal_medium-taylor"}
 
 
+def test_the_other_stages_start_from_the_outcomes_too(tmp_path):
+    started = {"initial": {"consumption": -2}}
+    hold = {name: HOLD[name] for name in ("beta", "sigma", "eta", "phi_pi", "phi_y", "p_s")}
+    posterior = OPTIONS | started | {"hold": hold, "sensitivity": {"other_exit": False}}
+    posterior["sensitivity"] |= {"prior_width_factor": None, "model_error_factor": None}
+    package = {"size": 1, "exits": ["peg"], "scales": [1]}
+    changes = {"posterior": posterior, "scenarios": {"small": package}}
+    configure(make_tiny_project(tmp_path), specifications={"baseline": started}, **changes)
+    targets = "results/mine/scenarios.json", "results/mine/baseline/outcomes.json"
+    done = snakemake(tmp_path, *targets, cores=2)
+    assert done.returncode == 0, done.stderr
+    assert read_json(tmp_path / targets[1])["diagram"] is None
+    assert elbpeg.load(tmp_path / "results/mine/baseline").solve().initial == started["initial"]
+    paths = elbpeg.load(tmp_path / "results/mine").paths().set_index(["variable", "horizon"])
+    without = elbpeg.load(tmp_path / targets[0])["small"]["peg"].paths.set_index(["series", "n"])
+    assert without["median"]["output_without", 0] == approx(paths["path"]["output", 0])
+
+
 def test_the_coverage_study(averaged, tmp_path):
     folder = shutil.copytree(averaged[0].parent, tmp_path / "copy") / "project"
     hold = {name: HOLD[name] for name in ("beta", "sigma", "eta", "phi_pi", "phi_y", "p_s")}

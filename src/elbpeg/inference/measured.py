@@ -37,6 +37,8 @@ def design(problem: Problem, forecasters: int) -> str:
     )
     if problem.at_least or has_windows(problem.table):
         parts += (str(problem.spell), list(map(str, problem.windows)))
+    if problem.model.outcomes:
+        parts += (sorted((name, f"{gap:.2g}") for name, gap in problem.model.outcomes.items()),)
     return "design-" + hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 

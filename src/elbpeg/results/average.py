@@ -131,6 +131,11 @@ class AverageRecord(Multipliers, _Posed):
     settings: dict[str, Any]
 
     @property
+    def spell(self) -> str:
+        quarters = count(self.min_duration or self.duration, "quarter")
+        return f"at least {quarters}" if self.min_duration else quarters
+
+    @property
     def best(self) -> MemberRow:
         """The member with the most weight."""
         return max(self.members, key=lambda member: member.weight)
@@ -160,10 +165,8 @@ class AverageRecord(Multipliers, _Posed):
         subject = "Our average across models"
         if len(self.members) == 1:
             subject = f"The one member, {findings.member(self.best.model, self.best.exit)},"
-        spell = "at least " if self.min_duration else ""
-        spell += count(self.min_duration or self.duration, "quarter")
         multipliers = [getattr(self, name) for name in QUANTITIES[:5]]
-        return findings.answer(subject, spell, self.level, multipliers, cautions)
+        return findings.answer(subject, self.spell, self.level, multipliers, cautions)
 
     @property
     def member_table(self) -> pd.DataFrame:

@@ -79,8 +79,8 @@ class CrankNicolson(Proposals):
     """Steps that keep a Student's t distribution, which the straightened particles nearly have.
 
     So only their departure from it is ever rejected, and the steps need not shrink as coordinates
-    are added (Grumitt, Karamanis and Seljak, 2024). That takes a ridge in all coordinates, and so
-    more points than there are particles. Their `past` positions supply them, weighted for `phi`.
+    are added. That takes a ridge in all coordinates, and so more points than there are particles.
+    Their `past` positions supply them, weighted for today's `phi`.
 
     The steps vary widely and are often accepted, lest particles stick where the ridge is thinnest.
     """

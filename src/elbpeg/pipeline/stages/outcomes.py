@@ -107,7 +107,7 @@ def _long_spells(fitted: Fitted, longest: int) -> dict[str, Any]:
 
 def _diagram(fitted: Fitted) -> Diagram | None:
     problem, diagram = fitted.problem, fitted.problem.model.diagram
-    if diagram is None:
+    if diagram is None or problem.model.initial.nodes:
         return None
     with collected_doubts():  # the estimate's diagnostics have them
         options: dict[str, Any] = {"exit": problem.exit, "duration": fitted.record.duration}

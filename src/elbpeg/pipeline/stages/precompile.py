@@ -12,6 +12,7 @@ from elbpeg.estimation.problem import Cases, Problem
 from elbpeg.estimation.search import Search
 from elbpeg.estimation.settings import Objective
 from elbpeg.inference.posterior.densities import log_densities
+from elbpeg.inference.posterior.kernels.ridge import Ridge
 from elbpeg.inference.posterior.likelihood import Likelihood
 from elbpeg.inference.posterior.prior import JointPrior
 from elbpeg.inference.posterior.settings import Assumptions
@@ -27,7 +28,8 @@ def precompile(part: str) -> None:
     elif part == "sampler":
         prior, noise = JointPrior(model, Assumptions(), "", ""), np.zeros((2, 1))
         densities = log_densities(Plan(problem, [0]), prior, Likelihood(problem.medians, noise, 1))
-        densities(np.zeros((1, len(prior.free))))
+        densities(points := np.random.default_rng(0).normal(size=(2, len(prior.free))))
+        Ridge(points, np.ones(2)).bent(points)
     elif part == "scenarios":
         Baselines(problem.model, middle, "peg", np.ones((1, 1), bool), 1, 1)
     else:

@@ -38,6 +38,7 @@ def run_scenarios(
     A posterior that has not converged gives no results.
     """
     posterior = PosteriorRecord.load(Path(folder, "posterior.json"))
+    model = model.starting_from(posterior.initial)
 
     @cache
     def prepared(exit: Exit, horizon: int, longest: int) -> tuple[Baselines, Exit]:

@@ -90,4 +90,7 @@ def draw(country: CountryResults) -> Figure:
         f"Medians and {average.level:.0%} intervals; an arrow marks one that goes on. Past a pole, "
         f"{WHAT_IT_MEANS}."
     )
-    return style.with_footer(figure, [reading, f"Forecasts: {average.source}.", OURS])
+    source = ", ".join(filter(None, [average.source, average.survey]))
+    return style.with_footer(
+        figure, [reading, f"Forecasts: {source}; {average.spell} at the bound.", OURS]
+    )
