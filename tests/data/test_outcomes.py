@@ -43,6 +43,13 @@ def test_a_summary_states_them_in_rows_or_in_the_config(tmp_path):
     assert stated.simulate([0, 0], np.random.default_rng(0)).outcomes == stated.outcomes
 
 
+def test_the_column_survey_tells_an_outcome_from_the_first_forecast(tmp_path):
+    rows = "output,2008Q4,2009Q1,-2\noutput,2009Q1,2009Q1,-3\n"
+    (tmp_path / "s.csv").write_text("variable,quarter,survey,median\n" + rows)
+    survey = Survey(read_expectations(tmp_path / "s.csv"), "", 0)
+    assert (survey.outcomes, survey.quarter, len(survey.table)) == ({"output": -2}, "2009Q1", 1)
+
+
 def test_a_table_of_windows_has_its_rate_in_percent_a_quarter(tmp_path):
     rows = "output,2009Q2,2009Q3,-4\nrate,2009Q2,2009Q3,1\noutput,2010,2009Q3,-5\n"
     (tmp_path / "s.csv").write_text("variable,quarter,survey,median\n" + rows)

@@ -25,12 +25,12 @@ from elbpeg.findings.average import (
 )
 from elbpeg.inference.average.combine import OWN, combine
 from elbpeg.inference.average.drivers import narrowing
-from elbpeg.inference.average.members import pose_members
+from elbpeg.inference.average.members import pose_members, with_multipliers
 from elbpeg.inference.average.settings import AverageAssumptions
 from elbpeg.inference.posterior.runs import run
 from elbpeg.inference.posterior.settings import Sampler
 from elbpeg.language.model_file.files import SHIPPED
-from fits import PUBLISHED, US, bayesian, but, summary
+from fits import PUBLISHED, US, bayesian, but, problem, summary
 
 pytestmark = pytest.mark.filterwarnings("ignore::elbpeg.errors.UnreliableMultiplierWarning")
 
@@ -106,6 +106,12 @@ def test_each_draws_multipliers_are_those_of_a_tiny_package(small):
             normal[[0, 7]].tolist()
         )
         assert draw["two_years_difference"] == approx(at_bound[7] - normal[7])
+
+
+def test_a_long_spell_on_a_saddle_keeps_its_digits():
+    draws = with_multipliers(problem("us", "baseline", duration=400), pd.DataFrame([US]))
+    exact = elbpeg.multipliers(US, max_duration=400).table.set_index(["exit", "duration"])
+    assert draws["output_multiplier"][0] == approx(exact["output"]["peg", 400], abs=1e-8)
 
 
 def test_it_says_that_omega_is_prior_and_drives_the_interval(small):

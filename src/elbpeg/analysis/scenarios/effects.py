@@ -23,10 +23,11 @@ from elbpeg.solver.linear.scenarios import (
     equilibria,
     first_and_last,
     marginal_paths,
-    scenario_alone,
     widened,
 )
 from elbpeg.solver.linear.system import LinearSystem
+
+_CHUNK = 256
 
 
 def _scale(model: Model, batch: Floats, system: LinearSystem, output: Floats) -> Floats:
@@ -35,24 +36,22 @@ def _scale(model: Model, batch: Floats, system: LinearSystem, output: Floats) ->
 
 def marginal_multipliers(
     model: Model, batch: Floats, exit: Exit, durations: Ints, quarters: int
-) -> Floats:
-    """The cumulative multiplier (members, quarters) of a little spending that decays.
+) -> tuple[Floats, Floats]:
+    """The cumulative multipliers (members, quarters) of a little spending that decays.
 
-    Each member's rate is held for its duration, from impact. Zero is an economy with no bound.
+    In the first, each member is at the bound for its duration. In the second there is no bound.
     """
     system, weights = model.general_system(*model.inputs(batch))
-    output, paths = (
-        model.output_weights(weights),
-        np.empty((len(batch), len(model.structure.rows), quarters)),
-    )
+    weight, output = model.output_weights(weights), np.empty((2, len(batch), quarters))
     for duration in np.unique(durations).tolist():
-        some = LinearSystem(system.shape, system.values[rows := durations == duration])
-        paths[rows] = (
-            scenario_alone(some, 1).expected_paths(exit, quarters, duration, forced=True).paths
-        )
-    first = _scale(model, batch, system, output)[:, None]
+        members = np.flatnonzero(durations == duration)
+        for rows in np.array_split(members, -(-len(members) // _CHUNK)):
+            some = LinearSystem(system.shape, system.values[rows])
+            paths = some.response_paths(exit, duration, quarters)
+            output[:, rows] = np.einsum("mr,mkrq->kmq", weight[rows], paths)
+    first = _scale(model, batch, system, weight)[:, None]
     spending = spending_process(model, system).spending(first, True, quarters)
-    return _ratio_of_sums(np.einsum("mr,mrq->mq", output, paths), spending)
+    return _ratio_of_sums(output[0], spending), _ratio_of_sums(output[1], spending)
 
 
 class Baselines:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from elbpeg.data.formats.months import named_month
@@ -118,6 +119,8 @@ def by_horizon(table: Table, known: dict[str, str]) -> tuple[int | None, Iterato
     quarters = table.periods("quarter") if dated else []
     if quarters and "horizon" not in table.columns:
         first = min(quarters)
+        with suppress(InputError):  # the column 'survey' need not be a date
+            first += one_round(table) == first - LAST_QUARTER
         horizons = [quarter - first for quarter in quarters]
     else:
         table.require("horizon")

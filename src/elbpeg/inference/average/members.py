@@ -38,9 +38,8 @@ def with_multipliers(problem: Problem, draws: pd.DataFrame) -> pd.DataFrame:
     """`draws`, with each of the `QUANTITIES`, for a unit of spending."""
     batch, spells = problem.unpack(draws)
     with np.errstate(all="ignore"):
-        at_bound, normal = (
-            marginal_multipliers(problem.model, batch, problem.exit, durations, TWO_YEARS)
-            for durations in (spells, 0 * spells)
+        at_bound, normal = marginal_multipliers(
+            problem.model, batch, problem.exit, spells, TWO_YEARS
         )
     columns = [each[:, n] for n in (0, -1) for each in (at_bound, normal, at_bound - normal)]
     return draws.assign(**dict(zip(QUANTITIES, columns, strict=True)), duration=spells)

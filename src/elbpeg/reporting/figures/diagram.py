@@ -10,7 +10,7 @@ from elbpeg.results.bands import Diagram, Ends
 _NAMES = {"pi": "Inflation", "c": "Consumption", "y": "Output"}
 NO_DIAGRAM = (
     "There are no AD and AS lines: they need a model that names them, and that is in the paper's "
-    "class, with one lagged variable."
+    "class, with one lagged variable and from the steady state."
 )
 _CURVES = (("AD", BLUE, "-", "-."), ("AS", ORANGE, "--", ":"))  # the last style is for a shift
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

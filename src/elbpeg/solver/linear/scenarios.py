@@ -8,8 +8,6 @@ from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, Status
 from elbpeg.solver.linear.kernels import entries
 from elbpeg.solver.linear.kernels.entries import ALL_SPELLS, FORCED, NEAREST, Equilibria
 from elbpeg.solver.linear.kernels.pattern import (
-    BASELINE_SIZE,
-    LOWER_BOUND,
     SCENARIO_SIZE,
     new_solved,
 )
@@ -88,14 +86,6 @@ def equilibria(
     status[(status == Status.SOLVED) & ~np.isfinite(paths).all(axis=(1, 2))] = Status.POLE
     at_bound[status != Status.SOLVED], paths[status != Status.SOLVED] = False, np.nan
     return out._replace(at_bound=at_bound[:, : first_and_last(at_bound)[1].max()])
-
-
-def scenario_alone(system: LinearSystem, size: float) -> LinearSystem:
-    """With no other shock and from the steady state. In a spell, its rate then stays at zero."""
-    values = system.values.copy()
-    values[:, [LOWER_BOUND, BASELINE_SIZE, *system.shape.initial.values()]] = 0.0
-    values[:, SCENARIO_SIZE] = size
-    return LinearSystem(system.shape, values)
 
 
 def marginal_paths(

@@ -130,6 +130,10 @@ class LinearSystem(System):
         pivots = np.where(status[:, None] != Status.POLE, solved.pivots, 0.0)
         return Responses(solved.responses[:, :, :-2, 0], pivots, status == Status.SOLVED)
 
+    def response_paths(self, exit: Exit, duration: int, quarters: int) -> Floats:
+        """The paths (members, 2, rows, quarters) of `responses` in that spell, and in none."""
+        return self._solve(exit, entries.RESPONSES, duration, 0, quarters).responses[:, [-1, 0]]
+
     def failure(self, status: int, exit: Exit, longest: int, start: int = 0) -> SolverError:
         responses = self.responses(exit, longest, start)
         if responses.determinate[0]:

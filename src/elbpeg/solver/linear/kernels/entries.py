@@ -72,7 +72,7 @@ class Results(NamedTuple):
     spells: Ints  # (members, 3): STATUS, DURATION, START
     paths: Floats  # (members, reported, quarters)
     consistent: Bools  # (members, starts, durations)
-    responses: Floats  # (members, durations, reported, 1): on impact, to the scenario
+    responses: Floats  # (members, durations, reported, quarters or 1): to the scenario
     pivots: Floats  # (members, durations)
 
 
@@ -128,7 +128,7 @@ def _force(economy: Economy, task: Task, spell: Ints, path: Floats) -> None:
 def _respond(
     pattern: Pattern, economy: Economy, task: Task, modes: Floats, responses: Floats, pivots: Floats
 ) -> None:
-    """The response on impact to the scenario, with the rate held in spells of every duration."""
+    """The response to the scenario, with the rate held in spells of every duration."""
     rule, at, work = economy.rule, economy.at, economy.work
     high, determinant = rule.shape[1] // WIDTH, 1.0
     for duration in range(task.longest + 1):
@@ -243,7 +243,7 @@ def solve(pattern: Pattern, batch: Floats, task: Task, quarters: int) -> Results
         spells=np.zeros((members, 3), np.int64),
         paths=np.full((members, rows, quarters), math.nan),
         consistent=np.zeros((members, starts + 1, listed), bool),
-        responses=np.full((members, responses, rows, 1), math.nan),
+        responses=np.full((members, responses, rows, max(quarters, 1)), math.nan),
         pivots=np.full((members, responses), math.nan),
     )
     sizes = len(pattern.possible), pattern.lagged, len(pattern.forward), task.longest, starts
