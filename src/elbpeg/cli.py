@@ -78,10 +78,12 @@ def _gaps(**options: Any) -> None:
     survey = elbpeg.gaps(**options)
     sentences = [f"From the {survey.source}: {survey.forecasters} forecasters.", *survey.notes]
     _say(("\n" if "ecb" in options else " ").join(sentences))
-    if survey.outcomes:
-        per_quarter = survey.last_quarter(consistent_units=True)
-        flags = (f"--initial {name}={gap:.4g}" for name, gap in per_quarter.items())
-        _say(f"The table leaves out last quarter's gaps. A fit takes them as {' '.join(flags)}")
+    if gaps := survey.last_quarter(consistent_units=True):
+        listed = [f"{name}={gap:.4g}" for name, gap in gaps.items()]
+        _say(
+            f"The table leaves out last quarter's gaps: {', '.join(listed)}. Give a fit those that "
+            f"its model starts from, as in --initial {listed[0]}."
+        )
     _print_table(survey.table)
 
 

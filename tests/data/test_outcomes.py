@@ -96,7 +96,7 @@ def test_the_spf_gives_them_as_the_forecasters_knew_them(real_data, capsys):
     assert (outcomes["consumption"], outcomes["rate"]) == approx((gap, 0))
     assert gap == approx(-1.69, abs=0.005)  # as in the shipped config
     assert main(["gaps", "--spf", str(real_data / "spf")]) == 0
-    assert "--initial consumption=-1.69 " in capsys.readouterr().err
+    assert "--initial consumption=-1.69." in capsys.readouterr().err
 
 
 def test_the_ecbs_survey_takes_them_from_the_outcomes(real_data):

@@ -21,7 +21,7 @@ from elbpeg.language.expressions.tape import Tape, assemble
 from elbpeg.language.model_file.chain import Chain, Incidence, follow_shock
 from elbpeg.language.model_file.entries import DynareFile, ModelFile
 from elbpeg.language.model_file.files import SHIPPED, locate, read_model_file
-from elbpeg.language.model_file.initial import Initial, initial_values
+from elbpeg.language.model_file.initial import Initial, checked_outcomes, initial_values
 from elbpeg.language.model_file.names import SPENDING, is_like
 from elbpeg.language.model_file.structure import Structure, derive
 from elbpeg.schema import suggest
@@ -82,7 +82,7 @@ class Model:
         """This model, with last quarter's `outcomes` of some observables in place of any others."""
         if not outcomes:
             return self.from_steady_state
-        if (checked := self._checked_outcomes(outcomes, place)) == self.outcomes:
+        if (checked := checked_outcomes(outcomes, self.file, place)) == self.outcomes:
             return self
         model = copy(self.from_steady_state)
         for name in ("shape", "_general_tape"):
@@ -92,23 +92,6 @@ class Model:
         if model.initial.nodes:  # the paper's class starts from the steady state
             model.structure = replace(model.structure, table=None)
         return model
-
-    def _checked_outcomes(self, outcomes: Mapping[str, float], place: str) -> dict[str, float]:
-        place = f"{place}: initial" if place else "initial"
-        if not hasattr(outcomes, "items"):
-            raise InputError(f"{place}: must be a mapping, such as {{'output': -2.5}}.")
-        for name, value in outcomes.items():
-            if name not in self.observables:
-                hint = suggest(str(name), self.observables) if self.observables else "It has none."
-                raise InputError(
-                    f"{place}: {name!r:.60} is not an observable of the model '{self.name}'. {hint}"
-                )
-            if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e6:
-                raise InputError(
-                    f"{place}: {name} must be a gap in the observable's units, such as -1.5, not "
-                    f"{value!r:.40}."
-                )
-        return {name: float(value) for name, value in outcomes.items()}
 
     @property
     def equations(self) -> list[str]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import yaml
 from numpy.testing import assert_allclose
 
 from elbpeg.analysis.model import load_model
@@ -89,6 +90,24 @@ def test_models_with_long_lags_and_leads(seed, tmp_path):
         {"duration": 2, "priors": priors, "exit": ("peg", "taylor")[seed % 2]}, ""
     )
     assert assert_same(replace(bayesian("us"), model=model, assumptions=assumed), least=5) < 0.01
+
+
+@pytest.mark.parametrize("date", ["+1", "-1"], ids=["no state", "no expectation"])
+@pytest.mark.parametrize("exit", ["peg", "taylor"])
+def test_a_dynare_file_that_looks_only_one_way(date, exit, tmp_path):
+    equations = f"c = 0.9*c({date}) - a*(r - pi({date}) - e); pi = 0.8*pi({date}) + 0.05*c + g;"
+    text = f"var c pi r; varexo e g; parameters a; a = 0.5; model(linear); {equations}"
+    (tmp_path / "one.mod").write_text(f"{text} r = 1.5*pi + 0.5*c; end;")
+    entries = {
+        "dynare": "one.mod",
+        "policy": {"rate": "r", "bound": -0.5, "exit_persistence": 0.5},
+        "shocks": {"baseline": {"name": "e", "size": [-10, 0]}, "scenario": {"name": "g"}},
+        "parameters": {"a": [0.1, 1]},
+        "observables": {"consumption": "c", "inflation": "pi", "rate": "r + 0.5"},
+        "multipliers": {"output": "c"},
+    }
+    (tmp_path / "one.yaml").write_text(yaml.safe_dump(entries))
+    assert_same(bayesian("us", model=str(tmp_path / "one.yaml"), exit=exit, duration=1))
 
 
 def test_a_model_that_cannot_be_reduced_goes_to_the_general_solver(tmp_path):

@@ -19,12 +19,7 @@ from elbpeg.findings import Finding
 from elbpeg.findings.model import units_not_stated
 from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, Status
 from elbpeg.solver.linear.kernels.entries import NEAREST, Equilibria
-from elbpeg.solver.linear.scenarios import (
-    equilibria,
-    first_and_last,
-    marginal_paths,
-    widened,
-)
+from elbpeg.solver.linear.scenarios import equilibria, first_and_last, marginal_paths, widened
 from elbpeg.solver.linear.system import LinearSystem
 
 _CHUNK = 256

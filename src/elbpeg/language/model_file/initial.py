@@ -1,11 +1,15 @@
 """From last quarter's outcomes of the observables to last quarter's values of the variables."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import NamedTuple
 
+from elbpeg.errors import InputError
 from elbpeg.language.expressions.formulas import gradient
 from elbpeg.language.expressions.graph import Graph, Node, Substitution
+from elbpeg.language.model_file.entries import ModelEntries
 from elbpeg.language.model_file.structure import Structure
+from elbpeg.schema import suggest
 
 
 class Initial(NamedTuple):
@@ -16,6 +20,26 @@ class Initial(NamedTuple):
 
     nodes: dict[str, int]
     used: frozenset[str]
+
+
+def checked_outcomes(
+    outcomes: Mapping[str, float], file: ModelEntries, place: str
+) -> dict[str, float]:
+    place = f"{place}: initial" if place else "initial"
+    if not hasattr(outcomes, "items"):
+        raise InputError(f"{place}: must be a mapping, such as {{'output': -2.5}}.")
+    for name, value in outcomes.items():
+        if name not in file.observables:
+            hint = suggest(str(name), file.observables) if file.observables else "It has none."
+            raise InputError(
+                f"{place}: {name!r:.60} is not an observable of the model '{file.name}'. {hint}"
+            )
+        if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e6:
+            raise InputError(
+                f"{place}: {name} must be a gap in the observable's units, such as -1.5, not "
+                f"{value!r:.40}."
+            )
+    return {name: float(value) for name, value in outcomes.items()}
 
 
 def _inverse(graph: Graph, name: str, observable: int) -> tuple[str, int] | None:

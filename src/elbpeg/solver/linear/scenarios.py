@@ -8,6 +8,8 @@ from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, Status
 from elbpeg.solver.linear.kernels import entries
 from elbpeg.solver.linear.kernels.entries import ALL_SPELLS, FORCED, NEAREST, Equilibria
 from elbpeg.solver.linear.kernels.pattern import (
+    BASELINE_SIZE,
+    LOWER_BOUND,
     SCENARIO_SIZE,
     new_solved,
 )
@@ -95,6 +97,7 @@ def marginal_paths(
 
     It is computed by itself, since a difference of two paths would lose a small scenario's digits.
     """
-    return equilibria(
-        scenario_alone(system, 0.0), exit, at_bound, innovations, quarters, 0, kind=FORCED
-    ).paths
+    values = system.values.copy()
+    values[:, [LOWER_BOUND, BASELINE_SIZE, SCENARIO_SIZE, *system.shape.initial.values()]] = 0.0
+    calm = LinearSystem(system.shape, values)
+    return equilibria(calm, exit, at_bound, innovations, quarters, 0, kind=FORCED).paths
