@@ -148,7 +148,25 @@ posterior: # ours, of one model, beside the paper's estimator
   sensitivity: {prior_width_factor: 2, model_error_factor: 3, other_exit: true}
   coverage: {surveys: 200, other_surveys: 100, other_model: capital} # only for `snakemake coverage`
 
-scenarios: # run on each posterior's draws, under both exits; `scenarios: null` leaves them out
+briefs: true # one page for each package and country, in results/<country>/briefs
+
+scenarios: # run on the average's draws, or else the posterior's; `scenarios: null` leaves them out
+  taxes_later:
+    label: 2% of GDP over two years, paid for by later taxes
+    size: 1
+    quarters: 8
+    unit: percent_of_gdp
+    set: {phi_g: 0} # all is borrowed, and taxes then rise with the debt
+    financing: later taxes
+    optional: true # left out if no model has that parameter
+  taxes_now:
+    label: 2% of GDP over two years, paid for by taxes at once
+    size: 1
+    quarters: 8
+    unit: percent_of_gdp
+    set: {phi_g: 1}
+    financing: taxes at once
+    optional: true
   stimulus:
     label: A package like the US stimulus of 2009
     path: data_raw/published/us_stimulus_2009.csv

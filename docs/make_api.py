@@ -23,9 +23,9 @@ INTERNAL = {
         *("number", "complete", "checked", "held", "equations", "shape", "inputs", "along"),
         *("general_system", "one_lag_system", "matrices", "checked_matrices", "discount"),
         *("describe", "incidence", "chain", "rule_holds_rate", "typical", "shape_with"),
-        *("output_weights", "other_scenario"),
+        *("output_weights", "other_scenario", "node", "without"),
     },
-    "Survey": {"answers", "from_answers", "draw", "simulate", "save", "load"},
+    "Survey": {"answers", "from_answers", "draw", "simulate", "load"},
 }
 """Members that serve the package although their names have no leading underscore."""
 
@@ -80,6 +80,14 @@ def find(module: str, name: str) -> Definition | None:
                 if (alias.asname or alias.name) == name:
                     return find(str(item.module), alias.name)
     return None
+
+
+def members(module: str, node: ast.ClassDef) -> Iterator[tuple[str, ast.stmt]]:
+    """A class's public members and those that it inherits, each with its module."""
+    yield from ((module, member) for member in public(node.body, node.name))
+    for base in (find(module, x.id) for x in node.bases if isinstance(x, ast.Name)):
+        if base and isinstance(base.node, ast.ClassDef):
+            yield from members(base.module, base.node)
 
 
 def public(body: list[ast.stmt], owner: str = "") -> list[ast.stmt]:
@@ -196,9 +204,9 @@ def describe(module: str, node: ast.stmt, prefix: str = "") -> list[str]:
         return function(module, node, prefix)
     assert isinstance(node, ast.ClassDef)
     blocks = [f"### class `{prefix}{node.name}`", docstring(node), *fields(node)]
-    for member in public(node.body, node.name):
+    for home, member in members(module, node):
         if isinstance(member, ast.FunctionDef):
-            blocks += function(module, member, f"{prefix}{node.name}.", "####")
+            blocks += function(home, member, f"{prefix}{node.name}.", "####")
     return blocks
 
 

@@ -14,6 +14,7 @@ SHARED = {
     "files",
     "findings",
     "garbage",
+    "plots",
     "progress",
     "schema",
     "yaml_text",

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from elbpeg.analysis.model import load_model as load_model
     from elbpeg.analysis.multipliers import Multipliers as Multipliers
     from elbpeg.analysis.multipliers import multipliers as multipliers
-    from elbpeg.analysis.scenarios.api import scenario as scenario
     from elbpeg.analysis.scenarios.result import Scenario as Scenario
     from elbpeg.analysis.solution import Solution as Solution
     from elbpeg.analysis.solution import solve as solve
@@ -28,11 +27,15 @@ if TYPE_CHECKING:
     from elbpeg.inference.api import bands as bands
     from elbpeg.inference.average.api import average as average
     from elbpeg.inference.average.result import Average as Average
-    from elbpeg.inference.loading import load as load
+    from elbpeg.inference.loading.api import load as load
     from elbpeg.inference.posterior.api import posterior as posterior
     from elbpeg.inference.posterior.result import Posterior as Posterior
+    from elbpeg.inference.scenarios.api import scenario as scenario
+    from elbpeg.inference.scenarios.result import ScenarioBands as ScenarioBands
     from elbpeg.pipeline.run import run as run
     from elbpeg.replication.verify import verify as verify
+    from elbpeg.reporting.brief.api import Brief as Brief
+    from elbpeg.reporting.brief.api import brief as brief
 
 __version__ = "0.1.0"
 
@@ -50,7 +53,7 @@ _HOMES = {
     "Multipliers": "analysis.multipliers",
     "multipliers": "analysis.multipliers",
     "Scenario": "analysis.scenarios.result",
-    "scenario": "analysis.scenarios.api",
+    "scenario": "inference.scenarios.api",
     "Solution": "analysis.solution",
     "solve": "analysis.solution",
     "BootstrapBands": "inference.api",
@@ -58,8 +61,11 @@ _HOMES = {
     "Posterior": "inference.posterior.result",
     "Average": "inference.average.result",
     "average": "inference.average.api",
-    "load": "inference.loading",
+    "load": "inference.loading.api",
     "posterior": "inference.posterior.api",
+    "ScenarioBands": "inference.scenarios.result",
+    "Brief": "reporting.brief.api",
+    "brief": "reporting.brief.api",
     "run": "pipeline.run",
     "verify": "replication.verify",
 }

@@ -40,7 +40,7 @@ def _print_table(table: Any) -> None:
 def _solve(unconstrained: bool = False, **options: Any) -> None:
     solution = elbpeg.solve(**options)
     _say(*solution.warnings, label="Warning: ")
-    _say(*solution.model.notes, solution._spell_in_words())
+    _say(*solution.model.notes, solution._spell_in_words(), *solution.notes)
     sys.stdout.write(solution._to_csv(unconstrained))
 
 
@@ -52,7 +52,17 @@ def _multipliers(**options: Any) -> None:
 
 def _scenario(**options: Any) -> None:
     result = elbpeg.scenario(**options)
-    _say(*result.model.notes, result._effect_in_words(), *result.notes)
+    if isinstance(result, elbpeg.Scenario):
+        _say(*result.model.notes, result._effect_in_words(), *result.notes)
+    else:
+        _say(*result._in_words(), *result.notes)
+    _print_table(result.table)
+
+
+def _brief(**options: Any) -> None:
+    result = elbpeg.brief(**options)
+    _say(*result.sentences)
+    _say(*result.cautions, label="Warning: ")
     _print_table(result.table)
 
 
@@ -141,6 +151,7 @@ def _assignment(text: str) -> tuple[str, float]:
 _NAMED_TWICE = {
     "hold": "--hold: a parameter is held twice.",
     "initial": "--initial: an observable is given twice.",
+    "set": "--set: a parameter is set twice.",
     "prior_weight": "--prior-weight: a model is given twice.",
 }
 
@@ -177,6 +188,11 @@ def _parser() -> argparse.ArgumentParser:
     horizon: dict[str, Any] = {"type": int, "metavar": "H", "help": "quarters (default: 40)"}
     named: dict[str, Any] = {"type": _assignment, "action": "append", "metavar": "NAME=VALUE"}
     initial = named | {"help": "last quarter's outcome of an observable; repeatable"}
+    sized: dict[str, Any] = {
+        "type": int,
+        "metavar": "L",
+        "help": "take the shock that gives this spell",
+    }
     values: dict[str, Any] = {
         "metavar": "SOURCE",
         "help": "of a bare file's estimated parameters: calibration, estimated_params, mode_file "
@@ -191,6 +207,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--max-duration", type=int, metavar="L", help="the longest to try (default: 100)")
     add("--horizon", **horizon)
     add("--initial", **initial)
+    add("--size-for-duration", **sized)
     add("--unconstrained", action="store_true", help="add the path without the bound")
 
     add = command("multipliers", _multipliers, "Impact multipliers by duration and exit, as CSV.")
@@ -199,18 +216,48 @@ def _parser() -> argparse.ArgumentParser:
     add("--start", type=int, metavar="S", help="the spells' first quarter (default: 0)")
 
     add = command("scenario", _scenario, "What a package of spending or guidance changes, as CSV.")
-    add("parameters", **parameters)
+    add(
+        "parameters",
+        **parameters | {"help": f"{parameters['help']}; or a saved posterior or average"},
+    )
     add("--size", type=float, metavar="S", help="spending in the first quarter; it decays at p_s")
     add("--quarters", type=int, metavar="K", help="keep the size flat for K quarters, then stop")
+    add("--permanent", action="store_true", help="keep the size for ever")
     add("--path", metavar="FILE", help="spending by quarter, in the columns n and spending")
     add("--unit", choices=("shock", "percent_of_gdp"), help="default: the scenario shock's own")
     add("--delay", type=int, metavar="D", help="announce the spending D quarters ahead")
-    add("--guidance", type=int, metavar="K", help="hold the rate at the bound K quarters longer")
+    add("--guidance", type=int, metavar="K", help="keep the rate at the bound K quarters longer")
+    add(
+        "--hold-rate",
+        type=int,
+        metavar="K",
+        help="keep the rate on the baseline's path for K quarters",
+    )
+    add("--normal-times", action="store_true", help="from the steady state, and with no bound")
+    add("--set", **named, help="a parameter, with and without the package; repeatable")
+    add("--size-for-duration", **sized)
     add("--exit", **exit)
     add("--duration", type=int, metavar="L", help="the baseline's (default: as in solve)")
     add("--max-duration", type=int, metavar="L", help="the longest to try (default: 100)")
     add("--horizon", **horizon)
     add("--initial", **initial)
+    add("--save", metavar="DIR", help="write the result there, as for 'brief'")
+
+    add = command("brief", _brief, "One page on a package, as HTML and PDF, with its table.", False)
+    add(
+        "scenario",
+        metavar="SAVED",
+        help="what 'scenario --save' wrote for a posterior or an average",
+    )
+    add("--title", help="default: A policy package")
+    add("--country", help="its name, for the heading")
+    add("--financing", metavar="WORDS", help="what pays for it, such as 'later taxes'")
+    add(
+        "--save",
+        metavar="DIR",
+        required=True,
+        help="write brief.html, .pdf, .png, .csv and .xlsx there",
+    )
 
     add = command("check", _check, "What a model is taken to mean; for a .mod file, its YAML too.")
     add("named", nargs="?", metavar="MODEL", help="as for --model, or a bare Dynare file")

@@ -8,7 +8,7 @@ from elbpeg.pipeline.stages import mbc as MBC, quick
 from elbpeg.pipeline.code import PACKAGE, code_hash, files_hash
 from elbpeg.pipeline.digests import model_hash
 from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
-from elbpeg.pipeline.layout import AVERAGE_FILES, AVERAGE_RUNS, COVERAGE, SCENARIO_FILES
+from elbpeg.pipeline.layout import AVERAGE_FILES, AVERAGE_RUNS, BRIEF_SUFFIXES, COVERAGE
 from elbpeg.pipeline.notices import passed_over_files
 from elbpeg.replication.contents import Contents
 
@@ -117,6 +117,20 @@ def member_assumptions(wildcards):
 def one_model_posterior(wildcards):
     assumptions = SETTINGS.assumptions(wildcards.country)
     return assumptions.model_dump_json() if assumptions else ""
+
+
+# For scenarios.smk
+
+
+def scenario_draws(wildcards):
+    folder = f"results/{wildcards.country}"
+    if SETTINGS.scenarios_on(wildcards.country) == "average":
+        return {"average": [f"{folder}/{file}" for file in AVERAGE_FILES]}
+    return {
+        "posterior": f"{folder}/posterior.json",
+        "draws": f"{folder}/posterior_draws.csv",
+        "runs": LAYOUT.posterior_runs(wildcards.country, "csv"),
+    }
 
 
 # For quick.smk

@@ -1,9 +1,8 @@
 from pathlib import Path
 
-from elbpeg.analysis.model import load_model
 from elbpeg.inference.scenarios.settings import ScenarioSettings
 from elbpeg.pipeline.job import Job, logged
-from elbpeg.pipeline.stages.scenario_runs import run_scenarios
+from elbpeg.pipeline.stages.scenario_runs import of_average, of_posterior, run_scenarios
 
 snakemake: Job
 
@@ -13,4 +12,8 @@ with logged(snakemake):
         name: ScenarioSettings.model_validate_json(x) for name, x in params.scenarios.items()
     }
     folder = Path(snakemake.output.scenarios).parent
-    run_scenarios(folder, snakemake.input.runs, load_model(params.model), entries)
+    if params.averaged:
+        draws = of_average(folder, params.models)
+    else:
+        draws = of_posterior(folder, snakemake.input.runs, *params.models)
+    run_scenarios(folder, draws, entries, params.for_readers)

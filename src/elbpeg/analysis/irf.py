@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,9 +14,12 @@ from elbpeg.analysis.solution import check_count, quarter_column
 from elbpeg.arrays import Floats
 from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.errors import InputError, SolverError
+from elbpeg.files import PathLike, write_csv
 from elbpeg.findings import warn_of
 from elbpeg.language.model_file.files import is_dynare
 from elbpeg.language.model_file.structure import check_size
+from elbpeg.plots import panels
+from elbpeg.results.solved import ImpulseRecord
 from elbpeg.schema import suggest
 from elbpeg.solver.linear.equations import Equations, Term
 from elbpeg.solver.linear.qz import impulse_response
@@ -40,19 +44,33 @@ class ImpulseResponse:
     table: pd.DataFrame
     notes: tuple[str, ...]
 
-    def plot(self, *variables: str, ax: "Axes | None" = None) -> "Axes":
+    def plot(
+        self,
+        *variables: str,
+        label: str | None = None,
+        ax: "Axes | None" = None,
+        save: PathLike | None = None,
+    ) -> "Axes":
         """Draw some variables; by default the first eight."""
         quarter, *names = self.table.columns
         for name in variables:
             if name not in names:
                 raise InputError(f"'{name}' is not a variable. {suggest(name, names):.300}")
-        return self.table.plot(
-            x=quarter,
-            y=list(variables or names[:_MOST_LINES]),
-            ax=ax,
-            xlabel=f"Quarters after an impulse to {self.shock}",
-            ylabel="Deviation from the steady state",
-        )
+        with panels(1, ax, label, save) as (ax,):
+            self.table.plot(
+                x=quarter,
+                y=list(variables or names[:_MOST_LINES]),
+                ax=ax,
+                xlabel=f"Quarters after an impulse to {self.shock}",
+                ylabel="Deviation from the steady state",
+            )
+        return ax
+
+    def save(self, folder: PathLike) -> None:
+        """Write irf.json, and `table` as irf.csv, into `folder`, for `elbpeg.load`."""
+        write_csv(Path(folder, "irf.csv"), self.table)
+        record = ImpulseRecord(shock=self.shock, variables=list(self.table), notes=list(self.notes))
+        record.save(Path(folder, "irf.json"))
 
     def __repr__(self) -> str:
         head = self.table.head(8).to_string(index=False, max_cols=12, float_format="{:.4g}".format)
@@ -89,8 +107,7 @@ def _of_dynare(model: "DynareModel", changed: dict[str, float], shock: str, hori
 
 
 def _of_model(model: Model, given: Given, shock: str, horizon: int) -> Floats:
-    sizes = {name: float(np.clip(0, *model.declared[name].limits())) for name in model.shocks}
-    values = model.checked(given._replace(values=sizes | given.values))
+    values = model.checked(given._replace(values=model.without(model.shocks) | given.values))
     if model.dynare:
         changed = {name: x for name, x in values.items() if name in model.dynare.parameters}
         return _of_dynare(model.dynare, changed, shock, horizon)

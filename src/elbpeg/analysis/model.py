@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import replace
 from functools import cache, cached_property
@@ -254,6 +254,10 @@ class Model:
         """The values of a `hold` option, checked."""
         return {name: self.number(name, value, "hold") for name, value in dict(hold or {}).items()}
 
+    def without(self, shocks: Iterable[str]) -> dict[str, float]:
+        """The valid sizes that are nearest to zero."""
+        return {name: float(np.clip(0, *self._limits[name])) for name in shocks}
+
     def complete(self, source: ParameterSource) -> dict[str, float]:
         """Every parameter's value, checked, from a mapping or a parameter file."""
         return self.checked(read_parameters(source))
@@ -387,6 +391,15 @@ class Model:
         factors = self.scalars([self.structure.discount], inputs)[:, 0]
         return np.where((factors > 0) & (factors <= 1), factors, np.nan)
 
+    def node(self, name: str) -> int:
+        """That of an observable, or else of a row of the paths."""
+        observables = self.structure.observables
+        return (
+            observables[name]
+            if name in observables
+            else self.structure.graph.leaf("variable", (name, 0))
+        )
+
     def series(self, nodes: list[int], quarters: int) -> Callable[[Floats, Floats], Floats]:
         """As `Series`, along expected paths, which start from the initial conditions."""
         if not self.initial.nodes:
@@ -436,10 +449,13 @@ def model_and_values(
     parameters: ParameterSource,
     model: ModelSource | None,
     initial: Mapping[str, float] | None = None,
+    *,
+    zero: Literal["", "baseline", "shocks"] = "",
 ) -> tuple[Model, dict[str, float], Given]:
     """The model, its checked values, and what was read.
 
-    An estimate brings its own model, and its own outcomes unless there are `initial` ones.
+    An estimate brings its own model, and its own outcomes unless there are `initial` ones. The
+    baseline shock, or all shocks, may be set to `zero`, and then need no value.
     """
     if model is not None:
         model = load_model(model)
@@ -453,6 +469,9 @@ def model_and_values(
         model = model.starting_from(given.initial, given.place)
     else:
         model = model.starting_from(initial)
+    if zero:
+        sizes = model.without([model.baseline] if zero == "baseline" else model.shocks)
+        given = given._replace(values=given.values | sizes, duration=None)
     return model, model.checked(given), given
 
 

@@ -1,6 +1,7 @@
 """Impact multipliers of the scenario shock, by duration and exit."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,10 +13,13 @@ from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.solution import check_count
 from elbpeg.arrays import Floats
 from elbpeg.display import as_html
-from elbpeg.errors import InputError, UnreliableMultiplierWarning
+from elbpeg.errors import UnreliableMultiplierWarning
+from elbpeg.files import PathLike, write_csv
 from elbpeg.findings import warn_of
 from elbpeg.findings.cautions import durations_past_pole
 from elbpeg.findings.words import EXITS as EXIT_NAMES
+from elbpeg.plots import check_name, panels
+from elbpeg.results.solved import MultipliersRecord
 from elbpeg.solver.interface import EXITS, Responses
 from elbpeg.solver.stability import GeneralStability, Stability
 
@@ -60,23 +64,39 @@ class Multipliers:
         values = self.parameters | changes
         return multipliers(values, model=self.model, max_duration=longest, start=self.start)
 
-    def plot(self, name: str = "output", *, ax: "Axes | None" = None) -> "Axes":
+    def plot(
+        self,
+        name: str = "output",
+        *,
+        label: str | None = None,
+        ax: "Axes | None" = None,
+        save: PathLike | None = None,
+    ) -> "Axes":
         """Draw one multiplier against the duration, for both exits."""
-        if name not in self.model.file.multipliers:
-            raise InputError(f"'{name}' is not one of {', '.join(self.model.file.multipliers)}.")
+        check_name(name, self.model.file.multipliers)
         wide = self.table.pivot(index="duration", columns="exit", values=name)
         wide = wide.rename(columns={"peg": "Peg", "taylor": "Taylor exit"})
-        ax = wide.plot(ax=ax, style=["o-", "s--"], markersize=4)
-        for exit, line in zip(EXITS, ax.lines[-len(EXITS) :], strict=True):
-            if self.poles[exit]:
-                label = f"First pole under {EXIT_NAMES[exit]}"
-                ax.axvline(self.poles[exit][0] - 0.5, color=line.get_color(), lw=0.8, label=label)
-        if self.limit is not None:
-            ax.axhline(self.limit[name], color="0.4", linestyle=":", label="Limit")
-        ax.set(xlabel="Quarters at the bound", ylabel=f"Impact multiplier: {name}")
-        ax.locator_params(axis="x", integer=True)
-        ax.legend()
+        with panels(1, ax, label, save) as (ax,):
+            wide.plot(ax=ax, style=["o-", "s--"], markersize=4)
+            for exit, line in zip(EXITS, ax.lines[-len(EXITS) :], strict=True):
+                if poles := self.poles[exit]:
+                    pole = f"First pole under {EXIT_NAMES[exit]}"
+                    ax.axvline(poles[0] - 0.5, color=line.get_color(), lw=0.8, label=pole)
+            if self.limit is not None:
+                ax.axhline(self.limit[name], color="0.4", linestyle=":", label="Limit")
+            ax.set(xlabel="Quarters at the bound", ylabel=f"Impact multiplier: {name}")
+            ax.locator_params(axis="x", integer=True)
         return ax
+
+    def save(self, folder: PathLike) -> None:
+        """Write impact_multipliers.json, and `table` as CSV, into `folder`, for `elbpeg.load`."""
+        write_csv(Path(folder, "impact_multipliers.csv"), self.table)
+        content = {"model": self.model.name, "model_file": self.model.place, "poles": self.poles}
+        spells = {"start": self.start, "max_duration": int(self.table["duration"].max())}
+        record = MultipliersRecord.model_validate(
+            content | spells | {"parameters": self.parameters}
+        )
+        record.save(Path(folder, "impact_multipliers.json"))
 
     def describe_stability(self) -> str:
         """The roots, p^D and the limit in words, as `elbpeg multipliers` reports them."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
 from numbers import Integral
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,12 +22,16 @@ from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.errors import (
     InconsistentDurationWarning,
     InputError,
+    NoConsistentDurationError,
     PoleError,
     UnreliableMultiplierWarning,
 )
+from elbpeg.files import PathLike, write_csv
 from elbpeg.findings import Finding, collected_doubts, warn_of
 from elbpeg.findings.cautions import spell_not_caused
+from elbpeg.findings.scenario import shock_for_spell, spells_far_apart
 from elbpeg.findings.words import as_ranges
+from elbpeg.plots import check_name, panels
 from elbpeg.solver.interface import EXITS, Exit, Status, System
 from elbpeg.solver.linear.system import MAX_DURATION as MAX_LATE_DURATION
 
@@ -96,6 +101,9 @@ class Solution:
     the paper's class, the peg takes a late spell only if none from impact is consistent.
     `consistent` is False only for a forced spell that contradicts the rates it implies.
     `parameters` holds every parameter's value, those taken from the model file included.
+
+    If the baseline shock was sized for a duration, `size_ranges` has each range of sizes that gives
+    it, and the shock is the middle of the first.
     """
 
     model: Model
@@ -109,6 +117,7 @@ class Solution:
     _options: dict[str, Any]
     _doubts: tuple[Finding, ...] = ()
     _listed: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
+    size_ranges: tuple[tuple[float, float], ...] = ()
 
     @cached_property
     def _cautions(self) -> list[Finding]:
@@ -209,26 +218,74 @@ class Solution:
         return solve(self.parameters | changes, model=self.model, exit=self.exit, **self._options)
 
     def plot(
-        self, variable: str | None = None, *, ax: "Axes | None" = None, unconstrained: bool = False
+        self,
+        variable: str | None = None,
+        *,
+        label: str | None = None,
+        ax: "Axes | None" = None,
+        save: PathLike | None = None,
+        unconstrained: bool = False,
     ) -> "Axes":
-        """Draw one variable, or all; dashed, if asked, as it would be without the bound."""
+        """Draw one variable, or all; dashed, if asked, as it would be without the bound.
+
+        Every result's `plot` draws on `ax` if given, puts the `label` in its legend, and writes the
+        figure to the file `save`.
+        """
         names = list(self.model.variables) if variable is None else [variable]
-        if not set(names) <= set(self.path.columns[1:]):
-            raise InputError(f"'{variable}' is not one of {', '.join(self.path.columns[1:])}.")
-        ax = self.path.plot(
-            x=self.path.columns[0], y=names, ax=ax, xlabel="Quarters after the shock"
-        )
-        if unconstrained:
+        check_name(names[0], self.path.columns[1:])
+        with panels(1, ax, label, save) as (ax,):
+            self.path.plot(x=self.path.columns[0], y=names, ax=ax)
             for name, line in zip(names, ax.lines[-len(names) :], strict=True):
-                label = f"{name} without the bound"
-                ax.plot(self.unconstrained[name], "--", color=line.get_color(), label=label)
-        end = min(self.start + self.duration, len(self.path))
-        if end > self.start:
-            ax.axvspan(self.start - 0.5, end - 0.5, color="0.92", zorder=0, label="At the bound")
-        ax.locator_params(axis="x", integer=True)
-        ax.set_ylabel("Percent deviation")
-        ax.legend()
+                if unconstrained:
+                    free = f"{name} without the bound"
+                    ax.plot(self.unconstrained[name], "--", color=line.get_color(), label=free)
+            end = min(self.start + self.duration, len(self.path))
+            if end > self.start:
+                ax.axvspan(
+                    self.start - 0.5, end - 0.5, color="0.92", zorder=0, label="At the bound"
+                )
+            ax.locator_params(axis="x", integer=True)
+            ax.set(xlabel="Quarters after the shock", ylabel="Percent deviation")
         return ax
+
+    def save(self, folder: PathLike) -> None:
+        """Write solution.json, and `path` as solution.csv, into `folder`, for `elbpeg.load`."""
+        from elbpeg.results.solved import SolutionRecord
+
+        write_csv(Path(folder, "solution.csv"), self.path)
+        own = {"forced": self._options["duration"] is not None, "warnings": self.warnings}
+        SolutionRecord.model_validate(self._recorded | own).save(Path(folder, "solution.json"))
+
+    @property
+    def _recorded(self) -> dict[str, Any]:
+        """The fields of a `PathRecord`."""
+        names = [
+            "parameters",
+            "exit",
+            "duration",
+            "start",
+            *(["size_ranges"] if self.size_ranges else []),
+        ]
+        return (
+            {"model": self.model.name, "model_file": self.model.place}
+            | {name: getattr(self, name) for name in names}
+            | {"max_duration": self._options["max_duration"], **self.model.recorded_start}
+        )
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """Which shock was taken for a wanted spell, and whether the exits' spells are far apart."""
+        notes, shock = list[str](), self.model.baseline
+        if self.size_ranges:
+            size = self.parameters[shock]
+            notes.append(shock_for_spell(shock, size, self.duration, self.size_ranges))
+        if self.exit == "peg" and self._options["duration"] is None:
+            longest = described_up_to(self._system, self.duration, self._options["max_duration"])
+            taylor = self._system.expected_paths("taylor", 1, longest)
+            fewer, more = sorted([self.duration, int(taylor.duration[0])])
+            if taylor.status[0] == Status.SOLVED and more - fewer >= min(max(fewer, 2), 4):
+                notes.append(spells_far_apart(self.duration, int(taylor.duration[0])))
+        return notes
 
     def describe_spell(self) -> str:
         """Any caution, the spell and the consistent durations, as `elbpeg solve` reports them."""
@@ -253,12 +310,12 @@ class Solution:
     def __repr__(self) -> str:
         head = self.path.head(8).to_string(index=False, float_format="{:.4f}".format)
         heading = f"Model '{self.model.name}'. {self.describe_spell()}"
-        return "\n".join([heading, *self._doubts, head])
+        return "\n".join([heading, *self._doubts, *self.notes, head])
 
     def _repr_html_(self) -> str:
         heading = f"Model '{self.model.name}'. {self.describe_spell()}"
         caption = "Deviations from the steady state, by quarter."
-        doubts, notes = self._doubts, self.model.notes
+        doubts, notes = self._doubts, [*self.notes, *self.model.notes]
         return as_html(
             heading, self.path, caption, warnings=doubts, notes=notes, rows=FIRST_QUARTERS
         )
@@ -274,6 +331,7 @@ def solve(
     max_duration: int = MAX_DURATION,
     start: int = 0,
     initial: Mapping[str, float] | None = None,
+    size_for_duration: int | None = None,
 ) -> Solution:
     """The expected path for `horizon` quarters, at the shortest consistent duration.
 
@@ -285,12 +343,27 @@ def solve(
 
     `initial` has last quarter's outcome of any observables, such as {"consumption": -1.69}. Without
     it the economy starts from the steady state, or from where an estimate's did.
+
+    `size_for_duration` replaces the baseline shock by the middle of the range of sizes at which the
+    shortest consistent spell has that length. Where there is no such size, that is an error.
     """
     horizon = check_count("horizon", horizon, 1)
     longest = max_duration = check_count("max_duration", max_duration, 0)
-    model, values, given = model_and_values(parameters, model, initial)
+    sized, ranges = size_for_duration is not None, list[tuple[float, float]]()
+    model, values, given = model_and_values(
+        parameters, model, initial, zero="baseline" if sized else ""
+    )
     exit, duration = given.spell(exit, duration)
     check_exit(exit)
+    if sized:
+        from elbpeg.analysis.shock_size import sized_for
+
+        if duration is not None or start:
+            raise InputError(
+                "size_for_duration finds the shock that gives a spell, and duration forces one "
+                "whatever the shock. Give one of them."
+            )
+        values[model.baseline], ranges = sized_for(model, values, exit, size_for_duration, longest)
     if duration is not None:
         longest = duration = check_count("duration", duration, 0)
     if start != 0 and check_count("start", start, 0) and not duration:
@@ -321,7 +394,14 @@ def solve(
     }
     spell = int(paths.duration[0]), int(paths.start[0])
     solved = status == Status.SOLVED
-    solution = Solution(model, values, exit, *spell, solved, system, path, options, tuple(doubts))
+    if sized and spell[0] != size_for_duration:
+        raise NoConsistentDurationError(
+            f"A spell of {size_for_duration} quarters is consistent at {model.baseline} = "
+            f"{values[model.baseline]:.6g}, but so is one of {spell[0]} from quarter {spell[1]}."
+        )
+    solution = Solution(
+        model, values, exit, *spell, solved, system, path, options, tuple(doubts), {}, tuple(ranges)
+    )
     if duration or values[model.scenario]:
         warn_of(solution._cautions, UnreliableMultiplierWarning)
     return solution

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,15 @@ import pandas as pd
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.targets.answers import PANEL_COLUMNS, Answers, Key, medians
 from elbpeg.data.targets.dispersion import Dispersion
+from elbpeg.data.targets.plot import draw_forecasts
 from elbpeg.data.targets.windows import Target, Window, has_windows, target_columns
 from elbpeg.display import as_html
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, read_csv, read_json, write_csv, write_json
+from elbpeg.plots import check_name, panels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)
@@ -130,8 +135,26 @@ class Survey:
         known: dict[str, Any] = {"annual": self.annual, "outcomes": self.outcomes}
         return Survey(table, "synthetic panel", self.forecasters, answers=answers, **known)
 
+    def plot(
+        self,
+        variable: str | None = None,
+        *,
+        label: str | None = None,
+        ax: "Axes | None" = None,
+        save: PathLike | None = None,
+    ) -> "Axes":
+        """Draw one variable's forecasts with their spread; by default each in its own panel."""
+        names = self.table["variable"].unique().tolist()
+        if variable is not None:
+            check_name(variable, names)
+            names = [variable]
+        with panels(len(names), ax, label, save) as axes:
+            for panel, name in zip(axes, names, strict=False):
+                draw_forecasts(panel, self.table, name)
+        return axes[0]
+
     def save(self, folder: PathLike) -> None:
-        """Write expectations.csv, panel.csv and survey.json."""
+        """Write expectations.csv, panel.csv and survey.json into `folder`, for `elbpeg.load`."""
         folder, answers = Path(folder), self.answers
         panel = answers.to_frame() if answers else pd.DataFrame(columns=list(PANEL_COLUMNS))
         write_csv(folder / "expectations.csv", self.table)

@@ -12,7 +12,7 @@ from elbpeg.analysis.model import Model, ModelSource, load_model
 from elbpeg.analysis.multipliers import Multipliers, multipliers
 from elbpeg.analysis.solution import Solution, solve
 from elbpeg.data.survey import Survey
-from elbpeg.data.targets.windows import has_windows
+from elbpeg.data.targets.plot import draw_forecasts
 from elbpeg.display import as_html
 from elbpeg.errors import EstimationError, InputError, UnreliableMultiplierWarning
 from elbpeg.estimation.diagnostics import diagnose
@@ -27,6 +27,7 @@ from elbpeg.estimation.survey import as_survey
 from elbpeg.files import PathLike, to_json
 from elbpeg.findings import warn_of
 from elbpeg.findings.cautions import but, of_shock
+from elbpeg.plots import check_name, panels
 from elbpeg.results.bands import BandsRecord
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.solver.interface import Exit
@@ -83,24 +84,26 @@ class Estimate:
         """The multipliers at the estimate, by duration and exit."""
         return multipliers(self.parameters, model=self.model, max_duration=max_duration)
 
-    def plot(self, variable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the forecasts of one variable, by default the first, against the model."""
-        name = variable or self.fit["variable"].iloc[0]
-        rows = self.fit[self.fit["variable"] == name]
-        if rows.empty:
-            raise InputError(f"'{name}' is not one of {', '.join(self.fit['variable'].unique())}.")
-        low, high = rows["p10"], rows["p90"]
-        if has_windows(rows):  # windows overlap, so no line joins them
-            rows = rows.reset_index(drop=True)
-            ax = rows.plot(y=["median", "fitted"], style=["o", "D"], ax=ax)
-            ax.vlines(rows.index, low, high, "0.9", lw=9, zorder=0, label="p10 to p90")
-            ax.set_xticks(rows.index, rows["target"])
-            ax.set(xlabel="Target", ylabel=f"{name}, summed over the target's window")
-        else:
-            ax = rows.plot(x="horizon", y=["median", "fitted"], style=["o", "-"], ax=ax)
-            ax.fill_between(rows["horizon"], low, high, color="0.9", label="p10 to p90")
-            ax.set(xlabel="Quarters after the survey", ylabel=name)
-        ax.legend()
+    def plot(
+        self,
+        variable: str | None = None,
+        *,
+        label: str | None = None,
+        ax: "Axes | None" = None,
+        save: PathLike | None = None,
+    ) -> "Axes":
+        """Draw the forecasts of one variable, by default the first, against the model.
+
+        Any other variable of the model gives its expected path.
+        """
+        targets = self.fit["variable"].unique().tolist()
+        name = variable or targets[0]
+        if name not in targets:
+            solution = self.solve()
+            check_name(name, [*targets, *solution.path.columns[1:]])
+            return solution.plot(name, label=label, ax=ax, save=save)
+        with panels(1, ax, label, save) as (ax,):
+            draw_forecasts(ax, self.fit, name)
         return ax
 
     def describe(self) -> str:

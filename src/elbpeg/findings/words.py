@@ -5,6 +5,13 @@ from itertools import groupby
 
 EXITS = {"peg": "the peg", "taylor": "the Taylor exit"}
 
+READERS_UNITS = {
+    "output": "Output gap, % of GDP",
+    "inflation": "Inflation less its long-run rate, % a year",
+    "rate": "Interest rate above its bound, % a year",
+    "debt": "Rise in public debt, % of a year's GDP",
+}
+
 
 def percent(probability: float) -> str:
     """It is a share of the draws, which cannot show that something is impossible or certain."""

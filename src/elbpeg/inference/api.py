@@ -11,7 +11,6 @@ import pandas as pd
 from elbpeg.analysis.model import ModelSource
 from elbpeg.analysis.solution import check_count
 from elbpeg.data.survey import Survey
-from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
 from elbpeg.errors import InputError, UnreliableMultiplierWarning
 from elbpeg.estimation.doubts import start_notes
@@ -27,6 +26,7 @@ from elbpeg.inference.bands import Bands, band_label, percentile_band
 from elbpeg.inference.bootstrap import bootstrap, failed_draws, fit_with_optima, successful
 from elbpeg.inference.measured import low_coverage
 from elbpeg.inference.settings import Bootstrap
+from elbpeg.plots import check_name, panels
 from elbpeg.progress import progress_bar
 from elbpeg.results.bands import BandsRecord
 from elbpeg.results.cautions import DrawChecks, further_cautions
@@ -72,19 +72,23 @@ class BootstrapBands:
         warn_of(bands.poles(longest), UnreliableMultiplierWarning)
         return bands.multipliers(longest)
 
-    def plot(self, variable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the forecasts of one variable, by default the first, against the model's band."""
+    def plot(
+        self,
+        variable: str | None = None,
+        *,
+        label: str | None = None,
+        ax: "Axes | None" = None,
+        save: PathLike | None = None,
+    ) -> "Axes":
+        """Draw the forecasts of one variable, by default the first, against the model's band.
+
+        Any other variable of the model gives its expected path, with its band.
+        """
         bands = self._require_draws()
-        ax, fit = self.estimate.plot(variable, ax=ax), self.estimate.fit
-        name = variable or fit["variable"].iloc[0]
-        if has_windows(fit):
-            rows = bands.fitted()[fit["variable"] == name]
-            ax.vlines(range(len(rows)), rows["low"], rows["high"], "C1", label=self.label)
-        else:
-            paths = self.paths(horizon=int((fit["variable"] == name).sum()))
-            rows = paths[paths["variable"] == name]
-            ax.fill_between(rows["horizon"], rows["low"], rows["high"], alpha=0.3, label=self.label)
-        ax.legend()
+        name = variable or self.estimate.fit["variable"].iloc[0]
+        check_name(name, bands.plotted)
+        with panels(1, ax, label, save) as (ax,):
+            bands.draw(ax, name, self.estimate.fit, self.label)
         return ax
 
     def describe(self) -> str:

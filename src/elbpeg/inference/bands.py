@@ -1,14 +1,16 @@
 """Percentile bands around an estimate, from the draws that succeeded."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from elbpeg.analysis.multipliers import by_duration
 from elbpeg.arrays import Floats, Ints
+from elbpeg.data.targets.plot import draw_forecasts
 from elbpeg.estimation.diagnostics import ON_THE_BOX
 from elbpeg.estimation.draw_checks import check_draws, notable_pole, poles_of
 from elbpeg.estimation.forecasts.arrays import expected_series
@@ -16,10 +18,14 @@ from elbpeg.estimation.objective import score
 from elbpeg.estimation.problem import Problem
 from elbpeg.findings import Finding
 from elbpeg.findings.cautions import durations_past_pole
+from elbpeg.plots import draw_band
 from elbpeg.results.bands import BandedParameter, SpellBand
 from elbpeg.results.cautions import DrawChecks
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.solver.interface import EXITS
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 WIDE = 0.5
 """A parameter whose band covers more than this share of its range is not identified."""
@@ -103,10 +109,26 @@ class Bands:
             rows.append((name, value, status, low, high, share, caution))
         return pd.DataFrame(rows, columns=["parameter", *BandedParameter.model_fields])
 
-    def paths(self, quarters: int) -> pd.DataFrame:
-        """Each observable's expected path, in the forecasts' units."""
-        problem, names = self.problem, self.problem.model.observables
-        nodes = [problem.model.structure.observables[name] for name in names]
+    @property
+    def plotted(self) -> list[str]:
+        """What `draw` takes."""
+        return [*self.problem.model.observables, *self.problem.model.structure.rows]
+
+    def draw(self, ax: "Axes", name: str, fit: pd.DataFrame, band: str) -> None:
+        """The fit to the forecasts of `name` if there are any, and else its expected path."""
+        if not (targeted := fit["variable"] == name).any():
+            rows = self.paths(40, [name])
+            draw_band(ax, rows["horizon"], rows["path"], rows["low"], rows["high"], name, band)
+            ax.set(xlabel="Quarters after the survey", ylabel=name)
+            return
+        if "low" not in fit:
+            fit = fit[targeted].join(self.fitted()[["low", "high"]])
+        draw_forecasts(ax, fit, name, band)
+
+    def paths(self, quarters: int, names: Sequence[str] = ()) -> pd.DataFrame:
+        """The expected path of some variables, or of each observable, in the forecasts' units."""
+        problem, names = self.problem, names or self.problem.model.observables
+        nodes = [problem.model.node(name) for name in names]
         scales = np.array([[problem.scales.get(name, 1.0)] for name in names])
 
         def compute(batch: Floats, durations: Ints) -> Floats:

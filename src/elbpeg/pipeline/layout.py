@@ -6,7 +6,7 @@ from typing import Any
 
 from elbpeg.data.raw.catalog import RawFile, raw_files, realized_files, share_files
 from elbpeg.inference.average.settings import variant_runs
-from elbpeg.inference.scenarios.settings import SCENARIO_TABLES
+from elbpeg.inference.scenarios.settings import READERS_TABLES, SCENARIO_TABLES
 from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.stages.mbc import NUMBERS, MbcLayout
 
@@ -17,10 +17,15 @@ POSTERIOR_FILES = (
     *("posterior.json", "posterior_draws.csv", "prior_draws.csv"),
     *("posterior_paths.csv", "posterior_multipliers.csv"),
 )
-AVERAGE_FILES = ("average.json", "average_members.csv", "average_draws.csv")
+AVERAGE_FILES = (
+    "average.json",
+    "average_members.csv",
+    "average_draws.csv",
+    "average_exit_draws.csv",
+)
 AVERAGE_RUNS = "results/{country}/average_runs/{member}/posterior_runs/{part}-{run}"
 POSTERIOR_FIGURES = ("posterior", "posterior_parameters", "posterior_fit")
-SCENARIO_FILES = ("scenarios.json", *(f"scenario_{table}.csv" for table in SCENARIO_TABLES))
+BRIEF_SUFFIXES = (".html", ".pdf", ".png", ".csv", ".xlsx")
 OVERALL_FILES = ("summary.csv", "scorecard.csv", "specifications.pdf", "specifications.png")
 REPORT = "results/report.html"
 COVERAGE = "results/coverage/coverage.csv"
@@ -55,6 +60,11 @@ class Layout:
         parts |= {"average": whole.average(country)}
         parts |= {"scenarios": whole.scenarios(country), "confidence set": whole.profiles(country)}
         parts |= {f"duration scan of {x}": whole.scans(country, [x]) for x in names if not fits[x]}
+        parts |= {
+            f"brief {x}": whole.briefs(country, [x])
+            for x in self.settings.scenarios
+            if self.scenarios(country)
+        }
         figures = {stem.split("/", 2)[2]: [f"{stem}.pdf"] for stem in whole.figures(country)}
         others = {part: self._cause(files) for part, files in parts.items()}
         causes = {*fits.values(), *others.values()}
@@ -78,6 +88,7 @@ class Layout:
     def description(self, country: str, names: list[str] | None = None) -> dict[str, Any]:
         """What tables and figures need to know to find a country's results, or those of `names`."""
         failures = self.failures(country) if names is None and self.failed else {}
+        briefs = [x for x in self.settings.scenarios if names is None and self.briefs(country, [x])]
         names = self.specifications(country) if names is None else names
         return {
             "name": country,
@@ -88,6 +99,7 @@ class Layout:
             "sampled": bool(self.posterior(country)),
             "with_scenarios": bool(self.scenarios(country)),
             **({"averaged": True} if self.average(country) else {}),
+            **({"briefs": briefs} if briefs else {}),
             **failures,
         }
 
@@ -145,9 +157,29 @@ class Layout:
         stages = self.posterior_runs, self.average_runs
         return [file for stage in stages for x in ("json", "csv") for file in stage(country, x)]
 
+    @property
+    def for_readers(self) -> bool:
+        """Whether the scenarios have tables in a policy reader's units too."""
+        average = self.settings.average
+        return self.settings.briefs or bool(average and average.scenarios)
+
+    @property
+    def scenario_files(self) -> list[str]:
+        tables = (*SCENARIO_TABLES, *(READERS_TABLES if self.for_readers else ()))
+        return ["scenarios.json", *(f"scenario_{table}.csv" for table in tables)]
+
     def scenarios(self, country: str) -> list[str]:
-        files = SCENARIO_FILES if self.settings.scenarios and self.posterior(country) else ()
+        stage = self.settings.scenarios_on(country)
+        files = self.scenario_files if stage and getattr(self, stage)(country) else []
         return self._unless_failed([f"results/{country}/{file}" for file in files])
+
+    def briefs(self, country: str, names: list[str] | None = None) -> list[str]:
+        wanted = self.settings.scenarios if names is None else names
+        each = (
+            [f"results/{country}/briefs/{name}{suffix}" for suffix in BRIEF_SUFFIXES]
+            for name in (wanted if self.settings.briefs and self.scenarios(country) else ())
+        )
+        return [file for files in each for file in self._unless_failed(files)]
 
     def posterior_runs(
         self, country: str, suffix: str = "json", variants: bool = True
@@ -240,7 +272,7 @@ class Layout:
         tables = [f"results/{country}/{file}" for file in TABLE_FILES]
         images = [f"{stem}.{suffix}" for stem in self.figures(country) for suffix in ("pdf", "png")]
         results = [*self.numbers(country), *self.average(country), *self.scenarios(country)]
-        return [*results, *tables, *images]
+        return [*results, *tables, *images, *self.briefs(country)]
 
     def everything(self) -> list[str]:
         """All that comes before the report."""

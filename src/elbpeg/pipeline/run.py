@@ -32,7 +32,7 @@ targets:
   data           the expectations tables alone
   average        the averages across models alone
   posterior      the one-model posteriors alone
-  scenarios      the policy scenarios, with their figures
+  scenarios      the policy scenarios, with their figures and briefs
   mbc            the main business cycle shock; it needs raw files
   coverage       the long study of how often the intervals hold the truth
   archive        the replication package

@@ -21,7 +21,7 @@ _COMPUTING = ("compute_multipliers", "combine_posterior", "combine_average", "ru
 _SHOWING = (
     *("write_tables", "join_tables", "tabulate_posteriors", "write_mbc_tables", "write_report"),
     *("draw_paper_figure", "draw_country_figure", "draw_overview", "draw_scenarios"),
-    "draw_mbc_figure",
+    *("draw_mbc_figure", "write_brief"),
 )
 _LEFT_OUT = shutil.ignore_patterns(".venv", ".git", ".snakemake", "reference", "__pycache__")
 
@@ -38,7 +38,11 @@ def derived(
     layout, wanted = Layout(settings), set(following)
     computed, underivable = set[Path](), set[Path]()
     for country in settings.countries:
-        sampled = {*map(Path, layout.posterior(country) + layout.scenarios(country))}
+        averaged = settings.scenarios_on(country) == "average"
+        sampled, scenarios = (
+            {*map(Path, x(country))} for x in (layout.posterior, layout.scenarios)
+        )
+        (computed if averaged else sampled).update(scenarios)
         has_runs = {*map(Path, layout.posterior_runs(country))} <= {*files}
         (computed if has_runs else underivable).update(sampled)
         computed |= {*map(Path, layout.average(country))}

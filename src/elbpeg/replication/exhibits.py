@@ -107,10 +107,22 @@ def _library(picture: Path) -> list[bytes]:
     return re.findall(rb"Matplotlib (?:version|v)([\d.]+)", picture.read_bytes())[:1]
 
 
+def _cells(workbook: Path) -> str:
+    from openpyxl import load_workbook
+
+    try:
+        sheets = load_workbook(workbook).worksheets
+    except Exception:  # a broken file can fail in any of openpyxl's parsers
+        return ""
+    return "\n".join(" ".join(map(str, row)) for sheet in sheets for row in sheet.values)
+
+
 def difference(stored: Path, expected: Path, same_code: bool) -> Difference | None:
     """Other code may word and draw the same results otherwise, so only its numbers can fail."""
     if stored.suffix == ".html":
         return _report(stored, expected, same_code)
+    if stored.suffix == ".xlsx":
+        return _text(_cells(stored), _cells(expected), same_code)
     if stored.suffix not in (".png", ".pdf"):
         old, new = (path.read_text("utf-8", "replace") for path in (stored, expected))
         return _text(old, new, same_code)

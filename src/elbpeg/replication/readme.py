@@ -136,6 +136,9 @@ def _exhibits(layout: Layout, countries: list[CountryResults]) -> list[tuple[str
         if country.scenarios:
             file = f"results/{country.name}/scenarios.json"
             rows.append((f"{country.label}: What each package does", file, "run_scenarios"))
+        for name in country.briefs:
+            file = f"results/{country.name}/briefs/{name}.pdf"
+            rows.append((f"{country.label}: The brief on {name}", file, "write_brief"))
         for file, title in _TABLES.items():
             rows.append(
                 (f"{country.label}: {title}", f"results/{country.name}/{file}", "write_tables")

@@ -132,7 +132,7 @@ AGAINST_DERIVED = (
     ),
     Tolerance(
         "What a package does to one draw, and the multipliers of one draw of an average",
-        r"(scenario|average)_draws\.csv:",
+        r"(scenario|average|average_exit)_draws\.csv:",
         1e-6,
         1e-4,
         beyond=Beyond.FAILS_IF_COMMON,

@@ -3,21 +3,18 @@
 from base64 import b64encode
 from collections.abc import Sequence
 from importlib.metadata import version
-from math import isnan
 from pathlib import Path
-
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from elbpeg.findings import count
 from elbpeg.findings.cautions import WHAT_IT_MEANS, of_shock, share_past_pole
 from elbpeg.findings.estimate import draws_failed
 from elbpeg.findings.words import EXITS, percent
 from elbpeg.reporting import average, opening, posterior, scenarios, words
+from elbpeg.reporting.brief.api import workflow_brief
 from elbpeg.reporting.mbc import CAPTION, Mbc
+from elbpeg.reporting.pages import template
 from elbpeg.reporting.results import CountryResults
 from elbpeg.reporting.scorecard import mbc_scorecard
-
-TEMPLATE = Path(__file__).parent / "templates" / "report.html"
 
 MOST_COLUMNS = 8
 """So many specifications fit across a printed page. A table with more is split."""
@@ -60,12 +57,7 @@ def report(
 
     `warnings` come first on the page. `notices` are those that the data's providers ask for.
     """
-    loader = FileSystemLoader(TEMPLATE.parent)
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
-    environment.trim_blocks = environment.lstrip_blocks = True
-    environment.filters["short"] = lambda value: f"{value:.4g}".replace("-", "−")
-    environment.tests["nan"] = isnan
-    return environment.get_template(TEMPLATE.name).render(
+    return template("report.html").render(
         countries=countries,
         figures=figures,
         labels=labels,
@@ -76,6 +68,7 @@ def report(
         caption=caption,
         of_scenario=of_scenario,
         scenarios=scenarios,
+        brief_of=workflow_brief,
         of_posterior=lambda stem: Path(stem).name.startswith("posterior"),
         of_average=lambda stem: Path(stem).name == "average",
         percent=percent,

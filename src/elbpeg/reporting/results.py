@@ -10,12 +10,13 @@ import pandas as pd
 from elbpeg.files import read_csv
 from elbpeg.findings import Finding, of_kind
 from elbpeg.findings.cautions import past_pole
+from elbpeg.reporting.brief.content import TABLES
 from elbpeg.results.average import AverageRecord
 from elbpeg.results.bands import ConfidenceSet, Outcomes
 from elbpeg.results.cautions import further_cautions
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.results.posterior import PosteriorRecord
-from elbpeg.results.scenarios import ScenariosRecord
+from elbpeg.results.scenarios import Exits, ScenariosRecord, Stored, read_packages
 from elbpeg.results.survey import SurveyRecord
 
 
@@ -87,6 +88,7 @@ class CountryResults:
     failed_parts: Mapping[str, str] = field(default_factory=dict)
     with_scenarios: bool = False
     averaged: bool = False
+    briefs: Sequence[str] = ()  # the packages that have one
 
     @property
     def failures(self) -> dict[str, list[str]]:
@@ -130,6 +132,11 @@ class CountryResults:
     @cached_property
     def scenarios(self) -> ScenariosRecord | None:
         return ScenariosRecord.load(self.folder / "scenarios.json") if self.with_scenarios else None
+
+    @cached_property
+    def packages(self) -> dict[str, dict[Exits, Stored]]:
+        """Each scenario's tables that a brief needs."""
+        return read_packages(self.folder / "scenarios.json", *TABLES)
 
     @property
     def published(self) -> float | None:

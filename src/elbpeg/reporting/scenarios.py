@@ -7,6 +7,7 @@ from elbpeg.findings import of_kind
 from elbpeg.findings.cautions import share_past_pole
 from elbpeg.findings.posterior import exits_compared, poor_fit
 from elbpeg.findings.words import EXITS, percent
+from elbpeg.reporting import words
 from elbpeg.reporting.posterior import with_interval
 from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.scenarios import PackageRecord, ScenariosRecord
@@ -15,7 +16,15 @@ CAVEAT = (
     "The forecasts hold no spending shock and no change of guidance, so these are the model's "
     "implications, not measured effects."
 )
-NO_POSTERIOR = "The posterior has not converged, so no scenario was run."
+EXIT_LABELS = words.EXITS | {"both": "Both, by weight"}
+
+
+def not_run(record: ScenariosRecord, package: PackageRecord | None = None) -> str:
+    """Why there are no results."""
+    if record.converged and package:
+        return " ".join(package.not_run)
+    what = "average" if record.averaged else "posterior"
+    return f"The {what} has not converged, so no scenario was run."
 
 
 def chance(probability: float) -> str:
@@ -24,15 +33,20 @@ def chance(probability: float) -> str:
 
 def disagreement(package: PackageRecord) -> str:
     """A caution if the two exits' intervals do not overlap."""
-    gains = [result.summary["output_gain"] for result in package.exits.values()]
+    gains = [
+        result.summary["output_gain"] for exit, result in package.exits.items() if exit != "both"
+    ]
     if not any(one.low > other.high for one in gains for other in gains):
         return ""
     return "The two exits give intervals that do not overlap, so the answer rests on that choice."
 
 
-def evidence(posterior: PosteriorRecord) -> str:
-    """What the posterior says of a poor fit, and of the choice between the exits."""
-    return " ".join(of_kind(posterior.findings, poor_fit, exits_compared))
+def evidence(record: ScenariosRecord, posterior: PosteriorRecord | None) -> str:
+    """What the forecasts say of the choice between the exits, and of a posterior's poor fit."""
+    if posterior and not record.averaged:
+        return " ".join(of_kind(posterior.findings, poor_fit, exits_compared))
+    settings = (x.setting for each in record.scenarios.values() for x in each.exits.values())
+    return next((setting.exits_compared or "" for setting in settings if setting), "")
 
 
 def gain_unit(record: ScenariosRecord) -> str:
@@ -44,7 +58,12 @@ def headlines(record: ScenariosRecord) -> Iterator[str]:
     """One line for each scenario."""
     for name, package in record.scenarios.items() if record.converged else ():
         parts = []
+        if not package.exits:
+            yield f"{package.label or name}: {not_run(record, package)}"
+            continue
         for exit, result in package.exits.items():
+            if exit == "both":
+                continue
             spends = "five_years" in result.summary
             band = result.summary["five_years" if spends else "output_gain"]
             value = "undefined" if isnan(band.median) else with_interval(band)

@@ -73,6 +73,16 @@ class MemberRow(Multipliers, _Weight):
     def past_pole(self) -> float:
         return self.draw_checks.past_pole if self.draw_checks else math.nan
 
+    @property
+    def poor_fit(self) -> list[Finding]:
+        """The caution that it needs if it has the most weight."""
+        p_value = self.fit_p_value
+        return (
+            [findings.best_fits_poorly(self.model, self.exit, p_value)]
+            if p_value < POOR_FIT
+            else []
+        )
+
 
 class _Change(Record):
     variant: Literal["switched_off", "exit_alone", "wider_priors", "larger_model_error"]
@@ -112,6 +122,7 @@ class _Posed(Record):
     min_duration: int | None
     converged: bool
     level: float
+    long_run_inflation: float | None = None  # from which inflation is measured, in percent a year
 
 
 class AverageRecord(Multipliers, _Posed):
@@ -143,15 +154,7 @@ class AverageRecord(Multipliers, _Posed):
     @property
     def cautions(self) -> list[Finding]:
         """Those that go beside the multiplier."""
-        if not self.draw_checks:
-            return []
-        best, p_value = self.best, self.best.fit_p_value
-        poor = (
-            [findings.best_fits_poorly(best.model, best.exit, p_value)]
-            if p_value < POOR_FIT
-            else []
-        )
-        return [*poor, *self.draw_checks.cautions()]
+        return [*self.best.poor_fit, *self.draw_checks.cautions()] if self.draw_checks else []
 
     @property
     def further_findings(self) -> list[str]:

@@ -1,6 +1,6 @@
 """Why a fitted multiplier may say little although it is computed correctly."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from elbpeg.findings import Finding
 from elbpeg.findings import cautions as findings
@@ -26,6 +26,21 @@ class DrawChecks(Record):
     no_spell: float
     negative: dict[str, float]
     first_poles: dict[Exit, int]
+
+    @classmethod
+    def mixed(cls, parts: Sequence[tuple["DrawChecks", float]]) -> "DrawChecks":
+        """Each share is the mean of the parts', by their weights."""
+        names = dict.fromkeys(name for checks, _ in parts for name in checks.negative)
+        means = {
+            key: sum(getattr(checks, key) * weight for checks, weight in parts)
+            for key in ("past_pole", "shorter_spell", "no_spell")
+        }
+        return cls(
+            draws=sum(checks.draws for checks, _ in parts),
+            **means,
+            negative={x: sum(c.negative.get(x, 0) * weight for c, weight in parts) for x in names},
+            first_poles={},
+        )
 
     def cautions(self, least: float = NOTABLE) -> Iterator[Finding]:
         """For each share of at least that."""

@@ -1,31 +1,60 @@
 """What a package does: scenario.json for one, and scenarios.json for all of a country's."""
 
-from typing import Any
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
 
+import pandas as pd
+
+from elbpeg.errors import InputError
+from elbpeg.files import read_csv
+from elbpeg.findings import Finding
+from elbpeg.findings.scenario import exit_weights
 from elbpeg.results.record import Band, Number, Record, Sentences
+from elbpeg.results.solved import PathRecord
 from elbpeg.schema import Exit
 
+Exits = Exit | Literal["both"]
+"""An average has the draws under each exit alone, and under both by their weights."""
 
-class ScenarioRecord(Record):
-    """A package at one set of parameters, whose baseline has `duration` quarters at the bound."""
+YEARS = (1, 2, 5)
 
-    model: str
-    model_file: str
-    parameters: dict[str, float]
-    exit: Exit
-    duration: int
-    start: int
-    max_duration: int
+
+class ScenarioRecord(PathRecord):
+    """A package at one set of parameters. The other fields describe its baseline."""
+
     spending: dict[str, Any] | None
     guidance: int
-    warnings: Sentences = []
-    initial: dict[str, float] = {}  # last quarter's outcomes
+    hold_rate: int = 0
+    normal_times: bool = False
+    baseline_notes: Sentences = []
+
+
+class Setting(Record):
+    """What a brief says about a package's draws."""
+
+    package: dict[str, Any]  # as in the config
+    models: list[str]
+    averaged: bool
+    source: str
+    survey: str  # the quarter of the announcement, if it is known
+    duration: int
+    min_duration: int | None
+    long_run_inflation: float | None = None
+    peg_weight: float | None = None  # if both exits were fitted
+    favoured: Exit | None = None
+    past_pole: float = 0.0  # the share of the draws
+
+    @property
+    def exits_compared(self) -> Finding | None:
+        return None if self.peg_weight is None else exit_weights(self.favoured, self.peg_weight)
 
 
 class ScenarioSummary(Record):
     """A package over the draws of a posterior. `ScenarioBands` explains the fields."""
 
-    exit: Exit | None = None  # in scenarios.json, it is the key
+    exit: Exits | None = None  # in scenarios.json, it is the key
     fitted_exit: Exit | None = None
     draws: int
     notes: Sentences
@@ -35,6 +64,8 @@ class ScenarioSummary(Record):
     failures: dict[str, int]
     findings: Sentences
     warnings: Sentences = []
+    setting: Setting | None = None  # without it, there are no tables in a reader's units
+    by_exit: list[Exit] = []  # the folders beside scenario_bands.json
 
     @property
     def failed_draws(self) -> int:
@@ -45,7 +76,8 @@ class PackageRecord(Record):
     """An entry of the config's `scenarios`, and what it does under each exit."""
 
     settings: dict[str, Any]
-    exits: dict[Exit, ScenarioSummary]
+    exits: dict[Exits, ScenarioSummary]
+    not_run: Sentences = []  # why it has no exits, or lacks one
 
     @property
     def label(self) -> str:
@@ -61,7 +93,7 @@ class PackageRecord(Record):
 
 
 class ScenariosRecord(Record):
-    """The packages have no exits unless the posterior has `converged`."""
+    """The packages have no exits unless the posterior or the average has `converged`."""
 
     model: str
     source: str
@@ -69,3 +101,51 @@ class ScenariosRecord(Record):
     level: float
     scenarios: dict[str, PackageRecord]
     warnings: Sentences
+    averaged: bool = False
+
+
+class Stored(NamedTuple):
+    """A package under one exit, or under both."""
+
+    record: ScenarioSummary
+    tables: dict[str, pd.DataFrame]
+
+
+def read_bands(file: Path, plain: Sequence[str], for_readers: Sequence[str]) -> dict[Exits, Stored]:
+    """What `ScenarioBands.save` wrote: the file's own result, and then any by exit.
+
+    It has the `plain` tables, and those `for_readers` if it has a setting.
+    """
+    record = ScenarioSummary.load(file)
+    if record.exit is None:
+        raise InputError(f"{file}: exit: is required.")
+    names = [*plain, *(for_readers if record.setting else ())]
+    own = {name: read_csv(file.with_name(f"scenario_bands_{name}.csv")) for name in names}
+    stored = {record.exit: Stored(record, own)}
+    for exit in record.by_exit:
+        part = file.parent / exit / "scenario_bands.json"
+        if ScenarioSummary.load(part).by_exit:
+            raise InputError(f"{part}: belongs to another result.")
+        stored |= read_bands(part, plain, for_readers)
+    return stored
+
+
+def read_packages(
+    file: Path, plain: Sequence[str], for_readers: Sequence[str]
+) -> dict[str, dict[Exits, Stored]]:
+    """The workflow's tables hold all of a country's scenarios, under each exit."""
+    whole = cache(lambda name: read_csv(file.with_name(f"scenario_{name}.csv")))
+
+    def rows(name: str, scenario: str, exit: Exits) -> pd.DataFrame:
+        table = whole(name)
+        own = table[(table["scenario"].astype(str) == scenario) & (table["exit"] == exit)]
+        return own.drop(columns=["scenario", "exit"]).reset_index(drop=True)
+
+    return {
+        scenario: {
+            exit: Stored(record, {name: rows(name, scenario, exit) for name in names})
+            for exit, record in package.exits.items()
+            for names in [[*plain, *(for_readers if record.setting else ())]]
+        }
+        for scenario, package in ScenariosRecord.load(file).scenarios.items()
+    }

@@ -36,6 +36,8 @@ class Status(IntEnum):
     STILL_BINDING = 5
     NO_SPELL = 6
     CYCLES = 7  # guess and verify does, among several spells
+    BINDS_FOR_EVER = 8  # in the steady state to which permanent spending leads
+    NO_SIZE = 9  # no baseline shock gives the spell that is wanted
 
 
 class Shocks(NamedTuple):

@@ -1,4 +1,4 @@
-"""`elbpeg.scenario`: one package, at one set of parameters."""
+"""One package, at one set of parameters."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,69 +9,81 @@ import pandas as pd
 
 from elbpeg import errors
 from elbpeg.analysis.meaning.doubts import unused_outcomes
-from elbpeg.analysis.model import ModelSource, model_and_values
+from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
 from elbpeg.analysis.poles import spell_past_pole
 from elbpeg.analysis.scenarios.effects import Baselines, Effects
 from elbpeg.analysis.scenarios.result import Scenario, as_spells
-from elbpeg.analysis.scenarios.settings import Package, Unit
-from elbpeg.analysis.scenarios.spending import PathSource, Spending
-from elbpeg.analysis.solution import MAX_DURATION, Solution, check_count, path_columns, solve
-from elbpeg.findings import Finding, collected_doubts, of_kind, warn_of
+from elbpeg.analysis.scenarios.settings import Package
+from elbpeg.analysis.scenarios.spending import PathSource, Policy
+from elbpeg.analysis.solution import Solution, check_count, path_columns, solve
+from elbpeg.findings import Finding, collected_doubts, count, of_kind
 from elbpeg.findings.cautions import past_pole
-from elbpeg.findings.words import as_ranges
+from elbpeg.findings.scenario import parameters_set
+from elbpeg.findings.words import EXITS, as_ranges
 from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, Status
 from elbpeg.solver.linear.kernels.entries import FORCED
 from elbpeg.solver.linear.scenarios import single_spells
 
 
-def scenario(
+def single_scenario(
     parameters: ParameterSource,
+    package: Package,
+    path: PathSource | None,
     *,
-    size: float | None = None,
-    quarters: int | None = None,
-    path: PathSource | None = None,
-    unit: Unit | None = None,
-    delay: int = 0,
-    guidance: int = 0,
-    model: ModelSource | None = None,
-    exit: Exit | None = None,
-    duration: int | None = None,
-    horizon: int = 40,
-    max_duration: int = MAX_DURATION,
-    initial: Mapping[str, float] | None = None,
+    model: ModelSource | None,
+    exit: Exit | None,
+    duration: int | None,
+    horizon: int,
+    max_duration: int,
+    initial: Mapping[str, float] | None,
 ) -> Scenario:
-    """Announce spending, forward guidance or both in quarter 0, and let the spell respond.
+    """`elbpeg.scenario` explains the arguments. `path` stands in for the package's file."""
+    horizon, wanted = check_count("horizon", horizon, 1), package.size_for_duration
+    if package.normal_times and (duration or initial):
+        raise errors.InputError(
+            "scenario: normal times start from the steady state and have no spell, so they take "
+            "neither a duration nor initial outcomes."
+        )
+    if package.normal_times:
+        model, values, given = model_and_values(parameters, model, {}, zero="shocks")
+    else:
+        zero: Any = "baseline" if wanted else ""
+        model, values, given = model_and_values(parameters, model, initial, zero=zero)
+    exit, duration = given.spell(exit, duration)
+    options: dict[str, Any] = {"model": model, "exit": exit, "horizon": horizon}
+    options |= {"duration": duration, "max_duration": max_duration, "initial": model.outcomes}
+    changed = values | changed_parameters(model, package.set)
+    before = _baseline(changed, given.place, options | {"size_for_duration": wanted})
+    policy = Policy.of(package, model.scenario, path)
+    result = announce(before, policy, max_duration, package.normal_times)
+    notes = list(before.notes)
+    if package.set:
+        own, unset = result._effects.baselines, {name: values[name] for name in package.set}
+        batch = np.array([list((before.parameters | unset).values())])
+        moves = own.bounded and own.differ_from(own.at(batch, own.equilibria.at_bound))
+        notes.append(parameters_set(package.set, moves))
+    doubts = (*result._doubts, *unused_outcomes(model, initial or ()))
+    return replace(result, notes=[*notes, *result.notes], _doubts=doubts, _baseline_notes=notes)
 
-    Spending starts at `size` and decays at p_s, or stays flat for so many `quarters`, or follows
-    `path`: a file, a table or a list, with one value a quarter. Its `unit` is "shock" for the
-    scenario shock's own, which is the default, or "percent_of_gdp". It starts after `delay`
-    quarters. `guidance` holds the rate at the bound for that many quarters more than the baseline.
 
-    The baseline is what `solve` gives for the other arguments; a `duration` must be consistent.
-    The package's spell is the consistent one whose length is nearest to the baseline's. If there is
-    none, a `NoConsistentDurationError` is raised, or its kind `CyclingSearchError`.
-    """
-    options = {"size": size, "quarters": quarters, "unit": unit, "delay": delay}
-    package = Package.given(path, guidance=guidance, **options)
-    horizon = check_count("horizon", horizon, 1)
-    before = _baseline(parameters, model, exit, duration, horizon, max_duration, initial)
-    spending = Spending.of(package, before.model.scenario, path)
-    result = announce(before, spending, package.guidance, max_duration)
-    result = replace(
-        result, _doubts=(*result._doubts, *unused_outcomes(before.model, initial or ()))
-    )
-    warn_of(result._doubts)
-    warn_of(result._cautions, errors.UnreliableMultiplierWarning)
-    return result
+def changed_parameters(model: Model, given: Mapping[str, float]) -> dict[str, float]:
+    """What a package sets, checked."""
+    for name in given.keys() & set(model.shocks):
+        raise errors.InputError(
+            f"set: {name} is a shock's size, and not a parameter of a rule. Give spending as a "
+            "size or a path, and another slump with size_for_duration."
+        )
+    return {name: model.number(name, value, "set") for name, value in given.items()}
 
 
-def announce(before: Solution, spending: Spending | None, guidance: int, longest: int) -> Scenario:
+def announce(before: Solution, policy: Policy, longest: int, normal_times: bool) -> Scenario:
     """The package on top of the baseline `before`, with spells of up to `longest` quarters."""
     model, batch = before.model, np.array([list(before.parameters.values())])
     at_bound = single_spells(np.array([before.start]), np.array([before.duration]))
     baselines = Baselines(model, batch, before.exit, at_bound, len(before.path), longest, FORCED)
-    effects = baselines.effects(spending, guidance)
+    baselines = baselines.in_normal_times() if normal_times else baselines
+    effects = baselines.effects(policy)
     if not effects.solved[0]:
         raise _failure(effects)
     table, path = (
@@ -89,38 +101,27 @@ def announce(before: Solution, spending: Spending | None, guidance: int, longest
         spending=pd.Series(effects.spending[0], name="spending"),
         spells=as_spells(effects.equilibria.at_bound[0]),
         outcomes=tuple(name for name, happens in effects.spell.outcomes.items() if happens[0]),
-        notes=[*effects.notes, *_notes(before, guidance, effects)],
+        notes=[*effects.notes, *_notes(before, policy, effects)],
         _effects=effects,
-        _package=(spending, guidance),
-        _doubts=tuple(baselines.doubts(spending)),
+        _policy=policy,
+        _doubts=tuple(baselines.doubts(policy)),
         _cautions=tuple(_cautions(before, effects)),
     )
 
 
 def _cautions(before: Solution, effects: Effects) -> list[Finding]:
     """The baseline's. If it is past no pole, the package may still lead past one."""
-    if of_kind(before._cautions, past_pole) or effects.spell.unchanged[0]:
+    system, spells = effects.baselines.system, as_spells(effects.pinned[0])
+    if of_kind(before._cautions, past_pole) or spells == ((before.start, before.duration),):
         return before._cautions
-    system, spells = effects.baselines.system, as_spells(effects.equilibria.at_bound[0])
     start, duration = max(spells, key=lambda spell: spell[1], default=(0, 0))
     past = spell_past_pole(system, before.exit, min(start, CHECKED_QUARTERS), duration)
     return past + before._cautions
 
 
-def _baseline(
-    parameters: ParameterSource,
-    model: ModelSource | None,
-    exit: Exit | None,
-    duration: int | None,
-    horizon: int,
-    max_duration: int,
-    initial: Mapping[str, float] | None,
-) -> Solution:
+def _baseline(values: dict[str, float], place: str, options: dict[str, Any]) -> Solution:
     """`solve`, except that a duration is never forced: it may start late, or it is refused."""
-    model, values, given = model_and_values(parameters, model, initial)
-    exit, duration = given.spell(exit, duration)
-    options: dict[str, Any] = {"model": model, "exit": exit, "horizon": horizon}
-    options |= {"duration": duration, "max_duration": max_duration, "initial": model.outcomes}
+    duration, exit, max_duration = (options[x] for x in ("duration", "exit", "max_duration"))
     with collected_doubts():  # the scenario has them too
         solution = solve(values, **options)
         if solution.consistent:
@@ -129,7 +130,7 @@ def _baseline(
             return solve(values, start=starts[0], **options)
     lengths = as_ranges(sorted({length for _, length in solution.consistent_spells}))
     raise errors.NoConsistentDurationError(
-        f"{given.place}: a baseline of {duration} quarters at the bound is not consistent under "
+        f"{place}: a baseline of {duration} quarters at the bound is not consistent under "
         f"the {exit} exit, so a package would be credited with the move to one that is. "
         f"Consistent durations, up to {max_duration}: {lengths}."
     )
@@ -150,6 +151,11 @@ def _failure(effects: Effects) -> errors.SolverError:
         return errors.NoConsistentDurationError(
             f"{cause}{exit} exit, and the search for several spells finds none. {advice}"
         )
+    if status == Status.BINDS_FOR_EVER:
+        return errors.StillBindingError(
+            "In the steady state to which this permanent spending leads, the rate is below the "
+            "bound, so no spell would end. Try a smaller size, or normal times."
+        )
     if status == Status.NOT_DETERMINATE:
         return baselines.system.failure(status, exit, longest)
     return errors.PoleError(
@@ -158,9 +164,9 @@ def _failure(effects: Effects) -> errors.SolverError:
     )
 
 
-def _notes(before: Solution, guidance: int, effects: Effects) -> list[str]:
-    model, baselines, notes = before.model, effects.baselines, []
-    if size := before.parameters[model.scenario]:
+def _notes(before: Solution, policy: Policy, effects: Effects) -> list[str]:
+    model, baselines, guidance, notes = before.model, effects.baselines, policy.guidance, []
+    if baselines.bounded and (size := before.parameters[model.scenario]):
         notes.append(f"The baseline has {model.scenario} = {size:g}; the package comes on top.")
     if guidance and not effects.equilibria.held_down[0]:
         notes.append(
@@ -171,6 +177,12 @@ def _notes(before: Solution, guidance: int, effects: Effects) -> list[str]:
         return notes
     if guidance:
         notes.append("The multipliers credit spending with the effect of guidance too.")
+    if policy.hold_rate:
+        after = "fades at p_s" if before.exit == "peg" else "ends at once"
+        notes.append(
+            f"The rate keeps the baseline's path for {count(policy.hold_rate, 'quarter')}. Under "
+            f"{EXITS[before.exit]}, its gap to the rule then {after}."
+        )
     if baselines.share:
         share, quarters = baselines.share.percent[0] * baselines.scale[0], baselines.quarters
         total = effects.spending.sum() * share / 4

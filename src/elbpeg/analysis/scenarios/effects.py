@@ -1,5 +1,6 @@
 """What a package does to a batch of parameter vectors: the paths, the spell and the multipliers."""
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,14 +13,28 @@ from elbpeg.analysis.meaning.doubts import Use, doubts_about
 from elbpeg.analysis.meaning.units import seems_in_fractions, typical_bound
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.poles import first_poles
-from elbpeg.analysis.scenarios.spending import Share, Spending, share_of_gdp, spending_process
+from elbpeg.analysis.scenarios.spending import (
+    Policy,
+    Share,
+    Spending,
+    share_of_gdp,
+    spending_process,
+)
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.errors import InputError
 from elbpeg.findings import Finding
 from elbpeg.findings.model import units_not_stated
+from elbpeg.findings.scenario import guidance_is_a_cut
 from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, Status
-from elbpeg.solver.linear.kernels.entries import NEAREST, Equilibria
-from elbpeg.solver.linear.scenarios import equilibria, first_and_last, marginal_paths, widened
+from elbpeg.solver.linear.kernels.entries import FORCED, NEAREST, Equilibria
+from elbpeg.solver.linear.scenarios import (
+    Announced,
+    equilibria,
+    first_and_last,
+    marginal_paths,
+    widened,
+    with_first,
+)
 from elbpeg.solver.linear.system import LinearSystem
 
 _CHUNK = 256
@@ -45,7 +60,9 @@ def marginal_multipliers(
             paths = some.response_paths(exit, duration, quarters)
             output[:, rows] = np.einsum("mr,mkrq->kmq", weight[rows], paths)
     first = _scale(model, batch, system, weight)[:, None]
-    spending = spending_process(model, system).spending(first, True, quarters)
+    spending = spending_process(model, system).spending(
+        first, Spending((), "shock", True), quarters
+    )
     return _ratio_of_sums(output[0], spending), _ratio_of_sums(output[1], spending)
 
 
@@ -54,7 +71,8 @@ class Baselines:
 
     Each has the consistent spell whose length is nearest to that in `at_bound`; or that very spell,
     if `kind` forces it. `share` is how many percent of GDP a unit of spending is, if that is known.
-    One unit of the scenario shock spends `scale` such units.
+    One unit of the scenario shock spends `scale` such units. Unless they are `bounded`,
+    the rate may fall as far as its rule says.
     """
 
     def __init__(
@@ -66,18 +84,39 @@ class Baselines:
         quarters: int,
         longest: int,
         kind: int = NEAREST,
+        cores: int = 1,
     ) -> None:
         self.model, self.batch, self.exit = model, batch, exit
-        self.quarters, self.longest = quarters, longest
+        self.quarters, self.longest, self.cores, self.bounded = quarters, longest, cores, True
         coefficients, inputs = model.inputs(batch)
         self.system, weights = model.general_system(coefficients, inputs)
         self._output = model.output_weights(weights)
         self.scale = _scale(model, batch, self.system, self._output)
-        self.discount = model.discount(inputs)
-        none = np.zeros((len(batch), 0))
+        self.inputs, self.discount = inputs, model.discount(inputs)
         self.equilibria = equilibria(
-            self.system, exit, at_bound, none, quarters, longest, kind=kind
+            self.system, exit, at_bound, Announced(), quarters, longest, kind=kind, cores=cores
         )
+
+    def at(self, batch: Floats, at_bound: Bools) -> "Baselines":
+        """At other parameters, each with the consistent spell nearest to that in `at_bound`."""
+        sizes = self.quarters, self.longest
+        return Baselines(self.model, batch, self.exit, at_bound, *sizes, cores=self.cores)
+
+    def differ_from(self, other: "Baselines") -> bool:
+        paths = self.equilibria.paths, other.equilibria.paths
+        return not np.allclose(*paths, rtol=1e-7, atol=1e-9, equal_nan=True)
+
+    def in_normal_times(self) -> "Baselines":
+        """The same members in their steady state, with no bound."""
+        calm, own = copy(self), self.equilibria
+        calm.model, calm.bounded = self.model.from_steady_state, False
+        calm.equilibria = own._replace(
+            status=np.where(own.status == Status.NOT_DETERMINATE, own.status, Status.SOLVED),
+            at_bound=own.at_bound[:, :0],
+            paths=np.zeros_like(own.paths),
+        )
+        vars(calm).pop("past_pole", None)
+        return calm
 
     def every(self, step: int) -> "Baselines":
         """The first member, and each one `step` after it."""
@@ -86,6 +125,7 @@ class Baselines:
         some.system = LinearSystem(self.system.shape, self.system.values[::step].copy())
         some.equilibria = Equilibria._make(part[::step] for part in self.equilibria)
         some._output, some.scale = self._output[::step], self.scale[::step]
+        some.inputs = self.inputs[::step]
         some.share = self.share and self.share._replace(percent=self.share.percent[::step])
         return some
 
@@ -101,6 +141,18 @@ class Baselines:
         """The output multiplier's expression (members, quarters): output in units of spending."""
         return np.einsum("mr,mrq->mq", self._output, paths)
 
+    def series(self, names: Sequence[str], paths: Floats) -> Floats:
+        """Observables or variables (names, members, quarters), and nan where a lead is unknown."""
+        quarters = paths.shape[2]
+        series = np.full((len(names), len(paths), quarters), np.nan)
+        if names:
+            along = self.model.series(list(map(self.model.node, names)), quarters + 1)
+            known = along(
+                self.inputs, np.pad(paths, ((0, 0), (0, 0), (0, 1)), constant_values=np.nan)
+            )
+            series[..., : known.shape[2]] = known.swapaxes(0, 1)
+        return series
+
     def in_own_units(self, spending: Spending) -> Floats:
         """The values (members, quarters) of `spending`, in the scenario shock's units."""
         values = np.tile(spending.values, (len(self.batch), 1))
@@ -115,19 +167,21 @@ class Baselines:
             )
         return values / (self.share.percent * self.scale)[:, None]
 
-    def doubts(self, spending: Spending | None) -> list[Finding]:
-        """The warnings about the model, as far as this package rests on it."""
-        model, values = self.model, self.batch[0].tolist()
+    def doubts(self, policy: Policy) -> list[Finding]:
+        """The warnings about the model, as far as this package rests on it, and about guidance."""
+        model, values, spending = self.model, self.batch[0].tolist(), policy.spending
         use: Use = "package" if spending else "path"
         doubts = doubts_about(model, use, dict(zip(model.parameters, values, strict=True)))
         assumed = self.share and self.share.by_unit and not model.file.units
         if spending and spending.unit != "shock" and assumed and seems_in_fractions(model):
             doubts.append(units_not_stated(typical_bound(model)))
+        solved = self.equilibria.status == Status.SOLVED
+        if policy.guidance and (calm := ~self.equilibria.at_bound[solved].any(axis=1)).any():
+            doubts.append(guidance_is_a_cut(policy.guidance, float(calm.mean())))
         return doubts
 
-    def effects(self, spending: Spending | None, guidance: int, kind: int = NEAREST) -> "Effects":
-        """Announce `spending`, and `guidance` quarters more at the bound."""
-        system, before = self.system, self.equilibria
+    def effects(self, policy: Policy, kind: int = NEAREST) -> "Effects":
+        system, spending = self.system, policy.spending
         innovations: Floats = np.zeros((system.size, 0))
         path, notes = innovations, []
         if spending:
@@ -137,22 +191,41 @@ class Baselines:
                     "spending. Give it a coefficient other than zero."
                 )
             process, values = spending_process(self.model, system), self.in_own_units(spending)
-            innovations = process.innovations(values, spending.decays)
-            path = process.spending(values, spending.decays, self.quarters)
+            innovations = process.innovations(values, spending)
+            path = process.spending(values, spending, self.quarters)
             assumed = self.share.note if self.share and spending.unit != "shock" else ""
             notes = list(filter(None, [*spending.notes, process.note, assumed]))
-        spells = before.at_bound, innovations, self.quarters
-        after = equilibria(system, self.exit, *spells, self.longest, guidance=guidance, kind=kind)
-        change, spell = after.paths - before.paths, SpellChange.of(before, after)
-        if (same := spell.unchanged).any():
-            change[same] = marginal_paths(
-                LinearSystem(system.shape, system.values[same]),
-                self.exit,
-                before.at_bound[same],
-                innovations[same],
-                self.quarters,
+        permanent, held = bool(spending and spending.permanent), self._rate(policy.hold_rate)
+        announced = Announced(innovations, permanent, policy.guidance, held)
+        before, sizes, cores = self.equilibria, (self.quarters, self.longest), self.cores
+        if self.bounded:
+            after = equilibria(
+                system, self.exit, before.at_bound, announced, *sizes, kind=kind, cores=cores
             )
-        return Effects(self, after, spell, change, path, notes)
+        else:
+            first = with_first(before.at_bound, policy.hold_rate)
+            after = marginal_paths(system, self.exit, first, announced, self.quarters, cores)
+        pinned = after.at_bound
+        if quarters := policy.hold_rate:  # a held rate is at the bound only where it was
+            own = widened(before.at_bound, quarters) & (after.status == Status.SOLVED)[:, None]
+            after = after._replace(at_bound=np.hstack([own, pinned[:, quarters:]]))
+        change, spell = after.paths - before.paths, SpellChange.of(before, after)
+        if self.bounded and (same := spell.unchanged).any():
+            some = LinearSystem(system.shape, system.values[same])
+            own_spending = Announced(innovations[same], permanent)
+            change[same] = marginal_paths(
+                some, self.exit, pinned[same], own_spending, self.quarters, cores
+            ).paths
+        return Effects(self, after, spell, change, pinned, path, notes)
+
+    def _rate(self, quarters: int) -> Floats:
+        """The rate (members, quarters) in so many quarters."""
+        own = self.equilibria
+        if quarters > self.quarters and self.bounded:
+            spell = self.system, self.exit, own.at_bound, Announced(), quarters, 0
+            own = equilibria(*spell, kind=FORCED, cores=self.cores)
+        rate = own.paths[:, self.model.structure.rows.index(self.model.rate), :quarters]
+        return np.pad(rate, ((0, 0), (0, quarters - rate.shape[1])))
 
 
 class SpellChange(NamedTuple):
@@ -203,6 +276,7 @@ class Effects:
     equilibria: Equilibria
     spell: SpellChange
     change: Floats  # (members, rows, quarters)
+    pinned: Bools  # (members, quarters): where the rate is at the bound, or held
     spending: Floats  # (members, quarters), or no quarters for guidance alone
     notes: list[str]
 
@@ -212,9 +286,10 @@ class Effects:
 
     def past_pole(self) -> Bools:
         """Whether each member's spell is past a pole, with the package or without it."""
-        baselines, changed = self.baselines, ~self.spell.unchanged
-        past = baselines.past_pole.copy()
-        past[changed] |= _past_pole(baselines, changed, self.equilibria.at_bound[changed])
+        baselines, past = self.baselines, self.baselines.past_pole.copy()
+        before = baselines.equilibria.at_bound
+        changed = ~(self.spell.unchanged & (self.pinned.sum(axis=1) == before.sum(axis=1)) | past)
+        past[changed] = _past_pole(baselines, changed, self.pinned[changed])
         return past
 
     @property

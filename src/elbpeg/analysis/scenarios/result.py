@@ -1,5 +1,6 @@
 """A scenario's result: its tables, its spells, and both in words."""
 
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -10,19 +11,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from elbpeg import errors
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.effects import Effects
-from elbpeg.analysis.scenarios.spending import Spending
+from elbpeg.analysis.scenarios.spending import Policy
 from elbpeg.analysis.solution import LISTED_IN_PART, Solution, described_up_to
 from elbpeg.arrays import Bools
 from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.files import PathLike, write_csv
 from elbpeg.findings import Finding
 from elbpeg.findings.words import as_ranges
+from elbpeg.plots import check_name, panels
 from elbpeg.results.scenarios import ScenarioRecord
 from elbpeg.solver.interface import Exit
 from elbpeg.solver.linear.kernels.entries import ALL_SPELLS, GUESS
+from elbpeg.solver.linear.scenarios import single_spells, widened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,9 +65,10 @@ class Scenario:
     outcomes: tuple[str, ...]
     notes: list[str]
     _effects: Effects
-    _package: tuple[Spending | None, int]
+    _policy: Policy
     _doubts: tuple[Finding, ...] = ()
     _cautions: tuple[Finding, ...] = ()
+    _baseline_notes: Sequence[str] = ()
     _listed: dict[int, tuple[Spells, ...]] = field(default_factory=dict)
 
     @property
@@ -95,37 +98,46 @@ class Scenario:
 
     def _search_other_spells(self, longest: int) -> tuple[Spells, ...]:
         baselines = copy(self._effects.baselines)
-        baselines.longest = longest
-        single = np.argwhere(baselines.effects(*self._package, ALL_SPELLS).equilibria.consistent[0])
-        consistent: list[Spells] = [((start, n),) if n else () for start, n in single.tolist()]
-        if (guessed := baselines.effects(*self._package, GUESS)).solved[0]:
+        baselines.longest, held = longest, self._policy.hold_rate
+        if not baselines.bounded:
+            return ()
+        single = np.argwhere(baselines.effects(self._policy, ALL_SPELLS).equilibria.consistent[0])
+        each = single_spells(single[:, 0], single[:, 1])
+        each[:, :held] = widened(baselines.equilibria.at_bound, min(held, each.shape[1]))
+        consistent = list(map(as_spells, each))
+        if (guessed := baselines.effects(self._policy, GUESS)).solved[0]:
             consistent.append(as_spells(guessed.equilibria.at_bound[0]))
         return tuple(spells for spells in dict.fromkeys(consistent) if spells != self.spells)
 
-    def plot(self, variable: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(
+        self,
+        variable: str | None = None,
+        *,
+        label: str | None = None,
+        ax: "Axes | None" = None,
+        save: PathLike | None = None,
+    ) -> "Axes":
         """Draw every variable's change; or one variable with and without the package.
 
         `variable` may also be "cumulative" or "present_value".
         """
         quarter, *known = self.table.columns
-        if variable is not None and variable not in known:
-            raise errors.InputError(f"'{variable}' is not one of {', '.join(known)}.")
-        if variable in self.path.columns:
-            both = {
-                "With the package": self.path[variable],
-                "Without": self.baseline.path[variable],
-            }
-            ax = pd.DataFrame(both).plot(ax=ax, style=["-", "--"], ylabel=variable)
-        else:
-            shown = "Multiplier" if variable else "Change from the baseline"
-            names = [variable] if variable else list(self.model.variables)
-            ax = self.table.plot(x=quarter, y=names, ax=ax, ylabel=shown)
-        for number, (start, duration) in enumerate(self.spells):
-            label = None if number else "At the bound, with the package"
-            ax.axvspan(start - 0.5, start + duration - 0.5, color="0.92", zorder=0, label=label)
-        ax.set(xlabel="Quarters after the announcement", xlim=(-0.5, len(self.table) - 0.5))
-        ax.locator_params(axis="x", integer=True)
-        ax.legend()
+        if variable is not None:
+            check_name(variable, known)
+        with panels(1, ax, label, save) as (ax,):
+            if variable in self.path.columns:
+                both = {"With the package": self.path, "Without": self.baseline.path}
+                lines = pd.DataFrame({case: path[variable] for case, path in both.items()})
+                lines.plot(ax=ax, style=["-", "--"], ylabel=variable)
+            else:
+                shown = "Multiplier" if variable else "Change from the baseline"
+                names = [variable] if variable else list(self.model.variables)
+                self.table.plot(x=quarter, y=names, ax=ax, ylabel=shown)
+            for number, (start, duration) in enumerate(self.spells):
+                shade = None if number else "At the bound, with the package"
+                ax.axvspan(start - 0.5, start + duration - 0.5, color="0.92", zorder=0, label=shade)
+            ax.set(xlabel="Quarters after the announcement", xlim=(-0.5, len(self.table) - 0.5))
+            ax.locator_params(axis="x", integer=True)
         return ax
 
     def describe(self) -> str:
@@ -143,6 +155,8 @@ class Scenario:
             f"{_quarters(before)} without the package, and in {_quarters(self.spells)} with it.",
             _others(self._other_spells(longest), longest) + in_part,
         ]
+        if not baselines.bounded:
+            sentences = ["In normal times: from the steady state, and with no bound."]
         if multipliers := self._effects.multipliers():
             sentences.append(f"Impact multiplier: {_number(self.impact_multiplier)}.")
             ends = [n for n in _REPORTED if n < len(self.table)] or [len(self.table) - 1]
@@ -153,21 +167,15 @@ class Scenario:
 
     def save(self, folder: PathLike) -> None:
         """Write scenario.json, and `table` as scenario.csv, into `folder`, for `elbpeg.load`."""
-        spending, guidance = self._package
+        (spending, guidance, hold_rate), baselines = self._policy, self._effects.baselines
+        spent = spending and {k: x for k, x in asdict(spending).items() if k != "permanent" or x}
+        own = {"max_duration": baselines.longest, "spending": spent, "guidance": guidance}
+        rare: dict[str, object] = {"hold_rate": hold_rate, "normal_times": not baselines.bounded}
+        rare |= {"baseline_notes": self._baseline_notes}
+        content = self.baseline._recorded | own | {key: x for key, x in rare.items() if x}
         write_csv(Path(folder, "scenario.csv"), self.table)
-        ScenarioRecord(
-            model=self.model.name,
-            model_file=self.model.place,
-            parameters=self.baseline.parameters,
-            exit=self.exit,
-            duration=self.baseline.duration,
-            start=self.baseline.start,
-            max_duration=self._effects.baselines.longest,
-            spending=asdict(spending) if spending else None,
-            guidance=guidance,
-            warnings=self.warnings,
-            **self.model.recorded_start,
-        ).save(Path(folder, "scenario.json"))
+        record = ScenarioRecord.model_validate(content | {"warnings": self.warnings})
+        record.save(Path(folder, "scenario.json"))
 
     def __repr__(self) -> str:
         head = self.table.head(8).to_string(index=False, float_format="{:.4f}".format)

@@ -26,12 +26,13 @@ _LARGE = 25.0
 
 @dataclass(frozen=True)
 class Spending:
-    """Spending in each quarter from 0, and none after. If it `decays`, the last value does so."""
+    """Spending by quarter from 0, and none after, unless the last `decays` or is `permanent`."""
 
     values: tuple[float, ...]
     unit: Unit
     decays: bool = False
     notes: tuple[str, ...] = ()
+    permanent: bool = False
 
     @classmethod
     def of(cls, package: Package, shock: str, table: PathSource | None = None) -> Self | None:
@@ -49,11 +50,23 @@ class Spending:
         if unit == "percent_of_gdp" and (peak := max(map(abs, values))) > _LARGE:
             message = f"{package.path or 'size'}: {peak:g}% of GDP is very large. Check the unit."
             warnings.warn(message, DoubtfulInputWarning, stacklevel=3)
-        decays = package.size is not None and not package.quarters
-        return cls((*wait, *values), unit, decays, tuple(notes))
+        decays = package.size is not None and not (package.quarters or package.permanent)
+        return cls((*wait, *values), unit, decays, tuple(notes), package.permanent)
 
     def scaled(self, factor: float) -> Self:
         return replace(self, values=tuple(factor * value for value in self.values))
+
+
+class Policy(NamedTuple):
+    """What a package announces: spending, and quarters of guidance or of a held rate."""
+
+    spending: Spending | None
+    guidance: int = 0
+    hold_rate: int = 0
+
+    @classmethod
+    def of(cls, package: Package, shock: str, table: PathSource | None = None) -> "Policy":
+        return cls(Spending.of(package, shock, table), package.guidance, package.hold_rate)
 
 
 def _as_table(source: PathSource) -> PathLike | pd.DataFrame:
@@ -72,20 +85,25 @@ class Process(NamedTuple):
     lags: Floats  # (members, 1 + the longest lag)
     note: str
 
-    def innovations(self, spending: Floats, decays: bool) -> Floats:
-        """Those (members, quarters) that give `spending`, or start its decay."""
-        if decays:
-            return spending
-        innovations = np.zeros((len(spending), spending.shape[1] + self.lags.shape[1] - 1))
-        for k, lag in enumerate(self.lags.T):
-            innovations[:, k : k + spending.shape[1]] += lag[:, None] * spending
-        return innovations
+    def innovations(self, values: Floats, spending: Spending) -> Floats:
+        """Those (members, quarters) that give the `values` of `spending`, or start their decay.
 
-    def spending(self, spending: Floats, decays: bool, quarters: int) -> Floats:
-        """`spending` for exactly that many quarters."""
-        given = spending.shape[1]
-        path = np.pad(spending, ((0, 0), (0, max(quarters - given, 0))))[:, :quarters]
-        for t in range(given, quarters if decays else 0):
+        For permanent spending, the last one is that of every later quarter too.
+        """
+        if spending.decays:
+            return values
+        if spending.permanent:
+            values = self.spending(values, spending, values.shape[1] + self.lags.shape[1])
+        innovations = np.zeros((len(values), values.shape[1] + self.lags.shape[1] - 1))
+        for k, lag in enumerate(self.lags.T):
+            innovations[:, k : k + values.shape[1]] += lag[:, None] * values
+        return innovations[:, : values.shape[1]] if spending.permanent else innovations
+
+    def spending(self, values: Floats, spending: Spending, quarters: int) -> Floats:
+        """The `values` of `spending`, for exactly that many quarters."""
+        given, later = values.shape[1], ((0, 0), (0, max(quarters - values.shape[1], 0)))
+        path = np.pad(values, later, "edge" if spending.permanent else "constant")[:, :quarters]
+        for t in range(given, quarters if spending.decays else 0):
             for k in range(1, min(self.lags.shape[1], t + 1)):
                 path[:, t] -= self.lags[:, k] * path[:, t - k]
         return path

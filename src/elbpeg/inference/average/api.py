@@ -24,7 +24,7 @@ from elbpeg.inference.posterior.settings import MODEL_ERROR, MOVES, PARTICLES, R
 from elbpeg.solver.interface import EXITS, Exit
 
 
-def _several(given: Any) -> list[Any]:
+def several(given: Any) -> list[Any]:
     one = isinstance(given, str | os.PathLike | Model) or not isinstance(given, Sequence)
     return [given] if one else list(given)
 
@@ -64,7 +64,7 @@ def average(
     whose scenario is not government spending, is refused.
     """
     models, (written, priors_place) = (
-        list(map(load_model, _several(model))),
+        list(map(load_model, several(model))),
         given_priors(priors, "average"),
     )
     for number, each in enumerate(models):
@@ -72,7 +72,7 @@ def average(
             raise InputError(
                 f"average: {each.place} repeats another model, and would double its weight."
             )
-    given: dict[str, Any] = {"models": [each.place for each in models], "exits": _several(exit)}
+    given: dict[str, Any] = {"models": [each.place for each in models], "exits": several(exit)}
     given |= {"prior_weights": prior_weight or {}, "initial": initial or {}, "hold": hold or {}}
     given |= {"duration": duration, "min_duration": min_duration, "priors": written}
     given |= {"consistent_units": consistent_units, "model_error": model_error}

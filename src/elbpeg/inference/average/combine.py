@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -96,7 +97,7 @@ def _variants(mixture: Mixture, runs: Sequence[Runs], shared: AverageAssumptions
         rows.append(_variant(name, settings[name], changed))
     for exit in shared.exits if len(shared.exits) > 1 else ():
         chosen = np.array([member.exit == exit for member in members])
-        alone = [member for member in members if member.exit == exit]
+        alone = mixture.under(exit).members
         rows.append(_variant("exit_alone", exit, alone, float(mixture.weights[chosen].sum())))
     return rows
 
@@ -126,6 +127,7 @@ def combine(
         min_duration=bayes.problem.settled["min_duration"],
         converged=usable,
         level=LEVEL,
+        long_run_inflation=bayes.survey.baseline.long_run_inflation,
         **intervals(draws),
         prior_multiplier=before,
         probabilities={
@@ -143,4 +145,7 @@ def combine(
         seed=bayes.seed,
         settings=shared.model_dump(exclude_none=True, exclude={"prior_weights"}),
     )
-    return as_average(record, draws)
+    alone = [mixture.under(exit) for exit in shared.exits] if usable else []
+    by_exit = pd.concat([draws[:0], *(each.draws for each in alone if each.exists)])
+    models = {member.name: member.bayes.model for member in members}
+    return as_average(record, draws, by_exit.reset_index(drop=True), partial(dict, models))

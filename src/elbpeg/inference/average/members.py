@@ -46,8 +46,9 @@ def with_multipliers(problem: Problem, draws: pd.DataFrame) -> pd.DataFrame:
 
 
 def thinned(draws: pd.DataFrame, size: int) -> pd.DataFrame:
-    """So many rows, evenly spaced."""
-    return draws.iloc[(2 * np.arange(size) + 1) * len(draws) // (2 * max(size, 1))]
+    """So many rows, evenly spread by the golden ratio. More rows include the fewer."""
+    order = np.argsort(np.arange(len(draws)) * (5**0.5 - 1) / 2 % 1)
+    return draws.iloc[np.sort(order[:size])]
 
 
 @dataclass(eq=False)

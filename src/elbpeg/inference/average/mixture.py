@@ -14,6 +14,7 @@ from elbpeg.inference.average.members import Member, thinned
 from elbpeg.inference.posterior.combine import UNKNOWN, interval
 from elbpeg.results.average import COULD_MATTER, QUANTITIES
 from elbpeg.results.cautions import DrawChecks
+from elbpeg.schema import Exit
 
 
 def intervals(draws: pd.DataFrame) -> dict[str, Any]:
@@ -83,17 +84,8 @@ class Mixture:
         if not self.exists:
             return None
         shares = self.draws.value_counts(["model", "exit"], normalize=True)
-        parts = [
-            (x.checks, shares[x.name, x.exit]) for x in self.members if (x.name, x.exit) in shares
-        ]
-        names = dict.fromkeys(name for checks, _ in parts for name in checks.negative)
-        means = {
-            key: sum(getattr(checks, key) * share for checks, share in parts)
-            for key in ("past_pole", "shorter_spell", "no_spell")
-        }
-        return DrawChecks(
-            draws=sum(checks.draws for checks, _ in parts),
-            **means,
-            negative={x: sum(c.negative.get(x, 0) * share for c, share in parts) for x in names},
-            first_poles={},
-        )
+        drawn = (x for x in self.members if (x.name, x.exit) in shares)
+        return DrawChecks.mixed([(x.checks, shares[x.name, x.exit]) for x in drawn])
+
+    def under(self, exit: Exit) -> "Mixture":
+        return Mixture([member for member in self.members if member.exit == exit])

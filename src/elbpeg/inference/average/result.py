@@ -1,17 +1,23 @@
 """An average across models as users see it."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from elbpeg.analysis.model import Model
 from elbpeg.display import as_html
 from elbpeg.errors import EstimationError, InputError
 from elbpeg.files import PathLike, write_csv
 from elbpeg.findings.cautions import but
-from elbpeg.inference.posterior.result import plot_densities
-from elbpeg.results.average import AverageRecord
+from elbpeg.inference.average.sample import average_sample
+from elbpeg.inference.posterior.result import draw_densities
+from elbpeg.inference.scenarios.over_draws import WithDraws
+from elbpeg.inference.scenarios.sample import Sample
+from elbpeg.plots import check_name, draw_band, panels
+from elbpeg.results.average import QUANTITIES, AverageRecord
 from elbpeg.results.record import Interval
 
 if TYPE_CHECKING:
@@ -33,7 +39,7 @@ _PLOTS = {
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Average:
+class Average(WithDraws):
     """The output multiplier across models and exits. It is ours, not the paper's.
 
     Each multiplier has a median and a 90% interval. `output_multiplier` is that on impact, at the
@@ -70,11 +76,10 @@ class Average:
     findings: list[str]
     notes: list[str]
     _record: AverageRecord
+    _by_exit: pd.DataFrame  # the draws of the average under each exit alone
+    _models: Callable[[], Mapping[str, Model]]  # by the members' names; only a scenario needs them
 
-    def plot(self, name: str = "output_multiplier", *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the density of that multiplier, or of "two_years", beside that in normal times."""
-        if name not in _PLOTS:
-            raise InputError(f"'{name}' is not one of {', '.join(_PLOTS)}.")
+    def _require_draws(self) -> None:
         if not self.converged:
             raise EstimationError(self.findings[0])
         if self.draws.empty:
@@ -82,9 +87,41 @@ class Average:
                 "This average was stored without its draws. Load the folder that "
                 "`elbpeg average --save` or the workflow has written."
             )
-        normal, label = _PLOTS[name]
-        both = {"In normal times": self.draws[normal], "At the bound": self.draws[name]}
-        return plot_densities(pd.DataFrame(both), label, ax)
+
+    def _sample(self) -> Sample:
+        self._require_draws()
+        return average_sample(self._record, self.draws, self._by_exit, self._models())
+
+    def plot(
+        self,
+        name: str = "output_multiplier",
+        *,
+        label: str | None = None,
+        ax: "Axes | None" = None,
+        save: PathLike | None = None,
+    ) -> "Axes":
+        """Draw the density of that multiplier, or of "two_years", beside that in normal times.
+
+        Any other multiplier or a parameter gives its own density, and a variable that all the
+        models have gives its expected path.
+        """
+        self._require_draws()
+        densities = [*QUANTITIES, *self.drivers["parameter"]]
+        if name in densities:
+            normal, title = _PLOTS.get(name, (None, name))
+            both = {"In normal times": self.draws[normal]} if normal else {}
+            both["At the bound" if normal else "Posterior"] = self.draws[name].dropna()
+            with panels(1, ax, label, save) as (ax,):
+                draw_densities(ax, pd.DataFrame(both), title)
+            return ax
+        sample = self._sample()
+        first, *others = ([*x.model.observables, *x.model.structure.rows] for x in sample.members())
+        check_name(name, [*densities, *(x for x in first if all(x in own for own in others))])
+        rows = sample.path(name, [*sample.selections][-1])
+        with panels(1, ax, label, save) as (ax,):
+            draw_band(ax, rows["n"], rows["median"], rows["low"], rows["high"], name, "90% band")
+            ax.set(xlabel="Quarters after the survey", ylabel=name)
+        return ax
 
     def describe(self) -> str:
         """The answer with any caution, and the same in normal times; or why there is none."""
@@ -98,6 +135,7 @@ class Average:
         """Write average.json, the members and the draws into `folder`, for `elbpeg.load`."""
         write_csv(Path(folder, "average_members.csv"), self.members.assign(source=self.source))
         write_csv(Path(folder, "average_draws.csv"), self.draws)
+        write_csv(Path(folder, "average_exit_draws.csv"), self._by_exit)
         self._record.save(Path(folder, "average.json"))
 
     def __repr__(self) -> str:
@@ -114,6 +152,12 @@ class Average:
         )
 
 
-def as_average(record: AverageRecord, draws: pd.DataFrame) -> Average:
+def as_average(
+    record: AverageRecord,
+    draws: pd.DataFrame,
+    by_exit: pd.DataFrame,
+    models: Callable[[], Mapping[str, Model]],
+) -> Average:
     tables = {"members": record.member_table, "drivers": record.driver_table}
-    return record.shown_as(Average, **tables, sensitivity=record.variant_table, draws=draws)
+    tables |= {"sensitivity": record.variant_table, "draws": draws, "_by_exit": by_exit}
+    return record.shown_as(Average, **tables, _models=models)

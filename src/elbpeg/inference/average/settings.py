@@ -101,6 +101,7 @@ class AverageSettings(Sampler, AverageAssumptions):
     """The config's `average` entry."""
 
     countries: list[str] | None = None
+    scenarios: bool = True  # whether they run on the average, and not on the posterior
     coverage: Coverage = Coverage()
 
     @property

@@ -1,33 +1,30 @@
 """A posterior as users see it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from elbpeg.analysis.model import Model
-from elbpeg.analysis.scenarios.settings import Unit
-from elbpeg.analysis.scenarios.spending import PathSource, Spending
-from elbpeg.analysis.solution import MAX_DURATION, check_count
+from elbpeg.analysis.solution import check_count
+from elbpeg.data.survey import survey_label
 from elbpeg.display import as_html
 from elbpeg.errors import EstimationError, InputError, UnreliableMultiplierWarning
 from elbpeg.estimation.problem import Problem
 from elbpeg.files import PathLike, write_csv
-from elbpeg.findings import warn_of
-from elbpeg.findings.cautions import but, cautions_among, of_shock
+from elbpeg.findings import of_kind, warn_of
+from elbpeg.findings.cautions import but, draws_past_pole, of_shock
+from elbpeg.findings.posterior import exits_compared
 from elbpeg.findings.words import percent
 from elbpeg.inference.bands import Bands
 from elbpeg.inference.posterior.settings import LEVEL
-from elbpeg.inference.scenarios.bands import (
-    ScenarioBands,
-    baselines_of,
-    cautions_about_fit,
-    scenario_bands,
-)
-from elbpeg.inference.scenarios.settings import SCALES, ScenarioSettings
+from elbpeg.inference.scenarios.over_draws import WithDraws
+from elbpeg.inference.scenarios.sample import MemberDraws, Sample, Selection
+from elbpeg.plots import check_name, panels
 from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.record import Interval
 from elbpeg.solver.interface import Exit
@@ -37,7 +34,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Posterior:
+class Posterior(WithDraws):
     """The posterior of the parameters and the multiplier. It is ours, not the paper's.
 
     Unless `converged` is true, every posterior summary is nan, and `draws` serve only to find out
@@ -104,43 +101,36 @@ class Posterior:
         warn_of(bands.poles(longest), UnreliableMultiplierWarning)
         return bands.multipliers(longest)
 
-    def scenario(
+    def _sample(self) -> Sample:
+        self._require_draws()
+        return posterior_sample(self._record, self.model, {self.exit: self.draws})
+
+    def plot(
         self,
+        name: str = "output_multiplier",
         *,
-        size: float | None = None,
-        quarters: int | None = None,
-        path: PathSource | None = None,
-        unit: Unit | None = None,
-        delay: int = 0,
-        guidance: int = 0,
-        scales: Sequence[float] = SCALES,
-        horizon: int = 40,
-        max_duration: int = MAX_DURATION,
-    ) -> ScenarioBands:
-        """Run a package on every draw, under the posterior's exit.
+        label: str | None = None,
+        ax: "Axes | None" = None,
+        save: PathLike | None = None,
+    ) -> "Axes":
+        """Draw the prior and the posterior of the multiplier, or of a parameter.
 
-        The package is given as to `elbpeg.scenario`. `scales` are multiples of it to try too.
+        "fit" draws the forecasts against the model's band, each variable in a panel of its own, and
+        such a variable's name draws it alone. Any other variable gives its expected path.
         """
-        self._require_draws()
-        package = {"size": size, "quarters": quarters, "unit": unit, "delay": delay}
-        run = {"scales": list(scales), "horizon": horizon, "max_duration": max_duration}
-        entry = ScenarioSettings.given(path, guidance=guidance, **package, **run)
-        spending = Spending.of(entry, self.model.scenario, path)
-        spell = self.exit, self.duration, entry.horizon, entry.max_duration
-        baselines = baselines_of(self.model, self.draws, *spell)
-        warn_of(doubts := baselines.doubts(spending))
-        about_fit = [*cautions_about_fit(self._record), *doubts]
-        bands = scenario_bands(baselines, spending, entry.guidance, entry.scales, about_fit)
-        warn_of(cautions_among(bands.warnings), UnreliableMultiplierWarning)
-        return bands
-
-    def plot(self, name: str = "output_multiplier", *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the prior and the posterior of the multiplier, or of a parameter, on one axis."""
-        self._require_draws()
-        if name not in (known := ["output_multiplier", *self.parameters]):
-            raise InputError(f"'{name}' is not one of {', '.join(known)}.")
-        both = pd.DataFrame({"Prior": self.prior_draws[name], "Posterior": self.draws[name]})
-        return plot_densities(both, name, ax)
+        bands, band = self._require_draws(), f"{LEVEL:.0%} band"
+        densities = ["output_multiplier", *self.parameters]
+        check_name(name, [*densities, "fit", *bands.plotted])
+        if name in densities:
+            both = pd.DataFrame({"Prior": self.prior_draws[name], "Posterior": self.draws[name]})
+            with panels(1, ax, label, save) as (ax,):
+                draw_densities(ax, both, name)
+            return ax
+        names = self.fit["variable"].unique().tolist() if name == "fit" else [name]
+        with panels(len(names), ax, label, save) as axes:
+            for panel, variable in zip(axes, names, strict=False):
+                bands.draw(panel, variable, self.fit, band)
+        return axes[0]
 
     def describe(self) -> str:
         """The answer in one sentence with any caution, or why there is none."""
@@ -208,12 +198,35 @@ class Posterior:
         )
 
 
-def plot_densities(both: pd.DataFrame, label: str, ax: "Axes | None") -> "Axes":
-    """Two columns of draws on one axis, the first dashed."""
+def draw_densities(ax: "Axes", both: pd.DataFrame, label: str) -> None:
+    """One or two columns of draws on one axis. The first of two is dashed."""
     edges = np.histogram_bin_edges(both.quantile([0.02, 0.98]), 60)
     shares = both.apply(lambda drawn: np.histogram(drawn, edges)[0] / len(drawn))
     density = (shares / np.diff(edges)[0]).set_axis((edges[1:] + edges[:-1]) / 2)
-    return density.plot(ax=ax, style=["--", "-"], xlabel=label, ylabel="Density")
+    density.plot(ax=ax, style=["--", "-"][-both.shape[1] :], xlabel=label, ylabel="Density")
+
+
+def posterior_sample(
+    record: PosteriorRecord, model: Model, draws: Mapping[Exit, pd.DataFrame]
+) -> Sample:
+    """Each draw has the data's duration, or its own where that is only a lower bound.
+
+    An exit without `draws` of its own may be given the posterior's.
+    """
+    about = record.model_dump(include={"source", "duration", "min_duration"})
+    about |= {"models": [model.name], "averaged": False, "survey": survey_label(record.fit)}
+    for compared in of_kind(record.findings, exits_compared):
+        weight = float(expit(compared.values["log_bayes_factor"]))
+        about |= {"peg_weight": weight, "favoured": compared.values["favoured"]}
+    # Poles depend on the package's spell.
+    cautions = [each for each in record.cautions if not of_kind([each], draws_past_pole)]
+    selections = {}
+    for exit, own in draws.items():
+        varies = "duration" in own.columns and "duration" not in model.parameters
+        durations = own["duration"].to_numpy(int) if varies else np.full(len(own), record.duration)
+        rows = {MemberDraws(model.name, model, exit, own, durations): np.arange(len(own))}
+        selections[exit] = Selection(rows, cautions if own is draws.get(record.exit) else [])
+    return Sample(selections, about)  # type: ignore[arg-type]
 
 
 def as_posterior(

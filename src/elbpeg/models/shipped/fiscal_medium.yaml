@@ -74,6 +74,7 @@ observables:
   output: y
   inflation: pi
   rate: r - r_low
+  debt: b / 4 # in percent of a year's output
 
 initial:
   c_s: [consumption * savers, output / (1 - s_g) * savers]

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -65,22 +66,32 @@ def load_settings(
     if isinstance(entries := content.get("specifications"), dict):
         entries = {name: entry for name, entry in entries.items() if entry is not None}
         content["specifications"] = {name: _extended(entries, [name], place) for name in entries}
-    if content.get("scenarios", {}) is None or content.get("posterior", {}) is None:
-        content.pop("scenarios", None)  # they run on the posterior's draws, and go with it
-    if changes.get("posterior", {}) is None and "average" not in changes:
-        content.pop("average", None)  # whoever switches sampling off means all of it
+    _follow_posterior(content, changes)
     settings = Settings.check(nulls.without_nulls(content), place)
     countries = list(content["countries"])  # one that is switched off may still be named
     _check_references(settings, countries, place)
     _check_models(settings, place)
     _check_posterior(settings, countries, place)
     _check_average(settings, countries, place)
-    _check_scenarios(settings, place)
+    settings = _with_checked_scenarios(settings, place)
     _check_freed(settings, [base, *layers])
     _warn_of_skipped(settings, place)
     settings = without_absent(settings, arguments)
     _check_size(settings, place)
     return settings
+
+
+def _follow_posterior(content: dict[str, Any], changes: dict[str, Any]) -> None:
+    """What `changes` to the posterior mean for an average that they do not mention."""
+    posterior, average = changes.get("posterior", {}), content.get("average")
+    if "average" not in changes and isinstance(average, dict):
+        if posterior is None:  # whoever switches sampling off means all of it
+            del content["average"]
+        elif isinstance(posterior, dict) and "model" in posterior:
+            content["average"] = average | {"scenarios": False}
+    without_draws = content.get("posterior", {}) is None and not content.get("average")
+    if content.get("scenarios", {}) is None or without_draws:
+        content.pop("scenarios", None)
 
 
 def _extended(entries: dict[str, Any], chain: list[str], place: str) -> Any:
@@ -192,13 +203,26 @@ def _check_average(settings: Settings, countries: list[str], place: str) -> None
         _model_file(model, f"{where}.coverage.other_models")
 
 
-def _check_scenarios(settings: Settings, place: str) -> None:
-    if settings.scenarios and not settings.posterior:
+def _with_checked_scenarios(settings: Settings, place: str) -> Settings:
+    """An optional package is left out if no model has a parameter that it sets."""
+    if settings.scenarios and not (settings.posterior or settings.average):
         raise InputError(
-            f"{place}: scenarios: they run on a posterior, so add a 'posterior' entry."
+            f"{place}: scenarios: they run on a posterior, so add a 'posterior' or 'average'."
         )
+    kept = {}
+    models = dict.fromkeys(x for name in settings.countries for x in settings.scenario_models(name))
+    known = cache(lambda: [name for model in models for name in _parameters_of(model, place)])
     for name, entry in settings.scenarios.items():
         _check_file(entry.path, f"{place}: scenarios.{name}.path")
+        lacking = [parameter for parameter in entry.set if parameter not in known()]
+        if lacking and not entry.optional and models:
+            raise InputError(
+                f"{place}: scenarios.{name}.set: '{lacking[0]}' is not a parameter of "
+                f"{' or '.join(models)}. {suggest(lacking[0], dict.fromkeys(known()))}"
+            )
+        if not lacking:
+            kept[name] = entry
+    return settings.model_copy(update={"scenarios": kept})
 
 
 def _check_freed(settings: Settings, layers: list[Layer]) -> None:

@@ -123,6 +123,7 @@ class Settings(SearchSettings):
     posterior: PosteriorSettings | None = None
     average: AverageSettings | None = None
     scenarios: dict[Name, ScenarioSettings] = {}
+    briefs: bool = False
     mbc: MbcSettings | None = None
     quick: str | None = None
     archive: Archive = Archive()
@@ -207,6 +208,17 @@ class Settings(SearchSettings):
         if unknown and entry.countries is None and set(entry.models) <= set(MODELS):
             return None  # its forecasts are of variables that only the user's own models have
         return entry.assumptions.model_copy(update=self._spell(country, entry))
+
+    def scenarios_on(self, country: str) -> Literal["average", "posterior"] | None:
+        """Whose draws the country's scenarios run on, if it gets any."""
+        if self.scenarios and self.average and self.average.scenarios and self.averaged(country):
+            return "average"
+        return "posterior" if self.scenarios and self.assumptions(country) else None
+
+    def scenario_models(self, country: str) -> list[str]:
+        if self.scenarios_on(country) == "average" and self.average:
+            return self.average.models
+        return [self.posterior.model] if self.posterior and self.scenarios_on(country) else []
 
     def draws(self, name: str) -> int:
         entry = self.specifications[name]

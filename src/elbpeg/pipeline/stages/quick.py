@@ -33,7 +33,7 @@ def left_out(settings: Settings, name: str) -> list[str]:
             "how the answer depends on its assumptions": True,
             "the one-model posterior": bool(settings.assumptions(name)),
             "the paper's estimator with its bands": True,
-            "the scenarios": bool(settings.scenarios and settings.assumptions(name)),
+            "the scenarios": bool(settings.scenarios_on(name)),
         }
     elif (assumptions := settings.assumptions(name)) and settings.posterior:
         variants = settings.posterior.sensitivity.variants(assumptions)

@@ -22,11 +22,14 @@ _WITHOUT: dict[str, Any] = {"color": "k", "linestyle": ":", "label": "Without th
 def draw(country: CountryResults, name: str) -> Figure:
     assert country.scenarios is not None
     package = country.scenarios.scenarios[name]
-    title, exits = f"{country.label}: {package.label or name}", package.exits
+    title = f"{country.label}: {package.label or name}"
+    exits = {exit: result for exit, result in package.exits.items() if exit != "both"}
     if not exits:
-        return style.with_footer(style.new_figure(title, 1.0), [scenarios.NO_POSTERIOR])
+        return style.with_footer(
+            style.new_figure(title, 1.0), [scenarios.not_run(country.scenarios, package)]
+        )
     tables = (country.table(f"scenario_{kind}") for kind in ("paths", "at_bound", "sizes"))
-    paths, at_bound, sizes = (table[table["scenario"] == name] for table in tables)
+    paths, at_bound, sizes = (x[(x["scenario"] == name) & (x["exit"] != "both")] for x in tables)
     spent = paths[paths["series"] == "spending"]
     large = spent["n"][spent["median"].abs() > spent["median"].abs().max() / 5]
     shown = max([_SHOWN, *(large + 5)])
@@ -112,8 +115,15 @@ def _by_size(ax: Axes, sizes: pd.DataFrame, unit: str) -> str:
 def _notes(record: ScenariosRecord, package: PackageRecord, sizes: pd.DataFrame) -> list[str]:
     draws, few = next(iter(package.exits.values())).draws, sizes["draws"].iloc[0]
     last = f"; the last panel uses {few:,} of them" if few < draws else ""
-    notes = [f"Medians and {record.level:.0%} bands over our posterior's {draws:,} draws{last}."]
+    whose = (
+        f"our average's {draws:,} draws under each exit"
+        if record.averaged
+        else f"our posterior's {draws:,} draws"
+    )
+    notes = [f"Medians and {record.level:.0%} bands over {whose}{last}.", *package.not_run]
     for exit, result in package.exits.items():
+        if exit == "both":
+            continue
         most = sizes["failed_draws"][sizes["exit"] == exit].max()
         if most or result.failed_draws:
             notes.append(
@@ -123,5 +133,7 @@ def _notes(record: ScenariosRecord, package: PackageRecord, sizes: pd.DataFrame)
         if cautions := in_brief(cautions_among(result.warnings)):
             notes.append(f"{EXITS[exit]}: {cautions}.")
         notes += result.notes
-    model = f"Model {record.model}; forecasts: {record.source}."
+    model = (
+        f"{'Models' if record.averaged else 'Model'} {record.model}; forecasts: {record.source}."
+    )
     return [*dict.fromkeys(notes), model, scenarios.CAVEAT]

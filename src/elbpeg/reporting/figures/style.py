@@ -62,9 +62,13 @@ def _length(line: str) -> float:
     return sum(2 if east_asian_width(x) in "WF" else 1.35 if x.isupper() else 1 for x in line)
 
 
-def new_figure(title: str, height: float) -> Figure:
+def blank_figure(width: float, height: float, layout: Any = "none") -> Figure:
     mpl.rcParams.update(_SETTINGS)
-    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    return Figure(figsize=(width, height), layout=layout)
+
+
+def new_figure(title: str, height: float) -> Figure:
+    figure = blank_figure(WIDTH, height, "constrained")
     figure.suptitle("\n".join(wrap(title, 80)), x=0.01, ha="left", fontsize=10, fontweight="bold")
     return figure
 
@@ -157,8 +161,8 @@ def _round_layout(figure: Figure) -> None:
         ax.set_position(rounded(ax.get_position(original=True).bounds))
 
 
-def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
-    """The same figure gives the same bytes."""
+def save(figure: Figure, pdf: PathLike, png: PathLike, part: Any = None) -> None:
+    """The same figure gives the same bytes. The PNG may show only a `part`, given in inches."""
     # Laid out here, once: as long as it has a layout engine, each file would draw it twice.
     figure.set_dpi(_DPI)
     FigureCanvasAgg(figure)
@@ -168,6 +172,6 @@ def save(figure: Figure, pdf: PathLike, png: PathLike) -> None:
     with mpl.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
         with atomic(png) as scratch:
-            figure.savefig(scratch, format="png", dpi=_DPI)
+            figure.savefig(scratch, format="png", dpi=_DPI, bbox_inches=part)
         with atomic(pdf) as scratch:
             figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})

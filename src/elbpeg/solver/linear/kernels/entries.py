@@ -22,6 +22,8 @@ from elbpeg.solver.interface import (
 )
 from elbpeg.solver.linear.kernels.doubling import solve_off_the_bound
 from elbpeg.solver.linear.kernels.pattern import (
+    BASELINE,
+    BASELINE_SIZE,
     BOUND,
     LOWER_BOUND,
     P_S,
@@ -46,7 +48,13 @@ from elbpeg.solver.linear.kernels.recursion import (
     step_back,
     wait,
 )
-from elbpeg.solver.linear.kernels.regimes import Regimes, add_wedges, solve_wedges, without_bound
+from elbpeg.solver.linear.kernels.regimes import (
+    Regimes,
+    add_wedges,
+    solve_wedges,
+    steady_rate,
+    without_bound,
+)
 from elbpeg.solver.linear.kernels.saddle import find_saddle_path, hold_saddle_path
 from elbpeg.solver.linear.kernels.several_spells import choose_quarters
 from elbpeg.solver.linear.kernels.spell_search import nearest_spell
@@ -80,7 +88,9 @@ class Announcement(NamedTuple):
     kind: int
     longest: int
     innovations: Floats  # (members, quarters), to the scenario shock
-    promised: Ints  # (members, 2): the start and the end of forward guidance
+    permanent: bool  # whether the last of them comes again for ever
+    promised: Ints  # (members, 2): the start and the end of forward guidance, or of a held rate
+    held: Floats  # (members, quarters): that rate, which takes the place of the bound
 
 
 class Equilibria(NamedTuple):
@@ -166,7 +176,8 @@ def general_solver(
             continue
         bound, inputs = values[LOWER_BOUND], Inputs(0.0, 1.0, 0.0)
         if task.kind != RESPONSES:
-            inputs = Inputs(start_from_initial(pattern, values, rule), values[SCENARIO_SIZE], bound)
+            baseline = start_from_initial(pattern, values, rule, BASELINE, values[BASELINE_SIZE])
+            inputs = Inputs(baseline, values[SCENARIO_SIZE], bound)
         at = begin(pattern, rule, moved, work)
         economy = Economy(rule, at, work, pattern.reported, inputs, bound, values[:0], (0, 0))
         for start in range(1, task.start + 1):
@@ -198,7 +209,8 @@ def scenario_solver(
         values, path, at_bound = batch[member], out.paths[member], out.at_bound[member]
         status, moved = solve_off_the_bound(pattern, values, solved)
         if status == Status.SOLVED.value:
-            baseline = start_from_initial(pattern, values, solved.rule)
+            size = values[BASELINE_SIZE]
+            baseline = start_from_initial(pattern, values, solved.rule, BASELINE, size)
             at, inputs = begin(pattern, solved.rule, moved, work), Inputs(0.0, 0.0, 1.0)
             bound, promised = (
                 values[LOWER_BOUND],
@@ -208,8 +220,14 @@ def scenario_solver(
                 solved.rule, at, work, pattern.reported, inputs, bound, memory.shortfall, promised
             )
             innovations = task.innovations[member]
-            without_bound(memory, economy, pattern.forward, baseline, innovations, path)
-            if task.kind != FORCED:
+            without_bound(
+                memory, economy, pattern.forward, baseline, innovations, task.permanent, path
+            )
+            for t in range(task.held.shape[1]):
+                memory.shortfall[t] += task.held[member, t] - bound
+            if task.kind != FORCED and task.permanent and steady_rate(economy) < bound:
+                status = Status.BINDS_FOR_EVER.value
+            elif task.kind != FORCED:
                 only_guess, consistent = task.kind == GUESS, out.consistent[member]
                 status = choose_quarters(
                     memory, economy, task.longest, only_guess, at_bound, consistent

@@ -26,7 +26,6 @@ from elbpeg.arrays import Floats, Ints
 from elbpeg.solver.interface import CHECKED_QUARTERS, POLE_TOLERANCE
 from elbpeg.solver.linear.kernels.pattern import (
     BASELINE,
-    BASELINE_SIZE,
     BOUND,
     RATE,
     SCENARIO,
@@ -110,16 +109,18 @@ class Economy(NamedTuple):
 
 
 @kernel
-def start_from_initial(pattern: Pattern, values: Floats, rule: Floats) -> float:
-    """Add the initial conditions to the baseline impulse's column, and return what multiplies it.
+def start_from_initial(
+    pattern: Pattern, values: Floats, rule: Floats, impulse: int, size: float
+) -> float:
+    """Add the initial conditions to the column of an `impulse`, and return what multiplies it.
 
     Both act in quarter 0 alone, so from here on they are one impulse.
     """
     if not len(pattern.initial):
-        return values[BASELINE_SIZE]
-    column = pattern.lagged + len(pattern.forward) + BASELINE
+        return size
+    column = pattern.lagged + len(pattern.forward) + impulse
     for i in range(len(rule)):
-        rule[i, column] *= values[BASELINE_SIZE]
+        rule[i, column] *= size
         for k in range(len(pattern.initial)):
             rule[i, column] += rule[i, pattern.initial[k, 0]] * values[pattern.initial[k, 1]]
     return 1.0

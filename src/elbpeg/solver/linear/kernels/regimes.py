@@ -13,11 +13,14 @@ import numpy as np
 
 from elbpeg._simd.compiled import implements, kernel
 from elbpeg._simd.lanes import WIDTH
-from elbpeg._simd.matrices import clear, combine, count_blocks, new_matrix
+from elbpeg._simd.matrices import clear, combine, count_blocks, multiply, new_matrix, reduce_rows
 from elbpeg.arrays import Bools, Floats, Ints
 from elbpeg.solver.interface import CHECKED_QUARTERS, POLE_TOLERANCE
 from elbpeg.solver.linear.kernels.pattern import BASELINE, BOUND, RATE, SCENARIO, WEDGE
 from elbpeg.solver.linear.kernels.recursion import Economy, anticipate, contradiction, step_back
+
+_DOUBLINGS = 22
+"""A path has reached its steady state after 2 to this power of quarters."""
 
 
 class Regimes(NamedTuple):
@@ -48,17 +51,62 @@ def new_regimes(forward: int, width: int, announced: int, exits: int, quarters: 
 
 
 @kernel
+def _expect_for_ever(economy: Economy, forward: Ints, innovation: float, phi: Floats) -> None:
+    """Fill `phi` with what is due to the same innovation in every quarter to come."""
+    rule, at, system = economy.rule, economy.at, economy.work.spare[: len(forward)]
+    for i, row in enumerate(forward):
+        for j in range(rule.shape[1]):
+            system[i, j] = rule[row, j]
+        system[i, at.s + i] -= 1.0
+    reduce_rows(system, at.s, 0, rule.shape[1] // WIDTH)
+    for i in range(len(forward)):
+        phi[at.s + i] = -system[i, at.a + SCENARIO] * innovation
+
+
+@kernel
+def steady_rate(economy: Economy) -> float:
+    """The rate in the steady state to which the last quarter of `without_bound` leads.
+
+    The step from one quarter to the next is doubled again and again, which allows for unit roots.
+    """
+    rule, at, x = economy.rule, economy.at, economy.work.x[0]
+    step, twice, constant = economy.work.waiting[0], economy.work.spare[: at.s], at.a + BOUND
+    clear(step)
+    for i in range(at.s):
+        for j in range(at.s):
+            step[i, j] = rule[i, j]
+        for j in range(at.s, constant):
+            step[i, constant] += rule[i, j] * x[j]
+    for _ in range(_DOUBLINGS):
+        multiply(twice, step, 0, step, 0, rule.shape[1] // WIDTH, False)
+        for i in range(at.s):
+            step[i, constant] += twice[i, constant]
+            for j in range(at.s):
+                step[i, j] = twice[i, j]
+    rate = step[RATE, constant]
+    for j in range(at.s):
+        rate += step[RATE, j] * x[j]
+    return rate
+
+
+@kernel
 def without_bound(
     memory: Regimes,
     economy: Economy,
     forward: Ints,
     baseline: float,
     innovations: Floats,
+    permanent: bool,
     path: Floats,
 ) -> None:
-    """Fill `path` (rows, quarters) and the shortfall. All `innovations` are known on impact."""
+    """Fill `path` (rows, quarters) and the shortfall. All `innovations` are known on impact.
+
+    If they are `permanent`, the last one comes again in every later quarter.
+    """
     rule, at, work = economy.rule, economy.at, economy.work
     x, z, phi, last = work.x, work.z, memory.announced, len(innovations)
+    if permanent:
+        _expect_for_ever(economy, forward, innovations[last - 1], phi[last])
     for t in range(last - 1, 0, -1):
         for i, row in enumerate(forward):
             total = rule[row, at.a + SCENARIO] * innovations[t]
@@ -73,7 +121,7 @@ def without_bound(
             for j in range(at.s, at.a):
                 x[0, j] = phi[t + 1, j]
         high = z.shape[1] // WIDTH if t < path.shape[1] else count_blocks(at.s)
-        combine(z, x, work.transposed, at.a + BOUND if t < last else at.s, high)
+        combine(z, x, work.transposed, at.a + BOUND if t < last or permanent else at.s, high)
         memory.shortfall[t] = economy.bound - z[0, RATE]
         for i in range(len(path) if t < path.shape[1] else 0):
             path[i, t] = z[0, economy.reported[i]]

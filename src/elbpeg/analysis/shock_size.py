@@ -1,0 +1,70 @@
+"""The baseline shock that gives a spell of a wanted length."""
+
+import math
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from elbpeg.analysis.model import Model
+from elbpeg.analysis.scenarios.settings import MAX_PACKAGE
+from elbpeg.arrays import Floats
+from elbpeg.errors import InputError, NoConsistentDurationError
+from elbpeg.findings import count
+from elbpeg.findings.words import EXITS
+from elbpeg.solver.interface import Exit, Status
+from elbpeg.solver.linear.kernels.spell_search import LATE_STARTS
+from elbpeg.solver.linear.sizes import Range, size_ranges
+
+
+def ranges_for(model: Model, batch: Floats, exit: Exit, duration: int) -> list[list[Range]]:
+    """For each member, the sizes at which `solve` takes that spell. The mildest range comes first.
+
+    They have the sign that the model file gives the shock, if it gives one.
+    """
+    declared = model.declared[model.baseline]
+    low, high = (x if abs(x) < 1e308 else x * math.inf for x in declared.limits())
+    usual = declared.typical
+    within = max(low, 0.0) if usual > 0 else low, min(high, 0.0) if usual < 0 else high
+    latest = 0 if model.structure.table and exit == "peg" else LATE_STARTS
+    system, _ = model.general_system(*model.inputs(batch))
+    each = size_ranges(system, exit, duration, latest, within)
+    return [sorted(ranges, key=lambda ends: min(map(abs, ends))) for ranges in each]
+
+
+def middle(ranges: list[Range]) -> float:
+    """Of the first range, or nan. One without an end is taken to reach three times its other."""
+    if not ranges:
+        return math.nan
+    near, far = sorted(ranges[0], key=abs)
+    if math.isfinite(far):
+        return (near + far) / 2
+    return near + math.copysign(abs(near) or 1.0, far) if math.isfinite(near) else 0.0
+
+
+def sized_for(
+    model: Model, values: dict[str, float], exit: Exit, duration: Any, longest: int
+) -> tuple[float, list[Range]]:
+    """The size for one set of `values`, and its ranges. Raises if there is none."""
+    most = min(MAX_PACKAGE, longest)
+    if (
+        isinstance(duration, bool)
+        or not isinstance(duration, Integral)
+        or not 1 <= int(duration) <= most
+    ):
+        more = f" Raise max_duration for up to {MAX_PACKAGE}." if most < MAX_PACKAGE else ""
+        raise InputError(
+            f"size_for_duration must be a whole number from 1 to {most}, not {duration!r:.40}."
+            + more
+        )
+    system, _ = model.checked_matrices(values)
+    (ranges,) = ranges_for(model, np.array([list(values.values())]), exit, int(duration))
+    if ranges:
+        return middle(ranges), ranges
+    if not system.responses(exit, 0).determinate[0]:
+        raise system.failure(Status.NOT_DETERMINATE, exit, 0)
+    raise NoConsistentDurationError(
+        f"Under {EXITS[exit]}, no size of {model.baseline} gives a spell of "
+        f"{count(int(duration), 'quarter')}: wherever that spell is consistent, if anywhere, "
+        "so is a shorter one. Try another duration or the other exit, or force the duration."
+    )

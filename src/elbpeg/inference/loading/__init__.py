@@ -1,0 +1,1 @@
+"""Stored results, back as the objects that the public functions return."""

@@ -1,0 +1,1 @@
+"""One page on a package: what was assumed, what happens, and how sure we are."""
