@@ -1,61 +1,71 @@
-"""One scenario over 2,000 draws of the habits model's posterior, with its bands.
+"""One package over 4,000 draws of the average, with its baselines, normal times and bands.
 
-Times are processor time, the least of several repeats, beside that of `elbpeg.scenario` called
-once a draw.
+Times are the clock's on two cores, the least of three, with the kernels compiled.
 """
 
 import time
-from functools import partial
-from pathlib import Path
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 import elbpeg
-from elbpeg.analysis.scenarios.settings import Package
-from elbpeg.analysis.scenarios.spending import Spending
-from elbpeg.inference.scenarios.bands import ScenarioBands, baselines_of, scenario_bands
-from solver_speed import least_time
+from copies import on_two_cores
+from elbpeg.errors import SolverError
+from fits import ROOT, SETTINGS, summary
 
-PUBLISHED = Path(__file__).parents[1] / "data_raw" / "published"
-STIMULUS = str(PUBLISHED / "us_stimulus_2009.csv")
-DRAWS, SINGLES = 2000, 50
-COUNTRIES = {"us": (4, 43), "japan": (9, 36)}  # the duration, and the number of forecasters
-PACKAGES = {
-    "stimulus": Package(path=STIMULUS),
-    "announced": Package(path=STIMULUS, delay=4),
-    "guidance": Package(guidance=4),
+DRAWS, SINGLES = 4000, 50
+TWO_YEARS = {"size": 1, "quarters": 8, "unit": "percent_of_gdp"}
+PACKAGES: dict[str, dict[str, Any]] = {
+    "`taxes_later`": TWO_YEARS | {"set": {"phi_g": 0}},
+    "`stimulus`": {"path": ROOT / "data_raw/published/us_stimulus_2009.csv"},
+    "`guidance`": {"guidance": 4},
+    "Permanent, with the rate held for 8 quarters": {"size": 1, "permanent": True, "hold_rate": 8},
+    "With the shock for a spell of 6": TWO_YEARS | {"size_for_duration": 6},
 }
 
 
-def in_a_batch(posterior: elbpeg.Posterior, draws: pd.DataFrame, package: Package) -> ScenarioBands:
-    model = posterior.model
-    baselines = baselines_of(model, draws, posterior.exit, posterior.duration, 40, 100)
-    return scenario_bands(baselines, Spending.of(package, model.scenario), package.guidance, [])
+def with_draws(average: elbpeg.Average) -> elbpeg.Average:
+    """Every other one of the average's draws, which serve for each exit alone too."""
+    draws = average.draws.iloc[:: len(average.draws) // DRAWS].head(DRAWS)
+    return replace(average, draws=draws, _by_exit=draws)
 
 
-def one_by_one(posterior: elbpeg.Posterior, draws: pd.DataFrame, package: Package) -> float:
-    """The seconds that one draw takes."""
-    options = package.model_dump() | {"exit": posterior.exit, "duration": posterior.duration}
-    started = time.process_time()
-    for values in draws[list(posterior.model.parameters)].to_dict("records"):
-        elbpeg.scenario(values, **options)
-    return (time.process_time() - started) / len(draws)
+def seconds(average: elbpeg.Average, package: dict[str, Any]) -> float:
+    started = time.perf_counter()
+    average.scenario(scales=[], cores=2, **package)
+    return time.perf_counter() - started
+
+
+def one_by_one(draws: pd.DataFrame, initial: dict[str, float], package: dict[str, Any]) -> float:
+    """The seconds that one `elbpeg.scenario` call takes, without normal times."""
+    started = time.perf_counter()
+    for row in draws.to_dict("records"):
+        model = elbpeg.load_model(row["model"])
+        spell = {} if "size_for_duration" in package else {"duration": row["duration"]}
+        values = {name: row[name] for name in model.parameters}
+        with suppress(SolverError):
+            elbpeg.scenario(
+                values, model=model, exit=row["exit"], initial=initial, **spell, **package
+            )
+    return (time.perf_counter() - started) / len(draws)
 
 
 def main() -> None:
+    on_two_cores()
+    warnings.simplefilter("ignore")
     print(
-        f"| Posterior | Package | Seconds for {DRAWS:,} draws | Against one call a draw | Failed |"
+        f"| Average | Package | Seconds for {DRAWS:,} draws | Against one call a draw | Unsolved |"
     )
     print("|---|---|--:|--:|--:|")
-    for country, (duration, forecasters) in COUNTRIES.items():
-        for exit in ("peg", "taylor"):
-            table = PUBLISHED / f"expectations_{country}.csv"
-            found = elbpeg.posterior(table, duration=duration, forecasters=forecasters, exit=exit)
-            draws = found.draws.iloc[:: len(found.draws) // DRAWS].head(DRAWS)
-            for name, package in PACKAGES.items():
-                failed = in_a_batch(found, draws, package).draws["failure"].to_numpy() != ""
-                seconds = least_time(partial(in_a_batch, found, draws, package), 3)
-                one_by_one(found, draws[~failed].head(1), package)
-                single = one_by_one(found, draws[~failed].head(SINGLES), package)
-                ratio = f"{single * DRAWS / seconds:.0f} times as fast"
-                print(f"| {country}, {exit} | {name} | {seconds:.2f} | {ratio} | {failed.sum()} |")
+    for country in ("us", "japan"):
+        duration = SETTINGS.countries[country].duration
+        average = with_draws(elbpeg.average(summary(country), duration=duration, cores=2))
+        some, initial = average.draws[:: DRAWS // SINGLES], average._record.best.initial
+        for name, package in PACKAGES.items():
+            unsolved = sum(average.scenario(scales=[], **package).failures.values())
+            batch = min(seconds(average, package) for _ in range(3))
+            ratio = one_by_one(some, initial, package) * DRAWS / batch
+            print(f"| {country} | {name} | {batch:.2f} | {ratio:.0f} times as fast | {unsolved} |")

@@ -39,6 +39,8 @@ SMALL = {
         "coverage": {"surveys": 2, "other_surveys": 1},
     },
     "average": None,  # tests/workflow/test_average.py builds one
+    "scenarios": dict.fromkeys(["taxes_later", "taxes_now"]),
+    "briefs": False,
     "coverage": {"surveys": 2, "draws": 10, "shard": 2},
 }
 

@@ -18,7 +18,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 def pytest_itemcollected(item):
     """Whatever needs a build or the real workbooks, or tests the workflow, is slow."""
-    if {"built", "tiny_built", "real_data"} & set(
+    if {"built", "tiny_built", "real_data", "browser"} & set(
         item.fixturenames
     ) or item.path.parent.name == "workflow":
         item.add_marker(pytest.mark.slow)
@@ -162,3 +162,27 @@ def edited(tmp_path):
         return elbpeg.load_model(tmp_path / "mine.yaml")
 
     return load
+
+
+@pytest.fixture(scope="session")
+def small_average(tmp_path_factory):
+    """Both fiscal models under both exits with few free parameters, and its saved folder."""
+    hold = {"beta": 0.995, "sigma": 1, "eta": 1, "phi_pi": 1.5, "phi_y": 0.125, "phi_xi": 0}
+    hold |= {"phi_b": 0.05, "phi_g": 0.15, "rho_u": 0.3, "kappa": 0.01, "p_s": 0.85, "h": 0.8}
+    hold |= {"psi": 4, "kappa_w": 0.01, "iota_p": 0.25, "iota_w": 0.5, "rho": 0.5, "u": 0}
+    folder, options = tmp_path_factory.mktemp("average"), {"runs": 2, "particles": 400}
+    from fits import summary
+
+    return elbpeg.average(summary("us"), hold=hold, model_error=1, save=folder, **options), folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    name = os.environ.get("ELBPEG_TEST_BROWSER", "chromium")
+    if not (path := shutil.which(name)):
+        reason = f"no {name} on PATH; install it, or set ELBPEG_TEST_BROWSER to Chrome or Edge"
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])

@@ -1,6 +1,7 @@
 """Exported models, run in Dynare, against the Taylor exit."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -189,6 +190,43 @@ def test_an_announced_path_under_perfect_foresight(
     ours = elbpeg.scenario(values, model=model, path=spending, exit="taylor")
     assert list(ours.spells) == spells
     assert_allclose(ours.path[theirs.columns], theirs, rtol=0, atol=1e-10)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("xi", "size", "options"),
+    [
+        (0, -40, {"quarters": 8, "normal_times": True}),
+        (0, 5, {"permanent": True, "hold_rate": 8, "normal_times": True}),
+        (-2.5, 5, {"permanent": True}),
+        (-2.5, 5, {"quarters": 8, "hold_rate": 8}),
+        (-4, 10, {"quarters": 3, "hold_rate": 2}),
+    ],
+)
+def test_the_standard_experiments_under_perfect_foresight(in_dynare, textbook, xi, size, options):
+    """Dynare solves the baseline beside it, as a second economy whose rate the first may copy."""
+    given = {name: x for name, x in textbook.items() if name not in ("xi", "g")}
+    text = HABITS.format(
+        names=" ".join(given), values=" ".join(f"{name} = {x};" for name, x in given.items())
+    )
+    if options.get("normal_times"):
+        text = text.replace("-100 * (1/beta - 1)", "-1000")
+    equations = text[text.index("c = h") : text.index("xi = p_b")]
+    baseline = re.sub(r"\b(c|lambda|pi|r|y)\b", r"\g<1>0", equations).replace("* g;", "* 0;")
+    text = text.replace("r = max", "r = held * r0 + (1 - held) * max").replace(
+        "end;", baseline + "end;"
+    )
+    text = text.replace("xi; varexo", "xi c0 lambda0 pi0 r0 y0; varexo held")
+    if options.get("permanent"):
+        text += f"initval; g = 0; end; endval; g = {size}; end; steady(tolf=1e-14);"
+    held, quarters = options.get("hold_rate", 0), options.get("quarters", 1)
+    spending = f"({size}); var held; periods 1:{held or 1}; values {int(held > 0)}"
+    theirs = in_dynare(text + FORESIGHT.format(size=xi, periods=f"1:{quarters}", spending=spending))
+    ours = elbpeg.scenario(textbook | {"xi": xi or -9}, size=size, exit="taylor", **options)
+    names = ["c", "lambda", "pi", "r", "y"]
+    assert_allclose(ours.path[names], theirs[names], rtol=0, atol=1e-10)
+    changes = theirs[names].to_numpy() - theirs[[f"{name}0" for name in names]].to_numpy()
+    assert_allclose(ours.table[names], changes, rtol=0, atol=1e-10)
 
 
 @pytest.mark.slow

@@ -7,16 +7,18 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 import elbpeg
-from elbpeg.analysis.scenarios.settings import Package
-from elbpeg.analysis.scenarios.spending import Spending
 from elbpeg.errors import CyclingSearchError
-from elbpeg.inference.scenarios.bands import baselines_of, scenario_bands
+from elbpeg.inference.scenarios.sample import MemberDraws, Sample, Selection
+from elbpeg.inference.scenarios.settings import ScenarioSettings
 
 
 def bands(draws, exit, duration, scales=(), **options):
-    package, model = Package(**options), elbpeg.load_model()
-    baselines = baselines_of(model, draws, exit, duration, 24, 100)
-    return scenario_bands(baselines, Spending.of(package, "g"), package.guidance, scales)
+    durations = draws.get("duration", pd.Series(duration, draws.index)).to_numpy()
+    member = MemberDraws("habits", elbpeg.load_model(), exit, draws, durations)
+    about = {"models": ["habits"], "averaged": False, "source": "", "survey": ""}
+    about |= {"duration": duration, "min_duration": None}
+    sample = Sample({exit: Selection({member: np.arange(len(draws))})}, about)
+    return sample.run(ScenarioSettings(scales=scales, horizon=24, **options))[exit]
 
 
 @pytest.fixture
@@ -95,3 +97,27 @@ def test_each_draw_keeps_its_own_spell_where_the_duration_is_a_lower_bound(impli
     assert found.draws[["baseline_duration", "duration"]].to_numpy().tolist() == [[9, 11], [12, 14]]
     assert found.sizes["guidance"].tolist() == [1, 2] and "five_years" not in found.summary
     assert found.probabilities["promise_is_slack"] == 1
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"permanent": True, "hold_rate": 6},
+        {"quarters": 8, "normal_times": True, "hold_rate": 2},
+        {"size_for_duration": 7},
+        {"quarters": 8, "set": {"phi_y": 0.13}},
+    ],
+    ids=lambda options: ", ".join(options),
+)
+def test_the_standard_experiments_are_those_of_the_single_scenarios(draws, options):
+    some, found = draws.head(5), bands(draws.head(5), "taylor", 4, size=2, **options)
+    each = [elbpeg.scenario(x, exit="taylor", size=2, **options) for x in some.to_dict("records")]
+    assert found.draws["five_years"].tolist() == approx([x.table["cumulative"][19] for x in each])
+    assert found.draws["baseline_duration"].tolist() == [x.baseline.duration for x in each]
+    assert ("baseline changes with it" in " ".join(found.notes)) == ("set" in options)
+
+
+def test_a_draw_without_a_shock_for_the_spell_is_counted(textbook, examples):
+    values = elbpeg.load_model().complete(examples / "habits.yaml") | {"p_b": 0, "h": 0}
+    found = bands(pd.DataFrame([textbook, values]), "taylor", 4, size=1, size_for_duration=5)
+    assert found.failures == {"no shock gives that spell without the package": 1}

@@ -1,13 +1,11 @@
 """The report in Chromium: on a laptop, on a phone and on paper."""
 
 import io
-import os
 import re
 import shutil
 from collections import Counter
 
 import pytest
-from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
 from elbpeg.business_cycle.settings import MbcSettings
@@ -43,16 +41,6 @@ WORDS_IN_VIEW = r"""() => {
 TOO_WIDE = """elements => elements
   .filter(x => x.getBoundingClientRect().right > innerWidth + 0.5)
   .map(x => x.innerText.slice(0, 60) || x.alt)"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    name = os.environ.get("ELBPEG_TEST_BROWSER", "chromium")
-    if not (path := shutil.which(name)):
-        reason = f"no {name} on PATH; install it, or set ELBPEG_TEST_BROWSER to Chrome or Edge"
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
 
 
 def troubled(root):

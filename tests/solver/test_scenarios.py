@@ -29,8 +29,8 @@ class Announced(stacked.Stacked):
     def solve(self, given):
         return self._lu.solve(given.reshape(-1, given.shape[-1])).reshape(given.shape)
 
-    def held(self, exit, quarters):
-        """The path and the wedges with the rate at the bound in these quarters."""
+    def held(self, exit, quarters, rates=-1):
+        """The path and the wedges with the rate at the bound, or at `rates`, in these quarters."""
         if not quarters:
             return self.free, np.zeros(0)
         wedges = np.zeros((QUARTERS, self.m.size, len(quarters)))
@@ -38,7 +38,7 @@ class Announced(stacked.Stacked):
         if exit == "peg":
             wedges[quarters[-1] :, -1, -1] = self.m.p_s ** np.arange(QUARTERS - quarters[-1])
         moved = self.solve(wedges)
-        w = np.linalg.solve(moved[quarters, -1], -1 - self.free[quarters, -1])
+        w = np.linalg.solve(moved[quarters, -1], np.subtract(rates, self.free[quarters, -1]))
         return self.free + moved @ w, w
 
     def holds(self, exit, quarters, promised=()):
@@ -129,3 +129,29 @@ def test_a_model_that_never_looks_ahead(tmp_path):
     )
     assert "returns" in found.outcomes
     assert_allclose(found.path["y"], y[1:], atol=1e-13)
+
+
+@pytest.mark.parametrize("exit", ["peg", "taylor"])
+def test_permanent_spending_and_a_held_rate_in_random_models(tmp_path, exit):
+    rng, seen = np.random.default_rng(25), set()
+    for number in range(14):
+        m, held, permanent = stacked.draw(rng, 4), int(rng.integers(1, 9)), bool(number % 2)
+        baseline, size = -rng.uniform(2, 6), rng.normal(0, 3)
+        package = {"permanent": True} if permanent else {"quarters": held + 2}
+        options = {"model": stacked.load(m, tmp_path), "exit": exit, "hold_rate": held}
+        try:
+            result = elbpeg.scenario({"b": baseline}, size=size, **package, **options)
+        except SolverError:
+            continue
+        reference = Announced(m, baseline, [size] * (QUARTERS + 5 if permanent else held + 2))
+        before = reference.path(
+            exit, result.baseline.start, result.baseline.duration, [baseline, 0]
+        )
+        later = [t for t in quarters_of(result.spells) if t >= held]
+        path, w = reference.held(
+            exit, [*range(held), *later], [*before[0][:held, -1], *[-1] * len(later)]
+        )
+        assert_allclose(result.path[m.names[:-2]], path[:40], atol=1e-9)
+        assert min(w[held:], default=0) >= 0 and path[:220, -1].min() >= -1 - 1e-11
+        seen.add((permanent, bool(later)))
+    assert len(seen) == 4

@@ -11,6 +11,7 @@ from pytest import approx
 
 import elbpeg
 from builds import ROOT, configure, make_tiny_project, planned, snakemake, unpacked
+from elbpeg.errors import InputError
 from elbpeg.files import read_csv, read_json, write_json
 from elbpeg.language.model_file.files import SHIPPED
 from elbpeg.pipeline.config.load import load_settings
@@ -27,6 +28,8 @@ HOLD = {
 }
 HOLD |= {"phi_b": 0.05, "phi_g": 0.15, "rho_u": 0.3, "kappa": 0.01}
 OPTIONS = {"hold": HOLD, "model_error": 0.5, "runs": 2, "particles": 300}
+PACKAGE = {"size": 1, "quarters": 8, "set": {"phi_g": 1}, "financing": "taxes", "scales": []}
+LACKING = {"set": {"psi": 1}, "optional": True}
 STUDY = {"surveys": 2, "other_surveys": 1, "other_models": ["habits"]}
 
 
@@ -38,6 +41,7 @@ def averaged(tmp_path_factory):
     entry = {"models": ["../Mine.yaml"], "prior_weights": {"../Mine.yaml": 2}, "coverage": STUDY}
     summary = {"data": {"summary": {"initial": {"output": -1}}}}
     configure(folder, average=OPTIONS | entry, countries={"mine": summary}, coverage={"shard": 2})
+    configure(folder, briefs=True, scenarios={"now": PACKAGE, "never": PACKAGE | LACKING})
     first = snakemake(folder, "quick", cores=2)
     assert first.returncode == 0, first.stderr
     left = planned(folder)
@@ -79,6 +83,22 @@ def test_the_report_and_the_run_lead_with_it(averaged):
         all(finding in page for finding in result.findings) and "is ours, not the paper's" in page
     )
     assert printed.replace("−", "-").splitlines()[-2] == f"mine: {result.describe()}"
+
+
+def test_the_scenarios_run_on_it_and_get_their_briefs(averaged):
+    folder = averaged[0] / "results/mine"
+    stored = elbpeg.load(folder / "scenarios.json")
+    assert list(stored) == ["now"] and list(stored["now"]) == ["taylor", "peg", "both"]
+    average = elbpeg.load(folder / "average.json")
+    ours = average.scenario(size=1, quarters=8, set={"phi_g": 1}, scales=[])
+    assert stored["now"]["both"].summary == ours.summary
+    brief, page = elbpeg.brief(ours, financing="taxes"), (folder.parent / "report.html").read_text()
+    pd.testing.assert_frame_equal(
+        read_csv(folder / "briefs/now.csv"), brief.table, check_dtype=False
+    )
+    for text in ((folder / "briefs/now.html").read_text(), page):
+        assert all(sentence in html.unescape(text) for sentence in brief.sentences)
+    assert page.index(">Taylor exit<small") < page.index(">Peg<small") < page.index(">Both, by")
 
 
 def test_another_member_adds_only_its_own_runs(averaged, tmp_path):
@@ -156,6 +176,30 @@ def test_which_countries_a_config_laid_over_the_shipped_one_averages(
     monkeypatch.chdir(ROOT)
     settings = load_settings(overrides=changes)
     assert [x for x in ("us", "japan") if settings.averaged(x)] == averaged_countries
+
+
+@pytest.mark.parametrize(
+    ("changes", "draws", "packages"),
+    [
+        ({}, ["average", "average"], 5),
+        ({"average": None}, ["posterior", "posterior"], 3),
+        ({"average": {"countries": ["japan"]}}, ["posterior", "average"], 5),
+        ({"posterior": {"model": "capital"}}, ["posterior", "posterior"], 3),
+        ({"posterior": None, "average": {"countries": ["japan"]}}, [None, "average"], 5),
+        ({"posterior": None}, [None, None], 0),
+    ],
+)
+def test_whose_draws_its_scenarios_run_on(changes, draws, packages, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    settings = load_settings(overrides=changes)
+    assert list(map(settings.scenarios_on, ("us", "japan"))) == draws
+    assert len(settings.scenarios) == packages
+
+
+def test_a_package_that_sets_an_unknown_parameter_is_refused(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    with pytest.raises(InputError, match=r"scenarios\.mine\.set: 'phi_bb' .* mean 'phi_b'"):
+        load_settings(overrides={"scenarios": {"mine": {"size": 1, "set": {"phi_bb": 1}}}})
 
 
 def test_another_summary_does_not_inherit_the_shipped_outcomes(monkeypatch):

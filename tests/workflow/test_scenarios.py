@@ -73,8 +73,11 @@ def test_a_users_own_package(project, tmp_path):
 def test_an_exit_without_a_posterior_says_whose_draws_it_uses(project):
     changes = {"stimulus": None, "stimulus_announced": None, "guidance": {"scales": []}}
     configure(project, scenarios=changes, posterior={"sensitivity": {"other_exit": False}})
+    configure(project, briefs=True)
     done = snakemake(project, "scenarios")
     assert done.returncode == 0, done.stderr
     exits = read_json(project / "results/us/scenarios.json")["scenarios"]["guidance"]["exits"]
     assert exits["taylor"]["fitted_exit"] == "peg" and not exits["peg"]["notes"]
     assert "these are the draws fitted under the peg exit" in exits["taylor"]["notes"][0]
+    brief = (project / "results/us/briefs/guidance.html").read_text()
+    assert "fitted under the peg exit" in brief and "The model has no public debt" in brief

@@ -136,7 +136,7 @@ def guidance_is_a_cut(quarters: int, share: float = 1.0) -> str:
 @finding
 def parameters_set(values: dict[str, float], baseline_changes: bool) -> str:
     them = "it" if len(values) == 1 else "them"
-    sets = f"The package sets {listed([f'{name} = {x:g}' for name, x in values.items()])}."
+    sets = f"The package sets {listed([f'{name} to {x:g}' for name, x in values.items()])}."
     if not baseline_changes:
         return f"{sets} The baseline does not change with {them}."
     return (
@@ -171,4 +171,4 @@ def exit_weights(favoured: str | None, peg: float) -> str:
 
 @finding
 def no_draws_under(exit: str) -> str:
-    return f"There are no converged draws under {EXITS[exit]}, so it is not shown."
+    return f"This result has no converged draws under {EXITS[exit]}, so that exit is not shown."

@@ -40,6 +40,10 @@ def of_scenario(stem: str) -> bool:
 
 
 def caption(stem: str) -> str:
+    if Path(stem).parent.name == "briefs":
+        return (
+            "The economy with and without the package, and its effect beside that in normal times"
+        )
     if of_scenario(stem):
         return "The package, the economy with and without it, and what it achieves"
     return CAPTIONS[Path(stem).name]

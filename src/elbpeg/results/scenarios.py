@@ -44,6 +44,7 @@ class Setting(Record):
     long_run_inflation: float | None = None
     peg_weight: float | None = None  # if both exits were fitted
     favoured: Exit | None = None
+    left_to_prior: list[str] = []  # the parameters that matter, and that the forecasts hardly move
     past_pole: float = 0.0  # the share of the draws
 
     @property

@@ -118,15 +118,21 @@ class Baselines:
         vars(calm).pop("past_pole", None)
         return calm
 
-    def every(self, step: int) -> "Baselines":
-        """The first member, and each one `step` after it."""
+    def some(self, rows: slice) -> "Baselines":
         some = copy(self)
-        some.batch, some.discount = self.batch[::step], self.discount[::step]
-        some.system = LinearSystem(self.system.shape, self.system.values[::step].copy())
-        some.equilibria = Equilibria._make(part[::step] for part in self.equilibria)
-        some._output, some.scale = self._output[::step], self.scale[::step]
-        some.inputs = self.inputs[::step]
-        some.share = self.share and self.share._replace(percent=self.share.percent[::step])
+        some.batch, some.discount, some.inputs = (
+            self.batch[rows],
+            self.discount[rows],
+            self.inputs[rows],
+        )
+        some.system = LinearSystem(self.system.shape, self.system.values[rows].copy())
+        some.equilibria = Equilibria._make(part[rows] for part in self.equilibria)
+        some._output, some.scale, some.past_pole = (
+            self._output[rows],
+            self.scale[rows],
+            self.past_pole[rows],
+        )
+        some.share = self.share and self.share._replace(percent=self.share.percent[rows])
         return some
 
     @cached_property

@@ -67,9 +67,8 @@ def _row(member: Member, weight: float, at_most: float) -> MemberRow:
     )
 
 
-def _variant(name: Any, setting: Any, members: Sequence[Member], weight: float = np.nan) -> Variant:
-    mixture = Mixture(members)
-    causes = [could_matter(x.name, x.exit, x.failure) for x in members if x.failure]
+def _variant(name: Any, setting: Any, mixture: Mixture, weight: float = np.nan) -> Variant:
+    causes = [could_matter(x.name, x.exit, x.failure) for x in mixture.members if x.failure]
     return Variant(
         variant=name,
         setting=setting,
@@ -94,10 +93,10 @@ def _variants(mixture: Mixture, runs: Sequence[Runs], shared: AverageAssumptions
             "wider_priors": first.prior_width / shared.prior_width,
             "larger_model_error": first.model_error,
         }
-        rows.append(_variant(name, settings[name], changed))
+        rows.append(_variant(name, settings[name], Mixture(changed)))
     for exit in shared.exits if len(shared.exits) > 1 else ():
         chosen = np.array([member.exit == exit for member in members])
-        alone = mixture.under(exit).members
+        alone = mixture.under(exit)
         rows.append(_variant("exit_alone", exit, alone, float(mixture.weights[chosen].sum())))
     return rows
 

@@ -16,15 +16,20 @@ from elbpeg.results.average import COULD_MATTER, QUANTITIES
 from elbpeg.results.cautions import DrawChecks
 from elbpeg.schema import Exit
 
+_BY_EXIT = 4000
+"""The average under one exit alone has at most so many draws, since each package runs on them."""
+
 
 def intervals(draws: pd.DataFrame) -> dict[str, Any]:
     return {name: interval(draws[name]) if len(draws) else UNKNOWN for name in QUANTITIES}
 
 
-def mixed(members: Sequence[Member], weights: Floats, table: str = "draws") -> pd.DataFrame:
+def mixed(
+    members: Sequence[Member], weights: Floats, table: str = "draws", most: float = np.inf
+) -> pd.DataFrame:
     """As many draws as one member has, from each in proportion to its weight. None is random."""
     chosen = [(member, weight) for member, weight in zip(members, weights, strict=True) if weight]
-    size = min(sum(len(getattr(run, table)) for run in member.done) for member, _ in chosen)
+    size = min(most, *(sum(len(getattr(run, table)) for run in x.done) for x, _ in chosen))
     ends = np.rint(np.cumsum([0, *(weight for _, weight in chosen)]) / weights.sum() * size)
     parts = {
         (member.name, member.exit): thinned(getattr(member, table), int(count))
@@ -44,6 +49,7 @@ class Mixture:
     """
 
     members: Sequence[Member]
+    most: float = np.inf  # of its draws
 
     @cached_property
     def _log_weights(self) -> Floats:
@@ -76,7 +82,7 @@ class Mixture:
     def draws(self) -> pd.DataFrame:
         if not self.exists:
             return pd.DataFrame(columns=["model", "exit", *QUANTITIES])
-        return mixed(self.members, self.weights)
+        return mixed(self.members, self.weights, most=self.most)
 
     @property
     def checks(self) -> DrawChecks | None:
@@ -88,4 +94,4 @@ class Mixture:
         return DrawChecks.mixed([(x.checks, shares[x.name, x.exit]) for x in drawn])
 
     def under(self, exit: Exit) -> "Mixture":
-        return Mixture([member for member in self.members if member.exit == exit])
+        return Mixture([member for member in self.members if member.exit == exit], _BY_EXIT)

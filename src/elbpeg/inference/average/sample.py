@@ -10,7 +10,7 @@ from elbpeg.findings import of_kind
 from elbpeg.findings.cautions import draws_past_pole
 from elbpeg.inference.scenarios.sample import MemberDraws, Sample, Selection
 from elbpeg.results.average import AverageRecord
-from elbpeg.results.cautions import DrawChecks
+from elbpeg.results.cautions import NOTABLE, DrawChecks
 from elbpeg.results.scenarios import Exits
 
 _MEMBER, _DRAW = ["model", "exit"], ["chain", "draw"]
@@ -53,6 +53,9 @@ def average_sample(
         include={"source", "survey", "duration", "min_duration", "long_run_inflation"}
     )
     about |= {"models": list(dict.fromkeys(row.model for row in record.members)), "averaged": True}
+    about["left_to_prior"] = [
+        name for name, row in record.drivers.items() if not row.moved and row.share >= NOTABLE
+    ]
     if len({row.exit for row in record.members}) > 1:
         tables["both"] = draws
         peg = min(sum(row.weight for row in record.members if row.exit == "peg"), 1.0)

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from elbpeg.analysis.scenarios.economy import Economy
-from elbpeg.analysis.scenarios.effects import Baselines, Effects
+from elbpeg.analysis.scenarios.effects import Effects
 from elbpeg.analysis.scenarios.spending import Policy
 from elbpeg.arrays import Floats, Ints
 from elbpeg.inference.scenarios.settings import FIVE_YEARS
@@ -48,7 +48,7 @@ class DrawEffects:
     sizes: Arrays  # by the scale and the guidance: whether tried and solved, the measure, the exit
 
     @classmethod
-    def joined(cls, parts: Sequence[tuple[Self, Ints]]) -> Self:
+    def joined(cls, parts: Sequence[tuple[Self, Ints | slice]]) -> Self:
         """Some rows of each part, in the arrays that all have."""
 
         def common(field: str) -> Arrays:
@@ -148,7 +148,7 @@ def _sizes(
 ) -> Arrays:
     """Multiples of the spending; or, for guidance alone, of its quarters. `whole` has scale 1."""
     (spending, guidance, _), sizes = policy, {}
-    some: Baselines = whole.baselines.every(step)
+    some = whole.baselines.some(slice(None, None, step))
     percent = np.broadcast_to(economy.percent, (len(whole.solved), 1))
     if not spending:
         scales = [round(scale * guidance) / guidance for scale in scales]

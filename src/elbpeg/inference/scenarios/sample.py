@@ -27,7 +27,10 @@ from elbpeg.solver.interface import Status
 from elbpeg.solver.linear.scenarios import single_spells
 
 _DRAWS_BY_SIZE = 1000
-"""The other sizes are run on about this many of an exit's draws at most, evenly spaced."""
+"""The other sizes are run on at most about this many of a result's draws, evenly spaced."""
+
+_CHUNK = 1024
+"""So many draws at a time have all their paths in memory."""
 
 
 @dataclass(eq=False)
@@ -131,12 +134,17 @@ class Sample:
         policies = {shock: Policy.of(package, shock, path) for shock in shocks}
         prepared = {member: member.baselines(package, self.cores) for member in members}
         in_gdp = all(baselines.share for baselines, _ in prepared.values())
-        runs = {}
+        most = max((sum(map(len, each.rows.values())) for each in chosen.values()), default=1)
+        step, runs = -(-most // _DRAWS_BY_SIZE), {}
         for member, (baselines, moves) in prepared.items():
-            policy, economy = policies[member.model.scenario], Economy(baselines, in_gdp)
-            alike = sum(len(other.draws) for other in members if other.exit == member.exit)
-            effects, step = baselines.effects(policy), -(-alike // _DRAWS_BY_SIZE)
-            each = draw_effects(economy, effects, policy, package.scales, step)
+            policy, parts, size = policies[member.model.scenario], [], step * -(-_CHUNK // step)
+            for first in range(0, len(member.draws), size):
+                some = baselines.some(slice(first, first + size))
+                effects = some.effects(policy)
+                parts.append(
+                    draw_effects(Economy(some, in_gdp), effects, policy, package.scales, step)
+                )
+            each = DrawEffects.joined([(part, slice(None)) for part in parts])
             each.flags["model"] = np.full(len(member.draws), member.name, object)
             each.flags["own_exit"] = np.full(len(member.draws), member.exit, object)
             runs[member] = _Run(each, effects.notes, baselines.doubts(policy), moves)

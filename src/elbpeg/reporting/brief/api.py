@@ -105,7 +105,7 @@ def brief(
         if not isinstance(text, str) or len(text) > _LONGEST[key]:
             raise InputError(f"brief: {key} must be text of up to {_LONGEST[key]} characters.")
     stored = _stored(scenario)
-    absent = [no_draws_under(x) for x in EXITS if x not in stored and "both" in stored]
+    absent = [no_draws_under(x) for x in EXITS if x not in stored]
     result = _brief(Content(stored, title, country, financing, absent=absent))
     if save is not None:
         result.save(save)

@@ -50,7 +50,6 @@ def draw_panels(figure: Figure, content: Content, box: tuple[float, float, float
     left, bottom, width, tall = box
     inches, names = figure.get_size_inches(), content.variables
     across, down = width / (2 * len(content.exits)), (tall - HEAD) / len(names)
-    levels: dict[str, Axes] = {}
     for block, (exit, own) in enumerate(content.exits.items()):
         table = own.tables["economy"].query(f"n < {quarters_shown(content)}")
         for row, name in enumerate(names):
@@ -58,10 +57,7 @@ def draw_panels(figure: Figure, content: Content, box: tuple[float, float, float
                 x, y = left + (2 * block + column) * across, bottom + (len(names) - 1 - row) * down
                 size = across - _LEFT - _RIGHT, down - _ABOVE - _BELOW
                 place = (x + _LEFT, y + _BELOW) / inches, size / inches
-                ax = figure.add_axes(
-                    (*place[0], *place[1]), sharey=None if column else levels.get(name)
-                )
-                levels.setdefault(name, ax)
+                ax = figure.add_axes((*place[0], *place[1]))
                 rows = table[(table["variable"] == name) & table["case"].isin(cases)]
                 _panel(ax, content, exit, name, rows, is_change=bool(column))
         corner = (left + 2 * block * across + 0.05, bottom + tall) / inches

@@ -1,11 +1,16 @@
 """A brief on one sheet of A4."""
 
-from collections.abc import Sequence
+from bisect import bisect
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
+from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox
 
 from elbpeg.reporting.brief import figure as panels
@@ -16,7 +21,6 @@ from elbpeg.reporting.figures import style
 _A4, _MARGIN = (8.27, 11.69), 0.55
 _WIDTH = _A4[0] - 2 * _MARGIN
 _LEADS = 1.2  # the width of the sentences' headings
-_LETTER = 0.54 / 72  # the inches that a letter takes on average, for each point of its size
 _LEAST = 0.72
 """The panels give way to text down to this share of their height. Then the text gets smaller."""
 
@@ -26,6 +30,27 @@ class Words(NamedTuple):
     sentences: Sequence[tuple[str, str]]
     cautions: Sequence[str]
     notes: Sequence[str]
+
+
+@cache
+def _width(letter: str, weight: str) -> float:
+    """In units of the font's size."""
+    font, measure = (
+        FontProperties(size=1, weight=weight),
+        text_to_path.get_text_width_height_descent,
+    )
+    return measure(f"|{letter}|", font, False)[0] - measure("||", font, False)[0]
+
+
+def _lines(text: str, room: float, weight: str) -> Iterator[str]:
+    """A word that is longer than a line is broken."""
+    text = " ".join(text.split())
+    while text:
+        fits = max(bisect(list(accumulate(_width(x, weight) for x in text)), room), 1)
+        space = text.rfind(" ", 0, fits + 1)
+        end = space if fits < len(text) and space > 0 else fits
+        yield text[:end]
+        text = text[end:].lstrip()
 
 
 class _Sheet:
@@ -45,8 +70,8 @@ class _Sheet:
     def paragraph(
         self, text: str, size: float, indent: float = 0, lead: str = "", **look: Any
     ) -> None:
-        letter = _LETTER * size * self.scale * (1.15 if "fontweight" in look else 1)
-        for number, line in enumerate(style.wrap(text, int((_WIDTH - indent) / letter))):
+        room = (_WIDTH - indent - 0.05) * 72 / (size * self.scale)
+        for number, line in enumerate(_lines(text, room, look.get("fontweight", "normal"))):
             self.down(1.3 * size)
             self.text(_MARGIN + indent, line, size, **look)
             self.text(
@@ -61,7 +86,7 @@ class _Sheet:
             self.figure.add_artist(Line2D(ends, [self.y / _A4[1]] * 2, color=colour, linewidth=0.5))
 
     def above(self, words: Words) -> None:
-        self.paragraph(words.heading, 13, fontweight="bold")
+        self.paragraph(words.heading, 12, fontweight="bold")
         for lead, sentence in words.sentences:
             self.paragraph(sentence, 8.6, _LEADS if lead else 0, lead)
         if words.cautions:

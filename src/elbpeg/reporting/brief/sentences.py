@@ -7,7 +7,7 @@ import pandas as pd
 
 from elbpeg.findings import count, of_kind
 from elbpeg.findings import scenario as findings
-from elbpeg.findings.cautions import WHAT_IT_MEANS, cautions_among, draws_past_pole, in_brief
+from elbpeg.findings.cautions import cautions_among
 from elbpeg.findings.words import EXITS, listed, percent
 from elbpeg.reporting.brief.content import Content
 from elbpeg.reporting.scenarios import CAVEAT
@@ -19,6 +19,7 @@ _IF = {
     "taylor": "if the interest rate then goes straight back to its usual rule (the Taylor exit)",
     "peg": "if the interest rate goes back to its usual rule only gradually (the peg)",
 }
+_OMEGA = " (the share of households that spend their income)"
 _YEARS = {2: "two years", 5: "five years"}
 _NAMES = {"inflation": "inflation", "rate": "the interest rate", "debt": "public debt"}
 
@@ -63,7 +64,7 @@ def _assumed(content: Content) -> str:
     when = f"In {setting.survey}" if setting.survey else "In the survey's quarter"
     spell = count(setting.min_duration or setting.duration, "quarter")
     spell = f"at least {spell}" if setting.min_duration else spell
-    state = f"forecasters expect the interest rate to stay at its lower bound for {spell}"
+    state = f"the interest rate is taken to stay at its lower bound for {spell}"
     if wanted := package.get("size_for_duration"):
         state = f"a slump keeps the interest rate at its lower bound for {count(wanted, 'quarter')}"
     if package.get("normal_times"):
@@ -133,20 +134,17 @@ def cautions(content: Content) -> list[str]:
     """What could change a decision. Each is said once."""
     if not content.exits:
         return []
-    sentences, poles = list(content.absent), False
+    sentences = list(content.absent)
     for exit, (record, _) in content.stored.items():
         if exit == "both":
             continue
         serious = cautions_among(record.warnings)
-        poles |= bool(of_kind(serious, draws_past_pole))
         kinds = findings.no_draw_solved, findings.draws_unsolved, findings.promise_may_be_slack
-        own = [f"{in_brief(serious)}."] if serious else []
-        own += of_kind(record.findings, *kinds)
-        if text := " ".join(own):
+        if text := " ".join([*serious, *of_kind(record.findings, *kinds)]):
             sentences.append(f"Under {EXITS[exit]}, {text[0].lower()}{text[1:]}")
         sentences += [doubt for doubt in record.warnings if doubt not in serious]
         sentences += of_kind(record.notes, findings.fitted_under_other_exit)
-    return [*dict.fromkeys(sentences), *([f"Past a pole, {WHAT_IT_MEANS}."] if poles else [])]
+    return list(dict.fromkeys(sentences))
 
 
 def notes(content: Content) -> Iterator[str]:
@@ -155,6 +153,10 @@ def notes(content: Content) -> Iterator[str]:
         return
     setting = content.setting
     yield CAVEAT
+    if names := setting.left_to_prior:
+        shipped = set(setting.models) <= {"fiscal_small", "fiscal_medium"}
+        glossed = [f"{name}{_OMEGA if shipped and name == 'omega' else ''}" for name in names]
+        yield f"The forecasts say little about {listed(glossed)}, so our priors decide there."
     if lacking := [words for name, words in _NAMES.items() if name not in content.variables]:
         has = "Not every model has" if len(setting.models) > 1 else "The model has no"
         yield f"{has} {' or '.join(x.removeprefix('the ') for x in lacking)}, so that is left out."

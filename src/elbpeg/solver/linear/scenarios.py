@@ -97,7 +97,8 @@ def equilibria(
     innovations = np.zeros((members, max(given.shape[1], 1)))
     innovations[:, : given.shape[1]] = given
     innovations[:, 0] += system.values[:, SCENARIO_SIZE]
-    latest = max(innovations.shape[1] + CHECKED_QUARTERS, int(exits.max()))
+    checked = 0 if kind == FORCED else CHECKED_QUARTERS
+    latest = max(innovations.shape[1] + checked, int(exits.max()))
     ends, durations = latest + longest + 1, longest + 1 if kind == ALL_SPELLS else 0
     out = Equilibria(
         status=np.zeros(members, np.int64),
@@ -117,7 +118,7 @@ def equilibria(
             entries.Announcement(kind, int(longest), *own),
             new_solved(size, pattern.lagged, forward),
             new_recursion(size, pattern.lagged, forward, 0, latest, ends),
-            new_regimes(forward, width, innovations.shape[1], ends, quarters),
+            new_regimes(forward, width, innovations.shape[1], ends, max(ends + checked, quarters)),
             Equilibria._make(part[rows] for part in out),
         )
 

@@ -36,8 +36,8 @@ class Regimes(NamedTuple):
     held_down: Bools  # one entry: whether a promised wedge is negative
 
 
-def new_regimes(forward: int, width: int, announced: int, exits: int, quarters: int) -> Regimes:
-    length = max(exits + CHECKED_QUARTERS, quarters)
+def new_regimes(forward: int, width: int, announced: int, exits: int, length: int) -> Regimes:
+    """Paths are followed for `length` quarters."""
     return Regimes(
         announced=new_matrix(announced + 1, width),
         shortfall=np.zeros(length),
