@@ -133,6 +133,7 @@ def general_search():
 def posterior():
     import elbpeg
     from elbpeg.data.survey import Survey
+    from elbpeg.estimation.forecasts.kernels.one_lag import compile_model
     from elbpeg.estimation.forecasts.plan import Plan
     from elbpeg.estimation.problem import Problem
     from elbpeg.estimation.settings import Objective
@@ -156,12 +157,34 @@ def posterior():
     # In place of a Likelihood, whose covariance of so many forecasts is slow to invert.
     normal = SimpleNamespace(medians=problem.medians, whitening=np.eye(TARGETS), log_constant=0.0)
     points = np.random.default_rng(0).standard_normal((700, free))
-    prior, likelihood = fast_densities(Plan(problem, problem.targets), joint, normal)(points[:16])
+    densities = fast_densities(compile_model(Plan(problem, problem.targets)), joint, normal)
+    prior, likelihood = densities(points[:16], np.empty((16, 0)))
     assert np.isfinite(likelihood).all()
     log_priors(compile_priors(marginals), points[:16], out := np.empty((16, free + 1)))
     assert (out[:, -1] == prior).all()
-    ridge = Ridge(points)
-    assert np.isfinite(ridge.bent(ridge.straightened(points[:16]))).all()
+    for ridge in (Ridge(points), Ridge(points, np.ones(len(points)))):
+        assert np.isfinite(ridge.bent(ridge.straightened(points[:16]))).all()
+
+
+def reduced_model():
+    import elbpeg
+    from elbpeg.estimation.forecasts.kernels.reduced import compile_reduced
+    from elbpeg.estimation.forecasts.plan import Plan
+    from elbpeg.files import read_yaml
+    from elbpeg.language.model_file.files import SHIPPED
+    from fits import bayesian
+
+    file = read_yaml(SHIPPED / "fiscal_medium.yaml")
+    added = {f"d{i}": f"0.5 * d{i}(-1) + c" if i < 55 else "c" for i in range(365)}
+    file["variables"] += added
+    file["equations"] |= {name: f"{name} = {right}" for name, right in added.items()}
+    Path("reduced.yaml").write_text(yaml.safe_dump(file, sort_keys=False))
+    bayes = bayesian("us", model="reduced.yaml")
+    plan = Plan(bayes.problem, bayes.problem.targets)
+    assert compile_reduced(plan, bayes.prior.centre, scenario=False)
+    points = bayes.draw_points(np.random.default_rng(0), 400)
+    assert np.isfinite(bayes.log_densities()(points)[1]).any()
+    assert elbpeg.solve({}, model="reduced.yaml", size_for_duration=2).duration == 2
 
 
 def parsers():
@@ -194,7 +217,7 @@ def parsers():
     assert found[:3].tolist() == pytest.approx([1, 0.5, 0.25])
 
 
-JOBS = (fast_solver, general_solver, fast_search, general_search, posterior, parsers)
+JOBS = (fast_solver, general_solver, fast_search, general_search, posterior, reduced_model, parsers)
 
 
 def watch_kernels():

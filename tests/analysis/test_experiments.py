@@ -72,13 +72,12 @@ def test_a_held_rate_keeps_the_baselines_path_whatever_the_horizon(examples, exi
     assert nothing.outcomes == ("unchanged",)
 
 
-def test_a_rate_that_is_held_past_a_pole_says_so(examples):
-    options = {"model": "medium", "size": 1, "normal_times": True, "exit": "taylor"}
-    multipliers = elbpeg.multipliers(examples / "medium.yaml", model="medium", max_duration=60)
-    first = multipliers.poles["taylor"][0]
+def test_a_rate_that_is_held_past_a_pole_says_so(implied):
+    options = {"size": 1, "normal_times": True, "hold_rate": 1}
+    assert elbpeg.multipliers(implied["japan"]).poles == {"peg": (1, 16), "taylor": ()}
     with pytest.warns(UnreliableMultiplierWarning, match="past a pole"):
-        elbpeg.scenario(examples / "medium.yaml", hold_rate=first, **options)
-    assert not elbpeg.scenario(examples / "medium.yaml", hold_rate=first - 1, **options).warnings
+        elbpeg.scenario(implied["japan"], exit="peg", **options)
+    assert not elbpeg.scenario(implied["japan"], exit="taylor", **options).warnings
 
 
 def test_permanent_spending_reaches_the_steady_state_in_closed_form(textbook):

@@ -109,7 +109,7 @@ def test_the_command_takes_a_saved_average(small_average, bands, capsys, tmp_pat
     table = pd.read_csv(io.StringIO(printed.out))
     assert_allclose(table, bands.table)
     assert table["cumulative_high"][19] == approx(bands.summary["five_years"]["high"])
-    assert "Under the taylor exit alone" in printed.err and "of the weight" in printed.err
+    assert "Under the Taylor exit alone" in printed.err and "of the weight" in printed.err
     again = elbpeg.load(tmp_path)
     for ours, theirs in ((again, bands), (again.by_exit["peg"], bands.by_exit["peg"])):
         assert (ours.summary, ours.findings, ours.exit) == (
@@ -156,6 +156,7 @@ def test_a_saved_posterior_without_debt(tmp_path):
     assert np.unique(result.economy["variable"]).tolist() == ["inflation", "output", "rate"]
     brief = elbpeg.brief(result)
     assert "The model has no public debt, so that is left out." in brief.notes
+    assert "four times theirs" in " ".join(brief.notes)
     assert len(brief.plot().axes) == 6 and "debt" not in " ".join(brief.sentences)
     assert any("no converged draws under the Taylor exit" in x for x in brief.cautions)
     with pytest.raises(InputError, match="no converged draws under the Taylor exit"):

@@ -121,7 +121,7 @@ def test_a_bad_scenario(key, value, message):
 
 @pytest.mark.parametrize("key", ["scenarios", "posterior"])
 def test_scenarios_go_with_the_posterior(key):
-    assert len(Layout(load_settings()).scenarios("japan")) == 6
+    assert len(Layout(load_settings()).scenarios("japan")) == 8
     assert not [x for x in Layout(load_settings(overrides={key: None})).everything() if "scen" in x]
 
 

@@ -32,7 +32,7 @@ def saved(bands, tmp_path_factory):
     usual = elbpeg.brief(bands, save=folders[0], **NAMES)
     wordy = [draws_past_pole(0.5), *(f"{n}: a doubt about the model. " * 6 for n in range(4))]
     by_exit = {exit: replace(each, warnings=wordy) for exit, each in bands.by_exit.items()}
-    title = "=<b>$A$ long TITLE</b> " * 8
+    title = "=<b>$A$ long TITLE</b>\x01" * 8
     elbpeg.brief(replace(bands, by_exit=by_exit), title=title, save=folders[1])
     return usual, *folders
 
@@ -103,12 +103,13 @@ def test_every_axis_has_its_unit_and_calendar_quarters(saved, bands):
 def test_no_word_leaves_the_sheet_or_covers_another(saved, bands):
     for title in ("Short", "A Very Long TITLE, " * 10):
         figure = elbpeg.brief(bands, title=title).plot()
+        figure.set_dpi(1200)  # at which no letter is widened to whole pixels, as in a PDF
         figure.draw_without_rendering()
         boxes = [x.get_window_extent() for x in (*figure.texts, *figure.legends)]
         boxes += [ax.get_tightbbox() for ax in figure.axes]
         inside = figure.bbox.padded(-0.3 * figure.dpi)
         assert all(inside.contains(*x.min) and inside.contains(*x.max) for x in boxes)
-        assert all(x.padded(-1).count_overlaps(boxes) == 1 for x in boxes)
+        assert all(x.padded(-12).count_overlaps(boxes) == 1 for x in boxes)
 
 
 def test_a_title_stays_text_and_a_changed_cell_is_noticed(saved, bands, tmp_path):

@@ -11,6 +11,7 @@ from elbpeg.reporting import scenarios
 from elbpeg.reporting.opening import answer
 from elbpeg.reporting.posterior import headline
 from elbpeg.reporting.results import CountryResults
+from elbpeg.results.scenarios import ScenariosRecord
 
 
 @pytest.fixture
@@ -66,7 +67,8 @@ def test_rewording_the_stored_sentences_changes_no_caution(stored, tmp_path):
     stored["findings"] = [Finding(f"<{x.code}>", x.code, x.values) for x in us.posterior.findings]
     reworded = country_with(stored, tmp_path)
     assert answer(reworded) == before and headline(reworded) == headline(us)
-    assert scenarios.evidence(reworded.posterior) == "<poor_fit> <exits_compared>"
+    packages = ScenariosRecord.model_construct(averaged=False)
+    assert scenarios.evidence(packages, reworded.posterior) == "<poor_fit> <exits_compared>"
 
 
 def test_words_alone_raise_no_caution(stored, tmp_path):

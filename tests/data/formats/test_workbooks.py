@@ -84,7 +84,10 @@ def test_only_documented_names_of_openpyxl_are_imported_and_nothing_private_is_t
                 if is_private or isinstance(node.ctx, ast.Store):
                     assert ast.unparse(node) == "cell.cause" or ast.unparse(node.value) == "self"
     assert {name for name in imported if name.startswith("openpyxl")} == {
+        "openpyxl.Workbook",
         "openpyxl.load_workbook",
+        "openpyxl.styles.Alignment",
+        "openpyxl.styles.Font",
         "openpyxl.utils.coordinate_to_tuple",
         "openpyxl.utils.get_column_letter",
     }

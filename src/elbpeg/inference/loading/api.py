@@ -42,7 +42,7 @@ Result = (
 )
 
 _FILES = (
-    ("posterior.json", "scenarios.json", "average.json"),
+    ("posterior.json", "average.json", "scenarios.json"),
     ("bands.json", "outcomes.json", "estimates.json"),
     ("scenario.json",),
     ("scenario_bands.json",),

@@ -12,6 +12,7 @@ from scipy.special import expit
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.solution import check_count
 from elbpeg.data.survey import survey_label
+from elbpeg.data.targets.windows import has_windows
 from elbpeg.display import as_html
 from elbpeg.errors import EstimationError, InputError, UnreliableMultiplierWarning
 from elbpeg.estimation.problem import Problem
@@ -215,6 +216,8 @@ def posterior_sample(
     """
     about = record.model_dump(include={"source", "duration", "min_duration"})
     about |= {"models": [model.name], "averaged": False, "survey": survey_label(record.fit)}
+    annual = "rate" in set(record.fit["variable"]) and not has_windows(record.fit)
+    about["rate_misread"] = annual and not record.settings.get("consistent_units")
     for compared in of_kind(record.findings, exits_compared):
         weight = float(expit(compared.values["log_bayes_factor"]))
         about |= {"peg_weight": weight, "favoured": compared.values["favoured"]}

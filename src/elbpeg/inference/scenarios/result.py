@@ -13,7 +13,7 @@ from elbpeg.display import as_html
 from elbpeg.files import PathLike, write_csv
 from elbpeg.findings import scenario as findings
 from elbpeg.findings.cautions import but, cautions_among
-from elbpeg.findings.words import READERS_UNITS, listed
+from elbpeg.findings.words import EXITS, READERS_UNITS, listed
 from elbpeg.inference.posterior.settings import LEVEL
 from elbpeg.inference.scenarios.settings import READERS_TABLES, SCENARIO_TABLES
 from elbpeg.plots import check_name, draw_band, panels
@@ -80,18 +80,19 @@ class ScenarioBands:
         """The results in words. The first gives the effect, with any cautions in brief."""
         return list(self._findings())
 
-    def _findings(self) -> Iterator[str]:
+    def _findings(self, cautioned: bool = True) -> Iterator[str]:
         chances, multiplier = self.probabilities, self.summary.get("five_years")
         if sum(self.failures.values()) == len(self.draws):
             yield findings.no_draw_solved(len(self.draws), self.failures)
             return
         cautions = cautions_among(self.warnings)
+        ending = but(cautions) if cautioned else ""
         if multiplier and not np.isnan(multiplier["median"]):
-            yield findings.five_year_multiplier(**multiplier, level=LEVEL, but=but(cautions))
+            yield findings.five_year_multiplier(**multiplier, level=LEVEL, but=ending)
         else:
             gain, spends = self.summary["output_gain"], bool(multiplier)
             yield findings.output_gain(
-                **gain, level=LEVEL, in_gdp=self.in_gdp, spends=spends, but=but(cautions)
+                **gain, level=LEVEL, in_gdp=self.in_gdp, spends=spends, but=ending
             )
         yield from (doubt for doubt in self.warnings if doubt not in cautions)
         changes = {change: chances[change] for change in findings.SPELL_CHANGES if chances[change]}
@@ -168,15 +169,15 @@ class ScenarioBands:
         return (
             "Under both exits, by their weights"
             if self.exit == "both"
-            else f"Under the {self.exit} exit"
+            else f"Under {EXITS[self.exit]}"
         )
 
     def _in_words(self) -> list[str]:
-        """Which draws these are, and the findings."""
+        """Which draws these are, and the findings, less the cautions that warnings have given."""
         assert self._setting
         whose = "average across" if self._setting.averaged else "posterior of"
         draws = f"{len(self.draws):,} draws of the {whose} {listed(self._setting.models)}"
-        return [f"{self._under}: {draws}.", *self.findings, *self._each_exit()]
+        return [f"{self._under}: {draws}.", *self._findings(cautioned=False), *self._each_exit()]
 
     def _each_exit(self) -> list[str]:
         lines = [f"{each._under} alone: {each.findings[0]}" for each in self.by_exit.values()]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 
@@ -23,7 +23,8 @@ from elbpeg.pipeline.stages.posterior_runs import rows_of
 from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.scenarios import PackageRecord, ScenariosRecord, ScenarioSummary
 from elbpeg.schema import Exit
-from elbpeg.solver.interface import EXITS
+
+EXITS: tuple[Exit, ...] = get_args(Exit)
 
 Draws = tuple[Sample | None, dict[str, Any], dict[Any, Exit]]
 """The sample, if it has converged; what the record says of it; and each exit's fitted exit."""

@@ -80,10 +80,16 @@ class Brief:
         return as_html(summary, shown, self.heading, warnings=self.cautions, notes=self.notes)
 
 
+def _printable(text: str) -> str:
+    """A user's label may hold line breaks, or characters that a workbook cannot."""
+    return " ".join("".join(x if x.isprintable() else " " for x in text).split())
+
+
 def _brief(content: Content) -> Brief:
     heading = f"{content.country}: {content.title}" if content.country else content.title
     text = words.three_sentences(content), words.cautions(content), list(words.notes(content))
-    return Brief(heading, *text, as_numbers(content), content)
+    sentences, cautions, notes = ([_printable(line) for line in lines] for lines in text)
+    return Brief(_printable(heading), sentences, cautions, notes, as_numbers(content), content)
 
 
 def brief(

@@ -85,7 +85,7 @@ def _panel(
     ticks = range(0, last + 1, 8 * max(last // 20, 1))
     ax.set_xticks(ticks, [content.quarter(n) for n in ticks])
     ax.set_xlim(0, last)
-    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=3))
     ax.tick_params(labelsize=6.3, length=2, pad=1.5)
     ax.set_title(f"Change in {subject}" if is_change else title, fontsize=7.5, pad=3, y=1)
     ax.set_ylabel(unit, fontsize=6.3, labelpad=1.5)

@@ -103,6 +103,7 @@ class _Sheet:
         starts = [_A4[0] - _MARGIN - step * k for k in range(len(table.columns), 0, -1)]
         for level in range(2) if table.rows else ():
             self.down(9.5)
+            self.text(_MARGIN, "Median (90% interval)" if level else "", 6.8)
             for k, (x, column) in enumerate(zip(starts, table.columns, strict=True)):
                 if level or not k or table.columns[k - 1][0] != column[0]:
                     self.text(x, column[level], 7.2, fontweight="normal" if level else "bold")

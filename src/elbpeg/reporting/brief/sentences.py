@@ -19,7 +19,11 @@ _IF = {
     "taylor": "if the interest rate then goes straight back to its usual rule (the Taylor exit)",
     "peg": "if the interest rate goes back to its usual rule only gradually (the peg)",
 }
-_OMEGA = " (the share of households that spend their income)"
+_MEANINGS = {
+    "omega": "the share of households that spend their income",
+    "h": "the strength of habits",
+}
+"""Of the shipped models' parameters that most often drive the answer."""
 _YEARS = {2: "two years", 5: "five years"}
 _NAMES = {"inflation": "inflation", "rate": "the interest rate", "debt": "public debt"}
 
@@ -155,11 +159,16 @@ def notes(content: Content) -> Iterator[str]:
     yield CAVEAT
     if names := setting.left_to_prior:
         shipped = set(setting.models) <= {"fiscal_small", "fiscal_medium"}
-        glossed = [f"{name}{_OMEGA if shipped and name == 'omega' else ''}" for name in names]
+        glossed = [_MEANINGS.get(name, name) if shipped else name for name in names]
         yield f"The forecasts say little about {listed(glossed)}, so our priors decide there."
     if lacking := [words for name, words in _NAMES.items() if name not in content.variables]:
         has = "Not every model has" if len(setting.models) > 1 else "The model has no"
         yield f"{has} {' or '.join(x.removeprefix('the ') for x in lacking)}, so that is left out."
+    if setting.rate_misread and "rate" in content.variables:
+        yield (
+            "As in the paper, the fit reads the rate forecasts as rates a quarter, so the rate "
+            "shown is four times theirs."
+        )
     own_notes = (own.record.notes for own in content.exits.values())
     said = findings.fitted_under_other_exit
     yield from dict.fromkeys(x for each in own_notes for x in each if not of_kind([x], said))

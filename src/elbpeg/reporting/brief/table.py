@@ -1,8 +1,8 @@
 """A brief's table: as numbers, as it is printed, and as a workbook."""
 
 import io
+import re
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 from itertools import product
 from math import isnan, nan
 from typing import NamedTuple
@@ -18,7 +18,6 @@ from elbpeg.results.scenarios import YEARS
 _COLUMNS = ["measure", "unit", "years", "exit", "times", "median", "low", "high"]
 _COUNTS = ["draws", "no_solution", "past_pole"]
 _AFTER = {1: "one year", 2: "two years", 5: "five years"}
-_UNDATED = datetime(2000, 1, 1)
 
 
 def _measures(content: Content) -> Iterator[tuple[str, str, str, Sequence[int]]]:
@@ -88,9 +87,7 @@ def as_printed(table: pd.DataFrame) -> Printed:
 def as_workbook(table: pd.DataFrame, sentences: Sequence[str]) -> bytes:
     """The numbers on one sheet, and the words on another. The same brief gives the same bytes."""
     from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Alignment, Font
-    from openpyxl.writer.excel import ExcelWriter
 
     book = Workbook()
     book.remove(book.worksheets[0])
@@ -106,13 +103,15 @@ def as_workbook(table: pd.DataFrame, sentences: Sequence[str]) -> bytes:
             cell.number_format = formats.get(head.value, "General")
     numbers.freeze_panes, words.column_dimensions["A"].width = "A2", 120
     for line, sentence in enumerate(sentences, 1):
-        cell = words.cell(line, 1, ILLEGAL_CHARACTERS_RE.sub(" ", sentence))
+        cell = words.cell(line, 1, sentence)
         cell.data_type, cell.alignment = "s", Alignment(wrap_text=True)  # never a formula
     book.properties.creator = "elbpeg"
-    book.properties.created = book.properties.modified = _UNDATED
     dated, undated = io.BytesIO(), io.BytesIO()
-    ExcelWriter(book, ZipFile(dated, "w")).save()
+    book.save(dated)
     with ZipFile(dated) as source, ZipFile(undated, "w") as target:
         for name in source.namelist():
-            target.writestr(ZipInfo(name), source.read(name), ZIP_DEFLATED)
+            content = source.read(name)
+            if name == "docProps/core.xml":
+                content = re.sub(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>", b"", content)
+            target.writestr(ZipInfo(name), content, ZIP_DEFLATED)
     return undated.getvalue()
