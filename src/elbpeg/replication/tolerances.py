@@ -48,7 +48,7 @@ _PRIMARY = (
 )
 
 _DRAWN = r"/(posterior|prior|scenario)_draws\.csv:|/posterior_runs/.*\.csv:"
-_SHARE = r"probabilities\.|draw_checks\.|past_pole|:(draws_|exit_moves|with$|without$)"
+_SHARE = r"probabilities\.|draw_checks\.|past_pole|:(draws_|exit_moves|above_zero|with$|without$)"
 _ERRORS = 7  # five standard errors of the difference between two independent results
 
 AGAINST_REBUILT = (

@@ -44,6 +44,7 @@ class Setting(Record):
     long_run_inflation: float | None = None
     peg_weight: float | None = None  # if both exits were fitted
     favoured: Exit | None = None
+    scenario: str = ""  # what it is, unless it is government spending
     rate_misread: bool = False  # whether annual rate forecasts were matched to a quarterly rate
     left_to_prior: list[str] = []  # the parameters that matter, and that the forecasts hardly move
     past_pole: float = 0.0  # the share of the draws

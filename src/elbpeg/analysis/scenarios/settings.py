@@ -60,7 +60,7 @@ class Package(Schema):
             raise ValueError("delay and unit describe spending, so they need a size or a path")
         if self.permanent and (self.size is None or self.quarters):
             raise ValueError(
-                "permanent spending keeps a size for ever, so it takes neither quarters nor a path"
+                "permanent keeps a size for ever: it needs one, and neither quarters nor a path"
             )
         return self
 

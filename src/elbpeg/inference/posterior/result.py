@@ -214,7 +214,7 @@ def posterior_sample(
 
     An exit without `draws` of its own may be given the posterior's.
     """
-    about = record.model_dump(include={"source", "duration", "min_duration"})
+    about = record.model_dump(include={"source", "duration", "min_duration", "scenario"})
     about |= {"models": [model.name], "averaged": False, "survey": survey_label(record.fit)}
     annual = "rate" in set(record.fit["variable"]) and not has_windows(record.fit)
     about["rate_misread"] = annual and not record.settings.get("consistent_units")

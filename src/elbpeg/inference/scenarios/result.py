@@ -11,6 +11,7 @@ import pandas as pd
 from elbpeg.analysis.solution import quarter_column
 from elbpeg.display import as_html
 from elbpeg.files import PathLike, write_csv
+from elbpeg.findings import of_kind
 from elbpeg.findings import scenario as findings
 from elbpeg.findings.cautions import but, cautions_among
 from elbpeg.findings.words import EXITS, READERS_UNITS, listed
@@ -180,7 +181,11 @@ class ScenarioBands:
         return [f"{self._under}: {draws}.", *self._findings(cautioned=False), *self._each_exit()]
 
     def _each_exit(self) -> list[str]:
-        lines = [f"{each._under} alone: {each.findings[0]}" for each in self.by_exit.values()]
+        lines = []
+        for each in self.by_exit.values():
+            effect, *others = each.findings
+            unsolved = of_kind(others, findings.draws_unsolved)
+            lines.append(" ".join([f"{each._under} alone: {effect}", *unsolved]))
         compared = self._setting and self._setting.exits_compared
         return [*lines, compared] if lines and compared else lines
 

@@ -61,17 +61,21 @@ class MemberDraws:
             fitted, baselines = baselines, baselines.at(batch, baselines.equilibria.at_bound)
             moves = not package.normal_times and baselines.differ_from(fitted)
         if wanted := package.size_for_duration:
-            sizes = np.array(
-                list(map(middle, ranges_for(model, baselines.batch, self.exit, wanted)))
-            )
-            batch, found = baselines.batch.copy(), ~np.isnan(sizes)
-            batch[found, model.parameters.index(model.baseline)] = sizes[found]
-            baselines = baselines.at(batch, np.ones((len(batch), wanted), bool))
-            status, at_bound = baselines.equilibria.status, baselines.equilibria.at_bound
-            status[
-                (~found | (at_bound.sum(axis=1) != wanted)) & (status != Status.NOT_DETERMINATE)
-            ] = Status.NO_SIZE
+            baselines = _sized(baselines, wanted)
         return baselines.in_normal_times() if package.normal_times else baselines, moves
+
+
+def _sized(baselines: Baselines, duration: int) -> Baselines:
+    """Each with the shock for that spell. A draw that has no such shock fails."""
+    model, batch = baselines.model, baselines.batch.copy()
+    sizes = np.array([middle(each) for each in ranges_for(model, batch, baselines.exit, duration)])
+    found = ~np.isnan(sizes)
+    batch[found, model.parameters.index(model.baseline)] = sizes[found]
+    sized = baselines.at(batch, np.ones((len(batch), duration), bool))
+    status, at_bound = sized.equilibria.status, sized.equilibria.at_bound
+    missed = ~found | (at_bound.sum(axis=1) != duration)
+    status[missed & (status != Status.NOT_DETERMINATE)] = Status.NO_SIZE
+    return sized
 
 
 class Selection(NamedTuple):

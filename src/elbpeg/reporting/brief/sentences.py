@@ -139,6 +139,8 @@ def cautions(content: Content) -> list[str]:
     if not content.exits:
         return []
     sentences = list(content.absent)
+    if other := content.setting.scenario:
+        sentences.append(f"What this page calls purchases is, in this model, a shock to {other}.")
     for exit, (record, _) in content.stored.items():
         if exit == "both":
             continue

@@ -91,7 +91,9 @@ def equilibria(
     promised = np.column_stack([starts, exits + guidance])
     if not guidance:
         promised[:] = 0, held.shape[1]
-    longest = max(longest + held.shape[1], int((exits - starts).max()) + guidance)
+    longest = max(
+        longest, min(longest + held.shape[1], MAX_DURATION), int((exits - starts).max()) + guidance
+    )
     if longest > MAX_DURATION:
         raise InputError(f"A scenario takes spells of up to {MAX_DURATION} quarters.")
     innovations = np.zeros((members, max(given.shape[1], 1)))
