@@ -7,7 +7,10 @@ from pytest import approx
 
 from elbpeg.inference.posterior.convergence import r_hat
 from elbpeg.inference.posterior.kernels.ridge import Ridge
+from elbpeg.inference.posterior.runs import run
 from elbpeg.inference.posterior.sampler import sample
+from elbpeg.inference.posterior.settings import Sampler
+from fits import bayesian
 
 
 def runs(likelihood, size, count, particles=500):
@@ -99,3 +102,10 @@ def test_r_hat_sees_a_run_that_is_shifted_or_too_wide():
     assert r_hat(draws) < 1.002
     assert r_hat(draws + np.c_[[0.4, 0, 0, 0]]) == approx(1.02, abs=0.006)
     assert r_hat(draws * [[1.6], [1], [1], [1]]) > 1.01
+
+
+@pytest.mark.slow
+def test_a_thin_tail_among_many_parameters_keeps_its_mass():
+    """Differential evolution gives it 15% to 18%, and steps that mind only the bulk about 3%."""
+    draws = run(bayesian("us", model="medium"), Sampler(particles=500), 0).draws
+    assert 0.15 < (draws["kappa"] > 0.5).mean() < 0.4

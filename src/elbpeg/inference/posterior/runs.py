@@ -17,6 +17,9 @@ from elbpeg.solver.interface import EXITS
 LEAST_SUPPORT = 1e-3
 """A prior must put at least this share of its mass on the support."""
 
+_SAME_WITHOUT_TAILS = ("fiscal_small", "fiscal_medium")
+"""Waiting for these models' tails doubles the time, and moved no multiplier that we measured."""
+
 _BATCH, _JUDGED_AFTER = 8192, 100_000
 
 
@@ -82,7 +85,8 @@ def run(
     system, _ = bayes.model.checked_matrices(bayes.model.complete(first))
     for exit in EXITS:
         system.checked_responses(exit, 1)
-    posterior = sample(densities, prior[: sampler.particles], rng, sampler.moves, progress)
+    tails = not (bayes.model.shipped and bayes.model.name in _SAME_WITHOUT_TAILS)
+    posterior = sample(densities, prior[: sampler.particles], rng, sampler.moves, progress, tails)
     if posterior is None:
         raise _NoPosterior(
             bayes.place,

@@ -37,6 +37,8 @@ FEW = 14
 _SNAPSHOTS = 6
 _REFITS = (40, 120, 360, 1080)
 """A long stage fits its ridge again after so many moves."""
+_TO_FIND_TAILS = 100
+"""The fewest moves of a stage that waits for tails: no test can see one that is still empty."""
 _CHECK_EVERY = 10
 _MOST_STAGES = 500
 
@@ -53,11 +55,14 @@ class Sample(NamedTuple):
 
 
 class _Particles:
-    def __init__(self, densities: LogDensities, points: Floats, rng: np.random.Generator) -> None:
+    def __init__(
+        self, densities: LogDensities, points: Floats, rng: np.random.Generator, tails: bool
+    ) -> None:
         self.densities, self.points, self.rng = densities, points, rng
         self.prior, self.likelihood = densities(points)
         self.scale, self.evaluations = 2.38 / np.sqrt(2 * points.shape[1]), len(points)
         self.few = points.shape[1] <= FEW
+        self.tails = tails and not self.few
         self.past = deque[Snapshot](maxlen=_SNAPSHOTS)
         self._remember(0.0)
 
@@ -70,6 +75,16 @@ class _Particles:
             return DifferentialEvolution(self.points)
         return CrankNicolson(self.points, self.past, phi)
 
+    def _watched(self, centre: Floats) -> Floats:
+        """What the particles must forget.
+
+        Crank-Nicolson steps mix the bulk long before a thin tail, which the coordinates' own
+        correlations hardly show. Their squares do.
+        """
+        if not self.tails:
+            return self.points.copy()
+        return np.column_stack([self.points, (self.points - centre) ** 2, self.likelihood])
+
     def resample(self, weights: Floats) -> None:
         """Systematic resampling."""
         size, ends = len(weights), np.cumsum(weights)
@@ -79,7 +94,8 @@ class _Particles:
 
     def mix(self, phi: float, most: int) -> bool:
         """Move until the particles have forgotten where they were. False if `most` do not do it."""
-        began, proposals = self.points.copy(), self._proposals(phi)
+        centre, proposals = self.points.mean(axis=0), self._proposals(phi)
+        began = self._watched(centre)
         for done in range(0, most, _CHECK_EVERY):
             if done in _REFITS and not self.few:
                 proposals = self._proposals(phi)
@@ -91,7 +107,8 @@ class _Particles:
             self.scale *= np.exp(3 * (accepted / moves / len(began) - proposals.acceptance))
             self.scale = min(self.scale, proposals.largest_scale)
             self._remember(phi)
-            if _largest_correlation(began, self.points) <= MIXED:
+            enough = not self.tails or done + moves >= min(_TO_FIND_TAILS, most)
+            if enough and _largest_correlation(began, self._watched(centre)) <= MIXED:
                 return True
         return False
 
@@ -128,12 +145,14 @@ def sample(
     rng: np.random.Generator,
     moves: int,
     progress: Callable[[float], object] = float,
+    tails: bool = True,
 ) -> Sample | None:
     """Lead `start`, which is drawn from the prior, to the posterior; None if it is not reached.
 
-    A stage takes up to `moves` moves. `progress` is told each share of the work that is done.
+    A stage takes up to `moves` moves, and with many coordinates waits for the `tails` to mix too.
+    `progress` is told each share of the work that is done.
     """
-    particles = _Particles(densities, start, rng)
+    particles = _Particles(densities, start, rng, tails)
     phi, log_evidence, mixed = 0.0, 0.0, list[bool]()
     while phi < 1:
         if len(mixed) == _MOST_STAGES:
