@@ -9,7 +9,7 @@ import pandas as pd
 from elbpeg.arrays import Bools, Floats
 from elbpeg.findings.cautions import draws_past_pole
 from elbpeg.inference.posterior.settings import QUANTILES
-from elbpeg.inference.scenarios.draws import Arrays, DrawEffects
+from elbpeg.inference.scenarios.draws import Arrays, DrawEffects, Paths
 from elbpeg.inference.scenarios.result import ScenarioBands
 from elbpeg.results.cautions import NOTABLE
 from elbpeg.results.scenarios import Exits, Setting
@@ -65,7 +65,7 @@ def _band(values: Floats) -> dict[str, float]:
     return dict(zip(ENDS, _quantiles(values).tolist(), strict=True))
 
 
-def by_quarter(keys: list[str], series: Arrays, solved: Bools) -> pd.DataFrame:
+def by_quarter(keys: list[str], series: Paths, solved: Bools) -> pd.DataFrame:
     tables = {
         x: pd.DataFrame(_quantiles(y[solved]).T, columns=list(ENDS)) for x, y in series.items()
     }

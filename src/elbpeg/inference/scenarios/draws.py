@@ -1,6 +1,6 @@
 """What a package does in each draw, in arrays that the draws of several models can share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -30,6 +30,27 @@ _MARGINAL = 1e-9
 """The multiple of a package that stands for a scale of 0."""
 
 Arrays = dict[Any, np.ndarray]
+Paths = Mapping[Any, np.ndarray]
+
+_PATHS = ("paths", "changes", "economy")
+
+
+class _Joined(Paths):
+    """Some rows of each group, in the arrays that all have. Each is joined when it is read."""
+
+    def __init__(self, groups: Sequence[tuple[Paths, Ints | slice]]) -> None:
+        self._groups = groups
+        first, *others = (list(arrays) for arrays, _ in groups)
+        self._keys = [key for key in first if all(key in keys for keys in others)]
+
+    def __getitem__(self, key: Any) -> np.ndarray:
+        return np.concatenate([arrays[key][rows] for arrays, rows in self._groups])
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
 
 
 @dataclass(frozen=True)
@@ -40,23 +61,21 @@ class DrawEffects:
     results: Arrays
     flags: Arrays  # the cause of a `failure`, whether it is `past_pole`, and its member
     events: Arrays
-    paths: Arrays
-    changes: Arrays
+    paths: Paths
+    changes: Paths
     at_bound: Arrays
-    economy: Arrays  # by the variable and the case
+    economy: Paths  # by the variable and the case
     by_year: Arrays  # by the measure, the case and the years
     sizes: Arrays  # by the scale and the guidance: whether tried and solved, the measure, the exit
 
     @classmethod
     def joined(cls, parts: Sequence[tuple[Self, Ints | slice]]) -> Self:
-        """Some rows of each part, in the arrays that all have."""
-
-        def common(field: str) -> Arrays:
-            groups = [(getattr(part, field), rows) for part, rows in parts]
-            keys = (key for key in groups[0][0] if all(key in arrays for arrays, _ in groups))
-            return {key: np.concatenate([x[key][rows] for x, rows in groups]) for key in keys}
-
-        return cls(*(common(field.name) for field in fields(cls)))
+        """Some rows of each part. The paths are not copied, since they take most of the memory."""
+        joined: dict[str, Any] = {}
+        for name in (field.name for field in fields(cls)):
+            arrays = _Joined([(getattr(part, name), rows) for part, rows in parts])
+            joined[name] = arrays if name in _PATHS else dict(arrays)
+        return cls(**joined)
 
 
 def draw_effects(
