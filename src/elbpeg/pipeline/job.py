@@ -80,7 +80,7 @@ def logged(job: Job) -> Iterator[None]:
     except Exception as error:
         fail(job, error)
     before, _seconds_before = _seconds_before, time.process_time()
-    record = {"output": job.output[0], "seconds": _seconds_before - before, "peak_mb": _peak_mb()}
+    record = {"output": job.output[0], "seconds": _seconds_before - before, "peak_mb": peak_mb()}
     if _answers:
         record |= {"answer": _answers, "sha256": file_hash(Path(job.output[0]))}
     # A worker may keep what it has read, so a job counts as having read all that those before did.
@@ -123,7 +123,7 @@ def machine() -> str:
     return f"{platform.system()}, {named[1] if named else platform.machine()}"
 
 
-def _peak_mb() -> float | None:
+def peak_mb() -> float | None:
     if sys.platform == "win32":
         return None
     import resource

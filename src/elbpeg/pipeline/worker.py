@@ -1,7 +1,8 @@
 """A process that runs one job's script after another, and so imports each library once.
 
 Jobs come pickled on standard input. Standard output carries the lines of their progress, and after
-each job the line `DONE`. A failure ends the process, so no job inherits what a failed one left.
+each job the line `DONE`, or `GROWN` if the process should take no more. A failure ends the process,
+so no job inherits what a failed one left.
 """
 
 import os
@@ -11,9 +12,12 @@ import signal
 import sys
 
 from elbpeg.garbage import spare_collections
-from elbpeg.pipeline.job import fail
+from elbpeg.pipeline.job import fail, peak_mb
 
-DONE = "\0"
+DONE, GROWN = "\0", "\1"
+
+_LARGEST_MB = 450
+"""A process keeps much of what compiling took, and the next job's memory would come on top."""
 
 
 def main() -> None:
@@ -29,7 +33,7 @@ def main() -> None:
             runpy.run_path(script, {"snakemake": job}, "__main__")
         except Exception as error:  # outside the script's own `logged`, as in an import
             fail(job, error)
-        print(DONE, file=to_run)
+        print(GROWN if (peak_mb() or 0) > _LARGEST_MB else DONE, file=to_run)
 
 
 if __name__ == "__main__":

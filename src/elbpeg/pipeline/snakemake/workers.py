@@ -21,7 +21,7 @@ from snakemake.utils import available_cpu_count
 
 from elbpeg.pipeline.job import CANNOT_WRITE
 from elbpeg.pipeline.snakemake.screen import SCREEN
-from elbpeg.pipeline.worker import DONE
+from elbpeg.pipeline.worker import DONE, GROWN
 
 _LIBRARIES = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMEXPR_NUM")
 
@@ -41,7 +41,7 @@ def start_process() -> Any:
 
 class Worker:
     def __init__(self, give_up: Callable[[str], None]) -> None:
-        self.process, self.give_up = start_process(), give_up
+        self.process, self.give_up, self.grown = start_process(), give_up, False
         self.relay = threading.Thread(target=self._relay, daemon=True)
         self.relay.start()
 
@@ -57,7 +57,8 @@ class Worker:
             self.process.stdin.flush()
         try:
             for line in filter(None, map(str.strip, self.process.stdout)):
-                if line == DONE:
+                if line in (DONE, GROWN):
+                    self.grown = line == GROWN
                     return True
                 if line.startswith(CANNOT_WRITE):
                     self.give_up(line.removeprefix(CANNOT_WRITE))
@@ -101,7 +102,10 @@ class Workers:
                 worker = self.idle.pop() if self.idle else Worker(self.give_up)
             if not worker.run(script, job):
                 raise WorkflowError(f"The job's process ended with the status {worker.close()}.")
-            self.idle.append(worker)
+            if worker.grown:
+                worker.close()
+            else:
+                self.idle.append(worker)
 
     @contextmanager
     def _core(self, priority: float) -> Iterator[None]:
