@@ -134,9 +134,9 @@ def draw_page(content: Content, words: Words, table: Printed) -> tuple[Figure, B
     sheet, height = _Sheet(figure, scale), min(room, wanted)
     sheet.above(words)
     sheet.y -= height
-    box = _MARGIN, sheet.y, _WIDTH, height
     if height:
-        panels.draw_panels(figure, content, box)
+        panels.draw_panels(figure, content, (_MARGIN, sheet.y, _WIDTH, height))
+        box = _MARGIN, sheet.y, _WIDTH, height + 0.06 * scale  # room above their headings
     else:  # the picture then says why there are none
         box = _MARGIN, sheet.y, _WIDTH, _A4[1] - _MARGIN - sheet.y
     sheet.below(table, words)
