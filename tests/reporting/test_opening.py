@@ -9,8 +9,9 @@ from elbpeg.findings import Finding
 from elbpeg.findings import posterior as findings
 from elbpeg.reporting import scenarios
 from elbpeg.reporting.opening import answer
-from elbpeg.reporting.posterior import headline
+from elbpeg.reporting.posterior import against_paper, headline
 from elbpeg.reporting.results import CountryResults
+from elbpeg.results.record import Interval
 from elbpeg.results.scenarios import ScenariosRecord
 
 
@@ -111,3 +112,11 @@ def test_the_papers_parameters_are_no_estimate_of_ours(built):
         CountryResults("us", "US", ["published"], root=built, failed={"baseline": "Killed."})
     )
     assert opening.value == "No estimate" and list(opening.cautions.values()) == ["failures"]
+
+
+@pytest.mark.parametrize(
+    ("paper", "where"),
+    [(0.99, "below"), (1.0015, "at the edge of"), (1.004, "inside"), (1.49, "above")],
+)
+def test_the_papers_value_is_not_outside_an_interval_that_is_printed_with_it(paper, where):
+    assert f"lies {where} our interval" in against_paper(paper, Interval(1.17, 1.003, 1.48))

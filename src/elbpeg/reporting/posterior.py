@@ -23,6 +23,8 @@ def with_interval(interval: Interval | Variant) -> str:
 def against_paper(paper: float, ours: Interval) -> str:
     """What follows "the paper's value"."""
     where = "above" if paper > ours.high else "below" if paper < ours.low else "inside"
+    if where != "inside" and number(paper, 2) in (number(ours.low, 2), number(ours.high, 2)):
+        where = "at the edge of"  # a difference that is not printed is within the draws' noise
     return f", {number(paper, 2)}, lies {where} our interval"
 
 
