@@ -6,7 +6,7 @@ import pytest
 from filelock import FileLock
 
 import elbpeg
-from builds import COUNT_PROCESSES, configure, make_project, make_tiny_project, snakemake
+from builds import configure, make_project, make_tiny_project, snakemake
 from elbpeg.garbage import spare_collections
 from elbpeg.language.model_file.files import SHIPPED
 
@@ -86,7 +86,7 @@ def tiny_built(tmp_path_factory):
         shutil.copy(SHIPPED / "habits.yaml", make_tiny_project(folder) / "model.yaml")
         configure(folder, specifications={"baseline": {"model": "model.yaml"}})
 
-    return built_once(tmp_path_factory, "tiny_built", make, hook=COUNT_PROCESSES)
+    return built_once(tmp_path_factory, "tiny_built", make)
 
 
 @pytest.fixture

@@ -15,13 +15,15 @@ def results(folder):
 
 
 def test_one_worker_gives_the_bytes_of_a_process_for_each_job(tiny_built, tmp_path):
-    made = shutil.ignore_patterns("results", "data_processed", "logs", ".snakemake", "started.*")
-    apart = shutil.copytree(tiny_built, tmp_path / "apart", ignore=made)
-    done = snakemake(apart, "--debug", hook=COUNT_PROCESSES, afresh=True)
-    assert done.returncode == 0, done.stderr
-    assert len(results(tiny_built)) > 15 and results(tiny_built) == results(apart)
-    assert len(list(tiny_built.glob("started.*"))) <= 2  # compiling can use one up
-    assert len(list(apart.glob("started.*"))) > 10
+    """The first build has compiled the kernels, which can use a worker up."""
+    made, processes = shutil.ignore_patterns("results", "data_processed", "logs", ".snakemake"), {}
+    for name, options in {"together": [], "apart": ["--debug"]}.items():
+        folder = shutil.copytree(tiny_built, tmp_path / name, ignore=made)
+        done = snakemake(folder, *options, hook=COUNT_PROCESSES, afresh=True)
+        assert done.returncode == 0, done.stderr
+        assert len(results(folder)) > 15 and results(folder) == results(tiny_built)
+        processes[name] = len(list(folder.glob("started.*")))
+    assert processes["together"] == 1 and processes["apart"] > 10
 
 
 JOBS = """from types import SimpleNamespace

@@ -32,8 +32,6 @@ _MARGINAL = 1e-9
 Arrays = dict[Any, np.ndarray]
 Paths = Mapping[Any, np.ndarray]
 
-_PATHS = ("paths", "changes", "economy")
-
 
 class _Joined(Paths):
     """Some rows of each group, in the arrays that all have. Each is joined when it is read."""
@@ -72,9 +70,9 @@ class DrawEffects:
     def joined(cls, parts: Sequence[tuple[Self, Ints | slice]]) -> Self:
         """Some rows of each part. The paths are not copied, since they take most of the memory."""
         joined: dict[str, Any] = {}
-        for name in (field.name for field in fields(cls)):
-            arrays = _Joined([(getattr(part, name), rows) for part, rows in parts])
-            joined[name] = arrays if name in _PATHS else dict(arrays)
+        for field in fields(cls):
+            arrays = _Joined([(getattr(part, field.name), rows) for part, rows in parts])
+            joined[field.name] = arrays if field.type is Paths else dict(arrays)
         return cls(**joined)
 
 
