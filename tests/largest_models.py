@@ -137,7 +137,7 @@ def posterior():
     from elbpeg.estimation.forecasts.plan import Plan
     from elbpeg.estimation.problem import Problem
     from elbpeg.estimation.settings import Objective
-    from elbpeg.inference.posterior.kernels.densities import fast_densities
+    from elbpeg.inference.posterior.kernels.densities import FastDensities
     from elbpeg.inference.posterior.kernels.priors import compile_priors, log_priors
     from elbpeg.inference.posterior.kernels.ridge import Ridge
     from elbpeg.inference.posterior.marginals import marginal
@@ -157,7 +157,7 @@ def posterior():
     # In place of a Likelihood, whose covariance of so many forecasts is slow to invert.
     normal = SimpleNamespace(medians=problem.medians, whitening=np.eye(TARGETS), log_constant=0.0)
     points = np.random.default_rng(0).standard_normal((700, free))
-    densities = fast_densities(compile_model(Plan(problem, problem.targets)), joint, normal)
+    densities = FastDensities(compile_model(Plan(problem, problem.targets)), joint, normal)
     prior, likelihood = densities(points[:16], np.empty((16, 0)))
     assert np.isfinite(likelihood).all()
     log_priors(compile_priors(marginals), points[:16], out := np.empty((16, free + 1)))

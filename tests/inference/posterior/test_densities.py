@@ -11,7 +11,7 @@ from elbpeg.analysis.model import load_model
 from elbpeg.estimation.forecasts.kernels.reduced import compile_reduced
 from elbpeg.estimation.forecasts.plan import Plan
 from elbpeg.inference.posterior.densities import general_densities
-from elbpeg.inference.posterior.kernels.densities import fast_densities
+from elbpeg.inference.posterior.kernels.densities import FastDensities
 from elbpeg.inference.posterior.settings import Assumptions
 from elbpeg.language.model_file.files import SHIPPED
 from fits import bayesian
@@ -34,7 +34,7 @@ def assert_same(bayes, size=3000, least=30):
     model = compile_reduced(plan, bayes.prior.centre, scenario=True)
     if model is None or bayes.model.dynare:
         return None
-    left = fast_densities(model, bayes.prior, bayes.likelihood)(points, np.empty((size, 0)))[1]
+    left = FastDensities(model, bayes.prior, bayes.likelihood)(points, np.empty((size, 0)))[1]
     return np.isnan(left).mean()
 
 

@@ -8,7 +8,7 @@ from pytest import approx
 from elbpeg.inference.posterior.convergence import r_hat
 from elbpeg.inference.posterior.kernels.ridge import Ridge
 from elbpeg.inference.posterior.runs import run
-from elbpeg.inference.posterior.sampler import sample
+from elbpeg.inference.posterior.sampler import _stalled, sample
 from elbpeg.inference.posterior.settings import Sampler
 from fits import bayesian
 
@@ -54,6 +54,31 @@ def test_a_curved_posterior_in_twenty_dimensions():
     exact = np.average(u[:, 3:6] * u[:, 6:9], axis=0, weights=weights)
     assert_allclose((points[:, 3:6] * points[:, 6:9]).mean(axis=0), exact, atol=0.03)
     assert points[:, 9:].var(axis=0).mean() == approx(1, abs=0.015)
+
+
+def test_moves_stop_between_separate_modes_unless_tails_are_awaited():
+    """A few particles lie in a narrow mode that no move leaves, so the stage stays unmixed."""
+
+    def densities(u):
+        return np.where(u[:, 0] == 15, 1e6, -0.5 * (u**2).sum(axis=1)), np.zeros(len(u))
+
+    start = np.random.default_rng(0).normal(size=(400, 15))
+    start[::100, 0] = 15
+    hasty, patient = (
+        sample(densities, start, np.random.default_rng(0), 300, tails=tails)
+        for tails in (False, True)
+    )
+    assert hasty.unmixed_stages == patient.unmixed_stages == 1
+    assert hasty.evaluations < 0.5 * patient.evaluations
+
+
+def test_a_correlation_that_falls_steadily_has_not_stalled():
+    checks = np.arange(1, 31)[:, None]
+    for rate in (1e-4, 0.01):
+        falling = np.exp(-rate * checks)
+        assert not _stalled(list(falling)) and not _stalled(list(np.c_[falling, 0 * checks + 0.9]))
+    levelled = list(np.c_[0.7 + 0.3 * np.exp(-checks), np.exp(-checks)])
+    assert _stalled(levelled) and not _stalled(levelled[:5])
 
 
 def test_a_weighted_ridge_is_weighted_least_squares():

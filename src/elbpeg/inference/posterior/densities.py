@@ -9,11 +9,12 @@ from elbpeg.estimation.forecasts.arrays import Forecaster
 from elbpeg.estimation.forecasts.kernels.one_lag import compile_model
 from elbpeg.estimation.forecasts.kernels.reduced import compile_reduced, linearised
 from elbpeg.estimation.forecasts.plan import Plan
-from elbpeg.inference.posterior.kernels.densities import fast_densities
+from elbpeg.inference.posterior.coordinates import LogDensities
+from elbpeg.inference.posterior.kernels.densities import FastDensities, SizePrior
 from elbpeg.inference.posterior.kernels.priors import compile_priors, log_priors
 from elbpeg.inference.posterior.likelihood import Likelihood
 from elbpeg.inference.posterior.prior import JointPrior
-from elbpeg.inference.posterior.sampler import LogDensities
+from elbpeg.inference.posterior.shock_size import SizedDensities
 from elbpeg.solver.interface import Status
 from elbpeg.solver.linear.system import LinearSystem
 
@@ -52,22 +53,61 @@ def general_densities(plan: Plan, prior: JointPrior, likelihood: Likelihood) -> 
     return densities
 
 
+def _given(plan: Plan, prior: JointPrior) -> Callable[[Floats], Floats]:
+    """Gives what follows the parameters in the kernel's memory, at some points."""
+    if not plan.problem.model.dynare:
+        return lambda points: np.empty((len(points), 0))
+    parameters = _with_log_prior(prior)
+    return lambda points: np.ascontiguousarray(linearised(plan, parameters(points)[0]))
+
+
 def log_densities(plan: Plan, prior: JointPrior, likelihood: Likelihood) -> LogDensities:
     """Several members at once where the model allows that. The general solver takes the rest."""
-    general, model = general_densities(plan, prior, likelihood), plan.problem.model
-    scenario = bool(prior.held[-1]) or len(prior.held) - 1 in prior.columns
+    general, given = general_densities(plan, prior, likelihood), _given(plan, prior)
     compiled = (
-        compile_model(plan) if plan.fast else compile_reduced(plan, prior.centre, scenario=scenario)
+        compile_model(plan)
+        if plan.fast
+        else compile_reduced(plan, prior.centre, scenario=prior.has_scenario)
     )
     if compiled is None:
         return general
-    fast, parameters = fast_densities(compiled, prior, likelihood), _with_log_prior(prior)
+    fast = FastDensities(compiled, prior, likelihood)
 
     def densities(points: Floats) -> tuple[Floats, Floats]:
-        given = linearised(plan, parameters(points)[0]) if model.dynare else points[:, :0]
-        log_prior, log_likelihood = fast(*map(np.ascontiguousarray, (points, given)))
+        log_prior, log_likelihood = fast(points, given(points))
         if len(unsure := np.flatnonzero(np.isnan(log_likelihood))):
             log_prior[unsure], log_likelihood[unsure] = general(points[unsure])
         return log_prior, log_likelihood
+
+    return densities
+
+
+def sized_densities(plan: Plan, prior: JointPrior, likelihood: Likelihood) -> SizedDensities | None:
+    """None unless the model is a reduced one, in which the baseline shock alone has an impulse."""
+    if plan.fast or (column := prior.baseline_coordinate) is None or prior.has_scenario:
+        return None
+    if (compiled := compile_reduced(plan, prior.centre, scenario=False)) is None:
+        return None
+    general, given = general_densities(plan, prior, likelihood), _given(plan, prior)
+    fast, marginal = FastDensities(compiled, prior, likelihood), prior.marginals[column]
+    own, centre = compile_priors([marginal]), marginal.coordinates(np.array([marginal.median]))
+
+    def own_prior(coordinates: Floats) -> Floats:
+        log_priors(own, coordinates[:, None].copy(), out := np.empty((len(coordinates), 2)))
+        return out[:, 1]
+
+    def densities(standardised: Floats, size_prior: SizePrior) -> Floats:
+        points = standardised.copy()
+        points[:, column] = centre
+        rows = fast.sized(points, given(points), standardised[:, column], size_prior)
+        log_prior, log_likelihood, size = rows[:3]
+        size[:] = marginal.coordinates(size)
+        outside = ~np.isfinite(size)
+        points[:, column] = size[:] = np.where(outside, centre, size)
+        log_prior += own_prior(size) - own_prior(centre)
+        rows[:2, outside | (log_prior == -np.inf)] = -np.inf
+        if len(unsure := np.flatnonzero(np.isnan(log_likelihood))):
+            log_prior[unsure], log_likelihood[unsure] = general(points[unsure])
+        return rows
 
     return densities

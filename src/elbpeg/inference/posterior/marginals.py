@@ -67,10 +67,19 @@ class Marginal:
         """The share of the uncut distribution that lies between `low` and `high`."""
         return float(np.ptp(self._ranks)) if self.low < self.high else 0.0
 
+    def _quantile(self, rank: float) -> float:
+        x = self.start + self.length * float(self.standard.ppf(rank))
+        return math.exp(x) if self.link == Link.LOG_LOGIT else x
+
     @property
     def median(self) -> float:
-        x = self.start + self.length * float(self.standard.ppf(self._ranks.mean()))
-        return math.exp(x) if self.link == Link.LOG_LOGIT else x
+        return self._quantile(self._ranks.mean())
+
+    @property
+    def width(self) -> float:
+        """Of its central 90% interval."""
+        low, high = map(self._quantile, np.quantile(self._ranks, [0.05, 0.95]))
+        return abs(high - low)
 
     def below(self, x: float) -> float:
         """The prior probability of a value below `x`."""
@@ -95,6 +104,21 @@ class Marginal:
             u = np.exp(u) if self.link == Link.LOG else special.expit(u)
         x = self.start + self.length * u
         return np.clip(np.exp(x) if self.link == Link.LOG_LOGIT else x, self.low, self.high)
+
+    def coordinates(self, x: Floats) -> Floats:
+        """The inverse of `values`. It is not finite beyond the family's ends."""
+        f = self._standardised(x)
+        if self.link == Link.IDENTITY:
+            return f
+        with np.errstate(all="ignore"):
+            return np.log(f) if self.link == Link.LOG else special.logit(f)
+
+    def log_slope(self, u: Floats) -> Floats:
+        """Of `values`, up to a constant."""
+        if self.link <= Link.LOG:
+            return u * self.link
+        slope = special.log_expit(u) + special.log_expit(-u)
+        return slope + self.length * special.expit(u) if self.link == Link.LOG_LOGIT else slope
 
 
 def marginal(prior: Prior, widen: float = 1.0) -> Marginal:

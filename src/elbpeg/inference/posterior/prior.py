@@ -106,6 +106,18 @@ class JointPrior:
         return {x: value for x, value in values if x not in (*self.free, *self.assumptions.tie)}
 
     @property
+    def has_scenario(self) -> bool:
+        """Whether the scenario shock has a size. It is the last parameter."""
+        return bool(self.held[-1]) or len(self.held) - 1 in self.columns
+
+    @property
+    def baseline_coordinate(self) -> int | None:
+        """That of the baseline shock's size, if it is free and no parameter is tied to it."""
+        if (name := self.model.baseline) not in self.free or name in self.assumptions.tie.values():
+            return None
+        return list(self.free).index(name)
+
+    @property
     def centre(self) -> Floats:
         """The parameter vector at each prior's median."""
         return self.with_held(np.array([[marginal.median for marginal in self.marginals]]))[0]

@@ -1,9 +1,10 @@
 """What the posterior is: a model's prior, and the likelihood of one survey."""
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,12 @@ from elbpeg.estimation.doubts import start_notes
 from elbpeg.estimation.forecasts.plan import Plan
 from elbpeg.estimation.objective import Scores, score
 from elbpeg.estimation.problem import Problem, drawn_medians
-from elbpeg.inference.posterior.densities import log_densities
+from elbpeg.inference.posterior.coordinates import LogDensities
+from elbpeg.inference.posterior.densities import log_densities, sized_densities
 from elbpeg.inference.posterior.likelihood import Likelihood
 from elbpeg.inference.posterior.prior import JointPrior
-from elbpeg.inference.posterior.sampler import LogDensities
 from elbpeg.inference.posterior.settings import Assumptions
+from elbpeg.inference.posterior.shock_size import ShockSize
 
 
 @dataclass(eq=False, repr=False)
@@ -88,22 +90,38 @@ class BayesianProblem:
         edges = ndtri(np.arange(1, count) / count)
         return self.problem.duration + np.searchsorted(edges, points[:, -1])
 
-    def log_densities(self) -> LogDensities:
-        """The function that the sampler calls. Each thread needs its own, for its memory."""
+    def _at_own_spells(self, build: Callable[..., Any]) -> Any:
+        """What `build` makes of a plan, the prior and the likelihood, for each point's duration.
+
+        That is a function of points, whose first row of results is their log prior; or None.
+        """
 
         @cache
-        def at(duration: int) -> LogDensities:
+        def at(duration: int) -> Any:
             plan = Plan(self.problem.at(duration), self.problem.targets)
-            return log_densities(plan, self.prior, self.likelihood)
+            return build(plan, self.prior, self.likelihood)
 
-        def at_own_spells(points: Floats) -> tuple[Floats, Floats]:
-            spells, (prior, likelihood) = self.spells(points), np.empty((2, len(points)))
-            for duration in np.unique(spells).tolist():
-                rows = np.flatnonzero(spells == duration)
-                prior[rows], likelihood[rows] = at(duration)(points[rows, :-1])
-            return prior - points[:, -1] ** 2 / 2, likelihood
+        def at_own_spells(points: Floats, *more: Any) -> Floats:
+            spells = self.spells(points)
+            parts = [at(x)(points[spells == x, :-1], *more) for x in np.unique(spells).tolist()]
+            rows = np.empty((len(parts[0]), len(points)))
+            rows[:, np.argsort(spells, kind="stable")] = np.hstack(parts)
+            rows[0] -= points[:, -1] ** 2 / 2
+            return rows
 
-        return at_own_spells if self.problem.at_least else at(self.problem.duration)
+        first = at(self.problem.duration)
+        return at_own_spells if first and self.problem.at_least else first
+
+    def log_densities(self) -> LogDensities:
+        """The function that the sampler calls. Each thread needs its own, for its memory."""
+        return self._at_own_spells(log_densities)  # type: ignore[no-any-return]
+
+    def shock_size(self) -> ShockSize | None:
+        """The same for the baseline shock's standardised size, in a model that allows that."""
+        column = self.prior.baseline_coordinate
+        if column is None or not (densities := self._at_own_spells(sized_densities)):
+            return None
+        return ShockSize(densities, column, self.prior.marginals[column])
 
     def as_draws(self, points: Floats) -> pd.DataFrame:
         """The parameters at `points`, and the multiplier that the public solver gives for each."""

@@ -9,8 +9,9 @@ import pandas as pd
 from elbpeg.arrays import Floats
 from elbpeg.errors import EstimationError, InputError, SolverError
 from elbpeg.estimation.streams import Purpose, streams
+from elbpeg.inference.posterior.coordinates import LogDensities
 from elbpeg.inference.posterior.problem import BayesianProblem
-from elbpeg.inference.posterior.sampler import KEPT, LogDensities, sample
+from elbpeg.inference.posterior.sampler import KEPT, sample
 from elbpeg.inference.posterior.settings import Assumptions, Sampler
 from elbpeg.solver.interface import EXITS
 
@@ -86,7 +87,8 @@ def run(
     for exit in EXITS:
         system.checked_responses(exit, 1)
     tails = not (bayes.model.shipped and bayes.model.name in _SAME_WITHOUT_TAILS)
-    posterior = sample(densities, prior[: sampler.particles], rng, sampler.moves, progress, tails)
+    start = prior[: sampler.particles]
+    posterior = sample(densities, start, rng, sampler.moves, progress, tails, bayes.shock_size())
     if posterior is None:
         raise _NoPosterior(
             bayes.place,

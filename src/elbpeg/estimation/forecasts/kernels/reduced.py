@@ -5,14 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from elbpeg._simd.compiled import kernel
-from elbpeg._simd.lanes import Lanes, allocate, lanes, table_at
+from elbpeg._simd.lanes import Lanes, allocate, anywhere, lanes, table_at
 from elbpeg.arrays import Floats, Ints
 from elbpeg.estimation.forecasts.plan import Plan
 from elbpeg.language.expressions.kernels import new_memory, run
 from elbpeg.language.expressions.tape import assemble
 from elbpeg.solver.linear.kernels.pattern import LOWER_BOUND, P_B, P_S
 from elbpeg.solver.linear.kernels.reduced_rule import RuleMemory, new_rule_memory, solve_rule
-from elbpeg.solver.linear.kernels.reduced_spell import SpellMemory, new_spell_memory, solve_spell
+from elbpeg.solver.linear.kernels.reduced_spell import (
+    SpellMemory,
+    follow_spell,
+    lowest_rate_after,
+    new_spell_memory,
+    prepare_spell,
+)
 from elbpeg.solver.linear.reduction import Reduction, reduce_model
 
 
@@ -85,10 +91,9 @@ def compile_reduced(plan: Plan, typical: Floats, *, scenario: bool) -> ReducedMo
 
 @kernel
 def solve_reduced(model: ReducedModel, wanted: Lanes) -> tuple[Lanes, Lanes]:
-    """Compute the series at the parameters in memory.
+    """Solve the model off the bound, at the parameters in memory.
 
-    Return which of the `wanted` members are determinate with a consistent spell, and which are
-    left to the general solver.
+    Return which of the `wanted` members are determinate, and which are left to the general solver.
     """
     memory, values = lanes(model.memory), lanes(model.values)
     run(model.scalars, memory)
@@ -98,10 +103,26 @@ def solve_reduced(model: ReducedModel, wanted: Lanes) -> tuple[Lanes, Lanes]:
     for k in (P_B, P_S):
         wanted &= (values[k] >= 0.0) & (values[k] < 1.0)
     determinate, unsure = solve_rule(model.reduction, values, model.rule, wanted)
+    prepare_spell(model.reduction, values, lanes(model.rule.rule), model.spell)
+    return determinate, unsure
+
+
+@kernel
+def compute_series(model: ReducedModel, multiple: Lanes) -> tuple[Lanes, Lanes]:
+    """Those of the solved model, for that `multiple` of its impulses. Returns as `follow_spell`."""
+    memory, bound = lanes(model.memory), lanes(model.values)[LOWER_BOUND]
     path = table_at(memory, model.path, model.rows[-1] + 1, model.quarters)
     for k in range(len(model.rows)):
         path[model.rows[k], 0] = memory[model.before[k]]
     rule = lanes(model.rule.rule)
-    consistent, accurate = solve_spell(model.reduction, values, rule, model.spell, model.rows, path)
+    flags = follow_spell(model.reduction, rule, multiple, bound, model.spell, model.rows, path)
     run(model.series, memory)
-    return determinate & consistent, unsure | (determinate & ~accurate)
+    return flags
+
+
+@kernel
+def is_consistent(model: ReducedModel, binds: Lanes) -> Lanes:
+    """Where the bound `binds` in the spell of the last series, and is not reached after it."""
+    if anywhere(binds):
+        binds &= lowest_rate_after(model.spell) >= lanes(model.values)[LOWER_BOUND]
+    return binds

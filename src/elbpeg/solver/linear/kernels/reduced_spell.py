@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from elbpeg._simd.algebra import dot, eliminate_in_order, product
 from elbpeg._simd.compiled import kernel
-from elbpeg._simd.lanes import Lanes, allocate, anywhere, lanes, smaller, spread
+from elbpeg._simd.lanes import Lanes, allocate, lanes, smaller, spread
 from elbpeg.arrays import Floats, Ints
 from elbpeg.solver.interface import CHECKED_QUARTERS
-from elbpeg.solver.linear.kernels.pattern import LOWER_BOUND, RATE, WEDGE
+from elbpeg.solver.linear.kernels.pattern import RATE, WEDGE
 from elbpeg.solver.linear.kernels.reduced_rule import SMALL_PIVOT
 from elbpeg.solver.linear.reduction import Reduction
 
@@ -27,6 +27,7 @@ _LARGE_WEDGE = 1e6
 class SpellMemory(NamedTuple):
     """P is the states' transition, the processes among them."""
 
+    quarter_0: Floats  # the rule's last column: for the initial conditions, and for the impulses
     ahead: Floats  # row d: the rate's response to the states of d + 1 quarters before
     powers: Floats  # (2, states, states): P squared again and again
     news: Floats  # row j: phi's response to an innovation j quarters later
@@ -40,6 +41,7 @@ class SpellMemory(NamedTuple):
 def new_spell_memory(model: Reduction, duration: int, quarters: int) -> SpellMemory:
     states, strides = model.states + model.processes, -(-CHECKED_QUARTERS // _STRIDE)
     return SpellMemory(
+        quarter_0=allocate(2, len(model.table)),
         ahead=allocate(max(duration, _STRIDE), states),
         powers=allocate(2, states, states),
         news=allocate(duration + 1, model.forward + 2),
@@ -71,19 +73,31 @@ def _look_ahead(model: Reduction, rule: Lanes, work: SpellMemory) -> None:
 
 
 @kernel
+def prepare_spell(model: Reduction, values: Lanes, rule: Lanes, work: SpellMemory) -> None:
+    """Do all that does not depend on the size of the impulses."""
+    quarter_0, news, direct = lanes(work.quarter_0), lanes(work.news), lanes(work.direct)
+    states, f = model.states + model.processes, model.forward
+    for i in range(len(rule)):
+        quarter_0[0, i], quarter_0[1, i] = spread(0.0), rule[i, states + f + 1]
+        for k in range(len(model.initial)):
+            quarter_0[0, i] += rule[i, model.initial[k, 0]] * values[model.initial[k, 1]]
+    _look_ahead(model, rule, work)
+    news[0, f] = spread(1.0)
+    for j in range(len(work.system)):
+        for i in range(f):
+            news[j + 1, i] = dot(rule, len(rule) - f + i, states, news, j, f + 1)
+        for i in range(states + 1):
+            direct[i, 1 + j] = dot(rule, i, states, news, j, f + 1)
+
+
+@kernel
 def _innovations(model: Reduction, rule: Lanes, bound: Lanes, work: SpellMemory) -> Lanes:
     """Leave those that put the rate at the bound in the system's first column.
 
     Return where they are accurate.
     """
-    news, direct, system = lanes(work.news), lanes(work.direct), lanes(work.system)
+    direct, system = lanes(work.direct), lanes(work.system)
     states, f, duration = model.states + model.processes, model.forward, len(system)
-    news[0, f] = spread(1.0)
-    for j in range(duration):
-        for i in range(f):
-            news[j + 1, i] = dot(rule, len(rule) - f + i, states, news, j, f + 1)
-        for i in range(states + 1):
-            direct[i, 1 + j] = dot(rule, i, states, news, j, f + 1)
     for i in range(states + 1):
         direct[i, 0] = rule[i, states + f + 1]
     for j in range(duration + 1):
@@ -100,8 +114,10 @@ def _innovations(model: Reduction, rule: Lanes, bound: Lanes, work: SpellMemory)
 
 
 @kernel
-def _lowest_rate_after(work: SpellMemory, exit: int) -> Lanes:
-    strides, rates, state = lanes(work.strides), lanes(work.rates), lanes(work.inputs)[exit:]
+def lowest_rate_after(work: SpellMemory) -> Lanes:
+    """After the spell that was followed last."""
+    strides, rates = lanes(work.strides), lanes(work.rates)
+    state = lanes(work.inputs)[len(work.system) :]
     states, power, lowest = len(strides), lanes(work.powers)[0], spread(math.inf)
     for k in range(strides.shape[1]):
         for i in range(states):
@@ -117,20 +133,24 @@ def _lowest_rate_after(work: SpellMemory, exit: int) -> Lanes:
 
 
 @kernel
-def solve_spell(
-    model: Reduction, values: Lanes, rule: Lanes, work: SpellMemory, rows: Ints, path: Lanes
+def follow_spell(
+    model: Reduction,
+    rule: Lanes,
+    multiple: Lanes,
+    bound: Lanes,
+    work: SpellMemory,
+    rows: Ints,
+    path: Lanes,
 ) -> tuple[Lanes, Lanes]:
-    """Fill those `rows` of `path` from its second column on, with the reported variables.
+    """Fill those `rows` of `path` from its second column on, after that `multiple` of the impulses.
 
-    Return where the spell is consistent, and where the path is accurate.
+    Return where the bound binds throughout the spell, and where the path is accurate.
     """
-    inputs, innovations, bound = lanes(work.inputs), lanes(work.system), values[LOWER_BOUND]
+    inputs, innovations, quarter_0 = lanes(work.inputs), lanes(work.system), lanes(work.quarter_0)
     states, f, duration = model.states + model.processes, model.forward, len(innovations)
     width, expected = states + f + 2, len(rule) - f
-    for k in range(len(model.initial)):
-        for i in range(len(rule)):
-            rule[i, width - 1] += rule[i, model.initial[k, 0]] * values[model.initial[k, 1]]
-    _look_ahead(model, rule, work)
+    for i in range(len(rule)):
+        rule[i, width - 1] = quarter_0[0, i] + multiple * quarter_0[1, i]
     accurate = _innovations(model, rule, bound, work)
 
     for t in range(duration - 1, -1, -1):
@@ -140,7 +160,7 @@ def solve_spell(
             for j in range(states, states + f + 1):
                 total += rule[expected + i, j] * inputs[t, j]
             inputs[t - 1, states + i] = total
-    inputs[0, width - 1], consistent = spread(1.0), accurate
+    inputs[0, width - 1], binds = spread(1.0), accurate
     for t in range(len(inputs) - 1):
         count = width if t < duration else states
         for i in range(states):
@@ -148,7 +168,5 @@ def solve_spell(
         for i in range(len(rows) if t + 1 < path.shape[1] else 0):
             path[rows[i], t + 1] = dot(rule, states + 2 + i, 0, inputs, t, count)
         if t < duration:
-            consistent &= dot(rule, states + WEDGE, 0, inputs, t, count) >= 0.0
-    if anywhere(consistent):
-        consistent &= _lowest_rate_after(work, duration) >= bound
-    return consistent, accurate
+            binds &= dot(rule, states + WEDGE, 0, inputs, t, count) >= 0.0
+    return binds, accurate
