@@ -152,6 +152,13 @@ def test_its_ranges_are_where_solve_takes_that_spell(examples, model, exit):
             assert (spell(end * (1 - 1e-7)) == duration) != (spell(end * (1 + 1e-7)) == duration)
 
 
+@pytest.mark.parametrize("duration", [0, 2.5, 150, 201])
+def test_a_higher_maximum_is_advised_only_where_it_would_help(textbook, duration):
+    with pytest.raises(InputError, match="whole number from 1 to 100") as refusal:
+        elbpeg.solve(textbook, size_for_duration=duration)
+    assert ("Raise max_duration" in str(refusal.value)) == (duration == 150)
+
+
 def test_a_spell_that_no_shock_gives_and_one_that_any_large_shock_does(textbook):
     fleeting = textbook | {"p_b": 0, "h": 0}
     with pytest.raises(NoConsistentDurationError, match="no size of xi gives a spell of 3"):

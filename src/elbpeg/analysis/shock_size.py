@@ -52,7 +52,8 @@ def sized_for(
         or not isinstance(duration, Integral)
         or not 1 <= int(duration) <= most
     ):
-        more = f" Raise max_duration for up to {MAX_PACKAGE}." if most < MAX_PACKAGE else ""
+        within_reach = isinstance(duration, Integral) and most < int(duration) <= MAX_PACKAGE
+        more = f" Raise max_duration for up to {MAX_PACKAGE}." if within_reach else ""
         raise InputError(
             f"size_for_duration must be a whole number from 1 to {most}, not {duration!r:.40}."
             + more
