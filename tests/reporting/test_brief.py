@@ -72,6 +72,15 @@ def test_each_kind_of_package_is_described(small_average, options, assumed, happ
     assert "not finite" not in " ".join(brief.sentences) and len(brief.plot().axes) == 8
 
 
+def test_the_small_print_names_no_parameter_and_explains_a_pole_once(small_average):
+    bands = small_average[0].scenario(**PACKAGE, set={"phi_g": 0}, exit="taylor")
+    for warnings in ([], [draws_past_pole(0.5)]):
+        brief = elbpeg.brief(replace(bands, warnings=warnings))
+        text = " ".join([*brief.cautions, *brief.notes])
+        assert "sets the share of spending that taxes pay for at once to 0." in text
+        assert "phi_g" not in text and text.count("a deeper slump no longer") == 1
+
+
 def test_the_table_is_the_same_in_every_file(saved, bands):
     brief, folder, _ = saved
     table = pd.read_csv(folder / "brief.csv")

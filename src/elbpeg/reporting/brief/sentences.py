@@ -7,7 +7,7 @@ import pandas as pd
 
 from elbpeg.findings import count, of_kind
 from elbpeg.findings import scenario as findings
-from elbpeg.findings.cautions import cautions_among
+from elbpeg.findings.cautions import WHAT_IT_MEANS, cautions_among, draws_past_pole
 from elbpeg.findings.words import EXITS, listed, percent
 from elbpeg.reporting.brief.content import Content
 from elbpeg.reporting.scenarios import CAVEAT
@@ -22,8 +22,10 @@ _IF = {
 _MEANINGS = {
     "omega": "the share of households that spend their income",
     "h": "the strength of habits",
+    "phi_g": "the share of spending that taxes pay for at once",
+    "phi_b": "the response of taxes to debt",
 }
-"""Of the shipped models' parameters that most often drive the answer."""
+"""Of the shipped models' parameters that most often drive the answer, or that a package sets."""
 _YEARS = {2: "two years", 5: "five years"}
 _NAMES = {"inflation": "inflation", "rate": "the interest rate", "debt": "public debt"}
 
@@ -158,10 +160,10 @@ def notes(content: Content) -> Iterator[str]:
     if not content.exits:
         return
     setting = content.setting
+    meanings = _MEANINGS if set(setting.models) <= {"fiscal_small", "fiscal_medium"} else {}
     yield CAVEAT
     if names := setting.left_to_prior:
-        shipped = set(setting.models) <= {"fiscal_small", "fiscal_medium"}
-        glossed = [_MEANINGS.get(name, name) if shipped else name for name in names]
+        glossed = [meanings.get(name, name) for name in names]
         yield f"The forecasts say little about {listed(glossed)}, so our priors decide there."
     if lacking := [words for name, words in _NAMES.items() if name not in content.variables]:
         has = "Not every model has" if len(setting.models) > 1 else "The model has no"
@@ -171,9 +173,15 @@ def notes(content: Content) -> Iterator[str]:
             "As in the paper, the fit reads the rate forecasts as rates a quarter, so the rate "
             "shown is four times theirs."
         )
-    own_notes = (own.record.notes for own in content.exits.values())
-    said = findings.fitted_under_other_exit
-    yield from dict.fromkeys(x for each in own_notes for x in each if not of_kind([x], said))
+    records = [own.record for own in content.exits.values()]
+    for note in dict.fromkeys(note for record in records for note in record.notes):
+        for each in of_kind([note], findings.parameters_set):
+            values = {meanings.get(name, name): x for name, x in each.values["values"].items()}
+            note = findings.parameters_set(values, each.values["baseline_changes"])
+        if not of_kind([note], findings.fitted_under_other_exit):
+            yield note
+    if not any(of_kind(record.warnings, draws_past_pole) for record in records):
+        yield f"Past a pole, {WHAT_IT_MEANS}."
     if len(content.spending) and not content.package.get("normal_times"):
         without = ", and so without guidance" if content.package["guidance"] else ""
         yield f"Normal times are the same draws with no slump and no bound{without}."
@@ -181,8 +189,9 @@ def notes(content: Content) -> Iterator[str]:
         yield "Guidance has no counterpart in normal times, which have no bound."
     whose = "average across the models" if setting.averaged else "posterior of the model"
     yield (
-        f"Lines are medians and bands are 90% intervals, over the draws of elbpeg's {whose} "
-        f"{listed(setting.models)}. GDP is potential GDP. Forecasts: {setting.source}."
+        f"Lines are medians and bands are 90% intervals, over the draws (sets of parameters) of "
+        f"elbpeg's {whose} {listed(setting.models)}. GDP is potential GDP. "
+        f"Forecasts: {setting.source}."
     )
     if content.source:
         yield f"Source of the package: {content.source}"
