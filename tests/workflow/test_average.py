@@ -82,7 +82,8 @@ def test_the_report_and_the_run_lead_with_it(averaged):
     assert (
         all(finding in page for finding in result.findings) and "is ours, not the paper's" in page
     )
-    assert printed.replace("−", "-").splitlines()[-2] == f"mine: {result.describe()}"
+    answer, drivers = printed.replace("−", "-").splitlines()[-2].split(result.describe())
+    assert answer == "mine: " and "It rests on the prior" in drivers and "omega" in drivers
 
 
 def test_the_scenarios_run_on_it_and_get_their_briefs(averaged):

@@ -31,7 +31,7 @@ def headline(country: CountryResults) -> str:
 
 
 def in_few_words(average: AverageRecord) -> Iterator[str]:
-    """What drives the answer, for the report's first screen."""
+    """What drives the answer, for the report's first screen and the end of a run."""
     if not average.converged:
         yield "There is no average across models."
     if of_kind(average.findings, one_member_decides):
@@ -39,7 +39,7 @@ def in_few_words(average: AverageRecord) -> Iterator[str]:
     for each in of_kind(average.findings, below_one_only_under):
         yield f"It is below 1 only under {EXITS[each.values['exit']]}."
     for each in of_kind(average.findings, left_to_the_prior):
-        if shares := each.values["shares"]:
-            yield f"It rests on the prior of {listed(list(shares)[:2])}."
+        if names := list(each.values["shares"])[:2]:
+            yield f"It rests on the {'priors' if names[1:] else 'prior'} of {listed(names)}."
     if average.converged and (failed := sum(bool(row.failure) for row in average.sensitivity)):
         yield f"{count(failed, 'sensitivity check')} failed."

@@ -75,7 +75,8 @@ def answer(country: CountryResults) -> Answer:
 def sentences(country: CountryResults) -> list[str]:
     """The answer as a run ends with it: the average, the posterior, or else minimum distance."""
     if country.average and country.average.converged:
-        return [f"{country.label}: {average.headline(country)}"]
+        account = [average.headline(country), *average.in_few_words(country.average)]
+        return [f"{country.label}: {' '.join(account)}"]
     lines = [average.headline(country)] if country.average else []
     lines += [posterior.headline(country)] if country.posterior else []
     value, uncertainty, method, _ = answer(country)
