@@ -1,6 +1,7 @@
 """The average across models: its values, their spread over seeds, and its cost."""
 
 import json
+import os
 import tempfile
 from pathlib import Path
 
@@ -58,6 +59,21 @@ def seeds() -> None:
         )
 
 
+def euro_area() -> None:
+    """Its best member lies along a pole, and is the hardest that the shipped config samples."""
+    folder = Path(os.environ.get("ELBPEG_TEST_DATA", ROOT / "data_raw"))
+    if not (folder / "ecb").is_dir():
+        print("Skipped the euro area: it needs ecb and fred in data_raw, or in ELBPEG_TEST_DATA.")
+        return
+    survey = elbpeg.gaps(ecb=folder / "ecb", fred=folder / "fred", survey="2009Q3")
+    print("| The euro area's `fiscal_medium` under the peg | Largest R-hat | Multiplier |")
+    print("|---|--:|---|")
+    for seed in SEEDS[:3]:
+        fit = elbpeg.posterior(survey, model="fiscal_medium", consistent_units=True, seed=seed)
+        r_hat, multiplier = max(fit.diagnostics["r_hat"].values()), fit.output_multiplier
+        print("| Seed {} | {:.4f} | {:.2f} ({:.2f} to {:.2f}) |".format(seed, r_hat, *multiplier))
+
+
 def effective_draws(copy: Copy) -> tuple[float, float, float]:
     """Of `elbpeg posterior` in the medium model: those draws, its seconds, and its median.
 
@@ -103,6 +119,8 @@ def main() -> None:
     fixed_point()
     print()
     seeds()
+    print()
+    euro_area()
     print()
     with tempfile.TemporaryDirectory() as folder:
         against_the_release(Copy(Path(folder, "new")), Copy(Path(folder, "old"), RELEASE))
