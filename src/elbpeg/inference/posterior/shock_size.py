@@ -1,6 +1,6 @@
 """The baseline shock's size, measured from the size that fits best at the other parameters.
 
-The forecasts fix that size to about 1% once the rest is given, but what they fix it at varies
+The forecasts fix that size to a few percent once the rest is given, but what they fix it at varies
 widely, above all near a pole. The sampler would have to follow that thin ridge in short steps.
 """
 
