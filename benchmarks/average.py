@@ -52,9 +52,11 @@ def seeds() -> None:
             print(f"| {country}, {name} |", *(f"{cell} |" for cell in cells), flush=True)
         members = [result.members for result in results]
         evidence = np.array([table["log_evidence"] for table in members])
+        variants = sum(result.sensitivity["failure"].astype(bool).sum() for result in results)
         print(
             f"| {country}, log evidence | {np.nanmean(evidence, axis=0).round(2).tolist()} | "
-            f"{sum((~table['converged']).sum() for table in members)} did not converge | "
+            f"{sum((~table['converged']).sum() for table in members)} members and "
+            f"{variants} variants did not converge | "
             f"{(np.nanmax(evidence, axis=0) - np.nanmin(evidence, axis=0)).round(2).tolist()} |"
         )
 

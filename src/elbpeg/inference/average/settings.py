@@ -74,8 +74,11 @@ class AverageAssumptions(SharedAssumptions):
 
 
 def variant_runs(sampler: Sampler) -> int:
-    """The average under other assumptions gets half the runs, and two at least."""
-    return max(2, sampler.runs // 2)
+    """The average under other assumptions gets half the runs, but three if there are so many.
+
+    Between two runs, R-hat is so noisy that it now and then refuses a good posterior.
+    """
+    return max(min(3, sampler.runs), sampler.runs // 2)
 
 
 class Coverage(Schema):
