@@ -22,6 +22,11 @@ _IF = {
 _MEANINGS = {
     "omega": "the share of households that spend their income",
     "h": "the strength of habits",
+    "eta": "the response of work to wages",
+    "sigma": "the response of consumption to the interest rate",
+    "psi": "the cost of changing investment",
+    "phi_pi": "the central bank's response to inflation",
+    "phi_y": "the central bank's response to output",
     "phi_g": "the share of spending that taxes pay for at once",
     "phi_b": "the response of taxes to debt",
 }
