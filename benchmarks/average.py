@@ -80,12 +80,12 @@ def effective_draws(copy: Copy) -> tuple[float, float, float]:
     """Of `elbpeg posterior` in the medium model: those draws, its seconds, and its median.
 
     The runs' disagreement gives the number for each parameter and the multiplier; their harmonic
-    mean counts.
+    mean counts. The default of four runs would give it only to a factor of two.
     """
     line = ["elbpeg", "posterior", "data_raw/published/expectations_us.csv", "--model", "medium"]
     line += ["--forecasters", "43", "--cores", "2"]
     copy.seconds(*line, "--model-error", "1000", "--runs", "2")  # it compiles
-    seconds = copy.seconds(*line, "--save", "medium")
+    seconds = copy.seconds(*line, "--runs", "16", "--save", "medium")
     draws = read_csv(copy.folder / "medium/posterior_draws.csv")
     record = json.loads((copy.folder / "medium/posterior.json").read_text())
     names, runs = [*record["parameters"], "output_multiplier"], draws["chain"].to_numpy()
