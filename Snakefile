@@ -56,6 +56,11 @@ if SETTINGS.mbc:
     include: "workflow/rules/mbc.smk"
 
 
+if SETTINGS.compare:
+
+    include: "workflow/rules/compare.smk"
+
+
 if "quick" not in SETTINGS.countries:
 
     include: "workflow/rules/quick.smk"
@@ -89,7 +94,7 @@ BUILD = Build(
     workflow,
     LAYOUT,
     gathering=[
-        *("draw_country_figure", "draw_overview"),
+        *("draw_country_figure", "draw_overview", "draw_comparison"),
         *("write_tables", "join_tables", "tabulate_posteriors", "write_report"),
     ],
     preparatory=["compile_kernels"],

@@ -27,6 +27,7 @@ NAMES = (
     "posterior",
     "average",
     "general_solver",
+    "comparison",
     "scenarios",
     "studies",
     "verification",

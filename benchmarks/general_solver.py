@@ -13,8 +13,11 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from collections.abc import Callable
 from functools import partial
+from itertools import count
 from pathlib import Path
+from typing import Any
 
 if __name__ == "__main__":
     os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
@@ -29,7 +32,7 @@ from elbpeg.solver.interface import Status
 from solver_speed import BATCH, QUARTERS, SINGLES, least_time, solve_batch
 from union import currency_union
 
-SIZES = (30, 60, 120, 300)
+SIZES = (50, 100, 200, 300, 400, 500)
 US = Path(__file__).parents[1] / "data_raw" / "published" / "expectations_us.csv"
 
 
@@ -70,14 +73,19 @@ def against_rivals(model: elbpeg.Model, size: float) -> None:
 
 
 def growth() -> None:
-    print(
-        "| Variables | Spell | A path, ms | Peak MB | Every spell, ms | Multipliers and limit, ms |"
-    )
-    print("|--:|---|--:|--:|--:|--:|")
+    print("| Variables | Spell | A path, ms | Peak MB | Every spell | Multipliers | A package |")
+    print("|--:|---|--:|--:|--:|--:|--:|")
+    calls = count()
     for size in SIZES:
         with tempfile.TemporaryDirectory() as folder:
             model = currency_union(size // 10, Path(folder))
-        solve = partial(elbpeg.solve, {}, model=model)
+
+        # New parameters each time, since a large model's last solution is kept.
+        def solve(
+            work: Callable[..., Any] = elbpeg.solve, model: Any = model, **options: Any
+        ) -> Any:
+            return work({"p_b": 0.8 + 1e-9 * next(calls)}, model=model, **options)
+
         found = solve()
         tracemalloc.start()
         solve(max_duration=99)  # not the memory that is kept from the call above
@@ -86,12 +94,13 @@ def growth() -> None:
         works = (
             solve,
             lambda s=solve: s().consistent_spells,
-            partial(elbpeg.multipliers, {}, model=model),
+            partial(solve, elbpeg.multipliers),
+            partial(solve, elbpeg.scenario, size=1, quarters=8),
         )
-        path, every, multipliers = (least_time(work, 3) * 1e3 for work in works)
+        path, every, multipliers, package = (least_time(work, 3) * 1e3 for work in works)
         print(
             f"| {len(model.variables)} | {found.duration} from quarter {found.start} |",
-            f"{path:,.1f} | {peak:,.0f} | {every:,.0f} | {multipliers:,.0f} |",
+            f"{path:,.1f} | {peak:,.0f} | {every:,.0f} | {multipliers:,.0f} | {package:,.0f} |",
             flush=True,
         )
 

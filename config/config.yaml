@@ -191,6 +191,8 @@ mbc: # the main business cycle shock; built where its files are present; `mbc: n
   crisis: [2008Q3, 2009Q2] # the second sample leaves these quarters out
   control_lags: 2
 
+compare: null # the published models, as in {database: data_raw/mmb.zip}: see docs/how-to/compare.md
+
 bootstrap:
   draws: 1000
   starts: 20 # of the search in every draw

@@ -18,6 +18,7 @@ SHARED = {
     "progress",
     "schema",
     "yaml_text",
+    "zips",
 }
 BELOW = {
     "_simd": set(),
@@ -28,7 +29,10 @@ BELOW = {
     "data": set(),
     "business_cycle": {"data"},
     "estimation": {"analysis", "solver", "language", "data", "results", "_simd"},
-    "inference": {"estimation", "analysis", "solver", "language", "data", "results", "_simd"},
+    "inference": {
+        *("estimation", "analysis", "solver", "language", "data", "results", "_simd"),
+        "reporting.figures",  # a result that saves its figures
+    },
     "reporting": {"results"},
     "pipeline": {
         "inference",

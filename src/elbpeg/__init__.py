@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from elbpeg.inference.api import bands as bands
     from elbpeg.inference.average.api import average as average
     from elbpeg.inference.average.result import Average as Average
+    from elbpeg.inference.comparison import Comparison as Comparison
+    from elbpeg.inference.comparison import compare as compare
     from elbpeg.inference.loading.api import load as load
     from elbpeg.inference.posterior.api import posterior as posterior
     from elbpeg.inference.posterior.result import Posterior as Posterior
@@ -58,6 +60,8 @@ _HOMES = {
     "solve": "analysis.solution",
     "BootstrapBands": "inference.api",
     "bands": "inference.api",
+    "Comparison": "inference.comparison",
+    "compare": "inference.comparison",
     "Posterior": "inference.posterior.result",
     "Average": "inference.average.result",
     "average": "inference.average.api",

@@ -20,7 +20,7 @@ from elbpeg.errors import (
 )
 from elbpeg.garbage import spare_collections
 
-_MODELS = "capital, indexation, medium, fiscal_small, fiscal_medium or a file"
+_MODELS = "capital, indexation, medium, fiscal_small, fiscal_medium, a file, or COPY:MODEL:RULE"
 
 _shown: set[str] = set()
 """A result repeats the sentences that its warnings have shown, and a command prints each once."""
@@ -130,6 +130,13 @@ def _bands(**options: Any) -> None:
     sys.stdout.write(result.to_json())
 
 
+def _compare(sources: list[str], **options: Any) -> int:
+    result = elbpeg.compare(*sources, parameters=options.pop("parameters_of", None), **options)
+    _say(*result.notes, *result.findings)
+    _print_table(result.table)
+    return 0 if result.table["output"].notna().any() else 1
+
+
 def _dynare(**options: Any) -> None:
     sys.stdout.write(elbpeg.to_dynare(**options))
 
@@ -148,7 +155,15 @@ def _assignment(text: str) -> tuple[str, float]:
         raise argparse.ArgumentTypeError(f"'{text}' is not of the form eta=1e-4") from None
 
 
+def _file_of_model(text: str) -> tuple[str, str]:
+    model, _, file = text.rpartition("=")
+    if not (model and file):
+        raise argparse.ArgumentTypeError(f"'{text}' is not of the form habits=params.yaml")
+    return model, file
+
+
 _NAMED_TWICE = {
+    "parameters_of": "--parameters: a model is given twice.",
     "hold": "--hold: a parameter is held twice.",
     "initial": "--initial: an observable is given twice.",
     "set": "--set: a parameter is set twice.",
@@ -258,6 +273,21 @@ def _parser() -> argparse.ArgumentParser:
         required=True,
         help="write brief.html, .pdf, .png, .csv and .xlsx there",
     )
+
+    add = command("compare", _compare, "Many models' responses at the bound, as CSV.", False)
+    copy = "a copy of the Model Data Base, as a folder or a zip"
+    add("sources", nargs="+", metavar="SOURCE", help=f"a model as for --model, or {copy}")
+    add("--rule", help="of the data base's models: own, Taylor (default), another, or an equation")
+    add("--name", action="append", metavar="PATTERN", help="only models like 'US_*'; repeatable")
+    add("--category", action="append", metavar="TEXT", help="only those of it; repeatable")
+    add("--max-duration", type=int, metavar="L", help="the longest spell (default: 20)")
+    own = "of the peg (default: that of each model's spending)"
+    add("--exit-persistence", type=float, metavar="P", help=own)
+    files = {"type": _file_of_model, "metavar": "MODEL=PARAMS.yaml", "help": "repeatable"}
+    add("--parameters", dest="parameters_of", **named | files)
+    add("--duration", type=int, metavar="L", help="of the summary and the figure (default: 4)")
+    add("--average", action="append", metavar="SAVED", help="show it in the figure; repeatable")
+    add("--save", metavar="DIR", help="write the tables and both figures there")
 
     add = command("check", _check, "What a model is taken to mean; for a .mod file, its YAML too.")
     add("named", nargs="?", metavar="MODEL", help="as for --model, or a bare Dynare file")

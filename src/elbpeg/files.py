@@ -151,6 +151,15 @@ def _replace(scratch: Path, target: Path) -> None:
     )
 
 
+def make_folder(folder: PathLike | None) -> None:
+    """Before the work, and not once it is done."""
+    try:
+        if folder is not None:
+            Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made a folder ({error.strerror}).") from None
+
+
 def write_text(path: PathLike, text: str) -> None:
     with atomic(path) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")

@@ -59,6 +59,7 @@ rule write_report:
         warnings=lambda w: run_warnings(),
         uses_fred=lambda w: LAYOUT.uses_fred(),
         mbc=lambda w: LAYOUT.mbc.description(),
+        comparison=lambda w: LAYOUT.comparison_description(),
         templates=files_hash(sorted((PACKAGE / "reporting" / "templates").glob("*.html"))),
     script:
         "../scripts/write_report.py"

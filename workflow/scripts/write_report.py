@@ -5,7 +5,7 @@ from elbpeg.pipeline.notices import stored_warnings
 from elbpeg.reporting import opening, posterior
 from elbpeg.reporting.mbc import UNKNOWN, Mbc
 from elbpeg.reporting.report import report
-from elbpeg.reporting.results import CountryResults
+from elbpeg.reporting.results import ComparisonResults, CountryResults
 from elbpeg.reporting.words import set_account
 
 snakemake: Job
@@ -16,10 +16,13 @@ with logged(snakemake):
     warnings = [*stored_warnings(params.with_warnings), *params.warnings]
     mbc = Mbc(**params.mbc) if params.mbc else None
     notices = [FRED_NOTICE] if params.uses_fred else []
-    page = report(countries, params.figures, params.labels, warnings, notices, mbc=mbc)
+    comparison = ComparisonResults(**params.comparison) if params.comparison else None
+    page = report(countries, params.figures, params.labels, warnings, notices, mbc, comparison)
     write_text(snakemake.output.report, page)
     if mbc and not mbc.failure:
         answer(f"{mbc.headline()} {UNKNOWN}" if mbc.estimated else mbc.headline())
+    if comparison and comparison.record:
+        answer(" ".join(["Published models:", *comparison.record.answer]))
     for country in countries:
         if country.confidence:
             answer(f"{country.label}: {set_account(country.confidence)}")

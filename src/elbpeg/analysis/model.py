@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cache, cached_property
@@ -431,10 +431,16 @@ def _structure(file: ModelFile | DynareFile, place: str) -> Structure:
 ModelSource = Model | PathLike
 
 
+def several(given: Any) -> list[Any]:
+    """An argument that may be one model, name or path, or a list of them."""
+    return list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+
+
 def load_model(model: ModelSource = "habits") -> Model:
     """Load a model file, or a shipped model by its name.
 
     Those are 'habits', 'capital', 'indexation', 'medium', 'fiscal_small' and 'fiscal_medium'.
+    A model in a copy of the Model Data Base is named as in 'mmb.zip:US_SW07:Taylor'.
     """
     if isinstance(model, Model):
         return model.from_steady_state

@@ -151,3 +151,19 @@ def outcomes_not_used(model: str, names: list[str]) -> str:
         f"Last quarter's {subject(names)} not used: in the model '{model}', no variable with a lag "
         "takes its value from there. The entry 'initial' of a model file says which does."
     )
+
+
+@finding
+def in_database(model: str, rule: str) -> str:
+    return (
+        f"{model} is from the Model Data Base, under the rule '{rule}'. It has no bound of its "
+        "own: the parameter lower_bound sets one, in percent a year below the steady state."
+    )
+
+
+@finding
+def rule_lacks_terms(rule: str, coefficients: list[str]) -> str:
+    return (
+        f"This model's equation for the rate has no term for {', '.join(coefficients)}, so it "
+        f"does not follow the rule '{rule}' in full."
+    )

@@ -11,7 +11,8 @@ from typing import Self
 
 from elbpeg.errors import InputError
 from elbpeg.files import file_hash, read_json, write_json
-from elbpeg.language.model_file.files import model_files
+from elbpeg.language.mmb.database import Database
+from elbpeg.language.model_file.files import model_files, published_model
 
 DIGESTS = Path("data_processed/_digests")
 """No country's name starts with an underscore."""
@@ -25,7 +26,15 @@ def model_hash(model: str) -> str:
     """The jobs after an estimate load its model too, and follow it through its digest."""
     hashes = {file.as_posix(): file_hash(file) for file in model_files(model)}
     MODEL_FILES.update(hashes)
+    if published := published_model(model):
+        hashes |= published.database.hashes([published.name])
     return digest_of(list(hashes.values()))
+
+
+@cache
+def database_hash(place: str, rule: str) -> str:
+    """Of a copy of the Model Data Base, and of the rule if that is a file."""
+    return digest_of([Database.at(Path(place)).hashes(), file_hash(Path(rule))])
 
 
 def digest_of(value: object) -> str:

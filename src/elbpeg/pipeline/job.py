@@ -50,10 +50,10 @@ def answer(*sentences: str) -> None:
     _answers.extend(sentences)
 
 
-def progress(job: Job, total: int, unit: str = "") -> Any:
+def progress(job: Job, total: int, unit: str = "", label: str = "") -> Any:
     """A counter that stays silent in a short job. It prints lines, which a worker hands on."""
     file = getattr(job, "progress_to", sys.stderr)
-    return progress_bar("/".join(job.wildcards), total, unit, lines_to=file)
+    return progress_bar(label or "/".join(job.wildcards), total, unit, lines_to=file)
 
 
 def as_range(shard: str) -> range:

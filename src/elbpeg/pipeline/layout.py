@@ -27,6 +27,16 @@ AVERAGE_RUNS = "results/{country}/average_runs/{member}/posterior_runs/{part}-{r
 POSTERIOR_FIGURES = ("posterior", "posterior_parameters", "posterior_fit")
 BRIEF_SUFFIXES = (".html", ".pdf", ".png", ".csv", ".xlsx")
 OVERALL_FILES = ("summary.csv", "scorecard.csv", "specifications.pdf", "specifications.png")
+COMPARISON_FILES = {
+    "record": "results/compare/comparison.json",
+    **{x: f"results/compare/comparison_{x}.csv" for x in ("models", "summary")},
+    "table": "results/compare/comparison.csv",
+}
+COMPARISON_FIGURES = {
+    f"{name}_{suffix}": f"results/compare/comparison_{name}.{suffix}"
+    for name in ("models", "durations")
+    for suffix in ("pdf", "png")
+}
 REPORT = "results/report.html"
 COVERAGE = "results/coverage/coverage.csv"
 ARCHIVE = "results/archive/elbpeg-replication.zip"
@@ -274,11 +284,27 @@ class Layout:
         results = [*self.numbers(country), *self.average(country), *self.scenarios(country)]
         return [*results, *tables, *images, *self.briefs(country)]
 
+    def comparison(self) -> list[str]:
+        parts = (COMPARISON_FILES, COMPARISON_FIGURES) if self.settings.compare else ()
+        return [file for part in parts for file in self._unless_failed([*part.values()])]
+
+    def comparison_description(self) -> dict[str, Any] | None:
+        """What the report needs to know; None if the config has no comparison."""
+        if not self.settings.compare:
+            return None
+        made = self.comparison()
+        return {
+            "file": next((file for file in made if file.endswith(".json")), None),
+            "figures": [file.removesuffix(".pdf") for file in made if file.endswith(".pdf")],
+            "failure": self._cause(Layout(self.settings).comparison()),
+        }
+
     def everything(self) -> list[str]:
         """All that comes before the report."""
         files = [file for country in self.settings.countries for file in self.country(country)]
         if any(map(self.settings.assumptions, self.settings.countries)):
             files.append("results/posterior.csv")
+        files += self.comparison()
         return files + self.mbc.results() + [f"results/{file}" for file in OVERALL_FILES]
 
     def results(self) -> list[str]:

@@ -9,7 +9,7 @@ from elbpeg.data.raw.unused import unused_files
 from elbpeg.files import read_json
 from elbpeg.findings import Finding
 from elbpeg.findings.build import results_out_of_date
-from elbpeg.language.model_file.files import model_files
+from elbpeg.language.model_file.files import model_files, published_model
 from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.stages.mbc import MbcLayout
 
@@ -43,6 +43,10 @@ def passed_over_files(settings: Settings) -> list[str]:
     others = [file for model in settings.models for file in model_files(model)]
     others += [Path(x.paper.parameters) for x in countries if x.paper and x.paper.parameters]
     others += map(Path, settings.spending_files)
+    others += [x.database.place for x in map(published_model, settings.models) if x]
+    others += map(
+        Path, [settings.compare.database, settings.compare.rule] if settings.compare else []
+    )
     for country, _ in settings.absent.values():  # the run says why it is not built
         others += microdata(country.data)
         others += [file.path for file in raw_files(country.data, settings.downloads)]

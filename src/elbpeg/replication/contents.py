@@ -8,7 +8,8 @@ from typing import Any, Self
 
 from elbpeg.data.raw.catalog import RawFile, raw_files, without_credentials
 from elbpeg.files import file_hash
-from elbpeg.language.model_file.files import SHIPPED, locate, model_files
+from elbpeg.language.mmb.database import Database
+from elbpeg.language.model_file.files import SHIPPED, locate, model_files, published_model
 from elbpeg.pipeline.code import PACKAGE
 from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.layout import REPORT, Layout
@@ -41,6 +42,7 @@ class Contents:
     files: dict[str, Path] = field(default_factory=dict)
     raw: dict[str, RawFile] = field(default_factory=dict)
     unmovable: list[Path] = field(default_factory=list)  # a model names these by absolute paths
+    databases: dict[str, dict[str, str]] = field(default_factory=dict)  # left out; files' hashes
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
@@ -61,6 +63,11 @@ class Contents:
             if entry["path"]:
                 path = Path(entry["path"])
                 self.files[self._move(entry, "path", f"scenarios/{name}")] = path
+        if entry := self.config["compare"]:
+            hashes = Database.at(Path(entry["database"])).hashes()
+            self.databases[self._move(entry, "database", "compare")] = hashes
+            if os.path.isfile(rule := entry["rule"]):
+                self.files[self._move(entry, "rule", "compare/rule")] = Path(rule)
         layout = Layout(settings)
         results = [*layout.everything(), REPORT]
         for country in settings.countries:
@@ -85,6 +92,13 @@ class Contents:
 
     def _add_model(self, holder: Any, key: str | int, folder: str) -> None:
         """A model's files keep their places relative to each other, and so move together."""
+        if published := published_model(holder[key]):
+            place, own = published.database.place, model_files(holder[key])
+            self.unmovable += [x for x in (place, *own) if x.anchor or ".." in x.parts]
+            hashes = self.databases.setdefault(place.as_posix(), {})
+            hashes |= published.database.hashes([published.name])
+            self.files |= {file.as_posix(): file for file in own}
+            return
         start, named = _named_files(holder[key])
         self.unmovable += [file for file in named if file.anchor]
         files = [Path(os.path.abspath(start / file)) for file in named]

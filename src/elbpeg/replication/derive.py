@@ -21,7 +21,7 @@ _COMPUTING = ("compute_multipliers", "combine_posterior", "combine_average", "ru
 _SHOWING = (
     *("write_tables", "join_tables", "tabulate_posteriors", "write_mbc_tables", "write_report"),
     *("draw_paper_figure", "draw_country_figure", "draw_overview", "draw_scenarios"),
-    *("draw_mbc_figure", "write_brief"),
+    *("draw_mbc_figure", "write_brief", "draw_comparison"),
 )
 _LEFT_OUT = shutil.ignore_patterns(".venv", ".git", ".snakemake", "reference", "__pycache__")
 

@@ -28,9 +28,10 @@ def pack(target: PathLike, settings: Settings) -> list[str]:
             "unpacked archive would not find it. Give the path from the model's own folder."
         )
     raw = _provenance(contents, settings)
+    databases = {"model_databases": contents.databases} if contents.databases else {}
     texts = {
         "config/config.yaml": yaml.safe_dump(contents.config, sort_keys=False, allow_unicode=True),
-        "archive.json": to_json({"raw_files": raw}),
+        "archive.json": to_json({"raw_files": raw} | databases),
         "README.md": readme(settings, contents, raw),
     }
     entries = {name: Path(path).read_bytes() for name, path in contents.files.items()}
@@ -53,7 +54,7 @@ def pack(target: PathLike, settings: Settings) -> list[str]:
             info = zipfile.ZipInfo(f"{FOLDER}/{name}", date_time=(2000, 1, 1, 0, 0, 0))
             info.create_system, info.external_attr = 3, 0o100644 << 16
             archive.writestr(info, body, zipfile.ZIP_DEFLATED)
-    return [str(file["file"]) for file in raw if not file["included"]]
+    return [str(file["file"]) for file in raw if not file["included"]] + [*contents.databases]
 
 
 def _provenance(contents: Contents, settings: Settings) -> list[dict[str, Any]]:

@@ -14,7 +14,7 @@ from elbpeg.data.settings import EURO_SERIES
 from elbpeg.data.sources.fred.series import FRED_NOTICE
 from elbpeg.files import read_json
 from elbpeg.pipeline.config.settings import Settings
-from elbpeg.pipeline.layout import REPORT, Layout
+from elbpeg.pipeline.layout import COMPARISON_FILES, REPORT, Layout
 from elbpeg.pipeline.notices import stored_warnings
 from elbpeg.replication.contents import Contents
 from elbpeg.replication.tolerances import AGAINST_DERIVED, AGAINST_REBUILT
@@ -148,6 +148,11 @@ def _exhibits(layout: Layout, countries: list[CountryResults]) -> list[tuple[str
     if layout.mbc.wanted:
         rows.append((CAPTION, "results/mbc/responses.pdf", "draw_mbc_figure"))
         rows.append((f"{CAPTION}, in LaTeX", "results/mbc/responses.tex", "write_mbc_tables"))
+    for file in layout.comparison():
+        if file.endswith(".pdf"):
+            rows.append((CAPTIONS[Path(file).stem], file, "draw_comparison"))
+        elif file == COMPARISON_FILES["table"]:
+            rows.append(("The published models' responses", file, "compare_models"))
     rows.append((CAPTIONS["specifications"], "results/specifications.pdf", "draw_overview"))
     for file in ("summary.csv", "scorecard.csv"):
         rows.append((f"All countries: {_TABLES[file]}", f"results/{file}", "join_tables"))

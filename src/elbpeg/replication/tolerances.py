@@ -45,6 +45,7 @@ class Tolerance(NamedTuple):
 SEARCHED = r"/(estimates\.json|draws\.csv|rises\.csv|\w+_profile\.csv|duration_scan\.csv)"
 _PRIMARY = (
     rf"^data_processed/|{SEARCHED}$|/posterior_runs/|/mbc/(mbc\.json|shock|responses\w*\.csv)"
+    r"|/compare/comparison\w*\.(json|csv)$"
 )
 
 _DRAWN = r"/(posterior|prior|scenario)_draws\.csv:|/posterior_runs/.*\.csv:"
@@ -59,6 +60,7 @@ AGAINST_REBUILT = (
         1e-9,
     ),
     Tolerance("The main business cycle shock, and the responses to it", r"/mbc/", 1e-6),
+    Tolerance("The published models' responses", r"/compare/comparison", 1e-6, 1e-4),
     Tolerance(
         "An estimate's objective",
         r"estimates\.json:objective$",

@@ -14,6 +14,7 @@ from elbpeg.data.raw.catalog import RawFile, mbc_files, raw_files, share_files
 from elbpeg.errors import ElbpegError, InputError
 from elbpeg.files import PathLike, file_hash, read_json
 from elbpeg.findings import collected_doubts, count
+from elbpeg.language.mmb.database import Database
 from elbpeg.pipeline.config.load import load_settings
 from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.run import run
@@ -101,9 +102,11 @@ def verify(
         lines = Path("SHA256SUMS").read_text(encoding="utf-8").splitlines()
         sums = (line.partition("  ") for line in lines if line)
         changed = [name for digest, _, name in sums if file_hash(Path(name)) != digest]
-        left_out = [file for file in read_json("archive.json")["raw_files"] if not file["included"]]
+        archived = read_json("archive.json")
+        notes = _about_databases(archived.get("model_databases", {}))
+        left_out = [file for file in archived["raw_files"] if not file["included"]]
         places = _obtain(left_out, download)
-        notes = [
+        notes += [
             f"{file['file']}: is another release than the depositor's; the numbers decide."
             for file in left_out
             if file_hash(places[file["file"]]) != file["sha256"]
@@ -161,6 +164,24 @@ def _of_readme(settings: Settings, reference: Path) -> list[Row]:
     if detail := other_number(stored, expected):
         return [{"file": "README.md", "failed": 1, "detail": detail}]
     return [{"file": "README.md", "excused": 1, "detail": "words its headlines otherwise"}]
+
+
+def _about_databases(databases: dict[str, dict[str, str]]) -> list[str]:
+    """An archive never holds the Model Data Base, so the replicator must have put a copy there."""
+    notes = []
+    for place, hashes in databases.items():
+        if not Path(place).exists():
+            raise InputError(
+                f"{place}: the reference results use a copy of the Model Data Base, which the "
+                "archive leaves out. Put one there; README.md says where to get it."
+            )
+        found = Database.at(Path(place)).hashes()
+        if other := [name for name, digest in hashes.items() if found.get(name) != digest]:
+            notes.append(
+                f"{place}: differs from the depositor's copy in {count(len(other), 'file')}, such "
+                f"as {other[0]}; the numbers decide."
+            )
+    return notes
 
 
 def _obtain(left_out: list[dict[str, Any]], fetch: bool) -> dict[str, Path]:

@@ -7,13 +7,14 @@ from pathlib import Path
 
 from elbpeg.findings import count
 from elbpeg.findings.cautions import WHAT_IT_MEANS, of_shock, share_past_pole
+from elbpeg.findings.comparison import CREDIT, NO_RESPONSE
 from elbpeg.findings.estimate import draws_failed
 from elbpeg.findings.words import EXITS, percent
 from elbpeg.reporting import average, opening, posterior, scenarios, words
 from elbpeg.reporting.brief.api import workflow_brief
 from elbpeg.reporting.mbc import CAPTION, Mbc
 from elbpeg.reporting.pages import template
-from elbpeg.reporting.results import CountryResults
+from elbpeg.reporting.results import ComparisonResults, CountryResults
 from elbpeg.reporting.scorecard import mbc_scorecard
 
 MOST_COLUMNS = 8
@@ -30,6 +31,8 @@ CAPTIONS = {
     "long_spells": "The multiplier in long spells, with its limit and poles",
     "profile": "How well each multiplier fits, with the cut-off",
     "realized": "What was forecast, and what happened",
+    "comparison_models": "The published models at the bound, beside our average",
+    "comparison_durations": "The published models' spread by duration, and their poles",
     "responses": CAPTION,
     "specifications": "Every specification's multiplier with its band",
 }
@@ -56,6 +59,7 @@ def report(
     warnings: Sequence[str] = (),
     notices: Sequence[str] = (),
     mbc: Mbc | None = None,
+    comparison: ComparisonResults | None = None,
 ) -> str:
     """`figures` has each country's, without their suffix. `labels` describe specifications.
 
@@ -88,6 +92,9 @@ def report(
         most_columns=MOST_COLUMNS,
         posterior=posterior,
         mbc=mbc,
+        comparison=comparison,
+        no_response=NO_RESPONSE,
+        database_credit=CREDIT,
         mbc_scorecard=mbc_scorecard,
         version=version("elbpeg"),
     )

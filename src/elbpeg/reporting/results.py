@@ -14,6 +14,7 @@ from elbpeg.reporting.brief.content import TABLES
 from elbpeg.results.average import AverageRecord
 from elbpeg.results.bands import ConfidenceSet, Outcomes
 from elbpeg.results.cautions import further_cautions
+from elbpeg.results.comparison import ComparisonRecord
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.scenarios import Exits, ScenariosRecord, Stored, read_packages
@@ -68,6 +69,19 @@ class Fit:
 
     def table(self, name: str) -> pd.DataFrame:
         return read_csv(self.folder / f"{name}.csv")
+
+
+@dataclass(frozen=True)
+class ComparisonResults:
+    """The published models: their record's `file` and their `figures`, unless those failed."""
+
+    file: str | None
+    figures: list[str]
+    failure: str
+
+    @cached_property
+    def record(self) -> ComparisonRecord | None:
+        return ComparisonRecord.load(self.file) if self.file else None
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ import pytest
 from pytest import approx
 
 import euro
-from elbpeg import gaps
+from elbpeg import gaps, zips
 from elbpeg.cli import main
-from elbpeg.data.formats import sheets, zips
+from elbpeg.data.formats import sheets
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.settings import DataSettings
 from elbpeg.data.sources.ecb.baseline import choose_floor
@@ -258,7 +258,7 @@ def test_a_zip_has_limits(tmp_path):
     path.write_bytes(euro.the_zip(padding=bytes(sheets.MAX_UNPACKED_BYTES)))
     with pytest.raises(InputError, match="unpacks to more than the limit of 60 MB"):
         made(path)
-    path.write_bytes(euro.the_zip(**dict.fromkeys(map(str, range(zips.MAX_MEMBERS)), "")))
+    path.write_bytes(euro.the_zip(**dict.fromkeys(map(str, range(zips.OF_DATA.members)), "")))
     with pytest.raises(InputError, match="more than the limit of 5,000 files"):
         made(path)
 

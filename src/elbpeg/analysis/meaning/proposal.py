@@ -84,10 +84,10 @@ def _model(dynare: DynareModel, lines: Lines) -> Model:
         value = {"name": line.value} if section == "shocks" else line.value
         content[section] = content.get(section, {}) | {key: value} if key else value
     try:
-        file = DynareFile.check(content, str(path)).with_model(dynare)
+        file = DynareFile.check(content, str(path))
     except ValueError as error:
         raise ModelError(f"{path}: {error}") from None
-    return Model(file, str(path))
+    return Model(file.with_model(dynare, str(path)), str(path))
 
 
 def _text(name: str, lines: Lines) -> str:

@@ -8,7 +8,6 @@ from pathlib import Path
 from elbpeg.data.fetch.manifest import exclusive, record_download
 from elbpeg.data.fetch.transport import Say, get
 from elbpeg.data.formats.tables import read_table
-from elbpeg.data.formats.zips import Zip
 from elbpeg.data.raw.catalog import RawFile
 from elbpeg.data.raw.folders import locate
 from elbpeg.data.settings import DownloadSettings
@@ -20,6 +19,7 @@ from elbpeg.data.sources.panel.file import PANEL
 from elbpeg.data.sources.spf.files import read_rounds, read_vintages
 from elbpeg.errors import DownloadError, InputError
 from elbpeg.files import atomic
+from elbpeg.zips import Zip
 
 _ARRIVED = "what arrived"
 

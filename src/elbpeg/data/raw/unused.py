@@ -36,7 +36,7 @@ def unused_files(
 ) -> list[str]:
     """A sentence for each file under data_raw/ that nothing reads, or each group with one reason.
 
-    `others` are further files that are in use, such as parameter and model files. `summary_only`
+    `others` are further files or folders that are in use, such as a model's. `summary_only`
     stands for source=published. `more` are raw files that belong to no country.
     """
     countries = list(countries)
@@ -54,7 +54,7 @@ def unused_files(
 
     groups = defaultdict(list)
     for path in _files():
-        if path.resolve() not in resolved:
+        if resolved.isdisjoint(x.resolve() for x in (path, *path.parents)):
             groups[path.parent, _reason(path, wanted)].append(path)
     return [f"{_named(paths)} not used: {reason}." for (_, reason), paths in groups.items()]
 

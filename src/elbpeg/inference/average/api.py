@@ -1,32 +1,26 @@
 """`elbpeg.average`: every run of every member, side by side on this computer's cores."""
 
-import os
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from elbpeg.analysis.model import Model, ModelSource, load_model
+from elbpeg.analysis.model import ModelSource, load_model, several
 from elbpeg.data.survey import Survey
 from elbpeg.errors import ConvergenceWarning, InputError, UnreliableMultiplierWarning
 from elbpeg.estimation.settings import SEED, SearchSettings
 from elbpeg.estimation.survey import as_survey
-from elbpeg.files import PathLike
+from elbpeg.files import PathLike, make_folder
 from elbpeg.findings import warn_of
 from elbpeg.inference.average.combine import OWN, combine, doubts_about_input
 from elbpeg.inference.average.members import pose_members
 from elbpeg.inference.average.result import Average
 from elbpeg.inference.average.settings import MODELS, AverageAssumptions, variant_runs
-from elbpeg.inference.posterior.options import given_cores, given_priors, make_folder, side_by_side
+from elbpeg.inference.posterior.options import given_cores, given_priors, side_by_side
 from elbpeg.inference.posterior.runs import run_or_cause
 from elbpeg.inference.posterior.settings import MODEL_ERROR, MOVES, PARTICLES, RUNS, Sampler
 from elbpeg.solver.interface import EXITS, Exit
-
-
-def several(given: Any) -> list[Any]:
-    one = isinstance(given, str | os.PathLike | Model) or not isinstance(given, Sequence)
-    return [given] if one else list(given)
 
 
 def average(

@@ -15,6 +15,7 @@ from elbpeg.estimation.estimate import Estimate
 from elbpeg.files import PathLike, read_json
 from elbpeg.inference.api import BootstrapBands
 from elbpeg.inference.average.result import Average
+from elbpeg.inference.comparison import Comparison, as_comparison
 from elbpeg.inference.loading.average import load_average
 from elbpeg.inference.loading.fits import load_bands, load_estimate, load_outcomes, load_posterior
 from elbpeg.inference.loading.scenarios import load_packages, load_scenario_bands
@@ -26,12 +27,14 @@ from elbpeg.inference.loading.solved import (
 )
 from elbpeg.inference.posterior.result import Posterior
 from elbpeg.inference.scenarios.result import ScenarioBands
+from elbpeg.results.comparison import ComparisonRecord
 
 Result = (
     Estimate
     | BootstrapBands
     | Posterior
     | Average
+    | Comparison
     | Solution
     | Multipliers
     | ImpulseResponse
@@ -49,6 +52,7 @@ _FILES = (
     ("solution.json",),
     ("impact_multipliers.json",),
     ("irf.json",),
+    ("comparison.json",),
 )
 """The files of a row belong to one result, and the first that is there stands for it."""
 
@@ -87,6 +91,7 @@ def load(path: PathLike, *, model: ModelSource | Sequence[ModelSource] | None = 
 
 
 _LOADERS: dict[str, Callable[[Path, Any], Result]] = {
+    "compared": lambda file, _: as_comparison(ComparisonRecord.load(file)),
     "members": load_average,
     "prior_multiplier": load_posterior,
     "euler_penalty": load_estimate,

@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from elbpeg.analysis.model import Model, ModelSource
+from elbpeg.analysis.model import Model, ModelSource, several
 from elbpeg.analysis.scenarios.effects import marginal_multipliers
 from elbpeg.errors import InputError
-from elbpeg.inference.average.api import several
 from elbpeg.inference.average.mixture import intervals
 from elbpeg.inference.average.result import Average, as_average
 from elbpeg.inference.loading.checks import altered, check_numbers, checked_table, stored_model

@@ -12,10 +12,10 @@ from elbpeg.errors import ConvergenceWarning, UnreliableMultiplierWarning
 from elbpeg.estimation.doubts import input_warnings
 from elbpeg.estimation.settings import SEED, SearchSettings
 from elbpeg.estimation.survey import as_survey
-from elbpeg.files import PathLike
+from elbpeg.files import PathLike, make_folder
 from elbpeg.findings import warn_of
 from elbpeg.inference.posterior.combine import combine
-from elbpeg.inference.posterior.options import given_cores, given_priors, make_folder, side_by_side
+from elbpeg.inference.posterior.options import given_cores, given_priors, side_by_side
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.result import Posterior
 from elbpeg.inference.posterior.runs import all_runs, run, run_or_cause

@@ -4,12 +4,10 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from pathlib import Path
 from threading import Event
 from typing import Any
 
 from elbpeg.analysis.solution import check_count
-from elbpeg.errors import InputError
 from elbpeg.files import PathLike, read_yaml
 from elbpeg.inference.posterior.settings import Assumptions
 from elbpeg.progress import progress_bar
@@ -26,15 +24,6 @@ def given_priors(priors: Mapping[str, Any] | PathLike | None, place: str) -> tup
 
 def given_cores(cores: int | None) -> int:
     return check_count("cores", (os.cpu_count() or 1) if cores is None else cores, 1)
-
-
-def make_folder(folder: PathLike | None) -> None:
-    """Before the work, and not once it is done."""
-    try:
-        if folder is not None:
-            Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made a folder ({error.strerror}).") from None
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from elbpeg.errors import ModelError
 from elbpeg.files import PathLike
 from elbpeg.language.dynare.constraints import find_switches, fixed_branches, judge
 from elbpeg.language.dynare.macros.expansion import Expansion, expand
+from elbpeg.language.dynare.matlab.effects import Supplied
 from elbpeg.language.dynare.source import at, listing
 from elbpeg.language.dynare.statements.calibration import Calibration
 from elbpeg.language.dynare.statements.declarations import Declarations
@@ -50,12 +51,12 @@ class DynareModel:
         doubts: Warnings: where Dynare would go on with another model than the one read.
     """
 
-    def __init__(self, expansion: Expansion, values: str | None = None) -> None:
+    def __init__(self, expansion: Expansion, values: str | None, supplied: Supplied) -> None:
         declarations = Declarations(expansion.files[0], expansion.lines, expansion.nostrict)
         graph = ValuedGraph()
         equations = ModelBlock(declarations, graph)
         calibration = Calibration(declarations, graph)
-        program = Program(calibration, values)
+        program = Program(calibration, values, supplied)
         self._symbolic = symbolic = SymbolicModel(calibration, equations, program.unchecked)
         self._decisive = calibration.workspace.decisive
         switches = find_switches(symbolic)
@@ -195,11 +196,14 @@ class DynareModel:
         return newton.schedule(symbolic, list(inputs), blocks, self._starts)
 
 
-def read_dynare(path: PathLike, values: str | None = None) -> DynareModel:
+def read_dynare(
+    path: PathLike, values: str | None = None, supplied: Supplied | None = None
+) -> DynareModel:
     """Read a Dynare file, or raise a ModelError that says where it cannot be read, and why.
 
     `values` says where the estimated parameters come from: "calibration", which is the default,
     "estimated_params", the estimation command's "mode_file", or a .mat file beside the file.
+    `supplied` stands in for data files that another program would write.
     """
     with at(str(path)):
-        return expand(path, lambda expansion: DynareModel(expansion, values))
+        return expand(path, lambda expansion: DynareModel(expansion, values, supplied or {}))

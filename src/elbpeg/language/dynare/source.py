@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Generic, NamedTuple
 
 from elbpeg.errors import InputError, ModelError
-from elbpeg.files import decode, read_bytes
+from elbpeg.files import decode
 from elbpeg.language.expressions.grammar import Refusal, T
+from elbpeg.zips import read_file
 
 MAX_BYTES = 4_000_000
 MAX_NESTING = 50
@@ -60,7 +61,7 @@ def read_lines(path: Path) -> list[SourceLine]:
     try:
         if path.exists() and not path.is_file():
             raise ModelError(f"{path}: is not a file.")
-        raw = read_bytes(path, MAX_BYTES)
+        raw = read_file(path, MAX_BYTES)
         if 0 < raw.count(0) < len(raw) / 8:  # too few for UTF-16
             raise ModelError(f"{path}: holds a NUL byte, so it is not text. Save it as UTF-8.")
         # Only comments and labels may leave ASCII, so a wrong code page does no harm.

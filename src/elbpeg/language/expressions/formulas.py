@@ -40,6 +40,8 @@ def _parsed(text: str) -> Tree:
 
 def formula(graph: Graph, text: str, **nodes: int) -> int:
     """The node for one of our own formulas, in the `nodes` of those names."""
+    if text in nodes or text == "1":  # most derivatives are no more than that
+        return nodes.get(text, graph.one)
     return build(graph, _parsed(text), nodes.__getitem__, partial(operate, graph))
 
 

@@ -118,16 +118,18 @@ class Graph:
         return product if times >= 0 else self.apply("/", self.one, product)
 
     def ancestors(
-        self, roots: Iterable[int], within: Callable[[int], object] = lambda _: True
+        self, roots: Iterable[int], within: Callable[[int], object] | None = None
     ) -> list[int]:
         """`roots` and the nodes that they come from, in order, as far as `within` holds."""
-        reached: set[int] = set()
-        pending = list(roots)
-        while pending:
-            index = pending.pop()
-            if index >= 0 and index not in reached and within(index):
-                reached.add(index)
-                pending += self.nodes[index][1:3]
+        seen, reached, nodes = {-1}, [], self.nodes
+        for index in (queue := list(roots)):
+            if index not in seen:
+                seen.add(index)
+                if within is None or within(index):
+                    reached.append(index)
+                    _, a, b, _ = nodes[index]
+                    if a >= 0:
+                        queue += a, b
         return sorted(reached)
 
     def dated_ancestors(self, root: int) -> list[int]:

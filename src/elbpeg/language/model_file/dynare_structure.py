@@ -8,7 +8,7 @@ import numpy as np
 from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.findings import Finding
-from elbpeg.findings.model import branch_fixed, constraint_replaced
+from elbpeg.findings.model import branch_fixed, constraint_replaced, in_database, rule_lacks_terms
 from elbpeg.language.dynare.constraints import Constraint
 from elbpeg.language.expressions.grammar import NAME
 from elbpeg.language.expressions.series import Residuals
@@ -133,12 +133,20 @@ def _is_plain(constraint: Constraint, rate: str) -> bool:
 
 
 def _exit_persistence(reader: _Reader, file: DynareFile, chain: Chain, kept: list[int]) -> int:
-    """As given, or else the root of the scenario's process if that is an AR(1)."""
+    """As given, or else the root of the scenario's process if that is an AR(1).
+
+    A model of the data base has nobody to give one. It takes the largest root of a longer process,
+    at the file's own values, and 0 if its spending has no lag.
+    """
     if file.policy.exit_persistence is not None:
         return reader.scalar("policy.exit_persistence", file.policy.exit_persistence)
-    with reader.at("policy.exit_persistence"):
-        if chain.process is None or sorted(chain.process.own) != [-1, 0]:
-            raise ModelError("is required, as the scenario does not drive one AR(1) process")
+    if chain.process is None or sorted(chain.process.own) != [-1, 0]:
+        with reader.at("policy.exit_persistence"):
+            if not file.published:
+                raise ModelError("is required, as the scenario does not drive one AR(1) process")
+        coefficients = file.model.linearisation([])(np.empty((1, 0))).coefficients[:, kept]
+        roots = np.roots(chain.process.lags(coefficients)[0]) if chain.process else np.zeros(0)
+        return reader.graph.number(np.abs(roots).max(initial=0))
     lagged, today = (reader.input("coefficients", kept[chain.process.own[k]]) for k in (-1, 0))
     return reader.graph.negative(reader.graph.apply("/", lagged, today))
 
@@ -148,6 +156,10 @@ def _remarks(file: DynareFile, rate: str, rule: int) -> tuple[list[str], list[Fi
     model = file.model
     notes = [f"At the bound on {rate}, {model.describe(rule)} gives way."]
     doubts = [branch_fixed(model.describe(number)) for number in model.fixed_branches]
+    if published := file.published:
+        notes.append(in_database(published.name, published.rule))
+        if unused := published.unused_coefficients(model.equations[rule].text):
+            doubts.append(rule_lacks_terms(published.rule, unused))
     for each in model.constraints if file.policy.bound is not None else ():
         if _is_plain(each, rate):
             notes.append(f"The constraint at {each.place} gives way to policy.bound.")

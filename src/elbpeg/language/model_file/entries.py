@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
+from elbpeg.errors import ModelError
 from elbpeg.files import FORMAT_VERSION
 from elbpeg.language.expressions.grammar import NAME, NUMBER
 from elbpeg.language.model_file.prior import Prior
@@ -23,6 +24,7 @@ from elbpeg.schema import Schema, suggest
 
 if TYPE_CHECKING:
     from elbpeg.language.dynare.model import DynareModel
+    from elbpeg.language.mmb.model import PublishedModel
 
 _END = rf"\s*([-+]?(?:{NUMBER}|inf))\s*"
 _INTERVAL = re.compile(rf"([\[(]){_END},{_END}([\])])")
@@ -236,12 +238,20 @@ class DynareFile(ModelEntries):
     spending: str | None = None
     values: Label | None = None
     _model: "DynareModel" = PrivateAttr()
+    _published: "PublishedModel | None" = PrivateAttr(default=None)
 
     @property
     def model(self) -> "DynareModel":
         return self._model
 
-    def with_model(self, model: "DynareModel") -> Self:
+    @property
+    def published(self) -> "PublishedModel | None":
+        """Where in a copy of the Model Data Base the Dynare file is, if it is."""
+        return self._published
+
+    def with_model(
+        self, model: "DynareModel", place: str, published: "PublishedModel | None" = None
+    ) -> Self:
         """Each parameter that the Dynare file sets to a number gets that as its value."""
         parts = [self.derived, self.observables, self.multipliers, *dict(self.nonlinear).values()]
         texts = [text for part in parts for text in part.values()]
@@ -251,7 +261,9 @@ class DynareFile(ModelEntries):
         for name in self.parameters:
             if name not in model.parameters and name not in used:
                 hint = suggest(name, model.parameters)
-                raise ValueError(f"parameters: {self.dynare} has no parameter '{name}'. {hint}")
+                raise ModelError(
+                    f"{place}: parameters: {self.dynare} has no parameter '{name}'. {hint}"
+                )
         parameters = dict(self.parameters)
         for name, value in model.parameters.items():
             if (item := parameters.get(name)) and item.value is None and isfinite(value):
@@ -261,5 +273,8 @@ class DynareFile(ModelEntries):
             elif not item and name in model.adjustable:
                 parameters[name] = Parameter(value=value)
         whole = self.model_copy(update={"parameters": parameters})
-        whole._model = model
-        return whole.check_priors()
+        whole._model, whole._published = model, published
+        try:
+            return whole.check_priors()
+        except ValueError as error:
+            raise ModelError(f"{place}: {error}") from None

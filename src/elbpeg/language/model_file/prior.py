@@ -100,6 +100,14 @@ class Prior(Schema):
         return self.support or (0.0, 1.0)
 
     @property
+    def centre(self) -> float:
+        """The mean or the median that the prior states, or else the middle of its support."""
+        stated = next((x for x in (self.value, self.mean, self.median) if x is not None), None)
+        low, high = self.ends
+        middle = math.sqrt(low * high) if self.family == "loguniform" else (low + high) / 2
+        return min(max(middle if stated is None else stated, self.cut[0]), self.cut[1])
+
+    @property
     def cut(self) -> tuple[float, float]:
         low, high = self.truncate or (None, None)
         return -math.inf if low is None else low, math.inf if high is None else high

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from elbpeg.errors import InputError
 from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml_text
 from elbpeg.findings.build import no_published_parameters
+from elbpeg.language.mmb.database import Database
 from elbpeg.language.model_file.entries import ModelEntries, Parameter
 from elbpeg.language.model_file.files import locate, read_model_file
 from elbpeg.pipeline.config import nulls
@@ -73,6 +74,7 @@ def load_settings(
     _check_models(settings, place)
     _check_posterior(settings, countries, place)
     _check_average(settings, countries, place)
+    _check_comparison(settings, place)
     settings = _with_checked_scenarios(settings, place)
     _check_freed(settings, [base, *layers])
     _warn_of_skipped(settings, place)
@@ -128,7 +130,7 @@ def _check_file(path: str | None, where: str) -> None:
 
 
 def _check_references(settings: Settings, countries: list[str], place: str) -> None:
-    for stage in ("posterior", "scenarios", "mbc"):
+    for stage in ("posterior", "scenarios", "mbc", "compare"):
         if getattr(settings, stage) and stage in settings.countries:
             raise InputError(
                 f"{place}: {stage}: this is a target, so no country can have its name."
@@ -201,6 +203,16 @@ def _check_average(settings: Settings, countries: list[str], place: str) -> None
     entry.check_names([_model_file(model, f"{where}.models") for model in entry.models], where)
     for model in entry.coverage.other_models:
         _model_file(model, f"{where}.coverage.other_models")
+
+
+def _check_comparison(settings: Settings, place: str) -> None:
+    if entry := settings.compare:
+        from elbpeg.analysis.comparison.sources import published_models  # which loads NumPy
+
+        try:
+            published_models(Database.at(Path(entry.database)), entry)
+        except InputError as error:
+            raise InputError(f"{place}: compare: {error}") from None
 
 
 def _with_checked_scenarios(settings: Settings, place: str) -> Settings:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 
+from elbpeg.analysis.comparison.settings import ComparisonSettings
 from elbpeg.business_cycle.settings import MbcSettings
 from elbpeg.data.settings import DataSettings, DownloadSettings, Quarter, ShareSettings, Source
 from elbpeg.estimation.settings import Duration, Objective, SearchSettings, SpellSettings
@@ -125,6 +126,7 @@ class Settings(SearchSettings):
     scenarios: dict[Name, ScenarioSettings] = {}
     briefs: bool = False
     mbc: MbcSettings | None = None
+    compare: ComparisonSettings | None = None
     quick: str | None = None
     archive: Archive = Archive()
     consumption_share: ShareSettings = ShareSettings()

@@ -1,6 +1,7 @@
 """Which terms a model has, whatever its parameters: worked out once, for the kernels."""
 
 from collections.abc import Sequence
+from copy import copy
 from itertools import count
 
 import numpy as np
@@ -82,8 +83,16 @@ class Shape:
             reported=self.reported,
             initial=self.initial,
         )
-        lagged_wedge = (equations.variable == self.wedge) & (equations.shift < 0)
-        self._taylor_signs: Floats = np.where(lagged_wedge, 0.0, equations.signs)
+        self._lagged_wedge = (equations.variable == self.wedge) & (equations.shift < 0)
+        self._taylor_signs: Floats = np.where(self._lagged_wedge, 0.0, equations.signs)
+
+    def with_exit_persistence(self, persistence: float) -> "Shape":
+        """The peg's wedge then decays at that, whatever a member's p_s."""
+        shape, terms = copy(self), self._pattern.terms.copy()
+        terms[self._lagged_wedge, 3] = -1  # the source of a 1
+        signs = np.where(self._lagged_wedge, -persistence, self._pattern.signs)
+        shape._pattern = self._pattern._replace(terms=terms, signs=signs)
+        return shape
 
     def pattern(self, peg: bool) -> Pattern:
         return self._pattern if peg else self._pattern._replace(signs=self._taylor_signs)

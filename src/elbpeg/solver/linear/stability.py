@@ -46,7 +46,7 @@ def _rate_held(system: "LinearSystem", matrices: Matrices) -> Matrices:
     return Matrices(*stacked)
 
 
-def _analyse(system: "LinearSystem", member: int) -> tuple[GeneralStability, Roots]:
+def analyse(system: "LinearSystem", member: int) -> tuple[GeneralStability, Roots]:
     """A determinate member's stability, and the starred roots from p^D on."""
     shape, matrices, p_s = system.shape, system.matrices(member), system.shocks(member).p_s
     incidence = matrices.incidence
@@ -75,13 +75,9 @@ def _analyse(system: "LinearSystem", member: int) -> tuple[GeneralStability, Roo
     return GeneralStability(q, q_star, p_d, p_s, p_other, len(others) < len(own)), beyond
 
 
-def stabilities(system: "LinearSystem") -> list[GeneralStability]:
-    return [_analyse(system, member)[0] for member in range(system.size)]
-
-
 def endless_response(system: "LinearSystem") -> Floats | None:
     """The limit of the peg's response on impact to the scenario; None where there is none."""
-    stability, beyond = _analyse(system, 0)
+    stability, beyond = system.analysed[0]
     if stability.kind in ("reversal", "source") or np.abs(beyond - stability.p_s).min() < _SAME:
         return None
 

@@ -1,6 +1,7 @@
 """Solve a batch of models of any shape."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -25,9 +26,9 @@ from elbpeg.solver.linear.equations import Matrices
 from elbpeg.solver.linear.kernels import entries
 from elbpeg.solver.linear.kernels.entries import Results, Task
 from elbpeg.solver.linear.kernels.pattern import LOWER_BOUND, P_B, P_S
-from elbpeg.solver.linear.qz import SINGULAR, Pencil
+from elbpeg.solver.linear.qz import SINGULAR, Pencil, Roots
 from elbpeg.solver.linear.shape import Shape
-from elbpeg.solver.stability import Stability
+from elbpeg.solver.stability import GeneralStability, Stability
 
 MAX_DURATION = 1000
 """A solve's memory grows with the duration, and the time to try every spell with its square."""
@@ -146,8 +147,13 @@ class LinearSystem(System):
             return error
         return PoleError(f"{SINGULAR} They may also be too nearly singular to solve accurately.")
 
+    @cached_property
+    def analysed(self) -> list[tuple[GeneralStability, Roots]]:
+        """The roots take half of a large model's time, and the limit needs them too."""
+        return [stability.analyse(self, member) for member in range(self.size)]
+
     def stabilities(self) -> list[Stability]:
-        return list(stability.stabilities(self))
+        return [own for own, _ in self.analysed]
 
     def endless_response(self) -> Floats | None:
         return stability.endless_response(self)

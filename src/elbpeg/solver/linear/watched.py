@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from threading import Thread
+from threading import Thread, current_thread, main_thread
 from time import monotonic
 
 from elbpeg.arrays import Ints
@@ -27,6 +27,9 @@ class _Clock:
 
 def run_watched(kernel: Callable[[], object], progress: Ints, variables: int) -> None:
     """The kernel works in a thread of its own, since it never returns to Python in between."""
+    if current_thread() is not main_thread():  # whoever started this one shows the progress
+        kernel()
+        return
     done: Future[object] = Future()
 
     def work() -> None:

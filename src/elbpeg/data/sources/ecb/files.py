@@ -7,10 +7,10 @@ from urllib.parse import urlsplit
 
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.formats.sheets import MAX_FILE_BYTES
-from elbpeg.data.formats.zips import Zip
 from elbpeg.data.raw.folders import SUFFIXES, contents, is_data, original_stem
 from elbpeg.errors import InputError
 from elbpeg.files import read_bytes, with_slashes
+from elbpeg.zips import Zip
 
 ZIPS = ("SPF_individual_forecasts_by_round.zip", "SPF_individual_forecasts.zip")
 """The zip's name on the ECB's site, and its earlier one."""

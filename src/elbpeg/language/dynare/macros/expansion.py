@@ -21,6 +21,7 @@ from elbpeg.language.dynare.source import (
     read_lines,
 )
 from elbpeg.language.expressions.grammar import T
+from elbpeg.zips import is_file
 
 MAX_FILES = 200
 
@@ -168,7 +169,7 @@ class Expansion:
 
     def _find(self, name: str, including: Path) -> Path:
         for folder in (*self._folders, including.parent):
-            if os.path.isfile(folder / name):
+            if is_file(folder / name):
                 return folder / name
         raise Refusal(
             f"the included file {excerpt(name)} is not there. Put it beside {self.files[0].name}, "

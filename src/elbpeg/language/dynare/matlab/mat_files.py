@@ -9,16 +9,16 @@ import re
 import struct
 import zlib
 from collections.abc import Iterator
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TypeAlias
 
 import numpy as np
 
 from elbpeg.arrays import Floats
 from elbpeg.errors import InputError
-from elbpeg.files import read_bytes
 from elbpeg.language.dynare.matlab.matrices import MAX_ENTRIES
 from elbpeg.language.dynare.source import MAX_BYTES, Refusal
+from elbpeg.zips import is_file, read_file
 
 MAX_UNPACKED = 10 * MAX_BYTES
 _MAX_ARRAYS, _MAX_DEPTH = 50_000, 8
@@ -111,7 +111,7 @@ def _table(raw: bytes) -> Floats:
     return np.array([[float(cell) for cell in row] for row in rows], float).reshape(len(rows), -1)
 
 
-def table_name(path: Path) -> str:
+def table_name(path: PurePath) -> str:
     """The one variable that `load` makes of a table of numbers; '' for a .mat file."""
     return "" if path.suffix.lower() == ".mat" else re.sub(r"\W", "_", path.stem)
 
@@ -119,9 +119,9 @@ def table_name(path: Path) -> str:
 def read_variables(path: Path) -> dict[str, Stored]:
     """What `load` would set. A `Refusal` names the file, and says why it cannot be read."""
     try:
-        if not path.is_file():
+        if not is_file(path):
             raise Refusal("is not there")
-        raw = read_bytes(path, MAX_BYTES)
+        raw = read_file(path, MAX_BYTES)
         if name := table_name(path):
             return {name: _table(raw)}
         order = {b"\0\1IM": "<", b"\1\0MI": ">"}.get(raw[124:128])

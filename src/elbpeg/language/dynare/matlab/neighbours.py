@@ -8,13 +8,14 @@ from elbpeg.errors import ModelError
 from elbpeg.language.dynare.grammars import NAME
 from elbpeg.language.dynare.source import read_lines
 from elbpeg.language.dynare.statements.keywords import MATLAB_OPAQUE
+from elbpeg.zips import names_in
 
 
 class Neighbours:
     """Holds the name of each function or script that has a file beside the model."""
 
     def __init__(self, path: Path) -> None:
-        self._files = {file.stem: file for file in path.parent.glob("*.m")}
+        self._files = {x[:-2]: path.parent / x for x in names_in(path.parent) if x.endswith(".m")}
         self.may_set_anything = cache(self._may_set_anything)
         for name, file in self._files.items():
             # Files travel from systems that ignore case.

@@ -6,7 +6,7 @@ A value that it cannot follow is an `unknown` node, which is refused only if the
 import math
 import re
 import sys
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from elbpeg.language.dynare.grammars import MatlabParser, Unparsable
 from elbpeg.language.dynare.matlab import matrices
 from elbpeg.language.dynare.matlab.mat_files import Stored
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
+from elbpeg.language.dynare.matlab.strings import spelt
 from elbpeg.language.dynare.matlab.text import split
 from elbpeg.language.dynare.source import Refusal, excerpt
 from elbpeg.language.expressions.formulas import call_function
@@ -27,6 +28,7 @@ _CONSTANTS = {"pi": math.pi, "eps": sys.float_info.epsilon, "true": 1, "false": 
 _CONSTANTS |= {"Inf": math.inf, "inf": math.inf, "NaN": math.nan, "nan": math.nan}
 _REDUCTIONS = {"sum": "+", "mean": "+", "prod": "*", "max": "max", "min": "min"}
 _FIELD = re.compile(r"(?<![\w.])[A-Za-z]\w*+(?:\.[A-Za-z]\w*+)+")
+_IS_FIELD = re.compile(r"\bisfield\s*\(\s*(\w+)\s*,([^()]*(?:\([^()]*\)[^()]*)*)\)")
 _BRACKET_OR_GAP = re.compile(r"[][()]|(?<=[\w)\]'.])\s+(?=[\w(\[]|\.\d|[-+~][^\s=])")
 
 
@@ -55,16 +57,22 @@ def _with_commas(text: str) -> str:
 
 
 class MatlabWorkspace:
-    """`decisive` lists the nodes whose values chose a branch, a size or an index, with places."""
+    """`decisive` lists the nodes whose values chose a branch, a size or an index, with places.
 
-    def __init__(self, graph: ValuedGraph, shadowed: Container[str]) -> None:
-        self.graph, self._shadowed = graph, shadowed
+    `parameters` is Dynare's M_.param_names. `folder` is the working one, or None once unknown.
+    """
+
+    def __init__(
+        self, graph: ValuedGraph, shadowed: Container[str], parameters: Sequence[str], folder: str
+    ) -> None:
+        self.graph, self._shadowed, self._parameters = graph, shadowed, parameters
+        self.folder: str | None = folder
         self.values: dict[str, Ints] = {}
         self.decisive: dict[int, str] = {}
         self.place = ""
         self._lost: int | None = None
-        # A struct's fields count for as long as `values` has the array that is kept with them.
-        self._structs: dict[str, tuple[Ints, dict[str, Stored]]] = {}
+        # A struct or a string counts for as long as `values` has the array that is kept with it.
+        self._others: dict[str, tuple[Ints, Stored]] = {}
 
     def unknown(self, cause: Refusal | str) -> int:
         if isinstance(cause, Unknown):
@@ -83,12 +91,43 @@ class MatlabWorkspace:
         """Any variable may have been set."""
         self.graph.spend(len(self.values))
         self.values, self._lost = dict.fromkeys(self.values, scalar(unknown)), unknown
+        self.folder = None
 
     def store(self, name: str, value: Stored, file: str) -> None:
         """Set a variable to what a data file holds. A struct serves only through its fields."""
         self.values[name] = self._loaded(value, f"{name} in {file}")
-        if isinstance(value, dict):
-            self._structs[name] = self.values[name], value
+        if isinstance(value, dict | list):
+            self._others[name] = self.values[name], value
+
+    def _other(self, name: str) -> Stored:
+        """The struct or the strings that a variable still holds, if any."""
+        kept, value = self._others.get(name, (None, None))
+        return value if kept is self.values.get(name) else None
+
+    def parameter_at(self, index: str) -> str:
+        number = self._whole(only_entry(self.evaluate(index)))
+        if not 1 <= number <= len(self._parameters):
+            raise Refusal("an index is out of range")
+        return self._parameters[number - 1]
+
+    def string(self, text: str) -> str | None:
+        """The string that `text` stands for, if it is one that can be followed."""
+
+        def variable(name: str) -> str:
+            if name in ("pwd", "pwd()") and "pwd" not in self.values and self.folder:
+                return self.folder
+            if not isinstance(rows := self._other(name), list) or len(rows) != 1:
+                raise Refusal(f"{name} is not a string")
+            return rows[0]
+
+        try:
+            return spelt(text, variable, self.parameter_at)
+        except Refusal:
+            return None
+
+    def _is_field(self, match: re.Match[str]) -> str:
+        struct, name = self._other(match[1]), self.string(match[2])
+        return str(int(name in struct)) if name and isinstance(struct, dict) else match[0]
 
     def _loaded(self, value: Stored, what: str) -> Ints:
         if not isinstance(value, np.ndarray):
@@ -101,9 +140,10 @@ class MatlabWorkspace:
     def _field(self, match: re.Match[str]) -> str:
         """A plain name for a field of a struct that was loaded, and has not been changed since."""
         name, *fields = match[0].split(".")
-        if name not in self._structs or self.values[name] is not self._structs[name][0]:
+        if match[0] == "M_.param_nbr":
+            return str(len(self._parameters))
+        if not isinstance(value := self._other(name), dict):
             return match[0]
-        value: Stored = self._structs[name][1]
         for field in fields:
             value = value.get(field) if isinstance(value, dict) else None
         self.values[plain := match[0].replace(".", "__field__")] = self._loaded(value, match[0])
@@ -118,7 +158,7 @@ class MatlabWorkspace:
 
     def evaluate(self, text: str) -> Ints:
         self.graph.spend(200 + 5 * len(text))
-        plain = _FIELD.sub(self._field, text) if self._structs else text
+        plain = _FIELD.sub(self._field, _IS_FIELD.sub(self._is_field, text))
         try:
             return fold(MatlabParser.parse(_with_commas(plain)), self._visit)
         except Unparsable:

@@ -1,5 +1,6 @@
 """The values that parameters and variables are given, and what Dynare's statements do to them."""
 
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -33,7 +34,8 @@ class Calibration:
 
     def __init__(self, declarations: Declarations, graph: ValuedGraph) -> None:
         self.declarations, self.graph = declarations, graph
-        self.workspace = MatlabWorkspace(graph, declarations.neighbours)
+        names, folder = declarations.parameters, os.path.abspath(declarations.path.parent)
+        self.workspace = MatlabWorkspace(graph, declarations.neighbours, names, folder)
         self.parameters = {name: graph.leaf("unset", name) for name in declarations.parameters}
         self.initial = dict.fromkeys(declarations.variables + declarations.shocks, graph.zero)
         self.after_model = False
@@ -49,9 +51,10 @@ class Calibration:
         except Refusal as refusal:
             return self.workspace.unknown(refusal)
 
-    def set_parameter(self, name: str, value: int) -> None:
+    def set_parameter(self, name: str, value: int, *, mirrored: bool = True) -> None:
         self.parameters[name] = self.graph.add(Node("assigned", value, key=len(self.graph.nodes)))
-        self.workspace.values[name] = scalar(self.parameters[name])
+        if mirrored:
+            self.workspace.values[name] = scalar(self.parameters[name])
         self._computed.pop(name, None)
 
     def lose(self, cause: str) -> None:

@@ -5,7 +5,7 @@ import re
 from elbpeg.errors import ModelError
 from elbpeg.findings import Finding
 from elbpeg.language.dynare.grammars import NAME
-from elbpeg.language.dynare.matlab.effects import Matlab, sides
+from elbpeg.language.dynare.matlab.effects import Matlab, Supplied, sides
 from elbpeg.language.dynare.matlab.matrices import only_entry, scalar
 from elbpeg.language.dynare.matlab.text import first_word, nested
 from elbpeg.language.dynare.source import Control, Refusal, at, excerpt, listing
@@ -23,17 +23,17 @@ _COVARIANCE = re.compile(r"(?i)\s*(corr\s|var\s+\w+\s*,)")
 class Program:
     """Leaves `calibration` as the first computing command finds it, and says what it skipped.
 
-    `values` is as in `read_dynare`.
+    `values` and `supplied` are as in `read_dynare`.
     """
 
-    def __init__(self, calibration: Calibration, values: str | None = None) -> None:
+    def __init__(self, calibration: Calibration, values: str | None, supplied: Supplied) -> None:
         self.calibration, self.workspace = calibration, calibration.workspace
         self.unchecked = False  # the file asks for steady(nocheck)
         self._stop: Statement | None = None
         self._may_have_stopped: int | None = None
         self._endval: str | None = None
         self._skipped: list[str] = []
-        self._matlab = Matlab(calibration)
+        self._matlab = Matlab(calibration, supplied)
         self._estimated: list[Statement] = []  # the blocks that have run
         self._sources: dict[str, list[str]] = {}  # the parameters that each has given
         self.doubts: list[Finding] = []
@@ -157,7 +157,10 @@ class Program:
             self._skipped.append(keyword)
 
     def _native(self, statement: Statement) -> None:
-        text, certain = statement.text, self.calibration.uncertain is None
+        text, certain = (
+            self._matlab.without_eval(statement.text),
+            self.calibration.uncertain is None,
+        )
         self.calibration.graph.spend(len(text))
         if self._matlab.computes(text):
             self._compute(statement)

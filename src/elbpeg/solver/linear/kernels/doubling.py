@@ -173,12 +173,22 @@ def _remove_rounding(pattern: Pattern, rule: Floats, noise: float) -> bool:
 
 
 @kernel
+def _copy(target: Floats, source: Floats, rows: int) -> None:
+    for i in range(rows):
+        for c in range(source.shape[1] // WIDTH):
+            blocks(target)[i, c] = blocks(source)[i, c]
+
+
+@kernel
 def solve_off_the_bound(pattern: Pattern, values: Floats, work: Solved) -> tuple[int, int]:
     """Fill `work.rule`. Return a status, and the column of the first phi that the wedge moves.
 
     The first guess of X is zero. An arbitrary one follows if that fails, as where G is singular;
     a solution whose errors are above rounding becomes the next guess.
     """
+    if work.moved[0]:
+        _copy(work.rule, work.kept, len(work.kept))
+        return Status.SOLVED.value, work.moved[0]
     clear(work.guess)
     arbitrary = False
     for attempt in range(_ATTEMPTS):
@@ -192,7 +202,10 @@ def solve_off_the_bound(pattern: Pattern, values: Floats, work: Solved) -> tuple
             error, size = _error(pattern, values, work)
             if error <= size * (GOOD if attempt > arbitrary else _EXACT) < math.inf:
                 separate = _remove_rounding(pattern, work.rule, GOOD * size)
-                return Status.SOLVED.value, pattern.moved if separate else pattern.lagged
+                moved = pattern.moved if separate else pattern.lagged
+                _copy(work.kept, work.rule, len(work.kept))
+                work.moved[0] = moved if len(work.kept) else 0
+                return Status.SOLVED.value, moved
         elif arbitrary:
             return (Status.NOT_DETERMINATE if regular else Status.POLE).value, 0
         else:

@@ -271,6 +271,12 @@ def solve(pattern: Pattern, batch: Floats, task: Task, quarters: int) -> Results
     return out
 
 
+@lru_cache(maxsize=2)
+def _kept_rule(thread: int, shape: tuple[int, int], *equations: bytes) -> tuple[Floats, Ints]:
+    """One result solves the same large model several times, under each of the two exits."""
+    return new_matrix(*shape), np.zeros(1, np.int64)
+
+
 def run(
     solver: Callable[..., None],
     pattern: Pattern,
@@ -281,9 +287,13 @@ def run(
     *others: object,
 ) -> None:
     """Call one of the two solvers. Whoever solves a batch shows the progress over its members."""
-    arguments = pattern, batch, task, solved, work, *others
-    if len(batch) > 1 or pattern.possible.size < LARGE:
-        solver(*arguments)
-    else:
-        # Beside the variables, the shadow rate and the two shocks are reported.
-        run_watched(lambda: solver(*arguments), work.progress, len(pattern.reported) - 3)
+    if len(batch) != 1 or pattern.possible.size < LARGE:
+        return solver(pattern, batch, task, solved, work, *others)
+    coefficients = pattern.signs * batch[0, pattern.terms[:, 3]]
+    equations = (
+        x.tobytes() for x in (pattern.terms[:, :3], pattern.inputs, pattern.forward, coefficients)
+    )
+    kept, moved = _kept_rule(get_ident(), solved.rule.shape, *equations)
+    arguments = pattern, batch, task, solved._replace(kept=kept, moved=moved), work, *others
+    # Beside the variables, the shadow rate and the two shocks are reported.
+    run_watched(lambda: solver(*arguments), work.progress, len(pattern.reported) - 3)

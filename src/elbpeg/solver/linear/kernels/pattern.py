@@ -100,6 +100,8 @@ class Solved(NamedTuple):
     doubled: Floats
     products: Floats
     small: Floats  # a system with a row for each f, beside its right-hand sides
+    kept: Floats  # a large model's rule, from one call to the next; otherwise empty
+    moved: Ints  # one entry: what went with that rule, or 0 until there is one
 
 
 def new_solved(size: int, lagged: int, forward: int) -> Solved:
@@ -112,4 +114,6 @@ def new_solved(size: int, lagged: int, forward: int) -> Solved:
         doubled=new_matrix(lagged + forward, width),
         products=new_matrix(lagged + forward + 1, width),
         small=new_matrix(forward, width + padded(lagged + forward)),
+        kept=new_matrix(0, width),
+        moved=np.zeros(1, np.int64),
     )

@@ -1,0 +1,1 @@
+"""Many models side by side: `sources` says which, and `responses` solves each."""
