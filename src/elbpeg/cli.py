@@ -18,7 +18,7 @@ from elbpeg.errors import (
     InputError,
     UnreliableMultiplierWarning,
 )
-from elbpeg.garbage import spare_collections
+from elbpeg.garbage import ONE_THREAD, spare_collections
 
 _MODELS = "capital, indexation, medium, fiscal_small, fiscal_medium, a file, or COPY:MODEL:RULE"
 
@@ -88,6 +88,8 @@ def _gaps(**options: Any) -> None:
     survey = elbpeg.gaps(**options)
     sentences = [f"From the {survey.source}: {survey.forecasters} forecasters.", *survey.notes]
     _say(("\n" if "ecb" in options else " ").join(sentences))
+    if "potential" in options:
+        return _print_table(survey._with_outcomes)
     if gaps := survey.last_quarter(consistent_units=True):
         listed = [f"{name}={gap:.4g}" for name, gap in gaps.items()]
         _say(
@@ -131,6 +133,8 @@ def _bands(**options: Any) -> None:
 
 
 def _compare(sources: list[str], **options: Any) -> int:
+    if "numpy" not in sys.modules:  # it reads these as it loads
+        os.environ.update(ONE_THREAD)
     result = elbpeg.compare(*sources, parameters=options.pop("parameters_of", None), **options)
     _say(*result.notes, *result.findings)
     _print_table(result.table)
@@ -287,6 +291,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--parameters", dest="parameters_of", **named | files)
     add("--duration", type=int, metavar="L", help="of the summary and the figure (default: 4)")
     add("--average", action="append", metavar="SAVED", help="show it in the figure; repeatable")
+    add("--cores", type=int, help="default: all")
     add("--save", metavar="DIR", help="write the tables and both figures there")
 
     add = command("check", _check, "What a model is taken to mean; for a .mod file, its YAML too.")
@@ -301,20 +306,34 @@ def _parser() -> argparse.ArgumentParser:
     add("--values", **values)
     add("--horizon", **horizon)
 
+    def surveying(add: Callable[..., object], potential: str) -> None:
+        add("--spf", metavar="DIR", help="the folder of US SPF files")
+        add(
+            "--ecb", metavar="DIR", help="or the ECB survey's zip, or a folder with it or its files"
+        )
+        add(
+            "--potential",
+            metavar="SERIES",
+            help=f"cbo, or a file of your own (default: {potential})",
+        )
+        add("--activity", choices=("consumption", "output"), help="default with --spf: consumption")
+        anchor = "two quarters back; with --ecb, the eve of a recent slump"
+        add("--anchor", metavar="QUARTER", help=f"where the gap is zero (default: {anchor})")
+        add("--vintage", help="with --spf: auto (default), first, survey, latest or a quarter")
+        add("--gdp", metavar="FILE", help="with --ecb or --potential: your own vintage of real GDP")
+        add("--trend", help="survey (default), potential, or percent a year")
+        add("--long-run-inflation", metavar="RATE", help="survey (default), or percent a year")
+        floor = "0.5; with --ecb, the ECB's lowest rate until then, and at most 1"
+        add("--floor", type=float, help=f"the rate up to which the bound binds (default: {floor})")
+        add(
+            "--fred",
+            metavar="DIR",
+            help="the folder of FRED files (default: fred, beside the other)",
+        )
+
     add = command("gaps", _gaps, "One survey round's expected gaps, as CSV.", model=False)
-    add("--spf", metavar="DIR", help="the folder of US SPF files")
-    add("--ecb", metavar="DIR", help="or the ECB survey's zip, or a folder with it or its files")
     add("--survey", metavar="QUARTER", help="the round (default with --spf: 2009Q1)")
-    add("--activity", choices=("consumption", "output"), help="default with --spf: consumption")
-    anchor = "two quarters back; with --ecb, the eve of a recent slump"
-    add("--anchor", metavar="QUARTER", help=f"where the gap is zero (default: {anchor})")
-    add("--vintage", help="with --spf: auto (default), first, survey, latest or a quarter")
-    add("--gdp", metavar="FILE", help="with --ecb: your own vintage of real GDP")
-    add("--trend", help="survey (default), potential, or percent a year")
-    add("--long-run-inflation", metavar="RATE", help="survey (default), or percent a year")
-    floor = "0.5; with --ecb, the ECB's lowest rate until then, and at most 1"
-    add("--floor", type=float, help=f"the rate up to which the bound binds (default: {floor})")
-    add("--fred", metavar="DIR", help="the folder of FRED files (default: fred, beside the other)")
+    surveying(add, "none, and the anchor is at potential")
 
     def fitting(name: str, action: Any, summary: str, one: bool = True) -> Callable[..., object]:
         add = command(name, action, summary, one)

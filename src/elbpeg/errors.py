@@ -13,6 +13,10 @@ class ModelError(InputError):
     """A model file is malformed, or its model is outside the class that the solver covers."""
 
 
+class TooFewAnswersError(InputError):
+    """Too few forecasters answered one of a round's questions to take percentiles of them."""
+
+
 class DownloadError(ElbpegError):
     """A file could not be fetched, or what arrived was not the file."""
 

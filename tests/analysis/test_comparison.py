@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import elbpeg
+from elbpeg.analysis.comparison import processes
 from elbpeg.cli import main
 from elbpeg.errors import DoubtfulInputWarning, InputError, ModelError
 from small_database import RULE, add_model, listed, write_database, zipped
@@ -239,3 +240,14 @@ def test_the_dots_are_sorted_and_carry_their_citations(result):
     assert ax.get_yticklabels()[0].get_text() == "Another, US_STEEP"
     medians = result.plot("durations", exit="peg", ax=Figure().subplots()).lines[0].get_ydata()
     assert list(medians) == result.summary.query("exit == 'peg'")["relative_median"].tolist()
+
+
+@pytest.mark.slow
+def test_other_processes_give_the_same_and_one_that_dies_costs_nothing(copy, result, monkeypatch):
+    monkeypatch.setattr(processes, "MODELS_A_PROCESS", 1)
+    options = {"rule": "Simple", "max_duration": 10, "cores": 2}
+    ours, own = [], processes.compared
+    monkeypatch.setattr(processes, "compared", lambda *given: ours.append(given) or own(*given))
+    assert elbpeg.compare(copy, **options).table.equals(result.table) and len(ours) < 9
+    monkeypatch.setattr(processes, "__name__", "no_such_module")
+    assert elbpeg.compare(copy, **options).table.equals(result.table)

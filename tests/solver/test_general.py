@@ -1,5 +1,6 @@
 """The general solver against a stacked solve, closed forms, and its own Schur form."""
 
+import itertools
 from functools import partial
 from itertools import product
 
@@ -12,6 +13,7 @@ from scipy.optimize import brentq
 import elbpeg
 from elbpeg import errors
 from elbpeg.solver.interface import EXITS, Status
+from elbpeg.solver.linear.kernels import entries
 from reference import stacked
 
 RESOURCES, RULE = "y = s_c * c + s_g * g", "rule: phi_pi * pi + phi_y * y + phi_xi * xi"
@@ -196,3 +198,17 @@ def test_what_has_no_meaning_is_left_out_with_a_sentence(edited, values):
         found.ad_as()
     with pytest.raises(errors.InputError, match="Markov chain belongs to the paper's class"):
         _ = found.markov_chain
+
+
+def test_a_large_models_kept_rule_serves_only_the_same_equations(monkeypatch):
+    def results():
+        return [
+            elbpeg.solve({"e_xi": size, "h": h}, model="medium", exit=exit).path
+            for h, exit, size in itertools.product((0.6, 0.7), ("peg", "taylor"), (-3, -3.2))
+        ]
+
+    afresh = results()
+    monkeypatch.setattr(entries, "LARGE", 0)
+    entries._kept_rule.cache_clear()
+    assert all(kept.equals(own) for kept, own in zip(results(), afresh, strict=True))
+    assert entries._kept_rule.cache_info().hits >= 4

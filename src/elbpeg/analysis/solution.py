@@ -1,5 +1,6 @@
 """Expected paths of a model at given parameters."""
 
+import os
 import warnings
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
@@ -64,6 +65,10 @@ def check_count(name: str, value: object, least: int) -> int:
     if not least <= int(value) <= MAX_QUARTERS:
         raise InputError(f"{name} must be from {least} to {MAX_QUARTERS}, not {value}.")
     return int(value)
+
+
+def given_cores(cores: int | None) -> int:
+    return check_count("cores", (os.cpu_count() or 1) if cores is None else cores, 1)
 
 
 def check_exit(exit: str) -> None:

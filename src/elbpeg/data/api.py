@@ -1,10 +1,10 @@
 """`elbpeg.gaps`: one round of the US or the euro area's survey, as expected gaps."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
-from elbpeg.data.settings import DataSettings
-from elbpeg.data.sources.ecb.gaps import ecb_survey
-from elbpeg.data.sources.spf.gaps import US_SERIES, spf_survey
+from elbpeg.data.load import read_round
+from elbpeg.data.settings import US_SERIES, DataSettings
 from elbpeg.data.survey import Survey
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike
@@ -24,6 +24,7 @@ def gaps(
     long_run_inflation: float | str = "survey",
     floor: float | None = None,
     fred: PathLike | None = None,
+    potential: PathLike | None = None,
 ) -> Survey:
     """Expected gaps in one round, from the US SPF files in the folder `spf`, or from `ecb`.
 
@@ -38,7 +39,9 @@ def gaps(
     - `vintage`, with `spf`: which release of the anchor's level to use: "first", "survey" (the
       survey's own), a quarter, or "latest" (FRED's growth, chained to the survey's level). "auto"
       takes the first unless levels were revised before the survey, and then the survey's own.
-    - `gdp`, with `ecb`: a file of real GDP by quarter, in place of FRED's revised series.
+    - `potential`: "cbo", or a file of potential output by quarter. The table then has output
+      gaps from it, over windows, and needs no anchor or trend. A folder has a file for each round.
+    - `gdp`, with `ecb` or `potential`: a file of real GDP by quarter, in place of FRED's revised series.
     - `trend`: "survey" (median long-run growth), a number or, with `spf`, "potential" (CBO's).
     - `long_run_inflation`: "survey" (median long-run inflation) or a number.
     - `floor`: the rate up to which the bound binds; by default 0.5 with `spf`. With `ecb`, it is
@@ -48,32 +51,47 @@ def gaps(
     The result's `notes` hold its credits and cautions. Its `warnings` are also issued, each as a
     `DoubtfulInputWarning`.
     """
-    settings = {
-        "survey": survey,
-        "activity": activity,
-        "anchor": anchor,
-        "vintage": vintage,
-        "trend": trend,
-        "long_run_inflation": long_run_inflation,
-        "floor": floor,
-    }
-    if spf is not None and ecb is None:
-        if gdp is not None:
-            raise InputError("gaps: gdp applies to the ECB's survey only; the SPF takes vintage.")
-        settings["survey"] = "2009Q1" if survey is None else survey
-        data = DataSettings.check(settings | {"spf": str(Path(spf)), "fred": US_SERIES}, "gaps")
-        expected = spf_survey(data, Path(fred or _beside(Path(spf))))
-    elif ecb is not None and spf is None:
-        if survey is None:
-            raise InputError("gaps: name the round of the ECB's survey, as in --survey 2009Q3.")
-        files = {"ecb": str(Path(ecb)), "gdp": None if gdp is None else str(Path(gdp))}
-        folder = Path(ecb).parent if Path(ecb).is_file() else Path(ecb)
-        data = DataSettings.check(settings | files, "gaps")
-        expected = ecb_survey(data, Path(fred or _beside(folder, or_inside=True)))
-    else:
-        raise InputError("gaps: name the files of one survey, as spf or as ecb.")
+    recipe = {"activity": activity, "anchor": anchor, "vintage": vintage, "trend": trend}
+    recipe |= {"long_run_inflation": long_run_inflation, "floor": floor}
+    if spf is None and ecb is not None and survey is None:
+        raise InputError("gaps: name the round of the ECB's survey, as in --survey 2009Q3.")
+    files = {"spf": spf, "ecb": ecb, "gdp": gdp, "potential": potential}
+    expected = read_round(
+        *posed("gaps", "2009Q1" if survey is None else survey, files, recipe, fred)
+    )
     warn_of(expected.warnings)
     return expected
+
+
+def posed(
+    place: str,
+    survey: str,
+    files: Mapping[str, PathLike | None],
+    recipe: Mapping[str, object],
+    fred: PathLike | None,
+) -> tuple[DataSettings, Path]:
+    """The settings that a function's arguments stand for, and the folder of FRED's files."""
+    given = {key: str(Path(path)) for key, path in files.items() if path is not None}
+    if ("spf" in given) == ("ecb" in given):
+        raise InputError(f"{place}: name the files of one survey, as spf or as ecb.")
+    if "potential" in given:
+        unused = {"activity": (None, "output"), "anchor": [None], "vintage": ["auto"]}
+        for key, usual in (unused | {"trend": ("survey", "potential")}).items():
+            if recipe[key] not in usual:
+                raise InputError(
+                    f"{place}: the gap from potential is that of output, and takes no '{key}: "
+                    f"{recipe[key]}'. Leave one of the two out."
+                )
+    elif "spf" in given and "gdp" in given:
+        raise InputError(
+            f"{place}: gdp applies to the ECB's survey only, or to gaps from a potential; the "
+            "SPF's anchor takes vintage."
+        )
+    series = {"fred": US_SERIES} if "spf" in given else {}
+    data = DataSettings.check({"survey": survey, **recipe, **given, **series}, place)
+    folder = Path(str(data.place))
+    beside = _beside(folder.parent if folder.is_file() else folder, or_inside=bool(data.ecb))
+    return data, Path(fred or beside)
 
 
 def _beside(folder: Path, *, or_inside: bool = False) -> Path:

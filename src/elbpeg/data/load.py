@@ -1,6 +1,7 @@
 """Which source a country's expectations come from. The choice is never silent."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from elbpeg.data.raw.catalog import FRED_FOLDER, microdata
 from elbpeg.data.settings import DataSettings
@@ -14,13 +15,18 @@ from elbpeg.errors import InputError
 _READERS = {"spf": spf_survey, "ecb": ecb_survey, "panel": panel_survey}
 
 
+def read_round(data: DataSettings, fred: Path = FRED_FOLDER) -> Survey:
+    """From its individual answers, and the outcomes in the folder `fred`."""
+    return _READERS[str(data.kind)](data, fred)
+
+
 def load_survey(data: DataSettings, *, summary_only: bool = False) -> Survey:
     """The microdata if any file of them is present, else the summary.
 
     Microdata that are incomplete or broken are an error, not a reason to use the summary.
     """
     if data.kind and not summary_only and microdata(data):
-        return _READERS[data.kind](data, FRED_FOLDER)
+        return read_round(data)
 
     place = data.place
     if data.summary is None:

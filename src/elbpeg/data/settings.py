@@ -19,6 +19,11 @@ MICRODATA = {"panel": "a panel", "spf": "an spf folder", "ecb": "an ecb folder"}
 EURO_SERIES = {"output": "CLVMEURSCAB1GQEA19", "prices": "CP0000EZ19M086NEST"}
 """Eurostat's real GDP and HICP on FRED, which go with the ECB's survey unless others are named."""
 
+US_SERIES = {"consumption": "PCECC96", "output": "GDPC1", "potential": "GDPPOT"}
+
+CBO = "cbo"
+"""As the setting `potential`, it stands for the Congressional Budget Office's series on FRED."""
+
 MIN_FORECASTERS = 5
 """With fewer answers than this, the 10th and 90th percentiles are not defined."""
 
@@ -36,6 +41,10 @@ def _vintage(value: Any) -> str:
         raise ValueError(
             f"must be auto, first, survey, latest or a quarter, not {value!r}"
         ) from None
+
+
+def _potential(value: str) -> str:
+    return CBO if value.lower() == CBO else value
 
 
 def _percent_or(*words: str) -> BeforeValidator:
@@ -79,6 +88,7 @@ class Recipe(Schema):
     )
     long_run_inflation: Annotated[float | Literal["survey"], _percent_or("survey")] = "survey"
     floor: Percent | None = None
+    potential: Annotated[PathText, Field(min_length=1), AfterValidator(_potential)] | None = None
 
     @model_validator(mode="after")
     def _anchor_comes_first(self) -> Self:
@@ -139,12 +149,17 @@ class DataSettings(Recipe):
 
     @model_validator(mode="before")
     @classmethod
-    def _euro_series(cls, entry: Any) -> Any:
-        if isinstance(entry, dict) and entry.get("ecb"):
-            fred = entry.get("fred", {})
-            if isinstance(fred, dict | FredSettings):
-                named = {key: name for key, name in dict(fred).items() if name is not None}
-                return entry | {"fred": EURO_SERIES | named}
+    def _with_what_follows(cls, entry: Any) -> Any:
+        """The series that go with a survey. A potential is that of output."""
+        if not isinstance(entry, dict):
+            return entry
+        usual = EURO_SERIES if entry.get("ecb") else {}
+        if potential := entry.get("potential"):
+            entry = entry | {"activity": "output"}
+            usual = US_SERIES if entry.get("spf") or str(potential).lower() == CBO else usual
+        if usual and isinstance(fred := entry.get("fred", {}), dict | FredSettings):
+            named = {key: name for key, name in dict(fred).items() if name is not None}
+            return entry | {"fred": usual | named}
         return entry
 
     @property
@@ -159,8 +174,12 @@ class DataSettings(Recipe):
 
     @model_validator(mode="after")
     def _suits_the_ecb(self) -> Self:
-        if self.gdp and not self.ecb:
-            raise ValueError("gdp applies to the ECB's survey only")
+        if self.gdp and not (self.ecb or self.potential):
+            raise ValueError("gdp applies to the ECB's survey only, or to gaps from a potential")
+        if self.potential == CBO and (self.ecb or self.fred.output != US_SERIES["output"]):
+            raise ValueError("the CBO's potential is that of US GDP; give a file of potential")
+        if self.potential and self.panel and self.panel.units == "gaps":
+            raise ValueError("a panel of finished gaps takes no potential")
         if self.ecb and self.activity == "consumption":
             raise ValueError("the ECB's survey asks about output, not consumption")
         if self.ecb and self.vintage != "auto":

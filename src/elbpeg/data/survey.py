@@ -113,6 +113,16 @@ class Survey:
             x: gap / (4 if x == "rate" and annual_rate else 1) for x, gap in self.outcomes.items()
         }
 
+    @property
+    def _with_outcomes(self) -> pd.DataFrame:
+        """A table over windows that reads back whole: with its round, and last quarter's rows."""
+        last, names = label(parse_quarter(self.quarter) - 1), list(self.outcomes)
+        outcomes = {"variable": names, "target": last, "weights": str(Window.at(-1)), "horizon": -1}
+        rows = pd.DataFrame(outcomes | {"quarter": last, "median": list(self.outcomes.values())})
+        table = pd.concat([self.table.astype({"forecasters": "Int64"}), rows], ignore_index=True)
+        table.insert(0, "survey", self.quarter)
+        return table
+
     def draw(self, rng: np.random.Generator) -> np.ndarray:
         """One bootstrap draw of the medians, by row of the table; NaN where nobody answered."""
         if self.answers is not None:

@@ -65,6 +65,29 @@ def apparent_boom(
 
 
 @finding
+def anchor_not_at_potential(anchor: str, gap: float | None, at_bound: bool, potential: str) -> str:
+    """`gap` is None unless it is known to be large. `potential` is the setting that would help."""
+    causes = ["the rate was already at the bound"] if at_bound else []
+    if gap is not None:
+        side = "below" if gap < 0 else "above"
+        causes.insert(0, f"output was {abs(gap):.1f}% {side} the CBO's potential")
+    return (
+        f"The gaps take the anchor {anchor} to be at potential, but {' and '.join(causes)} then. "
+        "So they can miss much of a slump, and the multiplier depends on that. Measure them from "
+        f"potential with --potential {potential}, or data.potential in the config; or take an "
+        "anchor from before the slump."
+    )
+
+
+@finding
+def slump_too_deep(survey: str) -> str:
+    return (
+        f"The round {survey} is about the slump of 2020, which is too deep for a linear model, as "
+        "the paper says too. Its multiplier should not be relied on."
+    )
+
+
+@finding
 def unused_weight_column(file: str, column: str) -> str:
     return f"{file}: the column '{column}' is not used. To weigh the forecasts, set 'weights'."
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
-from elbpeg.analysis.comparison.responses import compare_all
+from elbpeg.analysis.comparison.processes import compare_all
 from elbpeg.analysis.comparison.settings import MAX_DURATION, ComparisonOptions
 from elbpeg.analysis.comparison.sources import candidates
 from elbpeg.analysis.model import ModelSource, several
 from elbpeg.analysis.parameters import ParameterSource
-from elbpeg.analysis.solution import check_exit
+from elbpeg.analysis.solution import check_exit, given_cores
 from elbpeg.display import as_html
 from elbpeg.errors import UnreliableMultiplierWarning
 from elbpeg.files import PathLike, make_folder
@@ -137,6 +137,7 @@ def compare(
     parameters: Mapping[str, ParameterSource] | None = None,
     duration: int | None = None,
     average: "Average | PathLike | Sequence[Average | PathLike]" = (),
+    cores: int | None = None,
     save: PathLike | None = None,
 ) -> Comparison:
     """The response of output to spending in many models, with no bound and by duration and exit.
@@ -159,10 +160,12 @@ def compare(
         given | counts | {"exit_persistence": exit_persistence}, "compare"
     )
     listed = candidates([x for each in sources for x in several(each)], options, parameters or {})
-    averages = list(map(_ours, several(average)))
+    averages, cores = list(map(_ours, several(average))), given_cores(cores)
     make_folder(save)
     with progress_bar("compare", len(listed), "models") as bar:
-        record = compare_all(listed, options, bar.update).model_copy(update={"averages": averages})
+        record = compare_all(listed, options, bar.update, cores).model_copy(
+            update={"averages": averages}
+        )
     warn_of(record.doubts)
     warn_of(record.cautions, UnreliableMultiplierWarning)
     result = as_comparison(record)

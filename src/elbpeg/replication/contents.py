@@ -118,6 +118,7 @@ class Contents:
                 (entry["data"], "spf"),
                 (entry["data"], "ecb"),
                 (entry["data"], "gdp"),
+                (entry["data"], "potential"),
                 (entry["data"]["panel"], "path"),
                 (entry["data"]["summary"], "file"),
                 (entry["paper"], "parameters"),

@@ -1,10 +1,8 @@
 """Each model's response of output to spending, by duration and exit."""
 
 import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -22,7 +20,7 @@ from elbpeg.language.mmb.model import NotFiscal, PublishedModel
 from elbpeg.language.mmb.rules import OWN
 from elbpeg.language.model_file.entries import DynareFile
 from elbpeg.language.model_file.files import read_published
-from elbpeg.results.comparison import ComparedModel, ComparisonRecord, UnderExit
+from elbpeg.results.comparison import ComparedModel, UnderExit
 from elbpeg.solver.interface import EXITS, POLE_TOLERANCE, Exit, Status
 from elbpeg.solver.linear.system import LinearSystem
 
@@ -131,21 +129,3 @@ def compared(candidate: Candidate, options: ComparisonOptions) -> ComparedModel:
     if published and "exits" in row and published.rule_is_unlisted:
         row["notes"] = [findings.rule_not_listed(published.rule)]
     return ComparedModel.model_validate(row)
-
-
-def compare_all(
-    candidates: Sequence[Candidate], options: ComparisonOptions, progress: Callable[[int], object]
-) -> ComparisonRecord:
-    rows = []
-    # Reading is Python's work, one thread at a time. A second thread solves meanwhile.
-    with ThreadPoolExecutor(2) as pool:
-        for row in pool.map(compared, candidates, repeat(options)):
-            rows.append(row)
-            progress(1)
-    return ComparisonRecord(
-        compared=rows,
-        max_duration=options.max_duration,
-        duration=options.shown,
-        exit_persistence=options.exit_persistence,
-        averages=[],
-    )

@@ -28,6 +28,12 @@ class Candidate:
     given: Given | None = None
 
     @property
+    def size(self) -> int:
+        """The bytes of a published model's file, if they are at hand."""
+        file = self.source.file if isinstance(self.source, PublishedModel) else None
+        return file.stat().st_size if file and file.is_file() else 0
+
+    @property
     def longer_name(self) -> str:
         """For when two have one name."""
         if isinstance(self.source, PublishedModel):

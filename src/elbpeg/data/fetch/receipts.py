@@ -22,6 +22,7 @@ _STAMP = "ticket"
 
 _LISTINGS: dict[str, Callable[[Any, DownloadSettings], list[catalog.RawFile]]] = {
     "gaps": catalog.gap_files,
+    "history": catalog.history_files,
     "realized": catalog.realized_files,
     "share": catalog.share_files,
     "mbc": catalog.mbc_files,

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from elbpeg.data.formats.quarters import parse_quarter
+from elbpeg.data.outcomes.potential import Potential
 from elbpeg.data.settings import ACTIVITIES, FredSettings
 from elbpeg.data.sources.fred.series import Quarterly, find_series, need_series, series_name
 from elbpeg.data.survey import Baseline
@@ -24,6 +25,7 @@ class History:
 
     `notes` names the series that were used. The seasonal pattern of prices is that of the `season`
     quarters before the survey, which are whole years. `levels` holds the series read so far.
+    With a `potential`, the anchor is only the quarter from which growth is counted.
     """
 
     survey: int
@@ -33,13 +35,24 @@ class History:
     notes: list[str] = field(default_factory=list)
     season: int = SEASON_QUARTERS
     levels: dict[str, Quarterly] = field(default_factory=dict)
+    potential: Potential | None = None
+
+    def __post_init__(self) -> None:
+        if self.potential:
+            self.levels["output"] = self.potential.gdp
 
     @property
     def anchor(self) -> int:
         return parse_quarter(self.baseline.anchor)
 
+    @property
+    def anchor_gap(self) -> float:
+        return float(self.potential.gaps([self.anchor])[0]) if self.potential else 0.0
+
     def trend(self, quarters: Sequence[int]) -> np.ndarray:
-        """Potential in `quarters` over potential in the anchor: steady growth, or a FRED series."""
+        """Potential in `quarters` over activity in the anchor: steady growth, or a series."""
+        if self.potential:
+            return self.potential.levels(quarters) / self.potential.actual([self.anchor])
         if isinstance(trend := self.baseline.trend or 0.0, str):
             potential = need_series(self.folder, self.series.potential, "the trend 'potential'")
             return potential.levels(quarters) / potential.levels([self.anchor])
@@ -61,7 +74,7 @@ class History:
     def past(self, variable: str, horizon: int) -> float:
         """A gap at a negative horizon. Raises `LookupError`, with what it would take to know it."""
         if variable in ACTIVITIES and self.survey + horizon == self.anchor:
-            return 0.0
+            return self.anchor_gap
         key, how = variable, ""
         if variable == "inflation":
             key, how = "prices", f", less the seasonal pattern of {self.season // 4} years"

@@ -7,6 +7,7 @@ import pandas as pd
 
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.outcomes.history import History
+from elbpeg.data.outcomes.potential import potential_of
 from elbpeg.data.raw.catalog import FRED_FOLDER
 from elbpeg.data.settings import VARIABLES, DataSettings
 from elbpeg.data.sources.fred.series import Quarterly, find_series, series_name
@@ -36,13 +37,16 @@ def realized(
     table, base, rows, notes = survey.table, survey.baseline, [], []
     windows, labelled = table_windows(table), has_windows(table)
     for name, forecasts in table.reset_index(drop=True).groupby("variable", sort=False):
-        if (series := find_series(fred, _series_of(name, data))) is None:
+        potential = potential_of(data, fred) if name == "output" else None
+        if (
+            series := potential.gdp if potential else find_series(fred, _series_of(name, data))
+        ) is None:
             continue
         known = {"rate": base.floor, "inflation": base.long_run_inflation}.get(name, base.trend)
         if known is None or not survey.quarter:
             notes.append(f"No outcome for {name}: the settings do not say how its gap was made.")
             continue
-        history = History(parse_quarter(survey.quarter), base, data.fred, fred)
+        history = History(parse_quarter(survey.quarter), base, data.fred, fred, potential=potential)
         path = _gaps(name, series, history, survey, data)
         for index, row in forecasts.iterrows():
             if np.isnan(value := windows[index].total(path.__getitem__)):
@@ -58,6 +62,8 @@ def measure(variable: str, data: DataSettings, *, windows: bool = False) -> str:
     how = ""
     if variable == "inflation":
         how = ", less its seasonal pattern" if windows else _INFLATION[_inflation(data)]
+    if variable == "output" and data.potential and data.gdp:
+        return f"the user's {Path(data.gdp).name}"
     return series_name(_series_of(variable, data)) + how
 
 

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.raw.folders import SUFFIXES, contents, locate
-from elbpeg.data.settings import DataSettings, DownloadSettings, PanelSettings, ShareSettings
+from elbpeg.data.settings import CBO, DataSettings, DownloadSettings, PanelSettings, ShareSettings
 from elbpeg.data.sources.ecb.files import ecb_files, locate_round, long_run_round, zip_name
 from elbpeg.data.sources.fred.files import locate_series
 from elbpeg.data.sources.spf.files import MEDIANS, locate_spf
@@ -35,7 +35,7 @@ class RawFile:
     """A raw file, whether or not it is there yet. `name` is its variable, series or round."""
 
     path: Path
-    kind: SpfKind | Literal["summary", "fred", "panel", "ecb", "gdp", "bcadata"]
+    kind: SpfKind | Literal["summary", "fred", "panel", "ecb", "gdp", "potential", "bcadata"]
     name: str = ""
     address: str | None = None
     shareable: bool = False
@@ -67,7 +67,23 @@ def raw_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
 def gap_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
     """The microdata, and the FRED series that turn them into gaps."""
     listings = {"spf": _for_spf, "panel": _for_panel, "ecb": _for_ecb}
-    return listings[data.kind](data, downloads) if data.kind else []
+    files = listings[data.kind](data, downloads) if data.kind else []
+    return [*dict.fromkeys(files + _level_files(data, downloads))] if files else []
+
+
+def history_files(rounds: Iterable[DataSettings], downloads: DownloadSettings) -> list[RawFile]:
+    """Those of several rounds, each once."""
+    return [*{x.path: x for data in rounds for x in gap_files(data, downloads)}.values()]
+
+
+def own_series(place: str, survey: str | None) -> Path:
+    """A user's file. A folder has one for each round, such as 2010Q3.csv, for real-time series."""
+    return locate(Path(place), str(survey), ".csv") if Path(place).is_dir() else Path(place)
+
+
+def anchor_is_checked(data: DataSettings) -> bool:
+    """Against the CBO's potential. The paper's own anchor is within 1% of it, and needs no file."""
+    return data.anchor_for(parse_quarter(data.survey)) != parse_quarter("2008Q3")
 
 
 def lacking(data: DataSettings, downloads: DownloadSettings) -> list[Path]:
@@ -82,7 +98,7 @@ def lacking(data: DataSettings, downloads: DownloadSettings) -> list[Path]:
 def realized_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
     """The FRED series that show what happened."""
     series = [*_activity_series(data), data.fred.prices, data.fred.rate, _potential(data)]
-    return _fred_files(series, downloads)
+    return [*dict.fromkeys(_fred_files(series, downloads) + _level_files(data, downloads))]
 
 
 def share_files(share: ShareSettings, downloads: DownloadSettings) -> list[RawFile]:
@@ -127,7 +143,22 @@ def _activity_series(data: DataSettings) -> list[str | None]:
 
 
 def _potential(data: DataSettings) -> str | None:
-    return data.fred.potential if data.trend == "potential" else None
+    return data.fred.potential if data.trend == "potential" and not data.potential else None
+
+
+def _level_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    """Those of potential and of the GDP that goes with it, if the gaps are measured from them."""
+    if not data.potential:
+        return []
+    own = RawFile(own_series(data.potential, data.survey), "potential", shareable=True)
+    potential = _fred_files([data.fred.potential], downloads) if data.potential == CBO else [own]
+    return potential + _gdp_files(data, downloads)
+
+
+def _gdp_files(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
+    if data.gdp:
+        return [RawFile(own_series(data.gdp, data.survey), "gdp", shareable=True)]
+    return _fred_files([data.fred.output], downloads)
 
 
 def _fred_files(series: list[str | None], downloads: DownloadSettings) -> list[RawFile]:
@@ -139,12 +170,15 @@ def _for_spf(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
     (variable, real_time), survey = SPF_NAMES[activity], parse_quarter(data.survey)
     names = (variable, "CPI", "TBILL", "CPI10")
     files = [spf_file(folder, "individual", name, downloads) for name in names]
+    if data.potential:
+        return files
     files.append(spf_file(folder, "medians", variable, downloads))
     needed = choose_vintage(data, survey) not in (None, data.anchor_for(survey) + 1)
     if needed or activity != "output":
         files.append(spf_file(folder, "vintages", real_time, downloads))
     latest = getattr(data.fred, activity) if data.vintage == "latest" else None
-    return files + _fred_files([_potential(data), latest], downloads)
+    checking = [data.fred.output, data.fred.potential] if anchor_is_checked(data) else []
+    return files + _fred_files([_potential(data), latest, *checking], downloads)
 
 
 def _for_panel(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
@@ -163,10 +197,7 @@ def _for_ecb(data: DataSettings, downloads: DownloadSettings) -> list[RawFile]:
     place, name = Path(str(data.ecb)), zip_name(downloads.ecb)
     paths = {locate_round(place, survey, name): survey for survey in rounds}
     files = [RawFile(path, "ecb", survey, downloads.ecb) for path, survey in paths.items()]
-    if data.gdp:
-        files.append(RawFile(Path(data.gdp), "gdp", shareable=True))
-    output = None if data.gdp else data.fred.output
-    return files + _fred_files([output, data.fred.prices], downloads)
+    return files + _gdp_files(data, downloads) + _fred_files([data.fred.prices], downloads)
 
 
 def _panel_files(panel: PanelSettings) -> list[RawFile]:

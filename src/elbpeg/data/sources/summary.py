@@ -40,6 +40,7 @@ def read_summary(summary: SummarySettings, data: DataSettings) -> Survey:
 
     activities = [name for name in ACTIVITIES if name in set(table["variable"])]
     held: dict[str, Sequence[object]] = {
+        "potential": [],
         "survey": [dated],
         "activity": activities,
         "anchor": [baseline.anchor],

@@ -212,6 +212,8 @@ def window_label(text: str, window: Window) -> str:
 
 
 def weights_of(table: Table, row: Row, variable: str = "") -> Window:
+    if re.fullmatch(r"'?-1 ?: ?1(\.0*)?", tidy(table.text(row, "weights"))):  # an outcome
+        return Window.at(LAST_QUARTER)
     try:
         window = Window.parse(table.text(row, "weights"))
     except ValueError as error:

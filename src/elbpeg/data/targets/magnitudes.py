@@ -1,11 +1,12 @@
-"""Warnings for numbers whose size suggests another unit, or another anchor."""
+"""Warnings for numbers whose size suggests another unit, another anchor, or another model."""
 
 import numpy as np
 
+from elbpeg.data.formats.quarters import label
 from elbpeg.data.settings import Recipe
 from elbpeg.data.targets.conversions import Needed
 from elbpeg.findings import Finding
-from elbpeg.findings.data import apparent_boom, odd_forecasts, odd_setting
+from elbpeg.findings.data import apparent_boom, odd_forecasts, odd_setting, slump_too_deep
 
 BOOM = 2.5
 """A median gap above this many percent is rare in the SPF, but for anchors in a slump."""
@@ -65,3 +66,8 @@ def boom(
     if medians.size and medians[0] > 0 and (highest := medians[:5].max()) > BOOM:
         return [apparent_boom(variable, float(medians[0]), float(highest), anchor, peak)]
     return []
+
+
+def too_deep(survey: int) -> list[Finding]:
+    """The last of these rounds still starts from a quarter of 2020."""
+    return [slump_too_deep(label(survey))] if "2020Q2" <= label(survey) <= "2021Q1" else []

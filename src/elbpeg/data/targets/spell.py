@@ -29,12 +29,27 @@ def _rate_path(table: pd.DataFrame) -> dict[int, float]:
     return {n: median for horizons, median in rates for n in horizons}
 
 
+def _before_yearly_rates(table: pd.DataFrame) -> int:
+    """In a table of quarters that adds years for the rate alone: those quarters, if all are zero.
+
+    The years are then targets like any other, and decide the spell draw by draw. A year's median
+    of zero is within the noise of one in which the rate has just left the bound.
+    """
+    rows = list(zip(table["variable"], table_windows(table), table["median"], strict=True))
+    if {name for name, window, _ in rows if len(window.terms) > 1} != {"rate"}:
+        return 0
+    own = {x.last: median for name, x, median in rows if name == "rate" and len(x.terms) == 1}
+    return len(own) if own.keys() == set(range(len(own))) and not any(own.values()) else 0
+
+
 def shown_spell(table: pd.DataFrame) -> Spell | None:
     """The leading quarters with a median rate of zero; None without rate forecasts.
 
     Their number is only a lower bound unless a forecast puts the next quarter above zero.
     """
     quarters = 0
+    if least := _before_yearly_rates(table):
+        return Spell(least, at_least=True)
     for horizon, median in sorted(_rate_path(table).items()):
         if median > 0:
             return Spell(quarters, at_least=horizon > quarters > 0)

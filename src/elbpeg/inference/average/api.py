@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from elbpeg.analysis.model import ModelSource, load_model, several
+from elbpeg.analysis.solution import given_cores
 from elbpeg.data.survey import Survey
 from elbpeg.errors import ConvergenceWarning, InputError, UnreliableMultiplierWarning
 from elbpeg.estimation.settings import SEED, SearchSettings
@@ -17,7 +18,7 @@ from elbpeg.inference.average.combine import OWN, combine, doubts_about_input
 from elbpeg.inference.average.members import pose_members
 from elbpeg.inference.average.result import Average
 from elbpeg.inference.average.settings import MODELS, AverageAssumptions, variant_runs
-from elbpeg.inference.posterior.options import given_cores, given_priors, side_by_side
+from elbpeg.inference.posterior.options import given_priors, side_by_side
 from elbpeg.inference.posterior.runs import run_or_cause
 from elbpeg.inference.posterior.settings import MODEL_ERROR, MOVES, PARTICLES, RUNS, Sampler
 from elbpeg.solver.interface import EXITS, Exit

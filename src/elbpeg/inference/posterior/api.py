@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from elbpeg.analysis.model import ModelSource, load_model
+from elbpeg.analysis.solution import given_cores
 from elbpeg.data.survey import Survey
 from elbpeg.errors import ConvergenceWarning, UnreliableMultiplierWarning
 from elbpeg.estimation.doubts import input_warnings
@@ -15,7 +16,7 @@ from elbpeg.estimation.survey import as_survey
 from elbpeg.files import PathLike, make_folder
 from elbpeg.findings import warn_of
 from elbpeg.inference.posterior.combine import combine
-from elbpeg.inference.posterior.options import given_cores, given_priors, side_by_side
+from elbpeg.inference.posterior.options import given_priors, side_by_side
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.result import Posterior
 from elbpeg.inference.posterior.runs import all_runs, run, run_or_cause

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from threading import Event
 from typing import Any
 
-from elbpeg.analysis.solution import check_count
 from elbpeg.files import PathLike, read_yaml
 from elbpeg.inference.posterior.settings import Assumptions
 from elbpeg.progress import progress_bar
@@ -20,10 +19,6 @@ def given_priors(priors: Mapping[str, Any] | PathLike | None, place: str) -> tup
     content = read_yaml(priors)
     listed = content["priors"] if content.keys() == {"priors"} else content
     return Assumptions.check({"priors": listed}, str(priors)).priors, str(priors)
-
-
-def given_cores(cores: int | None) -> int:
-    return check_count("cores", (os.cpu_count() or 1) if cores is None else cores, 1)
 
 
 @contextmanager

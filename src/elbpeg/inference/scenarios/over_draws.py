@@ -7,12 +7,11 @@ from typing import Any
 
 from elbpeg.analysis.scenarios.settings import Unit
 from elbpeg.analysis.scenarios.spending import PathSource
-from elbpeg.analysis.solution import MAX_DURATION, check_exit
+from elbpeg.analysis.solution import MAX_DURATION, check_exit, given_cores
 from elbpeg.errors import InputError, UnreliableMultiplierWarning
 from elbpeg.findings import warn_of
 from elbpeg.findings.cautions import cautions_among
 from elbpeg.findings.words import EXITS
-from elbpeg.inference.posterior.options import given_cores
 from elbpeg.inference.scenarios.result import ScenarioBands
 from elbpeg.inference.scenarios.sample import Sample
 from elbpeg.inference.scenarios.settings import SCALES, ScenarioSettings

@@ -1,6 +1,7 @@
 """What Dynare's statements, its macros and MATLAB each add to the grammar of arithmetic."""
 
 import re
+from collections.abc import Callable
 from itertools import accumulate
 from typing import Any
 
@@ -12,6 +13,7 @@ MAX_BRACKETS = 1000
 
 NAME = grammar.ASCII_NAME
 _STRING = r"""'[^']*'|"[^"]*\""""
+_PLAIN_OPERAND = re.compile(rf"(?>({NAME})|({grammar.DYNARE.number}))\s*+(?![(^|])")
 
 
 class Unparsable(Refusal):
@@ -25,7 +27,8 @@ class Unparsable(Refusal):
 class _FileParser(Parser):
     @classmethod
     def parse(cls, text: str, rule: str = "expression") -> Any:
-        depths = accumulate(1 if bracket in "([" else -1 for bracket in re.findall(r"[][()]", text))
+        brackets = re.findall(r"[][()]", text) if len(text) > MAX_BRACKETS else []
+        depths = accumulate(1 if bracket in "([" else -1 for bracket in brackets)
         if max(depths, default=0) > MAX_BRACKETS:
             raise Unparsable(f"brackets are nested more than the limit of {MAX_BRACKETS:,} deep.")
         parser = cls(text)
@@ -52,6 +55,13 @@ class _FileParser(Parser):
 
 
 class DynareParser(_FileParser):
+    def signed(self, operand: Callable[[], Rule], signs: str = "") -> Rule:
+        """Most operands are a bare name or number, and need none of the other rules."""
+        if not (plain := _PLAIN_OPERAND.match(self.text, self.position)):
+            return (yield from super().signed(operand, signs))
+        self.position = plain.end()
+        return Tree("name", [plain[1]]) if plain[1] else self.number(plain[2])
+
     def named(self, name: str) -> Rule:
         if kind := self.take(r"\|\s*[exp]\b"):
             return Tree("declared", [name, kind])

@@ -73,9 +73,11 @@ class SymbolicModel:
             for name, node in equations.locals.items()
             if not graph.dated[node]
         }
+        dated = {node.op for node, dated in zip(graph.nodes, graph.dated, strict=True) if dated}
+        self._arithmetic = dated <= {"variable", "+", "-", "*", "/"}  # so that nothing has a kink
         self._differentiate()
         self.residuals = [self.at_steady_state(x.residual) for x in equations.static]
-        self.jacobian = self._static_jacobian() if self.levels else []
+        self.jacobian = (self._summed_slopes() or self._static_jacobian()) if self.levels else []
         if self.linear:
             self.starts = [graph.zero if graph.leaves([x], "unknown") else x for x in self.starts]
         if not self.levels and not (unchecked and self.linear):
@@ -126,7 +128,7 @@ class SymbolicModel:
 
     def _check_kinks(self, number: int, equation: Equation) -> None:
         graph = self.graph
-        for index in graph.dated_ancestors(equation.residual):
+        for index in graph.dated_ancestors(equation.residual) if not self._arithmetic else ():
             op, *operands, _ = graph.nodes[index]
             if op in _KINKS:
                 a, b = (self.at_steady_state(max(x, graph.zero)) for x in operands)
@@ -137,6 +139,23 @@ class SymbolicModel:
                 )
                 node = formula(graph, _OFF_THE_KINK, a=a, b=b)
                 self.checks.append(Check(node, equation.place, cause))
+
+    def _summed_slopes(self) -> list[dict[int, int]] | None:
+        """The static Jacobian of a plainly linear model, which needs no further derivative."""
+        graph, equations = self.graph, self.equations
+        plain = (
+            self.linear
+            and self._arithmetic
+            and not equations.expectations
+            and equations.static == equations.dynamic
+        )
+        if not plain or any(node.op == "steady" for node in graph.nodes):
+            return None
+        rows: list[dict[int, int]] = [{} for _ in equations.static]
+        for (i, j, _), slope in zip(self.terms.tolist(), self.coefficients, strict=True):
+            if j < len(self.declared):
+                rows[i][j] = graph.apply("+", rows[i].get(j, graph.zero), slope)
+        return rows
 
     def _static_jacobian(self) -> list[dict[int, int]]:
         graph = self.graph

@@ -70,7 +70,8 @@ def gradient(graph: Graph, root: int) -> dict[Term, int]:
     by_term: dict[Term, int] = {}
 
     def add(sums: dict[Any, int], key: object, outer: int, inner: int) -> None:
-        sums[key] = graph.apply("+", sums.get(key, graph.zero), graph.apply("*", outer, inner))
+        term = outer if inner == graph.one else graph.apply("*", outer, inner)
+        sums[key] = graph.apply("+", sums[key], term) if key in sums else term
 
     for index in reversed(graph.dated_ancestors(root)):
         op, a, b, key = graph.nodes[index]

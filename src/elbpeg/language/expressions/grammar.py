@@ -60,9 +60,17 @@ Rule = Generator[Any, Any, Any]
 """A rule yields each rule that it needs, and is sent the result. So nesting takes no recursion."""
 
 
+_escaped = cache(re.escape)
+
+
 @cache
 def _token(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"({pattern})\s*")
+
+
+@cache
+def _precedences(operators: tuple[str, ...]) -> dict[str, int]:
+    return {sign: i for i, level in enumerate(operators) for sign in level.split()}
 
 
 class Parser:
@@ -72,8 +80,7 @@ class Parser:
 
     def __init__(self, text: str) -> None:
         self.text, self.position = text, len(text) - len(text.lstrip())
-        levels = enumerate(self.dialect.operators)
-        self._levels = {sign: i for i, level in levels for sign in level.split()}
+        self._levels = _precedences(self.dialect.operators)
 
     def read(self, rule: Rule) -> Any:
         """Apply `rule` to the whole text."""
@@ -110,7 +117,7 @@ class Parser:
     def _operator(self, loosest: int) -> str:
         sign = self.text[self.position : self.position + 2]
         sign = sign if sign in self._levels else sign[:1]
-        return self.take(re.escape(sign)) if self._levels.get(sign, -1) >= loosest else ""
+        return self.take(_escaped(sign)) if self._levels.get(sign, -1) >= loosest else ""
 
     def expression(self, loosest: int = 0) -> Rule:
         value = yield self.signed(self.power)

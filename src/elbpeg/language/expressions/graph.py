@@ -49,7 +49,7 @@ class Graph:
         self.dated: list[bool] = []  # depends on a variable
         self.shifted: list[bool] = []  # depends on another quarter
         self.rows: list[str] = []  # the variable in each row of a path
-        self._numbers: dict[Node, int] = {}
+        self._numbers: dict[tuple[str, int, int, Any], int] = {}
         self.zero, self.one = self.number(0), self.number(1)
 
     def spend(self, work: int) -> None:
@@ -72,7 +72,8 @@ class Graph:
             self.shifted.append(op == "shift" or self.shifted[a] or (b >= 0 and self.shifted[b]))
 
     def leaf(self, op: str, key: Hashable) -> int:
-        return self.add(Node(op, key=key))
+        known = self._numbers.get((op, -1, -1, key))  # which is quicker to make than a Node
+        return self.add(Node(op, key=key)) if known is None else known
 
     def number(self, value: float) -> int:
         return self.leaf("number", math.nan if math.isnan(value) else float(value))
@@ -178,7 +179,8 @@ class ValuedGraph(Graph):
 
     def apply(self, op: str, a: int, b: int = -1) -> int:
         """An operation on numbers is folded away too."""
-        if self.is_number(a) and (b < 0 or self.is_number(b)):
+        nodes = self.nodes
+        if nodes[a][0] == "number" and (b < 0 or nodes[b][0] == "number"):
             return self.number(self._value(op, a, b))
         return super().apply(op, a, b)
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,7 @@ class _RuleFile(Described):
     coefficients: list[Any]
 
 
+@lru_cache(maxsize=256)  # every model reads the same few texts
 def _linear(text: str, variables: tuple[str, ...]) -> tuple[float, dict[Term, float]]:
     """The value of an expression without variables, or else its slopes."""
     graph = ValuedGraph()

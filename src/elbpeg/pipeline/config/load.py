@@ -6,6 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from elbpeg.data.raw.catalog import own_series
+from elbpeg.data.settings import CBO
 from elbpeg.errors import InputError
 from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml_text
 from elbpeg.findings.build import no_published_parameters
@@ -149,7 +151,9 @@ def _check_references(settings: Settings, countries: list[str], place: str) -> N
         if not settings.specifications_of(name):
             raise InputError(f"{where}: no specification applies to this country.")
         files = {"data.summary.file": country.data.summary.file if country.data.summary else None}
-        files["data.gdp"] = country.data.gdp
+        for key, own in (("gdp", country.data.gdp), ("potential", country.data.potential)):
+            if own and own != CBO:
+                files[f"data.{key}"] = own_series(own, country.data.survey).as_posix()
         if paper := country.paper:
             _check_name(paper.without_hump, estimated, f"{where}.paper.without_hump")
             files["paper.parameters"] = paper.parameters

@@ -13,7 +13,9 @@ from elbpeg.data.sources.ecb.files import long_run_round, round_bytes
 from elbpeg.data.sources.ecb.round import Forecasts, read_round
 from elbpeg.data.sources.fred.series import Quarterly
 from elbpeg.data.targets.windows import parse_period
-from elbpeg.errors import InputError
+from elbpeg.errors import InputError, TooFewAnswersError
+from elbpeg.findings import Finding
+from elbpeg.findings.data import anchor_not_at_potential
 
 SLUMP = 1.0
 """A slump is a run of quarters in each of which GDP falls by more than this many percent."""
@@ -27,6 +29,9 @@ _LATER_FLOORS = {
     **{"2014Q3": 0.15, "2014Q4": 0.05, "2016Q2": 0.0},
 }
 """Each new low of the ECB's refinancing rate below 1%, by the first round that followed it."""
+
+_AT_FLOOR = (("2009Q3", "2011Q1"), ("2012Q1", "2022Q2"))
+"""In these quarters the refinancing rate was at 1% or below throughout."""
 
 DEPOSIT_RATE_SINCE, _DEPOSIT_FLOOR = "2024Q4", -0.5
 """The first round that asked about the deposit rate in its place, and the low of that rate."""
@@ -57,6 +62,14 @@ def choose_anchor(data: DataSettings, gdp: Quarterly) -> tuple[int, str]:
             anchor -= 1
         why = f"the last quarter before GDP fell by more than {SLUMP:g}% a quarter"
     return anchor, f"Anchor: {label(anchor)}, {why}."
+
+
+def doubts_about_anchor(data: DataSettings, anchor: int) -> list[Finding]:
+    """Whether the paper's anchor, two quarters before the survey, was already at the bound."""
+    usual = not data.anchor and anchor == data.anchor_for(parse_quarter(data.survey))
+    if usual and any(first <= label(anchor) <= last for first, last in _AT_FLOOR):
+        return [anchor_not_at_potential(label(anchor), None, True, "FILE")]
+    return []
 
 
 def choose_floor(data: DataSettings) -> tuple[float, str]:
@@ -91,7 +104,7 @@ def choose_long_run(data: DataSettings, variable: str, forecasts: Forecasts) -> 
                 f"{label(asked_in)}. {cure}, or add that round."
             ) from None
     if len(answers := forecasts.get(year, {})) < MIN_FORECASTERS:
-        raise InputError(
+        raise TooFewAnswersError(
             f"{data.ecb}: too few forecasters gave long-run {noun}, for {year.label}, in "
             f"{label(asked_in)}: {len(answers)}, and it takes {MIN_FORECASTERS}. {cure}."
         )

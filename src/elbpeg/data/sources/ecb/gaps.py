@@ -7,33 +7,33 @@ The part of that sum before the survey is known, and is taken off:
 """
 
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.outcomes.history import SEASON_QUARTERS, History
+from elbpeg.data.outcomes.potential import potential_of, read_gdp
 from elbpeg.data.settings import EURO_SERIES, MIN_FORECASTERS, DataSettings
 from elbpeg.data.sources.ecb.baseline import (
     DEPOSIT_RATE_SINCE,
     choose_anchor,
     choose_floor,
     choose_long_run,
+    doubts_about_anchor,
     long_run_year,
 )
 from elbpeg.data.sources.ecb.completeness import natural, signs_of_a_cut
 from elbpeg.data.sources.ecb.files import round_bytes
 from elbpeg.data.sources.ecb.round import Forecasts, read_round
-from elbpeg.data.sources.fred.files import read_own_quarters
 from elbpeg.data.sources.fred.series import Quarterly, need_series, series_name
 from elbpeg.data.survey import Baseline, Survey, digest
 from elbpeg.data.targets.answers import Answers
-from elbpeg.data.targets.magnitudes import odd_settings, odd_size
+from elbpeg.data.targets.magnitudes import odd_settings, odd_size, too_deep
 from elbpeg.data.targets.spell import Spell, shown_spell
 from elbpeg.data.targets.windows import Period, Target, asked_window
 from elbpeg.data.units import log_percent
-from elbpeg.errors import InputError
+from elbpeg.errors import InputError, TooFewAnswersError
 from elbpeg.findings import Finding, of_kind
 from elbpeg.findings.data import questions_of_another_round, short_price_history, too_few_answers
 
@@ -65,8 +65,13 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
         warnings[:0] = signs_of_a_cut(assumptions, survey, Path(place).name)
     gdp, prices = _outcomes(data, fred, survey)
 
-    anchor, about_anchor = choose_anchor(data, gdp)
-    trend, about_trend = choose_long_run(data, "output", answered["output"])
+    trend: float | str
+    if potential := potential_of(data, fred):
+        anchor, trend, notes = survey - 1, "potential", [potential.note]
+    else:
+        anchor, about_anchor = choose_anchor(data, gdp)
+        trend, about_trend = choose_long_run(data, "output", answered["output"])
+        notes = [about_anchor, about_trend]
     pibar, about_pibar = choose_long_run(data, "inflation", answered["inflation"])
     floor, about_floor = choose_floor(data)
 
@@ -75,7 +80,9 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
     gdp.levels([anchor, *(survey + n for n in horizons)])
     baseline = Baseline(label(anchor), gdp.values[anchor], trend, pibar, floor)
     season, levels = _season_quarters(prices, survey), {"output": gdp, "prices": prices}
-    history = History(survey, baseline, data.fred, fred, season=season, levels=levels)
+    history = History(
+        survey, baseline, data.fred, fred, season=season, levels=levels, potential=potential
+    )
     past = {name: history.gaps(name, horizons) for name in ("output", "inflation")}
 
     ids = sorted({who for name, period in targets for who in answered[name][period]}, key=natural)
@@ -85,7 +92,12 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
         if name == "rate":
             columns.append(np.maximum(x - floor, 0) / 4)
         else:
-            z = log_percent(x) - log_percent(trend if name == "output" else pibar)
+            usual = trend if name == "output" else pibar
+            if isinstance(usual, str):  # the growth of potential over the same window
+                path = history.trend([survey + n for n in window.horizons])
+                z = log_percent(x) - 100 * np.log(path) @ window.weights
+            else:
+                z = log_percent(x) - log_percent(usual)
             columns.append(z - window.past.total(past[name].__getitem__))
     keys = tuple((name, period.label) for name, period in targets)
     answers = Answers(tuple(ids), keys, np.column_stack(columns))
@@ -93,7 +105,7 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
     if season < SEASON_QUARTERS:
         file = Path(prices.place).name
         warnings.append(short_price_history(file, season // 4, SEASON_QUARTERS // 4))
-    notes = [about_anchor, about_trend, about_pibar]
+    notes.append(about_pibar)
     if any(name == "rate" for name, _ in targets):
         notes.append(about_floor)
     notes.append(
@@ -106,12 +118,15 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
     result = Survey.from_answers(
         answers, survey, SOURCE, windows, baseline=baseline, rows_used=used, warnings=doubts
     )
-    notes += _about_the_rate(shown_spell(result.table), floor, label(survey))
+    notes += _about_the_rate(spell := shown_spell(result.table), floor, label(survey))
+    if spell and spell.quarters and not potential:
+        doubts += tuple(doubts_about_anchor(data, anchor))
     if not data.gdp:
         notes.append(_REVISED)
     notes += [f"The forecasters had not yet seen GDP for {label(survey - 1)}.", _APPROXIMATE]
     outcomes = {name: float(gaps[-1]) for name, gaps in past.items()}
-    return replace(result, notes=(*notes, *_credits(data)), outcomes=outcomes)
+    notes += [*too_deep(survey), *_credits(data)]
+    return replace(result, notes=tuple(notes), warnings=doubts, outcomes=outcomes)
 
 
 def _targets(
@@ -128,7 +143,7 @@ def _targets(
         }
         enough = [period for period in counts if counts[period] >= MIN_FORECASTERS]
         if not enough and (counts or name != "rate"):
-            raise InputError(
+            raise TooFewAnswersError(
                 f"{place}: too few forecasters gave {name} for any period from {label(survey)} on: "
                 f"{max(counts.values(), default=0)}, and percentiles need {MIN_FORECASTERS}."
             )
@@ -150,9 +165,8 @@ def _targets(
 
 def _outcomes(data: DataSettings, fred: Path, survey: int) -> tuple[Quarterly, Quarterly]:
     """GDP and prices, each of which must reach the quarter before the survey."""
-    needed = partial(need_series, fred, purpose="the ECB's survey")
-    gdp = Quarterly(*read_own_quarters(data.gdp)) if data.gdp else needed(data.fred.output)
-    prices = needed(data.fred.prices)
+    purpose = "the ECB's survey"
+    gdp, prices = read_gdp(data, fred, purpose), need_series(fred, data.fred.prices, purpose)
     short = [series for series in (gdp, prices) if max(series.values) < survey - 1]
     if short:
         ends = " and ".join(f"{x.place} ends in {label(max(x.values))}" for x in short)

@@ -9,6 +9,7 @@ import numpy as np
 
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.outcomes.history import History
+from elbpeg.data.outcomes.potential import potential_of
 from elbpeg.data.raw.catalog import microdata
 from elbpeg.data.settings import ACTIVITIES, MIN_FORECASTERS, VARIABLES, DataSettings, PanelSettings
 from elbpeg.data.sources.panel.file import Question, read_panel
@@ -54,11 +55,13 @@ def panel_survey(data: DataSettings, fred: Path) -> Survey:
     by_quarter = all(question.is_plain_quarter for name in names for question in raw.answers[name])
     baseline = Baseline(
         anchor=label(data.anchor_for(survey)),
-        trend=None if data.trend == "survey" else data.trend,
+        trend="potential" if data.potential else None if data.trend == "survey" else data.trend,
         long_run_inflation=None if data.long_run_inflation == "survey" else data.long_run_inflation,
         floor=data.floor,
     )
-    history = History(survey, baseline, data.fred, fred, [] if by_quarter else [_OVER_WINDOWS])
+    potential, notes = potential_of(data, fred), [] if by_quarter else [_OVER_WINDOWS]
+    notes += [potential.note] if potential else []
+    history = History(survey, baseline, data.fred, fred, notes, potential=potential)
 
     columns, warnings = list[Column](), [*raw.warnings, *odd_settings(data)]
     last_quarter = {}
@@ -88,7 +91,7 @@ def panel_survey(data: DataSettings, fred: Path) -> Survey:
         used["weights"] = digest(weights.tolist())
     keys = tuple((x.variable, x.window.last if by_quarter else x.label) for x in targets)
     answers = Answers(ids, keys, gaps, weights=weights)
-    if by_quarter:
+    if by_quarter and not potential:
         medians = answers.percentile(0.5)
         for name in ACTIVITIES:
             warnings += boom(name, medians[variables == name], baseline.anchor)

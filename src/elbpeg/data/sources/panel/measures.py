@@ -268,7 +268,7 @@ class LogGaps(Measure):
         if self.name in ACTIVITIES and self.panel.units == "growth":
             low, high = sorted((anchor, horizon))
             steps = sum(map(self._step, range(low + 1, high + 1)), np.zeros(1))
-            return steps if horizon > anchor else -steps
+            return self.history.anchor_gap + (steps if horizon > anchor else -steps)
         question, own = Question.about(quarter), self._own(quarter)
         if own is None or is_change(self.panel, self.name, question):
             return self._outcome(horizon)

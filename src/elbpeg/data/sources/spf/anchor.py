@@ -5,19 +5,23 @@ from contextlib import suppress
 from pathlib import Path
 
 from elbpeg.data.formats.quarters import label, parse_quarter
-from elbpeg.data.raw.catalog import SPF_NAMES
+from elbpeg.data.outcomes.potential import Potential
+from elbpeg.data.raw.catalog import SPF_NAMES, anchor_is_checked
 from elbpeg.data.settings import DataSettings
 from elbpeg.data.sources.fred.series import need_series
 from elbpeg.data.sources.spf import revisions
 from elbpeg.data.sources.spf.files import locate_spf, median, vintage_level
 from elbpeg.errors import InputError
 from elbpeg.findings import Finding
-from elbpeg.findings.data import unpublished_anchor
+from elbpeg.findings.data import anchor_not_at_potential, unpublished_anchor
 
 _SAME_BASE = 0.03
 """Two levels of one quarter differ by less in a revision, and by more in a change of base."""
 
 _LONGEST_SLUMP = 8
+
+FAR_FROM_POTENTIAL = 2.0
+"""In percent. The anchor moves every gap by its own, and the slump of 2009 was about twice this."""
 
 
 def anchor_level(
@@ -59,6 +63,23 @@ def anchor_level(
             "An annual revision lies between that vintage and the survey: gaps include it."
         )
     return level, notes, warnings
+
+
+def doubts_about_anchor(
+    medians: Path, data: DataSettings, fred: Path, floor: float
+) -> list[Finding]:
+    """Whether the anchor quarter was far from the CBO's potential, or already at the bound.
+
+    Each is tested only if the files at hand allow it.
+    """
+    anchor, gap, rate = data.anchor_for(parse_quarter(data.survey)), 0.0, math.inf
+    with suppress(InputError):
+        if anchor_is_checked(data):
+            gap = float(Potential.read(data, fred).gaps([anchor])[0])
+    with suppress(InputError):
+        rate = median(medians, "TBILL", anchor + 1, "1")
+    far, at_bound = gap if abs(gap) > FAR_FROM_POTENTIAL else None, rate <= floor
+    return [anchor_not_at_potential(label(anchor), far, at_bound, "cbo")] if far or at_bound else []
 
 
 def last_peak(medians: Path, variable: str, anchor: int) -> str | None:

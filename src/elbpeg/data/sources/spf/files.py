@@ -70,17 +70,23 @@ def read_vintages(path: Path, variable: str, place: str | None = None) -> Table:
     return table
 
 
-def individual(path: Path, variable: str, survey: int, columns: str) -> dict[str, list[float]]:
-    """Each forecaster's answers in one round. `columns` has a character a column, as in "23B"."""
+def individual(
+    path: Path, variable: str, survey: int, columns: str, optional: str = ""
+) -> dict[str, list[float]]:
+    """Each forecaster's answers in one round. `columns` has a character a column, as in "23B".
+
+    The file may lack those that are `optional`.
+    """
     table, rows = _round(path, variable, survey, individual=True)
     names = [f"{variable}{column}".lower() for column in columns or [""]]
-    table.require(*names)
+    absent = {f"{variable}{column}".lower() for column in optional} - table.columns.keys()
+    table.require(*(name for name in names if name not in absent))
     answers: dict[str, list[float]] = {}
     for row in rows:
         who = str(table.integer(row, "id"))
         if who in answers:
             raise table.error(row, f"forecaster {who} answers twice in {label(survey)}")
-        answers[who] = [table.number(row, name) for name in names]
+        answers[who] = [math.nan if x in absent else table.number(row, x) for x in names]
     return {who: row for who, row in answers.items() if not all(map(math.isnan, row))}
 
 

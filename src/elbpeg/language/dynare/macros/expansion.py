@@ -110,7 +110,9 @@ class Expansion:
 
     def _write(self, line: SourceLine) -> None:
         self._grow(len(line.text) + 1)
-        comment = len(_BEFORE_COMMENT.findall(line.text)[0]) if "@{" in line.text else 0
+        if "@{" not in line.text:
+            return self.lines.append(line)
+        comment = len(_BEFORE_COMMENT.findall(line.text)[0])
 
         def substitute(match: re.Match[str]) -> str:
             try:

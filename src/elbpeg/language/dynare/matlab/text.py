@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import accumulate
 
 from elbpeg.errors import ModelError
@@ -20,6 +21,7 @@ def without_strings(text: str) -> str:
     return re.sub(MATLAB_STRING, lambda match: f'"{" " * (len(match[0]) - 2)}"', text)
 
 
+@lru_cache(maxsize=64)  # one statement is cut several times
 def outside_brackets(text: str) -> str:
     """`text` at the same length, with nothing inside its quotes or brackets."""
     text = without_strings(text)

@@ -1,12 +1,13 @@
 """Methods that solve the static equations, block by block, from a starting point."""
 
 from contextlib import suppress
+from functools import cached_property
 from graphlib import TopologicalSorter
 
 import numpy as np
 
 from elbpeg.arrays import Floats, Ints
-from elbpeg.language.dynare.steady_state.newton import Block, schedule
+from elbpeg.language.dynare.steady_state.newton import Block, Schedule, schedule
 from elbpeg.language.dynare.symbolic import SymbolicModel
 
 _EVALUATIONS = 200
@@ -44,7 +45,10 @@ class StaticSolver:
 
     def __init__(self, model: SymbolicModel, blocks: list[Block]) -> None:
         self.model, self.blocks = model, blocks
-        self.plan = schedule(model, [], blocks, model.levels)
+
+    @cached_property
+    def plan(self) -> Schedule:
+        return schedule(self.model, [], self.blocks, self.model.levels)
 
     def evaluate(self, levels: Floats) -> Floats:
         """The value of every node at `levels`."""

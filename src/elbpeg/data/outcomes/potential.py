@@ -1,0 +1,97 @@
+"""Potential output and the GDP that goes with it: the CBO's, or a series of the user's own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from elbpeg.data.formats.quarters import label, parse_quarter
+from elbpeg.data.raw.catalog import own_series
+from elbpeg.data.settings import CBO, DataSettings
+from elbpeg.data.sources.fred.files import read_own_quarters
+from elbpeg.data.sources.fred.series import Quarterly, need_series, series_name
+from elbpeg.errors import InputError
+
+_LONG_RECORD = 60
+_USUAL_GAPS = {True: (-3.0, 3.0), False: (-12.0, 4.0)}
+"""The median gap in percent, over at least so many quarters and over fewer, which may be a slump.
+
+Each of the recent changes of the US base year moved the levels by 5% or more.
+"""
+
+_WITHOUT = "or leave 'potential' out, for the paper's anchor"
+
+
+def read_gdp(data: DataSettings, fred: Path, purpose: str) -> Quarterly:
+    """The user's own vintage, or else FRED's series."""
+    if data.gdp:
+        return Quarterly(*read_own_quarters(own_series(data.gdp, data.survey)))
+    return need_series(fred, data.fred.output, purpose)
+
+
+@dataclass(frozen=True)
+class Potential:
+    """Two series in one base year. `note` says where they are from."""
+
+    series: Quarterly
+    gdp: Quarterly
+    note: str
+
+    @classmethod
+    def read(cls, data: DataSettings, fred: Path) -> Self:
+        purpose, own = "the gap from potential", data.potential not in (None, CBO)
+        if own:
+            path = own_series(str(data.potential), data.survey)
+            series, source = Quarterly(*read_own_quarters(path)), f"the user's {path.name}"
+        else:
+            series = need_series(fred, data.fred.potential, purpose)
+            source = f"the CBO's estimate, as {series_name(data.fred.potential)}"
+        gdp = f"the user's {Path(data.gdp).name}" if data.gdp else series_name(data.fred.output)
+        revised = [name for name, given in (("GDP", data.gdp), ("potential", own)) if not given]
+        note = f"The gap is that of output, with potential from {source} and GDP from {gdp}."
+        if revised:
+            verb = "are today's estimates" if revised[1:] else "is today's estimate"
+            note += f" Here {' and '.join(revised)} {verb}, not what the forecasters saw."
+        self = cls(series, read_gdp(data, fred, purpose), note)
+        self._check_base_year(parse_quarter(data.survey))
+        return self
+
+    def _check_base_year(self, survey: int) -> None:
+        past = sorted(x for x in self.series.values.keys() & self.gdp.values.keys() if x < survey)
+        if not past:
+            return
+        gap, (low, high) = float(np.median(self.gaps(past))), _USUAL_GAPS[len(past) >= _LONG_RECORD]
+        if not low < gap < high:
+            raise InputError(
+                f"{self.gdp.place} and {self.series.place}: seem to be in different base years or "
+                f"units, since GDP is {np.expm1(gap / 100):+.1%} from potential in the median "
+                f"quarter from {label(past[0])} to {label(past[-1])}. Download both again on one "
+                f"day, give the GDP of the potential's own vintage as 'gdp', {_WITHOUT}."
+            )
+
+    def levels(self, quarters: Sequence[int]) -> np.ndarray:
+        if max(quarters) > (last := max(self.series.values)):
+            raise InputError(
+                f"{self.series.place}: ends in {label(last)}, but potential is needed up to "
+                f"{label(max(quarters))}. Save a newer copy, give a longer series as 'potential', "
+                f"{_WITHOUT}."
+            )
+        return self.series.levels(quarters)
+
+    def actual(self, quarters: Sequence[int]) -> np.ndarray:
+        if max(quarters) > (last := max(self.gdp.values)):
+            raise InputError(
+                f"{self.gdp.place}: ends in {label(last)}, but GDP is needed up to "
+                f"{label(max(quarters))}. Save a newer copy, give a longer series as 'gdp', "
+                f"{_WITHOUT}."
+            )
+        return self.gdp.levels(quarters)
+
+    def gaps(self, quarters: Sequence[int]) -> np.ndarray:
+        return 100 * np.log(self.actual(quarters) / self.levels(quarters))
+
+
+def potential_of(data: DataSettings, fred: Path) -> Potential | None:
+    return Potential.read(data, fred) if data.potential else None
