@@ -56,6 +56,11 @@ if SETTINGS.mbc:
     include: "workflow/rules/mbc.smk"
 
 
+if SETTINGS.history:
+
+    include: "workflow/rules/history.smk"
+
+
 if SETTINGS.compare:
 
     include: "workflow/rules/compare.smk"

@@ -58,6 +58,7 @@ countries:
       survey: 2009Q1
       activity: consumption
       anchor: null # two quarters before the survey
+      potential: null # cbo, or a file: output gaps from it, which other rounds need
       vintage: auto
       trend: survey
       long_run_inflation: survey
@@ -190,6 +191,12 @@ mbc: # the main business cycle shock; built where its files are present; `mbc: n
   sample: [1981Q3, 2017Q1] # of the projections
   crisis: [2008Q3, 2009Q2] # the second sample leaves these quarters out
   control_lags: 2
+
+history: # only for `snakemake history`, which needs individual answers
+  rounds: {us: [2009Q1, 2021Q4]} # each country's first and last
+  potential: cbo # for the SPF; null takes the paper's anchor in every round
+  models: [fiscal_small]
+  exits: [peg, taylor]
 
 compare: null # the published models, as in {database: data_raw/mmb.zip}: see docs/how-to/compare.md
 

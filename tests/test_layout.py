@@ -15,6 +15,7 @@ SHARED = {
     "findings",
     "garbage",
     "plots",
+    "processes",
     "progress",
     "schema",
     "yaml_text",

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from elbpeg.inference.average.result import Average as Average
     from elbpeg.inference.comparison import Comparison as Comparison
     from elbpeg.inference.comparison import compare as compare
+    from elbpeg.inference.history.api import MultiplierHistory as MultiplierHistory
+    from elbpeg.inference.history.api import history as history
     from elbpeg.inference.loading.api import load as load
     from elbpeg.inference.posterior.api import posterior as posterior
     from elbpeg.inference.posterior.result import Posterior as Posterior
@@ -60,6 +62,8 @@ _HOMES = {
     "solve": "analysis.solution",
     "BootstrapBands": "inference.api",
     "bands": "inference.api",
+    "MultiplierHistory": "inference.history.api",
+    "history": "inference.history.api",
     "Comparison": "inference.comparison",
     "compare": "inference.comparison",
     "Posterior": "inference.posterior.result",

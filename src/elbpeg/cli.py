@@ -18,7 +18,7 @@ from elbpeg.errors import (
     InputError,
     UnreliableMultiplierWarning,
 )
-from elbpeg.garbage import ONE_THREAD, spare_collections
+from elbpeg.garbage import spare_collections
 
 _MODELS = "capital, indexation, medium, fiscal_small, fiscal_medium, a file, or COPY:MODEL:RULE"
 
@@ -132,9 +132,22 @@ def _bands(**options: Any) -> None:
     sys.stdout.write(result.to_json())
 
 
-def _compare(sources: list[str], **options: Any) -> int:
+def _with_one_thread() -> None:
+    from elbpeg.processes import ONE_THREAD
+
     if "numpy" not in sys.modules:  # it reads these as it loads
         os.environ.update(ONE_THREAD)
+
+
+def _history(**options: Any) -> None:
+    _with_one_thread()
+    result = elbpeg.history(**options)
+    _say(*result.notes, *result.findings)
+    _print_table(result.table)
+
+
+def _compare(sources: list[str], **options: Any) -> int:
+    _with_one_thread()
     result = elbpeg.compare(*sources, parameters=options.pop("parameters_of", None), **options)
     _say(*result.notes, *result.findings)
     _print_table(result.table)
@@ -337,7 +350,8 @@ def _parser() -> argparse.ArgumentParser:
 
     def fitting(name: str, action: Any, summary: str, one: bool = True) -> Callable[..., object]:
         add = command(name, action, summary, one)
-        add("expectations", metavar="EXPECTATIONS.csv", help="a table like that of 'gaps'")
+        if name != "history":
+            add("expectations", metavar="EXPECTATIONS.csv", help="a table like that of 'gaps'")
         add("--duration", type=int, metavar="L", help="default: the leading zero rate forecasts")
         add("--min-duration", type=int, metavar="L", help="a lower bound in place of --duration")
         add("--hold", **named, help="repeatable")
@@ -352,7 +366,6 @@ def _parser() -> argparse.ArgumentParser:
     forecasters: dict[str, Any] = {"type": int, "metavar": "N", "help": "default: 40"}
 
     def sampling(add: Callable[..., object], tried: str, saved: str) -> None:
-        add("--forecasters", **forecasters)
         add("--priors", metavar="PRIORS.yaml", help="replace priors of the model file")
         add(
             "--model-error",
@@ -365,18 +378,29 @@ def _parser() -> argparse.ArgumentParser:
         add("--particles", type=int, help="in each run (default: 1000)")
         add("--moves", type=int, help="the most in one stage (default: 300)")
         add("--cores", type=int, help="default: all")
-        add("--save", metavar="DIR", help=f"write the draws and {saved} there")
+        add("--save", metavar="DIR", help=f"write {saved} there")
+
+    def averaging(add: Callable[..., object], default: str, saved: str) -> None:
+        models = f"repeatable (default: {default}); any shipped model or a file"
+        add("--model", action="append", help=models)
+        add("--exit", action="append", choices=exit["choices"], help="repeatable (default: both)")
+        weight = {"metavar": "MODEL=WEIGHT", "help": "repeatable (default: 1 each)"}
+        add("--prior-weight", **named | weight)
+        sampling(add, "and more error", saved)
 
     add = fitting("average", _average, "Our multiplier across models and exits, as JSON.", False)
-    models = "repeatable (default: fiscal_small and fiscal_medium); any shipped model or a file"
-    add("--model", action="append", help=models)
-    add("--exit", action="append", choices=exit["choices"], help="repeatable (default: both)")
-    weight = {"metavar": "MODEL=WEIGHT", "help": "repeatable (default: 1 each)"}
-    add("--prior-weight", **named | weight)
-    sampling(add, "and more error", "the members")
+    add("--forecasters", **forecasters)
+    averaging(add, "fiscal_small and fiscal_medium", "the draws and the members")
+
+    add = fitting("history", _history, "Our multiplier in each round of a range, as CSV.", False)
+    add("--from", dest="from_", required=True, metavar="QUARTER", help="the first round")
+    add("--to", required=True, metavar="QUARTER", help="the last round")
+    surveying(add, "cbo with --spf; none takes the paper's anchor")
+    averaging(add, "fiscal_small", "the table, the figure and each round, to go on from,")
 
     add = fitting("posterior", _posterior, "Our Bayesian posterior of the multiplier, as JSON.")
-    sampling(add, "more error, the other exit", "the bands")
+    add("--forecasters", **forecasters)
+    sampling(add, "more error, the other exit", "the draws and the bands")
 
     add = fitting("estimate", _estimate, "The paper's minimum-distance estimate, as JSON.")
     add("--starts", type=int, help="default: 256")

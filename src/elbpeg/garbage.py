@@ -1,10 +1,7 @@
-"""Python's garbage collector and the libraries' threads, in a process of our own."""
+"""Python's garbage collector, in a process of our own."""
 
 import atexit
 import gc
-
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-"""For processes that work side by side, since a library's idle threads keep a core busy."""
 
 
 def spare_collections() -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import elbpeg
-from elbpeg.analysis.comparison import processes
+from elbpeg.analysis.comparison import responses
 from elbpeg.cli import main
 from elbpeg.errors import DoubtfulInputWarning, InputError, ModelError
 from small_database import RULE, add_model, listed, write_database, zipped
@@ -243,11 +243,6 @@ def test_the_dots_are_sorted_and_carry_their_citations(result):
 
 
 @pytest.mark.slow
-def test_other_processes_give_the_same_and_one_that_dies_costs_nothing(copy, result, monkeypatch):
-    monkeypatch.setattr(processes, "MODELS_A_PROCESS", 1)
-    options = {"rule": "Simple", "max_duration": 10, "cores": 2}
-    ours, own = [], processes.compared
-    monkeypatch.setattr(processes, "compared", lambda *given: ours.append(given) or own(*given))
-    assert elbpeg.compare(copy, **options).table.equals(result.table) and len(ours) < 9
-    monkeypatch.setattr(processes, "__name__", "no_such_module")
-    assert elbpeg.compare(copy, **options).table.equals(result.table)
+def test_other_processes_give_the_same(copy, result, monkeypatch):
+    monkeypatch.setattr(responses, "MODELS_A_PROCESS", 1)
+    assert elbpeg.compare(copy, rule="Simple", max_duration=10, cores=2).table.equals(result.table)

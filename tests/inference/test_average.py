@@ -23,9 +23,9 @@ from elbpeg.findings.average import (
     member_left_out,
     one_member_decides,
 )
-from elbpeg.inference.average.combine import OWN, combine
+from elbpeg.inference.average.combine import combine
 from elbpeg.inference.average.drivers import narrowing
-from elbpeg.inference.average.members import pose_members, with_multipliers
+from elbpeg.inference.average.members import OWN, pose_members, with_multipliers
 from elbpeg.inference.average.settings import AverageAssumptions
 from elbpeg.inference.posterior.runs import run
 from elbpeg.inference.posterior.settings import Sampler

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from elbpeg.analysis.comparison.processes import compare_all
+from elbpeg.analysis.comparison.responses import compare_all
 from elbpeg.analysis.comparison.settings import ComparisonSettings
 from elbpeg.analysis.comparison.sources import Candidate, published_models
 from elbpeg.language.mmb.database import Database

@@ -1,4 +1,4 @@
-from elbpeg.inference.average.combine import OWN
+from elbpeg.inference.average.members import OWN
 from elbpeg.inference.average.settings import AverageAssumptions
 from elbpeg.inference.posterior.runs import run_or_cause
 from elbpeg.inference.posterior.settings import Sampler

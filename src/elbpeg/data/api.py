@@ -41,7 +41,8 @@ def gaps(
       takes the first unless levels were revised before the survey, and then the survey's own.
     - `potential`: "cbo", or a file of potential output by quarter. The table then has output
       gaps from it, over windows, and needs no anchor or trend. A folder has a file for each round.
-    - `gdp`, with `ecb` or `potential`: a file of real GDP by quarter, in place of FRED's revised series.
+    - `gdp`, with `ecb` or `potential`: a file of real GDP by quarter, in place of FRED's revised
+      series. It may be such a folder too.
     - `trend`: "survey" (median long-run growth), a number or, with `spf`, "potential" (CBO's).
     - `long_run_inflation`: "survey" (median long-run inflation) or a number.
     - `floor`: the rate up to which the bound binds; by default 0.5 with `spf`. With `ecb`, it is

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
-from elbpeg.analysis.comparison.processes import compare_all
+from elbpeg.analysis.comparison.responses import compare_all
 from elbpeg.analysis.comparison.settings import MAX_DURATION, ComparisonOptions
 from elbpeg.analysis.comparison.sources import candidates
 from elbpeg.analysis.model import ModelSource, several

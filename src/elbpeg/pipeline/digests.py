@@ -12,7 +12,7 @@ from typing import Self
 from elbpeg.errors import InputError
 from elbpeg.files import file_hash, read_json, write_json
 from elbpeg.language.mmb.database import Database
-from elbpeg.language.model_file.files import model_files, published_model
+from elbpeg.language.model_file.files import model_hashes
 
 DIGESTS = Path("data_processed/_digests")
 """No country's name starts with an underscore."""
@@ -24,10 +24,8 @@ MODEL_FILES: dict[str, str | None] = {}
 @cache
 def model_hash(model: str) -> str:
     """The jobs after an estimate load its model too, and follow it through its digest."""
-    hashes = {file.as_posix(): file_hash(file) for file in model_files(model)}
-    MODEL_FILES.update(hashes)
-    if published := published_model(model):
-        hashes |= published.database.hashes([published.name])
+    hashes = model_hashes(model)
+    MODEL_FILES.update({file: digest for file, digest in hashes.items() if Path(file).is_file()})
     return digest_of(list(hashes.values()))
 
 

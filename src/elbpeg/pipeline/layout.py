@@ -299,6 +299,15 @@ class Layout:
             "failure": self._cause(Layout(self.settings).comparison()),
         }
 
+    def histories(self) -> list[str]:
+        """What the target `history` ends in."""
+        return [
+            f"results/{country}/history/history.{suffix}"
+            for country in self.settings.countries
+            if self.settings.history_rounds(country)
+            for suffix in ("json", "csv", "pdf", "png")
+        ]
+
     def everything(self) -> list[str]:
         """All that comes before the report."""
         files = [file for country in self.settings.countries for file in self.country(country)]

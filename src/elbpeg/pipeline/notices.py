@@ -4,7 +4,7 @@ import signal
 from collections.abc import Collection, Mapping
 from pathlib import Path, PurePosixPath
 
-from elbpeg.data.raw.catalog import microdata, raw_files
+from elbpeg.data.raw.catalog import history_files, microdata, raw_files
 from elbpeg.data.raw.unused import unused_files
 from elbpeg.files import read_json
 from elbpeg.findings import Finding
@@ -47,6 +47,8 @@ def passed_over_files(settings: Settings) -> list[str]:
     others += map(
         Path, [settings.compare.database, settings.compare.rule] if settings.compare else []
     )
+    history = (x for name in settings.countries for x in settings.history_rounds(name).values())
+    others += [file.path for file in history_files(history, settings.downloads)]
     for country, _ in settings.absent.values():  # the run says why it is not built
         others += microdata(country.data)
         others += [file.path for file in raw_files(country.data, settings.downloads)]

@@ -47,6 +47,7 @@ class Contents:
     @classmethod
     def of(cls, settings: Settings) -> Self:
         self = cls(settings.model_dump(mode="json"))
+        self.config["history"] = None  # like the coverage study, it is no part of the build
         self.files = code_files()
         self._add_data(settings)
         self._fix_countries(settings)

@@ -1,1 +1,1 @@
-"""Many models side by side: `sources` says which, `responses` solves each, in `processes`."""
+"""Many models side by side: `sources` says which, and `responses` solves each."""

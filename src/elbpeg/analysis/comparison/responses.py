@@ -1,8 +1,9 @@
 """Each model's response of output to spending, by duration and exit."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,9 +21,13 @@ from elbpeg.language.mmb.model import NotFiscal, PublishedModel
 from elbpeg.language.mmb.rules import OWN
 from elbpeg.language.model_file.entries import DynareFile
 from elbpeg.language.model_file.files import read_published
-from elbpeg.results.comparison import ComparedModel, UnderExit
+from elbpeg.processes import in_processes
+from elbpeg.results.comparison import ComparedModel, ComparisonRecord, UnderExit
 from elbpeg.solver.interface import EXITS, POLE_TOLERANCE, Exit, Status
 from elbpeg.solver.linear.system import LinearSystem
+
+MODELS_A_PROCESS = 20
+"""A process takes as long to start as a dozen models take to read."""
 
 NO_RESPONSE = 1e-10
 """A response below this is zero but for rounding."""
@@ -129,3 +134,23 @@ def compared(candidate: Candidate, options: ComparisonOptions) -> ComparedModel:
     if published and "exits" in row and published.rule_is_unlisted:
         row["notes"] = [findings.rule_not_listed(published.rule)]
     return ComparedModel.model_validate(row)
+
+
+def compare_all(
+    candidates: Sequence[Candidate],
+    options: ComparisonOptions,
+    progress: Callable[[int], object],
+    cores: int = 1,
+) -> ComparisonRecord:
+    # The largest first, so that no process is left to finish one alone.
+    order = sorted(candidates, key=lambda candidate: -candidate.size)
+    processes = min(cores, 1 + len(candidates) // MODELS_A_PROCESS)
+    rows = in_processes(partial(compared, options=options), order, processes, progress)
+    by_name = {row.model: row for row in rows}
+    return ComparisonRecord(
+        compared=[by_name[candidate.name] for candidate in candidates],
+        max_duration=options.max_duration,
+        duration=options.shown,
+        exit_persistence=options.exit_persistence,
+        averages=[],
+    )

@@ -31,30 +31,35 @@ def read_gdp(data: DataSettings, fred: Path, purpose: str) -> Quarterly:
     return need_series(fred, data.fred.output, purpose)
 
 
+def about_potential(data: DataSettings) -> str:
+    """Where the two series are from, and which of them the forecasters could not have seen."""
+    own, source = data.potential != CBO, f"the CBO, as {series_name(data.fred.potential)}"
+    source = f"the user's {Path(str(data.potential)).name}" if own else source
+    gdp = f"the user's {Path(data.gdp).name}" if data.gdp else series_name(data.fred.output)
+    note = f"The gap is that of output. Potential is from {source}, and GDP is from {gdp}."
+    if not (own or data.gdp):
+        return f"{note} Both are today's estimates, not what the forecasters saw."
+    revised = [name for name, given in (("GDP", data.gdp), ("Potential", own)) if not given]
+    return " ".join(
+        [note, *(f"{x} is today's estimate, not what the forecasters saw." for x in revised)]
+    )
+
+
 @dataclass(frozen=True)
 class Potential:
-    """Two series in one base year. `note` says where they are from."""
+    """Two series in one base year."""
 
     series: Quarterly
     gdp: Quarterly
-    note: str
 
     @classmethod
     def read(cls, data: DataSettings, fred: Path) -> Self:
-        purpose, own = "the gap from potential", data.potential not in (None, CBO)
-        if own:
-            path = own_series(str(data.potential), data.survey)
-            series, source = Quarterly(*read_own_quarters(path)), f"the user's {path.name}"
-        else:
+        purpose = "the gap from potential"
+        if data.potential in (None, CBO):
             series = need_series(fred, data.fred.potential, purpose)
-            source = f"the CBO's estimate, as {series_name(data.fred.potential)}"
-        gdp = f"the user's {Path(data.gdp).name}" if data.gdp else series_name(data.fred.output)
-        revised = [name for name, given in (("GDP", data.gdp), ("potential", own)) if not given]
-        note = f"The gap is that of output, with potential from {source} and GDP from {gdp}."
-        if revised:
-            verb = "are today's estimates" if revised[1:] else "is today's estimate"
-            note += f" Here {' and '.join(revised)} {verb}, not what the forecasters saw."
-        self = cls(series, read_gdp(data, fred, purpose), note)
+        else:
+            series = Quarterly(*read_own_quarters(own_series(str(data.potential), data.survey)))
+        self = cls(series, read_gdp(data, fred, purpose))
         self._check_base_year(parse_quarter(data.survey))
         return self
 

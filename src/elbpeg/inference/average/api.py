@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from elbpeg.analysis.model import ModelSource, load_model, several
+from elbpeg.analysis.model import Model, ModelSource, load_model, several
 from elbpeg.analysis.solution import given_cores
 from elbpeg.data.survey import Survey
 from elbpeg.errors import ConvergenceWarning, InputError, UnreliableMultiplierWarning
@@ -14,14 +14,37 @@ from elbpeg.estimation.settings import SEED, SearchSettings
 from elbpeg.estimation.survey import as_survey
 from elbpeg.files import PathLike, make_folder
 from elbpeg.findings import warn_of
-from elbpeg.inference.average.combine import OWN, combine, doubts_about_input
+from elbpeg.inference.average.combine import combine, doubts_about_input
 from elbpeg.inference.average.members import pose_members
 from elbpeg.inference.average.result import Average
-from elbpeg.inference.average.settings import MODELS, AverageAssumptions, variant_runs
+from elbpeg.inference.average.settings import MODELS, AverageAssumptions
 from elbpeg.inference.posterior.options import given_priors, side_by_side
 from elbpeg.inference.posterior.runs import run_or_cause
 from elbpeg.inference.posterior.settings import MODEL_ERROR, MOVES, PARTICLES, RUNS, Sampler
 from elbpeg.solver.interface import EXITS, Exit
+
+
+def checked_options(
+    place: str,
+    model: ModelSource | Sequence[ModelSource],
+    priors: Mapping[str, Any] | PathLike | None,
+    given: Mapping[str, Any],
+    sampling: Mapping[str, int],
+    seed: int,
+) -> tuple[list[Model], AverageAssumptions, Sampler, int, str]:
+    """The models, the assumptions, the sampler, the seed, and what messages call the priors."""
+    models = list(map(load_model, several(model)))
+    written, priors_place = given_priors(priors, place)
+    for number, each in enumerate(models):
+        if any(each.file == other.file and each.place != other.place for other in models[:number]):
+            raise InputError(
+                f"{place}: {each.place} repeats another model, and would double its weight."
+            )
+    named = {"models": [each.place for each in models], "priors": written}
+    shared = AverageAssumptions.check({**given, **named}, place)
+    shared.check_names([each.file for each in models], place, priors_place)
+    sampler, seed = Sampler.check(sampling, place), SearchSettings.check({"seed": seed}, place).seed
+    return models, shared, sampler, seed, priors_place
 
 
 def average(
@@ -58,36 +81,22 @@ def average(
     `ConvergenceWarning` is issued and the result holds no average. A model that lacks a target, or
     whose scenario is not government spending, is refused.
     """
-    models, (written, priors_place) = (
-        list(map(load_model, several(model))),
-        given_priors(priors, "average"),
-    )
-    for number, each in enumerate(models):
-        if any(each.file == other.file and each.place != other.place for other in models[:number]):
-            raise InputError(
-                f"average: {each.place} repeats another model, and would double its weight."
-            )
-    given: dict[str, Any] = {"models": [each.place for each in models], "exits": several(exit)}
-    given |= {"prior_weights": prior_weight or {}, "initial": initial or {}, "hold": hold or {}}
-    given |= {"duration": duration, "min_duration": min_duration, "priors": written}
+    given: dict[str, Any] = {"exits": several(exit), "prior_weights": prior_weight or {}}
+    given |= {"initial": initial or {}, "hold": hold or {}, "sensitivity": sensitivity}
+    given |= {"duration": duration, "min_duration": min_duration}
     given |= {"consistent_units": consistent_units, "model_error": model_error}
-    shared = AverageAssumptions.check(given | {"sensitivity": sensitivity}, "average")
-    shared.check_names([each.file for each in models], "average", priors_place)
-    sampler = Sampler.check({"runs": runs, "particles": particles, "moves": moves}, "average")
-    seed, cores = SearchSettings.check({"seed": seed}, "average").seed, given_cores(cores)
+    sampling = {"runs": runs, "particles": particles, "moves": moves}
+    checked, cores = (
+        checked_options("average", model, priors, given, sampling, seed),
+        given_cores(cores),
+    )
+    models, shared, sampler, seed, priors_place = checked
     survey = as_survey(expectations, models, forecasters, noise=True)
     members = list(pose_members(survey, models, shared, seed, survey.source, priors_place).values())
     make_folder(save)
     warn_of(doubts_about_input(members))
 
-    counts = [
-        {OWN: (None, sampler.runs)}
-        | {
-            name: (other, variant_runs(sampler))
-            for name, other in member.variants(sensitivity).items()
-        }
-        for member in members
-    ]
+    counts = [member.runs_to_make(sampler, sensitivity) for member in members]
     total = sum(count for own in counts for _, count in own.values())
     with side_by_side("average", total, cores) as start:
         pending = [

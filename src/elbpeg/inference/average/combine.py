@@ -14,7 +14,7 @@ from elbpeg.findings.average import could_matter
 from elbpeg.findings.estimate import too_few_targets
 from elbpeg.findings.model import impulse_is_scaled
 from elbpeg.inference.average.drivers import drivers, narrowing
-from elbpeg.inference.average.members import Member
+from elbpeg.inference.average.members import OWN, Member
 from elbpeg.inference.average.mixture import Mixture, intervals, mixed
 from elbpeg.inference.average.result import Average, as_average
 from elbpeg.inference.average.settings import AverageAssumptions
@@ -25,8 +25,6 @@ from elbpeg.inference.posterior.settings import LEVEL
 from elbpeg.results.average import AverageDiagnostics, AverageRecord, MemberRow, Variant
 
 METHOD = "Our average of posteriors across models, not the paper's estimator"
-
-OWN = "posterior"
 
 Runs = Mapping[str, Sequence[Run | str]]
 """A member's runs: its `OWN`, and those of each variant."""

@@ -15,17 +15,20 @@ from elbpeg.errors import InputError
 from elbpeg.estimation.draw_checks import check_draws
 from elbpeg.estimation.problem import Problem, surveyed_outcomes
 from elbpeg.findings.posterior import has_not_converged
-from elbpeg.inference.average.settings import AverageAssumptions
+from elbpeg.inference.average.settings import AverageAssumptions, variant_runs
 from elbpeg.inference.posterior.combine import pooled
 from elbpeg.inference.posterior.convergence import Convergence, convergence, log_mean_evidence
 from elbpeg.inference.posterior.problem import BayesianProblem
 from elbpeg.inference.posterior.runs import Run
-from elbpeg.inference.posterior.settings import Assumptions, Sensitivity, SharedAssumptions
+from elbpeg.inference.posterior.settings import Assumptions, Sampler, Sensitivity, SharedAssumptions
 from elbpeg.results.average import QUANTITIES
 from elbpeg.results.cautions import DrawChecks
 from elbpeg.schema import Exit
 
 TWO_YEARS = 8
+
+OWN = "posterior"
+"""The name of a member's own runs, beside those of its variants."""
 
 _CHECKED = 2000
 """So many of a member's draws are tested for poles and shorter spells."""
@@ -78,6 +81,13 @@ class Member:
             changes = {"hold": own.hold | off, "priors": priors}
             variants["switched_off"] = own.model_copy(update=changes)
         return variants | (Sensitivity(other_exit=False).variants(own) if sensitivity else {})
+
+    def runs_to_make(
+        self, sampler: Sampler, sensitivity: bool
+    ) -> dict[str, tuple[Assumptions | None, int]]:
+        """For its `OWN` and for each variant: any other assumptions, and how many runs."""
+        others = {x: (y, variant_runs(sampler)) for x, y in self.variants(sensitivity).items()}
+        return {OWN: (None, sampler.runs), **others}
 
     def under(self, assumptions: Assumptions, runs: Sequence[Run] | str) -> Self:
         if isinstance(runs, str):  # the assumptions themselves may be at fault

@@ -16,6 +16,7 @@ from elbpeg.files import PathLike, read_json
 from elbpeg.inference.api import BootstrapBands
 from elbpeg.inference.average.result import Average
 from elbpeg.inference.comparison import Comparison, as_comparison
+from elbpeg.inference.history.api import MultiplierHistory, as_history
 from elbpeg.inference.loading.average import load_average
 from elbpeg.inference.loading.fits import load_bands, load_estimate, load_outcomes, load_posterior
 from elbpeg.inference.loading.scenarios import load_packages, load_scenario_bands
@@ -28,6 +29,7 @@ from elbpeg.inference.loading.solved import (
 from elbpeg.inference.posterior.result import Posterior
 from elbpeg.inference.scenarios.result import ScenarioBands
 from elbpeg.results.comparison import ComparisonRecord
+from elbpeg.results.history import HistoryRecord
 
 Result = (
     Estimate
@@ -35,6 +37,7 @@ Result = (
     | Posterior
     | Average
     | Comparison
+    | MultiplierHistory
     | Solution
     | Multipliers
     | ImpulseResponse
@@ -53,6 +56,7 @@ _FILES = (
     ("impact_multipliers.json",),
     ("irf.json",),
     ("comparison.json",),
+    ("history.json",),
 )
 """The files of a row belong to one result, and the first that is there stands for it."""
 
@@ -92,6 +96,7 @@ def load(path: PathLike, *, model: ModelSource | Sequence[ModelSource] | None = 
 
 _LOADERS: dict[str, Callable[[Path, Any], Result]] = {
     "compared": lambda file, _: as_comparison(ComparisonRecord.load(file)),
+    "rounds": lambda file, _: as_history(HistoryRecord.load(file)),
     "members": load_average,
     "prior_multiplier": load_posterior,
     "euler_penalty": load_estimate,

@@ -1,6 +1,7 @@
 """The log prior and the log likelihood at the sampler's points, by the quickest back end."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -82,24 +83,40 @@ def log_densities(plan: Plan, prior: JointPrior, likelihood: Likelihood) -> LogD
     return densities
 
 
-def sized_densities(plan: Plan, prior: JointPrior, likelihood: Likelihood) -> SizedDensities | None:
-    """None unless the model is a reduced one, in which the baseline shock alone has an impulse."""
-    if plan.fast or (column := prior.baseline_coordinate) is None or prior.has_scenario:
+def sized_densities(
+    prior: JointPrior, at_own_spells: Callable[[Callable[..., Any]], Any]
+) -> SizedDensities | None:
+    """None unless the model is a reduced one, in which the baseline shock alone has an impulse.
+
+    `at_own_spells` is that of a `BayesianProblem`. What needs no spell is done once for all.
+    """
+    if (column := prior.baseline_coordinate) is None or prior.has_scenario:
         return None
-    if (compiled := compile_reduced(plan, prior.centre, scenario=False)) is None:
-        return None
-    general, given = general_densities(plan, prior, likelihood), _given(plan, prior)
-    fast, marginal = FastDensities(compiled, prior, likelihood), prior.marginals[column]
+    marginal = prior.marginals[column]
     own, centre = compile_priors([marginal]), marginal.coordinates(np.array([marginal.median]))
+
+    def in_kernel(plan: Plan, prior: JointPrior, likelihood: Likelihood) -> SizedDensities | None:
+        if plan.fast or (compiled := compile_reduced(plan, prior.centre, scenario=False)) is None:
+            return None
+        fast, given = FastDensities(compiled, prior, likelihood), _given(plan, prior)
+
+        def rows(standardised: Floats, size_prior: SizePrior) -> Floats:
+            points = standardised.copy()
+            points[:, column] = centre
+            return fast.sized(points, given(points), standardised[:, column], size_prior)
+
+        return rows
+
+    if not (fast := at_own_spells(in_kernel)):
+        return None
+    general = at_own_spells(general_densities)
 
     def own_prior(coordinates: Floats) -> Floats:
         log_priors(own, coordinates[:, None].copy(), out := np.empty((len(coordinates), 2)))
         return out[:, 1]
 
     def densities(standardised: Floats, size_prior: SizePrior) -> Floats:
-        points = standardised.copy()
-        points[:, column] = centre
-        rows = fast.sized(points, given(points), standardised[:, column], size_prior)
+        points, rows = standardised.copy(), fast(standardised, size_prior)
         log_prior, log_likelihood, size = rows[:3]
         size[:] = marginal.coordinates(size)
         outside = ~np.isfinite(size)

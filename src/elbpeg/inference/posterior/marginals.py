@@ -71,7 +71,7 @@ class Marginal:
         x = self.start + self.length * float(self.standard.ppf(rank))
         return math.exp(x) if self.link == Link.LOG_LOGIT else x
 
-    @property
+    @cached_property
     def median(self) -> float:
         return self._quantile(self._ranks.mean())
 

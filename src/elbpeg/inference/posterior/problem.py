@@ -102,11 +102,14 @@ class BayesianProblem:
             return build(plan, self.prior, self.likelihood)
 
         def at_own_spells(points: Floats, *more: Any) -> Floats:
-            spells = self.spells(points)
-            parts = [at(x)(points[spells == x, :-1], *more) for x in np.unique(spells).tolist()]
+            order = np.argsort(spells := self.spells(points), kind="stable")
+            durations, firsts = np.unique(spells[order], return_index=True)
+            groups = zip(durations.tolist(), np.split(points[order, :-1], firsts[1:]), strict=True)
+            parts = [at(duration)(own, *more) for duration, own in groups]
             rows = np.empty((len(parts[0]), len(points)))
-            rows[:, np.argsort(spells, kind="stable")] = np.hstack(parts)
-            rows[0] -= points[:, -1] ** 2 / 2
+            rows[:, order] = np.hstack(parts)
+            with np.errstate(over="ignore"):  # a wild proposal
+                rows[0] -= points[:, -1] ** 2 / 2
             return rows
 
         first = at(self.problem.duration)
@@ -119,7 +122,7 @@ class BayesianProblem:
     def shock_size(self) -> ShockSize | None:
         """The same for the baseline shock's standardised size, in a model that allows that."""
         column = self.prior.baseline_coordinate
-        if column is None or not (densities := self._at_own_spells(sized_densities)):
+        if column is None or not (densities := sized_densities(self.prior, self._at_own_spells)):
             return None
         return ShockSize(densities, column, self.prior.marginals[column])
 

@@ -87,8 +87,10 @@ def run(
     for exit in EXITS:
         system.checked_responses(exit, 1)
     tails = not (bayes.model.shipped and bayes.model.name in _SAME_WITHOUT_TAILS)
-    start = prior[: sampler.particles]
-    posterior = sample(densities, start, rng, sampler.moves, progress, tails, bayes.shock_size())
+    # Near the prior the spells mix very slowly. With all its draws, one stage gets past that.
+    spare, size = KEPT if bayes.problem.at_least else 1, bayes.shock_size()
+    start = prior[: spare * sampler.particles]
+    posterior = sample(densities, start, rng, sampler.moves, progress, tails, size, spare)
     if posterior is None:
         raise _NoPosterior(
             bayes.place,

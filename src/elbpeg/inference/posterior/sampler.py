@@ -6,7 +6,6 @@ from 0 to 1. Each stage reweights them, resamples them, and moves them by Metrop
 
 from collections import deque
 from collections.abc import Callable
-from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -61,8 +60,9 @@ class _Particles:
         rng: np.random.Generator,
         tails: bool,
         standardiser: Standardiser | None,
+        spare: int,
     ) -> None:
-        self.few, self.rng = points.shape[1] <= FEW, rng
+        self.few, self.rng, self.size = points.shape[1] <= FEW, rng, len(points) // spare
         self.coordinates: Standardiser = Unchanged(densities)
         self.now = self.coordinates.evaluated(points, 0.0)
         if standardiser and not self.few:
@@ -75,7 +75,8 @@ class _Particles:
 
     def _remember(self, phi: float) -> None:
         if not self.few:
-            self.past.append((deepcopy(self.now), phi))
+            step = len(self.now.points) // self.size
+            self.past.append((self.now.rows(step * np.arange(self.size)), phi))
 
     def _proposals(self, phi: float) -> Proposals:
         points = self.coordinates.standardised(self.now, phi)
@@ -100,7 +101,7 @@ class _Particles:
 
     def resample(self, weights: Floats) -> None:
         """Systematic resampling."""
-        size, ends = len(weights), np.cumsum(weights)
+        size, ends = self.size, np.cumsum(weights)
         chosen = np.searchsorted(ends[:-1], (np.arange(size) + self.rng.random()) / size * ends[-1])
         self.now = self.now.rows(chosen)
 
@@ -156,10 +157,12 @@ def _stalled(correlations: list[Floats]) -> bool:
     return bool(np.all((now <= MIXED) | (now > np.abs(halfway) ** 1.1)))
 
 
-def _next_phi(phi: float, likelihood: Floats) -> float:
+def _next_phi(phi: float, likelihood: Floats, particles: int) -> float:
+    share = EFFECTIVE_SHARE * (particles / len(likelihood))
+
     def surplus(log_step: float) -> float:
         weights = np.exp(np.exp(log_step) * (likelihood - likelihood.max()))
-        return weights.mean() ** 2 / (weights**2).mean() - EFFECTIVE_SHARE
+        return weights.mean() ** 2 / (weights**2).mean() - share
 
     if surplus(whole := np.log(1 - phi)) >= 0:
         return 1.0
@@ -174,20 +177,22 @@ def sample(
     progress: Callable[[float], object] = float,
     tails: bool = True,
     standardiser: Standardiser | None = None,
+    spare: int = 1,
 ) -> Sample | None:
     """Lead `start`, which is drawn from the prior, to the posterior; None if it is not reached.
 
     A stage takes up to `moves` moves, and with many coordinates waits for the `tails` to mix too.
     It then makes its proposals through any `standardiser`. `progress` is told each share of the
-    work that is done.
+    work that is done. With `spare` times as many points as particles in `start`, the first stage
+    goes further.
     """
-    particles = _Particles(densities, start, rng, tails, standardiser)
+    particles = _Particles(densities, start, rng, tails, standardiser, spare)
     phi, log_evidence, mixed = 0.0, 0.0, list[bool]()
     while phi < 1:
         if len(mixed) == _MOST_STAGES:
             return None
         likelihood = particles.now.likelihood
-        before, phi, top = phi, _next_phi(phi, likelihood), likelihood.max()
+        before, phi, top = phi, _next_phi(phi, likelihood, particles.size), likelihood.max()
         weights = np.exp((phi - before) * (likelihood - top))
         log_evidence += (phi - before) * top + np.log(weights.mean())
         particles.resample(weights)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from elbpeg.errors import InputError, ModelError
-from elbpeg.files import PathLike, read_yaml
+from elbpeg.files import PathLike, file_hash, read_yaml
 from elbpeg.language.mmb.database import Database
 from elbpeg.language.mmb.model import DEFAULT_RULE, PublishedModel, named_in_database
 from elbpeg.language.model_file.entries import DynareFile, ModelFile
@@ -81,6 +81,13 @@ def model_files(model: PathLike) -> list[Path]:
     from elbpeg.language.dynare.macros.expansion import dynare_files
 
     return [path, *dynare_files(path.parent / file.dynare, file.values)]
+
+
+def model_hashes(model: PathLike) -> dict[str, str | None]:
+    """The SHA-256 of each of the `model_files`, and then of those in a data base."""
+    hashes = {file.as_posix(): file_hash(file) for file in model_files(model)}
+    published = published_model(model)
+    return hashes | (published.database.hashes([published.name]) if published else {})
 
 
 def read_published(

@@ -81,6 +81,7 @@ def load_settings(
     _check_freed(settings, [base, *layers])
     _warn_of_skipped(settings, place)
     settings = without_absent(settings, arguments)
+    _check_history(settings, countries, place)
     _check_size(settings, place)
     return settings
 
@@ -207,6 +208,24 @@ def _check_average(settings: Settings, countries: list[str], place: str) -> None
     entry.check_names([_model_file(model, f"{where}.models") for model in entry.models], where)
     for model in entry.coverage.other_models:
         _model_file(model, f"{where}.coverage.other_models")
+
+
+def _check_history(settings: Settings, countries: list[str], place: str) -> None:
+    """Only where it is a target: the shipped entry may have lost its country to a user's config."""
+    if "history" not in settings.targets or "history" in settings.countries:
+        return
+    entry, where = settings.history, f"{place}: history"
+    for name in (name for name, ends in entry.rounds.items() if ends) if entry else ():
+        _check_name(name, countries, f"{where}.rounds")
+    if not entry or not any(map(settings.history_rounds, settings.countries)):
+        absent = " ".join(sentence for _, sentence in settings.absent.values())
+        raise InputError(
+            f"{where}: needs a country with an spf or an ecb folder, and its first and last round, "
+            f"as in 'history: {{rounds: {{us: [2009Q1, 2015Q4]}}}}'. {absent}".strip()
+        )
+    if settings.source == "published":
+        raise InputError(f"{where}: needs individual answers, which source=published ignores.")
+    entry.check_names([_model_file(model, f"{where}.models") for model in entry.models], where)
 
 
 def _check_comparison(settings: Settings, place: str) -> None:

@@ -11,6 +11,7 @@ from elbpeg.business_cycle.settings import MbcSettings
 from elbpeg.data.settings import DataSettings, DownloadSettings, Quarter, ShareSettings, Source
 from elbpeg.estimation.settings import Duration, Objective, SearchSettings, SpellSettings
 from elbpeg.inference.average.settings import MODELS, AverageAssumptions, AverageSettings
+from elbpeg.inference.history.settings import HistorySettings, rounds_from
 from elbpeg.inference.posterior.settings import Assumptions, PosteriorSettings
 from elbpeg.inference.scenarios.settings import ScenarioSettings
 from elbpeg.inference.settings import Bootstrap, Count, Draws
@@ -127,6 +128,7 @@ class Settings(SearchSettings):
     briefs: bool = False
     mbc: MbcSettings | None = None
     compare: ComparisonSettings | None = None
+    history: HistorySettings | None = None
     quick: str | None = None
     archive: Archive = Archive()
     consumption_share: ShareSettings = ShareSettings()
@@ -210,6 +212,13 @@ class Settings(SearchSettings):
         if unknown and entry.countries is None and set(entry.models) <= set(MODELS):
             return None  # its forecasts are of variables that only the user's own models have
         return entry.assumptions.model_copy(update=self._spell(country, entry))
+
+    def history_rounds(self, country: str) -> dict[str, DataSettings]:
+        """The settings of each round in the country's history, if it has one and has the files."""
+        entry, data = self.history, self.countries[country].data
+        if not (entry and (ends := entry.rounds.get(country)) and (data.spf or data.ecb)):
+            return {}
+        return {x: entry.data_of(data, x, f"history.rounds.{country}") for x in rounds_from(ends)}
 
     def scenarios_on(self, country: str) -> Literal["average", "posterior"] | None:
         """Whose draws the country's scenarios run on, if it gets any."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.outcomes.history import SEASON_QUARTERS, History
-from elbpeg.data.outcomes.potential import potential_of, read_gdp
+from elbpeg.data.outcomes.potential import about_potential, potential_of, read_gdp
 from elbpeg.data.settings import EURO_SERIES, MIN_FORECASTERS, DataSettings
 from elbpeg.data.sources.ecb.baseline import (
     DEPOSIT_RATE_SINCE,
@@ -67,7 +67,7 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
 
     trend: float | str
     if potential := potential_of(data, fred):
-        anchor, trend, notes = survey - 1, "potential", [potential.note]
+        anchor, trend, notes = survey - 1, "potential", [about_potential(data)]
     else:
         anchor, about_anchor = choose_anchor(data, gdp)
         trend, about_trend = choose_long_run(data, "output", answered["output"])
@@ -121,7 +121,7 @@ def ecb_survey(data: DataSettings, fred: Path) -> Survey:
     notes += _about_the_rate(spell := shown_spell(result.table), floor, label(survey))
     if spell and spell.quarters and not potential:
         doubts += tuple(doubts_about_anchor(data, anchor))
-    if not data.gdp:
+    if not (data.gdp or potential):
         notes.append(_REVISED)
     notes += [f"The forecasters had not yet seen GDP for {label(survey - 1)}.", _APPROXIMATE]
     outcomes = {name: float(gaps[-1]) for name, gaps in past.items()}

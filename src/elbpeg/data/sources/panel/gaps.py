@@ -9,7 +9,7 @@ import numpy as np
 
 from elbpeg.data.formats.quarters import label, parse_quarter
 from elbpeg.data.outcomes.history import History
-from elbpeg.data.outcomes.potential import potential_of
+from elbpeg.data.outcomes.potential import about_potential, potential_of
 from elbpeg.data.raw.catalog import microdata
 from elbpeg.data.settings import ACTIVITIES, MIN_FORECASTERS, VARIABLES, DataSettings, PanelSettings
 from elbpeg.data.sources.panel.file import Question, read_panel
@@ -60,7 +60,7 @@ def panel_survey(data: DataSettings, fred: Path) -> Survey:
         floor=data.floor,
     )
     potential, notes = potential_of(data, fred), [] if by_quarter else [_OVER_WINDOWS]
-    notes += [potential.note] if potential else []
+    notes += [about_potential(data)] if potential else []
     history = History(survey, baseline, data.fred, fred, notes, potential=potential)
 
     columns, warnings = list[Column](), [*raw.warnings, *odd_settings(data)]

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from elbpeg.data.formats.quarters import label
-from elbpeg.data.outcomes.potential import Potential
+from elbpeg.data.outcomes.potential import Potential, about_potential
 from elbpeg.data.settings import MIN_FORECASTERS, DataSettings
 from elbpeg.data.sources.spf.answers import FLOOR, QUARTERS, SOURCE, THIS_YEAR_IN_B, Round
 from elbpeg.data.survey import Baseline, Survey, digest
@@ -80,7 +80,7 @@ def survey_from_potential(data: DataSettings, fred: Path) -> Survey:
         SOURCE,
         [mean_window(period, survey) for _, period in columns],
         notes=(
-            potential.note,
+            about_potential(data),
             "The rate is in percent a quarter above the floor.",
             *answered.notes,
         ),
