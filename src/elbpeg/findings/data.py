@@ -80,10 +80,10 @@ def anchor_not_at_potential(anchor: str, gap: float | None, at_bound: bool, pote
 
 
 @finding
-def slump_too_deep(survey: str) -> str:
+def slump_too_deep() -> str:
     return (
-        f"The round {survey} is about the slump of 2020, which is too deep for a linear model, as "
-        "the paper says too. Its multiplier should not be relied on."
+        "The slump of 2020 is too deep for a linear model, as the paper says too, so a multiplier "
+        "from these forecasts should not be relied on."
     )
 
 

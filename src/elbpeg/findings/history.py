@@ -69,10 +69,10 @@ def marked_rounds(by_status: dict[str, list[str]]) -> str:
 
 
 @finding
-def in_rounds(surveys: list[str], first: str) -> str:
-    """`first` is the warning of the first of them."""
-    example = f", for example in {surveys[0]}" if surveys[1:] else ""
-    return f"In {_rounds(surveys)}{example}: {first}"
+def in_rounds(surveys: list[str], first: str, same: bool) -> str:
+    """`first` is the warning of the first of them, which need not be the `same` in all."""
+    others = "" if same else f" The like holds for {_rounds(surveys[1:])}."
+    return f"{_rounds(surveys) if same else surveys[0]}: {first}{others}"
 
 
 @finding

@@ -135,7 +135,10 @@ class HistoryRecord(Record):
                 by_kind[getattr(text, "code", text)].setdefault(each.survey, str(text))
             if each.status in ("no_data", "too_few_answers", "not_fitted", "not_converged"):
                 by_kind[each.status][each.survey] = each.cause
-        return [findings.in_rounds([*x], next(iter(x.values()))) for x in by_kind.values()]
+        return [
+            findings.in_rounds([*own], next(iter(own.values())), len({*own.values()}) == 1)
+            for own in by_kind.values()
+        ]
 
     def save_with_table(self, folder: PathLike) -> None:
         write_csv(Path(folder, "history.csv"), self.table)

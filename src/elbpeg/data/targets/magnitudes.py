@@ -70,4 +70,4 @@ def boom(
 
 def too_deep(survey: int) -> list[Finding]:
     """The last of these rounds still starts from a quarter of 2020."""
-    return [slump_too_deep(label(survey))] if "2020Q2" <= label(survey) <= "2021Q1" else []
+    return [slump_too_deep()] if "2020Q2" <= label(survey) <= "2021Q1" else []

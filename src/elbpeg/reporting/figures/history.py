@@ -16,7 +16,7 @@ from elbpeg.results.cautions import NOTABLE
 from elbpeg.results.history import HistoryRecord
 from elbpeg.results.record import Interval
 
-_MARKERS = dict(zip(MARKS, "vX_s+x1", strict=True))
+_MARKERS = dict(zip(MARKS, "vXosPx*", strict=True))
 _WIDEST = (-2.0, 4.0)
 """A multiplier's interval is cut off here."""
 
@@ -38,9 +38,23 @@ def _series(ax: Axes, history: HistoryRecord, bands: list[Any], look: dict[str, 
     for status, marker in _MARKERS.items():
         if (own := statuses == status).any():
             mark: dict[str, Any] = {"color": style.ORANGE, "marker": marker, "ls": "", "ms": 5}
-            ax.plot(at[own], median[own], label=MARKS[status].capitalize(), **mark)
-            lacking = at[own & np.isnan(median)]  # these stand at the foot of the panel
-            ax.plot(lacking, 0.04 + 0 * lacking, transform=ax.get_xaxis_transform(), **mark)
+            ax.plot(
+                at[own],
+                median[own],
+                clip_on=False,
+                zorder=3,
+                label=MARKS[status].capitalize(),
+                **mark,
+            )
+            lacking = at[own & np.isnan(median)]  # these stand on the axis
+            ax.plot(
+                lacking,
+                0 * lacking,
+                transform=ax.get_xaxis_transform(),
+                clip_on=False,
+                zorder=3,
+                **mark,
+            )
     ax.set_xlim(at[0] - 1, at[-1] + 1)
     ax.xaxis.set_major_locator(MaxNLocator(9, integer=True, steps=[1, 2, 4, 8]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x // 4:.0f}Q{x % 4 + 1:.0f}"))
@@ -56,7 +70,7 @@ def gap(ax: Axes, history: HistoryRecord) -> None:
 def spell(ax: Axes, history: HistoryRecord) -> None:
     _series(ax, history, [each.duration for each in history.rounds], {"color": style.BLUE})
     ax.locator_params(axis="y", integer=True, nbins=5)
-    ax.set_ylabel("Quarters")
+    ax.set(ylabel="Quarters", ylim=(0, None))
 
 
 def multiplier(ax: Axes, history: HistoryRecord) -> None:
@@ -98,7 +112,7 @@ def draw(history: HistoryRecord, label: str = "") -> Figure:
             f"In {len(poles)} of the rounds, 5% or more of the draws are past a pole."
             if poles
             else "",
-            "A mark at the foot of a panel has no value.",
+            "A mark on the axis has no value." if history.marks else "",
             f"Our fit of {fitted} to the {listed([*sources] or ['forecasts'])}, not the paper's.",
             *history.notes,
         ],
