@@ -10,8 +10,8 @@ from pathlib import Path
 import yaml
 
 import forked
+from elbpeg.code import PACKAGE
 from elbpeg.files import read_yaml
-from elbpeg.pipeline.code import PACKAGE
 from elbpeg.pipeline.config.load import merged
 from elbpeg.pipeline.layout import ARCHIVE
 

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from elbpeg.pipeline.code import PACKAGE
+from elbpeg.code import PACKAGE
 
 SHARED = {
     "arrays",
+    "code",
     "display",
     "errors",
     "files",

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from builds import ROOT
+from elbpeg.code import PACKAGE, code_hash
 from elbpeg.errors import InputError
-from elbpeg.pipeline.code import PACKAGE, code_hash
 from elbpeg.pipeline.config.load import load_settings
 from elbpeg.pipeline.layout import Layout
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from builds import ROOT, command, configure, make_project, planned, snakemake, with_hook
-from elbpeg.pipeline.code import PACKAGE
+from elbpeg.code import PACKAGE
 from fits import summary
 
 

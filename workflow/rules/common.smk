@@ -5,7 +5,7 @@ from functools import cache
 from elbpeg.files import file_hash
 from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.pipeline.stages import mbc as MBC, quick
-from elbpeg.pipeline.code import PACKAGE, code_hash, files_hash
+from elbpeg.code import PACKAGE, code_hash, files_hash
 from elbpeg.pipeline.digests import database_hash, model_hash
 from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
 from elbpeg.pipeline.layout import AVERAGE_FILES, AVERAGE_RUNS, BRIEF_SUFFIXES, COVERAGE

@@ -62,7 +62,6 @@ rule fit_round:
         sampler=SETTINGS.history.model_dump(include={"runs", "particles", "moves"}),
         seed=SETTINGS.seed,
         models=lambda w: [model_hash(model) for model in SETTINGS.history.models],
-        code=lambda w: code_hash(PACKAGE / "inference" / "history" / "rounds.py"),
     script:
         "../scripts/fit_round.py"
 

@@ -14,8 +14,6 @@ with logged(snakemake):
     shared = AverageAssumptions.model_validate_json(params.assumptions)
     # A newer copy of a survey's file starts every round's job, but changes the forecasts of few.
     kept = Path("data_processed", snakemake.wildcards.country, "history")
-    fit = Fitting(
-        [*shared.models], shared, Sampler(**params.sampler), params.seed, kept, params.code
-    )
+    fit = Fitting([*shared.models], shared, Sampler(**params.sampler), params.seed, kept)
     survey = forecasts_of(DataSettings.model_validate_json(params.data), FRED_FOLDER)
     fit(survey).save(snakemake.output.record)

@@ -8,9 +8,9 @@ import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from elbpeg.code import PACKAGE, files_hash
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, atomic, read_yaml_text, write_text
-from elbpeg.pipeline.code import PACKAGE, files_hash
 from elbpeg.pipeline.config.overrides import FILE_FLAGS, VALUE_FLAGS, check_assignments, values_of
 from elbpeg.pipeline.notices import INTERRUPTED, STOP
 from elbpeg.pipeline.storage import out_of_space, unwritable
@@ -24,7 +24,6 @@ _EDITABLE = ("config", "data_raw/published", "profiles")
 _HELP = """\
 usage: elbpeg run [TARGET ...] [OPTION ...]
 Builds what config/config.yaml asks for. In a new folder, it writes that first.
-
 targets:
   (none), all    every result, and results/report.html
   quick          a first answer, for one country: --config quick=japan
@@ -33,6 +32,8 @@ targets:
   average        the averages across models alone
   posterior      the one-model posteriors alone
   scenarios      the policy scenarios, with their figures and briefs
+  compare        the published models, from your copy of the Model Data Base
+  history        the multiplier in each survey round; it needs raw files
   mbc            the main business cycle shock; it needs raw files
   coverage       the long study of how often the intervals hold the truth
   archive        the replication package

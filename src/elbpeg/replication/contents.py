@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+from elbpeg.code import PACKAGE
 from elbpeg.data.raw.catalog import RawFile, raw_files, without_credentials
 from elbpeg.files import file_hash
 from elbpeg.language.mmb.database import Database
 from elbpeg.language.model_file.files import SHIPPED, locate, model_files, published_model
-from elbpeg.pipeline.code import PACKAGE
 from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.layout import REPORT, Layout
 from elbpeg.pipeline.run import PROJECT, files_under

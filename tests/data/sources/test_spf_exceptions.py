@@ -14,6 +14,8 @@ from elbpeg.data.formats import sheets
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.sources.spf.revisions import revises_levels
 from elbpeg.errors import DoubtfulInputWarning, InputError
+from elbpeg.findings import of_kind
+from elbpeg.findings.data import anchor_not_at_potential
 from loopback import workbook
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -97,7 +99,7 @@ def test_few_real_rounds_warn(real_data):
                 settings = settings | {"vintage": "latest"}  # for want of the real-time file
             with warnings.catch_warnings(action="ignore"):
                 survey = gaps(real_data / "spf", name, activity=activity, **settings)
-            if survey.warnings:
+            if len(survey.warnings) > len(of_kind(survey.warnings, anchor_not_at_potential)):
                 warned.append(f"{activity[0]}{name}")
             count += 1
     expected = "c1983Q3 o1983Q2 o1983Q3 o1983Q4 o1996Q1 o1996Q2 o2020Q4 o2021Q1 o2021Q2 o2021Q3"

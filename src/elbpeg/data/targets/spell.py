@@ -36,7 +36,8 @@ def _before_yearly_rates(table: pd.DataFrame) -> int:
     of zero is within the noise of one in which the rate has just left the bound.
     """
     rows = list(zip(table["variable"], table_windows(table), table["median"], strict=True))
-    if {name for name, window, _ in rows if len(window.terms) > 1} != {"rate"}:
+    over_years = {name for name, window, _ in rows if len(window.terms) > 1}
+    if over_years != {"rate"} or over_years == set(table["variable"]):
         return 0
     own = {x.last: median for name, x, median in rows if name == "rate" and len(x.terms) == 1}
     return len(own) if own.keys() == set(range(len(own))) and not any(own.values()) else 0

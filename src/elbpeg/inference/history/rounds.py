@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-import elbpeg
 from elbpeg.analysis.model import Model, ModelSource, load_model
+from elbpeg.code import code_hash
 from elbpeg.data.formats.quarters import parse_quarter
 from elbpeg.data.load import read_round
 from elbpeg.data.outcomes.potential import about_potential
@@ -43,17 +43,13 @@ def forecasts_of(data: DataSettings, fred: Path) -> Survey | RoundRecord:
 
 @dataclass(frozen=True)
 class Fitting:
-    """How each round is fitted. A round in the folder `kept` is used again if nothing has changed.
-
-    `code` stands for the version of the program.
-    """
+    """How each round is fitted. One in the folder `kept` is used again if nothing has changed."""
 
     models: list[ModelSource]
     shared: AverageAssumptions
     sampler: Sampler
     seed: int
     kept: Path | None = None
-    code: str = elbpeg.__version__
 
     def __call__(self, survey: Survey | RoundRecord) -> RoundRecord:
         if isinstance(survey, RoundRecord):
@@ -73,13 +69,8 @@ class Fitting:
         forecasts = survey.table.to_csv(), survey.answers.to_frame().to_csv(), survey.outcomes
         settings = self.shared.model_dump_json(), self.sampler.model_dump_json(), self.seed
         models = [model_hashes(x.place if isinstance(x, Model) else x) for x in self.models]
-        everything = (
-            forecasts,
-            survey.warnings,
-            settings,
-            [[*x.values()] for x in models],
-            self.code,
-        )
+        program = [[*x.values()] for x in models], code_hash(Path(__file__))
+        everything = forecasts, survey.warnings, settings, program
         return hashlib.sha256(repr(everything).encode()).hexdigest()
 
     def _average(self, survey: Survey) -> Average:

@@ -23,11 +23,11 @@ import snakemake.api  # noqa: F401  (the other modules of Snakemake can only be 
 from packaging.specifiers import SpecifierSet
 from snakemake.exceptions import WorkflowError
 
+from elbpeg.code import code_hash
 from elbpeg.data.fetch.receipts import RawRequest
 from elbpeg.files import file_hash
 from elbpeg.findings import Finding
 from elbpeg.findings.build import untested_snakemake
-from elbpeg.pipeline.code import code_hash
 from elbpeg.pipeline.config.load import Layer
 from elbpeg.pipeline.config.overrides import check_command_line, layers
 from elbpeg.pipeline.digests import MODEL_FILES, JobDigests, digest_of, fingerprint

@@ -22,7 +22,9 @@ _WIDEST = (-2.0, 4.0)
 
 
 def _quarters(history: HistoryRecord) -> np.ndarray:
-    return np.array([4 * int(x.survey[:4]) + int(x.survey[-1]) - 1 for x in history.rounds])
+    """The rounds follow each other."""
+    year, quarter = map(int, history.rounds[0].survey.split("Q"))
+    return 4 * year + quarter - 1 + np.arange(len(history.rounds))
 
 
 def _series(ax: Axes, history: HistoryRecord, bands: list[Any], look: dict[str, Any]) -> None:
@@ -38,23 +40,10 @@ def _series(ax: Axes, history: HistoryRecord, bands: list[Any], look: dict[str, 
     for status, marker in _MARKERS.items():
         if (own := statuses == status).any():
             mark: dict[str, Any] = {"color": style.ORANGE, "marker": marker, "ls": "", "ms": 5}
-            ax.plot(
-                at[own],
-                median[own],
-                clip_on=False,
-                zorder=3,
-                label=MARKS[status].capitalize(),
-                **mark,
-            )
+            mark |= {"clip_on": False, "zorder": 3}
+            ax.plot(at[own], median[own], label=MARKS[status].capitalize(), **mark)
             lacking = at[own & np.isnan(median)]  # these stand on the axis
-            ax.plot(
-                lacking,
-                0 * lacking,
-                transform=ax.get_xaxis_transform(),
-                clip_on=False,
-                zorder=3,
-                **mark,
-            )
+            ax.plot(lacking, 0 * lacking, transform=ax.get_xaxis_transform(), **mark)
     ax.set_xlim(at[0] - 1, at[-1] + 1)
     ax.xaxis.set_major_locator(MaxNLocator(9, integer=True, steps=[1, 2, 4, 8]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x // 4:.0f}Q{x % 4 + 1:.0f}"))

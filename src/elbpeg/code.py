@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-PACKAGE = Path(__file__).parents[1]
+PACKAGE = Path(__file__).parent
 
 _IMPORT = re.compile(
     r"^\s*(?:from|import) elbpeg((?:\.\w+)*)(?: import (?:\(([^)]*)\)|(.*)))?", re.MULTILINE

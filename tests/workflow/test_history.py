@@ -1,0 +1,57 @@
+"""The target `history`, and the setting `potential`, from files that a loopback server holds."""
+
+import os
+
+import pandas as pd
+import pytest
+
+import elbpeg
+from builds import configure, make_project, planned, snakemake
+from elbpeg.files import read_json
+
+HOLD = {"beta": 0.995, "sigma": 1, "eta": 1, "phi_pi": 1.5, "phi_y": 0.125, "phi_xi": 0}
+SMALL = {"hold": HOLD | {"kappa": 0.01, "h": 0.8}, "model_error": 1, "runs": 2, "particles": 400}
+ENV = os.environ | {"no_proxy": "127.0.0.1", "FRED_API_KEY": ""}
+
+
+def test_each_round_is_a_job_and_a_new_one_adds_only_its_own(mirror, real_data, tmp_path):
+    entry = SMALL | {"rounds": {"us": ["2010Q2", "2010Q3"]}, "exits": ["taylor"]}
+    project = make_project(tmp_path, downloads=mirror.downloads, history=entry, source="download")
+    folder = project / "results/us/history"
+    done = snakemake(project, "history", env=ENV, cores=2)
+    assert done.returncode == 0, done.stderr
+    assert {x.name for x in (project / "data_raw/fred").iterdir()} == {"GDPC1.csv", "GDPPOT.csv"}
+    expected = elbpeg.history(real_data / "spf", "2010Q2", "2010Q3", exit="taylor", **SMALL)
+    pd.testing.assert_frame_equal(elbpeg.load(folder).table, expected.table)
+    assert expected.findings[0] in done.stderr and (folder / "history.pdf").is_file()
+
+    assert planned(project, "history", env=ENV) == set()
+    configure(project, history={"rounds": {"us": ["2010Q2", "2010Q4"]}})
+    rounds = {x for x in planned(project, "history", env=ENV) if "/rounds/" in x}
+    assert rounds == {"results/us/history/rounds/2010Q4.json"}
+
+
+def test_the_config_measures_a_round_from_the_cbos_potential(mirror, real_data, tmp_path):
+    us = {"data": {"survey": "2012Q1", "potential": "cbo"}}
+    project = make_project(tmp_path, downloads=mirror.downloads, countries={"us": us})
+    done = snakemake(project, "data", "--config", "source=download", env=ENV)
+    assert done.returncode == 0, done.stderr
+    expected = elbpeg.gaps(real_data / "spf", "2012Q1", potential="cbo")
+    table = pd.read_csv(project / "data_processed/us/expectations.csv")
+    assert table["median"].tolist() == pytest.approx(expected.table["median"].tolist())
+    outcomes = read_json(project / "data_processed/us/survey.json")["outcomes"]
+    assert outcomes == pytest.approx(expected.outcomes)
+
+
+@pytest.mark.parametrize(
+    "changes, message",
+    [
+        ({"history": {"rounds": {"us": None}}}, "history: needs a country with an spf or an ecb"),
+        ({"history": {"rounds": {"usa": ["2009Q1", "2009Q2"]}}}, "Did you mean 'us'?"),
+        ({"source": "published"}, "history: needs individual answers"),
+        ({}, "Individual_RGDP"),
+    ],
+)
+def test_a_history_that_cannot_be_built_says_why(tmp_path, changes, message):
+    done = snakemake(make_project(tmp_path, **changes), "history")
+    assert done.returncode == 1 and message in done.stderr and "Traceback" not in done.stderr
