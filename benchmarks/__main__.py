@@ -28,6 +28,7 @@ NAMES = (
     "average",
     "general_solver",
     "comparison",
+    "history",
     "scenarios",
     "studies",
     "verification",

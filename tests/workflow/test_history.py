@@ -42,6 +42,10 @@ def test_the_config_measures_a_round_from_the_cbos_potential(mirror, real_data, 
     outcomes = read_json(project / "data_processed/us/survey.json")["outcomes"]
     assert outcomes == pytest.approx(expected.outcomes)
 
+    assert "specifications.no_hump is left out for us" in done.stderr
+    done = snakemake(project, "results/us/baseline/multipliers.json")
+    assert done.returncode == 0, done.stderr
+
 
 @pytest.mark.parametrize(
     "changes, message",

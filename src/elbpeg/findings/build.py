@@ -30,6 +30,14 @@ def no_published_parameters(place: str, specification: str, country: str) -> str
 
 
 @finding
+def no_consumption_gaps(place: str, specification: str, country: str) -> str:
+    return (
+        f"{place}: specifications.{specification} is left out for {country}, because its horizons "
+        "are of consumption and gaps from a potential are of output."
+    )
+
+
+@finding
 def cannot_write(folder: str, cause: str, full: bool) -> str:
     cure = "Free some space" if full else "Make it writable, or work in a copy"
     return (

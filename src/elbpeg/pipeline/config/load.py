@@ -10,7 +10,7 @@ from elbpeg.data.raw.catalog import own_series
 from elbpeg.data.settings import CBO
 from elbpeg.errors import InputError
 from elbpeg.files import FORMAT_VERSION, PathLike, check_version, read_yaml_text
-from elbpeg.findings.build import no_published_parameters
+from elbpeg.findings.build import no_consumption_gaps, no_published_parameters
 from elbpeg.language.mmb.database import Database
 from elbpeg.language.model_file.entries import ModelEntries, Parameter
 from elbpeg.language.model_file.files import locate, read_model_file
@@ -168,7 +168,9 @@ def _warn_of_skipped(settings: Settings, place: str) -> None:
     for name, entry in settings.specifications.items():
         for country in entry.countries or ():
             if country in settings.countries and name not in settings.specifications_of(country):
-                nulls.warn(no_published_parameters(place, name, country))
+                lacking = settings.needs_consumption(country, name)
+                cause = no_consumption_gaps if lacking else no_published_parameters
+                nulls.warn(cause(place, name, country))
 
 
 def _model_file(model: str, where: str) -> ModelEntries:

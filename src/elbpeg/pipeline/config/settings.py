@@ -176,7 +176,13 @@ class Settings(SearchSettings):
             for name, entry in self.specifications.items()
             if (entry.countries is None or country in entry.countries)
             and (not entry.published or (paper and paper.parameters))
+            and not self.needs_consumption(country, name)
         ]
+
+    def needs_consumption(self, country: str, name: str) -> bool:
+        """Whether a specification is about consumption, which gaps from a potential lack."""
+        horizons = self.specifications[name].horizons
+        return bool(self.countries[country].data.potential and horizons.get("consumption"))
 
     def objective(self, country: str, name: str) -> Objective:
         entry = self.specifications[name].objective
@@ -252,6 +258,8 @@ class Settings(SearchSettings):
         """The horizons that are left when specification `name` gives up the hump."""
         paper, entry = self.countries[country].paper, self.specifications[name]
         if not paper or not paper.without_hump or entry.published:
+            return None
+        if self.needs_consumption(country, paper.without_hump):
             return None
         horizons = self.specifications[paper.without_hump].horizons
         return None if entry.horizons | horizons == entry.horizons else horizons
