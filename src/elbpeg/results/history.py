@@ -62,6 +62,7 @@ class RoundRecord(Record):
         names = ("fit_p_value", "past_pole", "too_deep", "forecasters", "cause")
         row |= {name: getattr(self, name) for name in names}
         row["warnings"] = " ".join(text for text in self.warnings if text != self.cause)
+        row["source"] = self.source
         return row | {label: band.median for label, band in self.variants.items()}
 
 

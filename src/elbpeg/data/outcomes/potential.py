@@ -45,6 +45,16 @@ def about_potential(data: DataSettings) -> str:
     )
 
 
+def _levels(series: Quarterly, quarters: Sequence[int], name: str) -> np.ndarray:
+    if max(quarters) > (last := max(series.values)):
+        raise InputError(
+            f"{series.place}: ends in {label(last)}, but {name} is needed up to "
+            f"{label(max(quarters))}. Save a newer copy, give a longer series as "
+            f"'{name.lower()}', {_WITHOUT}."
+        )
+    return series.levels(quarters)
+
+
 @dataclass(frozen=True)
 class Potential:
     """Two series in one base year."""
@@ -77,22 +87,10 @@ class Potential:
             )
 
     def levels(self, quarters: Sequence[int]) -> np.ndarray:
-        if max(quarters) > (last := max(self.series.values)):
-            raise InputError(
-                f"{self.series.place}: ends in {label(last)}, but potential is needed up to "
-                f"{label(max(quarters))}. Save a newer copy, give a longer series as 'potential', "
-                f"{_WITHOUT}."
-            )
-        return self.series.levels(quarters)
+        return _levels(self.series, quarters, "potential")
 
     def actual(self, quarters: Sequence[int]) -> np.ndarray:
-        if max(quarters) > (last := max(self.gdp.values)):
-            raise InputError(
-                f"{self.gdp.place}: ends in {label(last)}, but GDP is needed up to "
-                f"{label(max(quarters))}. Save a newer copy, give a longer series as 'gdp', "
-                f"{_WITHOUT}."
-            )
-        return self.gdp.levels(quarters)
+        return _levels(self.gdp, quarters, "GDP")
 
     def gaps(self, quarters: Sequence[int]) -> np.ndarray:
         return 100 * np.log(self.actual(quarters) / self.levels(quarters))

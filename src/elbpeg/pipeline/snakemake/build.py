@@ -147,7 +147,8 @@ class Build:
         lines, answers = notes_and_answers(self.started, current - outdated)
         lines += [sentence for _, sentence in self.layout.settings.absent.values()]
         lines += [f"Warning: {text}" for text in doubts]
-        lines += answers.get(REPORT) or [line for answer in answers.values() for line in answer]
+        shown = [*self.layout.histories(), REPORT] if REPORT in answers else answers
+        lines += [line for output in shown for line in answers.get(output, [])]
         if REPORT in current - outdated:
             lines.append(f"Open {REPORT}.")
         if failed and self.log_files:
