@@ -20,7 +20,7 @@ def unknown_spell(spf: Path) -> None:
     seconds = {}
     for duration in (7, 7, None):  # the first call compiles
         began = time.perf_counter()
-        elbpeg.average(survey, duration=duration, **options)
+        elbpeg.posterior(survey, duration=duration, **options)
         seconds[duration] = time.perf_counter() - began
     print(
         f"2012Q1 takes {seconds[None]:.1f} s with a spell of at least 5, and {seconds[7]:.1f} s "
@@ -37,7 +37,7 @@ def all_rounds(spf: Path) -> None:
     seconds, table = time.perf_counter() - began, pd.read_csv(io.StringIO(done.stdout))
     fitted = (table["status"] == "fitted").sum()
     print(f"{len(table)} rounds take {seconds:.0f} s under one exit, and {fitted} are fitted.")
-    print(done.stderr)
+    print(*done.stderr.splitlines()[-2:])
 
 
 def main() -> None:

@@ -151,3 +151,9 @@ def test_no_line_or_band_reaches_a_marked_round(name):
     assert {"Has not converged", "Too deep a slump for a linear model"} <= {
         line.get_label() for line in ax.lines
     }
+
+
+@pytest.mark.filterwarnings("error")  # Matplotlib only warns where it cannot lay a figure out
+def test_marked_rounds_leave_room_for_the_panels(tmp_path):
+    made_up((1, "fitted"), (1.1, "too_deep"), (1.2, "poor_fit")).save(tmp_path)
+    assert (tmp_path / "history.png").stat().st_size

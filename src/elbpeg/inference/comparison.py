@@ -118,13 +118,14 @@ def _ours(given: "Average | PathLike") -> OurAverage:
     from elbpeg.inference.average.result import Average
     from elbpeg.inference.loading.average import load_average
 
+    folder = ""  # in a build it names the country, which an average does not know
     if not isinstance(given, Average):
-        given = load_average(
-            Path(given, "average.json") if Path(given).is_dir() else Path(given), None
-        )
+        path = Path(given, "average.json") if Path(given).is_dir() else Path(given)
+        given, folder = load_average(path, None), path.resolve().parent.name
     given._require_draws()
     record = given._record
-    return OurAverage.of(record.survey or "your forecasts", record, given.draws)
+    label = ", ".join(filter(None, [folder, record.survey])) or "your forecasts"
+    return OurAverage.of(label, record, given.draws)
 
 
 def compare(

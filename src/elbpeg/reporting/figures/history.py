@@ -40,7 +40,7 @@ def _series(ax: Axes, history: HistoryRecord, bands: list[Any], look: dict[str, 
     for status, marker in _MARKERS.items():
         if (own := statuses == status).any():
             mark: dict[str, Any] = {"color": style.ORANGE, "marker": marker, "ls": "", "ms": 5}
-            mark |= {"clip_on": False, "zorder": 3}
+            mark |= {"clip_on": False, "in_layout": False, "zorder": 3}
             ax.plot(at[own], median[own], label=MARKS[status].capitalize(), **mark)
             lacking = at[own & np.isnan(median)]  # these stand on the axis
             ax.plot(lacking, 0 * lacking, transform=ax.get_xaxis_transform(), **mark)
