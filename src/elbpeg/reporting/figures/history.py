@@ -16,7 +16,7 @@ from elbpeg.results.cautions import NOTABLE
 from elbpeg.results.history import HistoryRecord
 from elbpeg.results.record import Interval
 
-_MARKERS = dict(zip(MARKS, "vXosPx*", strict=True))
+_MARKERS = dict(zip(MARKS, "vXDsPx*", strict=True))
 _WIDEST = (-2.0, 4.0)
 """A multiplier's interval is cut off here."""
 
