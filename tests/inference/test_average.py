@@ -146,6 +146,17 @@ def test_it_is_stored_shown_and_read_back(small, tmp_path):
         elbpeg.load(tmp_path / "printed.json").plot()
 
 
+def test_a_comparison_shows_it_and_names_a_saved_one_by_its_folder(small, tmp_path):
+    small.save(tmp_path / "us")
+    ax = elbpeg.compare("habits", average=[small, tmp_path / "us"], cores=1).plot()
+    assert [label.get_text() for label in ax.get_yticklabels()[:2]] == [
+        "Our average: 2009Q1, 4 quarters",
+        "Our average: us, 2009Q1, 4 quarters",
+    ]
+    ratio = (small.draws["output_multiplier"] / small.draws["normal_times"]).median()
+    assert [x.get_xdata()[0] for x in ax.lines if x.get_marker() == "D"] == approx([ratio] * 2)
+
+
 @cache
 def sampled():
     """Two members, both with runs that agree."""
