@@ -135,6 +135,12 @@ def test_the_verdict_is_that_of_two_normal_posteriors(rise, changed):
     assert "2010Q2 (fits poorly)" in result.findings[-1]
 
 
+def test_one_outlying_round_does_not_hide_why_the_others_stay_put():
+    result = made_up(*[(1, "fitted")] * 20, (0.8, "fitted"))
+    assert result.changed is False
+    assert result.findings[1].startswith("In most rounds it hardly moves because of the prior")
+
+
 def test_the_prior_is_not_blamed_where_it_explains_little():
     assert len(made_up((1, "fitted"), (1.01, "fitted"), prior=0.1).findings) == 1
 

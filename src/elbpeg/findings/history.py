@@ -46,11 +46,12 @@ def change_over_rounds(
 
 
 @finding
-def prior_is_why(parameter: str, share: float) -> str:
+def prior_is_why(parameter: str, share: float, in_all_rounds: bool) -> str:
+    subject = "It" if in_all_rounds else "In most rounds it"
     return (
-        f"It hardly moves because of the prior of {parameter}: the forecasts say little about that "
-        f"parameter, and it accounts for {share:.0%} of a typical round's interval. So this is no "
-        "evidence that the true multiplier stayed the same."
+        f"{subject} hardly moves because of the prior of {parameter}: the forecasts say little "
+        f"about that parameter, and it accounts for {share:.0%} of a typical round's interval. So "
+        "this is no evidence that the true multiplier stayed the same."
     )
 
 

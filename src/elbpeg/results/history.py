@@ -23,6 +23,9 @@ SURE = 0.95
 _EXPLAINS = 0.25
 """A parameter must account for this share of the interval to be why the multiplier stays put."""
 
+_MOST_ROUNDS = (5, 95)
+"""It hardly moves if these percentiles of the medians lie within half a typical interval."""
+
 _UNKNOWN = Interval(math.nan, math.nan, math.nan)
 
 
@@ -113,10 +116,12 @@ class HistoryRecord(Record):
             len(fitted), lowest, highest, width, chance, chance >= SURE
         )
         shares = pd.DataFrame([each.left_to_the_prior for each in fitted]).fillna(0).median()
-        moved = rounds[1].multiplier.median - rounds[0].multiplier.median
-        still = chance < SURE and moved < width / 2
+        medians = [each.multiplier.median for each in fitted]
+        still = chance < SURE and np.ptp(np.percentile(medians, _MOST_ROUNDS)) < width / 2
         if still and len(shares) and shares.max() >= _EXPLAINS:
-            return [change, findings.prior_is_why(str(shares.idxmax()), float(shares.max()))]
+            in_all = bool(np.ptp(medians) < width / 2)
+            why = findings.prior_is_why(str(shares.idxmax()), float(shares.max()), in_all)
+            return [change, why]
         return [change]
 
     @property
