@@ -134,6 +134,26 @@ def scenario_draws(wildcards):
     }
 
 
+# For history.smk
+
+
+def history_request(country):
+    rounds = tuple(SETTINGS.history_rounds(country).values())
+    return RawRequest("history", rounds, SETTINGS.downloads, fetch=SETTINGS.source == "download")
+
+
+# Asked once a run, for the reason given at raw_stamp.
+@cache
+def history_stamp(country):
+    return history_request(country).stamp(HISTORY_RECEIPT.format(country=country))
+
+
+def round_settings(wildcards):
+    if wildcards.survey not in (rounds := SETTINGS.history_rounds(wildcards.country)):
+        raise ValueError(f"history.rounds leaves out {wildcards.survey} of {wildcards.country}")
+    return rounds[wildcards.survey].model_dump_json()
+
+
 # For quick.smk
 
 

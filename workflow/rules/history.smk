@@ -5,23 +5,6 @@ HISTORY_ROUND = "results/{country}/history/rounds/{survey}.json"
 HISTORY_WORK = len(SETTINGS.history.members) * SETTINGS.history.runs * SETTINGS.history.particles
 
 
-def history_request(country):
-    rounds = tuple(SETTINGS.history_rounds(country).values())
-    return RawRequest("history", rounds, SETTINGS.downloads, fetch=SETTINGS.source == "download")
-
-
-# Asked once a run, for the reason given at raw_stamp.
-@cache
-def history_stamp(country):
-    return history_request(country).stamp(HISTORY_RECEIPT.format(country=country))
-
-
-def round_settings(wildcards):
-    if wildcards.survey not in (rounds := SETTINGS.history_rounds(wildcards.country)):
-        raise ValueError(f"history.rounds leaves out {wildcards.survey} of {wildcards.country}")
-    return rounds[wildcards.survey].model_dump_json()
-
-
 localrules:
     collect_history_files,
     join_rounds,
