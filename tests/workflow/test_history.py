@@ -43,7 +43,7 @@ def test_the_config_measures_a_round_from_the_cbos_potential(mirror, real_data, 
     assert outcomes == pytest.approx(expected.outcomes)
 
     assert "specifications.no_hump is left out for us" in done.stderr
-    done = snakemake(project, "results/us/baseline/multipliers.json")
+    done = snakemake(project, "results/us/baseline/multipliers.csv")
     assert done.returncode == 0, done.stderr
 
 
