@@ -126,13 +126,13 @@ class ComparisonRecord(Record):
     def summary(self) -> pd.DataFrame:
         """Percentiles over the models that have a ratio, those past a pole among them."""
         names = [f"{x}_{name}" for x in ("relative", "output") for name in _PERCENTILES]
-        table, rows = self.table.dropna(subset="relative"), []
-        numbers = table[["past_pole", "relative", "output"]].to_numpy(float)
-        groups = table.groupby(["exit", "duration"]).indices
-        for exit, duration in sorted(groups, key=lambda key: (EXITS.index(key[0]), key[1])):
-            own = numbers[groups[exit, duration]]
-            values = np.percentile(own[:, 1:], [*_PERCENTILES.values()], axis=0)
-            rows.append([exit, duration, len(own), own[:, 0].sum(), *values.T.flat])
+        rows = []
+        for exit, duration in ((x, n) for x in EXITS for n in range(self.max_duration + 1)):
+            if len(own := self.with_ratio(exit, duration)):
+                values = np.percentile(
+                    own[["relative", "output"]], [*_PERCENTILES.values()], axis=0
+                )
+                rows.append([exit, duration, len(own), int(own["past_pole"].sum()), *values.T.flat])
         kinds = dict.fromkeys(["duration", "models", "past_pole"], int) | dict.fromkeys(
             names, float
         )
