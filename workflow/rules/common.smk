@@ -37,7 +37,10 @@ def specification_of(wildcards):
 
 def raw_request(purpose, country=None):
     # A RawRequest is not a plain value, so no digest covers it: only its stamp starts a job.
-    settings = SETTINGS.countries[country].data if country else SETTINGS.consumption_share
+    if purpose == "history":
+        settings = tuple(SETTINGS.history_rounds(country).values())
+    else:
+        settings = SETTINGS.countries[country].data if country else SETTINGS.consumption_share
     return RawRequest(purpose, settings, SETTINGS.downloads, fetch=SETTINGS.source == "download")
 
 
@@ -135,17 +138,6 @@ def scenario_draws(wildcards):
 
 
 # For history.smk
-
-
-def history_request(country):
-    rounds = tuple(SETTINGS.history_rounds(country).values())
-    return RawRequest("history", rounds, SETTINGS.downloads, fetch=SETTINGS.source == "download")
-
-
-# Asked once a run, for the reason given at raw_stamp.
-@cache
-def history_stamp(country):
-    return history_request(country).stamp(HISTORY_RECEIPT.format(country=country))
 
 
 def round_settings(wildcards):

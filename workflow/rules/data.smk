@@ -17,7 +17,7 @@ rule collect_raw_files:
     log:
         "logs/{country}/collect_{purpose}.log",
     wildcard_constraints:
-        purpose="gaps|realized",
+        purpose="gaps|realized|history",
     conda:
         CONDA
     params:

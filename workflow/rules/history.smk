@@ -1,33 +1,17 @@
 # The multiplier round by round. The Snakefile reads this file only if the config has a `history`.
 
-HISTORY_RECEIPT = "data_processed/{country}/raw_history.json"
 HISTORY_ROUND = "results/{country}/history/rounds/{survey}.json"
 HISTORY_WORK = len(SETTINGS.history.members) * SETTINGS.history.runs * SETTINGS.history.particles
 
 
 localrules:
-    collect_history_files,
     join_rounds,
     draw_history,
 
 
-rule collect_history_files:
-    output:
-        receipt=HISTORY_RECEIPT,
-    log:
-        "logs/{country}/history/collect.log",
-    conda:
-        CONDA
-    params:
-        request=lambda w: history_request(w.country),
-        stamp=lambda w: history_stamp(w.country),
-    script:
-        "../scripts/collect_raw_files.py"
-
-
 rule fit_round:
     input:
-        receipt=HISTORY_RECEIPT,
+        receipt=RECEIPT.format(country="{country}", purpose="history"),
     output:
         record=HISTORY_ROUND,
     log:
