@@ -162,7 +162,7 @@ def draw_durations(comparison: ComparisonRecord) -> Figure:
         xlabel="Quarters at the bound", ylabel="Models", ylim=(-0.2, max(poles.get_ylim()[1], 1))
     )
     poles.locator_params(integer=True)
-    poles.legend(loc="upper left", ncols=2)
+    poles.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, ncols=2)
     reading = (
         "A line is the median over the models, and a band runs from the 10th to the 90th "
         "percentile, as far as the axis goes. Both include the models that are past a pole."
