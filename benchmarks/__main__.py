@@ -21,7 +21,6 @@ NAMES = (
     "draws",
     "accuracy",
     "build",
-    "release",
     "panel_scaling",
     "band_widths",
     "posterior",

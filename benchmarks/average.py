@@ -12,7 +12,6 @@ from copies import Copy, on_two_cores
 from elbpeg.files import read_csv
 from elbpeg.replication.quantities import independent_draws
 from fits import ROOT, SETTINGS, summary
-from release import RELEASE, build, row
 
 FIXED_POINT = {"taylor": (-2.370495, 1.992346, 1.188079), "peg": (-3.443730, 18.222360, 1.268302)}
 """y[0], b[7] and the multiplier. These and the next come from a separate implementation."""
@@ -97,22 +96,20 @@ def effective_draws(copy: Copy) -> tuple[float, float, float]:
     )
 
 
-def against_the_release(new: Copy, old: Copy) -> None:
-    print("| The medium model's posterior | Effective draws | Seconds | Median | A second |")
-    print("|---|--:|--:|--:|--:|")
-    for name, copy in (("This checkout", new), ("The release", old)):
-        draws, seconds, median = effective_draws(copy)
-        print(
-            f"| {name} | {draws:,.0f} | {seconds:.1f} | {median:.2f} | {draws / seconds:.0f} |",
-            flush=True,
-        )
-    new.build("--config", "average={particles: 200, moves: 10}")  # these compile the rest
-    old.build()
-    print("\n| Work | Pairs | Seconds | The release's | Ratio |\n|---|--:|--:|--:|--:|")
-    row("The target `quick`", lambda copy: build(copy, ("quick",)), new, old, 3)
-    row("The default build", build, new, old, 2)
-    jobs = new.jobs("*/average/*") + new.jobs("*/combine_average")
-    seconds, peak = sum(job["seconds"] for job in jobs), max(job["peak_mb"] for job in new.jobs())
+def cost(copy: Copy) -> None:
+    draws, seconds, median = effective_draws(copy)
+    print("| The medium model's effective draws | Seconds | Median | A second |\n|--:|--:|--:|--:|")
+    print(f"| {draws:,.0f} | {seconds:.1f} | {median:.2f} | {draws / seconds:.0f} |", flush=True)
+    copy.build("--config", "average={particles: 200, moves: 10}")  # it compiles the rest
+    print("\n| Work | Runs | Median seconds |\n|---|--:|--:|")
+    for work, targets, runs in (("The target `quick`", ["quick"], 3), ("The default build", [], 2)):
+        times = []
+        for _ in range(runs):
+            copy.clear()
+            times.append(copy.build(*targets))
+        print(f"| {work} | {runs} | {np.median(times):.3g} |", flush=True)
+    jobs = copy.jobs("*/average/*") + copy.jobs("*/combine_average")
+    seconds, peak = sum(job["seconds"] for job in jobs), max(job["peak_mb"] for job in copy.jobs())
     print(f"\nThe averages' {len(jobs)} jobs took {seconds:.0f} s. No job used over {peak:.0f} MB.")
 
 
@@ -125,4 +122,4 @@ def main() -> None:
     euro_area()
     print()
     with tempfile.TemporaryDirectory() as folder:
-        against_the_release(Copy(Path(folder, "new")), Copy(Path(folder, "old"), RELEASE))
+        cost(Copy(Path(folder)))

@@ -1,13 +1,11 @@
 """Whole runs of the workflow, timed in a folder of their own."""
 
 import compileall
-import io
 import os
 import shutil
 import subprocess
 import sys
 import time
-import zipfile
 from pathlib import Path
 
 from elbpeg.files import read_json
@@ -22,28 +20,19 @@ def on_two_cores() -> None:
 
 
 class Copy:
-    """A copy of the checkout or of one `commit`, with nothing built and no kernel compiled."""
+    """A copy of the checkout, with nothing built and no kernel compiled."""
 
-    def __init__(self, folder: Path, commit: str | None = None) -> None:
+    def __init__(self, folder: Path) -> None:
         self.folder = folder
-        if commit:
-            packed = subprocess.check_output(["git", "archive", "--format=zip", commit], cwd=ROOT)
-            zipfile.ZipFile(io.BytesIO(packed)).extractall(folder)
-        else:
-            for name in _FOLDERS:
-                ignored = shutil.ignore_patterns("__pycache__")
-                shutil.copytree(ROOT / name, folder / name, ignore=ignored)
-            shutil.copy(ROOT / "Snakefile", folder)
+        for name in _FOLDERS:
+            ignored = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(ROOT / name, folder / name, ignore=ignored)
+        shutil.copy(ROOT / "Snakefile", folder)
         compileall.compile_dir(folder / "src", quiet=1)
         self.env = os.environ | {
             "PYTHONPATH": str(folder / "src"),
             "NUMBA_CACHE_DIR": str(folder / "cache"),
         }
-
-    def started(self, script: str) -> subprocess.Popen[str]:
-        """A Python with this copy's code, to write lines to and read lines from."""
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
-        return subprocess.Popen([sys.executable, script], cwd=self.folder, env=self.env, **pipes)
 
     def seconds(self, *arguments: str) -> float:
         began, command = time.perf_counter(), [sys.executable, "-m", *arguments]
