@@ -42,12 +42,15 @@ def test_the_responses_are_the_references(real, real_data):
 
 
 def test_the_manuals_table_is_computed(real):
-    page = (ROOT / "docs/explanation/business-cycle-shock.md").read_text(encoding="utf-8")
+    results = (ROOT / "docs/explanation/results.md").read_text(encoding="utf-8")
+    table = results.partition("# The main business cycle shock\n")[2].partition("\n#")[0]
     rows = pd.concat([real.responses, real.no_controls]).query("horizon <= 1").itertuples()
-    computed = {f"{x.coefficient:.3f} ({x.standard_error:.3f})".replace("-", "−") for x in rows}
-    cells = re.findall(r"−?0\.\d{3} \(0\.\d{3}\)", page)
+    computed = {f"{x.coefficient:.3f} | {x.standard_error:.3f}".replace("-", "−") for x in rows}
+    cells = re.findall(r"−?0\.\d{3} \| 0\.\d{3}", table)
     assert len(cells) == 12 and set(cells) <= computed
-    assert all(f"\n| `{key}` |" in page for key in MbcSettings.model_fields)
+    page = (ROOT / "docs/reference/configuration.md").read_text(encoding="utf-8")
+    keys = page.partition("# `mbc:`\n")[2].partition("\n#")[0]
+    assert all(f"`{key}`" in keys for key in MbcSettings.model_fields)
 
 
 def test_the_shipped_entry_has_the_defaults():
