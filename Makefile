@@ -6,7 +6,7 @@ SNAKEMAKE := $(BIN)/snakemake --cores $(CORES) $(if $(VERBOSE),--verbose)
 # pip's output is shown only if it fails.
 PIP = $(BIN)/pip install $(1) >.venv/install.log 2>&1 || { cat .venv/install.log; exit 1; }
 
-.PHONY: build quick install resume test test-quick lint bench verify
+.PHONY: build quick install resume test test-quick lint docs bench verify
 
 build: install
 	$(SNAKEMAKE)
@@ -36,6 +36,11 @@ lint: .venv/installed-dev
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
 
+# The manual as a site. A broken link fails it.
+docs: .venv/installed-dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+	@echo "Open site/index.html"
+
 bench: .venv/installed-dev
 	$(BIN)/python benchmarks $(ONLY)
 
@@ -52,6 +57,6 @@ verify: install
 	@touch $@
 
 .venv/installed-dev: .venv/installed envs/requirements-dev.txt
-	@echo "Installing the tools for the tests, once ..."
+	@echo "Installing the tools for the tests and the manual, once ..."
 	@$(call PIP,--require-hashes -r envs/requirements.txt -r envs/requirements-dev.txt)
 	@touch $@

@@ -1,33 +1,51 @@
-"""The manual names only what exists, and its API reference is that of the docstrings."""
+"""The manual names only what exists, and its site works from a folder with no network.
+
+`make docs` checks the links between the manual's pages. The tests check those that lead into it.
+"""
 
 import re
-import runpy
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
+import griffe
 import pytest
 
 import elbpeg
+from elbpeg import errors
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", ROOT / "data_raw/published/README.md", *sorted(DOCS.rglob("*.md"))]
+
+
+def mkdocs(folder, *options):
+    command = [sys.executable, "-m", "mkdocs", "build", *options]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
 @pytest.fixture(scope="module")
-def make_api():
-    return runpy.run_path(str(DOCS / "make_api.py"))
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    done = mkdocs(ROOT, "--site-dir", str(folder))
+    assert done.returncode == 0, done.stderr
+    return folder
+
+
+@pytest.fixture(scope="module")
+def package():
+    """The package's definitions, read from its source as the site reads them."""
+    return griffe.load("elbpeg", search_paths=[ROOT / "src"])
 
 
 def prose(page):
     """A page without its code blocks."""
-    text = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
-    return re.sub(r"^    .*", "", text, flags=re.MULTILINE)
+    return re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
 
 
 def links(page):
-    """Each relative link or picture of a page, as a file and an anchor."""
-    text = re.sub(r"`[^`]*`", "", prose(page))
-    for target in re.findall(r'(?:\]\(|src=")([^)"\s]+)', text):
+    """Each relative link of a page, as a file and an anchor."""
+    for target in re.findall(r"\]\(([^)\s]+)", prose(page)):
         if "://" not in target:
             path, _, anchor = target.partition("#")
             yield (page.parent / path).resolve() if path else page.resolve(), anchor
@@ -39,36 +57,63 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-def test_the_api_reference_is_up_to_date(make_api):
-    text = (DOCS / "reference/api.md").read_text("utf-8")
-    assert text == make_api["page"](), "Run `python docs/make_api.py`."
-    listed = set(re.findall(r"^### (?:class )?`(\w+)", text, re.MULTILINE))
+@pytest.mark.slow
+def test_the_api_page_has_the_whole_interface(site, package):
+    page = (site / "reference/api.html").read_text("utf-8")
+    listed = set(re.findall(r'<h[34] id="elbpeg\.([\w.]+)"', page))
+    raised = {f"errors.{name}" for name, x in vars(errors).items() if isinstance(x, type)}
+    assert {*elbpeg.__all__, *raised, "Solution.path", "solver.paper.limit"} <= listed
     results = {"Survey", "Verification", "Stability", "Lines", "MarkovChain"}
-    assert {*elbpeg.__all__, *results} <= listed
+    assert results <= {name.rpartition(".")[2] for name in listed}
+    # A type of ours in a signature is a link, unless the page lacks that type.
+    assert not set(re.findall(r'<span title="(elbpeg\.[\w.]+\.[A-Z][a-z]\w*)"', page))
+    assert "2009" in page and "SEED" not in page  # defaults are shown by their values
+    assert not [x for x in listed if not package[x].is_attribute and not package[x].docstring]
 
 
-def test_the_map_names_functions_that_exist(make_api):
-    """They are written `paper.limit`, `elbpeg.solve`, or by their path inside the package."""
-    find, name_of, text = (
-        make_api["find"],
-        make_api["name_of"],
-        prose(DOCS / "reference/paper-map.md"),
+@pytest.mark.slow
+def test_a_broken_link_anchor_or_equation_fails_the_build(tmp_path):
+    shutil.copytree(DOCS, tmp_path / "docs")
+    shutil.copy(ROOT / "mkdocs.yml", tmp_path)
+    (tmp_path / "docs/reference/api.md").write_text(
+        "[a](nowhere.md), [b](glossary.md#nothing) and $\\nonsense$"
     )
-    dotted = set(re.findall(r"`(\w+(?:\.\w+)+)`", text))
+    done = mkdocs(tmp_path)
+    warnings = "".join(re.findall(r"^WARNING.*", done.stderr, re.MULTILINE))
+    assert done.returncode == 1
+    assert all(fault in warnings for fault in ("nowhere.md", "#nothing", "\\nonsense"))
+
+
+@pytest.mark.slow
+def test_the_site_is_read_and_searched_on_a_phone_with_no_network(site, browser):
+    page = browser.new_page(viewport={"width": 375, "height": 700}, offline=True)
+    fetched, failures = [], []
+    page.on("request", lambda request: fetched.append(request.url))
+    page.on("pageerror", lambda error: failures.append(error))
+    equations = 0
+    for file in sorted(site.glob("*/*.html")):
+        page.goto(file.as_uri())
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375, file
+        assert page.locator(".arithmatex").count() == 0, file
+        equations += page.locator("math").count()
+    assert equations > 20
+
+    page.goto((site / "index.html").as_uri())
+    page.click(".md-header label[for=__search]")
+    page.locator(".md-search__input").press_sequentially("slurm")
+    page.locator(".md-search-result a[href*='#run-on-a-cluster']").click()
+    page.wait_for_url("**/how-to/run.html*")
+    assert not failures and not [x for x in fetched if not x.startswith(("file:", "blob:"))]
+
+
+def test_the_map_names_functions_that_exist(package):
+    """They are written `paper.limit`, `elbpeg.solve`, or by their path inside the package."""
+    dotted = set(re.findall(r"`(\w+(?:\.\w+)+)`", prose(DOCS / "reference/paper-map.md")))
     names = {x for x in dotted if not x.endswith((".py", ".yaml", ".csv", ".pdf"))}
     assert len(names) > 20
     for written in names:
-        parts = re.sub(r"^paper\.", "solver.paper.", written).split(".")
-        if parts[0] == "elbpeg":
-            parts = [*elbpeg._HOMES[parts[1]].split("."), *parts[1:]]
-        depth = 1 + next(i for i in range(len(parts)) if not is_folder(parts[: i + 1]))
-        name, *members = parts[depth:]
-        found = find(".".join(["elbpeg", *parts[:depth]]), name)
-        assert found and set(members) <= set(map(name_of, getattr(found.node, "body", []))), written
-
-
-def is_folder(parts):
-    return Path(elbpeg.__file__).parent.joinpath(*parts).is_dir()
+        path = re.sub(r"^paper\.", "solver.paper.", written.removeprefix("elbpeg."))
+        assert package[path].lineno, written
 
 
 def test_the_map_names_tests_that_exist():
@@ -81,9 +126,9 @@ def test_the_map_names_tests_that_exist():
         assert f"\ndef {test}(" in source, (file, test)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
-def test_every_link_resolves(page):
-    for file, anchor in links(page):
+@pytest.mark.parametrize("page", ["README.md", "data_raw/published/README.md"])
+def test_every_link_from_outside_the_manual_resolves(page):
+    for file, anchor in links(ROOT / page):
         assert file.exists(), file
         assert not anchor or anchor in anchors(file), f"{file}#{anchor}"
 
@@ -96,5 +141,6 @@ def test_the_index_lists_every_page():
 def test_every_page_that_the_code_mentions_exists():
     files = [x for folder in ("src", "config", "workflow") for x in (ROOT / folder).rglob("*")]
     texts = [x.read_bytes() for x in files if x.is_file() and "__pycache__" not in x.parts]
-    mentioned = {x.decode() for text in texts for x in re.findall(rb"docs/[\w/-]+\.md", text)}
-    assert mentioned and [page for page in mentioned if not (ROOT / page).is_file()] == []
+    pattern = rb"(?:docs/|manual's )([\w/-]+\.md)"
+    mentioned = {x.decode() for text in texts for x in re.findall(pattern, text)}
+    assert mentioned and [page for page in mentioned if not (DOCS / page).is_file()] == []

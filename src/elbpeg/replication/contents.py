@@ -16,7 +16,7 @@ from elbpeg.pipeline.layout import REPORT, Layout
 from elbpeg.pipeline.run import PROJECT, files_under
 
 _CODE = (
-    *("CITATION.cff", "LICENSE", "Makefile", "Snakefile", "pyproject.toml"),
+    *("CITATION.cff", "LICENSE", "Makefile", "Snakefile", "mkdocs.yml", "pyproject.toml"),
     *("data_raw/published", "docs", "envs", "examples", "profiles", "workflow"),
 )
 
