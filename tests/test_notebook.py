@@ -40,7 +40,7 @@ def shown(outputs, kind):
 def left_in_print(outputs):
     """The lines that a cell leaves. A progress bar erases itself, and kernels compile only once."""
     text = "".join(x.text for x in outputs if x.output_type == "stream")
-    text = re.sub(r"Compiling \w+, once \.\.\.\n|\rposterior: [^\r\n]* to go *(?=\r)", "", text)
+    text = re.sub(r"Compiling \w+, once \.\.\.\n|\raverage: [^\r\n]* to go *(?=\r)", "", text)
     return text.strip()
 
 
@@ -57,30 +57,29 @@ def test_it_stores_no_output_and_uses_only_the_public_names():
 
 
 @pytest.mark.slow
-def test_it_goes_from_the_forecasts_to_a_posterior_and_a_scenario(execute):
+def test_it_goes_from_the_forecasts_to_a_brief(execute):
     cells = execute(nbformat.read(NOTEBOOK, 4), NOTEBOOK.parent)
     assert "".join(map(left_in_print, cells.values())) == ""
     figures = [name for name in cells if name.endswith("-figure")]
-    assert len(figures) == 5
+    assert len(figures) == 3
     for name in figures:
         (output,) = cells[name]
         pixels = imread(io.BytesIO(base64.b64decode(output.data["image/png"])))
         assert (pixels[..., 2] - pixels[..., 0] > 0.3).sum() > 100, name  # a blue line
     tables = {name: "".join(shown(outputs, "text/html")) for name, outputs in cells.items()}
     with_table = [name for name, text in tables.items() if "<table" in text]
-    assert with_table == ["forecasts", "paper", "posterior", "scenario", "taylor", "exits"]
+    assert with_table == ["forecasts", "average", "package", "brief", "financing"]
 
     def numbers(name, after):
-        return [float(x) for x in re.findall(r"-?\d+\.\d+", tables[name].partition(after)[2])]
+        return [float(x) for x in re.findall(r"-?\d+\.\d+", tables[name].split(after, 1)[1])]
 
-    assert numbers("paper", "<td>4</td>")[0] == approx(1.0015, abs=5e-5)
-    # The posterior and the prior of two samplers that are independent of ours.
-    found = numbers("posterior", "output multiplier at")
-    assert found[:3] == approx([0.98, 0.90, 1.06], abs=0.02)
-    assert found[3:5] == approx([0.46, 1.24], abs=0.04)
-    assert all("past a pole" in tables[name] for name in ("posterior", "scenario"))
-    median, low, high = numbers("scenario", "each unit spent changes output by")[:3]
-    assert low < median < high and numbers("exits", "Peg")[1:4] == [median, low, high]
+    # The notebook says that it differs only a little from the default build.
+    assert numbers("average", "output multiplier at")[:3] == approx([1.17, 1.01, 1.49], abs=0.04)
+    assert all("would not cause the spell" in tables[name] for name in ("package", "brief"))
+    assert "paid for by later taxes" in tables["brief"]
+    median, low, high = later = numbers("financing", "Later taxes")[:3]
+    assert low < median < high and later == approx(numbers("package", "two_years")[:3], abs=0.006)
+    assert numbers("financing", "Taxes at once")[0] < median
 
 
 @pytest.mark.slow
