@@ -34,7 +34,7 @@ def on_page_content(content: str, page: Page, **_: Any) -> str:
     def typeset(match: re.Match[str]) -> str:
         tag, tex = match[1], html.unescape(match[2])
         mathml = convert(tex, display="block" if tag == "div" else "inline")
-        if unknown := re.findall(r">(\\[a-zA-Z]+)<", mathml):
+        if unknown := re.findall(r">(\\[a-zA-Z]+|&|&amp;)<", mathml):
             log.warning("%s: cannot typeset %s in %s", page.file.src_uri, unknown[0], tex)
         return f'<{tag} class="equation">{mathml}</{tag}>'
 

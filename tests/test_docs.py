@@ -76,12 +76,12 @@ def test_a_broken_link_anchor_or_equation_fails_the_build(tmp_path):
     shutil.copytree(DOCS, tmp_path / "docs")
     shutil.copy(ROOT / "mkdocs.yml", tmp_path)
     (tmp_path / "docs/reference/api.md").write_text(
-        "[a](nowhere.md), [b](glossary.md#nothing) and $\\nonsense$"
+        "[a](nowhere.md), [b](glossary.md#nothing) and $\\nonsense$ or $a &= b$"
     )
     done = mkdocs(tmp_path)
     warnings = "".join(re.findall(r"^WARNING.*", done.stderr, re.MULTILINE))
     assert done.returncode == 1
-    assert all(fault in warnings for fault in ("nowhere.md", "#nothing", "\\nonsense"))
+    assert all(fault in warnings for fault in ("nowhere.md", "#nothing", "\\nonsense", "a &= b"))
 
 
 @pytest.mark.slow
