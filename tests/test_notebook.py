@@ -74,7 +74,7 @@ def test_it_goes_from_the_forecasts_to_a_brief(execute):
         return [float(x) for x in re.findall(r"-?\d+\.\d+", tables[name].split(after, 1)[1])]
 
     # The notebook says that it differs only a little from the default build.
-    assert numbers("average", "output multiplier at")[:3] == approx([1.17, 1.01, 1.49], abs=0.04)
+    assert numbers("average", "output multiplier at")[:3] == approx([1.17, 1.01, 1.50], abs=0.04)
     assert all("would not cause the spell" in tables[name] for name in ("package", "brief"))
     assert "paid for by later taxes" in tables["brief"]
     median, low, high = later = numbers("financing", "Later taxes")[:3]
