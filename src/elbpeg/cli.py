@@ -37,11 +37,21 @@ def _print_table(table: Any) -> None:
     sys.stdout.write(table.to_csv(index=False, lineterminator="\n"))
 
 
+def _beside(options: dict[str, Any]) -> bool:
+    """Whether the table is to have the linear columns too."""
+    if (wanted := options.pop("with_linear", False)) and "nonlinear" not in options:
+        raise InputError(
+            "--with-linear sets the linear path beside that of --nonlinear. Give both."
+        )
+    return bool(wanted)
+
+
 def _solve(unconstrained: bool = False, **options: Any) -> None:
+    with_linear = _beside(options)
     solution = elbpeg.solve(**options)
     _say(*solution.warnings, label="Warning: ")
     _say(*solution.model.notes, solution._spell_in_words(), *solution.notes)
-    sys.stdout.write(solution._to_csv(unconstrained))
+    sys.stdout.write(solution._to_csv(unconstrained, with_linear))
 
 
 def _multipliers(**options: Any) -> None:
@@ -51,12 +61,15 @@ def _multipliers(**options: Any) -> None:
 
 
 def _scenario(**options: Any) -> None:
-    result = elbpeg.scenario(**options)
+    with_linear = _beside(options)
+    table = (result := elbpeg.scenario(**options)).table
     if isinstance(result, elbpeg.Scenario):
         _say(*result.model.notes, result._effect_in_words(), *result.notes)
+        if with_linear and result.linear:
+            table = table.join(result.linear.table.iloc[:, 1:].add_suffix("_linear"))
     else:
         _say(*result._in_words(), *result.notes)
-    _print_table(result.table)
+    _print_table(table)
 
 
 def _brief(**options: Any) -> None:
@@ -231,6 +244,11 @@ def _parser() -> argparse.ArgumentParser:
         "or a .mat file",
     }
 
+    def in_levels(add: Callable[..., object]) -> None:
+        own = "solve a Dynare file's own equations, or those of the model's twin in levels"
+        add("--nonlinear", action="store_true", help=own)
+        add("--with-linear", action="store_true", help="add the linear solution's columns to that")
+
     add = command("solve", _solve, "The expected path after the shocks, as CSV.")
     add("parameters", **parameters)
     add("--exit", **exit)
@@ -241,6 +259,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--initial", **initial)
     add("--size-for-duration", **sized)
     add("--unconstrained", action="store_true", help="add the path without the bound")
+    in_levels(add)
 
     add = command("multipliers", _multipliers, "Impact multipliers by duration and exit, as CSV.")
     add("parameters", **parameters)
@@ -273,6 +292,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--max-duration", type=int, metavar="L", help="the longest to try (default: 100)")
     add("--horizon", **horizon)
     add("--initial", **initial)
+    in_levels(add)
     add("--save", metavar="DIR", help="write the result there, as for 'brief'")
 
     add = command("brief", _brief, "One page on a package, as HTML and PDF, with its table.", False)

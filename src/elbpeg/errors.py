@@ -26,7 +26,13 @@ class EstimationError(ElbpegError):
 
 
 class SolverError(ElbpegError):
-    """The model has no usable solution at these parameters."""
+    """The model has no usable solution at these parameters.
+
+    After a non-linear solve, `reached` is the largest share of the shocks, or of the package, at
+    which there was a solution. Otherwise it is None.
+    """
+
+    reached: float | None = None
 
 
 class IndeterminateError(SolverError):
@@ -55,6 +61,14 @@ class LateBindingError(SolverError):
 
 class PoleError(SolverError):
     """The equations are singular: at one duration, or because one equation repeats another."""
+
+
+class NoConvergenceError(SolverError):
+    """Newton's method finds no path of a non-linear model, although one may exist."""
+
+
+class NoSolutionInLevelsError(SolverError):
+    """As the shock grows, a non-linear model's path turns back or leaves its equations' domain."""
 
 
 class InconsistentDurationWarning(UserWarning):

@@ -15,12 +15,13 @@ from elbpeg.analysis.parameters import Given, ParameterSource, read_parameters
 from elbpeg.arrays import Floats
 from elbpeg.errors import InputError, ModelError
 from elbpeg.files import PathLike
+from elbpeg.language.expressions.graph import Substitution
 from elbpeg.language.expressions.kernels import Outputs, evaluate
 from elbpeg.language.expressions.series import Residuals, Series
 from elbpeg.language.expressions.tape import Tape, assemble
 from elbpeg.language.model_file.chain import Chain, Incidence, follow_shock
 from elbpeg.language.model_file.entries import DynareFile, ModelFile
-from elbpeg.language.model_file.files import SHIPPED, locate, read_model_file
+from elbpeg.language.model_file.files import SHIPPED, locate, read_model_file, twin_named
 from elbpeg.language.model_file.initial import Initial, checked_outcomes, initial_values
 from elbpeg.language.model_file.names import SPENDING, is_like
 from elbpeg.language.model_file.structure import Structure, derive
@@ -28,6 +29,7 @@ from elbpeg.schema import suggest
 from elbpeg.solver.interface import POLE_TOLERANCE, System
 from elbpeg.solver.linear.shape import Shape
 from elbpeg.solver.linear.system import LinearSystem
+from elbpeg.solver.nonlinear.stacked import Stacked
 from elbpeg.solver.one_lag.system import OneLagSystem
 
 
@@ -415,9 +417,40 @@ class Model:
     def residuals(self) -> Residuals:
         """The `equations`, left side less right, along paths with the rows of `structure.rows`.
 
-        The rule holds as it is written: off the bound, unless a Dynare file has a `max` in it.
+        The rule sets the shadow rate, as in `Shape`. Their inputs are `structure.levels`.
         """
-        return self.structure.differentiate()
+        graph, equations = self.structure.equations()
+        rate, shadow = (graph.leaf("variable", (name, 0)) for name in (self.rate, self.shadow))
+        rule = self.structure.terms.rule
+        if self.rule_holds_rate:
+            for_shadow = Substitution(graph, lambda _: None)
+            for_shadow.done[rate] = shadow
+            equations[rule] = for_shadow(equations[rule])
+        else:
+            wedge = graph.apply("-", rate, shadow)
+            equations[rule] = graph.apply(
+                "+" if self.shape.sign < 0 else "-", equations[rule], wedge
+            )
+        return Residuals(graph, equations)
+
+    @cached_property
+    def stacked(self) -> Stacked:
+        """A Dynare file's `residuals`, for the non-linear solver."""
+        return Stacked(self.residuals, len(self.variables) + 1, self.structure.terms.rate)
+
+    @cached_property
+    def binding(self) -> Residuals | None:
+        """The equation that a Dynare file has at its own bound, unless policy.bound replaces it."""
+        return Residuals(*self.structure.binding()) if self.structure.binding else None
+
+    @cached_property
+    def twin(self) -> "Model | None":
+        """The model in levels that this one's file names."""
+        if not (self.file.twin and (name := twin_named(self.place))):
+            return None
+        if (twin := load_model(name)).dynare is None:
+            raise ModelError(f"{self.place}: twin: {name} names no Dynare file, and so is linear.")
+        return twin
 
 
 def _structure(file: ModelFile | DynareFile, place: str) -> Structure:
@@ -439,7 +472,8 @@ def several(given: Any) -> list[Any]:
 def load_model(model: ModelSource = "habits") -> Model:
     """Load a model file, or a shipped model by its name.
 
-    Those are 'habits', 'capital', 'indexation', 'medium', 'fiscal_small' and 'fiscal_medium'.
+    Those are 'habits', 'capital', 'indexation', 'medium', 'fiscal_small' and 'fiscal_medium';
+    and, in levels, 'habits_levels' and 'fiscal_small_levels'.
     A model in a copy of the Model Data Base is named as in 'mmb.zip:US_SW07:Taylor'.
     """
     if isinstance(model, Model):

@@ -1,11 +1,13 @@
 """The baseline shock that gives a spell of a wanted length."""
 
 import math
+from functools import cache
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from elbpeg.analysis.levels import nonlinear_system
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.settings import MAX_PACKAGE
 from elbpeg.arrays import Floats
@@ -42,8 +44,38 @@ def middle(ranges: list[Range]) -> float:
     return near + math.copysign(abs(near) or 1.0, far) if math.isfinite(near) else 0.0
 
 
+def _range_in_levels(
+    model: Model, batch: Floats, exit: Exit, duration: int, longest: int, guess: float
+) -> list[Range]:
+    """The one range near the `guess`, by bisection.
+
+    A larger shock is taken to mean no shorter spell, and one without a solution is too large.
+    """
+
+    @cache
+    def length(multiple: float) -> float:
+        batch[0, model.parameters.index(model.baseline)] = multiple * guess
+        most = min(duration + 1, longest)
+        paths = nonlinear_system(model, batch).expected_paths(exit, 1, most)
+        return float(paths.duration[0]) if paths.status[0] == Status.SOLVED else math.inf
+
+    def first_with(quarters: int) -> tuple[float, float]:
+        """The multiples just below and just above that at which the spell has so many."""
+        low, high = 0.0, 1.0
+        while length(high) < quarters and high < 100:
+            low, high = high, 1.5 * high
+        while high - low > 1e-6 * max(high, 1):
+            mean = (low + high) / 2
+            low, high = (mean, high) if length(mean) < quarters else (low, mean)
+        return low, high
+
+    near, far = first_with(duration)[1], first_with(duration + 1)[0]
+    inside = near < far and length((near + far) / 2) == duration
+    return [(min(near * guess, far * guess), max(near * guess, far * guess))] if inside else []
+
+
 def sized_for(
-    model: Model, values: dict[str, float], exit: Exit, duration: Any, longest: int
+    model: Model, values: dict[str, float], exit: Exit, duration: Any, longest: int, in_levels: bool
 ) -> tuple[float, list[Range]]:
     """The size for one set of `values`, and its ranges. Raises if there is none."""
     most = min(MAX_PACKAGE, longest)
@@ -59,7 +91,13 @@ def sized_for(
             + more
         )
     system, _ = model.checked_matrices(values)
-    (ranges,) = ranges_for(model, np.array([list(values.values())]), exit, int(duration))
+    batch = np.array([list(values.values())])
+    (ranges,) = ranges_for(model, batch, exit, int(duration))
+    if in_levels:  # which may have such a spell although the linear model has only shorter ones
+        each = (ranges_for(model, batch, exit, n)[0] for n in range(int(duration), 0, -1))
+        guess = middle(next(filter(None, each), []))
+        if guess and not math.isnan(guess):
+            ranges = _range_in_levels(model, batch, exit, int(duration), longest, guess)
     if ranges:
         return middle(ranges), ranges
     if not system.responses(exit, 0).determinate[0]:

@@ -13,6 +13,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from elbpeg.analysis.ad_as import Lines, demand_and_supply, diagram_of
+from elbpeg.analysis.levels import (
+    doubts_in_levels,
+    in_twin,
+    is_linear,
+    linear_residual,
+    nonlinear_system,
+)
 from elbpeg.analysis.markov import MarkovChain, markov_states
 from elbpeg.analysis.meaning.doubts import doubts_about, unused_outcomes
 from elbpeg.analysis.model import Model, ModelSource, model_and_values
@@ -25,16 +32,21 @@ from elbpeg.errors import (
     InputError,
     NoConsistentDurationError,
     PoleError,
+    SolverError,
     UnreliableMultiplierWarning,
 )
 from elbpeg.files import PathLike, write_csv
 from elbpeg.findings import Finding, collected_doubts, warn_of
+from elbpeg.findings import levels as findings
 from elbpeg.findings.cautions import spell_not_caused
 from elbpeg.findings.scenario import shock_for_spell, spells_far_apart
 from elbpeg.findings.words import as_ranges
 from elbpeg.plots import check_name, panels
+from elbpeg.solver.failures import with_reach
 from elbpeg.solver.interface import EXITS, Exit, Status, System
 from elbpeg.solver.linear.system import MAX_DURATION as MAX_LATE_DURATION
+from elbpeg.solver.nonlinear.spells import NEAR_DURATION, NEAR_START
+from elbpeg.solver.nonlinear.system import NonlinearSystem
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,6 +62,10 @@ MAX_DURATION = 100
 LISTED_IN_PART = (
     " The model is large, so longer spells are listed only up to a maximum that you give."
 )
+
+
+NEARBY = f"within {NEAR_DURATION} quarters of that length and {NEAR_START} of that start"
+"""The spells that the non-linear solver lists."""
 
 
 def described_up_to(system: System, duration: int, max_duration: int) -> int:
@@ -109,6 +125,9 @@ class Solution:
 
     If the baseline shock was sized for a duration, `size_ranges` has each range of sizes that gives
     it, and the shock is the middle of the first.
+
+    After a non-linear solve, `residual` is the largest in any equation and quarter, and `linear`
+    has the linear solution. If a twin was solved, `model` and `parameters` are the twin's.
     """
 
     model: Model
@@ -123,6 +142,28 @@ class Solution:
     _doubts: tuple[Finding, ...] = ()
     _listed: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
     size_ranges: tuple[tuple[float, float], ...] = ()
+    residual: float | None = None
+    _twin_notes: tuple[Finding, ...] = ()
+
+    @property
+    def _in_levels(self) -> NonlinearSystem | None:
+        return self._system if isinstance(self._system, NonlinearSystem) else None
+
+    @cached_property
+    def _linear(self) -> "Solution | SolverError":
+        if not self._in_levels:
+            return self
+        options: dict[str, Any] = self._options | {"nonlinear": False}
+        try:
+            with collected_doubts():  # this solution has them too
+                return solve(self.parameters, model=self.model, exit=self.exit, **options)
+        except SolverError as error:
+            return error
+
+    @property
+    def linear(self) -> "Solution | None":
+        """The linearised model's solution for the same shocks; None if it has none."""
+        return self._linear if isinstance(self._linear, Solution) else None
 
     @cached_property
     def _cautions(self) -> list[Finding]:
@@ -143,14 +184,21 @@ class Solution:
         return [*self._cautions, *self._doubts]
 
     def _free_path(self) -> Floats:
-        return self._system.expected_paths(self.exit, self._path.shape[1], 0, forced=True).paths[0]
+        free = self._system.expected_paths(self.exit, self._path.shape[1], 0, forced=True)
+        if (status := int(free.status[0])) > Status.INCONSISTENT:
+            error = self._system.failure(status, self.exit, 0)
+            raise with_reach(error, free.in_levels, "the shock without the bound")
+        return free.paths[0]
 
-    def _to_csv(self, unconstrained: bool) -> str:
+    def _to_csv(self, unconstrained: bool, linear: bool) -> str:
         """As `elbpeg solve` prints it: without pandas, which takes a third of its time to load."""
         columns = list(path_columns(self.model, self._path).items())
-        if unconstrained:
-            _, *free = path_columns(self.model, self._free_path()).items()
-            columns += [(f"{name}_unconstrained", values) for name, values in free]
+        others = {"unconstrained": self._free_path()} if unconstrained else {}
+        if linear and self.linear:
+            others["linear"] = self.linear._path
+        for suffix, path in others.items():
+            _, *other = path_columns(self.model, path).items()
+            columns += [(f"{name}_{suffix}", values) for name, values in other]
         cells = ([name, *map(str, values.tolist())] for name, values in columns)
         return "".join(",".join(row) + "\n" for row in zip(*cells, strict=True))
 
@@ -190,8 +238,10 @@ class Solution:
         """Every consistent spell up to `max_duration` quarters long, as (start, duration).
 
         Starts are tried up to quarter 20, or as long as the rate would be below the bound.
+        A non-linear solve lists only those within 4 quarters of the shortest in length, and 2 in
+        start.
         """
-        system, _ = self.model.checked_matrices(self.parameters, general=True)
+        system = self._in_levels or self.model.checked_matrices(self.parameters, general=True)[0]
         return tuple(system.consistent_spells(self.exit, self._options["max_duration"]))
 
     @cached_property
@@ -234,7 +284,7 @@ class Solution:
         """Draw one variable, or all; dashed, if asked, as it would be without the bound.
 
         Every result's `plot` draws on `ax` if given, puts the `label` in its legend, and writes the
-        figure to the file `save`.
+        figure to the file `save`. A non-linear path has the linear one beside it, dotted.
         """
         names = list(self.model.variables) if variable is None else [variable]
         check_name(names[0], self.path.columns[1:])
@@ -244,6 +294,11 @@ class Solution:
                 if unconstrained:
                     free = f"{name} without the bound"
                     ax.plot(self.unconstrained[name], "--", color=line.get_color(), label=free)
+                if self._in_levels and self.linear:
+                    beside = f"{name}, linear" if variable else None
+                    ax.plot(self.linear.path[name], ":", color=line.get_color(), label=beside)
+            if self._in_levels and self.linear and not variable:
+                ax.plot([], ":", color="0.3", label="Linear")
             end = min(self.start + self.duration, len(self.path))
             if end > self.start:
                 ax.axvspan(
@@ -254,10 +309,15 @@ class Solution:
         return ax
 
     def save(self, folder: PathLike) -> None:
-        """Write solution.json, and `path` as solution.csv, into `folder`, for `elbpeg.load`."""
+        """Write solution.json, and `path` as solution.csv, into `folder`, for `elbpeg.load`.
+
+        After a non-linear solve, solution_linear.csv has the linear path.
+        """
         from elbpeg.results.solved import SolutionRecord
 
         write_csv(Path(folder, "solution.csv"), self.path)
+        if self.residual is not None and self.linear:
+            write_csv(Path(folder, "solution_linear.csv"), self.linear.path)
         own = {"forced": self._options["duration"] is not None, "warnings": self.warnings}
         SolutionRecord.model_validate(self._recorded | own).save(Path(folder, "solution.json"))
 
@@ -270,6 +330,7 @@ class Solution:
             "duration",
             "start",
             *(["size_ranges"] if self.size_ranges else []),
+            *(["residual"] if self.residual is not None else []),
         ]
         return (
             {"model": self.model.name, "model_file": self.model.place}
@@ -279,8 +340,29 @@ class Solution:
 
     @cached_property
     def notes(self) -> list[str]:
-        """Which shock was taken for a wanted spell, and whether the exits' spells are far apart."""
-        notes, shock = list[str](), self.model.baseline
+        """Which shock was taken for a wanted spell, and whether the exits' spells are far apart.
+
+        After a non-linear solve they also give the residual, and how far the linear path is off.
+        """
+        if self.residual is None:
+            return self._notes_on_baseline
+        if not self._in_levels:
+            return [
+                *self._notes_on_baseline,
+                findings.already_linear(self.model.name, self.residual),
+            ]
+        if isinstance(linear := self._linear, SolverError):
+            beside = findings.no_linear_solution(str(linear))
+        else:
+            row = min(self.model.incidence.output, default=self.model.structure.terms.rate)
+            peaks = (float(max(each._path[row], key=abs)) for each in (linear, self))
+            name = self.model.structure.rows[row]
+            beside = findings.linear_path_beside(linear.start, linear.duration, name, *peaks)
+        return [*self._notes_on_baseline, findings.solved_in_levels(self.residual), beside]
+
+    @cached_property
+    def _notes_on_baseline(self) -> list[str]:
+        notes, shock = list[str](self._twin_notes), self.model.baseline
         if self.size_ranges:
             size = self.parameters[shock]
             notes.append(shock_for_spell(shock, size, self.duration, self.size_ranges))
@@ -305,10 +387,13 @@ class Solution:
         for start, spells in groupby(listed, lambda spell: spell[0]):
             durations = as_ranges([duration for _, duration in spells])
             others += f" From quarter {start}: {durations}." if start else ""
+        within = f"up to {longest}"
+        if self._in_levels:
+            within = "near the shortest" if self._options["duration"] is not None else NEARBY
         return (
             f"Duration {self.duration}{late} under the {self.exit} exit"
             f"{'' if self.consistent else ' (forced, not consistent)'}. Consistent durations from "
-            f"impact, up to {longest}: {as_ranges(from_impact)}.{others}"
+            f"impact, {within}: {as_ranges(from_impact)}.{others}"
             f"{LISTED_IN_PART if longest < asked else ''}"
         )
 
@@ -337,6 +422,7 @@ def solve(
     start: int = 0,
     initial: Mapping[str, float] | None = None,
     size_for_duration: int | None = None,
+    nonlinear: bool = False,
 ) -> Solution:
     """The expected path for `horizon` quarters, at the shortest consistent duration.
 
@@ -351,6 +437,10 @@ def solve(
 
     `size_for_duration` replaces the baseline shock by the middle of the range of sizes at which the
     shortest consistent spell has that length. Where there is no such size, that is an error.
+
+    `nonlinear` solves a Dynare file's own equations in place of their linearisation, or those of
+    the twin in levels that the model names. A failure's `reached` then says how far the shock could
+    be grown. A model that is linear, and names no twin, is solved as it is.
     """
     horizon = check_count("horizon", horizon, 1)
     longest = max_duration = check_count("max_duration", max_duration, 0)
@@ -360,6 +450,14 @@ def solve(
     )
     exit, duration = given.spell(exit, duration)
     check_exit(exit)
+    doubts, twin_notes = unused_outcomes(model, initial or ()), list[Finding]()
+    if nonlinear:
+        model, batch, twin_notes, about_twin = in_twin(model, np.array([list(values.values())]))
+        values, doubts = (
+            dict(zip(model.parameters, batch[0].tolist(), strict=True)),
+            doubts + about_twin,
+        )
+    in_levels = nonlinear and not is_linear(model)
     if sized:
         from elbpeg.analysis.shock_size import sized_for
 
@@ -368,13 +466,18 @@ def solve(
                 "size_for_duration finds the shock that gives a spell, and duration forces one "
                 "whatever the shock. Give one of them."
             )
-        values[model.baseline], ranges = sized_for(model, values, exit, size_for_duration, longest)
+        values[model.baseline], ranges = sized_for(
+            model, values, exit, size_for_duration, longest, in_levels
+        )
     if duration is not None:
         longest = duration = check_count("duration", duration, 0)
     if start != 0 and check_count("start", start, 0) and not duration:
         raise InputError("start: needs a duration, since only a forced spell has a given start.")
     system, _ = model.checked_matrices(values, general=start > 0)
-    warn_of(doubts := doubts_about(model, "path", values) + unused_outcomes(model, initial or ()))
+    batch, doubts = np.array([list(values.values())]), doubts_about(model, "path", values) + doubts
+    if in_levels:
+        system, doubts = nonlinear_system(model, batch), doubts_in_levels(model, doubts)
+    warn_of(doubts)
     paths = system.expected_paths(exit, horizon, longest, forced=duration is not None, start=start)
     if int(paths.status[0]) == Status.BINDS_LATE:  # under the peg, that is beyond the paper's class
         late, _ = model.checked_matrices(values, general=True)
@@ -384,7 +487,7 @@ def solve(
             system, paths, max_duration = late, again, tried
     status, path = int(paths.status[0]), paths.paths[0]
     if status > Status.INCONSISTENT:
-        raise system.failure(status, exit, longest, start)
+        raise with_reach(system.failure(status, exit, longest, start), paths.in_levels, "the shock")
     if not np.isfinite(path).all():
         raise PoleError(f"The path overflows at duration {longest}. Ask for a shorter spell.")
     if status == Status.INCONSISTENT:
@@ -396,6 +499,7 @@ def solve(
         "max_duration": max_duration,
         "start": start,
         "initial": model.outcomes,
+        "nonlinear": nonlinear,
     }
     spell = int(paths.duration[0]), int(paths.start[0])
     solved = status == Status.SOLVED
@@ -404,9 +508,11 @@ def solve(
             f"A spell of {size_for_duration} quarters is consistent at {model.baseline} = "
             f"{values[model.baseline]:.6g}, but so is one of {spell[0]} from quarter {spell[1]}."
         )
-    solution = Solution(
-        model, values, exit, *spell, solved, system, path, options, tuple(doubts), {}, tuple(ranges)
-    )
+    residual = float(paths.in_levels.residuals[0]) if paths.in_levels else None
+    if nonlinear and not in_levels:
+        residual = linear_residual(model, batch, path)
+    about: Any = tuple(doubts), {}, tuple(ranges), residual, tuple(twin_notes)
+    solution = Solution(model, values, exit, *spell, solved, system, path, options, *about)
     if duration or values[model.scenario]:
         warn_of(solution._cautions, UnreliableMultiplierWarning)
     return solution

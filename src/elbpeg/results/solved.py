@@ -28,6 +28,7 @@ class PathRecord(Solved):
     warnings: Sentences = []
     initial: dict[str, float] = {}  # last quarter's outcomes
     size_ranges: list[tuple[Number, Number]] = []  # if the baseline shock was sized for the spell
+    residual: float | None = None  # the largest, of a non-linear solve and of no other
 
 
 class SolutionRecord(PathRecord):

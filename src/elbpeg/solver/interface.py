@@ -38,6 +38,8 @@ class Status(IntEnum):
     CYCLES = 7  # guess and verify does, among several spells
     BINDS_FOR_EVER = 8  # in the steady state to which permanent spending leads
     NO_SIZE = 9  # no baseline shock gives the spell that is wanted
+    NO_CONVERGENCE = 10  # of Newton's method on a non-linear model
+    NO_SOLUTION_IN_LEVELS = 11  # its path turns back, or leaves the equations' domain
 
 
 class Shocks(NamedTuple):
@@ -58,6 +60,17 @@ class Responses(NamedTuple):
     determinate: Bools
 
 
+class InLevels(NamedTuple):
+    """What the non-linear solver adds about each member."""
+
+    residuals: Floats  # the largest, in any equation and quarter; nan where there is no solution
+    reached: Floats  # the share of the shocks, or of the package, up to which there is a solution
+
+    @classmethod
+    def unsolved(cls, members: int) -> "InLevels":
+        return cls(np.full(members, np.nan), np.full(members, np.nan))
+
+
 class Paths(NamedTuple):
     """The expected path of each member of a batch, with its spell at the bound."""
 
@@ -66,6 +79,7 @@ class Paths(NamedTuple):
     duration: Ints
     start: Ints  # the first quarter at the bound
     consistent: Floats  # (batch, durations tried): 1 where a spell from impact is consistent
+    in_levels: InLevels | None = None
 
 
 class System(ABC):

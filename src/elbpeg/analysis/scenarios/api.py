@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from elbpeg import errors
+from elbpeg.analysis.levels import linear_residual
 from elbpeg.analysis.meaning.doubts import unused_outcomes
 from elbpeg.analysis.model import Model, ModelSource, model_and_values
 from elbpeg.analysis.parameters import ParameterSource
@@ -18,9 +19,11 @@ from elbpeg.analysis.scenarios.settings import Package
 from elbpeg.analysis.scenarios.spending import PathSource, Policy
 from elbpeg.analysis.solution import Solution, check_count, path_columns, solve
 from elbpeg.findings import Finding, collected_doubts, count, of_kind
+from elbpeg.findings import levels as findings
 from elbpeg.findings.cautions import past_pole
 from elbpeg.findings.scenario import parameters_set
 from elbpeg.findings.words import EXITS, as_ranges
+from elbpeg.solver.failures import spell_failure, with_reach
 from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, Status
 from elbpeg.solver.linear.kernels.entries import FORCED
 from elbpeg.solver.linear.scenarios import single_spells
@@ -37,6 +40,7 @@ def single_scenario(
     horizon: int,
     max_duration: int,
     initial: Mapping[str, float] | None,
+    nonlinear: bool,
 ) -> Scenario:
     """`elbpeg.scenario` explains the arguments. `path` stands in for the package's file."""
     horizon, wanted = check_count("horizon", horizon, 1), package.size_for_duration
@@ -52,18 +56,20 @@ def single_scenario(
         model, values, given = model_and_values(parameters, model, initial, zero=zero)
     exit, duration = given.spell(exit, duration)
     options: dict[str, Any] = {"model": model, "exit": exit, "horizon": horizon}
+    options |= {"nonlinear": nonlinear}
     options |= {"duration": duration, "max_duration": max_duration, "initial": model.outcomes}
     changed = values | changed_parameters(model, package.set)
     before = _baseline(changed, given.place, options | {"size_for_duration": wanted})
     policy = Policy.of(package, model.scenario, path)
     result = announce(before, policy, max_duration, package.normal_times)
-    notes = list(before.notes)
+    notes = list(before._notes_on_baseline)
     if package.set:
         own, unset = result._effects.baselines, {name: values[name] for name in package.set}
         batch = np.array([list((before.parameters | unset).values())])
         moves = own.bounded and own.differ_from(own.at(batch, own.equilibria.at_bound))
         notes.append(parameters_set(package.set, moves))
-    doubts = (*result._doubts, *unused_outcomes(model, initial or ()))
+    about_twin = of_kind(before._doubts, findings.twin_differs)
+    doubts = (*result._doubts, *about_twin, *unused_outcomes(model, initial or ()))
     return replace(result, notes=[*notes, *result.notes], _doubts=doubts, _baseline_notes=notes)
 
 
@@ -81,18 +87,24 @@ def announce(before: Solution, policy: Policy, longest: int, normal_times: bool)
     """The package on top of the baseline `before`, with spells of up to `longest` quarters."""
     model, batch = before.model, np.array([list(before.parameters.values())])
     at_bound = single_spells(np.array([before.start]), np.array([before.duration]))
-    baselines = Baselines(model, batch, before.exit, at_bound, len(before.path), longest, FORCED)
+    task = model, batch, before.exit, at_bound, len(before.path), longest, FORCED
+    baselines = Baselines(*task, nonlinear=before._in_levels)
     baselines = baselines.in_normal_times() if normal_times else baselines
     effects = baselines.effects(policy)
     if not effects.solved[0]:
-        raise _failure(effects)
+        raise with_reach(_failure(effects), effects.in_levels, "the package")
     table, path = (
         pd.DataFrame(path_columns(model, paths[0] + 0.0))  # no negative zeros
         for paths in (effects.change, effects.equilibria.paths)
     )
     for name, values in effects.multipliers().items():
         table[f"{name}_" if name in table.columns else name] = values[0]
-    return Scenario(
+    residual = before.residual
+    if effects.in_levels:
+        residual = max(residual or 0, float(effects.in_levels.residuals[0]))
+    elif residual is not None:
+        residual = max(residual, linear_residual(model, batch, effects.equilibria.paths[0]))
+    result = Scenario(
         model=model,
         exit=before.exit,
         baseline=before,
@@ -106,7 +118,31 @@ def announce(before: Solution, policy: Policy, longest: int, normal_times: bool)
         _policy=policy,
         _doubts=tuple(baselines.doubts(policy)),
         _cautions=tuple(_cautions(before, effects)),
+        residual=residual,
     )
+    return result if residual is None else _beside_linear(result, residual, longest, normal_times)
+
+
+def _beside_linear(result: Scenario, residual: float, longest: int, normal_times: bool) -> Scenario:
+    """The result of a non-linear solve, with the linear one and the notes on both."""
+    if not result.baseline._in_levels:
+        note = findings.already_linear(result.model.name, residual)
+        return replace(result, notes=[*result.notes, note], linear=result)
+    linear = None
+    try:
+        if isinstance(before := result.baseline._linear, errors.SolverError):
+            raise before
+        if not before.consistent:  # the spell that was asked for in levels
+            options: dict[str, Any] = before._options | {"duration": None, "start": 0}
+            with collected_doubts():
+                before = solve(before.parameters, model=before.model, exit=before.exit, **options)
+        linear = announce(before, result._policy, longest, normal_times)
+        duration = sum(quarters for _, quarters in linear.spells)
+        beside = findings.linear_package_beside(duration, linear._headline_multipliers())
+    except errors.SolverError as error:
+        beside = findings.no_linear_solution(str(error))
+    notes = [*result.notes, findings.solved_in_levels(residual), beside]
+    return replace(result, notes=notes, linear=linear)
 
 
 def _cautions(before: Solution, effects: Effects) -> list[Finding]:
@@ -129,10 +165,11 @@ def _baseline(values: dict[str, float], place: str, options: dict[str, Any]) -> 
         if starts := [start for start, length in solution.consistent_spells if length == duration]:
             return solve(values, start=starts[0], **options)
     lengths = as_ranges(sorted({length for _, length in solution.consistent_spells}))
+    within = "near the shortest" if solution._in_levels else f"up to {max_duration}"
     raise errors.NoConsistentDurationError(
         f"{place}: a baseline of {duration} quarters at the bound is not consistent under "
         f"the {exit} exit, so a package would be credited with the move to one that is. "
-        f"Consistent durations, up to {max_duration}: {lengths}."
+        f"Consistent durations, {within}: {lengths}."
     )
 
 
@@ -156,6 +193,8 @@ def _failure(effects: Effects) -> errors.SolverError:
             "In the steady state to which this permanent spending leads, the rate is below the "
             "bound, so no spell would end. Try a smaller size, or normal times."
         )
+    if status == Status.STILL_BINDING or status >= Status.NO_CONVERGENCE:
+        return spell_failure(status, exit, longest, np.ones(1))
     if status == Status.NOT_DETERMINATE:
         return baselines.system.failure(status, exit, longest)
     return errors.PoleError(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from elbpeg.analysis.levels import doubts_in_levels, nonlinear_system
 from elbpeg.analysis.meaning.accounts import impulse_of
 from elbpeg.analysis.meaning.doubts import Use, doubts_about
 from elbpeg.analysis.meaning.units import seems_in_fractions, typical_bound
@@ -25,7 +26,7 @@ from elbpeg.errors import InputError
 from elbpeg.findings import Finding
 from elbpeg.findings.model import units_not_stated
 from elbpeg.findings.scenario import guidance_is_a_cut
-from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, Status
+from elbpeg.solver.interface import CHECKED_QUARTERS, Exit, InLevels, Status
 from elbpeg.solver.linear.kernels.entries import FORCED, NEAREST, Equilibria
 from elbpeg.solver.linear.scenarios import (
     Announced,
@@ -36,6 +37,7 @@ from elbpeg.solver.linear.scenarios import (
     with_first,
 )
 from elbpeg.solver.linear.system import LinearSystem
+from elbpeg.solver.nonlinear.system import NonlinearSystem
 
 _CHUNK = 256
 
@@ -72,7 +74,8 @@ class Baselines:
     Each has the consistent spell whose length is nearest to that in `at_bound`; or that very spell,
     if `kind` forces it. `share` is how many percent of GDP a unit of spending is, if that is known.
     One unit of the scenario shock spends `scale` such units. Unless they are `bounded`,
-    the rate may fall as far as its rule says.
+    the rate may fall as far as its rule says. With a `nonlinear` system, all paths are its own, and
+    `in_levels` has their residuals.
     """
 
     def __init__(
@@ -85,6 +88,7 @@ class Baselines:
         longest: int,
         kind: int = NEAREST,
         cores: int = 1,
+        nonlinear: NonlinearSystem | None = None,
     ) -> None:
         self.model, self.batch, self.exit = model, batch, exit
         self.quarters, self.longest, self.cores, self.bounded = quarters, longest, cores, True
@@ -93,27 +97,37 @@ class Baselines:
         self._output = model.output_weights(weights)
         self.scale = _scale(model, batch, self.system, self._output)
         self.inputs, self.discount = inputs, model.discount(inputs)
-        self.equilibria = equilibria(
-            self.system, exit, at_bound, Announced(), quarters, longest, kind=kind, cores=cores
+        self.nonlinear = nonlinear
+        self.equilibria, self.in_levels = self._solve(
+            at_bound, Announced(), quarters, longest, kind
         )
+
+    def _solve(
+        self, at_bound: Bools, announced: Announced, quarters: int, longest: int, kind: int
+    ) -> tuple[Equilibria, InLevels | None]:
+        task = self.exit, at_bound, announced, quarters, longest
+        if self.nonlinear:
+            return self.nonlinear.equilibria(*task, kind=kind)
+        return equilibria(self.system, *task, kind=kind, cores=self.cores), None
 
     def at(self, batch: Floats, at_bound: Bools) -> "Baselines":
         """At other parameters, each with the consistent spell nearest to that in `at_bound`."""
-        sizes = self.quarters, self.longest
-        return Baselines(self.model, batch, self.exit, at_bound, *sizes, cores=self.cores)
+        task = self.model, batch, self.exit, at_bound, self.quarters, self.longest
+        nonlinear = self.nonlinear and nonlinear_system(self.model, batch)
+        return Baselines(*task, cores=self.cores, nonlinear=nonlinear)
 
     def differ_from(self, other: "Baselines") -> bool:
         paths = self.equilibria.paths, other.equilibria.paths
         return not np.allclose(*paths, rtol=1e-7, atol=1e-9, equal_nan=True)
 
     def in_normal_times(self) -> "Baselines":
-        """The same members in their steady state, with no bound."""
+        """The same members in their steady state, with no bound. In levels they must be there."""
         calm, own = copy(self), self.equilibria
         calm.model, calm.bounded = self.model.from_steady_state, False
         calm.equilibria = own._replace(
             status=np.where(own.status == Status.NOT_DETERMINATE, own.status, Status.SOLVED),
             at_bound=own.at_bound[:, :0],
-            paths=np.zeros_like(own.paths),
+            paths=own.paths if self.nonlinear else np.zeros_like(own.paths),
         )
         vars(calm).pop("past_pole", None)
         return calm
@@ -184,7 +198,7 @@ class Baselines:
         solved = self.equilibria.status == Status.SOLVED
         if policy.guidance and (calm := ~self.equilibria.at_bound[solved].any(axis=1)).any():
             doubts.append(guidance_is_a_cut(policy.guidance, float(calm.mean())))
-        return doubts
+        return doubts_in_levels(model, doubts) if self.nonlinear else doubts
 
     def effects(self, policy: Policy, kind: int = NEAREST) -> "Effects":
         system, spending = self.system, policy.spending
@@ -203,11 +217,10 @@ class Baselines:
             notes = list(filter(None, [*spending.notes, process.note, assumed]))
         permanent, held = bool(spending and spending.permanent), self._rate(policy.hold_rate)
         announced = Announced(innovations, permanent, policy.guidance, held)
-        before, sizes, cores = self.equilibria, (self.quarters, self.longest), self.cores
-        if self.bounded:
-            after = equilibria(
-                system, self.exit, before.at_bound, announced, *sizes, kind=kind, cores=cores
-            )
+        before, cores, in_levels = self.equilibria, self.cores, None
+        if self.bounded or self.nonlinear:
+            task = self.quarters, self.longest, kind if self.bounded else FORCED
+            after, in_levels = self._solve(before.at_bound, announced, *task)
         else:
             first = with_first(before.at_bound, policy.hold_rate)
             after = marginal_paths(system, self.exit, first, announced, self.quarters, cores)
@@ -216,20 +229,32 @@ class Baselines:
             own = widened(before.at_bound, quarters) & (after.status == Status.SOLVED)[:, None]
             after = after._replace(at_bound=np.hstack([own, pinned[:, quarters:]]))
         change, spell = after.paths - before.paths, SpellChange.of(before, after)
-        if self.bounded and (same := spell.unchanged).any():
+        if self.nonlinear:
+            path = self._spending_in_levels(path, change)
+        elif self.bounded and (same := spell.unchanged).any():
             some = LinearSystem(system.shape, system.values[same])
             own_spending = Announced(innovations[same], permanent)
             change[same] = marginal_paths(
                 some, self.exit, pinned[same], own_spending, self.quarters, cores
             ).paths
-        return Effects(self, after, spell, change, pinned, path, notes)
+        return Effects(self, after, spell, change, pinned, path, notes, in_levels)
+
+    def _spending_in_levels(self, linear: Floats, change: Floats) -> Floats:
+        """Spending's own `change`, if only the shock moves it: its process may be one in logs."""
+        model, links = self.model, self.model.chain.links
+        driven = model.incidence.exogenous(model.structure.terms.rule)[1]
+        if not (linear.size and links and links[-1].variable in driven):
+            return linear
+        own = (
+            change[:, links[-1].variable] / model.chain.sizes(self.system.coefficients)[-1][:, None]
+        )
+        return np.where(np.abs(own - linear) <= 1e-10 * np.abs(linear).max(), linear, own)
 
     def _rate(self, quarters: int) -> Floats:
         """The rate (members, quarters) in so many quarters."""
         own = self.equilibria
         if quarters > self.quarters and self.bounded:
-            spell = self.system, self.exit, own.at_bound, Announced(), quarters, 0
-            own = equilibria(*spell, kind=FORCED, cores=self.cores)
+            own, _ = self._solve(own.at_bound, Announced(), quarters, 0, FORCED)
         rate = own.paths[:, self.model.structure.rows.index(self.model.rate), :quarters]
         return np.pad(rate, ((0, 0), (0, quarters - rate.shape[1])))
 
@@ -285,6 +310,7 @@ class Effects:
     pinned: Bools  # (members, quarters): where the rate is at the bound, or held
     spending: Floats  # (members, quarters), or no quarters for guidance alone
     notes: list[str]
+    in_levels: InLevels | None = None
 
     @property
     def solved(self) -> Bools:

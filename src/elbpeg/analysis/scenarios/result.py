@@ -14,7 +14,7 @@ import pandas as pd
 from elbpeg.analysis.model import Model
 from elbpeg.analysis.scenarios.effects import Effects
 from elbpeg.analysis.scenarios.spending import Policy
-from elbpeg.analysis.solution import LISTED_IN_PART, Solution, described_up_to
+from elbpeg.analysis.solution import LISTED_IN_PART, NEARBY, Solution, described_up_to
 from elbpeg.arrays import Bools
 from elbpeg.display import FIRST_QUARTERS, as_html
 from elbpeg.files import PathLike, write_csv
@@ -53,6 +53,9 @@ class Scenario:
     `spells` lists each stay at the bound as (start, duration). `outcomes` says what has happened to
     the baseline's spell: it is "unchanged", or it "shortens", "lengthens", "vanishes", "appears",
     "starts_later", "starts_earlier" or "returns". `notes` says what was assumed.
+
+    After a non-linear solve, `residual` is the largest in any equation and quarter of both paths,
+    and `linear` has the linearised model's scenario, if that has one. Otherwise both are None.
     """
 
     model: Model
@@ -70,6 +73,8 @@ class Scenario:
     _cautions: tuple[Finding, ...] = ()
     _baseline_notes: Sequence[str] = ()
     _listed: dict[int, tuple[Spells, ...]] = field(default_factory=dict)
+    residual: float | None = None
+    linear: "Scenario | None" = None
 
     @property
     def warnings(self) -> list[str]:
@@ -87,7 +92,7 @@ class Scenario:
         """The other consistent stays at the bound, each in the form of `spells`.
 
         Every single spell up to `max_duration` is tried, but of several spells only those that
-        guess and verify finds.
+        guess and verify finds. A non-linear solve tries the single spells near the one taken.
         """
         return self._other_spells(self._effects.baselines.longest)
 
@@ -119,20 +124,28 @@ class Scenario:
     ) -> "Axes":
         """Draw every variable's change; or one variable with and without the package.
 
-        `variable` may also be "cumulative" or "present_value".
+        `variable` may also be "cumulative" or "present_value". After a non-linear solve, the
+        linear result is dotted.
         """
         quarter, *known = self.table.columns
+        linear = self.linear if self.baseline._in_levels else None
         if variable is not None:
             check_name(variable, known)
         with panels(1, ax, label, save) as (ax,):
             if variable in self.path.columns:
                 both = {"With the package": self.path, "Without": self.baseline.path}
                 lines = pd.DataFrame({case: path[variable] for case, path in both.items()})
-                lines.plot(ax=ax, style=["-", "--"], ylabel=variable)
+                if linear:
+                    lines["With the package, linear"] = linear.path[variable]
+                lines.plot(ax=ax, style=["-", "--", ":"][: lines.shape[1]], ylabel=variable)
             else:
                 shown = "Multiplier" if variable else "Change from the baseline"
                 names = [variable] if variable else list(self.model.variables)
                 self.table.plot(x=quarter, y=names, ax=ax, ylabel=shown)
+                if linear:
+                    for name, line in zip(names, ax.lines[-len(names) :], strict=True):
+                        ax.plot(linear.table[name], ":", color=line.get_color())
+                    ax.plot([], ":", color="0.3", label="Linear")
             for number, (start, duration) in enumerate(self.spells):
                 shade = None if number else "At the bound, with the package"
                 ax.axvspan(start - 0.5, start + duration - 0.5, color="0.92", zorder=0, label=shade)
@@ -153,20 +166,35 @@ class Scenario:
         sentences = [
             f"Under the {self.exit} exit the spell {happens}: the rate is at the bound in "
             f"{_quarters(before)} without the package, and in {_quarters(self.spells)} with it.",
-            _others(self._other_spells(longest), longest) + in_part,
+            _others(self._other_spells(longest), longest, bool(baselines.nonlinear)) + in_part,
         ]
         if not baselines.bounded:
             sentences = ["In normal times: from the steady state, and with no bound."]
         if multipliers := self._effects.multipliers():
             sentences.append(f"Impact multiplier: {_number(self.impact_multiplier)}.")
-            ends = [n for n in _REPORTED if n < len(self.table)] or [len(self.table) - 1]
+            ends = self._reported_quarters
             for name, values in multipliers.items():
                 listed = ", ".join(f"{_number(values[0, n])} over {n + 1} quarters" for n in ends)
                 sentences.append(f"{name.replace('_', ' ').capitalize()}: {listed}.")
         return " ".join(sentences)
 
+    @property
+    def _reported_quarters(self) -> list[int]:
+        return [n for n in _REPORTED if n < len(self.table)] or [len(self.table) - 1]
+
+    def _headline_multipliers(self) -> dict[str, float]:
+        """The cumulative ones that `describe` gives, where they are defined."""
+        each = self._effects.multipliers().get("cumulative", np.full((1, len(self.table)), np.nan))
+        ends = {"on impact": 0} | {
+            f"over {n + 1} quarters": n for n in self._reported_quarters if n
+        }
+        return {over: float(each[0, n]) for over, n in ends.items() if not np.isnan(each[0, n])}
+
     def save(self, folder: PathLike) -> None:
-        """Write scenario.json, and `table` as scenario.csv, into `folder`, for `elbpeg.load`."""
+        """Write scenario.json, and `table` as scenario.csv, into `folder`, for `elbpeg.load`.
+
+        After a non-linear solve, scenario_linear.csv has the linear table.
+        """
         (spending, guidance, hold_rate), baselines = self._policy, self._effects.baselines
         spent = spending and {k: x for k, x in asdict(spending).items() if k != "permanent" or x}
         own = {"max_duration": baselines.longest, "spending": spent, "guidance": guidance}
@@ -174,6 +202,10 @@ class Scenario:
         rare |= {"baseline_notes": self._baseline_notes}
         content = self.baseline._recorded | own | {key: x for key, x in rare.items() if x}
         write_csv(Path(folder, "scenario.csv"), self.table)
+        if self.residual is not None:
+            content["residual"] = self.residual
+        if self.linear:
+            write_csv(Path(folder, "scenario_linear.csv"), self.linear.table)
         record = ScenarioRecord.model_validate(content | {"warnings": self.warnings})
         record.save(Path(folder, "scenario.json"))
 
@@ -206,11 +238,14 @@ def _quarters(spells: Spells) -> str:
     return f"{noun} {as_ranges(quarters)}" if spells else "no quarter"
 
 
-def _others(others: tuple[Spells, ...], longest: int) -> str:
+def _others(others: tuple[Spells, ...], longest: int, nearby: bool) -> str:
     parts = [f"{_quarters(spells)} at the bound" for spells in others if len(spells) != 1]
     single = sorted(spells[0] for spells in others if len(spells) == 1)
     for start, group in groupby(single, lambda spell: spell[0]):
         parts.append(f"from quarter {start}, a duration of {as_ranges([n for _, n in group])}")
     if not parts:
-        return f"No other spell of up to {longest} quarters is consistent."
-    return f"Also consistent, up to {longest} quarters: {'; '.join(parts)}."
+        return (
+            f"No other spell {NEARBY if nearby else f'of up to {longest} quarters'} is consistent."
+        )
+    within = NEARBY if nearby else f"up to {longest} quarters"
+    return f"Also consistent, {within}: {'; '.join(parts)}."

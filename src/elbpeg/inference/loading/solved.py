@@ -33,6 +33,7 @@ def _solved(
     model = stored_model(file, record.model_file, given, record.parameters)
     options = record.model_dump(include={"exit", "max_duration", "initial"})
     options |= record.model_dump(include={"duration", "start"}) if forced else {}
+    options["nonlinear"] = record.residual is not None
     with collected_doubts():  # the result has them too
         solution = solve(record.parameters, model=model, horizon=horizon, **options)
     ranges = (np.where(np.isnan(ends), [-np.inf, np.inf], ends) for ends in record.size_ranges)

@@ -44,6 +44,7 @@ def scenario(
     size_for_duration: int | None = None,
     set: Mapping[str, float] | None = None,
     save: PathLike | None = None,
+    nonlinear: bool = False,
 ) -> "Scenario | ScenarioBands":
     """Announce spending, forward guidance or both in quarter 0, and let the spell respond.
 
@@ -59,6 +60,9 @@ def scenario(
     consistent one whose length is nearest to the baseline's. If there is none, a
     `NoConsistentDurationError` is raised, or its kind `CyclingSearchError`.
 
+    `nonlinear` is as in `solve`, and needs one set of parameters. The package is then grown from
+    the path without it, and a failure's `reached` says how far.
+
     `parameters` may be a posterior or an average, or its saved file or folder. The package is then
     run on every draw, and the result is a `ScenarioBands`. Either result is written to `save`.
     """
@@ -71,9 +75,15 @@ def scenario(
     result: Scenario | ScenarioBands
     if (draws := _with_draws(parameters, model)) is None:
         baseline: dict[str, Any] = {"exit": exit, "duration": duration, "initial": initial}
+        baseline["nonlinear"] = nonlinear
         result = single_scenario(parameters, package, path, model=model, **baseline, **run)  # type: ignore[arg-type]
         warn_of(result._doubts)
         warn_of(result._cautions, UnreliableMultiplierWarning)
+    elif nonlinear:
+        raise InputError(
+            "scenario: nonlinear takes one set of parameters, such as a row of the draws. For a "
+            "posterior or an average, `snakemake nonlinear` gives the multiplier in levels."
+        )
     elif duration is not None or initial is not None:
         raise InputError(
             "scenario: a posterior or an average brings its own duration and initial outcomes. "

@@ -9,6 +9,7 @@ from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.files import PathLike
 from elbpeg.language.dynare.constraints import find_switches, fixed_branches, judge
+from elbpeg.language.dynare.deviations import in_deviations, off_the_bound
 from elbpeg.language.dynare.macros.expansion import Expansion, expand
 from elbpeg.language.dynare.matlab.effects import Supplied
 from elbpeg.language.dynare.source import at, listing
@@ -21,7 +22,7 @@ from elbpeg.language.dynare.steady_state.methods import triangular_blocks
 from elbpeg.language.dynare.steady_state.newton import Block, Linearised, Schedule
 from elbpeg.language.dynare.steady_state.solve import find_steady_state, unsolved
 from elbpeg.language.dynare.symbolic import SymbolicModel, described
-from elbpeg.language.expressions.graph import Node, Substitution, ValuedGraph
+from elbpeg.language.expressions.graph import ValuedGraph
 
 
 class DynareModel:
@@ -60,6 +61,7 @@ class DynareModel:
         self._symbolic = symbolic = SymbolicModel(calibration, equations, program.unchecked)
         self._decisive = calibration.workspace.decisive
         switches = find_switches(symbolic)
+        self._binding = [switch.binding for switch in switches]
         symbolic.refuse_unknown()
         self._complete = not graph.leaves(symbolic.needed(), "unset")
         self._blocks: list[Block] = []
@@ -136,25 +138,15 @@ class DynareModel:
 
         return evaluate
 
-    def in_deviations(self, rows: list[str]) -> tuple[ValuedGraph, list[int]]:
-        """The graph, and each equation's residual along a path that has these `rows`.
+    def along_paths(self, rows: list[str], rule: int) -> tuple[ValuedGraph, list[int]]:
+        """The graph, and each equation's residual `in_deviations`. The `rule` has no bound."""
+        graph, residuals = self._symbolic.graph, [each.residual for each in self.equations]
+        residuals[rule] = off_the_bound(graph, residuals[rule])
+        return graph, list(map(in_deviations(self._symbolic, rows), residuals))
 
-        Its inputs are the `parameters`, `steady_state` and `exogenous` of a linearisation, side by
-        side. A shock that has no row stays at its steady state.
-        """
-        graph = self._symbolic.graph
-        graph.rows = rows
-        names = [*self.parameters, *self.variables, *self.shocks]
-        inputs = {name: graph.leaf("parameter", column) for column, name in enumerate(names)}
-
-        def replace(leaf: Node) -> int | None:
-            if leaf.op == "variable":
-                deviation = graph.add(leaf) if leaf.key[0] in rows else graph.zero
-                return graph.apply("+", inputs[leaf.key[0]], deviation)
-            return inputs[leaf.key] if leaf.op in ("symbol", "steady") else None
-
-        deviations = Substitution(graph, replace)
-        return graph, [deviations(each.residual) for each in self.equations]
+    def at_the_bound(self, rows: list[str]) -> tuple[ValuedGraph, list[int]]:
+        """The same for the one equation that holds where the first constraint binds."""
+        return self._symbolic.graph, [in_deviations(self._symbolic, rows)(self._binding[0])]
 
     def explain(self, changed: Mapping[str, float]) -> str | None:
         """Why there is no linearisation at these values, or None if there is one."""

@@ -17,7 +17,7 @@ from elbpeg.language.expressions.graph import Node, Substitution
 RESIDUAL_TOLERANCE = 1e-5
 """How far Dynare lets a given steady state miss an equation."""
 
-_KINKS = ("max", "min", "abs", "sign", "<", "<=", "==")
+KINKS = ("max", "min", "abs", "sign", "<", "<=", "==")
 _OFF_THE_KINK = "abs(a - b) - 1e-9 * (1 + min(abs(a), abs(b)))"
 _UNCHANGED = "1e-10 * (1 + abs(b)) - abs(a - b)"
 
@@ -123,14 +123,14 @@ class SymbolicModel:
         self.terms = np.array(terms, dtype=np.int64).reshape(-1, 3)
         self.terms.flags.writeable = False
         self.linear = not (graph.leaves(slopes, "variable") or graph.leaves(slopes, "steady"))
-        smooth = graph.ancestors(slopes, lambda index: graph.nodes[index].op not in _KINKS)
+        smooth = graph.ancestors(slopes, lambda index: graph.nodes[index].op not in KINKS)
         self.piecewise_linear = all(graph.nodes[x].op not in ("variable", "steady") for x in smooth)
 
     def _check_kinks(self, number: int, equation: Equation) -> None:
         graph = self.graph
         for index in graph.dated_ancestors(equation.residual) if not self._arithmetic else ():
             op, *operands, _ = graph.nodes[index]
-            if op in _KINKS:
+            if op in KINKS:
                 a, b = (self.at_steady_state(max(x, graph.zero)) for x in operands)
                 cause = (
                     f"{op if op.isalpha() else 'a comparison'} in {described(number, equation)} "

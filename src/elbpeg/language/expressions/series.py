@@ -4,7 +4,6 @@ Paths are arrays (members, rows, quarters) of deviations from the steady state. 
 rows, and `inputs` (members, columns) has the values of its parameter nodes.
 """
 
-from collections.abc import Callable
 from functools import lru_cache, partial
 
 import numpy as np
@@ -59,13 +58,10 @@ class Series:
 class Residuals:
     """Equations along paths, with what Newton's method on all quarters at once needs.
 
-    `inputs(batch)` gives what `along` needs to know of the parameters (members, parameters).
     Each row of `terms` says what one derivative is of: the equation, the path's row, and the shift.
     """
 
-    def __init__(
-        self, graph: Graph, equations: list[int], inputs: Callable[[Floats], Floats]
-    ) -> None:
+    def __init__(self, graph: Graph, equations: list[int]) -> None:
         rows = {name: row for row, name in enumerate(graph.rows)}
         slopes = {
             (number, rows[name], shift): slope
@@ -73,8 +69,8 @@ class Residuals:
             for (name, shift), slope in gradient(graph, equation).items()
         }
         self.terms = np.array(list(slopes), np.int64).reshape(-1, 3)
-        self._series = lru_cache(8)(partial(Series, graph, [*equations, *slopes.values()]))
-        self.inputs, self._count = inputs, len(equations)
+        self._series = lru_cache(16)(partial(Series, graph, [*equations, *slopes.values()]))
+        self._count = len(equations)
 
     def along(self, inputs: Floats, paths: Floats, past: int = 0) -> tuple[Floats, Floats]:
         """The residuals (members, equations, horizon), and derivatives (members, terms, horizon).

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from elbpeg.findings import Finding
 from elbpeg.findings.model import branch_fixed, constraint_replaced, in_database, rule_lacks_terms
 from elbpeg.language.dynare.constraints import Constraint
 from elbpeg.language.expressions.grammar import NAME
-from elbpeg.language.expressions.series import Residuals
 from elbpeg.language.model_file.chain import Chain, Incidence, follow_shock
 from elbpeg.language.model_file.entries import DynareFile
 from elbpeg.language.model_file.parser import FUNCTIONS
@@ -237,7 +237,9 @@ def derive_dynare(file: DynareFile, place: str) -> Structure:
         shocks=[reader.graph.zero, persistence, bound, *reader.sizes],
         further=further,
         inputs=reader.declared + len(reader.wanted),
-        differentiate=lambda: Residuals(*model.in_deviations(rows), levels),
+        equations=partial(model.along_paths, rows, rule),
+        levels=levels,
+        binding=partial(model.at_the_bound, rows) if file.policy.bound is None else None,
         linearise=linearise,
         notes=(*model.notes, *notes),
         doubts=(*model.doubts, *doubts),

@@ -156,6 +156,7 @@ class ModelEntries(_Section):
 
     format_version: int = FORMAT_VERSION
     name: Label = "model"
+    twin: Label | None = None  # the same model in levels: a shipped one, or a file from here
     parameters: dict[str, Parameter] = Field(default={}, max_length=MAX_VARIABLES)
     derived: Expressions = Field(default={})
     shocks: ImpulsePair

@@ -71,8 +71,30 @@ def published_model(model: PathLike) -> PublishedModel | None:
     return _entries(locate(model))[1]
 
 
+def twin_named(model: PathLike) -> str | None:
+    """The model in levels that `model` names: a shipped one's name, or else a path."""
+    path = locate(model)
+    if not isinstance(twin := _entries(path)[0].get("twin"), str):
+        return None
+    if twin in (file.stem for file in SHIPPED.glob("*.yaml")):
+        return twin
+    if not os.path.isfile(file := path.parent / twin) or is_dynare(file):
+        raise ModelError(
+            f"{model}: twin: '{twin}' is neither a shipped model nor a YAML file, as seen from "
+            f"{path.parent}. Name the file beside the Dynare file in levels."
+        )
+    return file.as_posix()
+
+
 def model_files(model: PathLike) -> list[Path]:
-    """Every file that the model is read from, its own first; but none of a data base's."""
+    """Every file that the model and a twin of the user's are read from, the model's own first."""
+    twin = twin_named(model)
+    others = _own_files(twin) if twin and locate(twin).parent != SHIPPED else []
+    return list(dict.fromkeys([*_own_files(model), *others]))
+
+
+def _own_files(model: PathLike) -> list[Path]:
+    """None of a data base's is among them."""
     content, published = _entries(path := locate(model))
     if published:
         return [*filter(os.path.isfile, [path]), *published.rule_files]

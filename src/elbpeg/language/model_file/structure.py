@@ -11,7 +11,6 @@ from elbpeg.arrays import Floats
 from elbpeg.errors import ModelError
 from elbpeg.findings import Finding
 from elbpeg.language.expressions.graph import Graph
-from elbpeg.language.expressions.series import Residuals
 from elbpeg.language.model_file.chain import Chain
 from elbpeg.language.model_file.entries import ModelFile
 from elbpeg.language.model_file.paper_class import FastTable, Sides, fast_table
@@ -50,7 +49,9 @@ class Structure(Reported):
     shocks: list[int]  # the persistences, the bound and the sizes
     further: list[FurtherShock]
     inputs: int
-    differentiate: Callable[[], Residuals]  # the equations of `terms`, non-linear where they are so
+    equations: Callable[[], tuple[Graph, list[int]]]  # of `terms` as written, but with no bound
+    levels: Callable[[Floats], Floats] = np.asarray  # the inputs of those, at a batch
+    binding: Callable[[], tuple[Graph, list[int]]] | None = None  # a Dynare file's own bound
     linearise: Callable[[Floats], tuple[Floats, Floats]] | None = None  # coefficients and inputs
     notes: tuple[str, ...] = ()  # on how a Dynare file was read, and what in it plays no part
     doubts: tuple[Finding, ...] = ()  # warnings that hold at any parameters
@@ -103,13 +104,13 @@ def _read_equations(reader: Reader, file: ModelFile) -> tuple[Sides, Form]:
     return sides, rule
 
 
-def _residuals(graph: Graph, forms: list[Form]) -> Residuals:
+def _residuals(graph: Graph, forms: list[Form]) -> tuple[Graph, list[int]]:
     sums = [graph.zero for _ in forms]
     for i, form in enumerate(forms):
         for term, coefficient in form.items():
             product = graph.apply("*", coefficient, graph.leaf("variable", term))
             sums[i] = graph.apply("+", sums[i], product)
-    return Residuals(graph, sums, np.asarray)
+    return graph, sums
 
 
 def derive(file: ModelFile, place: str) -> Structure:
@@ -156,6 +157,6 @@ def derive(file: ModelFile, place: str) -> Structure:
         shocks=[*persistence, reader.scalar("policy.bound", file.policy.bound), *reader.sizes],
         further=further,
         inputs=len(file.all_parameters),
-        differentiate=partial(_residuals, graph, forms),
+        equations=partial(_residuals, graph, forms),
         **vars(reader.reported(rows)),
     )

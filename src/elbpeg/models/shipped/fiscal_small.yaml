@@ -3,6 +3,7 @@
 # quarter's steady-state output. The model, its bounds and its priors are our choice.
 format_version: 1
 name: fiscal_small
+twin: fiscal_small_levels # the same model in levels, for --nonlinear
 
 variables: [c, c_s, lambda, pi, r, y, b, tax]
 

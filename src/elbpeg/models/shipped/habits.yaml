@@ -3,6 +3,7 @@
 # The bounds and the non-linear residuals are our choice: the paper does not print its own.
 format_version: 1
 name: habits
+twin: habits_levels # the same model in levels, for --nonlinear
 
 variables: [c, lambda, pi, r, y]
 

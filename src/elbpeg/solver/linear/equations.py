@@ -38,10 +38,11 @@ class Equations:
     """`size` equations in as many variables.
 
     A longer lag or lead becomes a chain of auxiliary variables, which follow the given ones.
+    `chains` has the number of each, by the variable and the shift that it stands for.
     """
 
     def __init__(self, size: int, terms: Iterable[Term]) -> None:
-        self.size, self._chains, self._terms = size, dict[tuple[int, int], int](), list[Term]()
+        self.size, self.chains, self._terms = size, dict[tuple[int, int], int](), list[Term]()
         for term in terms:
             step = int(np.sign(term.shift))
             variable = self._auxiliary(term.variable, term.shift - step)
@@ -53,11 +54,11 @@ class Equations:
         """The variable that equals `variable` at that `shift`."""
         step, nearer = int(np.sign(shift)), variable
         for reached in range(step, shift + step, step or 1):
-            if (variable, reached) not in self._chains:
-                new = self._chains[variable, reached] = self.size
+            if (variable, reached) not in self.chains:
+                new = self.chains[variable, reached] = self.size
                 self._terms += [Term(new, new, 0), Term(new, nearer, step, sign=-1.0)]
                 self.size += 1
-            nearer = self._chains[variable, reached]
+            nearer = self.chains[variable, reached]
         return nearer
 
     def matrices(self, values: Floats) -> Matrices:

@@ -61,6 +61,10 @@ class Announced(NamedTuple):
     guidance: int = 0
     held: Floats | None = None
 
+    @property
+    def is_news(self) -> bool:
+        return self.innovations is not None or self.held is not None or self.guidance > 0
+
 
 def equilibria(
     system: LinearSystem,

@@ -1,0 +1,59 @@
+"""Which quarters at the bound a task ends with, and how far a shock can be grown if with none."""
+
+from typing import NamedTuple
+
+from elbpeg.solver.interface import Status
+from elbpeg.solver.linear.kernels.entries import FORCED, GUESS
+from elbpeg.solver.nonlinear.newton import Quarters, grown
+from elbpeg.solver.nonlinear.spells import Spells, Trial
+
+
+class Task(NamedTuple):
+    """`kind` is as in the linear solver, whose answer is the `guess`."""
+
+    kind: int
+    baseline: Quarters  # the spell should be as long; or just this, if it is forced
+    guess: Quarters
+    longest: int
+    several: bool = False  # whether the rate may return to the bound
+
+
+def _chosen(spells: Spells, task: Task) -> Trial:
+    """By the rule that `linear.kernels.several_spells` gives."""
+    if task.kind == FORCED:
+        return spells.refined(spells.insist(task.baseline).at_bound)
+    wanted, guesses = len(task.baseline), [task.guess, task.baseline, frozenset[int]()]
+    if task.kind == GUESS:
+        return spells.guess_and_verify(guesses, task.longest)
+    if spells.binds_for_ever(first := spells.insist(task.guess)):
+        return first._replace(status=Status.BINDS_FOR_EVER)
+    one = spells.nearest(task.guess, wanted, task.longest)
+    found = one.status == Status.SOLVED
+    if not task.several or (found and len(one.at_bound) <= wanted):
+        return one
+    several = spells.guess_and_verify(guesses, task.longest)
+    if not found:
+        return several if several.status in (Status.SOLVED, Status.CYCLES) else one
+    nearer = abs(len(several.at_bound) - wanted) < len(one.at_bound) - wanted
+    sooner = max(several.at_bound, default=0) < max(one.at_bound)
+    return several if several.status == Status.SOLVED and nearer and sooner else one
+
+
+def solution(spells: Spells, task: Task) -> tuple[Trial, float]:
+    """With the share of the shocks, or of the package, up to which there is one.
+
+    Where the whole has none at first, it is grown in steps, each with a spell of its own. A
+    failure's status is that of the step that could not be taken.
+    """
+
+    def solved(trial: Trial) -> bool:
+        return trial.has_path if task.kind == FORCED else trial.status == Status.SOLVED
+
+    def attempt(share: float, last: Trial | None) -> Trial:
+        guess = last.at_bound if last else task.baseline | spells.promised
+        return _chosen(spells.at_share(share, last), task._replace(guess=guess))
+
+    if solved(trial := _chosen(spells, task)):
+        return trial, 1.0
+    reached, trial = grown(attempt, solved)
+    return trial, reached
