@@ -25,7 +25,8 @@ def _chosen(spells: Spells, task: Task) -> Trial:
     wanted, guesses = len(task.baseline), [task.guess, task.baseline, frozenset[int]()]
     if task.kind == GUESS:
         return spells.guess_and_verify(guesses, task.longest)
-    if spells.binds_for_ever(first := spells.insist(task.guess)):
+    first = spells.insist(task.guess)
+    if spells.binds_for_ever(task.guess):
         return first._replace(status=Status.BINDS_FOR_EVER)
     one = spells.nearest(task.guess, wanted, task.longest)
     found = one.status == Status.SOLVED

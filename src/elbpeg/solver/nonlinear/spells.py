@@ -12,6 +12,7 @@ import numpy as np
 
 from elbpeg.arrays import Floats
 from elbpeg.solver.interface import Status
+from elbpeg.solver.linear.kernels.spell_search import LATE_STARTS
 from elbpeg.solver.nonlinear.newton import (
     ROUGH,
     Attempt,
@@ -134,9 +135,11 @@ class Spells:
             self._rough[at_bound] = self._judged(at_bound, last, _CLEARLY)
         return self._rough[at_bound]
 
-    def binds_for_ever(self, trial: Trial) -> bool:
-        """Whether a permanent shock leaves the rate below the bound where the path ends."""
-        return bool(self.forcing.shocks[:, -1].any()) and trial.path.shape[1] - 2 in trial.wrong
+    def binds_for_ever(self, at_bound: Quarters) -> bool:
+        """Whether a permanent shock leaves the rate below the bound where that path ends."""
+        if not self.forcing.shocks[:, -1].any() or not (trial := self.refined(at_bound)).has_path:
+            return False
+        return bool(trial.path[self.economy.stacked.rate, -1] < self.forcing.bound)
 
     def refined(self, at_bound: Quarters) -> Trial:
         """To full precision, and at a horizon that no longer matters."""
@@ -168,7 +171,9 @@ class Spells:
                 start -= 1
             elif after and not before and start in trial.wrong:
                 start += 1
-            if not duration or start in starts or not self._allowed(start, duration):
+            if not (duration and self._allowed(start, duration) and len(starts) <= LATE_STARTS):
+                return trial
+            if start in starts:
                 return trial
             starts.add(start)
 
