@@ -15,6 +15,9 @@ from elbpeg.solver.nonlinear.system import NonlinearSystem
 _SAME = 1e-6
 """A twin's linear path may differ from its model's by this share, as a steady state is rounded."""
 
+_STEADY = 1e-4
+"""A steady state's largest miss: ten times what the reader allows in the static equations."""
+
 
 class InTwin(NamedTuple):
     """The model to solve in levels, with its parameters, and what to say about that choice."""
@@ -82,9 +85,17 @@ def nonlinear_system(model: Model, batch: Floats) -> NonlinearSystem:
     assert structure.steady_state
     levels, (coefficients, inputs) = structure.levels(batch), model.inputs(batch)
     linear, _ = model.general_system(coefficients, inputs)
+    stacked = model.from_steady_state.stacked
+    still = np.stack([stacked.steady_path(len(structure.rows), 1)] * len(batch))
+    misses = np.nan_to_num(np.abs(stacked.residuals.along(levels, still, 1)[0])).max(axis=(0, 2))
+    if misses.max() > _STEADY:
+        raise ModelError(
+            f"{model.place}: the steady state misses {model.describe(int(misses.argmax()))} by "
+            f"{misses.max():.3g}, so no path can return to it. Check its [static] version."
+        )
     return NonlinearSystem(
         linear=linear,
-        stacked=model.from_steady_state.stacked,
+        stacked=stacked,
         inputs=levels,
         steady_state=structure.steady_state(batch),
         bounds=_bounds_in_levels(model, levels, linear.bounds),

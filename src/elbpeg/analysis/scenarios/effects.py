@@ -127,7 +127,7 @@ class Baselines:
         calm.equilibria = own._replace(
             status=np.where(own.status == Status.NOT_DETERMINATE, own.status, Status.SOLVED),
             at_bound=own.at_bound[:, :0],
-            paths=own.paths if self.nonlinear else np.zeros_like(own.paths),
+            paths=np.zeros_like(own.paths),
         )
         vars(calm).pop("past_pole", None)
         return calm

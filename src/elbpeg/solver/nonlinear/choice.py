@@ -52,7 +52,10 @@ def solution(spells: Spells, task: Task) -> tuple[Trial, float]:
 
     def attempt(share: float, last: Trial | None) -> Trial:
         guess = last.at_bound if last else task.baseline | spells.promised
-        return _chosen(spells.at_share(share, last), task._replace(guess=guess))
+        some, nearby = spells.at_share(share, last), min(task.longest, 2 * len(guess) + 8)
+        trial = _chosen(some, task._replace(guess=guess, longest=nearby))
+        too_short = trial.status == Status.STILL_BINDING
+        return _chosen(some, task._replace(guess=guess)) if too_short else trial
 
     if solved(trial := _chosen(spells, task)):
         return trial, 1.0

@@ -19,7 +19,7 @@ class Blocks(NamedTuple):
     signs: Floats
     column: Ints  # of each variable in P, if it has one
     lagged: Ints  # of each column of P: its variable, and the row and the lag of that in a path
-    rows: Ints  # of each of the model's own variables in a path
+    places: Ints  # the variable that each unknown row of a path is here
 
 
 def new_table(blocks: Blocks) -> Floats:
@@ -79,7 +79,7 @@ def newton_step(
 def continue_path(blocks: Blocks, P: Floats, path: Floats, first: int) -> None:
     """Fill the variables in `path` (rows, quarters) from its column `first` on."""
     for t in range(first, path.shape[1]):
-        for i, row in enumerate(blocks.rows):
+        for row, i in enumerate(blocks.places):
             change = 0.0
             for k in range(len(blocks.lagged)):
                 other, then = blocks.lagged[k, 1], t - blocks.lagged[k, 2]

@@ -65,10 +65,10 @@ class Attempt(NamedTuple):
 
 
 def first_horizon(economy: Economy, forcing: Forcing, at_bound: Quarters) -> int:
-    """Long enough after the last news or exit for the slowest root to shrink a gap to 1%."""
+    """Long enough after the last news or exit for the slowest root to shrink a gap to 5%."""
     last = max(max(at_bound, default=0), forcing.shocks.shape[1]) + economy.stacked.lag
-    decay = math.log(0.01) / math.log(max(economy.slowest_root, 0.8))
-    return 1 << math.ceil(math.log2(last + min(decay, 800)))
+    decay = math.log(0.05) / math.log(max(economy.slowest_root, 0.8))
+    return 1 << math.ceil(math.log2(last + min(decay, 400)))
 
 
 def guess_from(economy: Economy, forcing: Forcing, horizon: int, path: Floats | None) -> Floats:
@@ -125,7 +125,9 @@ def newton(
             return None
         rates = path[[stacked.rate, stacked.shadow], : 1 + horizon]
         last = (coefficients[:2] * rates[:, 1:] + coefficients[2:] * rates[:, :-1]).sum(axis=0)
-        return np.vstack([own[0], last - target]), np.vstack([slopes[0], coefficients])
+        return np.vstack([own[0] - economy.miss, last - target]), np.vstack(
+            [slopes[0], coefficients]
+        )
 
     path, before, setbacks, status = guess, None, 0, Status.NO_CONVERGENCE
     with np.errstate(all="ignore"):
@@ -133,11 +135,12 @@ def newton(
             return Attempt(Status.NO_SOLUTION_IN_LEVELS, path)
         for _ in range(_MOST_STEPS):
             newton_step(blocks, P, *point, table, rules, step)
-            if not math.isfinite((lengths := np.abs(step[:, :size]).max(axis=0)).sum()):
+            change = step.T[blocks.places]
+            if not math.isfinite((lengths := np.abs(change).max(axis=1)).sum()):
                 break
             for halvings in range(_MOST_HALVINGS + 1):
                 moved = path.copy()
-                moved[:size, 1 : 1 + horizon] += step[:, :size].T / 2**halvings
+                moved[:size, 1 : 1 + horizon] += change / 2**halvings
                 continue_path(blocks, P, moved, 1 + horizon)
                 if (point := evaluated(moved)) is not None:
                     break
@@ -148,7 +151,8 @@ def newton(
                 largest = np.abs(point[0]).max(axis=1)
                 allowed = RESIDUAL_TOLERANCE * (tolerance / STEP_TOLERANCE) ** 2
                 if (largest[:-1] <= allowed * economy.term_sizes).all():
-                    return Attempt(Status.SOLVED, path, float(largest.max()))
+                    as_written = np.abs(point[0][:-1] + economy.miss).max(initial=largest[-1])
+                    return Attempt(Status.SOLVED, path, float(as_written))
             setbacks += before is not None and length >= (before / movement).max()
             if setbacks == 2:
                 status = Status.NO_SOLUTION_IN_LEVELS if length > ROUGH else status
@@ -170,7 +174,8 @@ def lengthened(
         guess = guess_from(economy, forcing, horizon, attempt.path)
         attempt = newton(economy, forcing, at_bound, guess)
         change = np.abs(attempt.path - guess)[:size, :shown].max(axis=1)
-        if horizon >= shown and (change <= HORIZON_TOLERANCE * _movement(economy, guess)).all():
+        allowed = HORIZON_TOLERANCE * np.maximum(_movement(economy, guess), economy.units / 100)
+        if horizon >= shown and (change <= allowed).all():
             break
     return attempt
 

@@ -186,8 +186,8 @@ class Spells:
             if duration == len(guess):
                 start = min(guess, default=0)
             trial = self._of_duration(duration, start)
-            if trial.status == Status.SOLVED:
-                return trial
+            if trial.at_bound in self._refined and trial.status != Status.INCONSISTENT:
+                return trial  # if it has no refined path, a longer spell must not take its place
             start = min(trial.at_bound or trial.wrong, default=start)
             if duration > max(wanted, len(guess)):
                 unsolved = 0 if trial.has_path else unsolved + 1
@@ -201,9 +201,8 @@ class Spells:
         too_short = last.wrong and not last.wrong & last.at_bound
         if too_short and len(last.at_bound) >= longest:
             return last._replace(status=Status.STILL_BINDING)
-        unsettled = [x for x in self._refined.values() if not x.has_path]
         longer = [x for x in trials if too_short and len(x.at_bound) > len(last.at_bound)]
-        return next(iter(unsettled + longer), last._replace(status=Status.NO_SPELL))
+        return next(iter(longer), last._replace(status=Status.NO_SPELL))
 
     def guess_and_verify(self, guesses: list[Quarters], longest: int) -> Trial:
         """From each guess in turn, switch every wrong quarter; then only the first, each time."""

@@ -38,16 +38,19 @@ class Stacked:
         self.lead, self.lag = (max(1, *(way * x.shift for x in listed)) for way in (1, -1))
         self.equations = equations = Equations(size, (x for x in listed if x.variable < size))
         stands_for = {i: (i, 0) for i in range(size)} | {i: x for x, i in equations.chains.items()}
-        lagged = np.unique(equations.variable[equations.shift < 0])
+        self.lagged = lagged = np.unique(equations.variable[equations.shift < 0])
         column = np.full(equations.size, -1)
         column[lagged] = range(len(lagged))
-        terms = equations.equation, equations.variable, equations.shift, equations.source
+        # Elimination fills few zeros if the rare variables come first, and the lagged ones last.
+        self.order = np.lexsort([np.bincount(equations.variable), column >= 0])
+        place = np.argsort(self.order)
+        terms = equations.equation, place[equations.variable], equations.shift, equations.source
         self.blocks = Blocks(
             terms=np.column_stack(terms),
             signs=equations.signs,
-            column=column,
-            lagged=np.array([(i, stands_for[i][0], 1 - stands_for[i][1]) for i in lagged]),
-            rows=np.arange(size),
+            column=column[self.order],
+            lagged=np.array([(place[i], stands_for[i][0], 1 - stands_for[i][1]) for i in lagged]),
+            places=place[:size].copy(),
         )
 
     def steady_path(self, rows: int, horizon: int) -> Floats:
@@ -58,11 +61,16 @@ class Stacked:
 
 
 class Economy(NamedTuple):
-    """One member under one exit, whatever its shocks."""
+    """One member under one exit, whatever its shocks.
+
+    Dynare accepts a steady state that misses the equations by a little. That `miss` is taken out
+    of them, or else the economy would move without any shock, and drift with a unit root.
+    """
 
     stacked: Stacked
     inputs: Floats  # (1, columns), of the residuals
     units: Floats  # of each unknown: its steady state's modulus, or 1 if that is more
+    miss: Floats  # (equations, 1)
     exit_persistence: float
     P: Floats  # z[t] = P z[t-1] off the bound, in the columns of the lagged variables
     term_sizes: Floats  # of each of the model's equations: how far a unit of each unknown moves it
@@ -73,14 +81,14 @@ def economy_of(
     stacked: Stacked, inputs: Floats, steady_state: Floats, rows: int, exit_persistence: float
 ) -> Economy:
     """Linearise at the steady state, where the model must be determinate."""
-    _, slopes = stacked.residuals.along(inputs[None], stacked.steady_path(rows, 1)[None], 1)
+    miss, slopes = stacked.residuals.along(inputs[None], stacked.steady_path(rows, 1)[None], 1)
     wedge = [1.0, -1.0, -exit_persistence, exit_persistence]
     matrices = stacked.equations.matrices(np.concatenate([slopes[0, :, 0], wedge, [1.0]]))
-    lagged = stacked.blocks.lagged[:, 0]
-    P = np.ascontiguousarray(Pencil(matrices).solution()[0][:, lagged])
-    moduli = np.abs(np.linalg.eigvals(P[lagged]))
+    P = Pencil(matrices).solution()[0][:, stacked.lagged]
+    moduli = np.abs(np.linalg.eigvals(P[stacked.lagged]))
+    P = np.ascontiguousarray(P[stacked.order])
     units = np.maximum(np.abs([*steady_state, steady_state[stacked.rate]]), 1.0)
     sizes = np.abs(matrices).sum(axis=0)[: stacked.size - 1]
     term_sizes = sizes @ np.pad(units, (0, sizes.shape[1] - len(units)), constant_values=1.0)
     slowest = float(moduli[moduli < 1 - 1e-6].max(initial=0))
-    return Economy(stacked, inputs[None], units, exit_persistence, P, term_sizes, slowest)
+    return Economy(stacked, inputs[None], units, miss[0], exit_persistence, P, term_sizes, slowest)
