@@ -164,19 +164,31 @@ def newton(
 def lengthened(
     economy: Economy, forcing: Forcing, at_bound: Quarters, path: Floats, quarters: int
 ) -> Attempt:
-    """From a rough solution, double the horizon until the first `quarters` no longer change."""
+    """From a rough solution, double the horizon until the first `quarters` no longer change.
+
+    A change that stops shrinking may be rounding. It is, if another step at the same horizon moves
+    the path about as much.
+    """
     size, shown = economy.stacked.size, 1 + max(quarters, max(at_bound, default=0) + 2)
-    attempt = newton(economy, forcing, at_bound, path)
+
+    def moved(path: Floats, guess: Floats) -> float:
+        scale = np.maximum(_movement(economy, guess), economy.units / 100)
+        return float((np.abs(path - guess)[:size, :shown].max(axis=1) / scale).max())
+
+    attempt, before = newton(economy, forcing, at_bound, path), math.inf
     while attempt.status == Status.SOLVED:
         horizon = 2 * economy.stacked.horizon(attempt.path)
         if horizon > max(MAX_HORIZON, 4 * shown):
             return Attempt(Status.NO_CONVERGENCE, attempt.path)
         guess = guess_from(economy, forcing, horizon, attempt.path)
         attempt = newton(economy, forcing, at_bound, guess)
-        change = np.abs(attempt.path - guess)[:size, :shown].max(axis=1)
-        allowed = HORIZON_TOLERANCE * np.maximum(_movement(economy, guess), economy.units / 100)
-        if horizon >= shown and (change <= allowed).all():
+        change, rounding = moved(attempt.path, guess), 0.0
+        if change > max(before / 4, HORIZON_TOLERANCE) and attempt.status == Status.SOLVED:
+            again = newton(economy, forcing, at_bound, attempt.path)
+            rounding = min(moved(again.path, attempt.path), STEP_TOLERANCE)
+        if horizon >= shown and change <= max(HORIZON_TOLERANCE, 4 * rounding):
             break
+        before = change
     return attempt
 
 
