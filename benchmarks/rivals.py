@@ -1,7 +1,6 @@
 """A model's Taylor-exit paths by Dynare's OccBin and by pydsge, with the seconds each takes."""
 
 import os
-import shutil
 import subprocess
 import tempfile
 import time
@@ -15,8 +14,8 @@ from elbpeg.analysis.dynare import linearised, occbin_file, variable_names
 from elbpeg.analysis.model import Model
 from elbpeg.arrays import Floats
 from elbpeg.solver.linear.system import LinearSystem
+from octave import DYNARE, has_dynare
 
-DYNARE = Path(os.environ.get("ELBPEG_DYNARE", "/usr/lib/dynare/matlab"))
 NO_DYNARE = f"Dynare was skipped: it needs octave-cli, and Dynare in {DYNARE} or in ELBPEG_DYNARE."
 
 # Progress bars and second derivatives are switched off, so that OccBin does only the work timed.
@@ -43,10 +42,6 @@ end
 dlmwrite('paths.csv', paths, 'precision', '%.17g');
 dlmwrite('seconds.csv', mean(least), 'precision', '%.17g');
 """
-
-
-def has_dynare() -> bool:
-    return bool(shutil.which("octave-cli")) and (DYNARE / "dynare.m").is_file()
 
 
 def run_occbin(

@@ -1,5 +1,6 @@
 import os
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import elbpeg
 from builds import configure, make_project, make_tiny_project, snakemake
 from elbpeg.garbage import spare_collections
 from elbpeg.language.model_file.files import SHIPPED
+from octave import DYNARE, has_dynare, run_dynare
 
 ROOT = Path(__file__).parents[1]
 
@@ -122,6 +124,15 @@ def mirror(real_files):
     with Loopback() as server:
         server.files, server.series = map(dict, real_files)
         yield server
+
+
+@pytest.fixture
+def in_dynare(tmp_path):
+    """Run a file's text, and read the table that it writes."""
+    if not has_dynare():
+        reason = f"needs octave-cli, and Dynare in {DYNARE} or where ELBPEG_DYNARE points"
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+    return partial(run_dynare, tmp_path)
 
 
 @pytest.fixture

@@ -1,12 +1,8 @@
 """Exported models, run in Dynare, against the Taylor exit."""
 
-import os
 import re
-import shutil
-import subprocess
 from pathlib import Path
 
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -14,7 +10,6 @@ import elbpeg
 from elbpeg.errors import InputError
 from elbpeg.language.model_file.files import SHIPPED
 
-DYNARE = Path(os.environ.get("ELBPEG_DYNARE", "/usr/lib/dynare/matlab"))
 LATE_ENTRY = Path(__file__).parents[1] / "reference" / "occbin" / "late_entry.yaml"
 LONG = "a_very_long_name_" * 5
 
@@ -36,23 +31,6 @@ equations:
 policy: {{rate: end, rule: M_ * 物価 + {LONG}2 * 需要, bound: steady}}
 multipliers: {{output: 需要}}
 """
-
-
-@pytest.fixture
-def in_dynare(tmp_path):
-    """Run a file's text, and read the table that it writes."""
-    if not (shutil.which("octave-cli") and (DYNARE / "dynare.m").is_file()):
-        reason = f"needs octave-cli, and Dynare in {DYNARE} or where ELBPEG_DYNARE points"
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
-
-    def run(text):
-        (tmp_path / "exported.mod").write_text(text, "ascii")
-        command = ["octave-cli", "--norc", "--path", DYNARE, "--eval", "dynare exported"]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
-        assert (tmp_path / "exported.csv").is_file(), done.stdout + done.stderr
-        return pd.read_csv(tmp_path / "exported.csv")
-
-    return run
 
 
 @pytest.fixture

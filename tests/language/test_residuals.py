@@ -64,9 +64,10 @@ def assert_derivatives(residuals, inputs, paths, past):
 def test_dynares_perfect_foresight_path_solves_the_equations(name, spending):
     model = elbpeg.load_model(NONLINEAR / "rotemberg.yaml")
     table = pd.read_csv(NONLINEAR / f"{name}.csv").assign(e_xi=0.0, e_g=0.0)
+    table["shadow"] = 100 * (1.5 * np.log1p(table.Pi) + 0.125 * np.log1p(table.Y))
     table.loc[0, ["e_xi", "e_g"]] = -3.5, spending
     paths, residuals = as_paths(model, table), model.residuals
-    inputs = residuals.inputs(batch_of(model, {}, {"h": 0.61}))
+    inputs = model.structure.levels(batch_of(model, {}, {"h": 0.61}))
     (own, other), _ = residuals.along(inputs, np.repeat(paths, 2, axis=0))
     assert own.shape == (7, 39)
     assert np.abs(own).max() < 1e-9 < 1e-3 < np.abs(other).max()
@@ -74,16 +75,16 @@ def test_dynares_perfect_foresight_path_solves_the_equations(name, spending):
 
 def test_far_leads_and_lags_at_other_parameters(far_dates):
     residuals, a = far_dates.residuals, np.array([[0.5], [0.3]])
-    inputs = residuals.inputs(batch_of(far_dates, {}, {"a": 0.3}))
+    inputs = far_dates.structure.levels(batch_of(far_dates, {}, {"a": 0.3}))
     paths = np.random.default_rng(0).uniform(-2, 2, (2, 6, 16))
-    y, r, g, _, b, e = paths.swapaxes(0, 1)
+    y, r, g, shadow, b, e = paths.swapaxes(0, 1)
     y, now = y + 4, np.arange(3, 14)
     rule = norm.cdf(y[:, now] / 4 - 1) - 0.5
     assert (rule < -0.1).any() and (rule > -0.1).any()
     demand = y[:, now - 3] ** a * np.exp(b[:, now - 2] - r[:, now + 2]) * 4 ** (1 - a)
     expected = [
         y[:, now] - demand - 2 * a * np.sin(g[:, now]),
-        r[:, now] - np.maximum(-0.1, rule),
+        shadow[:, now] - rule,
         g[:, now] - a * g[:, now - 1] - e[:, now],
     ]
     assert_allclose(residuals.along(inputs, paths, 3)[0], np.stack(expected, axis=1), atol=1e-12)
@@ -92,7 +93,7 @@ def test_far_leads_and_lags_at_other_parameters(far_dates):
 
 def test_quarters_before_the_path_are_at_the_steady_state(far_dates):
     residuals = far_dates.residuals
-    inputs = residuals.inputs(batch_of(far_dates, {}))
+    inputs = far_dates.structure.levels(batch_of(far_dates, {}))
     paths = np.random.default_rng(1).uniform(-1, 1, (1, 6, 8))
     padded = np.pad(paths, ((0, 0), (0, 0), (4, 0)))
     assert_allclose(residuals.along(inputs, paths, 1)[0], residuals.along(inputs, padded, 5)[0])
@@ -100,12 +101,14 @@ def test_quarters_before_the_path_are_at_the_steady_state(far_dates):
         residuals.along(inputs, paths[..., :1])
 
 
-def test_a_model_files_solution_solves_its_equations_but_for_the_rule_at_the_bound(edited, values):
+def test_a_model_files_solution_solves_its_equations_with_the_shadow_rate(edited, values):
     model = edited("s_g * g\n", "s_g * g + 0.01 * c(-2) + 0.01 * pi(+3)\n")
     solution, residuals = elbpeg.solve(values, model=model, exit="taylor"), model.residuals
-    inputs, paths = residuals.inputs(batch_of(model, values)), as_paths(model, solution.path)
-    (*equations, rule), spell = residuals.along(inputs, paths)[0][0], solution.duration
-    assert_allclose(equations, 0, atol=1e-10)
+    inputs, paths = batch_of(model, values), as_paths(model, solution.path)
+    assert_allclose(residuals.along(inputs, paths)[0], 0, atol=1e-10)
+    spell = solution.duration
+    without_wedge = as_paths(model, solution.path.assign(shadow=solution.path.r))
+    rule = residuals.along(inputs, without_wedge)[0][0, -1]
     assert spell > 0 and (rule[:spell] > 0).all()
     assert_allclose(rule[spell:], 0, atol=1e-10)
     assert_derivatives(residuals, inputs, paths[..., :9], past=2)
@@ -118,4 +121,4 @@ def test_derivatives_of_a_model_files_non_linear_residuals(values):
     nodes = [*structure.residuals.values(), *structure.positive.values()]
     paths = np.random.default_rng(2).uniform(-5, 5, (2, len(structure.rows), 5))
     batch = batch_of(model, values, values | {"eta": 0.4})
-    assert_derivatives(Residuals(structure.graph, nodes, np.asarray), batch, paths, past=1)
+    assert_derivatives(Residuals(structure.graph, nodes), batch, paths, past=1)

@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from octave import DYNARE, has_dynare
+
 pytestmark = pytest.mark.slow
 
-MATLAB_FOLDER = Path(os.environ.get("ELBPEG_DYNARE", "/usr/lib/dynare/matlab"))
 QUARTERS, MARGIN = 30, 5
 RESPONSES = f"""
 stoch_simul(order=1, irf=0, noprint, nomoments);
@@ -98,12 +99,12 @@ FILES = {
 @pytest.fixture
 def dynare(tmp_path):
     """Run the file that `read` wrote, and load the table that it saves."""
-    if not shutil.which("octave-cli") or not (MATLAB_FOLDER / "dynare.m").is_file():
+    if not shutil.which("octave-cli") or not (DYNARE / "dynare.m").is_file():
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs Octave and Dynare")
 
     def run():
         shutil.copy(tmp_path / "model.mod", tmp_path / "judged.mod")
-        command = ["octave-cli", "--norc", "--path", MATLAB_FOLDER, "--eval", "dynare judged"]
+        command = ["octave-cli", "--norc", "--path", DYNARE, "--eval", "dynare judged"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
         assert (tmp_path / "result.csv").is_file(), done.stdout + done.stderr
         return np.loadtxt(tmp_path / "result.csv", delimiter=",", ndmin=2)
