@@ -5,10 +5,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 from elbpeg.files import write_csv, write_json, write_text
 from elbpeg.replication.compare import COUNTS, compare
+from elbpeg.replication.exhibits import other_number
 from elbpeg.replication.tolerances import is_primary
+from elbpeg.reporting.pictures import embedded
 
 US, JAPAN = "results/us/baseline/", "results/japan/baseline/"
 
@@ -189,6 +192,25 @@ def test_other_code_may_word_a_report_otherwise_but_not_its_numbers(tmp_path, st
     now = "<p>We put the multiplier at 0.98, with an interval of 0.9 to 1.1, but beware.</p>"
     for root, text in (("old", stored), ("new", now)):
         write_text(tmp_path / root / "results/report.html", text)
+    assert counts(compare(tmp_path / "old", tmp_path / "new", same_code=False)) == {outcome: 1}
+
+
+@pytest.mark.parametrize(("share", "differs"), [(47, False), (48, True)])
+def test_a_passage_that_has_moved_is_not_held_against_a_like_one(share, differs):
+    passage = "so it is in {}% of all the draws".format
+    first, last = "One two three four five six seven eight nine ten.", "A b c d e f g h i j k."
+    stored = f"{first} Here {passage(share)} then. {last}"
+    expected = f"{first} There {passage(99)} now. {last} Moved, {passage(47)}."
+    assert bool(other_number(stored, expected)) == differs
+
+
+@pytest.mark.parametrize(("shade", "outcome"), [(200, "excused"), (201, "failed")])
+def test_a_reports_picture_must_have_the_pixels_of_an_archived_figure(tmp_path, shade, outcome):
+    for root, padding in (("old", 2), ("new", 1)):
+        Image.new("L", (9, 9), shade).save(shown := tmp_path / "shown.png")
+        style = f"<style>a b c {{ margin: 0; padding: {padding}px; color: red }}</style>"
+        write_text(tmp_path / root / "results/report.html", f'{style}<img src="{embedded(shown)}">')
+        Image.new("L", (9, 9), 200).save(tmp_path / root / "results/figure.png")
     assert counts(compare(tmp_path / "old", tmp_path / "new", same_code=False)) == {outcome: 1}
 
 

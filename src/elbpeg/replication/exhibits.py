@@ -10,9 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from elbpeg.reporting.pictures import pixel_digest
+
 _NUMBER = r"[-−]?\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|\w+")
 _IMAGE = re.compile(r"base64,([\w+/=]*)")
+_MARKUP = re.compile(r"(?s)<style>.*?</style>|<[^<>]*>")
 _OF_THE_FOLDER = re.compile(
     r'(?s)<p class="alerts">.*?</p>\n?|<section class="warnings".*?</section>\n?'
 )
@@ -46,7 +49,10 @@ def other_number(stored: str, expected: str, *, rounding: bool = False) -> str:
     """
     old, new = _TOKEN.findall(stored), _TOKEN.findall(expected)
     words, wanted = ([("#" if _value(x) else x) for x in tokens] for tokens in (old, new))
+    whole = f" {' '.join(new)} "
     for i, j, size in SequenceMatcher(None, words, wanted).get_matching_blocks():
+        if f" {' '.join(old[i : i + size])} " in whole:  # it may have moved, past a like passage
+            continue
         for k in range(size) if size == len(new) else range(_CONTEXT, size - _CONTEXT):
             a, b = _value(old[i + k]), _value(new[j + k])
             if a and b and abs(a[0] - b[0]) > (1.001 * b[1] if rounding else 0):
@@ -58,17 +64,24 @@ def other_number(stored: str, expected: str, *, rounding: bool = False) -> str:
 def _text(stored: str, expected: str, strict: bool) -> Difference | None:
     if stored == expected:
         return None
-    if detail := other_number(*(re.sub(r"<[^<>]*>", " ", x) for x in (stored, expected))):
+    if detail := other_number(*(_MARKUP.sub(" ", x) for x in (stored, expected))):
         return Difference(detail, True)
     pairs = enumerate(zip(f"{stored}\0", f"{expected}\1", strict=False))
     line = stored.count("\n", 0, next(at for at, (a, b) in pairs if a != b)) + 1
     return Difference(f"is not what the results give, from line {line} on", strict)
 
 
+def _shown(encoded: str) -> str | None:
+    try:
+        return pixel_digest(base64.b64decode(encoded))
+    except ValueError:
+        return None
+
+
 def _report(stored: Path, expected: Path, strict: bool) -> Difference | None:
     old, new = (path.read_text("utf-8", "replace") for path in (stored, expected))
-    figures = {base64.b64encode(x.read_bytes()).decode() for x in stored.parent.rglob("*.png")}
-    if not figures >= set(_IMAGE.findall(old)):
+    figures = {pixel_digest(x.read_bytes()) for x in stored.parent.rglob("*.png")} - {None}
+    if not figures >= set(map(_shown, _IMAGE.findall(old))):
         return Difference("shows a picture that is none of the archived figures", True)
     old, new = _IMAGE.sub("", old), _IMAGE.sub("", new)
     rest = _text(_OF_THE_FOLDER.sub("", old), _OF_THE_FOLDER.sub("", new), strict)
