@@ -53,6 +53,7 @@ specifications:
 countries:
   us:
     label: United States
+    survey_name: Survey of Professional Forecasters
     duration: null # read from the rate forecasts
     data:
       survey: 2009Q1
@@ -84,6 +85,7 @@ countries:
       without_hump: no_hump
   japan:
     label: Japan
+    survey_name: ESP Forecast
     duration: 9 # the paper's choice: there are no rate forecasts
     duration_scan: [4, 20]
     data:
@@ -115,6 +117,7 @@ countries:
       best_duration: 9
   euro_area:
     label: Euro area
+    survey_name: ECB Survey of Professional Forecasters
     optional: true # built once its files are there; see docs/how-to/euro-area.md
     scorecard: false # the paper does not cover it
     duration: null # read from the rate forecasts

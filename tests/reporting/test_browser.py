@@ -3,31 +3,43 @@
 import io
 import re
 import shutil
+import unicodedata
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from pypdf import PdfReader
 
+import elbpeg
 from elbpeg.business_cycle.settings import MbcSettings
 from elbpeg.business_cycle.study import study
 from elbpeg.files import read_csv, read_json, write_csv, write_json
+from elbpeg.reporting.figures.history import save_figure
 from elbpeg.reporting.mbc import Mbc
 from elbpeg.reporting.report import report
-from elbpeg.reporting.results import CountryResults
+from elbpeg.reporting.results import ComparisonResults, CountryResults, HistoryResults
+from elbpeg.results.history import PERCENTILES, HistoryRecord, RoundRecord
 from mbc_inputs import write_synthetic
 
 # What is left of screens of 1366 by 768 and 390 by 844, beside a browser's own bars.
 SCREENS = {"laptop": {"width": 1366, "height": 650}, "phone": {"width": 390, "height": 664}}
 A4 = {"width": 688, "height": 1017}  # inside the report's margins
-CASES = ["as built", "no posterior", "troubled", "many specifications"]
+CASES = ["as built", "no posterior", "troubled", "many specifications", "averaged", "no estimate"]
 SPECIFICATIONS = ["published", "baseline", "unrestricted"]
 WARNINGS = [f"us: data_raw/{'a_long_name_' * 8}{n}.csv is not used." for n in range(25)]
 CAUSE = "The model has no finite, determinate solution at any parameters tried."
+NAMES = {"us": "United States", "japan": "Japan"}
+OUR_TERMS = re.compile(
+    r"\w_\w|\b(pegs?|poles?|draws?|members?|specifications?|posteriors?|priors?|spells?|exits?|"
+    r"taylor|bands?|baseline|unrestricted|published|habits|omega|eta|sampler|p-value)\b",
+    re.IGNORECASE,
+)
 
 WORDS_IN_VIEW = r"""() => {
   const words = [], range = new Range();
   const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
   while (walker.nextNode()) {
+    if (!walker.currentNode.parentElement.checkVisibility()) continue;
     for (const word of walker.currentNode.data.matchAll(/\S+/g)) {
       range.setStart(walker.currentNode, word.index);
       range.setEnd(walker.currentNode, word.index + word[0].length);
@@ -78,23 +90,66 @@ def many_specifications(root):
     return [CountryResults("japan", "Japan", names, root=root)]
 
 
+def averaged(root, average):
+    """The US with an average across models, beside Japan without one."""
+    average._record.save(root / "results/us/average.json")
+    both = {"profiled": True, "root": root, "survey_date": "2009Q1"}
+    us = {"sampled": True, "averaged": True, "with_scenarios": True}
+    return [
+        CountryResults("us", NAMES["us"], SPECIFICATIONS, survey_name="A survey", **us, **both),
+        CountryResults("japan", "Japan", SPECIFICATIONS, **both),
+    ]
+
+
+def made_up_history(root):
+    def fitted(survey, median):
+        interval = {"median": median, "low": median - 0.2, "high": median + 0.2}
+        return RoundRecord(
+            survey=survey,
+            status="fitted",
+            cause="",
+            source="made up",
+            gap=-2,
+            duration={"median": 4, "low": 4, "high": 4},
+            multipliers={"output_multiplier": interval, "normal_times": interval},
+            percentiles=list(median + (PERCENTILES - 50) / 225),
+            left_to_the_prior={"omega": 0.6},
+        )
+
+    rounds = [fitted("2009Q1", 1.17), fitted("2009Q2", 1.19)]
+    rounds.append(RoundRecord(survey="2009Q3", status="no_data", cause="There is no such round."))
+    history = HistoryRecord(rounds=rounds, models=["fiscal_small"], exits=["peg"], notes=[])
+    history.save_with_table(folder := root / "results/us/history")
+    save_figure(history, folder, NAMES["us"])
+    return HistoryResults(NAMES["us"], f"{folder}/history")
+
+
+def compared(root):
+    elbpeg.compare(["fiscal_small", "fiscal_medium"], max_duration=4, save=(folder := root / "c"))
+    figures = [f"{folder}/comparison_{name}" for name in ("models", "durations")]
+    return ComparisonResults(f"{folder}/comparison.json", figures, "")
+
+
 @pytest.fixture(scope="module")
-def reports(built, tmp_path_factory):
+def reports(built, small_average, tmp_path_factory):
     """A report for each of CASES, alone in a folder."""
     root = shutil.copytree(built, tmp_path_factory.mktemp("results"), dirs_exist_ok=True)
 
-    def page(countries, warnings=(), mbc=None):
+    def page(countries, warnings=(), **others):
         labels = {name: "A label" for x in countries for name in (*x.specifications, *x.failed)}
-        return report(countries, {x.name: [] for x in countries}, labels, warnings, mbc=mbc)
+        return report(countries, {x.name: [] for x in countries}, labels, warnings, **others)
 
-    names = {"us": "United States", "japan": "Japan"}
-    plain = [CountryResults(*x, SPECIFICATIONS, profiled=True, root=root) for x in names.items()]
+    plain = [CountryResults(*x, SPECIFICATIONS, profiled=True, root=root) for x in NAMES.items()]
+    lost = replace(plain[0], specifications=[], profiled=False, failed={"baseline": CAUSE})
+    countries, comparison = averaged(root, small_average[0]), compared(root)
     pages = {
         "as built": (built / "results/report.html").read_text(encoding="utf-8"),
         "no posterior": page(plain, mbc=business_cycle(root)),
         "troubled": page(troubled(root), WARNINGS),
-        "many specifications": page(many_specifications(root)),
+        "averaged": page(countries, comparison=comparison, histories=[made_up_history(root)]),
+        "no estimate": page([lost]),
     }
+    pages["many specifications"] = page(many_specifications(root))
     files = {case: tmp_path_factory.mktemp("report") / "report.html" for case in CASES}
     for case, file in files.items():
         file.write_text(pages[case], encoding="utf-8")
@@ -120,47 +175,130 @@ def show(browser, reports):
 
 
 @pytest.fixture(scope="module")
-def expected(built):
-    """For each case, a pattern of all that a reader must see first."""
-    after = read_json(built / "results/us/posterior.json")["output_multiplier"]
-    posterior = "{median:.2f} 90% interval {low:.2f} to {high:.2f}".format(**after)
+def expected(built, small_average):
+    """For each case, the rows that a reader must see first, and then the cautions."""
 
-    def estimate(country, name, flag=""):
+    def estimate(country, name):
         folder = built / "results" / country / name
         value = read_json(folder / "estimates.json")["output_multiplier"]
         outcomes = read_json(folder / "outcomes.json")
-        band = "no band"
-        if outcomes["band"]:
-            band = "band {:.4f} to {:.4f}".format(*outcomes["output_multiplier_band"])
-        return f"{value:.2f}{flag} {band}".replace("-", "−")
+        return value, *(outcomes["output_multiplier_band"] if outcomes["band"] else ())
 
-    us = [f"United States {posterior}", "past a pole", "priors conflict"]
-    japan = [f"Japan {estimate('japan', 'baseline')}", "holding eta", "is fragile"]
-    counts = ["2 failures", "25 warnings about the input"]
-    parts = {
-        "as built": [*us, *japan],
-        "no posterior": [f"United States {estimate('us', 'baseline')}", "do not pin it", *japan],
-        "troubled": [*counts, *us, *japan, f"Euro area {posterior}", "fit is rejected"],
-        "many specifications": [f"Japan {estimate('japan', 'unrestricted', ' (fragile)')}"],
+    def rows(*answers):
+        medians = " ".join(f"{each[0]:.2f}" for each in answers)
+        bands = [each[1:] for each in answers if each[1:]]
+        digits = [2 if round(low, 2) != round(high, 2) else 4 for low, high in bands]
+        ends = " ".join(f"{a:.{n}f} to {b:.{n}f}" for (a, b), n in zip(bands, digits, strict=True))
+        return (f"{medians} 90% interval {ends}" if bands else medians).replace("-", "−")
+
+    after = read_json(built / "results/us/posterior.json")["output_multiplier"]
+    us, japan = (after["median"], after["low"], after["high"]), estimate("japan", "baseline")
+    average, paper = small_average[0], "The paper's figures imply 1.00 1.00"
+    at_bound, spells = "Multiplier at the bound", "Time at the bound 4 quarters 9 quarters"
+    answers = {
+        "as built": [
+            "United States Japan Survey Survey of Professional Forecasters, 2009Q1 ESP Forecast,",
+            *(spells, f"{at_bound} {rows(us, japan)}", paper),
+        ],
+        "no posterior": [spells, f"{at_bound} {rows(estimate('us', 'baseline'), japan)}", paper],
+        "troubled": ["2 failures", "25 warnings about the input", rows(us, japan, us), paper],
+        "many specifications": [f"{at_bound} {rows(estimate('japan', 'unrestricted'))}"],
+        "averaged": [
+            *("A survey, 2009Q1", spells, "an average of 2 models one model's best fit"),
+            rows(average.output_multiplier, japan),
+            "In normal times (no bound) {:.2f} – 90% interval {:.2f} to {:.2f}".format(
+                *average.normal_times
+            ),
+            paper,
+        ],
+        "no estimate": ["1 failure", f"{at_bound} No estimate"],
     }
-    last = "Every interval takes the model as true."
-    return {case: ".*".join(map(re.escape, [*phrases, last])) for case, phrases in parts.items()}
+    wide = ["Japan.", "fit about as well"]
+    cautions = {
+        "as built": ["United States.", "erratic", *wide],
+        "no posterior": ["United States.", "fit about as well", *wide],
+        "troubled": ["erratic", "Japan.", "stands in", "Euro area.", "fits these forecasts poorly"],
+        "many specifications": ["Japan. The fit is fragile"],
+        "averaged": ["United States.", *wide],
+        "no estimate": ["United States. The calculation failed."],
+    }
+    first = ["government spending raise output", "Cai, Roulleau-Pasdeloup", "in the first quarter"]
+    return {x: ([*first, *answers[x]], [*cautions[x], "not measured effects"]) for x in CASES}
 
 
-@pytest.mark.parametrize("screen", SCREENS)
+def unfolded(page):
+    page.locator("details").evaluate_all("all => all.forEach(x => x.open = true)")
+    return page
+
+
+def in_order(phrases):
+    return ".*".join(map(re.escape, phrases))
+
+
 @pytest.mark.parametrize("case", CASES)
-def test_the_first_screen_has_each_answer_with_its_interval_and_warnings(
-    show, expected, case, screen
-):
-    seen = show(case, SCREENS[screen]).evaluate(WORDS_IN_VIEW)
-    assert re.search(expected[case], seen), seen
-    assert ("failure" in seen) == ("about the input" in seen) == (case == "troubled")
+def test_a_laptops_first_screen_has_the_answers_the_figure_and_the_cautions(show, expected, case):
+    page = show(case, SCREENS["laptop"])
+    seen, (answers, cautions) = page.evaluate(WORDS_IN_VIEW), expected[case]
+    assert re.search(in_order(answers + cautions), seen), seen
+    box = page.locator("#opening").bounding_box()
+    assert box["y"] + box["height"] <= SCREENS["laptop"]["height"]
+    assert page.locator("#opening figure").count() == (case != "no estimate")
+    assert ("about the input" in seen) == (case == "troubled")
+    assert ("failure" in seen) == (case in ("troubled", "no estimate"))
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_phones_first_screen_has_the_answers_and_the_cautions_follow(show, expected, case):
+    page, (answers, cautions) = show(case, SCREENS["phone"]), expected[case]
+    assert re.search(in_order(answers), seen := page.evaluate(WORDS_IN_VIEW)), seen
+    page.locator(".cautions").evaluate("x => x.scrollIntoView()")
+    assert re.search(in_order(cautions), seen := page.evaluate(WORDS_IN_VIEW)), seen
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_first_screen_has_no_term_of_ours(show, case):
+    page = show(case, SCREENS["laptop"])
+    assert not OUR_TERMS.search(page.locator("#opening").text_content())
+    assert OUR_TERMS.search(page.inner_text("body"))
+
+
+def test_the_figure_puts_each_mark_at_its_value(show, small_average):
+    chart = show("averaged", SCREENS["laptop"]).locator(".chart > svg")
+
+    def middle(mark):
+        box = mark.bounding_box()
+        return box["x"] + box["width"] / 2
+
+    first, *_, last = chart.locator(".tick").all()
+    low, high = (float(tick.text_content().replace("−", "-")) for tick in (first, last))
+    average = small_average[0]
+    values = {"bound": average.output_multiplier.median, "normal": average.normal_times.median}
+    for kind, value in (values | {"paper": 1.0015}).items():
+        at = middle(first) + (middle(last) - middle(first)) * (value - low) / (high - low)
+        assert middle(chart.locator(f"svg.{kind} path").first) == pytest.approx(at, abs=1.5)
+
+
+def test_the_policy_reader_comes_first_and_the_details_are_folded_away(show):
+    page = show("averaged", SCREENS["laptop"])
+    assert page.locator("h2").all_inner_texts() == [
+        "What would a policy package do?",
+        "Does it hold in other survey rounds?",
+        "Does it hold in the published models?",
+        "For a referee: the replication",
+        "Details and diagnostics",
+    ]
+    visible = page.inner_text("body")
+    assert "the prior of the share of households" in visible and "arXiv:2501.06473" in visible
+    assert "Why our average differs from the paper" in visible and "R-hat" not in visible
+    assert len(visible.split()) < 2000 and not page.locator("details[open]").count()
+    page.locator(".cautions a").first.click()
+    assert page.evaluate(WORDS_IN_VIEW).startswith("United States Our average across models puts")
 
 
 @pytest.mark.parametrize("screen", SCREENS)
 @pytest.mark.parametrize("case", CASES)
 def test_the_page_does_not_scroll_sideways_and_every_link_has_a_target(show, case, screen):
-    page = show(case, SCREENS[screen])
+    page = unfolded(show(case, SCREENS[screen]))
     assert page.evaluate("document.documentElement.scrollWidth") <= SCREENS[screen]["width"]
     links = page.locator("a").evaluate_all("links => links.map(x => x.hash.slice(1))")
     anchors = page.locator("[id]").evaluate_all("elements => elements.map(x => x.id)")
@@ -176,14 +314,14 @@ def test_a_count_leads_to_what_it_counts(show, link, text):
 
 
 def test_on_a_phone_a_rows_name_stays_in_view_while_its_table_scrolls(show):
-    page = show("as built", SCREENS["phone"])
-    table = page.locator(".scroll", has_text="Draws (failed)").first
+    page = unfolded(show("as built", SCREENS["phone"]))
+    table = page.locator(".scroll", has_text="Failed draws").first
     assert table.evaluate("x => { x.scrollIntoView(); x.scrollLeft = 9999; return x.scrollLeft }")
-    assert re.search(r"^Specification .*Draws \(failed\) published", page.evaluate(WORDS_IN_VIEW))
+    assert re.search(r"^Specification .*Failed draws published", page.evaluate(WORDS_IN_VIEW))
 
 
 def test_on_a_phone_a_figure_fits_and_can_be_enlarged(show):
-    page = show("as built", SCREENS["phone"])
+    page = unfolded(show("as built", SCREENS["phone"]))
     assert page.locator("img").evaluate_all(TOO_WIDE) == []
     assert all(page.locator("img").evaluate_all("images => images.map(x => x.naturalWidth)"))
     page.get_by_label("Enlarge").first.check()
@@ -194,15 +332,14 @@ def test_on_a_phone_a_figure_fits_and_can_be_enlarged(show):
 @pytest.mark.parametrize("case", CASES)
 def test_print_has_the_answer_on_page_one(show, expected, case):
     printed = show(case, SCREENS["laptop"]).pdf(format="A4", page_ranges="1")
-    text = (
-        PdfReader(io.BytesIO(printed)).pages[0].extract_text().replace("ﬁ", "fi").replace("ﬂ", "fl")
-    )
-    assert re.search(expected[case].replace(r"\ ", ""), "".join(text.split())), text
+    text = unicodedata.normalize("NFKC", PdfReader(io.BytesIO(printed)).pages[0].extract_text())
+    answers, cautions = expected[case]
+    assert re.search(in_order(answers + cautions).replace(r"\ ", ""), "".join(text.split())), text
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_print_cuts_nothing_off_and_opens_what_was_closed(show, case):
-    page, number = show(case, A4), re.compile(r"\d\.\d+")
+    page, number = unfolded(show(case, A4)), re.compile(r"\d\.\d+")
     on_screen = Counter(number.findall(page.inner_text("body")))
     page.locator("details").evaluate_all("all => all.forEach(x => x.open = false)")
     page.emulate_media(media="print")

@@ -2,6 +2,7 @@
 
 import html
 import re
+from base64 import b64decode
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from elbpeg.reporting.figures import (
     style,
 )
 from elbpeg.reporting.latex import parameter_tables
+from elbpeg.reporting.pictures import pixel_digest
 from elbpeg.reporting.report import report
 from elbpeg.reporting.results import CountryResults
 from elbpeg.results.bands import ConfidenceSet
@@ -152,24 +154,37 @@ def test_the_report_needs_no_other_file_and_leads_with_the_answer(built):
     page = (built / "results/report.html").read_text()
     links = re.findall(r'(?:src|href)="([^"]{1,22})', page)
     assert len(links) > 10 and all(
-        link.startswith(("#", "data:image/png;base64,")) for link in links
+        link.startswith(("#", "data:image/webp;base64")) for link in links
     )
-    sentence = words.set_verdict(ConfidenceSet.load(built / "results/japan/confidence_set.json"))
-    assert sentence in html.unescape(page[: page.index("<img")])
-    assert re.findall(r'<h2 id="(\w+)"', page) == [
-        *("posterior", "scenarios", "scorecard", "mbc"),
-        *("figures", "estimates", "diagnostics", "sources"),
+    sentence = words.set_range(ConfidenceSet.load(built / "results/japan/confidence_set.json"))
+    assert sentence in html.unescape(page[: page.index('id="appendix"')])
+    assert not re.search(r"narrow the multiplier|pin the multiplier", page)
+    assert re.findall(r'<(?:header|h2|details) id="(\w+)"', page) == [
+        *("opening", "scenarios", "replication", "appendix"),
+        *("estimates", "scorecard", "diagnostics", "posterior", "mbc", "sources"),
     ]
 
 
-def verdict(**changes):
+def test_the_report_shows_each_figure_once_and_pixel_for_pixel(built):
+    page = (built / "results/report.html").read_text()
+    shown = [pixel_digest(b64decode(x)) for x in re.findall(r'base64,([^"]*)', page)]
+    files = list((built / "results").rglob("*.png"))
+    assert sorted(shown) == sorted(pixel_digest(file.read_bytes()) for file in files)
+    assert len(page) < 0.8 * sum(file.stat().st_size for file in files)
+    assert re.findall(r"After Figure (\d) of the paper.*?results/(\w+)/baseline/", page) == [
+        *((number, "us") for number in "123"),
+        *((number, "japan") for number in "45"),
+    ]
+
+
+def verdict(wording=words.set_verdict, **changes):
     stored = {"specification": "free", "source": "", "approximate": False, "level": 0.9}
     stored |= {"intervals": [[0.9, 1.0], [1.1, 1.2]], "estimate": 1, "objective": 1, "cut_off": 1}
     stored |= {"grid": [-1, 3], "reaches_lower_end": False, "reaches_upper_end": False}
     stored |= {"published": 1.05, "objective_at_published": 2.5, "lowest_profile_objective": 1}
     stored |= {"cut_off_range": [1, 1], "intervals_at_that_range": [[], []], "not_attained": []}
     stored |= {"draws": 10, "failed_draws": 0}
-    return words.set_verdict(ConfidenceSet.model_validate(stored | changes))
+    return wording(ConfidenceSet.model_validate(stored | changes))
 
 
 def test_a_set_in_words():
@@ -182,6 +197,15 @@ def test_a_set_in_words():
     assert verdict(fragile_points=[1.1, 1.2], intervals_without_fragile=[[0.9, 1.0]]) == verdict()
     wholly = verdict(fragile_points=[0.9, 1.0, 1.1, 1.2], intervals_without_fragile=[])
     assert wholly.startswith("Only fragile fits narrow the multiplier down: ")
+
+
+def test_the_report_gives_a_sets_extent_and_not_its_pieces():
+    assert verdict(words.set_range) == (
+        "The 90% confidence set (free) is 2 separate pieces between 0.90 and 1.20. "
+        "It excludes the paper's value."
+    )
+    whole = verdict(words.set_range, intervals=[[-1, 3]], published=None)
+    assert whole.endswith("is the whole grid that we searched, −1.00 to 3.00.")
 
 
 def test_an_infinite_cut_off_admits_the_papers_value_if_that_has_a_fit():

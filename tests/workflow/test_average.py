@@ -77,13 +77,17 @@ def test_the_report_and_the_run_lead_with_it(averaged):
     folder, *_, printed = averaged
     result = elbpeg.load(folder / "results/mine")
     page = html.unescape((folder / "results/report.html").read_text()).replace("−", "-")
-    assert f'<p class="value">{result.output_multiplier.median:.2f}</p>' in page
-    assert page.index(result.describe()) < page.index("minimum-distance")
+    median = f"{result.output_multiplier.median:.2f}"
+    assert f"<th>Multiplier at the bound</th><td>{median}</td>" in page.partition("</header>")[0]
+    assert page.index(result.describe()) < page.index("Minimum distance under every")
     assert (
         all(finding in page for finding in result.findings) and "is ours, not the paper's" in page
     )
-    answer, drivers = printed.replace("−", "-").splitlines()[-2].split(result.describe())
-    assert answer == "mine: " and "It rests on the prior" in drivers and "omega" in drivers
+    answer = printed.partition("at the lower bound:\n")[2].splitlines()
+    assert answer[0].startswith(f"  From one model, the multiplier is {median} (90% interval ")
+    assert answer[1] == f"  In normal times it is {result.normal_times.median:.2f}."
+    assert "say little about the share of households" in " ".join(answer[2:4])
+    assert answer[-2] == "Briefs on the policy packages: results/mine/briefs/"
 
 
 def test_the_scenarios_run_on_it_and_get_their_briefs(averaged):
@@ -99,7 +103,7 @@ def test_the_scenarios_run_on_it_and_get_their_briefs(averaged):
     )
     for text in ((folder / "briefs/now.html").read_text(), page):
         assert all(sentence in html.unescape(text) for sentence in brief.sentences)
-    assert page.index(">Taylor exit<small") < page.index(">Peg<small") < page.index(">Both, by")
+    assert page.index("<th>Taylor exit<") < page.index("<th>Peg<") < page.index(">Both, by")
 
 
 def test_another_member_adds_only_its_own_runs(averaged, tmp_path):

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 import elbpeg
-from builds import configure, make_project, planned, snakemake
+from builds import configure, make_project, make_tiny_project, planned, snakemake, unpacked
 from elbpeg.files import read_json
+from elbpeg.pipeline.layout import REPORT
 
 HOLD = {"beta": 0.995, "sigma": 1, "eta": 1, "phi_pi": 1.5, "phi_y": 0.125, "phi_xi": 0}
 SMALL = {"hold": HOLD | {"kappa": 0.01, "h": 0.8}, "model_error": 1, "runs": 2, "particles": 400}
@@ -29,6 +30,39 @@ def test_each_round_is_a_job_and_a_new_one_adds_only_its_own(mirror, real_data, 
     configure(project, history={"rounds": {"us": ["2010Q2", "2010Q4"]}})
     rounds = {x for x in planned(project, "history", env=ENV) if "/rounds/" in x}
     assert rounds == {"results/us/history/rounds/2010Q4.json"}
+
+
+def test_the_report_gains_a_history_that_it_never_asks_for(real_data, tmp_path):
+    project = make_tiny_project(tmp_path / "project")
+    data = {
+        "survey": "2009Q1",
+        "activity": "output",
+        "spf": str(real_data / "spf"),
+        "summary": None,
+    }
+    entry = SMALL | {"rounds": {"mine": ["2010Q2", "2010Q3"]}, "exits": ["taylor"]}
+    entry |= {"potential": None}
+    configure(project, countries={"mine": {"data": data}}, history=entry)
+
+    def run(*targets):
+        done = snakemake(project, *targets)
+        assert done.returncode == 0 and "out of date" not in done.stderr, done.stderr
+        return done.stderr, (project / REPORT).read_text("utf-8")
+
+    _, before = run()
+    assert 'id="history"' not in before and not (project / "results/mine/history").exists()
+    printed, page = run("history")
+    assert "mine, 2010Q2 to 2010Q3" in page and "Other survey rounds, mine: " in printed
+    assert printed.endswith(f"Open {REPORT}.\n") and planned(project) == set()
+
+    configure(project, history={"rounds": {"mine": ["2010Q2", "2010Q4"]}})
+    assert planned(project) == set()
+    assert "mine, 2010Q2 to 2010Q4" in run("all", "history")[1] and planned(project) == set()
+
+    run("archive")  # which has no history, and so nothing to verify one by
+    assert (unpacked(project, tmp_path) / "reference" / REPORT).read_text("utf-8") == before
+    configure(project, history=None)
+    assert run()[1] == before
 
 
 def test_the_config_measures_a_round_from_the_cbos_potential(mirror, real_data, tmp_path):

@@ -114,7 +114,7 @@ def test_a_failure_costs_the_others_nothing_and_leaves_no_old_number(tiny):
     assert table["output_multiplier"].notna().tolist() == [True, False, False, False]
     assert table["specification"][0] == "good" and "determinate" in table["outcome"][1]
     assert read_csv(tiny / "results/posterior.csv")["outcome"][0].startswith("Failed: ")
-    top = page[: page.index('<section class="answer">')]
+    top = page[: page.index("<nav>")]
     assert f"{old:.4f}" not in page
     assert "No archive was made." in first.stderr and not list(tiny.rglob("*.zip"))
 

@@ -106,8 +106,8 @@ def test_the_default_build_without_the_files_with_them_and_with_a_broken_one(tmp
 
     series.write_bytes(PAGE)
     assert run(project, code=1).count("original_bcadata.csv: is a web page") == 1
-    assert "is a web page" in report(project).partition('class="answer"')[0]
-    assert "the multiplier is" in report(project) and "next/no_crisis" not in report(project)
+    assert "is a web page" in report(project).partition("<nav>")[0]
+    assert "Multiplier at the bound" in report(project) and "next/no_crisis" not in report(project)
     assert scorecard.read_text(encoding="utf-8") == before
 
 

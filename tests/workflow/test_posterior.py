@@ -44,9 +44,9 @@ def test_the_report_opens_with_it(built):
         "the paper's value, 1.00, lies inside our interval."
     )
     page = html.unescape((built / "results/report.html").read_text())
-    assert page.index(sentence) < page.index("minimum-distance")
+    assert sentence in page[page.index('id="posterior"') :]
     assert "The posterior is ours, not the paper's." in page
-    assert page.index("Its interval takes the model as true") < page.index("<nav>")
+    assert page.index("Its interval takes the model as true") < page.index('id="appendix"')
     drawn = words_in(posterior.draw(us))
     assert sentence in drawn and "Model habits, duration 4" in drawn
     assert headline(us) == sentence
@@ -92,7 +92,7 @@ def test_one_that_has_not_converged_is_nowhere_an_answer(project):
     done = snakemake(project)
     assert done.returncode == 0 and "has not converged" in done.stderr[-1500:]
     page = (project / "results/report.html").read_text()
-    assert "has not converged" in page[: page.index("<img")] and "posterior puts" not in page
+    assert "has not converged" in page[: page.index("</header>")] and "posterior puts" not in page
     table = read_csv(project / "results/posterior.csv").set_index("variant")
     assert table["median"].dropna().index.tolist() == ["prior"]
     assert read_csv(project / "results/us/posterior_multipliers.csv").empty

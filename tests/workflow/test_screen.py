@@ -24,8 +24,17 @@ def test_a_build_prints_progress_and_ends_with_its_answer(built):
     assert (done[0], done[-1]) == (0, total[0]) and not any("\r" in line for line in lines)
     median = read_json(built / "results/us/posterior.json")["output_multiplier"]["median"]
     japan = read_json(built / "results/japan/baseline/estimates.json")["output_multiplier"]
-    assert lines[-3].startswith("United States: Our posterior") and f"{median:.2f}," in lines[-3]
-    assert lines[-2].startswith("Japan: Minimum distance") and f"{japan:.2f}, band" in lines[-2]
+    first = lines.index("United States, 2009Q1, 4 quarters at the lower bound:")
+    second = lines.index("Japan, 2009Q1, 9 quarters at the lower bound:")
+    assert "for each unit of government spending, in the first quarter" in lines[first - 1]
+    assert lines[first + 1].startswith(f"  From one model, the multiplier is {median:.2f} (90% ")
+    assert lines[first + 2] == "  The paper's figures imply 1.00."
+    assert lines[first + 3].startswith("  Caution: ") and second - first <= 5
+    assert f"one model's best fit, the multiplier is {japan:.2f} (90% " in lines[second + 1]
+    assert [line.partition(":")[0] for line in lines[-4:-2]] == [
+        "Replication, United States",
+        "Replication, Japan",
+    ]
     assert lines[-1] == "Open results/report.html."
     log = "".join(file.read_text("utf-8") for file in built.glob(".snakemake/log/*"))
     assert len(re.findall(r"^(?:local)?rule \w+:", log, re.MULTILINE)) == total[0]
@@ -43,15 +52,17 @@ def test_the_answer_is_repeated_after_the_warnings_but_never_a_stale_one(tiny_co
     tiny = tiny_copy
     (tiny / "data_raw").mkdir()
     (tiny / "data_raw/stray.csv").write_text("a,b\n")
-    first = snakemake(tiny).stderr.splitlines()[-3:]
-    assert first[0].startswith("Warning: ") and "the multiplier is" in first[1]
-    assert snakemake(tiny).stderr.splitlines()[-3:] == first
+    first = snakemake(tiny).stderr.splitlines()[-7:]
+    warning, _, _, answer, *_, last = first
+    assert warning.startswith("Warning: ") and "the multiplier is" in answer
+    assert snakemake(tiny).stderr.splitlines()[-7:] == first
     shutil.copytree(tiny / "logs", tiny / "old_logs")
     configure(tiny, specifications={"baseline": {"hold": {"eta": 3}}})
     assert "the multiplier is" not in snakemake(tiny, "data").stderr
-    assert snakemake(tiny).stderr.splitlines()[-2] != first[1]
+    printed = snakemake(tiny).stderr
+    assert "the multiplier is" in printed and answer not in printed
     shutil.copytree(tiny / "old_logs", tiny / "logs", dirs_exist_ok=True)
-    assert snakemake(tiny).stderr.splitlines()[-2:] == [first[0], first[2]]
+    assert snakemake(tiny).stderr.splitlines()[-2:] == [warning, last]
 
 
 def test_a_long_jobs_own_progress_goes_to_the_log_and_not_the_screen(tiny):

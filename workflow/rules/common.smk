@@ -191,11 +191,11 @@ def figure_country(wildcards):
     return LAYOUT.description(wildcards.country, names.get(wildcards.figure, []))
 
 
-# For tables.smk
-
-
 def descriptions(wildcards):
     return [LAYOUT.description(country) for country in SETTINGS.countries]
+
+
+# For tables.smk
 
 
 def run_warnings():

@@ -52,7 +52,7 @@ rule write_report:
     conda:
         CONDA
     params:
-        countries=descriptions,
+        countries=lambda w: [LAYOUT.report_description(name) for name in SETTINGS.countries],
         figures=lambda w: {country: LAYOUT.figures(country) for country in SETTINGS.countries},
         labels={name: entry.label or "" for name, entry in SETTINGS.specifications.items()},
         with_warnings=lambda w: LAYOUT.with_warnings(),
@@ -60,6 +60,7 @@ rule write_report:
         uses_fred=lambda w: LAYOUT.uses_fred(),
         mbc=lambda w: LAYOUT.mbc.description(),
         comparison=lambda w: LAYOUT.comparison_description(),
+        histories=lambda w: LAYOUT.built_histories(),
         templates=files_hash(sorted((PACKAGE / "reporting" / "templates").glob("*.html"))),
     script:
         "../scripts/write_report.py"

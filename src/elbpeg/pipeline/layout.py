@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from elbpeg.data.raw.catalog import RawFile, raw_files, realized_files, share_files
+from elbpeg.files import file_hash
 from elbpeg.inference.average.settings import variant_runs
 from elbpeg.inference.scenarios.settings import READERS_TABLES, SCENARIO_TABLES
 from elbpeg.pipeline.config.settings import Settings
@@ -111,6 +113,15 @@ class Layout:
             **({"averaged": True} if self.average(country) else {}),
             **({"briefs": briefs} if briefs else {}),
             **failures,
+        }
+
+    def report_description(self, country: str) -> dict[str, Any]:
+        """And what the report alone says of it."""
+        entry = self.settings.countries[country]
+        return self.description(country) | {
+            "survey_name": entry.survey_name or "",
+            "survey_date": entry.data.survey or "",
+            "paper_figures": entry.paper.figures if entry.paper else {},
         }
 
     def fits(self, country: str, names: list[str] | None = None) -> list[str]:
@@ -307,6 +318,16 @@ class Layout:
             if self.settings.history_rounds(country)
             for suffix in ("json", "csv", "pdf", "png")
         ]
+
+    def built_histories(self) -> list[dict[str, Any]]:
+        """Those on disk, with their files' hashes. The report shows them, but asks for none."""
+        built = []
+        for country, entry in self.settings.countries.items():
+            stem = f"results/{country}/history/history"
+            hashes = [file_hash(Path(f"{stem}.{suffix}")) for suffix in ("json", "png")]
+            if all(hashes) and f"{stem}.json" in self.histories():
+                built.append({"label": entry.label or country, "stem": stem, "sha256": hashes})
+        return built
 
     def everything(self) -> list[str]:
         """All that comes before the report."""

@@ -12,9 +12,10 @@ from elbpeg.data.fetch.manifest import MANIFEST
 from elbpeg.errors import InputError
 from elbpeg.files import PathLike, atomic, file_hash, read_json, to_json
 from elbpeg.pipeline.config.settings import Settings
-from elbpeg.pipeline.layout import COVERAGE
+from elbpeg.pipeline.layout import COVERAGE, REPORT
 from elbpeg.replication.contents import Contents
 from elbpeg.replication.readme import readme
+from elbpeg.reporting.report import without_history
 
 FOLDER = "elbpeg-replication"
 
@@ -33,6 +34,8 @@ def pack(target: PathLike, settings: Settings) -> list[str]:
         "config/config.yaml": yaml.safe_dump(contents.config, sort_keys=False, allow_unicode=True),
         "archive.json": to_json({"raw_files": raw} | databases),
         "README.md": readme(settings, contents, raw),
+        # A history is no part of the archive, so nothing there could verify it.
+        f"reference/{REPORT}": without_history(Path(REPORT).read_text(encoding="utf-8")),
     }
     entries = {name: Path(path).read_bytes() for name, path in contents.files.items()}
     if Path(COVERAGE).is_file():  # the bands' cautions come from it

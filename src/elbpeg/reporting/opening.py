@@ -1,125 +1,107 @@
-"""The report's first screen: each country's answer, its uncertainty, and every reason for doubt.
+"""The report's first screen: each country's answer, and the scale of the figure that shows them."""
 
-The words are few, so that three countries fit on a phone. Each caution links to its full account.
-"""
-
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from elbpeg.findings import Finding, count, of_kind
-from elbpeg.findings import posterior as findings
-from elbpeg.findings.cautions import but, duration_not_consistent, in_brief, of_shock
-from elbpeg.reporting import average, posterior, words
-from elbpeg.reporting.results import CountryResults, Fit
+from elbpeg.findings import count
+from elbpeg.reporting import doubts
+from elbpeg.reporting.doubts import Doubt
+from elbpeg.reporting.results import CountryResults
+from elbpeg.reporting.words import number
+from elbpeg.results.average import AverageRecord
+from elbpeg.results.estimate import EstimateRecord
 from elbpeg.results.posterior import PosteriorRecord
+from elbpeg.results.record import Interval
 
-_CAUTIONS: dict[Callable[..., Finding], str] = {
-    findings.not_converged: "The posterior has not converged.",
-    findings.multiplier_fixed: findings.multiplier_fixed(),
-    findings.teaches_little: "The forecasts teach little about the multiplier.",
-    findings.moves_without_narrowing: (
-        "The forecasts move the multiplier, but do not narrow it down."
-    ),
-    findings.rough_evidence: "The sampler may have missed a mode.",
-    findings.prior_conflict: "Forecasts and priors conflict.",
-}
-_ASSUMPTIONS = {
-    "wider_priors": "the priors",
-    "larger_model_error": "the model error",
-    "other_exit": "the exit",
-}
+_WIDEST = (-2.0, 4.0)
+"""The figure cuts intervals off here, unless a median lies beyond."""
+
+_MOST_CAUTIONS = 2
 
 
 class Answer(NamedTuple):
-    """`cautions` maps each sentence to the anchor of the section that explains it."""
+    """The output multiplier on impact. Without a `level`, it has no interval."""
 
-    value: str
-    uncertainty: str
-    method: str
-    cautions: dict[str, str]
+    country: CountryResults
+    doubts: list[Doubt]
+    basis: str = ""
+    spell: str = ""
+    at_bound: Interval | None = None
+    level: float | None = None
+    normal_times: Interval | None = None
+
+    @property
+    def cautions(self) -> list[Doubt]:
+        """The gravest. A lesser one is shown only where there is no other."""
+        return [doubt for doubt in self.doubts if doubt.grave][:_MOST_CAUTIONS] or self.doubts[:1]
 
 
 def answer(country: CountryResults) -> Answer:
     """The average if there is one; else the posterior; else the first minimum-distance estimate."""
-    record, estimates = country.posterior, [fit for fit in country.fits if fit.estimate.estimated]
-    cautions = {"Some of its results failed.": "failures"} if country.failures else {}
-    paper = "" if country.published is None else f"; paper {words.number(country.published, 2)}"
-    if across := country.average:
-        own = [*_in_brief("", across.cautions), *average.in_few_words(across)]
-        cautions |= dict.fromkeys(own, f"average-{country.name}")
-    if across and across.converged:
-        interval = f"{across.level:.0%} interval {posterior.ends(across.output_multiplier)}"
-        normal = words.number(across.normal_times.median, 2)
-        method = f"Our average across models; in normal times {normal}{paper}"
-        method += words.least_spell("; ", across)
-        return Answer(words.number(across.output_multiplier.median, 2), interval, method, cautions)
-    if record:
-        cautions |= dict.fromkeys(_posterior_cautions(record), f"posterior-{country.name}")
-    cautions |= dict.fromkeys(_method_cautions(country, estimates), f"answer-{country.name}")
-    if record and record.converged:
-        interval = f"{record.level:.0%} interval {posterior.ends(record.output_multiplier)}"
-        method = f"Our posterior; prior {posterior.ends(record.prior_multiplier)}{paper}"
-        method += words.least_spell("; ", record)
-        return Answer(words.number(record.output_multiplier.median, 2), interval, method, cautions)
-    if not estimates:
-        return Answer("No estimate", "", "", cautions)
-    fit = estimates[0]
-    band = f"band {words.band(fit)} ({words.band_details(fit)})" if words.band(fit) else "no band"
-    held = f", holding {', '.join(fit.estimate.hold)}" if fit.estimate.hold else ""
-    method = f"Minimum distance under {fit.name}{held}{words.least_spell('; ', fit.estimate)}"
-    value = words.flagged(words.number(fit.multiplier, 2), bool(fit.fragility))
-    cautions |= dict.fromkeys(_fit_cautions(fit), f"diagnostics-{country.name}")
-    return Answer(value, band, method, cautions)
+    missing = list(doubts.of_missing(country))
+    if (average := country.average) and average.converged:
+        models = len({member.model for member in average.members if not member.failure})
+        return Answer(
+            country,
+            list(doubts.of_average(average, f"average-{country.name}")),
+            f"an average of {models} models" if models > 1 else "one model",
+            spell(average),
+            average.output_multiplier,
+            average.level,
+            average.normal_times,
+        )
+    if (posterior := country.posterior) and posterior.converged:
+        own = [*missing, *doubts.of_posterior(posterior, f"posterior-{country.name}")]
+        interval = posterior.output_multiplier
+        return Answer(country, own, "one model", spell(posterior), interval, posterior.level)
+    if not (fit := country.replication):
+        return Answer(country, missing)
+    return Answer(
+        country,
+        [*missing, *doubts.of_fit(fit, country)],
+        "one model's best fit",
+        spell(fit.estimate),
+        fit.interval,
+        fit.level,
+    )
 
 
-def sentences(country: CountryResults) -> list[str]:
-    """The answer as a run ends with it: the average, the posterior, or else minimum distance."""
-    if country.average and country.average.converged:
-        account = [average.headline(country), *average.in_few_words(country.average)]
-        return [f"{country.label}: {' '.join(account)}"]
-    lines = [average.headline(country)] if country.average else []
-    lines += [posterior.headline(country)] if country.posterior else []
-    value, uncertainty, method, _ = answer(country)
-    if method and not (country.posterior and country.posterior.converged):
-        fit = next(fit for fit in country.fits if fit.estimate.estimated)
-        what = f"the multiplier{of_shock(fit.estimate.scenario)}"
-        lines.append(f"{method}: {what} is {value}, {uncertainty}{but(fit.cautions)}.")
-    return [f"{country.label}: {line}" for line in lines]
+def answers(countries: Sequence[CountryResults]) -> list[Answer]:
+    return [answer(country) for country in countries]
 
 
-def _in_brief(scenario: str, cautions: list[Finding]) -> Iterator[str]:
-    if scenario:
-        yield f"This is the multiplier of {scenario}."
-    if clauses := in_brief(cautions):
-        yield f"{clauses[0].upper()}{clauses[1:]}."
+def ends(interval: Interval) -> str:
+    """With more digits where two would not tell them apart."""
+    digits = 4 if number(interval.low, 2) == number(interval.high, 2) else 2
+    return f"{number(interval.low, digits)} to {number(interval.high, digits)}"
 
 
-def _posterior_cautions(record: PosteriorRecord) -> Iterator[str]:
-    yield from _in_brief(record.scenario, record.cautions)
-    yield from (caution for kind, caution in _CAUTIONS.items() if of_kind(record.findings, kind))
-    own, *variants = record.sensitivity
-    outside = [row for row in variants if not (row.failure or own.low <= row.median <= own.high)]
-    if outside:
-        yield f"It depends on {' and '.join(_ASSUMPTIONS[row.variant] for row in outside)}."
-    if failed := [row for row in variants if row.failure]:
-        yield f"{count(len(failed), 'sensitivity check')} failed."
+def spell(record: AverageRecord | PosteriorRecord | EstimateRecord) -> str:
+    quarters = count(record.min_duration or record.duration, "quarter")
+    return f"at least {quarters}" if record.min_duration else quarters
 
 
-def _method_cautions(country: CountryResults, estimates: list[Fit]) -> Iterator[str]:
-    """What minimum distance says as a whole, which qualifies a posterior too."""
-    sampled = country.posterior and country.posterior.converged
-    if country.confidence and (doubt := words.set_doubt(country.confidence, "it")):
-        yield f"Without priors, {doubt.lower()}." if sampled else f"{doubt}."
-    if fragile := sum(bool(fit.fragility) for fit in estimates):
-        among = count(len(estimates), "other estimate" if sampled else "estimate")
-        yield f"{fragile} of {among} {'is' if fragile == 1 else 'are'} fragile."
+class Axis(NamedTuple):
+    """From its first tick to its last."""
+
+    ticks: list[float]
+
+    def place(self, value: float) -> str:
+        low, high = self.ticks[0], self.ticks[-1]
+        return f"{4 + 92 * (min(max(value, low), high) - low) / (high - low):.2f}%"
 
 
-def _fit_cautions(fit: Fit) -> Iterator[str]:
-    yield from _in_brief(fit.estimate.scenario, fit.cautions)
-    if fit.estimate.duration_penalty and not of_kind(fit.cautions, duration_not_consistent):
-        yield "Its duration is not consistent."
-    if fit.failed_draws:
-        yield f"{fit.failed_draws:,} of {fit.outcomes.draws:,} draws failed."
-    if warnings := fit.estimate.diagnostics.warnings:
-        yield f"Its diagnostics have {count(len(warnings), 'warning')}."
+def axis(answers: Sequence[Answer]) -> Axis:
+    """One that holds 1, every median and the paper's values, with round ticks."""
+    values = [0.9, 1.1]
+    for each in answers:
+        values += [] if each.country.published is None else [each.country.published]
+        for median, *ends in filter(None, [each.at_bound, each.normal_times]):
+            values += [median, *(min(max(end, _WIDEST[0]), _WIDEST[1]) for end in ends)]
+    finite = list(filter(math.isfinite, values))
+    low, high = min(finite), max(finite)
+    unit = 10 ** math.floor(math.log10((high - low) / 7))
+    step = next(unit * x for x in (1, 2, 5, 10) if unit * x * 7 >= high - low)
+    first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+    return Axis([round(n * step, 9) for n in range(first, last + 1)])

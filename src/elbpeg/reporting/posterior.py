@@ -2,7 +2,9 @@
 
 import pandas as pd
 
+from elbpeg.findings import of_kind
 from elbpeg.findings.cautions import but, of_shock
+from elbpeg.findings.posterior import narrows
 from elbpeg.findings.words import percent
 from elbpeg.reporting.results import CountryResults
 from elbpeg.reporting.words import least_spell, number
@@ -46,9 +48,13 @@ def headline(country: CountryResults) -> str:
     return f"{sentence}."
 
 
-def learning(posterior: PosteriorRecord) -> str:
-    """The first finding that is not among the headline's cautions."""
-    return next(each for each in posterior.findings if each not in posterior.cautions)
+def findings(posterior: PosteriorRecord) -> list[str]:
+    """For the report, where it is the confidence set that says what the forecasts alone settle."""
+    widths = {str(x): x.values["relative_width"] for x in of_kind(posterior.findings, narrows)}
+    return [
+        f"The interval is {widths[x]:.0%} as wide as the prior's." if x in widths else x
+        for x in posterior.findings
+    ]
 
 
 def chances(posterior: PosteriorRecord) -> str:

@@ -1,21 +1,25 @@
 """One HTML page with every result, which needs no other file and no network."""
 
-from base64 import b64encode
+import re
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
+from elbpeg.data.sources.fred.series import FRED_NOTICE
 from elbpeg.findings import count
-from elbpeg.findings.cautions import WHAT_IT_MEANS, of_shock, share_past_pole
+from elbpeg.findings.cautions import WHAT_IT_MEANS, of_shock
 from elbpeg.findings.comparison import CREDIT, NO_RESPONSE
 from elbpeg.findings.estimate import draws_failed
+from elbpeg.findings.history import MARKS
 from elbpeg.findings.words import EXITS, percent
-from elbpeg.reporting import average, opening, posterior, scenarios, words
+from elbpeg.reporting import average, estimators, history, opening, posterior, scenarios, words
 from elbpeg.reporting.brief.api import workflow_brief
 from elbpeg.reporting.mbc import CAPTION, Mbc
 from elbpeg.reporting.pages import template
-from elbpeg.reporting.results import ComparisonResults, CountryResults
+from elbpeg.reporting.pictures import embedded
+from elbpeg.reporting.results import ComparisonResults, CountryResults, HistoryResults
 from elbpeg.reporting.scorecard import mbc_scorecard
+from elbpeg.results.cautions import NOTABLE
 
 MOST_COLUMNS = 8
 """So many specifications fit across a printed page. A table with more is split."""
@@ -33,6 +37,7 @@ CAPTIONS = {
     "realized": "What was forecast, and what happened",
     "comparison_models": "The published models at the bound, beside our average",
     "comparison_durations": "The published models' spread by duration, and their poles",
+    "history": "The output multiplier on impact in each survey round",
     "responses": CAPTION,
     "specifications": "Every specification's multiplier with its band",
 }
@@ -52,6 +57,21 @@ def caption(stem: str) -> str:
     return CAPTIONS[Path(stem).name]
 
 
+def paper_figures(country: CountryResults, stems: Sequence[str]) -> dict[str, int]:
+    """Our version of each of the paper's figures, with its number there."""
+    for fit in (country.replication, country.paper_fit):
+        if fit and not fit.estimate.other_round:
+            own = {Path(stem).name: stem for stem in stems if Path(stem).parent.name == fit.name}
+            if numbers := {own[x]: n for x, n in country.paper_figures.items() if x in own}:
+                return numbers
+    return {}
+
+
+def without_history(page: str) -> str:
+    """The report that the same results give where no history was built."""
+    return re.sub(r'(?s)<a href="#history">.*?</a>|<section id="history">.*?</section>', "", page)
+
+
 def report(
     countries: list[CountryResults],
     figures: dict[str, list[str]],
@@ -60,10 +80,11 @@ def report(
     notices: Sequence[str] = (),
     mbc: Mbc | None = None,
     comparison: ComparisonResults | None = None,
+    histories: Sequence[HistoryResults] = (),
 ) -> str:
     """`figures` has each country's, without their suffix. `labels` describe specifications.
 
-    `warnings` come first on the page. `notices` are those that the data's providers ask for.
+    `warnings` follow the first screen. `notices` are those that the data's providers ask for.
     """
     return template("report.html").render(
         countries=countries,
@@ -72,7 +93,8 @@ def report(
         warnings=warnings,
         notices=notices,
         overview=countries[0].root / "results" / "specifications",
-        image=lambda stem: b64encode(Path(f"{stem}.png").read_bytes()).decode(),
+        image=lambda stem: embedded(f"{stem}.png"),
+        paper_figures={x.name: paper_figures(x, figures[x.name]) for x in countries},
         caption=caption,
         of_scenario=of_scenario,
         scenarios=scenarios,
@@ -84,11 +106,16 @@ def report(
         words=words,
         count=count,
         of_shock=of_shock,
-        share_past_pole=share_past_pole,
         past_a_pole=WHAT_IT_MEANS,
         draws_failed=draws_failed,
         opening=opening,
         average=average,
+        estimators=estimators,
+        notable=NOTABLE,
+        history=history,
+        histories=histories,
+        marks=MARKS,
+        fred_notice=FRED_NOTICE,
         most_columns=MOST_COLUMNS,
         posterior=posterior,
         mbc=mbc,

@@ -16,7 +16,9 @@ from elbpeg.results.bands import ConfidenceSet, Outcomes
 from elbpeg.results.cautions import further_cautions
 from elbpeg.results.comparison import ComparisonRecord
 from elbpeg.results.estimate import EstimateRecord
+from elbpeg.results.history import HistoryRecord
 from elbpeg.results.posterior import PosteriorRecord
+from elbpeg.results.record import Interval
 from elbpeg.results.scenarios import Exits, ScenariosRecord, Stored, read_packages
 from elbpeg.results.survey import SurveyRecord
 
@@ -46,6 +48,16 @@ class Fit:
     @property
     def multiplier(self) -> float:
         return self.estimate.output_multiplier
+
+    @property
+    def interval(self) -> Interval:
+        """The estimate, and the ends of its band."""
+        return Interval(self.multiplier, *self.outcomes.output_multiplier_band)
+
+    @property
+    def level(self) -> float | None:
+        """That of its band, if it has one."""
+        return self.outcomes.level if self.outcomes.band else None
 
     @property
     def fragility(self) -> list[str]:
@@ -85,6 +97,18 @@ class ComparisonResults:
 
 
 @dataclass(frozen=True)
+class HistoryResults:
+    """A country's survey rounds. `stem` is their record's and figure's path, less its suffix."""
+
+    label: str
+    stem: str
+
+    @cached_property
+    def record(self) -> HistoryRecord:
+        return HistoryRecord.load(f"{self.stem}.json")
+
+
+@dataclass(frozen=True)
 class CountryResults:
     """A country's results under `root`. `profiled`, `scanned` and `sampled` say which exist.
 
@@ -103,6 +127,9 @@ class CountryResults:
     with_scenarios: bool = False
     averaged: bool = False
     briefs: Sequence[str] = ()  # the packages that have one
+    survey_name: str = ""
+    survey_date: str = ""
+    paper_figures: Mapping[str, int] = field(default_factory=dict)  # each kind's number there
 
     @property
     def failures(self) -> dict[str, list[str]]:
@@ -153,10 +180,20 @@ class CountryResults:
         return read_packages(self.folder / "scenarios.json", *TABLES)
 
     @property
-    def published(self) -> float | None:
-        """The multiplier at the parameters inferred from the paper's figures."""
+    def paper_fit(self) -> Fit | None:
+        """The parameters inferred from the paper's figures, if these are the paper's forecasts."""
         fits = (x for x in self.fits if not (x.estimate.estimated or x.estimate.other_round))
-        return next((fit.multiplier for fit in fits), None)
+        return next(fits, None)
+
+    @property
+    def published(self) -> float | None:
+        """The multiplier at those parameters."""
+        return self.paper_fit.multiplier if self.paper_fit else None
+
+    @property
+    def replication(self) -> Fit | None:
+        """The first estimate by the paper's method."""
+        return next((fit for fit in self.fits if fit.estimate.estimated), None)
 
     def table(self, name: str) -> pd.DataFrame:
         return read_csv(self.folder / f"{name}.csv")

@@ -4,19 +4,25 @@ from collections.abc import Iterator
 from math import isnan
 
 from elbpeg.findings import of_kind
-from elbpeg.findings.cautions import share_past_pole
+from elbpeg.findings.cautions import draws_past_pole, share_past_pole
 from elbpeg.findings.posterior import exits_compared, poor_fit
 from elbpeg.findings.words import EXITS, percent
 from elbpeg.reporting import words
 from elbpeg.reporting.posterior import with_interval
+from elbpeg.results.cautions import NOTABLE
 from elbpeg.results.posterior import PosteriorRecord
-from elbpeg.results.scenarios import PackageRecord, ScenariosRecord
+from elbpeg.results.scenarios import PackageRecord, ScenariosRecord, ScenarioSummary
 
 CAVEAT = (
     "The forecasts hold no spending shock and no change of guidance, so these are the model's "
     "implications, not measured effects."
 )
 EXIT_LABELS = words.EXITS | {"both": "Both, by weight"}
+MARKS = {
+    "†": "The model can be erratic at the bound here, so sign and size say little.",
+    "‡": f"This leaves out {NOTABLE:.0%} or more of the cases, in which the model has no solution.",
+}
+_LEADING = ("two_years", "five_years", "output_gain")
 
 
 def not_run(record: ScenariosRecord, package: PackageRecord | None = None) -> str:
@@ -47,6 +53,37 @@ def evidence(record: ScenariosRecord, posterior: PosteriorRecord | None) -> str:
         return " ".join(of_kind(posterior.findings, poor_fit, exits_compared))
     settings = (x.setting for each in record.scenarios.values() for x in each.exits.values())
     return next((setting.exits_compared or "" for setting in settings if setting), "")
+
+
+def exits_run(record: ScenariosRecord) -> list[str]:
+    run = {exit for package in record.scenarios.values() for exit in package.exits}
+    return [exit for exit in words.PLAIN_EXITS if exit in run]
+
+
+def by_measure(record: ScenariosRecord) -> dict[str, dict[str, PackageRecord]]:
+    """The packages that were run, each under the measure that its brief leads with."""
+    groups: dict[str, dict[str, PackageRecord]] = {x: {} for x in _LEADING}
+    for name, package in record.scenarios.items():
+        bands = [band for result in package.exits.values() for band in result.summary.items()]
+        defined = {key for key, band in bands if not isnan(band.median)}
+        if package.exits:
+            groups[next((x for x in _LEADING if x in defined), "output_gain")][name] = package
+    return {measure: packages for measure, packages in groups.items() if packages}
+
+
+def marks(result: ScenarioSummary) -> str:
+    """Those of MARKS that its numbers need."""
+    erratic = of_kind(result.warnings, draws_past_pole)
+    return ("†" if erratic else "") + ("‡" if result.failed_draws >= NOTABLE * result.draws else "")
+
+
+def likelier_exit(record: ScenariosRecord) -> str:
+    """What the forecasts say of the two exits, if both were fitted."""
+    settings = (x.setting for each in record.scenarios.values() for x in each.exits.values())
+    weight = next((setting.peg_weight for setting in settings if setting), None)
+    if weight is None:
+        return ""
+    return f"Given the forecasts, a gradual return has a chance of {percent(weight)}."
 
 
 def gain_unit(record: ScenariosRecord) -> str:

@@ -1,6 +1,7 @@
 """Results in plain words."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
 from math import isnan
 
 from elbpeg.findings import of_kind
@@ -14,6 +15,21 @@ from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.survey import Hump
 
 EXITS = {"peg": "Peg", "taylor": "Taylor exit"}
+PLAIN_EXITS = {"taylor": "goes straight back", "peg": "goes back gradually"}
+"""What the interest rate does, to its usual rule, once it leaves the bound."""
+
+_MEANINGS = {
+    "omega": "the share of households that spend their income",
+    "h": "the strength of habits",
+    "eta": "the response of work to wages",
+    "sigma": "the response of consumption to the interest rate",
+    "psi": "the cost of changing investment",
+    "phi_pi": "the central bank's response to inflation",
+    "phi_y": "the central bank's response to output",
+    "phi_g": "the share of spending that taxes pay for at once",
+    "phi_b": "the response of taxes to debt",
+}
+"""Of the shipped models' parameters that most often drive the answer, or that a package sets."""
 
 PINNED_DOWN = 0.5
 """A confidence set that spans more than this does not pin the multiplier down."""
@@ -29,6 +45,16 @@ def number(value: float, digits: int = 4) -> str:
     if isnan(value):
         return "not finite"
     return (f"{value:z.{digits}f}" if abs(value) < 1e5 else f"{value:.2e}").replace("-", "−")
+
+
+def with_minus(text: str) -> str:
+    """A page has a typographic minus."""
+    return re.sub(r"(?<![\w.])-(?=\d)", "−", text)
+
+
+def meanings(models: Collection[str]) -> dict[str, str]:
+    """What parameters stand for. In a model of the user's, the same name may mean another thing."""
+    return _MEANINGS if set(models) <= {"fiscal_small", "fiscal_medium"} else {}
 
 
 def duration(record: EstimateRecord | PosteriorRecord) -> str:
@@ -95,14 +121,22 @@ def set_intervals(intervals: list[Ends], grid: Sequence[float] = ()) -> str:
     return ", and ".join(parts) or "empty"
 
 
-def set_doubt(confidence: ConfidenceSet, subject: str = "the multiplier") -> str:
+def set_extent(intervals: list[Ends], grid: Sequence[float] = ()) -> str:
+    """Such as '3 separate pieces between −0.30 and 1.00'."""
+    if len(intervals) < 2:
+        return set_intervals(intervals, grid)
+    low, high = (set_intervals([(x, x)], grid) for x in (intervals[0][0], intervals[-1][1]))
+    return f"{len(intervals)} separate pieces between {low} and {high}"
+
+
+def set_doubt(confidence: ConfidenceSet) -> str:
     """Why the set does not narrow the multiplier down; empty if it does."""
     ends = [end for interval in confidence.intervals for end in interval]
     open_ended = confidence.reaches_lower_end or confidence.reaches_upper_end
     if not ends or open_ended or max(ends) - min(ends) > PINNED_DOWN:
-        return f"The forecasts do not pin {subject} down"
+        return "The forecasts do not pin the multiplier down"
     if confidence.fragile_points and not confidence.intervals_without_fragile:
-        return f"Only fragile fits narrow {subject} down"
+        return "Only fragile fits narrow the multiplier down"
     return ""
 
 
@@ -123,7 +157,9 @@ def _length(intervals: list[Ends]) -> float:
     return sum(high - low for low, high in intervals)
 
 
-def set_caveats(confidence: ConfidenceSet) -> Iterator[str]:
+def set_caveats(
+    confidence: ConfidenceSet, worded: Callable[..., str] = set_intervals
+) -> Iterator[str]:
     if confidence.failed_draws:
         yield (
             f"{confidence.failed_draws} of the cut-off's {confidence.draws} draws failed; each "
@@ -133,13 +169,13 @@ def set_caveats(confidence: ConfidenceSet) -> Iterator[str]:
         if abs(_length(other) - _length(confidence.intervals)) > PINNED_DOWN / 2:
             yield (
                 f"The set is sensitive to its cut-off: a {side} one that the bootstrap also "
-                f"supports gives {set_intervals(other, confidence.grid)}."
+                f"supports gives {worded(other, confidence.grid)}."
             )
     if points := confidence.fragile_points:
         yield (
             f"At {len(points)} of the set's {confidence.points_inside} grid points the best fit is "
             f"fragile, and does not survive rounding to four digits. Without those the set is "
-            f"{set_intervals(confidence.intervals_without_fragile, confidence.grid)}."
+            f"{worded(confidence.intervals_without_fragile, confidence.grid)}."
         )
     if confidence.not_attained:
         values = ", ".join(number(value, 2) for value in confidence.not_attained)
@@ -150,6 +186,18 @@ def set_caveats(confidence: ConfidenceSet) -> Iterator[str]:
 
 def set_account(confidence: ConfidenceSet) -> str:
     return " ".join([set_verdict(confidence), *set_caveats(confidence)])
+
+
+def set_range(confidence: ConfidenceSet) -> str:
+    """For the report, which says apart from this what a set is for."""
+    extent = set_extent(confidence.intervals, confidence.grid)
+    if confidence.intervals == [confidence.grid]:
+        extent = f"the whole grid that we searched, {set_intervals(confidence.intervals)}"
+    sentence = f"The {set_label(confidence)} ({confidence.specification}) is {extent}."
+    if confidence.published is None:
+        return sentence
+    verb = "contains" if confidence.contains_published else "excludes"
+    return f"{sentence} It {verb} the paper's value."
 
 
 def outcome(country: CountryResults, fit: Fit) -> Iterator[str]:

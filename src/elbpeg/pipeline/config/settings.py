@@ -64,6 +64,7 @@ class Paper(Schema):
 
 class Country(SpellSettings):
     label: Text | None = None
+    survey_name: Text | None = None  # for the report
     duration_scan: tuple[Duration, Duration] | None = None
     optional: bool = False
     data: DataSettings

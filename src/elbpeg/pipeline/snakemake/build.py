@@ -87,6 +87,10 @@ class Build:
         if self.layout.failed:
             sys.exit(1)
 
+    @property
+    def _dry_run(self) -> bool:
+        return bool(self.workflow.executor_plugin.common_settings.dryrun_exec)
+
     def _ending(self) -> bool:
         return bool(self.cannot_write) or self.graph.told_to_end()
 
@@ -100,12 +104,15 @@ class Build:
             with SCREEN.showing(), closing(Workers(cores, self.cannot_write.append)) as workers:
                 self.graph.divert_scripts(workers.run)
                 current = self._build(run_pass, stopped)
+                if not stopped() and self._report_lacks_only_history(current):
+                    self.graph.aim_at({REPORT})
+                    current = (current - {REPORT}) | self._build(run_pass, stopped)
         finally:
             causes = self.layout.failed.values()
             unexplained = not causes or of_kind(causes, job_left_no_message)
             if unexplained and not stopped() and not (SCREEN.errors and unwritable()):
                 SCREEN.show_errors()
-        if not (self.workflow.executor_plugin.common_settings.dryrun_exec or stopped()):
+        if not (self._dry_run or stopped()):
             print(self._last_words(current, self._outdated(current)), end="", file=sys.stderr)
 
     def _build(self, run_pass: Callable[[], Pass], interrupted: Callable[[], bool]) -> set[str]:
@@ -128,6 +135,12 @@ class Build:
             if len(failed) == known or not outcome.waiting & wanted or interrupted():
                 return current
             self.graph.aim_at(outcome.waiting & wanted)
+
+    def _report_lacks_only_history(self, current: set[str]) -> bool:
+        """The report does not ask for a history, so the run that builds one must add it there."""
+        if self._dry_run or current.isdisjoint(self.layout.histories()) or self.layout.failed:
+            return False
+        return os.path.isfile(REPORT) and self.graph.review({REPORT}, set())[1] == {REPORT}
 
     def _outdated(self, current: set[str]) -> set[str]:
         """The results on disk that this run has left as they were, and that a run would redo."""

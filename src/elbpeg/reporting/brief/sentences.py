@@ -9,6 +9,7 @@ from elbpeg.findings import count, of_kind
 from elbpeg.findings import scenario as findings
 from elbpeg.findings.cautions import WHAT_IT_MEANS, cautions_among, draws_past_pole
 from elbpeg.findings.words import EXITS, listed, percent
+from elbpeg.reporting import words
 from elbpeg.reporting.brief.content import Content
 from elbpeg.reporting.scenarios import CAVEAT
 from elbpeg.reporting.words import number
@@ -19,18 +20,6 @@ _IF = {
     "taylor": "if the interest rate then goes straight back to its usual rule (the Taylor exit)",
     "peg": "if the interest rate goes back to its usual rule only gradually (the peg)",
 }
-_MEANINGS = {
-    "omega": "the share of households that spend their income",
-    "h": "the strength of habits",
-    "eta": "the response of work to wages",
-    "sigma": "the response of consumption to the interest rate",
-    "psi": "the cost of changing investment",
-    "phi_pi": "the central bank's response to inflation",
-    "phi_y": "the central bank's response to output",
-    "phi_g": "the share of spending that taxes pay for at once",
-    "phi_b": "the response of taxes to debt",
-}
-"""Of the shipped models' parameters that most often drive the answer, or that a package sets."""
 _YEARS = {2: "two years", 5: "five years"}
 _NAMES = {"inflation": "inflation", "rate": "the interest rate", "debt": "public debt"}
 
@@ -165,12 +154,12 @@ def notes(content: Content) -> Iterator[str]:
     if not content.exits:
         return
     setting = content.setting
-    meanings = _MEANINGS if set(setting.models) <= {"fiscal_small", "fiscal_medium"} else {}
+    meanings = words.meanings(setting.models)
     yield CAVEAT
     if names := setting.left_to_prior:
         glossed = [meanings.get(name, name) for name in names]
         yield f"The forecasts say little about {listed(glossed)}, so our priors decide there."
-    if lacking := [words for name, words in _NAMES.items() if name not in content.variables]:
+    if lacking := [plain for name, plain in _NAMES.items() if name not in content.variables]:
         has = "Not every model has" if len(setting.models) > 1 else "The model has no"
         yield f"{has} {' or '.join(x.removeprefix('the ') for x in lacking)}, so that is left out."
     if setting.rate_misread and "rate" in content.variables:
