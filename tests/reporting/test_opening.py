@@ -164,6 +164,7 @@ def test_a_parameter_that_is_left_to_its_prior_goes_by_its_meaning(averaged):
     ]
     without = variant(average, {"omega": 0}).output_multiplier.median
     (caution,) = answer(averaged).cautions
+    assert answer(averaged).basis == "mostly one of 2 models"
     assert caution.sentence == (
         "The forecasts say little about the share of households that spend their income, so our "
         "assumption about it accounts for 60% of the interval's width. If it is zero, the "

@@ -62,7 +62,7 @@ def test_the_report_gains_a_history_that_it_never_asks_for(real_data, tmp_path):
     run("archive")  # which has no history, and so nothing to verify one by
     assert (unpacked(project, tmp_path) / "reference" / REPORT).read_text("utf-8") == before
     configure(project, history=None)
-    assert run()[1] == before
+    assert run("all", "archive")[1] == before
 
 
 def test_the_config_measures_a_round_from_the_cbos_potential(mirror, real_data, tmp_path):

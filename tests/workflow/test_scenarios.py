@@ -40,7 +40,7 @@ def test_a_posterior_in_python_gives_the_same_bands(built):
 
 def test_the_report_has_a_page_for_policy_readers(built):
     page = html.unescape((built / "results/report.html").read_text())
-    section = page[page.index('id="scenarios"') : page.index('id="replication"')]
+    section = page[page.index('id="scenarios"') : page.index('id="replication"')].replace("−", "-")
     stored = read_json(built / "results/us/scenarios.json")["scenarios"]["stimulus"]["exits"]["peg"]
     assert stored["findings"][0] in section and "Congressional Budget Office" in section
     assert "The forecasts hold no spending shock" in section and section.count("<img") == 3

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from elbpeg.findings import count
+from elbpeg.findings import count, of_kind
+from elbpeg.findings.average import one_member_decides
 from elbpeg.reporting import doubts
 from elbpeg.reporting.doubts import Doubt
 from elbpeg.reporting.results import CountryResults
@@ -41,11 +42,10 @@ def answer(country: CountryResults) -> Answer:
     """The average if there is one; else the posterior; else the first minimum-distance estimate."""
     missing = list(doubts.of_missing(country))
     if (average := country.average) and average.converged:
-        models = len({member.model for member in average.members if not member.failure})
         return Answer(
             country,
             list(doubts.of_average(average, f"average-{country.name}")),
-            f"an average of {models} models" if models > 1 else "one model",
+            _basis(average),
             spell(average),
             average.output_multiplier,
             average.level,
@@ -65,6 +65,14 @@ def answer(country: CountryResults) -> Answer:
         fit.interval,
         fit.level,
     )
+
+
+def _basis(average: AverageRecord) -> str:
+    models = len({member.model for member in average.members if not member.failure})
+    if models == 1:
+        return "one model"
+    decided = of_kind(average.findings, one_member_decides)
+    return f"mostly one of {models} models" if decided else f"an average of {models} models"
 
 
 def answers(countries: Sequence[CountryResults]) -> list[Answer]:
