@@ -51,6 +51,11 @@ if SETTINGS.scenarios:
     include: "workflow/rules/scenarios.smk"
 
 
+if SETTINGS.nonlinear:
+
+    include: "workflow/rules/nonlinear.smk"
+
+
 if SETTINGS.mbc:
 
     include: "workflow/rules/mbc.smk"
@@ -99,7 +104,7 @@ BUILD = Build(
     workflow,
     LAYOUT,
     gathering=[
-        *("draw_country_figure", "draw_overview", "draw_comparison"),
+        *("draw_country_figure", "draw_overview", "draw_comparison", "solve_in_levels"),
         *("write_tables", "join_tables", "tabulate_posteriors", "write_report"),
     ],
     preparatory=["compile_kernels"],

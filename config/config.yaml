@@ -152,6 +152,9 @@ posterior: # ours, of one model, beside the paper's estimator
   sensitivity: {prior_width_factor: 2, model_error_factor: 3, other_exit: true}
   coverage: {surveys: 200, other_surveys: 100, other_model: capital} # only for `snakemake coverage`
 
+nonlinear: # each fit whose model names a twin, solved in levels; `nonlinear: null` leaves it out
+  draws: 500 # of each posterior
+
 briefs: true # one page for each package and country, in results/<country>/briefs
 
 scenarios: # run on the average's draws, or else the posterior's; `scenarios: null` leaves them out

@@ -9,7 +9,7 @@ from elbpeg.code import PACKAGE, code_hash, files_hash
 from elbpeg.pipeline.digests import database_hash, model_hash
 from elbpeg.pipeline.layout import OUTCOME_FILES, POSTERIOR_FIGURES, POSTERIOR_FILES, SURVEY_FILES
 from elbpeg.pipeline.layout import AVERAGE_FILES, AVERAGE_RUNS, BRIEF_SUFFIXES, COVERAGE
-from elbpeg.pipeline.layout import COMPARISON_FIGURES, COMPARISON_FILES
+from elbpeg.pipeline.layout import COMPARISON_FIGURES, COMPARISON_FILES, NONLINEAR_FILES, twin_of
 from elbpeg.pipeline.notices import passed_over_files
 from elbpeg.replication.contents import Contents
 
@@ -135,6 +135,13 @@ def scenario_draws(wildcards):
         "draws": f"{folder}/posterior_draws.csv",
         "runs": LAYOUT.posterior_runs(wildcards.country, "csv"),
     }
+
+
+# For nonlinear.smk
+
+
+def fits_with_twins(wildcards):
+    return LAYOUT.with_twins(wildcards.country)
 
 
 # For history.smk

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from elbpeg.data.raw.catalog import RawFile, raw_files, realized_files, share_fi
 from elbpeg.files import file_hash
 from elbpeg.inference.average.settings import variant_runs
 from elbpeg.inference.scenarios.settings import READERS_TABLES, SCENARIO_TABLES
+from elbpeg.language.model_file.files import twin_named
 from elbpeg.pipeline.config.settings import Settings
 from elbpeg.pipeline.stages.mbc import NUMBERS, MbcLayout
 
@@ -26,6 +28,7 @@ AVERAGE_FILES = (
     "average_exit_draws.csv",
 )
 AVERAGE_RUNS = "results/{country}/average_runs/{member}/posterior_runs/{part}-{run}"
+NONLINEAR_FILES = ("nonlinear.json", "nonlinear_draws.csv")
 POSTERIOR_FIGURES = ("posterior", "posterior_parameters", "posterior_fit")
 BRIEF_SUFFIXES = (".html", ".pdf", ".png", ".csv", ".xlsx")
 OVERALL_FILES = ("summary.csv", "scorecard.csv", "specifications.pdf", "specifications.png")
@@ -42,6 +45,8 @@ COMPARISON_FIGURES = {
 REPORT = "results/report.html"
 COVERAGE = "results/coverage/coverage.csv"
 ARCHIVE = "results/archive/elbpeg-replication.zip"
+
+twin_of = cache(twin_named)
 
 
 def shards(count: int, size: int) -> list[str]:
@@ -69,7 +74,7 @@ class Layout:
         whole, names = Layout(self.settings), self.settings.specifications_of(country)
         fits = {name: self._cause(self.fits(country, [name])) for name in names}
         parts = {"forecasts": whole.data(country)[:1], "posterior": whole.posterior(country)}
-        parts |= {"average": whole.average(country)}
+        parts |= {"average": whole.average(country), "solution in levels": whole.nonlinear(country)}
         parts |= {"scenarios": whole.scenarios(country), "confidence set": whole.profiles(country)}
         parts |= {f"duration scan of {x}": whole.scans(country, [x]) for x in names if not fits[x]}
         parts |= {
@@ -119,6 +124,7 @@ class Layout:
         """And what the report alone says of it."""
         entry = self.settings.countries[country]
         return self.description(country) | {
+            "in_levels": bool(self.nonlinear(country)),
             "survey_name": entry.survey_name or "",
             "survey_date": entry.data.survey or "",
             "paper_figures": entry.paper.figures if entry.paper else {},
@@ -172,6 +178,27 @@ class Layout:
             for part, count in counts.items()
             for run in range(count)
         ]
+
+    def with_twins(self, country: str) -> dict[str, list[str]]:
+        """The files of the fits whose model names a twin in levels."""
+        settings, names = self.settings, self.specifications(country)
+        entry, members = settings.posterior, settings.average.members if settings.average else {}
+        twinned = [name for name in names if twin_of(settings.specifications[name].model)]
+        folders = [
+            f"/{name}/posterior_runs/posterior-" for name, x in members.items() if twin_of(x[0])
+        ]
+        runs = self.average_runs(country, "csv") if self.average(country) else []
+        runs = [run for run in runs if any(folder in run for folder in folders)]
+        return {
+            "estimates": [self.fits(country, [name])[0] for name in twinned],
+            "posterior": self.posterior(country)[:2] if entry and twin_of(entry.model) else [],
+            "average": self.average(country)[:1] if runs else [],
+            "runs": runs,
+        }
+
+    def nonlinear(self, country: str) -> list[str]:
+        wanted = self.settings.nonlinear and any(self.with_twins(country).values())
+        return self._unless_failed([f"results/{country}/{x}" for x in NONLINEAR_FILES if wanted])
 
     def runs(self, country: str) -> list[str]:
         """Both files of each of the sampler's runs."""
@@ -286,6 +313,7 @@ class Layout:
             country: [file for file in self.numbers(country) if file.endswith(kinds)]
             + self.scenarios(country)[:1]
             + self.average(country)[:1]
+            + self.nonlinear(country)[:1]
             for country in self.settings.countries
         }
 
@@ -293,7 +321,7 @@ class Layout:
         tables = [f"results/{country}/{file}" for file in TABLE_FILES]
         images = [f"{stem}.{suffix}" for stem in self.figures(country) for suffix in ("pdf", "png")]
         results = [*self.numbers(country), *self.average(country), *self.scenarios(country)]
-        return [*results, *tables, *images, *self.briefs(country)]
+        return [*results, *self.nonlinear(country), *tables, *images, *self.briefs(country)]
 
     def comparison(self) -> list[str]:
         parts = (COMPARISON_FILES, COMPARISON_FIGURES) if self.settings.compare else ()

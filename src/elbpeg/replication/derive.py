@@ -17,7 +17,13 @@ from elbpeg.pipeline.layout import OUTCOME_FILES, REPORT, Layout
 from elbpeg.pipeline.run import run_silently
 from elbpeg.pipeline.stages.rescored import describe_set_again
 
-_COMPUTING = ("compute_multipliers", "combine_posterior", "combine_average", "run_scenarios")
+_COMPUTING = (
+    "compute_multipliers",
+    "combine_posterior",
+    "combine_average",
+    "run_scenarios",
+    "solve_in_levels",
+)
 _SHOWING = (
     *("write_tables", "join_tables", "tabulate_posteriors", "write_mbc_tables", "write_report"),
     *("draw_paper_figure", "draw_country_figure", "draw_overview", "draw_scenarios"),
@@ -45,7 +51,7 @@ def derived(
         (computed if averaged else sampled).update(scenarios)
         has_runs = {*map(Path, layout.posterior_runs(country))} <= {*files}
         (computed if has_runs else underivable).update(sampled)
-        computed |= {*map(Path, layout.average(country))}
+        computed |= {*map(Path, [*layout.average(country), *layout.nonlinear(country)])}
         computed |= {Path(x) for x in layout.fits(country) if Path(x).name in OUTCOME_FILES}
     sets = {file for file in wanted if file.name == "confidence_set.json"}
     shown = (wanted & {*map(Path, [*layout.everything(), REPORT])}) - computed - underivable - sets

@@ -133,6 +133,8 @@ def _exhibits(layout: Layout, countries: list[CountryResults]) -> list[tuple[str
         if country.averaged:
             file = f"results/{country.name}/average_members.csv"
             rows.append((f"{country.label}: The members of our average", file, "combine_average"))
+        for file in layout.nonlinear(country.name)[:1]:
+            rows.append((f"{country.label}: The multiplier in levels", file, "solve_in_levels"))
         if country.scenarios:
             file = f"results/{country.name}/scenarios.json"
             rows.append((f"{country.label}: What each package does", file, "run_scenarios"))

@@ -133,13 +133,13 @@ AGAINST_DERIVED = (
         beyond=Beyond.UNCHECKED,
     ),
     Tolerance(
-        "What a package does to one draw, and the multipliers of one draw of an average",
-        r"(scenario|average|average_exit)_draws\.csv:",
+        "What a package does to one draw, and one draw's multipliers in an average or in levels",
+        r"(scenario|average|average_exit|nonlinear)_draws\.csv:",
         1e-6,
         1e-4,
         beyond=Beyond.FAILS_IF_COMMON,
     ),
-    Tolerance("A share of the draws", _SHARE, 0.005),
+    Tolerance("A share of the draws", rf"{_SHARE}|rows\.(unsolved|spell_changes)", 0.005),
     Tolerance("Any other number that follows from those above", "", 1e-6, 1e-4, of_width=0.002),
 )
 

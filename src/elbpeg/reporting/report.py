@@ -12,7 +12,16 @@ from elbpeg.findings.comparison import CREDIT, NO_RESPONSE
 from elbpeg.findings.estimate import draws_failed
 from elbpeg.findings.history import MARKS
 from elbpeg.findings.words import EXITS, percent
-from elbpeg.reporting import average, estimators, history, opening, posterior, scenarios, words
+from elbpeg.reporting import (
+    average,
+    estimators,
+    history,
+    nonlinear,
+    opening,
+    posterior,
+    scenarios,
+    words,
+)
 from elbpeg.reporting.brief.api import workflow_brief
 from elbpeg.reporting.mbc import CAPTION, Mbc
 from elbpeg.reporting.pages import template
@@ -109,6 +118,7 @@ def report(
         past_a_pole=WHAT_IT_MEANS,
         draws_failed=draws_failed,
         opening=opening,
+        nonlinear=nonlinear,
         average=average,
         estimators=estimators,
         notable=NOTABLE,

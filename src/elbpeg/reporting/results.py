@@ -17,6 +17,7 @@ from elbpeg.results.cautions import further_cautions
 from elbpeg.results.comparison import ComparisonRecord
 from elbpeg.results.estimate import EstimateRecord
 from elbpeg.results.history import HistoryRecord
+from elbpeg.results.nonlinear import LevelsRecord
 from elbpeg.results.posterior import PosteriorRecord
 from elbpeg.results.record import Interval
 from elbpeg.results.scenarios import Exits, ScenariosRecord, Stored, read_packages
@@ -127,6 +128,7 @@ class CountryResults:
     with_scenarios: bool = False
     averaged: bool = False
     briefs: Sequence[str] = ()  # the packages that have one
+    in_levels: bool = False
     survey_name: str = ""
     survey_date: str = ""
     paper_figures: Mapping[str, int] = field(default_factory=dict)  # each kind's number there
@@ -173,6 +175,10 @@ class CountryResults:
     @cached_property
     def scenarios(self) -> ScenariosRecord | None:
         return ScenariosRecord.load(self.folder / "scenarios.json") if self.with_scenarios else None
+
+    @cached_property
+    def nonlinear(self) -> LevelsRecord | None:
+        return LevelsRecord.load(self.folder / "nonlinear.json") if self.in_levels else None
 
     @cached_property
     def packages(self) -> dict[str, dict[Exits, Stored]]:

@@ -3,7 +3,6 @@
 import os
 import shutil
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -99,7 +98,7 @@ FILES = {
 @pytest.fixture
 def dynare(tmp_path):
     """Run the file that `read` wrote, and load the table that it saves."""
-    if not shutil.which("octave-cli") or not (DYNARE / "dynare.m").is_file():
+    if not has_dynare():
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs Octave and Dynare")
 
     def run():

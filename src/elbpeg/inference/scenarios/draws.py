@@ -24,6 +24,9 @@ _CAUSES = {
     Status.CYCLES: "the search for several spells cycles",
     Status.BINDS_FOR_EVER: "the new steady state is below the bound",
     Status.NO_SIZE: "no shock gives that spell",
+    Status.STILL_BINDING: "the bound binds for longer than was tried",
+    Status.NO_CONVERGENCE: "Newton's method does not converge",
+    Status.NO_SOLUTION_IN_LEVELS: "the path turns back or leaves the equations' domain",
 }
 
 _MARGINAL = 1e-9
@@ -94,7 +97,7 @@ def draw_effects(
     return DrawEffects(
         spells=dict(zip(SPELL_COLUMNS, spells, strict=True)),
         results=results,
-        flags={"failure": _failures(effects), "past_pole": effects.past_pole()},
+        flags={"failure": failures(effects), "past_pole": effects.past_pole()},
         events=events,
         paths=_series(effects, economy.percent),
         changes={name: rows[name] for name in model.variables},
@@ -104,10 +107,11 @@ def draw_effects(
     )
 
 
-def _failures(effects: Effects) -> np.ndarray:
+def failures(effects: Effects, of_baseline: str = " without the package") -> np.ndarray:
+    """Why each draw has no solution, or ''."""
     statuses = effects.baselines.equilibria.status.tolist(), effects.equilibria.status.tolist()
     causes = [
-        f"{_CAUSES[first]} without the package" if first else _CAUSES.get(second, "")
+        _CAUSES[first] + of_baseline if first else _CAUSES.get(second, "")
         for first, second in zip(*statuses, strict=True)
     ]
     return np.array(causes, object)

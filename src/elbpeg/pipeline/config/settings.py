@@ -110,6 +110,10 @@ class Coverage(Schema):
     shard: Count = 25
 
 
+class Nonlinear(Schema):
+    draws: int = Field(default=500, ge=1, le=100_000)
+
+
 class Archive(Schema):
     include_raw: bool = False
 
@@ -127,6 +131,7 @@ class Settings(SearchSettings):
     average: AverageSettings | None = None
     scenarios: dict[Name, ScenarioSettings] = {}
     briefs: bool = False
+    nonlinear: Nonlinear | None = None
     mbc: MbcSettings | None = None
     compare: ComparisonSettings | None = None
     history: HistorySettings | None = None
