@@ -55,7 +55,7 @@ def run_dynare(folder, text):
     return pd.read_csv(table)
 
 
-def perfect_foresight(text, shocks, periods=600, before="", repeats=1, tolerance=1e-12):
+def perfect_foresight(text, shocks, periods=600, before="", repeats=1, tolerance=1e-11):
     """A model's `text`, with the commands that export its deviations and the solver's `seconds`.
 
     `shocks` has each one's values from quarter 0 on.

@@ -55,8 +55,7 @@ def _range_in_levels(
     @cache
     def length(multiple: float) -> float:
         batch[0, model.parameters.index(model.baseline)] = multiple * guess
-        most = min(duration + 1, longest)
-        paths = nonlinear_system(model, batch).expected_paths(exit, 1, most)
+        paths = nonlinear_system(model, batch).expected_paths(exit, 1, longest)
         return float(paths.duration[0]) if paths.status[0] == Status.SOLVED else math.inf
 
     def first_with(quarters: int) -> tuple[float, float]:

@@ -41,7 +41,8 @@ def draw(country: CountryResults, parameter: str | None) -> Figure:
             ax.set_xscale("log")
             ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
             ax.minorticks_off()
-    return style.with_footer(figure, [words.set_account(confidence), f"Forecasts: {source}."])
+    account = " ".join([words.set_range(confidence), *words.set_caveats(confidence)])
+    return style.with_footer(figure, [account, f"Forecasts: {source}."])
 
 
 def _multiplier(ax: Axes, profile: pd.DataFrame, confidence: ConfidenceSet, fit: Fit) -> None:

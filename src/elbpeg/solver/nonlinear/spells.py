@@ -194,10 +194,11 @@ class Spells:
         return self._failure(guess, longest)
 
     def _failure(self, guess: Quarters, longest: int) -> Trial:
-        """If the longest spell with a path is too short, the cause is that the next has none."""
-        trials = sorted((self._rough | self._refined).values(), key=lambda x: len(x.at_bound))
-        if (last := next((x for x in reversed(trials) if x.has_path), None)) is None:
-            return self.refined(guess)
+        """A path is lacking if the guess has none, or the spell after one that is too short."""
+        trials = sorted(self._rough.values(), key=lambda x: len(x.at_bound))
+        if not self.rough(guess).has_path:
+            return self.rough(guess)
+        last = next(x for x in reversed(trials) if x.has_path)
         too_short = last.wrong and not last.wrong & last.at_bound
         if too_short and len(last.at_bound) >= longest:
             return last._replace(status=Status.STILL_BINDING)
