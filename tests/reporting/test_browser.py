@@ -121,7 +121,7 @@ def made_up_history(root):
     history = HistoryRecord(rounds=rounds, models=["fiscal_small"], exits=["peg"], notes=[])
     history.save_with_table(folder := root / "results/us/history")
     save_figure(history, folder, NAMES["us"])
-    return HistoryResults(NAMES["us"], f"{folder}/history")
+    return HistoryResults(NAMES["us"], f"{folder}/history", "A provider's notice.")
 
 
 def compared(root):
@@ -289,6 +289,7 @@ def test_the_policy_reader_comes_first_and_the_details_are_folded_away(show):
     ]
     visible = page.inner_text("body")
     assert "the prior of the share of households" in visible and "arXiv:2501.06473" in visible
+    assert "A provider's notice." in page.inner_text("#history")
     assert "Why our average differs from the paper" in visible and "R-hat" not in visible
     assert len(visible.split()) < 2000 and not page.locator("details[open]").count()
     page.locator(".cautions a").first.click()

@@ -19,7 +19,7 @@ with logged(snakemake):
     notices = [FRED_NOTICE] if params.uses_fred else []
     comparison = ComparisonResults(**params.comparison) if params.comparison else None
     histories = [
-        HistoryResults(each["label"], each["stem"])
+        HistoryResults(each["label"], each["stem"], FRED_NOTICE if each["uses_fred"] else "")
         for each in params.histories
         # This very run may be making one again, and then writes the report once more.
         if all(Path(f"{each['stem']}.{suffix}").is_file() for suffix in ("json", "png"))

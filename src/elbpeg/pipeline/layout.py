@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from elbpeg.data.raw.catalog import RawFile, raw_files, realized_files, share_files
+from elbpeg.data.raw.catalog import RawFile, history_files, raw_files, realized_files, share_files
 from elbpeg.files import file_hash
 from elbpeg.inference.average.settings import variant_runs
 from elbpeg.inference.scenarios.settings import READERS_TABLES, SCENARIO_TABLES
@@ -354,7 +354,10 @@ class Layout:
             stem = f"results/{country}/history/history"
             hashes = [file_hash(Path(f"{stem}.{suffix}")) for suffix in ("json", "png")]
             if all(hashes) and f"{stem}.json" in self.histories():
-                built.append({"label": entry.label or country, "stem": stem, "sha256": hashes})
+                rounds = self.settings.history_rounds(country).values()
+                kinds = {file.kind for file in history_files(rounds, self.settings.downloads)}
+                own = {"label": entry.label or country, "uses_fred": "fred" in kinds}
+                built.append(own | {"stem": stem, "sha256": hashes})
         return built
 
     def everything(self) -> list[str]:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from elbpeg.data.sources.fred.series import FRED_NOTICE
 from elbpeg.findings import count
 from elbpeg.findings.cautions import WHAT_IT_MEANS, of_shock
 from elbpeg.findings.comparison import CREDIT, NO_RESPONSE
@@ -125,7 +124,6 @@ def report(
         history=history,
         histories=histories,
         marks=MARKS,
-        fred_notice=FRED_NOTICE,
         most_columns=MOST_COLUMNS,
         posterior=posterior,
         mbc=mbc,

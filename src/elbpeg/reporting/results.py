@@ -103,6 +103,7 @@ class HistoryResults:
 
     label: str
     stem: str
+    notice: str = ""  # that its data's provider asks for
 
     @cached_property
     def record(self) -> HistoryRecord:
