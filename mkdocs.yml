@@ -81,6 +81,7 @@ nav:
       - explanation/gaps.md
       - explanation/recursion.md
       - explanation/general-solver.md
+      - explanation/nonlinear.md
       - explanation/business-cycle-shock.md
       - explanation/architecture.md
   - Reference:

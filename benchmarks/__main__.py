@@ -26,6 +26,7 @@ NAMES = (
     "posterior",
     "average",
     "general_solver",
+    "nonlinear",
     "comparison",
     "history",
     "scenarios",

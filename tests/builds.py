@@ -41,6 +41,7 @@ SMALL = {
     "average": None,  # tests/workflow/test_average.py builds one
     "scenarios": dict.fromkeys(["taxes_later", "taxes_now"]),
     "briefs": False,
+    "nonlinear": {"draws": 12},
     "coverage": {"surveys": 2, "draws": 10, "shard": 2},
 }
 

@@ -24,7 +24,7 @@ end;
 verbatim;
 oo_ = guess; started = cputime;
 end;
-perfect_foresight_solver(tolf={tolerance}, tolx={tolerance}, noprint);
+perfect_foresight_solver(tolf=1.5e-8, no_homotopy, noprint);
 verbatim;
 seconds = min(seconds, cputime - started);
 end;
@@ -55,15 +55,16 @@ def run_dynare(folder, text):
     return pd.read_csv(table)
 
 
-def perfect_foresight(text, shocks, periods=600, before="", repeats=1, tolerance=1e-11):
+def perfect_foresight(text, shocks, periods=600, before="", repeats=1):
     """A model's `text`, with the commands that export its deviations and the solver's `seconds`.
 
-    `shocks` has each one's values from quarter 0 on.
+    `shocks` has each one's values from quarter 0 on. Dynare takes no step once the residuals' norm
+    is below 1.5e-8, so a tighter tolerance may never be met.
     """
     blocks = [
         f"var {name}; periods {' '.join(map(str, range(1, len(values) + 1)))}; "
         f"values {' '.join(f'({x!r})' for x in np.array(values, float).tolist())};"
         for name, values in shocks.items()
     ]
-    settings = {"periods": periods, "repeats": repeats, "tolerance": tolerance, "before": before}
+    settings = {"periods": periods, "repeats": repeats, "before": before}
     return text + _PERFECT_FORESIGHT.format(shocks="\n".join(blocks), **settings)

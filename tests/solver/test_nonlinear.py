@@ -69,7 +69,7 @@ def test_reference_values(values, exit, durations, outputs, multipliers):
 
 def assert_as_dynare(ours, theirs, name):
     variables = list(model(name).variables)
-    assert_allclose(ours[variables], theirs[variables][: len(ours)], rtol=0, atol=1e-9)
+    assert_allclose(ours[variables], theirs[variables][: len(ours)], rtol=0, atol=1e-8)
 
 
 @pytest.mark.slow
