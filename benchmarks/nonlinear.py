@@ -56,7 +56,7 @@ def dynare(name: str, model: elbpeg.Model) -> tuple[Floats, float]:
     return table[list(model.variables)].to_numpy(), table["seconds"][0]
 
 
-def econpizza() -> tuple[Floats, float]:
+def econpizza(variables: tuple[str, ...]) -> tuple[Floats, float]:
     import econpizza
 
     with tempfile.TemporaryDirectory() as folder:
@@ -71,7 +71,8 @@ def econpizza() -> tuple[Floats, float]:
         )
         levels = np.asarray(levels)
         times.append(time.process_time() - started)
-    return levels[1:] - levels[0], min(times)
+    columns = [list(model["variables"]).index(name) for name in variables]
+    return (levels[1:] - levels[0])[:, columns], min(times)
 
 
 def against_rivals(models: dict[str, elbpeg.Model]) -> None:
@@ -83,7 +84,7 @@ def against_rivals(models: dict[str, elbpeg.Model]) -> None:
         if has_dynare():
             rivals["Dynare"] = dynare(name, model)
         if name == "rotemberg" and find_spec("econpizza"):
-            rivals["econpizza"] = econpizza()
+            rivals["econpizza"] = econpizza(model.variables)
         own = f"| {name} | {len(model.variables)} | {1e3 * seconds:.1f} |"
         for rival, (path, theirs) in rivals.items():
             gap = np.abs(path[:COMPARED] - ours[:COMPARED]).max()
