@@ -132,6 +132,13 @@ class Country:
         value = (checks | checks["negative"])[caution]
         return give_or_take(value, share_error(value, self._one))
 
+    def in_levels(self, row):
+        """Both medians of a row of nonlinear.json, and the share of draws with another spell."""
+        draws, keys = self.csv("nonlinear_draws"), ["estimator", "model", "exit"]
+        own, share = draws[(draws[keys] == pd.Series(row)[keys]).all(axis=1)], row["spell_changes"]
+        medians = (band_of_draws(row[x], own[x], len(own))[0] for x in ("linear", "nonlinear"))
+        return [*medians, give_or_take(share, share_error(share, len(own)))]
+
     def estimate(self, specification):
         return self.row("summary", specification=specification)
 

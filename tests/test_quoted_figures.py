@@ -84,6 +84,7 @@ def check_results(markdown, build):
         page.excuses_section(heading, command)
     for check in (the_average, the_packages, the_estimates, the_claims, the_posterior, the_bands):
         check(page, build)
+    the_twins(page, build)
     return page
 
 
@@ -335,6 +336,21 @@ def the_posterior(page, build):
         ],
     )
     page.says("the US habit has a median of {}", build.us.one_models_parameter("h"))
+
+
+def the_twins(page, build):
+    lines = []
+    for label, country in build.labelled():
+        rows = country.json("nonlinear")["rows"]
+        (paper,) = (row for row in rows if not row["estimated"])
+        figures = (paper[kind]["median"] for kind in ("linear", "nonlinear"))
+        lines.append([f"{label} | `published`, an input | {{}} | {{}} |", *figures])
+        for row in (row for row in rows if row["estimator"] != "minimum_distance"):
+            title = f"{label} | `{row['model']}`, {EXITS[row['exit']]}"
+            lines.append([title + 3 * " | {}", *country.in_levels(row)])
+            page.says("at {} draws of each posterior", row["draws"])
+            page.says("fewer than one draw in twenty has no", holds=row["unsolved"] < 0.05)
+    page.table(["Country | Parameters | Linear | Non-linear | Draws with another spell"], lines)
 
 
 def the_bands(page, build):

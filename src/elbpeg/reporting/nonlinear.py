@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from elbpeg.findings.words import EXITS, subject
+from elbpeg.findings.words import EXITS, percent, subject
 from elbpeg.reporting.results import CountryResults
 from elbpeg.results.nonlinear import LevelsRow
 
@@ -34,18 +34,26 @@ def unsolved(row: LevelsRow) -> str:
     return f"{row.unsolved:.1%}" if row.unsolved else "none"
 
 
+def left_out(country: CountryResults) -> str:
+    """How much of the average the table says nothing about."""
+    if not (country.average and country.average.converged):
+        return ""
+    solved = {row.model for row in rows(country).sampled if row.estimator == "average"}
+    lacking = [x for x in country.average.members if x.model not in solved and x.converged]
+    if not lacking:
+        return ""
+    names, weight = list(dict.fromkeys(x.model for x in lacking)), sum(x.weight for x in lacking)
+    return (
+        f"This leaves out {percent(weight)} of our average, because {subject(names)} available "
+        "only in linear form."
+    )
+
+
 def note(country: CountryResults) -> str:
-    """Which of the average's models have no twin, why draws have no solution, and the residual."""
-    own, sentences = country.nonlinear.rows if country.nonlinear else [], []
-    if country.average and country.average.converged:
-        solved = {row.model for row in own if row.estimator == "average"}
-        lacking = [x for x in country.average.members if x.model not in solved]
-        if weight := sum(member.weight for member in lacking):
-            names = list(dict.fromkeys(member.model for member in lacking))
-            share = f"{weight:.0%} of the average's weight"
-            sentences.append(f"With {share}, {subject(names)} not solved in levels.")
-    if causes := {x: 0 for row in own if row.estimator != "minimum_distance" for x in row.failures}:
-        sentences.append(f"Where a draw has no solution, {', or '.join(causes)}.")
-    if residuals := [row.largest_residual for row in own if row.unsolved < 1]:
+    """Why draws have no solution, and how well the others solve the equations."""
+    groups, sentences = rows(country), []
+    if causes := dict.fromkeys(cause for row in groups.sampled for cause in row.failures):
+        sentences.append(f"Some draws have no solution because {', or '.join(causes)}.")
+    if residuals := [x.largest_residual for group in groups for x in group if x.unsolved < 1]:
         sentences.append(f"The largest residual of any solution is {max(residuals):.0e}.")
     return " ".join(sentences)
