@@ -275,3 +275,37 @@ def test_an_indeterminate_model_fails_as_the_linear_one_does():
     with pytest.raises(errors.IndeterminateError) as caught:
         solve("rotemberg", {"phi_pi": 0.5, "phi_y": 0})
     assert caught.value.reached is None
+
+
+NAMES = ("beta", "sigma", "eta", "kappa", "h", "phi_pi", "phi_y", "phi_xi", "p_b", "p_s", "e_xi")
+
+
+def near_a_pole(*values):
+    return dict(zip(NAMES, values, strict=True)) | {"s_c": 0.77}
+
+
+def test_of_two_paths_with_one_spell_the_consistent_one_is_found():
+    """From the linear path, Newton's method finds one on which output rises in the slump."""
+    values = near_a_pole(
+        0.9978, 0.5604, 0.7454, 0.01737, 0.9647, 1.705, 0.08937, 0.09392, 0.2991, 0.8975, -32.71
+    )
+    twin = elbpeg.load_model("habits_levels")
+    free, forced = (elbpeg.solve(values, model=twin, nonlinear=True, duration=n) for n in (None, 2))
+    assert free.duration == 2 and forced.consistent and free.path.y[0] < -1
+    assert_allclose(forced.path, free.path, atol=1e-9)
+    batch = np.array([list(twin.complete(values).values())])
+    fitted = np.ones((1, 4), bool)
+    nearest = Baselines(twin, batch, "peg", fitted, 1, 24, nonlinear=nonlinear_system(twin, batch))
+    assert nearest.equilibria.at_bound.sum() == 3
+
+
+def test_a_spell_beyond_durations_that_have_no_path_is_found():
+    values = near_a_pole(
+        0.9989, 0.16, 0.1387, 0.02099, 0.9174, 1.762, 0.0486, 0.02482, 0.02704, 0.8971, -12.9
+    )
+    solution = elbpeg.solve(values, model="habits_levels", nonlinear=True)
+    wedges = solution.path.r - solution.path.shadow
+    assert (solution.linear.duration, solution.duration) == (2, 11) and solution.residual < 1e-12
+    assert (wedges[:11] > 0).all() and solution.path.r.min() == approx(solution.bound)
+    with pytest.raises(errors.NoSolutionInLevelsError):
+        elbpeg.solve(values, model="habits_levels", nonlinear=True, duration=4)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from elbpeg.solver.interface import Status
 from elbpeg.solver.linear.kernels.entries import FORCED, GUESS
 from elbpeg.solver.nonlinear.newton import Quarters, grown
-from elbpeg.solver.nonlinear.spells import Spells, Trial
+from elbpeg.solver.nonlinear.spells import Spells, Trial, single
 
 
 class Task(NamedTuple):
@@ -43,7 +43,8 @@ def _chosen(spells: Spells, task: Task) -> Trial:
 def solution(spells: Spells, task: Task) -> tuple[Trial, float]:
     """With the share of the shocks, or of the package, up to which there is one.
 
-    Where the whole has none at first, it is grown in steps, each with a spell of its own. A
+    Where the whole has none at first, it is grown in steps, each with a spell of its own. Near a
+    pole a spell can have two paths, so at last each spell is tried from its linear path. A
     failure's status is that of the step that could not be taken.
     """
 
@@ -52,7 +53,7 @@ def solution(spells: Spells, task: Task) -> tuple[Trial, float]:
 
     def attempt(share: float, last: Trial | None) -> Trial:
         guess = last.at_bound if last else task.baseline | spells.promised
-        some, nearby = spells.at_share(share, last), min(task.longest, 2 * len(guess) + 8)
+        some, nearby = spells.anew(share, last), min(task.longest, 2 * len(guess) + 8)
         trial = _chosen(some, task._replace(guess=guess, longest=nearby))
         too_short = trial.status == Status.STILL_BINDING
         return _chosen(some, task._replace(guess=guess)) if too_short else trial
@@ -60,4 +61,19 @@ def solution(spells: Spells, task: Task) -> tuple[Trial, float]:
     if solved(trial := _chosen(spells, task)):
         return trial, 1.0
     reached, trial = grown(attempt, solved)
+    if reached < 1 and not solved(other := _chosen(spells.anew(linear=True), task)):
+        return trial, reached
+    return spells.adopt(trial if reached == 1 else other), 1.0
+
+
+def forced_solution(spells: Spells, start: int, duration: int) -> tuple[Trial, float]:
+    """As `solution`. Of two paths with that spell, a consistent one is preferred."""
+    at_bound = single(start, duration)
+    trial, reached = solution(spells, Task(FORCED, at_bound, at_bound, duration))
+    if duration and trial.status != Status.SOLVED:
+        lengthening = spells.anew()
+        for shorter in range(duration):
+            lengthening.rough(single(start, shorter))
+        if (other := lengthening.tried(at_bound)).status == Status.SOLVED:
+            return spells.adopt(other), 1.0
     return trial, reached

@@ -34,7 +34,7 @@ _CLEARLY, _BY_ROUNDING = 1e-2, 1e-11
 
 _MOST_GUESSES = 40
 _MOST_UNSOLVED = 4
-"""After so many durations in a row without a path, no longer one is tried."""
+"""After so many durations in a row without a path, no longer one is tried from the last."""
 
 
 def single(start: int, duration: int) -> Quarters:
@@ -73,6 +73,7 @@ class Spells:
     ) -> None:
         self.economy, self.forcing, self.promised, self.quarters = economy, forcing, promised, 1
         self._origin, self._near = origin or forcing.scaled(0), near
+        self._from_linear = False
         self._rough: dict[Quarters, Trial] = {}
         self._refined: dict[Quarters, Trial] = {}
 
@@ -82,14 +83,17 @@ class Spells:
             self.quarters, self._refined = quarters, {}
         return self
 
-    def at_share(self, share: float, near: Trial | None) -> "Spells":
-        """The trials at that share of the forcing. At the whole, the failed ones are forgotten."""
-        if share < 1:
-            forcing = self.forcing.grown_from(self._origin, share)
-            return Spells(self.economy, forcing, self.promised, self._origin, near or self._near)
-        self._near = near or self._near
-        self._rough = {key: trial for key, trial in self._rough.items() if trial.has_path}
-        return self
+    def anew(self, share: float = 1.0, near: Trial | None = None, linear: bool = False) -> "Spells":
+        """Other trials, at that share of the forcing. If `linear`, each starts from its own."""
+        forcing = self.forcing.grown_from(self._origin, share)
+        other = Spells(self.economy, forcing, self.promised, self._origin, near or self._near)
+        other._from_linear = linear
+        return other.good_for(self.quarters if share == 1 else 1)
+
+    def adopt(self, trial: Trial) -> Trial:
+        """Go on from a refined trial of `anew`, and forget these, which may lie on other paths."""
+        self._rough, self._refined = {trial.at_bound: trial}, {trial.at_bound: trial}
+        return trial
 
     def wedges(self, path: Floats) -> Floats:
         return path[self.economy.stacked.rate, 1:] - path[self.economy.stacked.shadow, 1:]
@@ -111,10 +115,13 @@ class Spells:
         return newton(self.economy, forcing, at_bound, guess, ROUGH)
 
     def rough(self, at_bound: Quarters) -> Trial:
-        """From the nearest path so far, or else from the linear one."""
+        """From the nearest path so far, of two the shorter; or else from the linear one."""
         if at_bound not in self._rough:
             known = [x for x in (*self._rough.values(), self._near) if x and x.has_path]
-            nearest = min(known, key=lambda x: len(x.at_bound ^ at_bound), default=None)
+            known = [] if self._from_linear else known
+            nearest = min(
+                known, key=lambda x: (len(x.at_bound ^ at_bound), len(x.at_bound)), default=None
+            )
             attempt = self._solved(self.forcing, at_bound, nearest.path if nearest else None)
             if nearest and attempt.status != Status.SOLVED:
                 attempt = self._solved(self.forcing, at_bound, None)
@@ -189,7 +196,7 @@ class Spells:
             if trial.at_bound in self._refined and trial.status != Status.INCONSISTENT:
                 return trial  # if it has no refined path, a longer spell must not take its place
             start = min(trial.at_bound or trial.wrong, default=start)
-            if duration > max(wanted, len(guess)):
+            if duration > max(wanted, len(guess)) and not self._from_linear:
                 unsolved = 0 if trial.has_path else unsolved + 1
         return self._failure(guess, longest)
 

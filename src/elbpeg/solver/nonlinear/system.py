@@ -11,7 +11,7 @@ from elbpeg.solver.interface import Exit, InLevels, Paths, Responses, Shocks, St
 from elbpeg.solver.linear.kernels.entries import ALL_SPELLS, FORCED, NEAREST, Equilibria
 from elbpeg.solver.linear.scenarios import Announced, equilibria
 from elbpeg.solver.linear.system import LinearSystem
-from elbpeg.solver.nonlinear.choice import Task, solution
+from elbpeg.solver.nonlinear.choice import Task, forced_solution, solution
 from elbpeg.solver.nonlinear.newton import Forcing, Quarters
 from elbpeg.solver.nonlinear.spells import Spells, single
 from elbpeg.solver.nonlinear.stacked import Stacked, economy_of
@@ -91,13 +91,12 @@ class NonlinearSystem(System):
         out = self.linear.expected_paths(exit, quarters, longest, forced=forced, start=start)
         out.paths[...], in_levels = np.nan, InLevels.unsolved(self.linear.size)
         for member in np.flatnonzero(out.status != Status.NOT_DETERMINATE).tolist():
+            spells = self._baseline(member, exit, quarters)
             guess = single(int(out.start[member]), int(out.duration[member]))
-            if forced:
-                task = Task(FORCED, single(start, longest), guess, longest)
-            else:
-                task = Task(NEAREST, frozenset(), guess, longest)
-            trial, in_levels.reached[member] = solution(
-                self._baseline(member, exit, quarters), task
+            trial, in_levels.reached[member] = (
+                forced_solution(spells, start, longest)
+                if forced
+                else solution(spells, Task(NEAREST, frozenset(), guess, longest))
             )
             out.status[member], out.duration[member] = trial.status, len(trial.at_bound)
             out.start[member] = min(trial.at_bound, default=0)
