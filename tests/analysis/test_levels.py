@@ -67,7 +67,7 @@ def test_a_bound_means_the_same_however_it_is_written(tmp_path, pairs, beside, e
 def test_the_bound_is_not_the_linearised_one():
     solution = elbpeg.solve({"e_z": 0.03}, model=FILES / "logs.yaml", nonlinear=True)
     steady = 0.005 - np.log(0.995)
-    assert solution.path.i.min() == approx(-steady, abs=1e-15) == solution.bound
+    assert solution.path.i.min() == solution.bound == approx(-steady, abs=1e-15)
     assert solution.linear.bound == approx(np.expm1(-steady))
 
 

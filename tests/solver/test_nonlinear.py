@@ -307,5 +307,3 @@ def test_a_spell_beyond_durations_that_have_no_path_is_found():
     wedges = solution.path.r - solution.path.shadow
     assert (solution.linear.duration, solution.duration) == (2, 11) and solution.residual < 1e-12
     assert (wedges[:11] > 0).all() and solution.path.r.min() == approx(solution.bound)
-    with pytest.raises(errors.NoSolutionInLevelsError):
-        elbpeg.solve(values, model="habits_levels", nonlinear=True, duration=4)

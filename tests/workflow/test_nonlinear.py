@@ -4,7 +4,6 @@ import shutil
 import zipfile
 
 import numpy as np
-import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
 

@@ -58,8 +58,8 @@ def solution(spells: Spells, task: Task) -> tuple[Trial, float]:
         too_short = trial.status == Status.STILL_BINDING
         return _chosen(some, task._replace(guess=guess)) if too_short else trial
 
-    if solved(trial := _chosen(spells, task)):
-        return trial, 1.0
+    if solved(trial := _chosen(spells, task)) or task.kind == GUESS:
+        return trial, float(solved(trial))
     reached, trial = grown(attempt, solved)
     if reached < 1 and not solved(other := _chosen(spells.anew(linear=True), task)):
         return trial, reached

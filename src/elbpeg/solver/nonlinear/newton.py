@@ -152,6 +152,8 @@ def newton(
                 allowed = RESIDUAL_TOLERANCE * (tolerance / STEP_TOLERANCE) ** 2
                 if (largest[:-1] <= allowed * economy.term_sizes).all():
                     as_written = np.abs(point[0][:-1] + economy.miss).max(initial=largest[-1])
+                    pinned = np.flatnonzero(coefficients[1] == 0)
+                    path[stacked.rate, 1 + pinned] = target[pinned]  # not a last bit below it
                     return Attempt(Status.SOLVED, path, float(as_written))
             setbacks += before is not None and length >= (before / movement).max()
             if setbacks == 2:

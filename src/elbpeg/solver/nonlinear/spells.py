@@ -91,8 +91,9 @@ class Spells:
         return other.good_for(self.quarters if share == 1 else 1)
 
     def adopt(self, trial: Trial) -> Trial:
-        """Go on from a refined trial of `anew`, and forget these, which may lie on other paths."""
-        self._rough, self._refined = {trial.at_bound: trial}, {trial.at_bound: trial}
+        """Go on from a refined trial of `anew`. The inconsistent ones may lie on other paths."""
+        kept = {key: x for key, x in self._refined.items() if x.status == Status.SOLVED}
+        self._rough, self._refined = ({**kept, trial.at_bound: trial} for _ in range(2))
         return trial
 
     def wedges(self, path: Floats) -> Floats:
@@ -178,9 +179,8 @@ class Spells:
                 start -= 1
             elif after and not before and start in trial.wrong:
                 start += 1
-            if not (duration and self._allowed(start, duration) and len(starts) <= LATE_STARTS):
-                return trial
-            if start in starts:
+            untried = start not in starts and len(starts) <= LATE_STARTS
+            if not (duration and untried and self._allowed(start, duration)):
                 return trial
             starts.add(start)
 
