@@ -187,6 +187,14 @@ def reduced_model():
     assert elbpeg.solve({}, model="reduced.yaml", size_for_duration=2).duration == 2
 
 
+def nonlinear_solver():
+    from elbpeg.analysis.levels import nonlinear_system
+
+    model = dynare_model(300)
+    batch = np.array([list(model.complete({"e_xi": -3}).values())])
+    assert nonlinear_system(model, batch).expected_paths("taylor", 1, 0, forced=True).status <= 1
+
+
 def parsers():
     import elbpeg
     from elbpeg.errors import InputError
@@ -217,7 +225,16 @@ def parsers():
     assert found[:3].tolist() == pytest.approx([1, 0.5, 0.25])
 
 
-JOBS = (fast_solver, general_solver, fast_search, general_search, posterior, reduced_model, parsers)
+JOBS = (
+    fast_solver,
+    general_solver,
+    nonlinear_solver,
+    fast_search,
+    general_search,
+    posterior,
+    reduced_model,
+    parsers,
+)
 
 
 def watch_kernels():

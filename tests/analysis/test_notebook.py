@@ -105,6 +105,7 @@ def test_a_model_without_a_diagram_says_so():
 
 def test_a_result_can_go_to_another_process(values):
     solution = elbpeg.solve(values)
+    assert solution.model.twin and solution.model.residuals  # which a solve in levels keeps
     copy = pickle.loads(pickle.dumps(solution))
     assert copy.consistent_durations == solution.consistent_durations
     assert copy.replace(h=0.5).path.equals(solution.replace(h=0.5).path)

@@ -33,7 +33,8 @@ def test_members_are_independent(mixed, exit, options):
     def results(batch):
         system, _ = MODEL.matrices(batch)
         plain, starred, rule, *rest = system.decision_rules(exit, 30)
-        return *system.expected_paths(exit, 12, 30, **options), *plain, *starred, *rule, *rest
+        *paths, _in_levels = system.expected_paths(exit, 12, 30, **options)
+        return *paths, *plain, *starred, *rule, *rest
 
     together, order = results(mixed), np.random.default_rng(1).permutation(len(mixed))
     for whole, shuffled in zip(together, results(mixed[order]), strict=True):

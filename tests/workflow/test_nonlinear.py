@@ -10,9 +10,10 @@ from pytest import approx
 import elbpeg
 from builds import configure, make_tiny_project, planned, snakemake, unpacked
 from elbpeg.files import read_csv
+from elbpeg.inference.nonlinear import Fit
 from elbpeg.language.model_file.files import SHIPPED
 from elbpeg.pipeline.layout import ARCHIVE
-from elbpeg.pipeline.stages.nonlinear import Fit, save_in_levels
+from elbpeg.pipeline.stages.nonlinear import save_in_levels
 from elbpeg.results.nonlinear import LevelsRecord
 
 HOLD = {"beta": 0.995, "sigma": 1, "eta": 1, "phi_pi": 1.5, "phi_y": 0.125, "phi_xi": 0}

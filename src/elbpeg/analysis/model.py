@@ -70,6 +70,11 @@ class Model:
         self.initial = Initial({}, frozenset())
         self._steady: Model | None = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        """What a solve in levels has kept cannot go to another process, and is made again."""
+        kept = "residuals", "stacked", "binding", "twin"
+        return {name: value for name, value in vars(self).items() if name not in kept}
+
     @property
     def from_steady_state(self) -> "Model":
         """This model without its initial conditions."""
