@@ -349,7 +349,8 @@ def the_twins(page, build):
             title = f"{label} | `{row['model']}`, {EXITS[row['exit']]}"
             lines.append([title + 3 * " | {}", *country.in_levels(row)])
             page.says("at {} draws of each posterior", row["draws"])
-            page.says("fewer than one draw in twenty has no", holds=row["unsolved"] < 0.05)
+            solved = give_or_take(1 - row["unsolved"], share_error(row["unsolved"], row["draws"]))
+            page.says("{} of the draws have a solution", solved)
     page.table(["Country | Parameters | Linear | Non-linear | Draws with another spell"], lines)
 
 

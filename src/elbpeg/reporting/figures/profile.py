@@ -41,7 +41,9 @@ def draw(country: CountryResults, parameter: str | None) -> Figure:
             ax.set_xscale("log")
             ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
             ax.minorticks_off()
-    account = " ".join([words.set_range(confidence), *words.set_caveats(confidence)])
+    account = " ".join(
+        [words.set_range(confidence), *words.set_caveats(confidence, words.set_extent)]
+    )
     return style.with_footer(figure, [account, f"Forecasts: {source}."])
 
 
