@@ -25,6 +25,7 @@ def builds(copy: Copy) -> None:
         "Posteriors": ["*/sample_*", "*/combine_posterior"],
         "Averages": ["*/average/*", "*/combine_average"],
         "Scenarios": ["*/run_scenarios"],
+        "Solutions in levels": ["*/solve_in_levels"],
         "Briefs": ["*/brief_*"],
         "Estimates": ["*/*/estimate"],
         "Bands and multipliers": ["*/*/compute_*"],
