@@ -186,7 +186,7 @@ def read_csv(path: PathLike) -> "pd.DataFrame":
     old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
     exact: dict[str, Any] = {"float_precision": "round_trip"} if old else {}
     try:
-        return pd.read_csv(path, keep_default_na=False, na_values=[""], **exact)
+        return pd.read_csv(path, keep_default_na=False, na_values=[""], low_memory=False, **exact)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read as a table ({str(error).strip()}).") from None
 
